@@ -1,0 +1,95 @@
+"""Active units with a crew each, whatever the distributions.
+
+Such units are independent, so the number that run has a Poisson-binomial distribution. Under `suspend` no unit fails
+while the subsystem is down, and the same distribution holds, cut off below k - 1. That is Eq. 2 of Carpitella,
+Certa, Izquierdo and La Fata (2018), here for mixed types. All sums are of logarithms, with no subtraction, so both
+tails keep their digits.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simrap.exact.renewal import Cycle, unit_cycle
+from simrap.model import Figures, Subsystem
+from simrap.model.distributions.base import Floats
+
+
+def name(subsystem: Subsystem) -> str:
+    return "truncated Poisson-binomial" if subsystem.suspends else "Poisson-binomial"
+
+
+def applies(subsystem: Subsystem) -> bool:
+    maintained = any(component.is_maintained for component in subsystem.installed)
+    return not subsystem.has_spares and subsystem.own_crews == subsystem.units and not maintained
+
+
+def _log(value: float) -> float:
+    return math.log(value) if value > 0 else -math.inf
+
+
+@lru_cache(maxsize=4096)
+def _log_binomial(units: int, cycle: Cycle, k: int) -> Floats:
+    """Two rows for j = 0..k: ln P(exactly j of the units run), and ln P(j or more do)."""
+    log_up, log_down = _log(cycle.availability), _log(cycle.unavailability)
+    exactly = np.full(max(units, k) + 1, -np.inf)
+    exactly[: units + 1] = [
+        math.lgamma(units + 1)
+        - math.lgamma(up + 1)
+        - math.lgamma(units - up + 1)
+        + (up * log_up if up else 0.0)
+        + ((units - up) * log_down if up < units else 0.0)
+        for up in range(units + 1)
+    ]
+    or_more = np.minimum(np.logaddexp.accumulate(exactly[::-1])[::-1], 0.0)
+    return np.array([exactly[: k + 1], or_more[: k + 1]])
+
+
+def _log_running(cycles: list[Cycle], counts: NDArray[np.int64], k: int) -> Floats:
+    """For each row of counts, ln P(j units run) for j = 0..k, the last column standing for k or more."""
+    total = None
+    for cycle, column in zip(cycles, counts.T, strict=True):
+        distinct, index = np.unique(column, return_inverse=True)
+        exactly, or_more = np.stack([_log_binomial(int(n), cycle, k) for n in distinct], axis=1)[:, index]
+        if total is None:
+            total = np.column_stack([exactly[:, :k], or_more[:, k]])
+            continue
+        joined = np.full_like(total, -np.inf)
+        for added in range(min(k, int(distinct[-1]) + 1)):
+            joined[:, added:k] = np.logaddexp(joined[:, added:k], total[:, : k - added] + exactly[:, added, None])
+        joined[:, k] = np.logaddexp.reduce(total + or_more[:, ::-1], axis=1)
+        total = joined
+    assert total is not None
+    return total
+
+
+def _log_shares(subsystem: Subsystem, running: Floats) -> tuple[Floats, Floats, Floats]:
+    """ln A, ln U, and ln of the probability that the states which can occur have in the independent case."""
+    k = subsystem.k
+    up = running[:, k]
+    down = running[:, k - 1] if subsystem.suspends else np.logaddexp.reduce(running[:, :k], axis=1)
+    down = np.where(np.isneginf(up) & np.isneginf(down), 0.0, down)  # units that never run: always down
+    whole = np.logaddexp(up, down)
+    return up - whole, down - whole, whole
+
+
+def shares(subsystem: Subsystem, counts: NDArray[np.int64]) -> tuple[Floats, Floats]:
+    """Availability and unavailability for many mixes at once: a row of `counts` for each."""
+    cycles = [unit_cycle(component) for component in subsystem.components]
+    up, down, _ = _log_shares(subsystem, _log_running(cycles, counts, subsystem.k))
+    return np.exp(up), np.exp(down)
+
+
+def solve(subsystem: Subsystem) -> Figures:
+    """An outage begins when a unit fails while exactly k - 1 of the others run."""
+    cycles = [unit_cycle(component) for component in subsystem.installed]
+    counts = np.array([component.count for component in subsystem.installed], dtype=np.int64)
+    all_then_one_less = np.vstack([counts, counts - np.eye(len(counts), dtype=np.int64)])
+    running = _log_running(cycles, all_then_one_less, subsystem.k)
+    up, down, whole = (float(share[0]) for share in _log_shares(subsystem, running[:1]))
+    rates = [cycle.rate for cycle in cycles if cycle.rate is not None]
+    critical = np.exp(running[1:, subsystem.k - 1] - whole)
+    frequency = float((counts * rates * critical).sum()) if len(rates) == len(cycles) else None
+    return Figures(availability=math.exp(up), unavailability=math.exp(down), failure_frequency=frequency)

@@ -1,0 +1,159 @@
+"""The keys of a study file. Values are checked by the model's types, so that Python users get the same messages."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import ConfigDict, SkipValidation, WithJsonSchema
+
+from simrap.io.toml import Table
+from simrap.model.distributions import KINDS
+
+FORMAT = 1
+
+
+def _distribution_schema() -> dict[str, Any]:
+    number = {"type": "number"}
+    forms: list[dict[str, Any]] = [
+        {
+            "properties": {"dist": {"const": name}}
+            | {key: {"type": "array", "items": number} if key == "values" else number for key in form},
+            "required": ["dist", *form],
+            "additionalProperties": False,
+        }
+        for name, kind in KINDS.items()
+        for form in kind.forms
+    ]
+    scipy = {"properties": {"dist": {"type": "string", "pattern": r"^scipy\."}}, "required": ["dist"]}
+    return {"type": "object", "anyOf": [*forms, scipy | {"additionalProperties": number}]}
+
+
+Time = Annotated[Any, WithJsonSchema(_distribution_schema())]
+Number = SkipValidation[float | None]
+Whole = SkipValidation[int | None]
+Text = SkipValidation[str | None]
+Amounts = SkipValidation[dict[str, float] | None]
+WhileDown = SkipValidation[Literal["run", "suspend"] | None]
+
+
+class StandbyTable(Table):
+    ttf: Time = None
+    """Time to failure as a spare. Without it the spare is cold."""
+    cost: Number = None
+    """Cost as a spare. Default: the unit's."""
+    uses: Amounts = None
+    """Resources as a spare. Default: the unit's."""
+
+
+class MaintenanceTable(Table):
+    age: SkipValidation[float | list[float]]
+    """Running time after which a unit is renewed, or a list for the search to choose from (inf: never)."""
+    duration: Time
+    """How long the renewal needs a crew."""
+    cost: SkipValidation[float | list[float] | None] = None
+    """Added to the cost of each unit: one number, or one for each age."""
+
+
+class ComponentTable(Table):
+    name: SkipValidation[str]
+    count: Whole = None
+    """Number of units. Read by `evaluate`; `run` chooses it."""
+    cost: Number = None
+    """Cost of one unit."""
+    uses: Amounts = None
+    """What one unit takes of each resource, such as { weight = 11 }."""
+    ttf: Time = None
+    """Time to failure."""
+    mttf: Number = None
+    """Mean of an exponential time to failure."""
+    ttr: Time = None
+    """Time to repair."""
+    mttr: Number = None
+    """Mean of an exponential time to repair."""
+    availability: Number = None
+    """A fixed probability of working, in place of all times."""
+    standby: StandbyTable | None = None
+    maintenance: MaintenanceTable | None = None
+
+
+class SwitchTable(Table):
+    success: Number = None
+    """Probability that a spare starts. Default 1."""
+    time: Time = None
+    """Time to switch a spare in. Default none."""
+
+
+class SubsystemTable(Table):
+    name: SkipValidation[str]
+    k: Whole = None
+    """Units that must run. Default 1."""
+    min_units: Whole = None
+    """Default: k."""
+    max_units: Whole = None
+    """Default: what the limits allow."""
+    mixing: SkipValidation[bool | None] = None
+    """false: one component type in this subsystem."""
+    active: SkipValidation[int | Literal["all"] | list[int | Literal["all"]] | None] = None
+    """Units that run, the rest being spares; or a list for the search to choose from."""
+    crews: SkipValidation[int | list[int] | None] = None
+    """Repair crews, or a list for the search to choose from. Default: the system's, else one for each unit."""
+    crew_cost: Number = None
+    """Cost of each of these crews."""
+    while_down: WhileDown = None
+    """Whether units go on ageing while the subsystem is down."""
+    switch: SwitchTable | None = None
+    component: list[ComponentTable]
+
+
+class SystemTable(Table):
+    crews: Whole = None
+    """Crews shared by the subsystems that name none."""
+    while_down: WhileDown = None
+    """Whether units go on ageing while the system is down."""
+
+
+class SearchTable(Table):
+    method: SkipValidation[Literal["auto", "exact", "metamodel", "nsga2", "simulation"] | None] = None
+
+
+class MetamodelTable(Table):
+    response: SkipValidation[Literal["availability", "log"] | None] = None
+    objective: SkipValidation[Literal["max-min", "product"] | None] = None
+    levels: SkipValidation[list[int] | None] = None
+    """[low, high] units of each type in the experiment."""
+    p_enter: Number = None
+    p_leave: Number = None
+    alpha_step: Number = None
+    cost_range: Number = None
+    delta: Number = None
+
+
+class SimulationTable(Table):
+    seed: Whole = None
+    replications: Whole = None
+    precision: Number = None
+    """Half-width of the 95 % interval, relative to the smaller of A and 1 - A."""
+    events: Whole = None
+    """With precision, the budget of one estimate; alone, the length of one plain simulation."""
+    horizon: Number = None
+    """Also follow the system from new over this much time."""
+
+
+class DecisionTable(Table):
+    weights: Amounts = None
+    """TOPSIS weights, such as { availability = 0.5, cost = 0.5 }."""
+
+
+class StudyFile(Table):
+    model_config = ConfigDict(title="simrap study")
+
+    format: SkipValidation[Literal[1]] = 1
+    name: Text = None
+    time_unit: Text = None
+    """A label for reports, such as "h"."""
+    limits: Amounts = None
+    """The most that a design may take of `cost` and of any resource under `uses`."""
+    system: SystemTable | None = None
+    search: SearchTable | None = None
+    metamodel: MetamodelTable | None = None
+    simulation: SimulationTable | None = None
+    decision: DecisionTable | None = None
+    subsystem: list[SubsystemTable]

@@ -1,0 +1,67 @@
+"""From a study file to a `Study`."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from simrap import model
+from simrap.io.schema import FORMAT, ComponentTable, StudyFile, SubsystemTable
+from simrap.io.toml import Document, Table, check_format, checked, entry_place, read_toml
+from simrap.model import Component, Study, StudyError, Subsystem, checks, distribution
+from simrap.model.errors import at, in_file
+
+_TYPES: dict[str, type] = {
+    "standby": model.Standby,
+    "maintenance": model.Maintenance,
+    "switch": model.Switch,
+    "system": model.System,
+    "search": model.Search,
+    "metamodel": model.MetamodelSettings,
+    "simulation": model.SimulationSettings,
+    "decision": model.Decision,
+}
+
+
+def read_study(path: str | PathLike[str]) -> Study:
+    with in_file(path):
+        return study_from(read_toml(Path(path)), file=str(path))
+
+
+def study_from(document: Document, file: str | None = None) -> Study:
+    """The study that the parsed TOML describes."""
+    check_format(document, FORMAT)
+    if "subsystem" not in document and set(document) <= set(StudyFile.model_fields):
+        raise StudyError("there is no [[subsystem]]; a study needs at least one")
+    values = _values(checked(StudyFile, document), place="[{}]")
+    values.pop("format", None)
+    subsystems = [_subsystem(index, table) for index, table in enumerate(values.pop("subsystem"))]
+    return Study(subsystems, **values, file=file)
+
+
+def _values(table: Table, place: str = "{}") -> dict[str, Any]:
+    """The table's keys, with each inner table made into its model type."""
+    values = table.given()
+    for key in [key for key in values if key in _TYPES]:
+        with at(place.format(key)):
+            values[key] = _TYPES[key](**values[key].given())
+    return values
+
+
+def _subsystem(index: int, table: SubsystemTable) -> Subsystem:
+    with at(entry_place("subsystem", index, table.name)):
+        values = _values(table)
+        components = [_component(index, component) for index, component in enumerate(values.pop("component"))]
+        return Subsystem(components=components, **values)
+
+
+def _component(index: int, table: ComponentTable) -> Component:
+    with at(entry_place("component", index, table.name)):
+        values = _values(table)
+        for key, mean_key in (("ttf", "mttf"), ("ttr", "mttr")):
+            if mean_key in values and key in values:
+                raise StudyError(f"{key} and {mean_key} both give the same time; keep one")
+            if mean_key in values:
+                mean = values.pop(mean_key)
+                checks.positive(mean_key, mean)
+                values[key] = distribution("exponential", mean=mean)
+        return Component(**values)

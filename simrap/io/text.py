@@ -1,0 +1,62 @@
+"""The one place where a user's file becomes text."""
+
+import codecs
+import stat
+from pathlib import Path
+
+from simrap.model import StudyError
+
+MAX_FILE_BYTES = 20 * 2**20
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if stat.S_ISDIR(path.stat().st_mode):
+            raise StudyError("this is a folder; name a file in it")
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise StudyError("no such file") from None
+    except (OSError, ValueError) as error:
+        raise StudyError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise StudyError(f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    return content
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # UTF-16 without a mark: the high bytes of digits and Latin letters are zero.
+    head = content[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def decode(content: bytes) -> str:
+    """Text with plain line ends. What is not Unicode is read as Windows-1252, where numbers and keys are the same."""
+    encoding = _encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise StudyError(f"byte {error.start} is not valid {encoding}; save the file as UTF-8") from None
+        text = content.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise StudyError("this is not a text file; save it as UTF-8 text")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path))

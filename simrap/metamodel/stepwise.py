@@ -1,0 +1,63 @@
+"""Mixed stepwise selection, as in section 3.3 of the 2017 paper: from the intercept alone, with no heredity rule."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import fdtrc
+
+from simrap.doe import Plan
+from simrap.metamodel.fitted import Floats, Metamodel
+from simrap.metamodel.regression import least_squares, rounding_floor
+from simrap.metamodel.terms import INTERCEPT, Term, columns, quadratic_terms
+
+
+def _entering(coded: Floats, observed: Floats, chosen: list[Term], offered: list[Term]) -> tuple[float, Term] | None:
+    """The term that would lower the residual most, with the p-value of its partial F test."""
+    basis, _ = np.linalg.qr(columns(coded, chosen))
+    residual = observed - basis @ (basis.T @ observed)
+    squares, freedom = float(residual @ residual), len(observed) - len(chosen) - 1
+    if not offered or freedom < 1 or squares <= rounding_floor(observed):
+        return None
+    raw = columns(coded, offered)
+    new = raw - basis @ (basis.T @ raw)
+    length = (new**2).sum(axis=0)
+    independent = length > 1e-10 * (raw**2).sum(axis=0)  # the others would make the fit rank-deficient
+    if not independent.any():
+        return None
+    gain = np.where(independent, (residual @ new) ** 2 / np.where(independent, length, 1.0), -1.0)
+    best = int(np.argmax(gain >= gain.max() * (1 - 1e-10)))  # of equal gains, the first
+    left = squares - float(gain[best])
+    return (float(fdtrc(1, freedom, gain[best] * freedom / left)) if left > 0 else 0.0), offered[best]
+
+
+def _leaving(coded: Floats, observed: Floats, chosen: list[Term]) -> tuple[float, Term]:
+    """The term that explains least, with its p-value. In a fit with no residual, only an idle term has one above 0."""
+    matrix = columns(coded, chosen)
+    inverse = np.linalg.pinv(matrix)
+    values = inverse @ observed
+    squares, freedom = float(((observed - matrix @ values) ** 2).sum()), len(observed) - len(chosen)
+    loss = (values**2 / (inverse**2).sum(axis=1))[1:]
+    worst, floor = int(np.argmin(loss)), rounding_floor(observed)
+    if squares <= floor:
+        return float(loss[worst] <= floor), chosen[1 + worst]
+    return float(fdtrc(1, freedom, loss[worst] * freedom / squares)), chosen[1 + worst]
+
+
+def stepwise(
+    plan: Plan, responses: ArrayLike, *, p_enter: float = 0.25, p_leave: float = 0.25, response: str = "availability"
+) -> Metamodel:
+    """Add the most significant term, drop those that it makes needless, and repeat until nothing changes."""
+    coded, observed = plan.coded, np.asarray(responses, dtype=float)
+    if observed.shape != (len(coded),) or not np.isfinite(observed).all():
+        raise ValueError(f"the plan has {len(coded)} runs and needs one finite response for each")
+    candidates = quadratic_terms(coded.shape[1])
+    chosen = [INTERCEPT]
+    visited: set[frozenset[Term]] = set()
+    while frozenset(chosen) not in visited:
+        visited.add(frozenset(chosen))
+        entering = _entering(coded, observed, chosen, [term for term in candidates if term not in chosen])
+        if entering is None or entering[0] > p_enter:
+            break
+        chosen.append(entering[1])
+        while len(chosen) > 1 and (leaving := _leaving(coded, observed, chosen))[0] > p_leave:
+            chosen.remove(leaving[1])
+    return least_squares(plan, observed, [INTERCEPT, *(term for term in candidates if term in chosen)], response)

@@ -1,0 +1,134 @@
+"""A type of unit: how it fails, how it is repaired, what it costs."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
+
+from simrap.model import checks
+from simrap.model.distributions import Distribution, as_distribution
+from simrap.model.errors import StudyError, at
+
+
+def checked_time(key: str, value: object) -> Distribution:
+    """A distribution of this package, a frozen SciPy one, or a table as in a study file."""
+    with at(key):
+        return as_distribution(value)
+
+
+def _uses(value: object) -> checks.Amounts:
+    uses = checks.amounts("uses", value)
+    if "cost" in uses:
+        raise StudyError('"cost" is a key of its own; take it out of uses')
+    return uses
+
+
+def _age(key: str, value: Any) -> float:
+    return math.inf if value == math.inf else checks.positive(key, value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standby:
+    """A unit as a spare. Without `ttf` it is cold; `cost` and `uses` default to the unit's."""
+
+    ttf: Distribution | None = None
+    cost: float | None = None
+    uses: Mapping[str, float] | None = None
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            ttf=None if self.ttf is None else checked_time("ttf", self.ttf),
+            cost=None if self.cost is None else checks.non_negative("cost", self.cost),
+            uses=None if self.uses is None else _uses(self.uses),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Maintenance:
+    """Age-based renewal. A list of ages lets the search choose (`inf`: never), each at its `cost` a unit."""
+
+    age: float | tuple[float, ...]
+    duration: Distribution
+    cost: float | tuple[float, ...] = 0.0
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            age=checks.one_or_several("age", self.age, _age),
+            duration=checked_time("duration", self.duration),
+            cost=checks.one_or_several("cost", self.cost, checks.non_negative),
+        )
+        if isinstance(self.cost, tuple) and len(self.cost) != len(checks.several(self.age)):
+            raise StudyError("cost must be one number, or a list with one number for each age")
+
+    def variants(self) -> list["Maintenance"]:
+        ages = checks.several(self.age)
+        costs = self.cost if isinstance(self.cost, tuple) else [self.cost * math.isfinite(age) for age in ages]
+        return [replace(self, age=age, cost=cost) for age, cost in zip(ages, costs, strict=True)]
+
+
+@dataclass(frozen=True)
+class Component:
+    """Either `ttf` and `ttr`, or a fixed `availability`. `count` is read by `evaluate` and chosen by `run`."""
+
+    name: str
+    _: KW_ONLY
+    ttf: Distribution | None = None
+    ttr: Distribution | None = None
+    availability: float | None = None
+    count: int | None = None
+    cost: float = 0.0
+    uses: Mapping[str, float] = field(default_factory=dict)
+    standby: Standby = field(default_factory=Standby)
+    maintenance: Maintenance | None = None
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            name=checks.text("name", self.name),
+            count=None if self.count is None else checks.whole("count", self.count),
+            cost=checks.non_negative("cost", self.cost),
+            uses=_uses(self.uses),
+        )
+        checks.instance("standby", self.standby, Standby)
+        if self.maintenance is not None:
+            checks.instance("maintenance", self.maintenance, Maintenance)
+        if self.availability is None:
+            self._check_times()
+        elif self.ttf is not None or self.ttr is not None or self.maintenance or self.standby.ttf:
+            raise StudyError("availability stands in place of all times; give it or the times, not both")
+        else:
+            checks.store(self, availability=checks.probability("availability", self.availability))
+
+    def _check_times(self) -> None:
+        if self.ttf is None:
+            raise StudyError("the time to failure is missing; give ttf or mttf (or a fixed availability)")
+        if self.ttr is None:
+            raise StudyError("the time to repair is missing; give ttr or mttr")
+        checks.store(self, ttf=checked_time("ttf", self.ttf), ttr=checked_time("ttr", self.ttr))
+        for key, life in (("ttf", self.ttf), ("standby.ttf", self.standby.ttf)):
+            if life is not None and life.mean == 0 and self.ttr.mean == 0:
+                raise StudyError(f"{key} and ttr are both always zero, so time would never pass; make one positive")
+
+    @property
+    def times(self) -> tuple[Distribution, Distribution]:
+        """`ttf` and `ttr`, for code that cannot work from a fixed availability."""
+        if self.ttf is None or self.ttr is None:
+            raise StudyError("a fixed availability leaves nothing to simulate; give ttf and ttr, or evaluate exactly")
+        return self.ttf, self.ttr
+
+    @property
+    def maintenance_age(self) -> float:
+        """The age at which a running unit is renewed; infinite if it never is."""
+        return math.inf if self.maintenance is None else min(checks.several(self.maintenance.age))
+
+    @property
+    def is_maintained(self) -> bool:
+        return self.maintenance_age < math.inf
+
+    def variants(self) -> list["Component"]:
+        """This component once for each maintenance age on offer."""
+        if self.maintenance is None or not isinstance(self.maintenance.age, tuple):
+            return [self]
+        return [replace(self, maintenance=maintenance) for maintenance in self.maintenance.variants()]

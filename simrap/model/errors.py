@@ -1,0 +1,57 @@
+"""The one error for bad input, and the wording that all its messages share."""
+
+import difflib
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from os import PathLike
+
+
+class StudyError(ValueError):
+    """Bad input. It reads `file: place, place: cause`, each part added by the layer that knows it."""
+
+    def __init__(self, cause: str, place: tuple[str, ...] = (), file: str | None = None) -> None:
+        super().__init__(cause, place, file)
+        self.cause = cause
+        self.place = place
+        self.file = file
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.file, ", ".join(self.place), self.cause) if part)
+
+
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    """Name the place of any `StudyError` raised inside."""
+    try:
+        yield
+    except StudyError as error:
+        raise StudyError(error.cause, (place, *error.place), error.file) from None
+
+
+@contextmanager
+def in_file(file: str | PathLike[str] | None) -> Iterator[None]:
+    """Name the file of any `StudyError` raised inside that does not name one yet."""
+    try:
+        yield
+    except StudyError as error:
+        if file is None or error.file is not None:
+            raise
+        raise StudyError(error.cause, error.place, str(file)) from None
+
+
+def quoted(value: object) -> str:
+    """A user's value as it would stand in a study file: short, on one line, with control characters escaped."""
+    text = json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else repr(value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The sentence that follows an unknown word: the nearest known one, else all of them."""
+    by_lower = {name.lower(): name for name in known}
+    if nearest := difflib.get_close_matches(word.lower()[:200], by_lower, n=1):
+        return f"Did you mean {quoted(by_lower[nearest[0]])}?"
+    if not by_lower:
+        return "There are none to choose from."
+    names = [quoted(name) for name in by_lower.values()]
+    return f"Choose from {', '.join(names[:20])}{', ...' if len(names) > 20 else '.'}"

@@ -1,0 +1,102 @@
+"""The optional tables of a study that say how to search, simulate and decide."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from simrap.model import checks
+from simrap.model.errors import StudyError, quoted
+
+METHODS = ("auto", "exact", "metamodel", "nsga2", "simulation")
+RESPONSES = ("availability", "log")
+OBJECTIVES = ("max-min", "product")
+MAX_SEED = 2**64 - 1
+MAX_REPLICATIONS = 10_000
+MAX_EVENTS = 10**13
+SMALLEST_ALPHA_STEP = 0.001
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search:
+    method: str = "auto"
+
+    def __post_init__(self) -> None:
+        checks.one_of("method", self.method, METHODS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MetamodelSettings:
+    """The defaults are those of Keshavarz Ghorabaee, Amiri and Turskis (2017)."""
+
+    response: str = "availability"
+    objective: str = "max-min"
+    levels: tuple[int, int] | None = None
+    p_enter: float = 0.25
+    p_leave: float = 0.25
+    alpha_step: float = 0.02
+    cost_range: float | None = None
+    delta: float = 1e-5
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            response=checks.one_of("response", self.response, RESPONSES),
+            objective=checks.one_of("objective", self.objective, OBJECTIVES),
+            levels=None if self.levels is None else _levels(self.levels),
+            p_enter=checks.probability("p_enter", self.p_enter),
+            p_leave=checks.probability("p_leave", self.p_leave),
+            alpha_step=checks.probability("alpha_step", self.alpha_step),
+            cost_range=None if self.cost_range is None else checks.non_negative("cost_range", self.cost_range),
+            delta=checks.non_negative("delta", self.delta),
+        )
+        if self.p_leave < self.p_enter:
+            raise StudyError("p_leave is below p_enter, so a term could enter and leave for ever; raise p_leave")
+        if self.alpha_step < SMALLEST_ALPHA_STEP:
+            raise StudyError(f"alpha_step must be at least {SMALLEST_ALPHA_STEP}, but is {self.alpha_step:g}")
+        if self.delta > 1e-3:
+            raise StudyError(f"delta only breaks ties in z and must be at most 0.001, but is {self.delta:g}")
+
+
+def _levels(value: object) -> tuple[int, int]:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise StudyError(f"levels must be [low, high], not {quoted(value)}")
+    low, high = (checks.whole("levels", level) for level in value)
+    if high - low < 2:
+        raise StudyError(f"levels = [{low}, {high}] leaves no whole number between them for the centre point")
+    return low, high
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulationSettings:
+    """`precision` is the half-width of the 95 % interval, relative to the smaller of A and 1 - A."""
+
+    seed: int = 0
+    replications: int = 10
+    precision: float | None = None
+    events: int | None = None
+    """With `precision`, the budget of one estimate; alone, the length of one plain simulation."""
+    horizon: float | None = None
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            seed=checks.whole("seed", self.seed, 0, MAX_SEED),
+            replications=checks.whole("replications", self.replications, 1, MAX_REPLICATIONS),
+            precision=None if self.precision is None else checks.fraction("precision", self.precision),
+            events=None if self.events is None else checks.whole("events", self.events, 1, MAX_EVENTS),
+            horizon=None if self.horizon is None else checks.positive("horizon", self.horizon),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decision:
+    """The weights with which TOPSIS picks the recommended design."""
+
+    weights: Mapping[str, float] = field(default_factory=lambda: {"availability": 0.5, "cost": 0.5})
+
+    def __post_init__(self) -> None:
+        weights = checks.amounts("weights", self.weights)
+        for name in weights:
+            checks.one_of("a name in weights", name, ("availability", "cost"))
+        if len(weights) < 2 or not any(weights.values()):
+            raise StudyError("weights needs both availability and cost, not both zero")
+        checks.store(self, weights=weights)

@@ -1,0 +1,114 @@
+"""A whole study: subsystems in series, limits and settings. With every count given, it is also one design."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+
+from simrap.model import checks
+from simrap.model.component import Component
+from simrap.model.errors import StudyError, at, quoted, suggestion
+from simrap.model.settings import Decision, MetamodelSettings, Search, SimulationSettings
+from simrap.model.subsystem import WHILE_DOWN, Subsystem
+
+MAX_SUBSYSTEMS = 2_000
+MAX_SIMULATED_UNITS = 20_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class System:
+    """Rules that tie subsystems together: crews shared by those that name none, and a stop of the whole line."""
+
+    crews: int | None = None
+    while_down: str = "run"
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            crews=None if self.crews is None else checks.whole("crews", self.crews, 1),
+            while_down=checks.one_of("while_down", self.while_down, WHILE_DOWN),
+        )
+
+    @property
+    def suspends(self) -> bool:
+        return self.while_down == "suspend"
+
+
+@dataclass(frozen=True)
+class Study:
+    subsystems: Sequence[Subsystem]
+    _: KW_ONLY
+    name: str = "Study"
+    time_unit: str = "h"
+    limits: Mapping[str, float] = field(default_factory=dict)
+    system: System = field(default_factory=System)
+    search: Search = field(default_factory=Search)
+    metamodel: MetamodelSettings = field(default_factory=MetamodelSettings)
+    simulation: SimulationSettings = field(default_factory=SimulationSettings)
+    decision: Decision = field(default_factory=Decision)
+    file: str | None = field(default=None, compare=False, repr=False)
+    """Where the study was read from, for messages."""
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            subsystems=checks.named(Subsystem, self.subsystems, MAX_SUBSYSTEMS),
+            name=checks.text("name", self.name),
+            time_unit=checks.text("time_unit", self.time_unit),
+            limits=checks.amounts("limits", self.limits),
+        )
+        checks.instance("system", self.system, System)
+        checks.instance("search", self.search, Search)
+        checks.instance("metamodel", self.metamodel, MetamodelSettings)
+        checks.instance("simulation", self.simulation, SimulationSettings)
+        checks.instance("decision", self.decision, Decision)
+        known = ["cost", *self.resources] if self.limits else []
+        for name in self.limits:
+            if name not in known:
+                raise StudyError(f"no component uses {quoted(name)}. {suggestion(name, known)}", ("[limits]",))
+        if self.system != System() and any(c.availability is not None for s in self.subsystems for c in s.components):
+            raise StudyError("these rules act on times; give ttf and ttr in place of availability", ("[system]",))
+
+    @property
+    def resources(self) -> list[str]:
+        """Every name under `uses`, in the order of first mention."""
+        tables = (uses for s in self.subsystems for c in s.components for uses in (c.uses, c.standby.uses or {}))
+        return list(dict.fromkeys(name for uses in tables for name in uses))
+
+    @property
+    def is_coupled(self) -> bool:
+        """Whether shared crews or line stops can make one subsystem's state depend on another's."""
+        sharing = sum(self.shares_crews(subsystem) for subsystem in self.subsystems)
+        return sharing > 1 or (self.system.suspends and len(self.subsystems) > 1)
+
+    def shares_crews(self, subsystem: Subsystem) -> bool:
+        return self.system.crews is not None and subsystem.crews is None
+
+    def on_its_own(self, subsystem: Subsystem) -> Subsystem:
+        """The subsystem as if it were the whole system: with all shared crews to itself, stopping only for itself."""
+        if self.shares_crews(subsystem):
+            subsystem = replace(subsystem, crews=self.system.crews)
+        return replace(subsystem, while_down="suspend") if self.system.suspends else subsystem
+
+    def with_subsystems(self, subsystems: Sequence[Subsystem]) -> "Study":
+        return replace(self, subsystems=subsystems)
+
+    def installed(self) -> Iterator[tuple[Subsystem, Component]]:
+        """Every component type of which the design has a unit."""
+        return ((subsystem, component) for subsystem in self.subsystems for component in subsystem.installed)
+
+    def check_design(self) -> None:
+        for subsystem in self.subsystems:
+            with at(f"subsystem {quoted(subsystem.name)}"):
+                subsystem.check_design()
+
+    def check_can_simulate(self) -> None:
+        for subsystem, component in self.installed():
+            with at(f"subsystem {quoted(subsystem.name)}"), at(f"component {quoted(component.name)}"):
+                _ = component.times
+        if (units := sum(subsystem.units for subsystem in self.subsystems)) > MAX_SIMULATED_UNITS:
+            raise StudyError(f"the design has {units:,} units, above the {MAX_SIMULATED_UNITS:,} that can be simulated")
+
+    @property
+    def runs_in_lockstep(self) -> bool:
+        """Whether several units have only discrete times. All start new together, so they may never drift apart."""
+        clockwork = [c for _, c in self.installed() if c.ttf and c.ttr and c.ttf.is_discrete and c.ttr.is_discrete]
+        return sum(component.count or 0 for component in clockwork) > 1

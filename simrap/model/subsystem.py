@@ -1,0 +1,155 @@
+"""A k-out-of-n group of units, with its rules for spares, crews and switching."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
+
+from simrap.model import checks
+from simrap.model.component import Component, checked_time
+from simrap.model.distributions import Distribution, Fixed
+from simrap.model.errors import StudyError, quoted
+
+WHILE_DOWN = ("run", "suspend")
+MAX_COMPONENTS = 200
+MAX_VARIANTS = 1_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Switch:
+    """Bringing a spare in takes `time` and works with probability `success`."""
+
+    success: float = 1.0
+    time: Distribution = field(default_factory=lambda: Fixed(0.0))
+
+    def __post_init__(self) -> None:
+        checks.store(self, success=checks.probability("success", self.success), time=checked_time("time", self.time))
+
+    @property
+    def is_perfect(self) -> bool:
+        return self.success == 1 and self.time.mean == 0
+
+
+@dataclass(frozen=True)
+class Subsystem:
+    """Up while at least `k` units run. `active` and `crews` may be lists for the search to choose from."""
+
+    name: str
+    components: Sequence[Component]
+    _: KW_ONLY
+    k: int = 1
+    min_units: int | None = None
+    max_units: int | None = None
+    mixing: bool = True
+    active: int | str | tuple[int | str, ...] = "all"
+    crews: int | tuple[int, ...] | None = None
+    crew_cost: float = 0.0
+    while_down: str = "run"
+    switch: Switch = field(default_factory=Switch)
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            name=checks.text("name", self.name),
+            components=checks.named(Component, self.components, MAX_COMPONENTS),
+            k=checks.whole("k", self.k, 1),
+            min_units=None if self.min_units is None else checks.whole("min_units", self.min_units, 1),
+            max_units=None if self.max_units is None else checks.whole("max_units", self.max_units, 1),
+            mixing=checks.flag("mixing", self.mixing),
+            crew_cost=checks.non_negative("crew_cost", self.crew_cost),
+            while_down=checks.one_of("while_down", self.while_down, WHILE_DOWN),
+            switch=checks.instance("switch", self.switch, Switch),
+        )
+        checks.store(self, active=checks.one_or_several("active", self.active, self._checked_active))
+        if self.crews is not None:
+            checks.store(self, crews=checks.one_or_several("crews", self.crews, lambda k, v: checks.whole(k, v, 1)))
+        elif self.crew_cost:
+            raise StudyError("crew_cost is the price of each of the subsystem's own crews; give crews as well")
+        self._check_sizes()
+        if any(c.availability is not None for c in self.components) and (self.active != "all" or self.crews):
+            raise StudyError("spares and crews act on times; give ttf and ttr in place of a fixed availability")
+
+    def _checked_active(self, key: str, value: Any) -> int | str:
+        if isinstance(value, str):
+            if value != "all":
+                raise StudyError(f'active must be "all" or the number of units that run, not {quoted(value)}')
+            return value
+        if checks.whole(key, value) < self.k:
+            raise StudyError(f"active = {value} is below k = {self.k}, so the subsystem could never be up")
+        return int(value)
+
+    def _check_sizes(self) -> None:
+        if self.fewest_units < self.k:
+            raise StudyError(f"min_units = {self.min_units} is below k = {self.k}; raise it or leave it out")
+        if self.max_units is not None and self.max_units < self.fewest_units:
+            key = "k" if self.k > self.max_units else "min_units"
+            raise StudyError(f"{key} = {getattr(self, key)} is above max_units = {self.max_units}")
+        if self.units > checks.MAX_UNITS:
+            raise StudyError(f"the counts add up to {self.units:,} units, above the limit of {checks.MAX_UNITS:,}")
+        if self.variant_count > MAX_VARIANTS:
+            raise StudyError(f"the lists make {self.variant_count:,} combinations, above the limit of {MAX_VARIANTS:,}")
+
+    @property
+    def fewest_units(self) -> int:
+        return self.k if self.min_units is None else self.min_units
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        return tuple(component.count or 0 for component in self.components)
+
+    @property
+    def units(self) -> int:
+        return sum(self.counts)
+
+    @property
+    def installed(self) -> list[Component]:
+        """The component types of which there is at least one unit."""
+        return [component for component in self.components if component.count]
+
+    @property
+    def running_units(self) -> int:
+        """How many units run when none has failed."""
+        return min(self.active, self.units) if isinstance(self.active, int) else self.units
+
+    @property
+    def has_spares(self) -> bool:
+        return self.running_units < self.units
+
+    @property
+    def own_crews(self) -> int:
+        """How many repairs can go on at once, unless the system's shared crews do them."""
+        return min(self.crews, self.units) if isinstance(self.crews, int) else self.units
+
+    @property
+    def suspends(self) -> bool:
+        return self.while_down == "suspend"
+
+    @property
+    def variant_count(self) -> int:
+        ages = math.prod(len(checks.several(c.maintenance.age)) for c in self.components if c.maintenance)
+        return len(checks.several(self.active)) * len(checks.several(self.crews)) * ages
+
+    def variants(self) -> list["Subsystem"]:
+        """This subsystem once for each combination of the lists for `active`, `crews` and maintenance ages."""
+        if self.variant_count == 1:
+            return [self]
+        return [
+            replace(self, active=active, crews=crews, components=components)
+            for active in checks.several(self.active)
+            for crews in checks.several(self.crews)
+            for components in itertools.product(*(component.variants() for component in self.components))
+        ]
+
+    def with_counts(self, counts: Sequence[int]) -> "Subsystem":
+        components = [replace(c, count=int(count)) for c, count in zip(self.components, counts, strict=True)]
+        return replace(self, components=components)
+
+    def check_design(self) -> None:
+        """Raise unless this is one definite design, as `evaluate` needs."""
+        if all(component.count is None for component in self.components):
+            raise StudyError("no component has a count. Give counts to evaluate a design, or let `run` choose them")
+        if self.units < self.k:
+            raise StudyError(f"k = {self.k} is above the {self.units} unit(s) that the counts add up to")
+        if self.variant_count > 1:
+            raise StudyError("a list for active, crews or a maintenance age is for `run`; give one value to evaluate")

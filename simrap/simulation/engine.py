@@ -1,0 +1,53 @@
+"""What an engine offers: a plant that can be advanced and read."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+from simrap.model import Study, checks
+from simrap.model.distributions.base import Floats
+from simrap.simulation.streams import Seed
+
+ENGINES = ("fast", "simpy")
+
+RUNNING, SPARE, SWITCHING, WAITING, IN_REPAIR = range(5)
+"""The states of a unit."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Totals since time 0. `downtime` and `outages` have an entry for each subsystem and a last one for the system."""
+
+    time: float
+    events: int
+    downtime: Floats
+    outages: Floats
+
+
+class Plant(Protocol):
+    """A design in simulation. An event is a failure, or the end of a repair, a maintenance age or a switch."""
+
+    def advance(self, events: int, until: float = math.inf) -> None:
+        """Go on until `events` events have happened since time 0, or to the time `until` if that comes first."""
+
+    def read(self) -> Reading: ...
+
+    def states(self) -> list[int]:
+        """The state of each unit, in the order of the file."""
+
+
+def plant_type(engine: str) -> type:
+    """Engines are imported on use: Numba takes a good part of a second."""
+    if checks.one_of("engine", engine, ENGINES) == "simpy":
+        from simrap.simulation.simpy_model import SimPyPlant
+
+        return SimPyPlant
+    from simrap.simulation.kernel import FastPlant
+
+    return FastPlant
+
+
+def start(design: Study, seed: Seed, engine: str = "fast") -> Plant:
+    """The design at time 0, with all units new."""
+    plant: Plant = plant_type(engine)(design, seed)
+    return plant

@@ -1,0 +1,97 @@
+"""Outages: counting them, and holding back the alarms of units that do not age during them."""
+
+from typing import Any
+
+from simrap.jit import inlined
+from simrap.simulation.kernel.calendar import cancel_alarm, set_alarm
+from simrap.simulation.kernel.records import NONE, State
+
+
+@inlined
+def downtime(monitor: Any, now: float) -> float:
+    total: float = monitor["past_downtime"] + (now - monitor["since"] if monitor["is_down"] else 0.0)
+    return total
+
+
+@inlined
+def go_down(monitor: Any, now: float) -> None:
+    monitor["has_been_up"] |= now > monitor["since"]
+    monitor["is_down"], monitor["since"] = True, now
+
+
+@inlined
+def come_up(state: State, monitor: Any, now: float) -> None:
+    if now > monitor["since"] and monitor["has_been_up"]:
+        monitor["outages"] += 1
+        monitor["has_been_up"] = False
+    monitor["past_downtime"] += now - monitor["since"]
+    monitor["is_down"], monitor["since"] = False, now
+    while monitor["first_frozen"] != NONE:
+        unit = monitor["first_frozen"]
+        record = state.units[unit]
+        monitor["first_frozen"], record["is_listed_frozen"] = record["next_frozen"], False
+        if record["is_frozen"]:
+            record["is_frozen"] = False
+            _put_off(state, monitor, unit, record["frozen_due"], now)
+
+
+@inlined
+def _put_off(state: State, monitor: Any, unit: int, due: float, now: float) -> None:
+    record = state.units[unit]
+    time = max((due - now) + (monitor["past_downtime"] - record["downtime_before"]), 0.0)
+    record["downtime_before"] = monitor["past_downtime"]
+    set_alarm(state.calendar, unit, now + time)
+
+
+@inlined
+def age(state: State, unit: int, time: float, now: float) -> None:
+    """Set the unit's alarm for `time` of ageing."""
+    record = state.units[unit]
+    if record["suspended_by"] != NONE:
+        record["downtime_before"] = downtime(state.monitors[record["suspended_by"]], now)
+    set_alarm(state.calendar, unit, now + time)
+
+
+@inlined
+def rang_early(state: State, unit: int, now: float) -> bool:
+    """Whether outages have kept the unit from reaching the age that its alarm was set for. If so, put the alarm off.
+
+    Correcting an alarm only when it rings keeps the cost of an outage independent of the number of units.
+    """
+    record = state.units[unit]
+    if record["suspended_by"] == NONE:
+        return False
+    monitor = state.monitors[record["suspended_by"]]
+    if monitor["is_down"]:
+        record["is_frozen"], record["frozen_due"] = True, now
+        if not record["is_listed_frozen"]:
+            record["is_listed_frozen"], record["next_frozen"] = True, monitor["first_frozen"]
+            monitor["first_frozen"] = unit
+        cancel_alarm(state.calendar, unit)
+        return True
+    if monitor["past_downtime"] == record["downtime_before"]:
+        return False
+    _put_off(state, monitor, unit, now, now)
+    return True
+
+
+@inlined
+def gain_unit(state: State, index: int, now: float) -> None:
+    group, clock = state.groups[index], state.clock[0]
+    group["running"] += 1
+    if group["running"] == group["k"]:
+        come_up(state, state.monitors[index], now)
+        clock["groups_down"] -= 1
+        if clock["groups_down"] == 0:
+            come_up(state, state.monitors[len(state.groups)], now)
+
+
+@inlined
+def lose_unit(state: State, index: int, now: float) -> None:
+    group, clock = state.groups[index], state.clock[0]
+    group["running"] -= 1
+    if group["running"] == group["k"] - 1:
+        go_down(state.monitors[index], now)
+        clock["groups_down"] += 1
+        if clock["groups_down"] == 1:
+            go_down(state.monitors[len(state.groups)], now)

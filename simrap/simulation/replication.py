@@ -1,0 +1,50 @@
+"""One replication: a warm-up, then batches. It is the unit of work that a worker is given."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from simrap.model import Study
+from simrap.model.distributions.base import Floats
+from simrap.simulation.engine import start
+from simrap.simulation.run_length import Round
+from simrap.simulation.streams import Seed
+
+
+@dataclass(frozen=True)
+class Batches:
+    """A row for each batch. `downtime` and `outages` have a column for each subsystem, then one for the system."""
+
+    events: Floats
+    time: Floats
+    downtime: Floats
+    outages: Floats
+    end_time: Floats
+
+    @staticmethod
+    def joined(parts: Sequence["Batches"]) -> "Batches":
+        return Batches(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Batches)))
+
+
+@dataclass(frozen=True)
+class Replication:
+    design: Study
+    seed: Seed
+    engine: str
+    plan: Round
+
+    def __call__(self) -> Batches:
+        plant = start(self.design, self.seed, self.engine)
+        readings = []
+        for batch in range(self.plan.batches + 1):
+            plant.advance(self.plan.warm_up_events + batch * self.plan.batch_events)
+            readings.append(plant.read())
+        times = np.array([reading.time for reading in readings])
+        return Batches(
+            events=np.diff([float(reading.events) for reading in readings]),
+            time=np.diff(times),
+            downtime=np.diff([reading.downtime for reading in readings], axis=0),
+            outages=np.diff([reading.outages for reading in readings], axis=0),
+            end_time=times[1:],
+        )

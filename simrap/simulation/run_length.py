@@ -1,0 +1,111 @@
+"""How long to warm up and how long to run at the least, judged from the distributions before any event is drawn.
+
+Lengths are counted in events, so a budget is met exactly and no run can go on for ever.
+"""
+
+import math
+from dataclasses import dataclass
+
+from simrap.model import Component, Study, Subsystem
+
+BATCHES = 40
+"""Batches in a round, over all its replications: the degrees of freedom of the interval."""
+
+_SHORTEST_BATCH = 200
+_WARM_UP_SHARE = 0.05
+_MEMORY_CYCLES = 5
+_LARGEST_CV2 = 400
+_MOST_TAIL_CYCLES = 500_000
+
+
+@dataclass(frozen=True)
+class Round:
+    """`replications` independent runs, each a warm-up and then `batches` batches."""
+
+    replications: int
+    batches: int
+    warm_up_events: int
+    batch_events: int
+
+    @property
+    def events(self) -> int:
+        return self.replications * (self.warm_up_events + self.batches * self.batch_events)
+
+
+@dataclass(frozen=True)
+class RunLength:
+    memory: float
+    """Events after which the plant has forgotten its state. No warm-up or batch should be shorter."""
+    tails: float
+    """Events needed for the rare long times to be seen often enough that a mean is near normal."""
+
+    def shortest(self, replications: int) -> int:
+        """The events of the shortest round that can be trusted."""
+        batches = _batches(replications)
+        return math.ceil(max(replications * (batches + 1) * self.memory, self.tails / (1 - _WARM_UP_SHARE)))
+
+    def round(self, events: float, replications: int) -> Round:
+        """Share out about `events`. The warm-up grows with the run, so its bias falls faster than the interval."""
+        batches = _batches(replications)
+        each = events / replications
+        warm_up = max(min(self.memory, each / (batches + 1)), _WARM_UP_SHARE * each)
+        return Round(replications, batches, int(warm_up), max(int((each - warm_up) / batches), 1))
+
+
+def _batches(replications: int) -> int:
+    return math.ceil(BATCHES / replications)
+
+
+def _cycle(component: Component) -> float:
+    """Roughly the mean time from one renewal of a running unit to the next."""
+    ttf, ttr = component.times
+    if component.maintenance is None or component.maintenance_age >= ttf.mean:
+        return ttf.mean + ttr.mean
+    return component.maintenance_age + min(ttr.mean, component.maintenance.duration.mean)
+
+
+def _event_rate(subsystem: Subsystem, component: Component) -> float:
+    """Events per unit of time from this component's units, on the high side: as if all ran and none waited."""
+    rate = 2 / _cycle(component)
+    if subsystem.has_spares and component.standby.ttf is not None:
+        rate += 2 / (component.standby.ttf.mean + component.times[1].mean)
+    return rate * (component.count or 0)
+
+
+def _squared_cv(component: Component) -> float:
+    ttf, ttr = component.times
+    return (ttf.variance + ttr.variance) / (ttf.mean + ttr.mean) ** 2
+
+
+def _drift_time(component: Component) -> float:
+    """Time for a unit to lose the phase that it started in: the ripple fades as exp(-2 pi^2 cv^2 cycles)."""
+    ttf = component.times[0]
+    # Each failure before the age of maintenance shifts the phase, which is otherwise locked to that age.
+    spread = float(ttf.law.cdf(component.maintenance_age)) / 10 if component.is_maintained else math.inf
+    if component.maintenance is not None:
+        spread += component.maintenance.duration.variance / _cycle(component) ** 2
+    spread = min(spread, _squared_cv(component))
+    return 0.5 * _cycle(component) / spread if spread > 1e-12 else 0.0
+
+
+def _tail_cycles(subsystem: Subsystem, component: Component) -> float:
+    """Cochran's rule: a mean of n draws is near normal when n > 25 skewness^2."""
+    times = list(component.times)
+    if subsystem.has_spares:
+        times.append(subsystem.switch.time)
+    if component.maintenance is not None and component.is_maintained:
+        times.append(component.maintenance.duration)
+    cycles = 25 * min(max(abs(time.skewness) for time in times), 1e6) ** 2
+    if component.is_maintained and (failing := float(component.times[0].law.cdf(component.maintenance_age))) > 0:
+        cycles = (cycles + 100) / failing  # only the cycles that end in a failure show the repair time
+    return min(cycles, _MOST_TAIL_CYCLES)
+
+
+def run_length(design: Study) -> RunLength:
+    installed = list(design.installed())
+    rate = sum(_event_rate(subsystem, component) for subsystem, component in installed)
+    forgetting = max(_MEMORY_CYCLES * _cycle(c) * (1 + min(_squared_cv(c), _LARGEST_CV2)) for _, c in installed)
+    # It takes two units to be in step, so the slowest to drift does not count.
+    drifts = sorted(_drift_time(c) for _, c in installed for _ in range(min(c.count or 0, 2)))[:-1]
+    tails = max(_tail_cycles(s, c) * _cycle(c) / (c.count or 1) for s, c in installed)
+    return RunLength(memory=max(rate * max([forgetting, *drifts]), _SHORTEST_BATCH), tails=rate * tails)

@@ -1,0 +1,92 @@
+"""Random streams: one for each unit and purpose, drawn in blocks.
+
+Both engines take their variates from here, so they follow the same trajectory. A stream's identity depends on the
+unit's place in the study and not on the other counts, so designs share common random numbers.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from simrap.model import Component, Distribution, Study, Subsystem
+from simrap.model.distributions import Uniform
+from simrap.model.distributions.base import Floats
+
+TTF, TTR, STANDBY_TTF, SWITCH_TIME, SWITCH_LUCK, MAINTENANCE = range(6)
+PURPOSES = 6
+
+_FIRST_BLOCK = 128
+_VALUES_IN_MEMORY = 2**21
+
+
+@dataclass(frozen=True)
+class Seed:
+    """The user's seed, and the path to one use of it. Different paths give independent streams."""
+
+    entropy: int
+    path: tuple[int, ...] = ()
+
+    def child(self, *steps: int) -> "Seed":
+        return Seed(self.entropy, (*self.path, *steps))
+
+    def generator(self) -> np.random.Generator:
+        return np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.entropy, spawn_key=self.path)))
+
+
+class Stream:
+    """Draws of one distribution. Blocks start small, so short runs waste little, and grow to `longest`."""
+
+    def __init__(self, distribution: Distribution, seed: Seed, longest: int) -> None:
+        self.distribution = distribution
+        self.longest = longest
+        self._rng = seed.generator()
+        self._size = _FIRST_BLOCK
+
+    def fill(self, space: Floats) -> int:
+        """Write the next block to the start of `space` and return its length."""
+        size = self._size
+        self._size = min(2 * size, self.longest)
+        self.distribution.fill(self._rng, space[:size])
+        return size
+
+    def __iter__(self) -> Iterator[float]:
+        space = np.empty(self.longest)
+        while True:
+            yield from space[: self.fill(space)].tolist()
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One unit of a design, in the order of the file."""
+
+    subsystem: int
+    component: Component
+    streams: dict[int, Stream]
+
+
+def _times(subsystem: Subsystem, component: Component) -> dict[int, Distribution]:
+    """The distributions from which a unit can come to draw, by purpose."""
+    times = dict(zip((TTF, TTR), component.times, strict=True))
+    if subsystem.has_spares and component.standby.ttf is not None:
+        times[STANDBY_TTF] = component.standby.ttf
+    if subsystem.has_spares and not subsystem.switch.is_perfect:
+        times[SWITCH_TIME] = subsystem.switch.time
+        times[SWITCH_LUCK] = Uniform(0.0, 1.0)
+    if component.maintenance is not None and component.is_maintained:
+        times[MAINTENANCE] = component.maintenance.duration
+    return times
+
+
+def slots(design: Study, seed: Seed) -> list[Slot]:
+    """Every unit of the design with its streams."""
+    units = sum(subsystem.units for subsystem in design.subsystems)
+    longest = min(max(_VALUES_IN_MEMORY // units, 256), 8192)
+    return [
+        Slot(i, component, {purpose: Stream(time, seed.child(i, j, n, purpose), longest) for purpose, time in times})
+        for i, subsystem in enumerate(design.subsystems)
+        for j, component in enumerate(subsystem.components)
+        if component.count
+        for times in [_times(subsystem, component).items()]
+        for n in range(component.count)
+    ]
