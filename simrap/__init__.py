@@ -1,0 +1,47 @@
+"""simrap: the designs that give the most availability for the money.
+
+    import simrap
+
+    result = simrap.run("study.toml")
+    print(result)
+    simrap.save(result, "runs/study")
+
+Names are imported on first use, so that `import simrap` and `simrap --help` are quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from simrap.model import *  # noqa: F403
+    from simrap.report.save import save as save
+    from simrap.results import *  # noqa: F403
+    from simrap.workflow.evaluate import evaluate as evaluate
+    from simrap.workflow.experiment import design as design
+    from simrap.workflow.load import load as load
+    from simrap.workflow.run import run as run
+
+_EXPORTS = {
+    "model": "Component Decision Maintenance MetamodelSettings Search SimulationSettings Standby Study StudyError "
+    "Subsystem Switch System distribution",
+    "results": "Evaluation Point RunResult",
+    "report.save": "save",
+    "workflow.evaluate": "evaluate",
+    "workflow.experiment": "design",
+    "workflow.load": "load",
+    "workflow.run": "run",
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("simrap")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'simrap' has no attribute {name!r}")
+    return getattr(import_module(f"simrap.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

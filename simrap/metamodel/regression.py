@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import fdtrc
 
 from simrap.doe import Plan
 from simrap.metamodel.fitted import Anova, AnovaRow, Estimate, Floats, Metamodel
@@ -15,11 +14,18 @@ def rounding_floor(observed: Floats) -> float:
     return len(observed) * (1e-13 * float(np.abs(observed).max())) ** 2
 
 
+def f_test(f_ratio: float, freedom: int, error_freedom: int) -> float:
+    """The p-value of an F ratio."""
+    from scipy.special import fdtrc
+
+    return float(fdtrc(freedom, error_freedom, f_ratio))
+
+
 def _tested(source: str, freedom: int, squares: float, against: AnovaRow) -> AnovaRow:
     if not (freedom and against.mean_square):
         return AnovaRow(source, freedom, squares)
     f_ratio = squares / freedom / against.mean_square
-    return AnovaRow(source, freedom, squares, f_ratio, float(fdtrc(freedom, against.freedom, f_ratio)))
+    return AnovaRow(source, freedom, squares, f_ratio, f_test(f_ratio, freedom, against.freedom))
 
 
 def _anova(plan: Plan, observed: Floats, residual_squares: float, terms: int) -> Anova:

@@ -2,11 +2,10 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import fdtrc
 
 from simrap.doe import Plan
 from simrap.metamodel.fitted import Floats, Metamodel
-from simrap.metamodel.regression import least_squares, rounding_floor
+from simrap.metamodel.regression import f_test, least_squares, rounding_floor
 from simrap.metamodel.terms import INTERCEPT, Term, columns, quadratic_terms
 
 
@@ -26,7 +25,7 @@ def _entering(coded: Floats, observed: Floats, chosen: list[Term], offered: list
     gain = np.where(independent, (residual @ new) ** 2 / np.where(independent, length, 1.0), -1.0)
     best = int(np.argmax(gain >= gain.max() * (1 - 1e-10)))  # of equal gains, the first
     left = squares - float(gain[best])
-    return (float(fdtrc(1, freedom, gain[best] * freedom / left)) if left > 0 else 0.0), offered[best]
+    return (f_test(gain[best] * freedom / left, 1, freedom) if left > 0 else 0.0), offered[best]
 
 
 def _leaving(coded: Floats, observed: Floats, chosen: list[Term]) -> tuple[float, Term]:
@@ -39,7 +38,7 @@ def _leaving(coded: Floats, observed: Floats, chosen: list[Term]) -> tuple[float
     worst, floor = int(np.argmin(loss)), rounding_floor(observed)
     if squares <= floor:
         return float(loss[worst] <= floor), chosen[1 + worst]
-    return float(fdtrc(1, freedom, loss[worst] * freedom / squares)), chosen[1 + worst]
+    return f_test(loss[worst] * freedom / squares, 1, freedom), chosen[1 + worst]
 
 
 def stepwise(

@@ -4,6 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+_LEAST_AVAILABILITY = 1e-300
+
 
 @dataclass(frozen=True)
 class Interval:
@@ -55,8 +60,15 @@ def in_series(parts: Sequence[Figures]) -> Figures:
     return Figures(availability=availability, unavailability=min(unavailability, 1.0), failure_frequency=frequency)
 
 
-def log_availability(availability: float, unavailability: float) -> float:
-    """ln A, from whichever of the two shares has the digits."""
-    if unavailability < 0.5:
-        return math.log1p(-unavailability)
-    return math.log(availability) if availability > 0 else -math.inf
+def log_availabilities(availability: ArrayLike, unavailability: ArrayLike) -> NDArray[np.float64]:
+    """ln A, from whichever of the two shares has the digits. It stays finite, so that designs can still be ranked."""
+    up, down = np.asarray(availability, dtype=float), np.asarray(unavailability, dtype=float)
+    return np.where(down < 0.5, np.log1p(-np.minimum(down, 0.5)), np.log(np.maximum(up, _LEAST_AVAILABILITY)))
+
+
+def from_log(log_availability: float) -> Figures:
+    availability = math.exp(log_availability)
+    return Figures(
+        availability=availability if availability > 2 * _LEAST_AVAILABILITY else 0.0,
+        unavailability=0.0 - math.expm1(log_availability),
+    )

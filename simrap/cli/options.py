@@ -1,0 +1,44 @@
+"""The arguments that several commands share. Their values are checked by the workflows."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def _count(text: str) -> int:
+    """A whole number that may be written as 1e8."""
+    try:
+        return round(float(text))
+    except (ValueError, OverflowError):
+        raise typer.BadParameter(f"{text!r} is not a number such as 1000000 or 1e6") from None
+
+
+def pairs(flag: str, given: list[str] | None) -> dict[str, str]:
+    for pair in given or []:
+        if "=" not in pair:
+            raise typer.BadParameter(f"{pair!r} has no = between a name and its value", param_hint=flag)
+    return {name.strip(): value.strip() for name, _, value in (pair.rpartition("=") for pair in given or [])}
+
+
+def limits(given: list[str] | None) -> dict[str, float]:
+    try:
+        return {name: float(value) for name, value in pairs("--limit", given).items()}
+    except ValueError:
+        raise typer.BadParameter("write a name and a number, such as weight=500", param_hint="--limit") from None
+
+
+StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file.", readable=False)]
+Engine = Annotated[str, typer.Option(metavar="fast|simpy", help="Both give the same figures; fast is compiled.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="Default: the study's, else 0.")]
+Precision = Annotated[
+    float | None, typer.Option(metavar="P", help="Half-width of the 95 % interval, relative to min(A, 1 - A).")
+]
+Events = Annotated[
+    int | None,
+    typer.Option(metavar="N", parser=_count, help="Alone: about N events of plain simulation. Else the budget."),
+]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="Default: one for each core. No result depends on it.")]
+Limit = Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="Set a limit; may be repeated.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files go. Default: runs/<name of the file>.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]

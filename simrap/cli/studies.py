@@ -1,0 +1,98 @@
+"""The commands that take a study: evaluate, run and design."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import simrap
+from simrap.cli import options
+from simrap.cli.terminal import show, working
+
+
+def evaluate(
+    study: options.StudyPath,
+    by: Annotated[str, typer.Option(metavar="auto|exact|simulation", help="auto: a formula where one holds.")] = "auto",
+    engine: options.Engine = "fast",
+    seed: options.Seed = None,
+    precision: options.Precision = None,
+    events: options.Events = None,
+    workers: options.Workers = None,
+    limit: options.Limit = None,
+    as_json: options.Json = False,
+) -> None:
+    """Give the availability of one design.
+
+    \b
+    simrap evaluate pumps.toml
+    simrap evaluate pumps.toml --by simulation --precision 0.005 --json
+    """
+    with working() as progress:
+        result = simrap.evaluate(
+            simrap.load(study, limits=options.limits(limit)),
+            by=by,
+            engine=engine,
+            seed=seed,
+            precision=precision,
+            events=events,
+            workers=workers,
+            progress=progress,
+        )
+    show(result, as_json)
+
+
+def run(
+    study: options.StudyPath,
+    method: Annotated[
+        str | None, typer.Option(metavar="M", help="auto, exact, metamodel, nsga2 or simulation. Default: the study's.")
+    ] = None,
+    engine: options.Engine = "fast",
+    seed: options.Seed = None,
+    out: options.Out = None,
+    workers: options.Workers = None,
+    responses: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A filled run sheet, in place of simulating the experiment.")
+    ] = None,
+    no_validate: Annotated[bool, typer.Option("--no-validate", help="Do not simulate the designs found.")] = False,
+    limit: options.Limit = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find the cost-availability front, and write front.csv, summary.json and report.html.
+
+    \b
+    simrap run pumps.toml
+    simrap run pumps.toml --limit weight=450 --out runs/lighter
+    """
+    with working() as progress:
+        from simrap.report.files import check_folder
+
+        loaded = simrap.load(study, limits=options.limits(limit))
+        check_folder(folder := out or Path("runs", study.stem))
+        result = simrap.run(
+            loaded,
+            method=method,
+            engine=engine,
+            seed=seed,
+            responses=responses,
+            validate=not no_validate,
+            workers=workers,
+            progress=progress,
+        )
+        progress("Writing the report", 0, None)
+        files = simrap.save(result, folder)
+    show(result, as_json, files)
+
+
+def design(study: options.StudyPath, limit: options.Limit = None) -> None:
+    """Print the run sheet of the experiment, for another simulator to fill.
+
+    \b
+    simrap design pumps.toml > runs.csv
+    simrap run pumps.toml --responses runs.csv
+    """
+    with working():
+        from simrap.report.tables import csv_text
+        from simrap.workflow.experiment import run_sheet
+
+        sheet = csv_text(*run_sheet(simrap.design(simrap.load(study, limits=options.limits(limit)))))
+    print(sheet, end="")

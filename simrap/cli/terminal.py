@@ -1,0 +1,58 @@
+"""What all commands do on the terminal: progress bars, error messages and exit codes."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import typer
+
+CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+@contextmanager
+def _progress_bars() -> Iterator[Callable[[str, int, int | None], None]]:
+    if not sys.stderr.isatty():
+        yield lambda stage, done, total: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = progress.TextColumn("{task.description}"), progress.BarColumn(), progress.MofNCompleteColumn()
+    with progress.Progress(*columns, progress.TimeElapsedColumn(), console=Console(stderr=True), transient=True) as bars:
+        stages: dict[str, progress.TaskID] = {}
+
+        def show(stage: str, done: int, total: int | None) -> None:
+            if stage not in stages:
+                stages[stage] = bars.add_task(stage, total=total)
+            bars.update(stages[stage], completed=done, total=total and max(total, done))
+
+        yield show
+
+
+@contextmanager
+def working() -> Iterator[Callable[[str, int, int | None], None]]:
+    """Gives the callback for progress, and turns bad input and Ctrl-C into one line and an exit code."""
+    from simrap.model.errors import StudyError
+    from simrap.results.text import printable
+
+    try:
+        with _progress_bars() as progress:
+            yield progress
+    except StudyError as error:
+        print(printable(str(error)), file=sys.stderr)
+        raise typer.Exit(BAD_INPUT) from None
+    except KeyboardInterrupt:
+        print("Interrupted. What was written before is whole.", file=sys.stderr)
+        raise typer.Exit(INTERRUPTED) from None
+
+
+def show(result: Any, as_json: bool, files: Iterable[Path] = ()) -> None:
+    from simrap.report.tables import json_text
+    from simrap.results.text import paragraphs, printable
+
+    if as_json:
+        print(json_text(result.to_dict()), end="")
+    else:
+        print(paragraphs(str(result), "\n".join(printable(f"Wrote {path}") for path in files)))

@@ -1,0 +1,53 @@
+"""Whether any design meets the limits and, if none does, the least limit that would do."""
+
+import numpy as np
+
+from simrap.model import Study, StudyError
+from simrap.optimize.mixes import check_size, variant_mixes
+from simrap.optimize.series import best_sums
+from simrap.optimize.space import NO_LIMIT, Ints, Options, Space
+
+_MOST_SMALLEST_MIXES = 2_000_000
+
+
+def smallest_options(space: Space, index: int) -> Options:
+    """Every option with `min_units` units, whatever the limits. More units never take less."""
+    fewest, unlimited = space.study.subsystems[index].fewest_units, np.full_like(space.limits, NO_LIMIT)
+    check_size(space, index, _MOST_SMALLEST_MIXES, fewest)
+    return Options.joined(
+        [
+            space.options(index, variant, counts)
+            for variant, tariff in enumerate(space.tariffs[index])
+            for counts in variant_mixes(tariff, unlimited, fewest)
+        ]
+    )
+
+
+def _least(space: Space, prices: list[Ints], resource: int) -> int | None:
+    """The least of one resource within the other limits; None if those cannot be met."""
+    columns = [resource, *(r for r, limit in enumerate(space.limits) if r != resource and limit < NO_LIMIT)]
+    limits = np.array([NO_LIMIT, *space.limits[columns[1:]]])
+    choice = best_sums([price[:, columns] for price in prices], [np.zeros(len(price)) for price in prices], limits)
+    return sum(int(price[row, resource]) for price, row in zip(prices, choice[0], strict=True)) if len(choice) else None
+
+
+def feasible_space(study: Study) -> Space:
+    """The study's designs, checked to be finitely many and at least one."""
+    space = Space(study)
+    space.check_bounded()
+    limited = [r for r, limit in enumerate(space.limits) if limit < NO_LIMIT]
+    alone = space.least.sum(axis=0)
+    if len(limited) < 2 and (alone <= space.limits).all():
+        return space
+
+    prices = [smallest_options(space, i).prices for i in range(len(study.subsystems))] if len(limited) > 1 else None
+    for r in sorted(limited, key=lambda r: bool(alone[r] <= space.limits[r])):
+        least = int(alone[r]) if prices is None else _least(space, prices, r)
+        if least is not None and least <= space.limits[r]:
+            return space
+        if least is not None:
+            name, others = space.resources[r], " with the other limits as they are" if prices else ""
+            cause = f"no design meets {name} = {study.limits[name]:.15g}{others}"
+            raise StudyError(f"{cause}; the least that would do is {space.amount(least, r):.15g}", ("[limits]",))
+    needs = ", ".join(f"{space.resources[r]} = {space.amount(alone[r], r):.15g}" for r in limited)
+    raise StudyError(f"no design meets these limits; even each on its own, the least are {needs}", ("[limits]",))

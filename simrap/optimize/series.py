@@ -1,0 +1,54 @@
+"""The proven front of subsystems in series, by dynamic programming.
+
+ln A is a sum over the subsystems, and so is each price. A partial design that another beats on all of them cannot be
+part of a Pareto-optimal one, so only the undominated are carried from one subsystem to the next.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from simrap.model.distributions.base import Floats
+from simrap.optimize.dominance import best_pairs, undominated
+from simrap.optimize.mixes import TooLarge
+from simrap.optimize.space import Ints
+
+MAX_PARTIAL_DESIGNS = 100_000_000
+"""Kept over all subsystems, at 8 bytes each."""
+MAX_COMPARISONS = 100_000_000_000
+_MOST_AT_ONCE = 10_000_000
+
+
+def best_sums(prices: Sequence[Ints], values: Sequence[Floats], limits: Ints, *, open_ended: bool = False) -> Ints:
+    """Choose one row from each list. Gives every choice that is undominated in cost and value, by rising cost.
+
+    With `open_ended`, more will be added later, so a choice that saves a limited resource is kept too.
+    """
+    rows = [undominated(*pair) for pair in zip(prices, values, strict=True)]
+    if not all(map(len, rows)):
+        return np.empty((0, len(rows)), np.int64)
+    lists = [(price[kept], value[kept]) for price, value, kept in zip(prices, values, rows, strict=True)]
+    least_to_come = np.sum([price.min(axis=0) for price, _ in lists], axis=0)
+    most_to_come = np.sum([price.max(axis=0) for price, _ in lists], axis=0)
+    spent, worth = np.zeros((1, len(limits)), np.int64), np.zeros(1)
+    trail: list[tuple[Ints, Ints]] = []
+    for price, value in lists:
+        # Partial designs seldom get fewer, so their present number foretells the least that is still to do.
+        to_come = [len(kept) for kept in rows[len(trail) :]]
+        stored = sum(len(before) for before, _ in trail) + len(worth) * len(to_come)
+        if len(worth) > _MOST_AT_ONCE or stored > MAX_PARTIAL_DESIGNS or len(worth) * sum(to_come) > MAX_COMPARISONS:
+            raise TooLarge(
+                f"the search would keep more than {MAX_PARTIAL_DESIGNS:,} partial designs or compare more than "
+                f"{MAX_COMPARISONS:,}. Round the costs and uses to fewer digits, lower max_units, drop a limit, "
+                "or use --method nsga2"
+            )
+        least_to_come, most_to_come = least_to_come - price.min(axis=0), most_to_come - price.max(axis=0)
+        harmless = np.zeros_like(limits) if open_ended else limits - most_to_come
+        before, row = best_pairs((spent, worth), (price, value), limits - least_to_come, harmless, _MOST_AT_ONCE)
+        spent, worth = spent[before] + price[row], worth[before] + value[row]
+        trail.append((before.astype(np.int32), row.astype(np.int32)))
+
+    choice, here = np.empty((len(worth), len(lists)), np.int64), np.arange(len(worth))
+    for index, (before, row) in reversed(list(enumerate(trail))):
+        choice[:, index], here = rows[index][row[here]], before[here]
+    return choice

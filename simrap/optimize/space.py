@@ -1,0 +1,148 @@
+"""What a search may choose from, with every price as a whole number so that sums and limits are exact."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simrap.model import Study, StudyError, Subsystem
+from simrap.model.checks import MAX_UNITS
+from simrap.model.errors import quoted
+from simrap.model.prices import base_price, decimal, unit_price
+
+Ints = NDArray[np.int64]
+
+NO_LIMIT = 2**61
+_FINEST = Decimal(2**40)
+"""The most steps into which the dearest unit is cut. Digits beyond, the thirteenth and later, are rounded."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tariff:
+    """One variant of a subsystem and its prices: a row for each component type, a column for each resource."""
+
+    subsystem: Subsystem
+    base: Ints
+    running: Ints
+    spare: Ints
+
+    @property
+    def active(self) -> int:
+        return self.subsystem.active if isinstance(self.subsystem.active, int) else MAX_UNITS
+
+    def prices(self, counts: Ints) -> Ints:
+        """A row of prices for each row of counts. The first `active` units run; the rest are priced as spares."""
+        running = np.diff(np.minimum(counts.cumsum(axis=1), self.active), axis=1, prepend=0)
+        return self.base + running @ self.running + (counts - running) @ self.spare
+
+    @cached_property
+    def least(self) -> Ints:
+        """The least of each resource, each on its own. No spare is of an earlier type than a running unit."""
+        units = self.subsystem.fewest_units
+        running = min(units, self.active)
+        first = np.minimum.accumulate(self.running) if self.subsystem.mixing else self.running
+        least: Ints = self.base + (running * first + (units - running) * self.spare).min(axis=0)
+        return least
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """Ways to build one subsystem, a row for each: which variant, how many of each type, at what prices."""
+
+    variants: tuple[Subsystem, ...]
+    variant: Ints
+    counts: Ints
+    prices: Ints
+
+    def __len__(self) -> int:
+        return len(self.variant)
+
+    def take(self, rows: NDArray[np.integer] | NDArray[np.bool_]) -> "Options":
+        return Options(self.variants, self.variant[rows], self.counts[rows], self.prices[rows])
+
+    def subsystem(self, row: int) -> Subsystem:
+        return self.variants[self.variant[row]].with_counts(self.counts[row].tolist())
+
+    @staticmethod
+    def joined(parts: Sequence["Options"]) -> "Options":
+        columns = zip(*((part.variant, part.counts, part.prices) for part in parts), strict=True)
+        return Options(parts[0].variants, *(np.concatenate(column) for column in columns))
+
+
+def _step(prices: set[Decimal]) -> Decimal:
+    """The largest amount of which every price is a whole multiple."""
+    if not any(prices):
+        return Decimal(1)
+    finest = min(int(price.normalize().as_tuple().exponent) for price in prices if price)
+    digit = Decimal(10) ** max(finest, (max(prices) / _FINEST).adjusted() + 1)
+    return digit * math.gcd(*(round(price / digit) for price in prices))
+
+
+class Space:
+    """A study's designs. Resource 0 is the cost; the others are those with a limit."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.resources = ["cost", *(name for name in study.limits if name != "cost")]
+        self.variants = [tuple(subsystem.variants()) for subsystem in study.subsystems]
+        tables = [[self._decimal_prices(variant) for variant in variants] for variants in self.variants]
+        rows = [row for variants in tables for table in variants for row in table]
+        self.steps = [_step(set(column)) for column in zip(*rows, strict=True)]
+        self.limits = np.array([self.in_steps(study.limits.get(name), r) for r, name in enumerate(self.resources)])
+        self.tariffs = [
+            [self._tariff(variant, table) for variant, table in zip(variants, tables_of_one, strict=True)]
+            for variants, tables_of_one in zip(self.variants, tables, strict=True)
+        ]
+        self.least = np.array([np.min([tariff.least for tariff in tariffs], axis=0) for tariffs in self.tariffs])
+
+    def _decimal_prices(self, variant: Subsystem) -> list[list[Decimal]]:
+        units = [(component, spare) for spare in (False, True) for component in variant.components]
+        base = [base_price(variant, name) for name in self.resources]
+        return [base, *([unit_price(unit, name, spare=spare) for name in self.resources] for unit, spare in units)]
+
+    def _tariff(self, variant: Subsystem, table: list[list[Decimal]]) -> Tariff:
+        whole = np.array([[round(price / step) for price, step in zip(row, self.steps, strict=True)] for row in table])
+        return Tariff(variant, whole[0], *np.split(whole[1:], 2))
+
+    def in_steps(self, limit: float | None, resource: int = 0) -> int:
+        return NO_LIMIT if limit is None else int(min(decimal(limit) / self.steps[resource], NO_LIMIT))
+
+    def amount(self, steps: int, resource: int = 0) -> float:
+        return float(int(steps) * self.steps[resource])
+
+    def room(self, index: int) -> Ints:
+        """What the limits leave for one subsystem when all the others take their least."""
+        room: Ints = self.limits - self.least.sum(axis=0) + self.least[index]
+        return room
+
+    def options(self, index: int, variant: Ints | int, counts: Ints) -> Options:
+        """Given mixes of one subsystem, priced."""
+        which = np.broadcast_to(variant, len(counts)).astype(np.int64)
+        prices = np.empty((len(counts), len(self.resources)), dtype=np.int64)
+        for v in np.unique(variant).tolist():
+            rows = which == v
+            prices[rows] = self.tariffs[index][v].prices(counts[rows])
+        return Options(self.variants[index], which, counts, prices)
+
+    def allows(self, index: int, options: Options) -> NDArray[np.bool_]:
+        """Which options keep the subsystem's own rules and leave the other subsystems enough."""
+        subsystem, units = self.study.subsystems[index], options.counts.sum(axis=1)
+        allowed: NDArray[np.bool_] = (units >= subsystem.fewest_units) & (units <= (subsystem.max_units or MAX_UNITS))
+        allowed &= (options.counts >= 0).all(axis=1) & (options.prices <= self.room(index)).all(axis=1)
+        return allowed if subsystem.mixing else allowed & ((options.counts > 0).sum(axis=1) == 1)
+
+    def check_bounded(self) -> None:
+        limited = self.limits < NO_LIMIT
+        for tariff in (tariff for tariffs in self.tariffs for tariff in tariffs):
+            subsystem = tariff.subsystem
+            free = ~(tariff.running if subsystem.active == "all" else tariff.spare)[:, limited].any(axis=1)
+            if subsystem.max_units is None and free.any():
+                name = quoted(subsystem.components[int(free.argmax())].name)
+                raise StudyError(
+                    f"nothing bounds the number of units of {name}. Give max_units, or a limit on something it uses",
+                    (f"subsystem {quoted(subsystem.name)}",),
+                )

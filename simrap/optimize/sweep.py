@@ -1,0 +1,76 @@
+"""The epsilon-constraint sweep of the 2017 paper: epsilon = least cost + alpha * range, for alpha from 0 to 1."""
+
+import bisect
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from simrap.model import Subsystem
+from simrap.model.distributions.base import Floats
+from simrap.model.prices import decimal
+from simrap.optimize.mixes import check_size, mixes
+from simrap.optimize.shortlist import Design, Shortlist, front_of, shortlist
+from simrap.optimize.space import NO_LIMIT, Ints, Options, Space
+
+Predict = Callable[[Ints], Floats]
+"""A subsystem's value for each row of counts; the higher the better."""
+
+
+@dataclass(frozen=True)
+class Solved:
+    alpha: float
+    epsilon: float
+    design: Design
+
+
+def alphas(step: float) -> list[float]:
+    """0, step, 2 step, ... and 1."""
+    return [min(float(i * decimal(step)), 1.0) for i in range(math.ceil(1 / decimal(step)) + 1)]
+
+
+def _shortlist(space: Space, index: int, predict: Predict) -> Shortlist:
+    def value(options: Options) -> Floats:
+        return predict(options.counts)
+
+    return shortlist(mixes(space, index), value)
+
+
+def _cost(shortlists: Sequence[Shortlist], rows: Sequence[int]) -> int:
+    return sum(int(one.options.prices[row, 0]) for one, row in zip(shortlists, rows, strict=True))
+
+
+def _max_min(space: Space, shortlists: Sequence[Shortlist]) -> tuple[int, Callable[[int], list[int]]]:
+    from simrap.optimize.max_min import MaxMin
+
+    model = MaxMin(shortlists, space.limits)
+    return model.least_cost(), model.solve
+
+
+def _product(space: Space, shortlists: Sequence[Shortlist]) -> tuple[int, Callable[[int], list[int]]]:
+    """With ln A for values the objective is a sum, and dynamic programming solves every epsilon at once."""
+    choice = front_of(space, shortlists)
+    costs = np.sum([one.options.prices[rows, 0] for one, rows in zip(shortlists, choice.T, strict=True)], axis=0)
+    return int(costs[0]), lambda epsilon: choice[bisect.bisect_right(costs, epsilon) - 1].tolist()
+
+
+def epsilon_sweep(space: Space, predictors: Sequence[Predict], budget: float | None = None) -> Iterator[Solved]:
+    """The best design for each alpha, and for the `budget`, by rising epsilon."""
+    settings = space.study.metamodel
+    for index in range(len(predictors)):
+        check_size(space, index)
+    shortlists = [_shortlist(space, index, predict) for index, predict in enumerate(predictors)]
+    cheapest, solve = (_product if settings.objective == "product" else _max_min)(space, shortlists)
+    least = decimal(space.amount(cheapest))
+    if settings.cost_range is None:  # the payoff table
+        span = decimal(space.amount(_cost(shortlists, solve(NO_LIMIT)) - cheapest))
+    else:
+        span = decimal(settings.cost_range)
+    steps = {alpha: float(least + decimal(alpha) * span) for alpha in alphas(settings.alpha_step)}
+    if budget is not None and span and budget >= least:
+        steps[float((decimal(budget) - least) / span)] = budget
+    for alpha, epsilon in sorted(steps.items()):
+        rows = solve(max(space.in_steps(epsilon), cheapest))
+        design: list[Subsystem] = [one.options.subsystem(row) for one, row in zip(shortlists, rows, strict=True)]
+        yield Solved(alpha, epsilon, tuple(design))

@@ -1,0 +1,1 @@
+"""Results as files: CSV, JSON, figures and the HTML page."""

@@ -1,0 +1,82 @@
+"""The look that all figures share, and their way into a page or a file."""
+
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import matplotlib
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from simrap.results.text import printable
+
+BLUE, ORANGE, GREEN, GREY, RED, INK = "#1f5fa8", "#d9730d", "#2a7f62", "#8a94a0", "#b3261e", "#1c2430"
+
+_STYLE: dict[Any, Any] = {
+    "axes.edgecolor": GREY,
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": matplotlib.cycler(color=[BLUE, ORANGE, GREEN, RED, "#7a4fa3", "#0f8b9c", "#8c6d31", GREY]),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "font.size": 10,
+    "grid.color": "#e6e9ed",
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "simrap",
+    "text.parse_math": False,  # a name with $ signs is not a formula
+    "xtick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.color": GREY,
+    "ytick.labelcolor": INK,
+}
+_NO_DATES: dict[str, dict[str, None]] = {
+    "svg": dict.fromkeys(("Creator", "Date", "Format", "Type")),
+    "pdf": {"CreationDate": None},
+}
+
+
+def label(name: str, longest: int = 32) -> str:
+    """A user's name, fit for an axis."""
+    name = printable(name)
+    return name if len(name) <= longest else name[: longest - 1] + "…"
+
+
+def log_scale(axes: Axes, which: Literal["x", "y"]) -> None:
+    """Matplotlib's own labels for a logarithmic axis are formulas, which are switched off here."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    low, high = sorted(axis.get_view_interval())
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter("{x:g}" if high < 8 * low else "")
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure with the data behind it."""
+
+    name: str
+    caption: str
+    draw: Callable[[Axes], object]
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    size: tuple[float, float] = (4.6, 3.3)
+
+    def image(self, kind: str) -> bytes:
+        content = io.BytesIO()
+        with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # in SVG the browser's fonts draw the text
+            figure = Figure(self.size, layout="constrained")
+            self.draw(figure.add_subplot())
+            figure.savefig(content, format=kind, metadata=_NO_DATES[kind])
+        return content.getvalue()
+
+    def inline(self) -> Markup:
+        svg = self.image("svg").decode()
+        svg = svg[svg.index("<svg ") + 5 :].replace("'DejaVu Sans', ", "system-ui, ")
+        return Markup('<svg role="img" aria-label="{}" ').format(self.caption) + Markup(svg)

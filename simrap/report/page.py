@@ -1,0 +1,49 @@
+"""HTML pages: one file each, with nothing to fetch. Jinja escapes every value."""
+
+import base64
+import platform
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import jinja2
+
+from simrap.report.drawing import Chart
+from simrap.report.tables import csv_text
+from simrap.results import text
+
+
+def data_url(content: bytes, kind: str) -> str:
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _csv_url(chart: Chart) -> str:
+    return data_url(csv_text(chart.header, chart.rows).encode("utf-8-sig", "backslashreplace"), "text/csv")
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("simrap.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "amount": text.amount_text,
+        "availability": lambda figures: text.availability_text(figures.availability, figures.unavailability),
+        "csv_url": _csv_url,
+        "data_url": data_url,
+        "downtime": text.downtime_text,
+        "interval": text.interval_text,
+        "mix": text.mix_text,
+        "number": text.number_text,
+    }
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("simrap", "NumPy", "SciPy", "Numba", "SimPy"))
+    environment.globals["versions"] = f"{libraries}, Python {platform.python_version()}"
+    return environment
+
+
+def page(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(values)

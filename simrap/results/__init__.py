@@ -1,0 +1,6 @@
+"""What the workflows give: frozen results that print well and turn into JSON and data frames."""
+
+from simrap.results.evaluation import Evaluation, SubsystemFigures
+from simrap.results.front import Point, RunResult, Step
+
+__all__ = ["Evaluation", "Point", "RunResult", "Step", "SubsystemFigures"]

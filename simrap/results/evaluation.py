@@ -1,0 +1,115 @@
+"""The figures of one design."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from simrap.model import Figures, Study
+from simrap.results import text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def figures_dict(figures: Figures) -> dict[str, Any]:
+    interval = figures.unavailability_interval
+    return {
+        "availability": figures.availability,
+        "unavailability": figures.unavailability,
+        "unavailability_interval": None if interval is None else list(interval),
+        "failure_frequency": figures.failure_frequency,
+        "mean_up_time": figures.mean_up_time,
+        "mean_down_time": figures.mean_down_time,
+    }
+
+
+def figures_row(figures: Figures) -> dict[str, Any]:
+    """As `figures_dict`, with one number in each cell."""
+    row = figures_dict(figures)
+    low, high = row.pop("unavailability_interval") or (None, None)
+    return row | {"unavailability_low": low, "unavailability_high": high}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SubsystemFigures(Figures):
+    name: str
+    method: str
+    """The formula, or the kind of simulation."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation(Figures):
+    design: Study = field(repr=False)
+    by: str
+    """"exact" or "simulation"."""
+    method: str
+    cost: float
+    uses: Mapping[str, float]
+    subsystems: tuple[SubsystemFigures, ...]
+    events: int = 0
+    seconds: float = field(default=0.0, compare=False)
+    """Of simulation alone, after compiling."""
+    precision: float | None = None
+    """The precision reached; None for an exact value, and where the run saw too little to tell."""
+    stopped_by: str | None = None
+    """What ended a simulation: "precision", "budget", or "events" for a run of fixed length."""
+    engine: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `simrap evaluate --json` prints."""
+        return {
+            "name": self.design.name,
+            "by": self.by,
+            "method": self.method,
+            **figures_dict(self),
+            "cost": self.cost,
+            "uses": dict(self.uses),
+            "events": self.events,
+            "seconds": self.seconds,
+            "precision": self.precision,
+            "stopped_by": self.stopped_by,
+            "engine": self.engine,
+            "seed": None if self.engine is None else self.design.simulation.seed,
+            "subsystems": [{"name": s.name, "method": s.method, **figures_dict(s)} for s in self.subsystems],
+            "warnings": list(self.warnings),
+        }
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each subsystem and a last one, with no name, for the system."""
+        import pandas as pd
+
+        rows = [{"subsystem": s.name, **figures_row(s), "method": s.method} for s in self.subsystems]
+        return pd.DataFrame([*rows, {"subsystem": None, **figures_row(self), "method": self.method}])
+
+    def _headline(self) -> str:
+        line = f"{text.printable(self.design.name)}: availability "
+        line += text.availability_text(self.availability, self.unavailability)
+        if self.unavailability_interval is None:
+            return f"{line}, exact ({self.method})"
+        if self.unavailability == 0 < self.unavailability_interval.high:
+            bound = self.unavailability_interval.high
+            line = f"{text.printable(self.design.name)}: no outage seen; unavailability below {bound:.3g} (95 %)"
+        else:
+            line += f" (95 % interval {text.interval_text(self.unavailability_interval)})"
+        ended = {"precision": ", to the precision asked", "budget": ", the whole budget"}.get(self.stopped_by or "", "")
+        return f"{line}\nBy {self.method} simulation: {self.events:,} events in {self.seconds:.2f} s{ended}"
+
+    def __str__(self) -> str:
+        unit = self.design.time_unit
+        header = ["", "availability", "unavailability", f"outages per {unit}", f"mean up ({unit})", f"mean down ({unit})"]
+        named: list[tuple[str, Figures]] = [*((s.name, s) for s in self.subsystems), ("System", self)]
+        rows = [
+            [
+                name,
+                text.availability_text(f.availability, f.unavailability) if f.unavailability or not self.events else "-",
+                *map(text.number_text, (f.unavailability, f.failure_frequency, f.mean_up_time, f.mean_down_time)),
+            ]
+            for name, f in named
+        ]
+        amounts = "".join(f", {name} {text.amount_text(use)}" for name, use in self.uses.items())
+        totals = f"Down {text.downtime_text(self.unavailability)} a year; cost {text.amount_text(self.cost)}{amounts}"
+        table = text.table_text(header, rows)
+        return text.paragraphs(self._headline(), table, text.printable(totals), warnings=self.warnings)
+
+    __repr__ = __str__

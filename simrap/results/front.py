@@ -1,0 +1,228 @@
+"""A cost-availability front, and how it was found."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from simrap.metamodel import Metamodel
+from simrap.model import Figures, Study, Subsystem
+from simrap.results import text
+from simrap.results.evaluation import figures_dict
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+T = TypeVar("T")
+
+SUMMARY_FORMAT = 1
+_ROWS_PRINTED = 12
+
+
+def spread(items: Sequence[T], most: int) -> list[T]:
+    """Up to `most` items at even steps, the first and the last among them."""
+    if len(items) <= most:
+        return list(items)
+    return [items[round(i * (len(items) - 1) / (most - 1))] for i in range(most)]
+
+
+def _choices(offered: Subsystem, chosen: Subsystem) -> dict[str, Any]:
+    """What was taken from each of the subsystem's lists. A maintenance age of None is never."""
+    choices = {key: getattr(chosen, key) for key in ("active", "crews") if isinstance(getattr(offered, key), tuple)}
+    ages = {
+        component.name: taken.maintenance_age if math.isfinite(taken.maintenance_age) else None
+        for component, taken in zip(offered.components, chosen.components, strict=True)
+        if component.maintenance and isinstance(component.maintenance.age, tuple)
+    }
+    return choices | ({"maintenance_age": ages} if ages else {})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """One design. Its availability is the best figure at hand, and `by` says which: exact, simulated or predicted."""
+
+    study: Study = field(repr=False, compare=False)
+    subsystems: tuple[Subsystem, ...]
+    cost: float
+    uses: Mapping[str, float]
+    availability: float
+    unavailability: float
+    by: str
+    simulated: Figures | None = None
+    """The re-validation, on streams that the search has not seen."""
+    predicted: float | None = None
+    """The availability by the metamodels."""
+
+    @property
+    def design(self) -> Study:
+        """The study with this design's counts, ready for `evaluate`."""
+        return self.study.with_subsystems(self.subsystems)
+
+    @property
+    def counts(self) -> dict[str, dict[str, int]]:
+        return {s.name: {c.name: c.count or 0 for c in s.components} for s in self.subsystems}
+
+    @property
+    def choices(self) -> dict[str, dict[str, Any]]:
+        """For each subsystem that offers lists: the `active`, `crews` and `maintenance_age` chosen."""
+        pairs = zip(self.study.subsystems, self.subsystems, strict=True)
+        return {offered.name: _choices(offered, chosen) for offered, chosen in pairs if offered.variant_count > 1}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "cost": self.cost,
+            "uses": dict(self.uses),
+            "availability": self.availability,
+            "unavailability": self.unavailability,
+            "by": self.by,
+            "counts": self.counts,
+            "choices": self.choices,
+            "predicted": self.predicted,
+            "simulated": None if self.simulated is None else figures_dict(self.simulated),
+        }
+
+    def to_row(self) -> list[tuple[str, Any]]:
+        """The columns of front.csv with their values. Not a dict, since users' names can make two columns alike."""
+        interval = self.simulated.unavailability_interval if self.simulated else None
+        row: list[tuple[str, Any]] = [
+            ("cost", self.cost),
+            ("availability", self.availability),
+            ("unavailability", self.unavailability),
+            ("by", self.by),
+            ("simulated_availability", self.simulated.availability if self.simulated else None),
+            ("simulated_unavailability", self.simulated.unavailability if self.simulated else None),
+            ("simulated_unavailability_low", interval.low if interval else None),
+            ("simulated_unavailability_high", interval.high if interval else None),
+            ("predicted_availability", self.predicted),
+            *((f"uses.{name}", use) for name, use in self.uses.items()),
+            *((f"count.{s.name}.{c.name}", c.count) for s in self.subsystems for c in s.components),
+        ]
+        for subsystem, choices in self.choices.items():
+            ages = choices.pop("maintenance_age", {})
+            row += [(f"{key}.{subsystem}", value) for key, value in choices.items()]
+            row += [(f"maintenance_age.{subsystem}.{name}", age or math.inf) for name, age in ages.items()]
+        return row
+
+    def rules_text(self, subsystem: Subsystem) -> str:
+        """What was chosen for a subsystem beside its counts."""
+        choices = self.choices.get(subsystem.name, {})
+        ages = {name: age for name, age in choices.pop("maintenance_age", {}).items() if self.counts[subsystem.name][name]}
+        parts = [f"{key} {value}" for key, value in choices.items()]
+        parts += [f"{name} renewed at {age:g}" if age else f"{name} run to failure" for name, age in ages.items()]
+        return ", ".join(parts)
+
+    def __str__(self) -> str:
+        availability = text.availability_text(self.availability, self.unavailability)
+        lines = [f"cost {text.amount_text(self.cost)}, availability {availability} ({self.by})"]
+        for subsystem in self.subsystems:
+            rules = self.rules_text(subsystem)
+            lines.append(f"  {subsystem.name}: {text.mix_text(subsystem)}{f' ({rules})' if rules else ''}")
+        return "\n".join(map(text.printable, lines))
+
+    __repr__ = __str__
+
+
+@dataclass(frozen=True)
+class Step:
+    """One solve of the epsilon-constraint sweep. `z` is the objective's predicted value."""
+
+    alpha: float
+    epsilon: float
+    z: float
+    point: Point
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"alpha": self.alpha, "epsilon": self.epsilon, "z": self.z, **self.point.to_dict()}
+
+
+def _metamodel_dict(model: Metamodel) -> dict[str, Any]:
+    lack_of_fit = model.anova.lack_of_fit
+    return {
+        "response": model.response,
+        "r_squared": model.r_squared,
+        "terms": model.terms,
+        "levels": [model.plan.levels.low, model.plan.levels.high],
+        "runs": len(model.observed),
+        "lack_of_fit": {"f_ratio": lack_of_fit.f_ratio, "p_value": lack_of_fit.p_value},
+    }
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunResult:
+    study: Study = field(repr=False)
+    method: str
+    optimal: bool
+    """True only where the front is proven to hold every Pareto-optimal design."""
+    front: tuple[Point, ...]
+    """By rising cost."""
+    recommended: Point
+    recommended_by: str
+    """The rule that chose it, in words."""
+    engine: str
+    seconds: Mapping[str, float] = field(compare=False)
+    steps: tuple[Step, ...] = ()
+    metamodels: Mapping[str, Metamodel] = field(default_factory=dict, compare=False)
+    warnings: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        summary = {
+            "format": SUMMARY_FORMAT,
+            "simrap": version("simrap"),
+            "name": self.study.name,
+            "method": self.method,
+            "optimal": self.optimal,
+            "engine": self.engine,
+            "seed": self.study.simulation.seed,
+            "limits": dict(self.study.limits),
+            "seconds": dict(self.seconds),
+            "warnings": list(self.warnings),
+            "recommended": self.recommended.to_dict(),
+            "recommended_by": self.recommended_by,
+            "front": [point.to_dict() for point in self.front],
+        }
+        if self.steps:
+            summary["steps"] = [step.to_dict() for step in self.steps]
+            summary["metamodels"] = {name: _metamodel_dict(model) for name, model in self.metamodels.items()}
+        return summary
+
+    def table(self) -> tuple[list[str], list[list[Any]]]:
+        """The header and the rows of front.csv."""
+        header = [column for column, _ in self.front[0].to_row()]
+        rows = [[*(value for _, value in point.to_row()), point is self.recommended] for point in self.front]
+        return [*header, "recommended"], rows
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        header, rows = self.table()
+        return pd.DataFrame(rows, columns=header)
+
+    @property
+    def standing(self) -> str:
+        """In words, how far the front can be trusted."""
+        designs = f"{len(self.front):,} design{'s' if len(self.front) > 1 else ''}"
+        return f"{designs}, {'proven optimal' if self.optimal else 'not proven optimal'} (method: {self.method})"
+
+    def __str__(self) -> str:
+        shown = spread([point for point in self.front if point.simulated] or self.front, _ROWS_PRINTED)
+        rows = [
+            [
+                "*" if point is self.recommended else "",
+                text.amount_text(point.cost),
+                text.availability_text(point.availability, point.unavailability),
+                point.by,
+                text.interval_text(interval) if point.simulated and (interval := point.simulated.unavailability_interval) else "-",
+                text.downtime_text(point.unavailability),
+            ]
+            for point in sorted({*shown, self.recommended}, key=lambda point: point.cost)
+        ]
+        return text.paragraphs(
+            f"{text.printable(self.study.name)}: {self.standing}",
+            text.table_text(["", "cost", "availability", "by", "simulated, 95 %", "down a year"], rows),
+            f"* Recommended ({self.recommended_by}): {self.recommended}",
+            warnings=self.warnings,
+        )
+
+    __repr__ = __str__

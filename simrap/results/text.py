@@ -1,0 +1,70 @@
+"""Numbers and tables as people read them."""
+
+import math
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from simrap.model import Interval, Subsystem
+
+
+def availability_text(availability: float, unavailability: float) -> str:
+    """Enough decimals to show three digits of the unavailability, so that no system that can fail reads as 1."""
+    if availability < 0.01:
+        return f"{availability:.4g}"
+    if 0 < unavailability < 1e-10:
+        return f"1 - {unavailability:.3g}"
+    decimals = max(4, 2 - math.floor(math.log10(unavailability))) if unavailability else 0
+    return f"{availability:.{decimals}f}"
+
+
+def interval_text(interval: Interval) -> str:
+    """An interval of unavailability, as one of availability."""
+    low, high = (availability_text(1 - end, end) for end in (interval.high, interval.low))
+    return f"{low} to {high}"
+
+
+def number_text(value: float | None, digits: int = 4) -> str:
+    if value is None:
+        return "-"
+    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e12 else f"{value:.{digits}g}"
+
+
+def amount_text(value: float) -> str:
+    """A cost or a use, with all the digits that the user gave."""
+    return f"{value:,.12g}"
+
+
+def downtime_text(unavailability: float) -> str:
+    """The downtime in a year of 8,760 hours, in the unit that suits it."""
+    hours = 8760 * unavailability
+    for unit, per_hour, least in (("days", 1 / 24, 3), ("hours", 1, 1.5), ("minutes", 60, 1.5)):
+        if hours * per_hour >= least:
+            return f"{hours * per_hour:.3g} {unit}"
+    return f"{hours * 3600:.3g} seconds"
+
+
+def mix_text(subsystem: Subsystem) -> str:
+    return " + ".join(f"{component.count} x {component.name}" for component in subsystem.installed)
+
+
+def printable(text: str) -> str:
+    """With control characters spelt out, so that a name cannot steer the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(char)[1:-1] if unicodedata.category(char) in ("Cc", "Cs") else char for char in text)
+
+
+def _width(text: str) -> int:
+    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
+def table_text(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [[printable(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    padded = ([cell + " " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)] for line in lines)
+    return "\n".join("  ".join(cells).rstrip() for cells in padded)
+
+
+def paragraphs(*parts: str, warnings: Sequence[str] = ()) -> str:
+    return "\n\n".join(filter(None, [*parts, "\n".join(f"Warning: {printable(warning)}" for warning in warnings)]))

@@ -1,0 +1,1 @@
+"""The jobs that users ask for. Each joins the packages below it."""

@@ -1,0 +1,104 @@
+"""One design's figures, by formula or by simulation."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
+
+from simrap import exact
+from simrap.model import Figures, Study, checks
+from simrap.model.errors import in_file
+from simrap.model.prices import total_price
+from simrap.results import Evaluation, SubsystemFigures
+from simrap.simulation.engine import ENGINES
+from simrap.workflow.load import Source, as_study
+from simrap.workflow.progress import Progress, counted, silent
+from simrap.workflow.workers import Workers
+
+T = TypeVar("T")
+
+WAYS = ("auto", "exact", "simulation")
+
+LOCKSTEP = (
+    "Several units have only fixed or listed times. The formula takes them to be out of step with each other; started "
+    "new together, as the simulation starts them, they may stay in step for ever. Compare with --by simulation."
+)
+
+
+def evaluate(
+    study: Source,
+    *,
+    by: str = "auto",
+    engine: str = "fast",
+    seed: int | None = None,
+    precision: float | None = None,
+    events: int | None = None,
+    workers: int | None = None,
+    progress: Progress = silent,
+) -> Evaluation:
+    """The steady-state figures of the design that the study's counts describe.
+
+    `by="auto"` takes a formula where one holds. `events` alone runs about that many events of plain simulation;
+    beside `precision` it is the budget. Arguments that are left out come from the study's `[simulation]`.
+    """
+    design = as_study(study, seed=seed, precision=precision, events=events)
+    checks.one_of("by", by, WAYS)
+    checks.one_of("engine", engine, ENGINES)
+    if by == "auto" and events is not None and precision is None:
+        by = "simulation"
+    with Workers(workers) as pool, in_file(design.file):
+        return evaluate_design(design, by, engine, pool, progress)
+
+
+def evaluate_design(design: Study, by: str, engine: str, workers: Workers, progress: Progress = silent) -> Evaluation:
+    design.check_design()
+    if by == "exact" or (by == "auto" and exact.obstacle(design) is None):
+        return _by_formula(design)
+    return _by_simulation(design, engine, workers, progress)
+
+
+def _evaluation(
+    design: Study, system: Figures, parts: Iterable[tuple[Figures, str]], warnings: Sequence[str], **how: Any
+) -> Evaluation:
+    amounts = {name: total_price(design.subsystems, name) for name in ("cost", *design.resources)}
+    over = [
+        f"The design takes {amounts[name]:g} of {name}, above the limit of {limit:g}."
+        for name, limit in design.limits.items()
+        if amounts[name] > limit
+    ]
+    subsystems = tuple(
+        SubsystemFigures(name=subsystem.name, method=method, **vars(figures))
+        for subsystem, (figures, method) in zip(design.subsystems, parts, strict=True)
+    )
+    cost = amounts.pop("cost")
+    uses, warnings = checks.Amounts(amounts), (*warnings, *over)
+    return Evaluation(design=design, **vars(system), cost=cost, uses=uses, subsystems=subsystems, warnings=warnings, **how)
+
+
+def _by_formula(design: Study) -> Evaluation:
+    solution = exact.solve(design)
+    parts = zip(solution.subsystems, solution.formulas, strict=True)
+    method = "; ".join(dict.fromkeys(solution.formulas))
+    return _evaluation(design, solution.system, parts, [LOCKSTEP] * design.runs_in_lockstep, by="exact", method=method)
+
+
+def _by_simulation(design: Study, engine: str, workers: Workers, progress: Progress) -> Evaluation:
+    from simrap.simulation.estimate import estimate
+
+    def run_tasks(tasks: Sequence[Callable[[], T]], events: int) -> Iterable[T]:
+        results = workers.map(tasks, compiled_events=events if engine == "fast" else 0)
+        return counted(results, progress, "Simulating", len(tasks))
+
+    found = estimate(design, engine=engine, run_tasks=run_tasks)
+    return _evaluation(
+        design,
+        found.system,
+        ((figures, found.method) for figures in found.subsystems),
+        found.warnings,
+        by="simulation",
+        method=found.method,
+        events=found.events,
+        seconds=found.seconds,
+        precision=found.precision if math.isfinite(found.precision) else None,
+        stopped_by=found.stopped_by,
+        engine=engine,
+    )

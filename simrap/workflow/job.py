@@ -1,0 +1,72 @@
+"""What a search method is given, and what it gives back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from os import PathLike
+from typing import TYPE_CHECKING
+
+from simrap.metamodel import Metamodel
+from simrap.model import Figures, SimulationSettings, Study, Subsystem, System
+from simrap.optimize.shortlist import Design
+from simrap.optimize.space import Space
+from simrap.simulation.streams import Seed
+from simrap.workflow.progress import Progress, counted
+from simrap.workflow.workers import Workers
+
+if TYPE_CHECKING:
+    from simrap.simulation.estimate import Estimate
+
+EXPERIMENT, VALIDATION, SCREENING, CONFIRMATION, EVOLUTION = range(5)
+"""The uses of the seed. Each has streams of its own, so no stage inherits another's luck."""
+
+PRECISION = 0.02
+BUDGET = 5_000_000
+"""The defaults for each of the many estimates of a search."""
+
+
+def alone(study: Study, subsystem: Subsystem) -> Study:
+    """A design of this one subsystem."""
+    return replace(study, subsystems=[study.on_its_own(subsystem)], system=System(), limits={})
+
+
+@dataclass(frozen=True)
+class Job:
+    space: Space
+    engine: str
+    workers: Workers
+    progress: Progress
+    responses: str | PathLike[str] | None = None
+    budget: float | None = None
+
+    @property
+    def study(self) -> Study:
+        return self.space.study
+
+    @property
+    def settings(self) -> SimulationSettings:
+        given = self.study.simulation
+        return given if given.precision or given.events else replace(given, precision=PRECISION, events=BUDGET)
+
+    def seed(self, *path: int) -> Seed:
+        return Seed(self.study.simulation.seed, path)
+
+    def simulate(self, stage: str, runs: Sequence[tuple[Study, SimulationSettings, Seed]]) -> list["Estimate"]:
+        from simrap.simulation.estimate import estimate
+
+        tasks = [partial(estimate, design, settings, seed=seed, engine=self.engine) for design, settings, seed in runs]
+        return list(counted(self.workers.map(tasks), self.progress, stage, len(tasks)))
+
+
+@dataclass(frozen=True)
+class Found:
+    """Designs with the search's own figure for each, which is `by` "exact", "simulated" or "predicted"."""
+
+    designs: Sequence[Design]
+    figures: Sequence[Figures]
+    by: str
+    optimal: bool = False
+    steps: Sequence[tuple[float, float, float, int]] = ()
+    """Alpha, epsilon, z and the index of the design."""
+    metamodels: Mapping[str, Metamodel] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
