@@ -20,7 +20,9 @@ def _progress_bars() -> Iterator[Callable[[str, int, int | None], None]]:
     from rich.console import Console
 
     columns = progress.TextColumn("{task.description}"), progress.BarColumn(), progress.MofNCompleteColumn()
-    with progress.Progress(*columns, progress.TimeElapsedColumn(), console=Console(stderr=True), transient=True) as bars:
+    with progress.Progress(
+        *columns, progress.TimeElapsedColumn(), console=Console(stderr=True), transient=True
+    ) as bars:
         stages: dict[str, progress.TaskID] = {}
 
         def show(stage: str, done: int, total: int | None) -> None:

@@ -77,7 +77,7 @@ def _inner_table(annotation: Any) -> type[Table] | None:
 
 
 def checked(schema: type[T], document: Document) -> T:
-    """Validate the keys, and word the first fault for a user. A misspelt key goes before the missing one it explains."""
+    """Validate the keys, and word the first fault. A misspelt key goes before the missing one that it explains."""
     try:
         return schema.model_validate(document)
     except ValidationError as errors:

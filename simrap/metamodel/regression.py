@@ -32,7 +32,11 @@ def _anova(plan: Plan, observed: Floats, residual_squares: float, terms: int) ->
     """Pure error is the scatter among repeated runs; lack of fit is the rest of the residual."""
     _, point = np.unique(plan.counts, axis=0, return_inverse=True)
     point_means = np.bincount(point, observed) / np.bincount(point)
-    squares = [residual_squares, ((observed - point_means[point]) ** 2).sum(), ((observed - observed.mean()) ** 2).sum()]
+    squares = [
+        residual_squares,
+        ((observed - point_means[point]) ** 2).sum(),
+        ((observed - observed.mean()) ** 2).sum(),
+    ]
     residual, pure, total = (float(value) if value > rounding_floor(observed) else 0.0 for value in squares)
     runs = len(observed)
     error, pure_error = AnovaRow("Error", runs - terms, residual), AnovaRow("Pure error", runs - len(point_means), pure)
@@ -52,7 +56,9 @@ def least_squares(plan: Plan, observed: Floats, terms: Sequence[Term], response:
     with np.errstate(divide="ignore", invalid="ignore"):
         fit = OLS(observed, columns(plan.coded, terms)).fit()
         anova = _anova(plan, observed, float(fit.ssr), len(terms))
-        rows = zip(terms, fit.params.tolist(), fit.bse.tolist(), fit.tvalues.tolist(), fit.pvalues.tolist(), strict=True)
+        rows = zip(
+            terms, fit.params.tolist(), fit.bse.tolist(), fit.tvalues.tolist(), fit.pvalues.tolist(), strict=True
+        )
     exact = not anova.error.mean_square
     estimates = (Estimate(term, b, 0.0, None, None) if exact else Estimate(term, b, *test) for term, b, *test in rows)
     return Metamodel(plan, observed, tuple(estimates), anova, response)

@@ -134,9 +134,10 @@ class Subsystem:
         """This subsystem once for each combination of the lists for `active`, `crews` and maintenance ages."""
         if self.variant_count == 1:
             return [self]
+        actives: tuple[Any, ...] = checks.several(self.active)
         return [
             replace(self, active=active, crews=crews, components=components)
-            for active in checks.several(self.active)
+            for active in actives
             for crews in checks.several(self.crews)
             for components in itertools.product(*(component.variants() for component in self.components))
         ]

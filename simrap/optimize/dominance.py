@@ -107,8 +107,10 @@ def best_pairs(
         return np.empty(0, np.int64), np.empty(0, np.int64)
     floor = np.maximum(first[0].min(axis=0) + second[0].min(axis=0), harmless)
     top = np.minimum(first[0].max(axis=0) + second[0].max(axis=0), room)
-    prices, values, adds, gains = (np.ascontiguousarray(array) for array in (*first, *second))
-    pairs = _merge(prices, values, adds, gains, np.ascontiguousarray(room), _grid(floor, top), most)
+    packed = np.ascontiguousarray  # one layout, so that Numba compiles once
+    pairs = _merge(
+        packed(first[0]), packed(first[1]), packed(second[0]), packed(second[1]), packed(room), _grid(floor, top), most
+    )
     return pairs[:, 0], pairs[:, 1]
 
 

@@ -30,12 +30,16 @@ class MaxMin:
 
     def _least(self, rank: int) -> Ints:
         """For each subsystem, the least of each resource that reaches a rank."""
-        return np.array([price[ranks >= rank].min(axis=0) for price, ranks in zip(self.prices, self.ranks, strict=True)])
+        return np.array(
+            [price[ranks >= rank].min(axis=0) for price, ranks in zip(self.prices, self.ranks, strict=True)]
+        )
 
     def _ceiling(self, limits: Ints) -> int:
         """No higher rank can be reached, since some resource on its own would not suffice."""
         ranks = range(min(int(ranks.max()) for ranks in self.ranks) + 1)
-        return bisect.bisect_left(ranks, True, key=lambda rank: bool((self._least(rank).sum(axis=0) > limits).any())) - 1
+        return (
+            bisect.bisect_left(ranks, True, key=lambda rank: bool((self._least(rank).sum(axis=0) > limits).any())) - 1
+        )
 
     def _choice(self, rank: int, limits: Ints, values: Sequence[Floats]) -> tuple[Choice, list[Ints]]:
         """The MILP over the options that reach a rank, can fit, and are undominated by these values."""

@@ -19,7 +19,7 @@ def most_more(tariff: Tariff, kind: int, units: Ints, left: Ints, most: int) -> 
     """How many units of one type can be added to `units` units, with `left` of each resource to spend."""
 
     def affordable(left: Ints, price: Ints) -> Ints:
-        return np.min(left[:, price > 0] // price[price > 0], axis=1, initial=MAX_UNITS)  # type: ignore[no-any-return]
+        return np.min(left[:, price > 0] // price[price > 0], axis=1, initial=MAX_UNITS)
 
     vacancies = np.maximum(tariff.active - units, 0)
     running = np.minimum(vacancies, affordable(left, tariff.running[kind]))
@@ -97,7 +97,11 @@ def _count(tariff: Tariff, room: Ints, limited: Ints, most: int, enough: int) ->
         states = np.column_stack([units[row] + count, np.where(limited, left, room)])
         order = np.lexsort(states.T)
         firsts = np.flatnonzero(np.r_[True, np.diff(states[order], axis=0).any(axis=1)])
-        units, left, ways = states[order[firsts], 0], states[order[firsts], 1:], np.add.reduceat(ways[row][order], firsts)
+        units, left, ways = (
+            states[order[firsts], 0],
+            states[order[firsts], 1:],
+            np.add.reduceat(ways[row][order], firsts),
+        )
     return total
 
 

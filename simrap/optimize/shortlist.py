@@ -51,7 +51,9 @@ def parallel_options(space: Space, index: int, variant: int, gains: Floats) -> O
     if sum(int(part.sum(axis=1).max(initial=0)) for part in parts) > most:  # units are then one more resource
         prices, limits = np.column_stack([prices, np.ones(len(gains), np.int64)]), np.append(limits, most)
     choice = best_sums([part @ prices for part in parts], [part @ gains for part in parts], limits, open_ended=True)
-    return space.options(index, variant, np.sum([part[rows] for part, rows in zip(parts, choice.T, strict=True)], axis=0))
+    return space.options(
+        index, variant, np.sum([part[rows] for part, rows in zip(parts, choice.T, strict=True)], axis=0)
+    )
 
 
 def front_of(space: Space, shortlists: Sequence[Shortlist]) -> Ints:

@@ -109,7 +109,7 @@ class Space:
         return Tariff(variant, whole[0], *np.split(whole[1:], 2))
 
     def in_steps(self, limit: float | None, resource: int = 0) -> int:
-        return NO_LIMIT if limit is None else int(min(decimal(limit) / self.steps[resource], NO_LIMIT))
+        return NO_LIMIT if limit is None else min(int(decimal(limit) / self.steps[resource]), NO_LIMIT)
 
     def amount(self, steps: int, resource: int = 0) -> float:
         return float(int(steps) * self.steps[resource])

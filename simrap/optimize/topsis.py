@@ -23,4 +23,4 @@ def closeness(
     to_ideal = np.hypot(*(losses - losses.min(axis=0)).T)
     to_worst = np.hypot(*(losses - losses.max(axis=0)).T)
     apart = to_ideal + to_worst
-    return np.divide(to_worst, apart, out=np.ones_like(apart), where=apart > 0)  # type: ignore[no-any-return]
+    return np.divide(to_worst, apart, out=np.ones_like(apart), where=apart > 0)

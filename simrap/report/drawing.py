@@ -14,13 +14,14 @@ from matplotlib.figure import Figure
 from simrap.results.text import printable
 
 BLUE, ORANGE, GREEN, GREY, RED, INK = "#1f5fa8", "#d9730d", "#2a7f62", "#8a94a0", "#b3261e", "#1c2430"
+PURPLE, TEAL, BROWN = "#7a4fa3", "#0f8b9c", "#8c6d31"
 
 _STYLE: dict[Any, Any] = {
     "axes.edgecolor": GREY,
     "axes.formatter.useoffset": False,
     "axes.grid": True,
     "axes.axisbelow": True,
-    "axes.prop_cycle": matplotlib.cycler(color=[BLUE, ORANGE, GREEN, RED, "#7a4fa3", "#0f8b9c", "#8c6d31", GREY]),
+    "axes.prop_cycle": f"cycler(color={[BLUE, ORANGE, GREEN, RED, PURPLE, TEAL, BROWN, GREY]})",
     "axes.spines.right": False,
     "axes.spines.top": False,
     "font.size": 10,

@@ -97,12 +97,21 @@ class Evaluation(Figures):
 
     def __str__(self) -> str:
         unit = self.design.time_unit
-        header = ["", "availability", "unavailability", f"outages per {unit}", f"mean up ({unit})", f"mean down ({unit})"]
+        header = [
+            "",
+            "availability",
+            "unavailability",
+            f"outages per {unit}",
+            f"mean up ({unit})",
+            f"mean down ({unit})",
+        ]
         named: list[tuple[str, Figures]] = [*((s.name, s) for s in self.subsystems), ("System", self)]
         rows = [
             [
                 name,
-                text.availability_text(f.availability, f.unavailability) if f.unavailability or not self.events else "-",
+                text.availability_text(f.availability, f.unavailability)
+                if f.unavailability or not self.events
+                else "-",
                 *map(text.number_text, (f.unavailability, f.failure_frequency, f.mean_up_time, f.mean_down_time)),
             ]
             for name, f in named

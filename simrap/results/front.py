@@ -107,7 +107,9 @@ class Point:
     def rules_text(self, subsystem: Subsystem) -> str:
         """What was chosen for a subsystem beside its counts."""
         choices = self.choices.get(subsystem.name, {})
-        ages = {name: age for name, age in choices.pop("maintenance_age", {}).items() if self.counts[subsystem.name][name]}
+        ages = {
+            name: age for name, age in choices.pop("maintenance_age", {}).items() if self.counts[subsystem.name][name]
+        }
         parts = [f"{key} {value}" for key, value in choices.items()]
         parts += [f"{name} renewed at {age:g}" if age else f"{name} run to failure" for name, age in ages.items()]
         return ", ".join(parts)
@@ -213,7 +215,9 @@ class RunResult:
                 text.amount_text(point.cost),
                 text.availability_text(point.availability, point.unavailability),
                 point.by,
-                text.interval_text(interval) if point.simulated and (interval := point.simulated.unavailability_interval) else "-",
+                text.interval_text(interval)
+                if point.simulated and (interval := point.simulated.unavailability_interval)
+                else "-",
                 text.downtime_text(point.unavailability),
             ]
             for point in sorted({*shown, self.recommended}, key=lambda point: point.cost)

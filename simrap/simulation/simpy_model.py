@@ -51,7 +51,7 @@ class Alarm(simpy.Event):
 
 
 class Monitor:
-    """Keeps the downtime and the outages of a subsystem or of the system. Zero-length spells, up or down, don't count."""
+    """The downtime and the outages of a subsystem or of the system. Zero-length spells, up or down, don't count."""
 
     def __init__(self, env: simpy.Environment) -> None:
         self.env = env

@@ -71,7 +71,9 @@ def _evaluation(
     )
     cost = amounts.pop("cost")
     uses, warnings = checks.Amounts(amounts), (*warnings, *over)
-    return Evaluation(design=design, **vars(system), cost=cost, uses=uses, subsystems=subsystems, warnings=warnings, **how)
+    return Evaluation(
+        design=design, **vars(system), cost=cost, uses=uses, subsystems=subsystems, warnings=warnings, **how
+    )
 
 
 def _by_formula(design: Study) -> Evaluation:

@@ -25,7 +25,9 @@ def design(study: Source) -> list[Plan]:
     with in_file(study.file):
         for subsystem in study.subsystems:
             if subsystem.variant_count > 1:
-                cause = "a metamodel's factors are the counts alone; give one value for each list, or use another method"
+                cause = (
+                    "a metamodel's factors are the counts alone; give one value for each list, or use another method"
+                )
                 raise StudyError(cause, (f"subsystem {quoted(subsystem.name)}",))
         return [face_centred(subsystem, factor_levels(study, subsystem)) for subsystem in study.subsystems]
 
@@ -33,7 +35,9 @@ def design(study: Source) -> list[Plan]:
 def run_sheet(plans: Sequence[Plan]) -> tuple[list[str], list[list[Any]]]:
     """The header and the rows of the sheet for another simulator to fill."""
     width = max(plan.counts.shape[1] for plan in plans)
-    rows = [[plan.subsystem.name, *run, *[None] * (width + 1 - len(run))] for plan in plans for run in plan.counts.tolist()]
+    rows = [
+        [plan.subsystem.name, *run, *[None] * (width + 1 - len(run))] for plan in plans for run in plan.counts.tolist()
+    ]
     return ["subsystem", *(f"x{j + 1}" for j in range(width)), "availability"], rows
 
 
@@ -73,6 +77,8 @@ def fit(study: Study, plan: Plan, shares: Floats) -> Metamodel:
     settings = study.metamodel
     with at(f"subsystem {quoted(plan.subsystem.name)}"):
         if settings.response == "log" and not shares[:, 1].all():
-            raise StudyError('a run has availability 1, and so no logarithm; give more digits, or response = "availability"')
+            raise StudyError(
+                'a run has availability 1, and so no logarithm; give more digits, or response = "availability"'
+            )
     responses = np.log(shares[:, 1]) if settings.response == "log" else shares[:, 0]
     return stepwise(plan, responses, p_enter=settings.p_enter, p_leave=settings.p_leave, response=settings.response)

@@ -51,7 +51,7 @@ def points_of(study: Study, found: Found) -> list[Point]:
 def pareto(points: Sequence[Point]) -> list[int]:
     """The places of the points that no other beats, by rising cost."""
     values = log_availabilities([p.availability for p in points], [p.unavailability for p in points])
-    order = np.lexsort((-values, [point.cost for point in points]))
+    order = np.lexsort((-values, np.array([point.cost for point in points])))
     best_before = np.maximum.accumulate(np.r_[-np.inf, values[order]])[:-1]
     kept: list[int] = order[values[order] > best_before].tolist()
     return kept

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from importlib import import_module
 from os import PathLike
 
-from simrap.model import Study, StudyError, checks
+from simrap.model import Study, checks
 from simrap.model.errors import in_file
 from simrap.model.settings import METHODS
 from simrap.optimize.feasibility import feasible_space

@@ -59,7 +59,7 @@ class Workers:
 
         pool = ProcessPoolExecutor(self.count, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD_EACH)
         self._open.callback(pool.shutdown, kill_workers=True)
-        return pool  # type: ignore[no-any-return]
+        return pool
 
     def _spread(self, pool: Executor, tasks: Iterator[tuple[int, Callable[[], T]]]) -> Iterator[tuple[int, T]]:
         """Only a few tasks are handed out at a time, so a long list takes no memory and Ctrl-C loses little."""

@@ -17,7 +17,9 @@ def scipy_family(name: str) -> Any:
     """The distribution `scipy.stats.<name>`, before its parameters are given."""
     from scipy import stats
 
-    families = {key: item for key, item in vars(stats).items() if isinstance(item, stats.rv_continuous | stats.rv_discrete)}
+    families = {
+        key: item for key, item in vars(stats).items() if isinstance(item, stats.rv_continuous | stats.rv_discrete)
+    }
     if name not in families:
         raise StudyError(f"SciPy has no distribution {quoted(name)}. {suggestion(name, families)}")
     return families[name]

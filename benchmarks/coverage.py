@@ -1,0 +1,50 @@
+"""How often the 95 % interval holds the truth, over many seeds.
+
+python benchmarks/coverage.py [SEEDS] [GROUP ...]
+"""
+
+import csv
+import statistics
+import sys
+from functools import partial
+from pathlib import Path
+
+from scipy import stats
+
+import simrap
+from simrap.workflow.workers import Workers
+
+CASES = Path(__file__).parent.parent / "tests" / "cases" / "availability"
+PRECISION = 0.05
+TAILS = {
+    "gamma, shape 0.2": simrap.distribution("gamma", shape=0.2, mean=20),
+    "Weibull, shape 0.4": simrap.distribution("weibull", shape=0.4, mean=20),
+    "lognormal, sd 3 x mean": simrap.distribution("lognormal", mean=20, sd=60),
+    "lognormal, sd 8 x mean": simrap.distribution("lognormal", mean=20, sd=160),
+    "Pareto, index 2.5": stats.pareto(2.5, scale=12),
+}
+
+
+def studies(groups):
+    """Name, design and true unavailability."""
+    with (CASES / "expected.csv").open() as file:
+        for row in csv.DictReader(file):
+            if row["group"] in groups:
+                yield row["study"], simrap.load(CASES / f"{row['study']}.toml"), float(row["unavailability"])
+    for name, ttr in TAILS.items() if "tails" in groups else ():
+        unit = simrap.Component("unit", count=3, ttf=simrap.distribution("weibull", shape=2, mean=80), ttr=ttr)
+        yield name, simrap.Study([simrap.Subsystem("S", [unit], k=2)]), 0.2**3 + 3 * 0.8 * 0.2**2
+
+
+if __name__ == "__main__":
+    seeds = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
+    simulate = partial(simrap.evaluate, by="simulation", precision=PRECISION, workers=1)
+    with Workers() as workers:
+        for name, design, truth in studies(sys.argv[2:] or ["active", "markov", "general", "plant", "tails", "rare"]):
+            results = list(workers.map([partial(simulate, design, seed=seed) for seed in range(seeds)]))
+            covered = statistics.fmean(truth in result.unavailability_interval for result in results)
+            bias = statistics.fmean(result.unavailability for result in results) / truth - 1
+            events, seconds = (max(getattr(result, key) for result in results) for key in ("events", "seconds"))
+            print(
+                f"{name:28} {covered:6.1%} of {seeds}, bias {bias:+.2%}, at most {events:.1e} events, {seconds:.1f} s"
+            )

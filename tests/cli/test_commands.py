@@ -1,0 +1,53 @@
+import csv
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import simrap
+from tests.known import DOE_2017, case, rows
+
+
+def test_help_imports_neither_numba_nor_scipy():
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "simrap", "--help"], capture_output=True, text=True
+    )
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert done.returncode == 0
+    assert "typer" in imported
+    assert not imported & {"numba", "scipy", "numpy"}
+
+
+def test_evaluate_prints_one_json_object_with_the_promised_fields(command):
+    result = command("evaluate", case("mixed-3-of-5"), "--events", "1e5", "--json")
+    printed = json.loads(result.stdout)
+    promised = "by availability unavailability unavailability_interval failure_frequency cost uses events seconds"
+    assert set(printed) >= {*promised.split(), "subsystems", "warnings"}
+    assert (printed["by"], len(printed["unavailability_interval"]), result.stderr) == ("simulation", 2, "")
+
+
+def test_a_run_sheet_filled_by_another_tool_goes_back_in(command):
+    subsystems = {subsystem.name: subsystem for subsystem in simrap.load(DOE_2017).subsystems}
+    header, *runs = csv.reader(command("design", DOE_2017).stdout.splitlines())
+    assert (header, len(runs)) == (["subsystem", "x1", "x2", "x3", "x4", "availability"], 78)
+    with Path("filled.csv").open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(header)
+        for name, *counts, _ in runs:
+            design = simrap.Study([subsystems[name].with_counts([int(count) for count in counts if count])])
+            writer.writerow([name, *counts, simrap.evaluate(design).availability])
+
+    result = command("run", DOE_2017, "--responses", "filled.csv", "--limit", "weight=200", "--out", "out")
+    summary = json.loads(Path("out/summary.json").read_text())
+    assert "Recommended" in result.stdout
+    assert "report.html" in result.stdout
+    assert (summary["format"], summary["method"], summary["optimal"]) == (1, "metamodel", False)
+    assert set(summary["seconds"]) == {"search", "validation"}
+    assert summary["recommended"] in summary["front"]
+    assert all(point["uses"]["weight"] <= 200 and point["simulated"] for point in summary["front"])
+    assert set(summary["steps"][0]) >= {"alpha", "epsilon", "z", "cost", "counts"}
+    assert summary["metamodels"]["S2"]["r_squared"] == pytest.approx(1, abs=0.01)
+    assert [float(row["cost"]) for row in rows(Path("out/front.csv"))] == [p["cost"] for p in summary["front"]]
+    assert "Lack of fit" in Path("out/report.html").read_text(encoding="utf-8")

@@ -1,0 +1,32 @@
+"""The studies with known answers, and the rule by which a simulation agrees with one."""
+
+import csv
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "cases"
+DOE_2017 = ROOT / "designs" / "doe-2017.toml"
+RESPONSES = CASES / "fronts" / "doe-2017.responses.csv"
+
+
+def rows(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def case(name):
+    return CASES / "availability" / f"{name}.toml"
+
+
+def cases(*groups):
+    """Parameters `path, truth` for the designs of these groups."""
+    chosen = [row for row in rows(CASES / "availability" / "expected.csv") if row["group"] in groups]
+    return [pytest.param(case(row["study"]), float(row["unavailability"]), id=row["study"]) for row in chosen]
+
+
+def agrees(figures, truth):
+    """Within twice the 95 % margins, about four standard errors: a sound estimate misses once in some thousands."""
+    low, high = figures.unavailability_interval
+    return 2 * low - figures.unavailability <= truth <= 2 * high - figures.unavailability

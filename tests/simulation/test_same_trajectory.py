@@ -1,0 +1,46 @@
+"""The backbone: for the same seed, the compiled engine does what the SimPy model does, event by event."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import simrap
+from simrap.simulation.engine import start
+from simrap.simulation.streams import Seed
+from tests.build import fixed
+from tests.known import case
+from tests.strategies import designs, means
+
+
+def assert_same(fast, reference):
+    ours, theirs = fast.read(), reference.read()
+    assert (ours.time, ours.events, fast.states()) == (theirs.time, theirs.events, reference.states())
+    assert (ours.downtime.tolist(), ours.outages.tolist()) == (theirs.downtime.tolist(), theirs.outages.tolist())
+
+
+@settings(max_examples=300)
+@given(designs() | designs(lives=means.map(fixed), delays=st.sampled_from([0, 1, 2]).map(fixed)), st.integers(0, 99))
+def test_both_engines_follow_the_same_trajectory(design, seed):
+    plants = [start(design, Seed(seed), engine) for engine in ("fast", "simpy")]
+    for events in [*range(60), 500, 2500]:
+        for plant in plants:
+            plant.advance(events)
+        assert_same(*plants)
+
+
+@given(designs())
+def test_both_engines_stop_alike_at_a_given_time(design):
+    plants = [start(design, Seed(1), engine) for engine in ("fast", "simpy")]
+    for until in (0, 1, 2, 2.5, 40):
+        for plant in plants:
+            plant.advance(20_000, until)
+        assert_same(*plants)
+
+
+def test_the_same_command_gives_the_same_figures_on_both_engines_and_any_workers():
+    fast, *others = (
+        simrap.evaluate(case("mixed-3-of-5"), events=events, seed=3, engine=engine, workers=workers)
+        for events, engine, workers in [(50_000, "fast", 1), (50_000, "simpy", 1), (50_000, "fast", 2)]
+    )
+    for other in others:
+        assert list(other.unavailability_interval) == pytest.approx(list(fast.unavailability_interval), rel=1e-12)
