@@ -1,6 +1,6 @@
 """How often the 95 % interval holds the truth, over many seeds.
 
-python benchmarks/coverage.py [SEEDS] [GROUP ...]
+python benchmarks/interval_coverage.py [SEEDS] [GROUP ...]
 """
 
 import csv
