@@ -20,16 +20,18 @@ if TYPE_CHECKING:
     from simrap.workflow.experiment import design as design
     from simrap.workflow.load import load as load
     from simrap.workflow.run import run as run
+    from simrap.workflow.validate import validate as validate
 
 _EXPORTS = {
     "model": "Component Decision Maintenance MetamodelSettings Search SimulationSettings Standby Study StudyError "
     "Subsystem Switch System distribution",
-    "results": "Evaluation Point RunResult",
+    "results": "Evaluation Point RunResult Validation",
     "report.save": "save",
     "workflow.evaluate": "evaluate",
     "workflow.experiment": "design",
     "workflow.load": "load",
     "workflow.run": "run",
+    "workflow.validate": "validate",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_HOMES)

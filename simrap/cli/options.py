@@ -40,5 +40,5 @@ Events = Annotated[
 ]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Default: one for each core. No result depends on it.")]
 Limit = Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="Set a limit; may be repeated.")]
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files go. Default: runs/<name of the file>.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files go. Default: a folder in runs/.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]

@@ -7,7 +7,7 @@ import typer
 
 import simrap
 from simrap.cli import options
-from simrap.cli.terminal import show, working
+from simrap.cli.terminal import out_folder, show, working
 
 
 def evaluate(
@@ -64,10 +64,8 @@ def run(
     simrap run pumps.toml --limit weight=450 --out runs/lighter
     """
     with working() as progress:
-        from simrap.report.files import check_folder
-
         loaded = simrap.load(study, limits=options.limits(limit))
-        check_folder(folder := out or Path("runs", study.stem))
+        folder = out_folder(out, study.stem)
         result = simrap.run(
             loaded,
             method=method,

@@ -50,6 +50,14 @@ def working() -> Iterator[Callable[[str, int, int | None], None]]:
         raise typer.Exit(INTERRUPTED) from None
 
 
+def out_folder(out: Path | None, name: str) -> Path:
+    """The folder for the results, checked before the work."""
+    from simrap.report.files import check_folder
+
+    check_folder(folder := out or Path("runs", name))
+    return folder
+
+
 def show(result: Any, as_json: bool, files: Iterable[Path] = ()) -> None:
     from simrap.report.tables import json_text
     from simrap.results.text import paragraphs, printable

@@ -12,18 +12,19 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from simrap.exact.renewal import Cycle, unit_cycle
+from simrap.exact.renewal import Cycle, has_cycle, unit_cycle
 from simrap.model import Figures, Subsystem
 from simrap.model.distributions.base import Floats
 
 
 def name(subsystem: Subsystem) -> str:
-    return "truncated Poisson-binomial" if subsystem.suspends else "Poisson-binomial"
+    renewal = " with age renewal" if any(component.is_maintained for component in subsystem.installed) else ""
+    return ("truncated Poisson-binomial" if subsystem.suspends else "Poisson-binomial") + renewal
 
 
 def applies(subsystem: Subsystem) -> bool:
-    maintained = any(component.is_maintained for component in subsystem.installed)
-    return not subsystem.has_spares and subsystem.own_crews == subsystem.units and not maintained
+    independent = not subsystem.has_spares and subsystem.own_crews >= subsystem.most_out
+    return independent and all(map(has_cycle, subsystem.installed))
 
 
 def _log(value: float) -> float:

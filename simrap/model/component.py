@@ -127,6 +127,17 @@ class Component:
     def is_maintained(self) -> bool:
         return self.maintenance_age < math.inf
 
+    @property
+    def is_clockwork(self) -> bool:
+        """Whether every time that a unit can take is fixed or comes from a list."""
+        if self.ttf is None or self.ttr is None:
+            return False
+        failures_are_discrete = self.ttf.is_discrete and self.ttr.is_discrete
+        if self.maintenance is None or not self.is_maintained:
+            return failures_are_discrete
+        never_fails = self.ttf.law.cdf(self.maintenance_age) == 0
+        return self.maintenance.duration.is_discrete and (failures_are_discrete or bool(never_fails))
+
     def variants(self) -> list["Component"]:
         """This component once for each maintenance age on offer."""
         if self.maintenance is None or not isinstance(self.maintenance.age, tuple):

@@ -74,10 +74,26 @@ class Study:
         return list(dict.fromkeys(name for uses in tables for name in uses))
 
     @property
+    def coupled_places(self) -> list[int]:
+        """The subsystems whose states depend on each other, through line stops or through waiting for shared crews."""
+        places = list(range(len(self.subsystems)))
+        if not self.system.suspends:
+            places = [place for place in places if self.shares_crews(self.subsystems[place])]
+            units = sum(self.subsystems[place].units or checks.MAX_UNITS for place in places)
+            places = places if units > (self.system.crews or 0) else []
+        return places if len(places) > 1 else []
+
+    @property
     def is_coupled(self) -> bool:
-        """Whether shared crews or line stops can make one subsystem's state depend on another's."""
-        sharing = sum(self.shares_crews(subsystem) for subsystem in self.subsystems)
-        return sharing > 1 or (self.system.suspends and len(self.subsystems) > 1)
+        return bool(self.coupled_places)
+
+    def independent_parts(self) -> list[tuple[list[int], "Study"]]:
+        """The design cut into parts that do not affect each other, each with the places of its subsystems."""
+        coupled = self.coupled_places
+        parts = [([i], self.alone(subsystem)) for i, subsystem in enumerate(self.subsystems) if i not in coupled]
+        if coupled:
+            parts.append((coupled, replace(self, subsystems=[self.subsystems[i] for i in coupled], limits={})))
+        return parts
 
     def shares_crews(self, subsystem: Subsystem) -> bool:
         return self.system.crews is not None and subsystem.crews is None
@@ -87,6 +103,10 @@ class Study:
         if self.shares_crews(subsystem):
             subsystem = replace(subsystem, crews=self.system.crews)
         return replace(subsystem, while_down="suspend") if self.system.suspends else subsystem
+
+    def alone(self, subsystem: Subsystem) -> "Study":
+        """A design of this one subsystem, on its own."""
+        return replace(self, subsystems=[self.on_its_own(subsystem)], system=System(), limits={})
 
     def with_subsystems(self, subsystems: Sequence[Subsystem]) -> "Study":
         return replace(self, subsystems=subsystems)
@@ -110,5 +130,4 @@ class Study:
     @property
     def runs_in_lockstep(self) -> bool:
         """Whether several units have only discrete times. All start new together, so they may never drift apart."""
-        clockwork = [c for _, c in self.installed() if c.ttf and c.ttr and c.ttf.is_discrete and c.ttr.is_discrete]
-        return sum(component.count or 0 for component in clockwork) > 1
+        return sum(component.count or 0 for _, component in self.installed() if component.is_clockwork) > 1

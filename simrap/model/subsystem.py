@@ -126,6 +126,11 @@ class Subsystem:
         return self.while_down == "suspend"
 
     @property
+    def most_out(self) -> int:
+        """How many units can have failed at once, unless switches fail."""
+        return self.units - self.k + 1 if self.suspends else self.units
+
+    @property
     def variant_count(self) -> int:
         ages = math.prod(len(checks.several(c.maintenance.age)) for c in self.components if c.maintenance)
         return len(checks.several(self.active)) * len(checks.several(self.crews)) * ages

@@ -1,19 +1,23 @@
-"""The files of a run."""
+"""Which files each kind of result has."""
 
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
-from simrap.report.files import write_files
-from simrap.report.run_page import run_page
-from simrap.report.tables import csv_lines, json_text
-from simrap.results import RunResult
+from simrap.report.files import Content, write_files
+from simrap.report.run_page import run_files
+from simrap.report.validation_page import validation_files
+from simrap.results import RunResult, Validation
+
+_FILES: dict[type, Callable[[Any], dict[str, Content]]] = {
+    RunResult: run_files,
+    Validation: validation_files,
+}
 
 
-def save(result: RunResult, folder: str | PathLike[str]) -> list[Path]:
-    """Write front.csv, summary.json and report.html, all or none, and return their paths."""
-    contents = {
-        "front.csv": csv_lines(*result.table()),
-        "summary.json": json_text(result.to_dict()),
-        "report.html": run_page(result),
-    }
-    return write_files(Path(folder), contents)
+def save(result: object, folder: str | PathLike[str]) -> list[Path]:
+    """Write the files that the result's command writes, all or none, and return their paths."""
+    if type(result) not in _FILES:
+        raise TypeError(f"save takes a {', '.join(kind.__name__ for kind in _FILES)}, not a {type(result).__name__}")
+    return write_files(Path(folder), _FILES[type(result)](result))

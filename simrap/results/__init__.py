@@ -2,5 +2,6 @@
 
 from simrap.results.evaluation import Evaluation, SubsystemFigures
 from simrap.results.front import Point, RunResult, Step
+from simrap.results.validation import Validation
 
-__all__ = ["Evaluation", "Point", "RunResult", "Step", "SubsystemFigures"]
+__all__ = ["Evaluation", "Point", "RunResult", "Step", "SubsystemFigures", "Validation"]

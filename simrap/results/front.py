@@ -4,15 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from simrap.metamodel import Metamodel
 from simrap.model import Figures, Study, Subsystem
 from simrap.results import text
 from simrap.results.evaluation import figures_dict
-
-if TYPE_CHECKING:
-    import pandas as pd
+from simrap.results.tabular import Table, Tabular
 
 T = TypeVar("T")
 
@@ -150,8 +148,8 @@ def _metamodel_dict(model: Metamodel) -> dict[str, Any]:
     }
 
 
-@dataclass(frozen=True, kw_only=True)
-class RunResult:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class RunResult(Tabular):
     study: Study = field(repr=False)
     method: str
     optimal: bool
@@ -189,17 +187,11 @@ class RunResult:
             summary["metamodels"] = {name: _metamodel_dict(model) for name, model in self.metamodels.items()}
         return summary
 
-    def table(self) -> tuple[list[str], list[list[Any]]]:
+    def table(self) -> Table:
         """The header and the rows of front.csv."""
         header = [column for column, _ in self.front[0].to_row()]
         rows = [[*(value for _, value in point.to_row()), point is self.recommended] for point in self.front]
         return [*header, "recommended"], rows
-
-    def to_frame(self) -> "pd.DataFrame":
-        import pandas as pd
-
-        header, rows = self.table()
-        return pd.DataFrame(rows, columns=header)
 
     @property
     def standing(self) -> str:
@@ -228,5 +220,3 @@ class RunResult:
             f"* Recommended ({self.recommended_by}): {self.recommended}",
             warnings=self.warnings,
         )
-
-    __repr__ = __str__

@@ -30,6 +30,9 @@ class Plant(Protocol):
     def advance(self, events: int, until: float = math.inf) -> None:
         """Go on until `events` events have happened since time 0, or to the time `until` if that comes first."""
 
+    def restart(self) -> None:
+        """Back to time 0 with all units new. The streams go on, so the new history is independent of the last."""
+
     def read(self) -> Reading: ...
 
     def states(self) -> list[int]:

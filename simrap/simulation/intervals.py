@@ -93,12 +93,14 @@ def long_outage(design: Study, subsystem: Subsystem) -> float:
 
 def _measure(batches: Batches, column: int, design: Study, subsystems: Sequence[Subsystem]) -> Measured:
     """The ratio of downtime to time for one monitor, which watches `subsystems`."""
-    downtime, outages = np.clip(batches.downtime[:, column], 0, batches.time), int(batches.outages[:, column].sum())
+    downtime, outages = np.clip(batches.downtime[:, column], 0, batches.time), int(batches.seen[:, column].sum())
     time = float(batches.time.sum())
     if time == 0:
         return Measured(Figures(availability=1.0, unavailability=0.0), 0.0, 1.0, 0, True, np.zeros_like(downtime))
     down, up = float(downtime.sum()) / time, float((batches.time - downtime).sum()) / time
-    point = Figures(availability=up, unavailability=down, failure_frequency=outages / time)
+    point = Figures(
+        availability=up, unavailability=down, failure_frequency=float(batches.outages[:, column].sum()) / time
+    )
     errors = (downtime - down * batches.time) / time
     if outages >= ENOUGH_OUTAGES:
         below, above = skewed_t_margins(errors, degrees_of_freedom(batches.events))
@@ -122,8 +124,8 @@ def joined_in_series(parts: Sequence[Measured], freedom: float) -> Measured:
     ups = np.array([part.point.availability for part in parts])
     before, after = np.cumprod([1.0, *ups[:-1]]), np.cumprod([1.0, *ups[:0:-1]])[::-1]
     weighted = list(zip((before * after).tolist(), parts, strict=True))
-    errors = np.sum([weight * part.errors for weight, part in weighted if not part.too_few], axis=0)
-    below, above = skewed_t_margins(np.atleast_1d(errors), freedom)
+    errors = np.concatenate([weight * part.errors * (not part.too_few) for weight, part in weighted])
+    below, above = skewed_t_margins(errors, freedom)
     below = max(below, *(weight * part.below for weight, part in weighted if not part.too_few), 0.0)
     above = max(above, *(weight * part.above for weight, part in weighted if not part.too_few), 0.0)
     unseen_below = math.hypot(*(weight * part.below for weight, part in weighted if part.too_few))

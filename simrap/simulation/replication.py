@@ -20,6 +20,8 @@ class Batches:
     time: Floats
     downtime: Floats
     outages: Floats
+    seen: Floats
+    """The outages that were simulated. Under splitting each stands for only a fraction of one."""
     end_time: Floats
 
     @staticmethod
@@ -41,10 +43,12 @@ class Replication:
             plant.advance(self.plan.warm_up_events + batch * self.plan.batch_events)
             readings.append(plant.read())
         times = np.array([reading.time for reading in readings])
+        outages = np.diff([reading.outages for reading in readings], axis=0)
         return Batches(
             events=np.diff([float(reading.events) for reading in readings]),
             time=np.diff(times),
             downtime=np.diff([reading.downtime for reading in readings], axis=0),
-            outages=np.diff([reading.outages for reading in readings], axis=0),
+            outages=outages,
+            seen=outages,
             end_time=times[1:],
         )

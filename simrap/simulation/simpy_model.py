@@ -15,7 +15,7 @@ The compiled kernel (`kernel/rules.py`) has the same rules under the same names.
 
 import math
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from contextlib import nullcontext
 from typing import Any, TypeVar
 
@@ -141,7 +141,7 @@ class Unit:
         self.rank = rank
         self.group = plant.groups[slot.subsystem]
         self.maintenance_age = slot.component.maintenance_age
-        self.streams = {purpose: iter(stream) for purpose, stream in slot.streams.items()}
+        self.streams = plant.streams[rank]
         self.state = SPARE
         self.needs_maintenance = False
         self.process = self.env.process(self.life())
@@ -232,6 +232,13 @@ class SimPyPlant:
 
     def __init__(self, design: Study, seed: Seed) -> None:
         self.design = design
+        self.slots = slots(design, seed)
+        self.streams = [{purpose: iter(stream) for purpose, stream in slot.streams.items()} for slot in self.slots]
+        self.restart()
+
+    def restart(self, order: Iterable[int] | None = None) -> None:
+        """Time 0. The units start in the order of the file, unless another is given."""
+        design = self.design
         self.env = simpy.Environment(0.0)
         self.events = 0
         self.shared_crews = simpy.Resource(self.env, design.system.crews) if design.system.crews else None
@@ -239,7 +246,8 @@ class SimPyPlant:
         self.monitor.go_down()  # for no time at all: the units start one by one at time 0
         self.groups = [Group(self, subsystem) for subsystem in design.subsystems]
         self.groups_down = len(self.groups)
-        self.units = [self.unit_type(self, rank, slot) for rank, slot in enumerate(slots(design, seed))]
+        started = [self.unit_type(self, rank, self.slots[rank]) for rank in order or range(len(self.slots))]
+        self.units = sorted(started, key=lambda unit: unit.rank)
         self._settle()
 
     def _settle(self) -> None:

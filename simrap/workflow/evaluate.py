@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 from simrap import exact
-from simrap.model import Figures, Study, checks
+from simrap.model import Figures, Study, StudyError, checks
 from simrap.model.errors import in_file
 from simrap.model.prices import total_price
 from simrap.results import Evaluation, SubsystemFigures
@@ -51,8 +51,11 @@ def evaluate(
 
 def evaluate_design(design: Study, by: str, engine: str, workers: Workers, progress: Progress = silent) -> Evaluation:
     design.check_design()
-    if by == "exact" or (by == "auto" and exact.obstacle(design) is None):
-        return _by_formula(design)
+    answer = None if by == "simulation" else exact.attempt(design)
+    if isinstance(answer, exact.Solution):
+        return _by_formula(design, answer)
+    if answer and by == "exact":
+        raise StudyError(f"{answer.cause}; use --by simulation", answer.place)
     return _by_simulation(design, engine, workers, progress)
 
 
@@ -76,8 +79,7 @@ def _evaluation(
     )
 
 
-def _by_formula(design: Study) -> Evaluation:
-    solution = exact.solve(design)
+def _by_formula(design: Study, solution: exact.Solution) -> Evaluation:
     parts = zip(solution.subsystems, solution.formulas, strict=True)
     method = "; ".join(dict.fromkeys(solution.formulas))
     return _evaluation(design, solution.system, parts, [LOCKSTEP] * design.runs_in_lockstep, by="exact", method=method)

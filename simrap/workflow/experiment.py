@@ -12,7 +12,7 @@ from simrap.metamodel import Metamodel, stepwise
 from simrap.model import Figures, Study, StudyError
 from simrap.model.distributions.base import Floats
 from simrap.model.errors import at, in_file, quoted
-from simrap.workflow.job import EXPERIMENT, Job, alone
+from simrap.workflow.job import EXPERIMENT, Job
 from simrap.workflow.load import Source, as_study
 
 Runs = tuple[Plan, Floats]
@@ -61,7 +61,7 @@ def _shares(figures: Figures) -> tuple[float, float]:
 def simulated_runs(job: Job, plans: Sequence[Plan], stage: int = 0) -> list[Runs]:
     """Every run has streams of its own: with common ones the two centre points would show no pure error."""
     runs = {
-        (i, run): alone(job.study, plan.subsystem.with_counts(counts))
+        (i, run): job.study.alone(plan.subsystem.with_counts(counts))
         for i, plan in enumerate(plans)
         for run, counts in enumerate(plan.counts.tolist())
         if sum(counts) >= plan.subsystem.k

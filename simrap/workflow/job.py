@@ -7,7 +7,7 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from simrap.metamodel import Metamodel
-from simrap.model import Figures, SimulationSettings, Study, Subsystem, System
+from simrap.model import Figures, SimulationSettings, Study
 from simrap.optimize.shortlist import Design
 from simrap.optimize.space import Space
 from simrap.simulation.streams import Seed
@@ -21,13 +21,9 @@ EXPERIMENT, VALIDATION, SCREENING, CONFIRMATION, EVOLUTION = range(5)
 """The uses of the seed. Each has streams of its own, so no stage inherits another's luck."""
 
 PRECISION = 0.02
+RARE_PRECISION = 0.1
 BUDGET = 5_000_000
 """The defaults for each of the many estimates of a search."""
-
-
-def alone(study: Study, subsystem: Subsystem) -> Study:
-    """A design of this one subsystem."""
-    return replace(study, subsystems=[study.on_its_own(subsystem)], system=System(), limits={})
 
 
 @dataclass(frozen=True)
@@ -54,7 +50,9 @@ class Job:
     def simulate(self, stage: str, runs: Sequence[tuple[Study, SimulationSettings, Seed]]) -> list["Estimate"]:
         from simrap.simulation.estimate import estimate
 
-        tasks = [partial(estimate, design, settings, seed=seed, engine=self.engine) for design, settings, seed in runs]
+        rare = 0.0 if self.study.simulation.precision else RARE_PRECISION
+        simulate = partial(estimate, engine=self.engine, rare_precision=rare)
+        tasks = [partial(simulate, design, settings, seed=seed) for design, settings, seed in runs]
         return list(counted(self.workers.map(tasks), self.progress, stage, len(tasks)))
 
 

@@ -42,8 +42,8 @@ def points_of(study: Study, found: Found) -> list[Point]:
             by=found.by,
             predicted=figures.availability if found.by == "predicted" else None,
         )
-        if found.by != "exact" and exact.obstacle(whole := point.design) is None:
-            point = _with_figure(point, exact.solve(whole).system, "exact")
+        if found.by != "exact" and isinstance(answer := exact.attempt(point.design), exact.Solution):
+            point = _with_figure(point, answer.system, "exact")
         points.append(point)
     return points
 

@@ -1,5 +1,6 @@
 import errno
 import os
+import signal
 
 import pytest
 
@@ -22,6 +23,7 @@ def test_a_failed_write_leaves_all_earlier_files_whole(tmp_path, trouble, raised
 
 
 def test_ctrl_c_between_two_renames_waits_for_the_last(tmp_path, monkeypatch):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job starts with it ignored
     replace = os.replace
     monkeypatch.setattr(os, "replace", lambda *paths: (replace(*paths), os.kill(os.getpid(), 2)))
     with pytest.raises(KeyboardInterrupt):

@@ -83,6 +83,11 @@ class Distribution(ABC):
     def can_be_zero(self) -> bool:
         return self.is_discrete and bool(self.law.cdf(0.0) > 0)
 
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        """Times inside its range at which the density has a corner."""
+        return ()
+
     def table(self) -> dict[str, Any]:
         """The table that gives this distribution in a study file."""
         parameters = self.given or {f.name: getattr(self, f.name) for f in fields(self) if f.init}

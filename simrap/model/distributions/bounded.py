@@ -75,3 +75,7 @@ class Triangular(Distribution):
     def _scipy(self, stats: Any) -> Any:
         width = self.high - self.low
         return stats.triang((self.mode - self.low) / width, self.low, width)
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return (self.mode,)

@@ -49,3 +49,8 @@ def cancel_alarm(calendar: Records, unit: int) -> None:
 def earliest(calendar: Records) -> tuple[int, float]:
     """The unit whose alarm rings next, and when."""
     return np.uint32(calendar[1]["unit"]), np.int64(calendar[1]["due"]).view(np.float64)  # type: ignore[return-value]
+
+
+@inlined
+def alarm_time(calendar: Records, unit: int) -> float:
+    return np.int64(calendar[_leaf(calendar, unit)]["due"]).view(np.float64)

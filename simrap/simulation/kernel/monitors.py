@@ -49,7 +49,14 @@ def age(state: State, unit: int, time: float, now: float) -> None:
     record = state.units[unit]
     if record["suspended_by"] != NONE:
         record["downtime_before"] = downtime(state.monitors[record["suspended_by"]], now)
+    record["born"] = now - record["downtime_before"]
     set_alarm(state.calendar, unit, now + time)
+
+
+@inlined
+def ageing_clock(state: State, unit: int, now: float) -> float:
+    monitor = state.units[unit]["suspended_by"]
+    return now - (0.0 if monitor == NONE else downtime(state.monitors[monitor], now))
 
 
 @inlined

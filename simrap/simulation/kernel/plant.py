@@ -12,7 +12,6 @@ from simrap.simulation.streams import PURPOSES, STANDBY_TTF, Seed, Slot, slots
 
 
 def _lay_out(design: Study, units: list[Slot]) -> State:
-    """The state just before time 0: no unit in service yet."""
     count = len(design.subsystems)
     system = count  # the index of the system's monitor and of its shared crews
     draws = sum(stream.longest for unit in units for stream in unit.streams.values())
@@ -23,12 +22,7 @@ def _lay_out(design: Study, units: list[Slot]) -> State:
     groups["active"] = [subsystem.running_units for subsystem in subsystems]
     groups["switch_is_perfect"] = [subsystem.switch.is_perfect for subsystem in subsystems]
     groups["switch_success"] = [subsystem.switch.success for subsystem in subsystems]
-    state.crews["idle"] = [*(subsystem.own_crews for subsystem in subsystems), design.system.crews or 0]
-    for queue in (groups, state.crews):
-        queue["first"] = queue["last"] = NONE
-    state.monitors["is_down"] = state.monitors["has_been_up"] = True
-    state.monitors["first_frozen"] = NONE
-    state.clock["groups_down"] = count
+    state.crews["size"] = [*(subsystem.own_crews for subsystem in subsystems), design.system.crews or 0]
 
     crews = [
         system if design.shares_crews(subsystem) else i if subsystem.own_crews < subsystem.units else NONE
@@ -58,18 +52,24 @@ class FastPlant:
                 space = self.state.draws[start : start + stream.longest]
                 self._blocks[rank * PURPOSES + purpose] = stream, start, space
                 start += stream.longest
-        for index in self._blocks:
-            self._refill(index)
+        self._dry_streams = self.state.clock["dry_streams"]
+        self.state.dry[: len(self._blocks)], self._dry_streams[0] = list(self._blocks), len(self._blocks)
+        self.restart()
+
+    def refill(self) -> None:
+        """Draw the next block of each stream that has run dry."""
+        for index in self.state.dry[: self._dry_streams[0]].tolist():
+            stream, start, space = self._blocks[index]
+            self._cursor[index], self._end[index] = start, start + stream.fill(space)
+        self._dry_streams[0] = 0
+
+    def restart(self) -> None:
+        self.refill()
         rules.start_new(self.state)
 
-    def _refill(self, index: int) -> None:
-        stream, start, space = self._blocks[index]
-        self._cursor[index], self._end[index] = start, start + stream.fill(space)
-
     def advance(self, events: int, until: float = math.inf) -> None:
-        while dry := rules.advance(self.state, events, float(until)):
-            for index in self.state.dry[:dry].tolist():
-                self._refill(index)
+        while not rules.advance(self.state, events, float(until)):
+            self.refill()
 
     def read(self) -> Reading:
         clock, monitors = self.state.clock[0], self.state.monitors

@@ -35,6 +35,7 @@ UNIT = _record(
     behind=INDEX,
     next_frozen=INDEX,
     maintenance_age=np.float64,
+    born=np.float64,  # when its present life began, by the clock that stops while it does not age
     downtime_before=np.float64,  # the monitor's downtime when the alarm was set
     frozen_due=np.float64,
 )
@@ -50,7 +51,7 @@ GROUP = _record(
     switch_success=np.float64,
 )
 
-CREWS = _record(idle=np.int32, first=INDEX, last=INDEX)
+CREWS = _record(size=np.int32, idle=np.int32, first=INDEX, last=INDEX)
 
 MONITOR = _record(
     is_down=np.bool_,

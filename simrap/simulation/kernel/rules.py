@@ -157,17 +157,34 @@ def ring(state: State, unit: int, now: float) -> bool:
     return True
 
 
+@inlined
+def vacate(state: State) -> None:
+    """Just before time 0: no unit in service, so everything is down."""
+    clock = state.clock[0]
+    clock["now"], clock["events"], clock["groups_down"] = 0.0, 0, len(state.groups)
+    clear(state.calendar)
+    for unit in state.units:
+        unit["needs_maintenance"] = unit["is_frozen"] = unit["is_listed_frozen"] = False
+    for group in state.groups:
+        group["running"], group["switching"], group["first"], group["last"] = 0, 0, NONE, NONE
+    for crews in state.crews:
+        crews["idle"], crews["first"], crews["last"] = crews["size"], NONE, NONE
+    for monitor in state.monitors:
+        monitor["is_down"], monitor["has_been_up"], monitor["first_frozen"] = True, True, NONE
+        monitor["since"], monitor["past_downtime"], monitor["outages"] = 0.0, 0.0, 0
+
+
 @compiled_in_place
 def start_new(state: State) -> None:
     """Time 0: the first `active` units of each subsystem run, and the rest queue as spares."""
-    clear(state.calendar)
+    vacate(state)
     for unit in range(len(state.units)):
         enter_service(state, np.uint32(unit), 0.0)  # type: ignore[arg-type]
 
 
 @compiled_in_place
-def advance(state: State, events: int, until: float) -> int:
-    """Go on to `events` events or the time `until`. Stop early if streams run dry, and return how many did."""
+def advance(state: State, events: int, until: float) -> bool:
+    """Go on to `events` events or the time `until`. False if it stopped early, because streams ran dry."""
     clock = state.clock[0]
     now, happened = clock["now"], clock["events"]
     while happened < events and clock["dry_streams"] == 0:
@@ -177,6 +194,4 @@ def advance(state: State, events: int, until: float) -> int:
             break
         happened += ring(state, unit, now)
     clock["now"], clock["events"] = now, happened
-    dry: int = clock["dry_streams"]
-    clock["dry_streams"] = 0
-    return dry
+    return clock["dry_streams"] == 0

@@ -1,0 +1,61 @@
+"""Like units with exponential lives and a perfect switch: the number of units out rises and falls one at a time.
+
+With exponential repairs that is a birth-death chain. Where no unit ever waits for a crew, the same distribution
+holds for any repair time of the same mean (Sevastyanov, 1957); Erlang's loss formula is the case of cold spares.
+"""
+
+import numpy as np
+
+from simrap.model import Figures, Subsystem
+from simrap.model.distributions.base import Floats
+
+
+def failure_rates(subsystem: Subsystem) -> Floats | None:
+    """The rate of failures with 0, 1, 2, ... units out, while it is above 0. None if that number does not decide it."""
+    first, *others = subsystem.installed
+    spare_life = first.standby.ttf if subsystem.has_spares else None
+    if any((c.ttf, c.ttr, c.standby.ttf) != (first.ttf, first.ttr, first.standby.ttf) for c in others):
+        return None
+    if first.ttf is None or not first.ttf.is_exponential or (spare_life and not spare_life.is_exponential):
+        return None
+    if any(c.is_maintained for c in subsystem.installed) or (subsystem.has_spares and not subsystem.switch.is_perfect):
+        return None
+    working = subsystem.units - np.arange(subsystem.most_out)
+    running = np.minimum(working, subsystem.running_units)
+    return running / first.ttf.mean + ((working - running) / spare_life.mean if spare_life else 0.0)
+
+
+def figures(subsystem: Subsystem, rates: Floats, weights: Floats) -> Figures:
+    """From weights in proportion to the time spent with 0, 1, 2, ... units out."""
+    last_up = subsystem.units - subsystem.k
+    up, down = float(weights[: last_up + 1].sum()), float(weights[last_up + 1 :].sum())
+    frequency = float(weights[last_up] * rates[last_up]) / (up + down)
+    return Figures(
+        availability=up / (up + down),
+        unavailability=down / (up + down),
+        failure_frequency=None if subsystem.installed[0].times[1].can_be_zero else frequency,
+    )
+
+
+def name(subsystem: Subsystem) -> str:
+    return "birth-death chain" if subsystem.installed[0].times[1].is_exponential else "Erlang loss formula"
+
+
+def applies(subsystem: Subsystem) -> bool:
+    if failure_rates(subsystem) is None:
+        return False
+    return subsystem.installed[0].times[1].is_exponential or subsystem.own_crews >= subsystem.most_out
+
+
+def time_weights(rates: Floats, mttr: float, crews: int) -> Floats:
+    """In proportion to the time with 0, 1, 2, ... units out."""
+    busy = np.minimum(np.arange(1, len(rates) + 1), crews)
+    with np.errstate(divide="ignore"):
+        logs = np.cumsum(np.log([1.0, *(rates * mttr / busy)]))
+    return np.exp(logs - logs.max())
+
+
+def solve(subsystem: Subsystem) -> Figures:
+    rates = failure_rates(subsystem)
+    assert rates is not None
+    return figures(subsystem, rates, time_weights(rates, subsystem.installed[0].times[1].mean, subsystem.own_crews))

@@ -1,0 +1,87 @@
+"""Exponential times with any rules: spares, crews, switches, mixed types and line stops, by their Markov chain."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simrap.exact.chain import Chain
+from simrap.exact.gth import sparse_stationary
+from simrap.model import Distribution, Figures, Study
+from simrap.model.distributions.base import Floats
+
+MAX_STATES = 10_000
+MAX_UNITS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Explored:
+    rates: Any
+    """A sparse matrix over the states that recur."""
+    are_up: NDArray[np.bool_]
+    """A row for each state, a column for each subsystem."""
+
+
+def is_exponential(design: Study) -> bool:
+    times: list[Distribution] = []
+    for subsystem, component in design.installed():
+        if component.availability is not None or component.is_maintained:
+            return False
+        times += component.times
+        if subsystem.has_spares:
+            times += [component.standby.ttf] if component.standby.ttf else []
+            times += [subsystem.switch.time] if subsystem.switch.time.mean else []
+    return all(time.is_exponential for time in times)
+
+
+@lru_cache(maxsize=16)
+def explore(design: Study) -> Explored | None:
+    """None where the chain is past the limits, or where chance decides for ever which states recur."""
+    from scipy import sparse
+
+    if not is_exponential(design) or sum(subsystem.units for subsystem in design.subsystems) > MAX_UNITS:
+        return None
+    chain = Chain(design)
+    states = [chain.new()]
+    number = {states[0]: 0}
+    moves = []
+    for source, state in enumerate(states):  # the list grows as it is read
+        for following, rate in chain.moves(state):
+            if rate > 0:
+                if (target := number.setdefault(following, len(states))) == len(states):
+                    states.append(following)
+                moves.append((source, target, rate))
+        if len(states) > MAX_STATES:
+            return None
+    sources, targets, values = (np.array(column) for column in zip(*moves, strict=True))
+    rates = sparse.csr_array((values, (sources, targets)), shape=(len(states), len(states)))
+    _, part = sparse.csgraph.connected_components(rates, connection="strong")
+    closed = np.setdiff1d(part, part[sources][part[sources] != part[targets]])
+    if len(closed) > 1:
+        return None
+    kept = np.flatnonzero(part == closed[0])
+    return Explored(rates[kept][:, kept], np.array([chain.are_up(states[state]) for state in kept]))
+
+
+def _figures(rates: Any, chances: Floats, is_up: NDArray[np.bool_]) -> Figures:
+    up, down = float(chances[is_up].sum()), float(chances[~is_up].sum())
+    frequency = float((chances * is_up) @ (rates @ (~is_up).astype(float)))
+    return Figures(availability=up / (up + down), unavailability=down / (up + down), failure_frequency=frequency)
+
+
+def name(design: Study) -> str:
+    return "Markov chain"
+
+
+def applies(design: Study) -> bool:
+    return explore(design) is not None
+
+
+def solve(design: Study) -> tuple[Figures, list[Figures]]:
+    explored = explore(design)
+    assert explored is not None
+    chances = sparse_stationary(explored.rates)
+    parts = [_figures(explored.rates, chances, is_up) for is_up in explored.are_up.T]
+    return _figures(explored.rates, chances, np.logical_and.reduce(explored.are_up, axis=1)), parts

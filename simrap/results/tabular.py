@@ -1,0 +1,29 @@
+"""What results that are a table have in common."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Table = tuple[list[str], list[list[Any]]]
+"""A header and rows."""
+
+
+class Tabular(ABC):
+    @abstractmethod
+    def table(self) -> Table:
+        """The content of the result's CSV file."""
+
+    def records(self) -> list[dict[str, Any]]:
+        header, rows = self.table()
+        return [dict(zip(header, row, strict=True)) for row in rows]
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        header, rows = self.table()
+        return pd.DataFrame(rows, columns=header)
+
+    def __repr__(self) -> str:
+        return str(self)

@@ -1,0 +1,77 @@
+"""Formulas beside simulation."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from simrap.model import Interval
+from simrap.results import text
+from simrap.results.tabular import Table, Tabular
+
+AGREES, DISAGREES, UNDECIDED = "agrees", "DISAGREES", "undecided"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """Unavailabilities."""
+
+    design: str
+    formula: str
+    exact: float
+    simulated: float
+    interval: Interval
+    """The 95 % interval of the simulation."""
+    allowed: Interval
+    """The same, widened for the number of comparisons. The verdict rests on this one."""
+    verdict: str
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Validation(Tabular):
+    name: str
+    comparisons: tuple[Comparison, ...]
+    false_alarm: float
+    """At most the chance that some comparison disagrees although every formula is right."""
+    engine: str
+    seed: int
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def passed(self) -> bool:
+        return all(comparison.verdict != DISAGREES for comparison in self.comparisons)
+
+    @property
+    def standing(self) -> str:
+        verdicts = [comparison.verdict for comparison in self.comparisons]
+        return (
+            f"Of {len(verdicts)} comparison(s), {verdicts.count(AGREES)} agree, {verdicts.count(DISAGREES)} disagree "
+            f"and {verdicts.count(UNDECIDED)} are undecided. With right formulas the chance of any disagreement is "
+            f"{self.false_alarm:g}."
+        )
+
+    def table(self) -> Table:
+        header = ["design", "formula", "exact", "simulated", "low", "high", "allowed_low", "allowed_high", "verdict"]
+        rows = [
+            [c.design, c.formula, c.exact, c.simulated, *c.interval, *c.allowed, c.verdict] for c in self.comparisons
+        ]
+        return header, rows
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("name", "passed", "false_alarm", "engine", "seed", "warnings")
+        return {key: getattr(self, key) for key in keys} | {"comparisons": self.records()}
+
+    def readable(self) -> Table:
+        rows = [
+            [
+                c.design,
+                c.formula,
+                f"{c.exact:.5g}",
+                f"{c.simulated:.5g}",
+                f"{c.interval.low:.4g} to {c.interval.high:.4g}",
+                c.verdict,
+            ]
+            for c in self.comparisons
+        ]
+        return ["design", "formula", "unavailability", "simulated", "95 % interval", "verdict"], rows
+
+    def __str__(self) -> str:
+        return text.paragraphs(text.table_text(*self.readable()), self.standing, warnings=self.warnings)

@@ -1,0 +1,60 @@
+"""Plain simulation: rounds of replications until the precision is met or the budget ends."""
+
+import math
+
+import numpy as np
+
+from simrap.simulation.intervals import Measured, measure
+from simrap.simulation.replication import Batches, Replication
+from simrap.simulation.rounds import Outcome, Run
+from simrap.simulation.run_length import run_length
+
+_RARE = 200
+"""Events for each outage from which splitting is the cheaper way."""
+
+
+def is_too_rare(run: Run, system: Measured, events: int, patience: float) -> bool:
+    """Whether outages are so rare that, even on a hopeful count, `patience` events would not reach the precision."""
+    needed = 4 / (system.outages + 3) if system.too_few else system.precision**2
+    is_rare = system.outages * _RARE < events and system.point.unavailability < 0.05
+    return is_rare and events * needed / run.precision**2 > patience
+
+
+def simulate(run: Run, replications: int, *, fixed_length: bool, patience: float) -> Outcome:
+    """With a finite `patience`, the run ends as soon as its outages prove too rare."""
+    stop_if_rare = math.isfinite(patience)
+    length = run_length(run.design)
+    shortest = length.shortest(replications)
+    parts: list[Batches] = []
+    events, wanted = 0, float(run.budget if fixed_length else min(shortest, run.budget))
+    if stop_if_rare:  # leave most of the budget to splitting, should it come to that
+        wanted = min(wanted, run.budget / 4)
+    while True:
+        plan = length.round(wanted, replications)
+        tasks = [Replication(run.design, run.seed.child(len(parts) + i), run.engine, plan) for i in range(replications)]
+        parts += run.run_tasks(tasks, plan.events // replications)
+        events += plan.events
+        batches = Batches.joined(parts)
+        system, subsystems = measure(batches, run.design)
+        long_enough, left = events > 0.9 * shortest, run.budget - events
+        if fixed_length or (run.is_met_by(system) and long_enough) or left < min(shortest, run.budget / 2):
+            break
+        if stop_if_rare and is_too_rare(run, system, events, patience):
+            break
+        wanted = min(max(events * run.next_share(system), shortest), left)
+        if stop_if_rare and system.too_few and events < run.budget / 8:
+            wanted = min(wanted, run.budget / 4)
+
+    warnings = []
+    if run.budget < shortest:
+        warnings.append(
+            f"{run.budget:,} events are too few for this design to forget its all-new start and show its longest "
+            f"times, so the interval may miss. Give --events {shortest:.1g} or more."
+        )
+    repairs = [component.times[1].mean for _, component in run.design.installed() if component.times[1].mean > 0]
+    if repairs and np.spacing(batches.end_time.max()) > 0.01 * min(repairs):
+        warnings.append(
+            "Lives are so much longer than repairs that the simulation clock rounds the repairs off, and the figures "
+            "cannot be trusted. Use --by exact where a formula holds."
+        )
+    return Outcome(system, subsystems, events, warnings)

@@ -1,0 +1,1 @@
+"""Outages too rare to wait for: splitting by the number of units out. docs/model.md explains the method."""

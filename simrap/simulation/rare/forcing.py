@@ -1,0 +1,130 @@
+"""From the sojourns at one level to a weighted sample of the states in which the plant rises to the next.
+
+A unit's expected number of failures in a sojourn is the hazard that it gathers there, whether it failed or not. So
+every sojourn tells how often, and in what state, the next level is reached, and no failure has to be waited for.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simrap.model import Distribution, Study
+from simrap.model.distributions.base import Floats
+from simrap.simulation.engine import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
+from simrap.simulation.rare.hazard import age_at, cumulative_hazard
+from simrap.simulation.rare.sojourns import Findings, Starts
+
+Notes = NDArray[Any]
+Mask = NDArray[np.bool_]
+Places = NDArray[np.intp]
+
+
+def _evened(weight: Floats, marks: NDArray[Any]) -> Floats:
+    """Shares that go by weight among like marks, and give each mark the same in all."""
+    strata, stratum = np.unique(marks, return_inverse=True)
+    return weight / np.bincount(stratum, weight)[stratum] / len(strata)
+
+
+class Forcing:
+    def __init__(self, design: Study, rng: np.random.Generator) -> None:
+        self.rng = rng
+        self.types = [component for _, component in design.installed()]
+        counts = [component.count or 0 for component in self.types]
+        homes = [(i, subsystem) for i, subsystem in enumerate(design.subsystems) for _ in subsystem.installed]
+        shared = [design.shares_crews(subsystem) for _, subsystem in homes]
+        self.kind = np.repeat(np.arange(len(self.types)), counts)
+        self.pool = np.where(shared, -1, [i for i, _ in homes])[self.kind]
+        self.crews = np.where(shared, design.system.crews or 0, [s.own_crews for _, s in homes])[self.kind]
+        self.switch_failure = np.array([1 - subsystem.switch.success for _, subsystem in homes])[self.kind]
+        self.maintenance_age = np.array([component.maintenance_age for component in self.types])[self.kind]
+        self.mark = rng.integers(0, 2**50, len(self.types))[self.kind]
+        """Summed over the units out, these tell apart which types are out or switching."""
+        self.shortest_life = min(component.times[0].mean for component in self.types)
+        self.shortest_repair = min((c.times[1].mean for c in self.types if c.times[1].mean), default=1.0)
+
+    def _lives(self, notes: Notes, kind: NDArray[Any]) -> Iterator[tuple[Distribution, Mask]]:
+        """Each life's distribution, with the notes of the units that are living it."""
+        for j, component in enumerate(self.types):
+            for state, life in ((RUNNING, component.ttf), (SPARE, component.standby.ttf)):
+                if life is not None and (where := (kind == j) & (notes["state"] == state)).any():
+                    yield life, where
+
+    def rises(self, found: Findings) -> Floats:
+        """Expected rises in each sojourn: a column for each unit's failure, and one for the event that ended it."""
+        notes, sojourns = found.notes, found.sojourns
+        expected = np.zeros((len(notes), len(self.kind) + 1))
+        age = notes["age"]
+        then = age + notes["is_ageing"] * sojourns["length"][:, None]
+        for life, where in self._lives(notes, self.kind):
+            expected[:, :-1][where] = cumulative_hazard(life, then[where]) - cumulative_hazard(life, age[where])
+        ender = notes[np.arange(len(notes)), sojourns["ender"]]
+        failed_switch = (ender["state"] == SWITCHING) * self.switch_failure[sojourns["ender"]]
+        expected[:, -1] = failed_switch + ((ender["state"] == RUNNING) & ender["needs_maintenance"])
+        return np.maximum(expected, 0.0) * sojourns["weight"][:, None]
+
+    def _select(self, found: Findings, rises: Floats, count: int) -> tuple[Places, Places, Floats]:
+        """A third of the sample goes by weight. The rest is spread over the sets of types that are then out, and
+        over the time that the repairs under way still need.
+
+        Otherwise a type that seldom fails but is long in repair would be missed, and so would the one long repair
+        that the whole outage hangs on.
+        """
+        rows, columns = np.nonzero(rises)
+        weight = rises[rows, columns]
+        unit = np.where(columns < len(self.kind), columns, found.sojourns["ender"][rows])
+        states = found.notes["state"]
+        marks = ((states >= WAITING) @ self.mark + (states == SWITCHING) @ (self.mark // 7))[rows] + self.mark[unit]
+        left = np.min(found.notes["left"], axis=1, where=states == IN_REPAIR, initial=np.inf)[rows]
+        doublings = np.floor(np.log2(np.maximum(left / self.shortest_repair, 1.0)))
+        share = (weight / weight.sum() + _evened(weight, marks) + _evened(weight, doublings)) / 3
+        order = np.lexsort((doublings, marks))
+        bounds = share[order].cumsum()
+        picked = order[np.searchsorted(bounds, (np.arange(count) + self.rng.random()) / count * bounds[-1])]
+        return rows[picked], columns[picked], weight[picked] / share[picked] / count
+
+    def _long_repairs(self, notes: Notes, trials: Places, units: Places) -> Floats:
+        """Draw these units' repairs with the long ones favoured, since outages hide there. Gives the weights."""
+        weights = np.ones(len(notes))
+        busy = ((notes["state"][trials] == IN_REPAIR) & (self.pool == self.pool[units, None])).sum(axis=1)
+        for j, component in enumerate(self.types):
+            ttr, chosen = component.times[1], (self.kind[units] == j) & (busy < self.crews[units])
+            if ttr.is_discrete or not chosen.any() or (tail := float(ttr.law.sf(self.shortest_life))) > 0.1:
+                continue
+            depth = -math.log(max(tail, 1e-12))
+            favoured, beyond = self.rng.random((2, int(chosen.sum())))
+            beyond = np.where(favoured < 0.25, np.exp(-depth * beyond), 1 - beyond)
+            weights[trials[chosen]] = 1 / (0.75 + 0.25 * (beyond >= math.exp(-depth)) / (beyond * depth))
+            notes["next_repair"][trials[chosen], units[chosen]] = ttr.law.isf(beyond)
+        return weights
+
+    def starts(self, found: Findings, rises: Floats, count: int) -> Starts:
+        """The plant just before each of `count` rises, with every other life drawn afresh for its age."""
+        rows, columns, weights = self._select(found, rises, count)
+        notes, sojourns, trials = found.notes[rows], found.sojourns[rows], np.arange(count)
+        fails = columns < len(self.kind)
+        units = np.where(fails, columns, sojourns["ender"])
+        rising, elapsed = notes[trials, units], sojourns["length"].copy()
+        for life, where in self._lives(rising, np.where(fails, self.kind[units], -1)):
+            age = rising["age"][where]
+            before, after = cumulative_hazard(life, age), cumulative_hazard(life, age + elapsed[where])
+            failure = age_at(life, before + self.rng.random(len(age)) * (after - before))
+            elapsed[where] = np.clip(failure - age, 0.0, elapsed[where])
+
+        notes["age"] += notes["is_ageing"] * elapsed[:, None]
+        notes["left"] -= elapsed[:, None]
+        for life, where in self._lives(notes, self.kind):
+            age = notes["age"][where]
+            notes["left"][where] = (
+                age_at(life, cumulative_hazard(life, age) + self.rng.exponential(size=len(age))) - age
+            )
+        running, to_maintenance = notes["state"] == RUNNING, self.maintenance_age - notes["age"]
+        notes["needs_maintenance"][running] = (notes["left"] > to_maintenance)[running]
+        notes["left"] = np.maximum(np.where(running, np.minimum(notes["left"], to_maintenance), notes["left"]), 1e-300)
+
+        maintained = ~fails & (rising["state"] == RUNNING)
+        notes["left"][trials, units], notes["switch_works"][trials, units] = 0.0, False
+        notes["needs_maintenance"][trials, units], notes["next_repair"] = maintained, np.nan
+        return Starts(notes, weights * self._long_repairs(notes, trials[~maintained], units[~maintained]))

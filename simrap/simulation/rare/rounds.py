@@ -1,0 +1,97 @@
+"""Rounds of splitting until the precision is met or the budget ends. Independent subsystems are split one by one."""
+
+import math
+from dataclasses import dataclass, field
+
+from simrap.model import Study
+from simrap.simulation.intervals import Measured, degrees_of_freedom, joined_in_series, measure
+from simrap.simulation.rare.splitting import Splitting
+from simrap.simulation.replication import Batches
+from simrap.simulation.rounds import Outcome, Run
+from simrap.simulation.run_length import run_length
+from simrap.simulation.streams import Seed
+
+_REPLICATIONS = 24
+_FEWEST_TRIALS = 256
+_MOST_NOTES = 2**16
+"""Trials times units in one replication, which bounds its memory."""
+
+
+@dataclass
+class _Part:
+    """A whole coupled design, or one independent subsystem."""
+
+    design: Study
+    seed: Seed
+    batches: list[Batches] = field(default_factory=list)
+    trials: int = 0
+
+    def __post_init__(self) -> None:
+        self.memory = math.ceil(run_length(self.design).memory)
+        self.units = sum(subsystem.units for subsystem in self.design.subsystems)
+
+    @property
+    def events(self) -> int:
+        return int(sum(batch.events[0] for batch in self.batches))
+
+    def tasks(self, run: Run, trials: float) -> list[Splitting]:
+        """More replications, with about so many trials for each level in all."""
+        each = max(min(int(trials / _REPLICATIONS), _MOST_NOTES // self.units), _FEWEST_TRIALS)
+        count = max(int(trials / each), 1)
+        self.trials += count * each
+        seeds = (self.seed.child(len(self.batches) + i) for i in range(count))
+        return [Splitting(self.design, seed, run.engine, each, self.memory) for seed in seeds]
+
+
+def _parts(design: Study, seed: Seed) -> list[_Part]:
+    designs = [design] if design.is_coupled else map(design.alone, design.subsystems)
+    return [_Part(one, seed.child(index)) for index, one in enumerate(designs)]
+
+
+def first_round_events(design: Study) -> int:
+    """About the least budget with which splitting can give an interval."""
+    spare = sum(subsystem.units - subsystem.k + 2 for subsystem in design.subsystems)
+    return _REPLICATIONS * (2 * sum(part.memory for part in _parts(design, Seed(0))) + 3 * _FEWEST_TRIALS * spare)
+
+
+def _measured(parts: list[_Part]) -> tuple[Measured, list[Measured], list[Measured]]:
+    """The system, each subsystem, and each part."""
+    batches = [Batches.joined(part.batches) for part in parts]
+    wholes, subsystems = zip(*(measure(b, part.design) for b, part in zip(batches, parts, strict=True)), strict=True)
+    freedom = degrees_of_freedom(max(batches, key=lambda b: b.events.sum()).events)
+    return joined_in_series(wholes, freedom), [one for some in subsystems for one in some], list(wholes)
+
+
+def _warnings(parts: list[_Part]) -> list[str]:
+    overlaps = (
+        part.trials * min(component.maintenance.duration.mean / component.maintenance_age, 1) ** (s.units - s.k)
+        for part in parts
+        for s, component in part.design.installed()
+        if component.maintenance and component.is_maintained and component.maintenance.duration.mean
+    )
+    warning = (
+        "Splitting forces failures but cannot force maintenance, and the run saw few units fall due while others were "
+        "out. The unavailability may be too low: ask for a finer --precision, or use --by exact where a formula holds."
+    )
+    return [warning] if min(overlaps, default=math.inf) < 50 else []
+
+
+def split(run: Run) -> Outcome:
+    parts = _parts(run.design, run.seed)
+    wanted = [float(_REPLICATIONS * _FEWEST_TRIALS)] * len(parts)
+    while True:
+        tasks = [part.tasks(run, trials) if trials else [] for part, trials in zip(parts, wanted, strict=True)]
+        results = iter(list(run.run_tasks([task for some in tasks for task in some], 0)))
+        for part, some in zip(parts, tasks, strict=True):
+            part.batches += [next(results) for _ in some]
+        system, subsystems, wholes = _measured(parts)
+        events = sum(part.events for part in parts)
+
+        # Only the parts that matter to the interval go on.
+        margins = [whole.below + whole.above for whole in wholes]
+        going_on = [margin**2 >= max(margins) ** 2 / (4 * len(parts)) for margin in margins]
+        their_events = sum(part.events for part, on in zip(parts, going_on, strict=True) if on)
+        share = min(run.next_share(system), 0.9 * (run.budget - events) / their_events)
+        if run.is_met_by(system) or share < 0.1:
+            return Outcome(system, subsystems, events, _warnings(parts))
+        wanted = [share * part.trials * on for part, on in zip(parts, going_on, strict=True)]

@@ -1,0 +1,68 @@
+"""One replication of splitting: plain simulation up to the usual level, then the same effort for each level above."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simrap.model import Study
+from simrap.simulation.intervals import long_outage
+from simrap.simulation.rare.forcing import Forcing
+from simrap.simulation.rare.sojourns import Explorer, Findings, explorer
+from simrap.simulation.replication import Batches
+from simrap.simulation.streams import Seed
+
+MAX_UNITS = 1_000
+_WINDOWS = 8
+_NEGLIGIBLE = 1e-3
+"""Where all higher levels can add no more than this share of the downtime, they are left to plain simulation."""
+
+
+def can_split(design: Study) -> bool:
+    """A life with only some values has no hazard rate to gather."""
+    lives = [component.times[0] for _, component in design.installed()]
+    lives += [c.standby.ttf for s, c in design.installed() if s.has_spares and c.standby.ttf]
+    return not any(life.is_discrete for life in lives) and sum(s.units for s in design.subsystems) <= MAX_UNITS
+
+
+@dataclass(frozen=True)
+class Splitting:
+    design: Study
+    seed: Seed
+    engine: str
+    trials: int
+    """For each level."""
+    memory: int
+    """Events after which the plant has forgotten its state."""
+
+    def _ordinary_life(self, plant: Explorer) -> tuple[int, Findings]:
+        """The level at which the plant spends most time, and what is seen in some windows of its steady state."""
+        plant.skip(self.memory)
+        pilot = plant.watch(200, -1)
+        level, windows = int(pilot.time.argmax()), []
+        for _ in range(_WINDOWS):
+            plant.skip(self.memory // _WINDOWS)
+            windows.append(plant.watch(2 * self.trials // _WINDOWS, level))
+        sojourns, notes, *totals, _ = zip(*(vars(window).values() for window in windows), strict=True)
+        time, downtime, outages, seen = (np.sum(total, axis=0) for total in totals)
+        events = 2 * (self.memory + self.trials) + pilot.events
+        return level, Findings(np.concatenate(sojourns), np.concatenate(notes), time, downtime, outages, seen, events)
+
+    def __call__(self) -> Batches:
+        plant = explorer(self.design, self.seed.child(0), self.engine)
+        forcing = Forcing(self.design, self.seed.child(1).generator())
+        surely_down = 1 + sum(subsystem.units - subsystem.k for subsystem in self.design.subsystems)
+        spell = max(long_outage(self.design, subsystem) for subsystem in self.design.subsystems)
+
+        level, found = self._ordinary_life(plant)
+        time, events, lowest = found.time.sum(), found.events, 0
+        totals = np.zeros((3, found.downtime.shape[1]))
+        while True:
+            by_level = np.array([found.downtime, found.outages, found.seen])
+            totals += by_level[:, lowest : level + 1].sum(axis=1)
+            rises = forcing.rises(found) if level < surely_down else np.zeros(1)
+            if rises.sum() * spell <= _NEGLIGIBLE * totals[0, -1]:
+                downtime, outages, seen = (totals + by_level[:, level + 1 :].sum(axis=1))[:, None]
+                return Batches(np.array([float(events)]), np.array([time]), downtime, outages, seen, np.zeros(1))
+            level = lowest = level + 1
+            found = plant.follow(forcing.starts(found, rises, self.trials), level)
+            events += found.events

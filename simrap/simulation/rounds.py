@@ -1,0 +1,51 @@
+"""What the two ways of simulating share: the goal of a run, and what its rounds of replications come to."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
+
+from simrap.model import Study
+from simrap.simulation.intervals import Measured
+from simrap.simulation.streams import Seed
+
+T = TypeVar("T")
+
+_MARGIN = 1.2
+"""A round aims this far past what the last one predicts is needed, so that it is usually the final one."""
+_FASTEST_GROWTH = 50
+
+
+class RunTasks(Protocol):
+    """Runs tasks, anywhere, and gives their results in order. `events` is what a task spends in the engine alone."""
+
+    def __call__(self, tasks: Sequence[Callable[[], T]], events: int) -> Iterable[T]: ...
+
+
+def one_by_one(tasks: Sequence[Callable[[], T]], events: int) -> Iterable[T]:
+    return (task() for task in tasks)
+
+
+@dataclass(frozen=True)
+class Run:
+    design: Study
+    seed: Seed
+    engine: str
+    run_tasks: RunTasks
+    precision: float
+    budget: int
+
+    def is_met_by(self, system: Measured) -> bool:
+        return system.precision <= self.precision and not system.too_few
+
+    def next_share(self, system: Measured) -> float:
+        """The size of the next round, relative to all rounds so far."""
+        growth = min(_MARGIN * min(system.precision / self.precision, 1e9) ** 2, _FASTEST_GROWTH)
+        return max(growth - 1, 2.0 if system.too_few else 0.25)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    system: Measured
+    subsystems: Sequence[Measured]
+    events: int
+    warnings: Sequence[str]

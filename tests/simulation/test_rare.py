@@ -1,0 +1,75 @@
+"""Splitting, against formulas that it knows nothing of."""
+
+import pytest
+from hypothesis import given, settings
+from scipy import stats
+
+import simrap
+from simrap import Maintenance, Standby, Study, Subsystem, Switch, System, distribution
+from simrap.simulation.rare.splitting import Splitting
+from simrap.simulation.streams import Seed
+from tests.build import exponential, fixed, single, unit
+from tests.known import agrees, case, cases
+from tests.strategies import designs, smooth_times
+
+
+def simulated(design, precision=0.05, **keys):
+    return simrap.evaluate(design, by="simulation", precision=precision, workers=1, **keys)
+
+
+@pytest.mark.parametrize(("path", "truth"), cases("rare"))
+def test_nine_nines_are_reached_within_the_budget(path, truth):
+    result = simulated(path)
+    assert (result.method, result.stopped_by, result.warnings) == ("splitting", "precision", ())
+    assert result.events < 1e8
+    assert agrees(result, truth)
+
+
+def test_the_interval_of_splitting_covers_the_truth():
+    seeds = 60
+    covered = sum(
+        1.3484033e-09 in simulated(case("rare-one-crew"), 0.3, seed=seed).unavailability_interval
+        for seed in range(seeds)
+    )
+    assert covered >= stats.binom.ppf(0.0005, seeds, 0.95)
+
+
+WEARS = distribution("weibull", shape=2.5, mean=2e4)
+SKEWED = distribution("lognormal", mean=10, sd=20)
+HARD = {
+    "slow and fast types": single(unit(2, 1e3, 0.1), unit(2, 1e7, 1e3, "B"), k=2),
+    "failing switch": single(unit(3, 1e5, 10), active=1, crews=1, switch=Switch(success=0.999)),
+    "slow switch": single(unit(4, 1e4, 5), k=1, active=2, switch=Switch(time=exponential(1))),
+    "warm spares": single(unit(4, 1e4, SKEWED, standby=Standby(ttf=exponential(3e4))), active=1, crews=1),
+    "suspend": single(unit(5, WEARS, SKEWED), k=3, while_down="suspend"),
+    "shared crew": Study([Subsystem(name, [unit(3, 2e4, SKEWED)]) for name in "PQ"], system=System(crews=1)),
+    "in series": Study([Subsystem("P", [unit(3, WEARS, SKEWED)]), Subsystem("Q", [unit(2, 1e5, fixed(1))])]),
+}
+
+
+@pytest.mark.parametrize("design", HARD.values(), ids=HARD)
+def test_splitting_agrees_with_the_formulas_under_every_rule(design):
+    result = simulated(design, 0.1)
+    assert result.method == "splitting"
+    assert agrees(result, simrap.evaluate(design, by="exact").unavailability)
+
+
+def test_splitting_says_that_it_may_miss_units_that_fall_due_together():
+    design = single(unit(3, WEARS, SKEWED, maintenance=Maintenance(age=1e4, duration=fixed(5))))
+    assert "cannot force maintenance" in simulated(design, 0.2, events=2_000_000).warnings[-1]
+
+
+@settings(max_examples=40)
+@given(designs(lives=smooth_times, delays=smooth_times, subsystems=2, types=2))
+def test_both_engines_split_alike(design):
+    fast, reference = (Splitting(design, Seed(1), engine, 16, 50)() for engine in ("fast", "simpy"))
+    assert fast.events == reference.events
+    assert fast.downtime == pytest.approx(reference.downtime, rel=1e-7)
+    assert fast.outages == pytest.approx(reference.outages, rel=1e-7)
+
+
+def test_where_splitting_cannot_help_the_result_says_what_to_do():
+    lives = distribution("empirical", values=[1e6, 2.1e6, 3.14159e6])
+    result = simulated(single(unit(3, lives, 1), active=1), events=200_000)
+    assert result.unavailability_interval.high > 0
+    assert "needs continuous lives" in result.warnings[0]
