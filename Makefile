@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: run test lint pins
+.PHONY: run test lint results pins
 
 run: $(READY)
 	$(BIN)/simrap run designs/doe-2017.toml --out runs/doe-2017 $(ARGS)
@@ -15,6 +15,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+results: $(READY)
+	$(BIN)/simrap reproduce --out results
 
 # Needs uv. Writes names and versions only, valid on every platform and supported Python.
 pins:

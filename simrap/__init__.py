@@ -14,23 +14,27 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from simrap.model import *  # noqa: F403
+    from simrap.papers import reproduce as reproduce
     from simrap.report.save import save as save
     from simrap.results import *  # noqa: F403
     from simrap.workflow.evaluate import evaluate as evaluate
     from simrap.workflow.experiment import design as design
     from simrap.workflow.load import load as load
     from simrap.workflow.run import run as run
+    from simrap.workflow.two_modes import two_modes as two_modes
     from simrap.workflow.validate import validate as validate
 
 _EXPORTS = {
     "model": "Component Decision Maintenance MetamodelSettings Search SimulationSettings Standby Study StudyError "
     "Subsystem Switch System distribution",
     "results": "Evaluation Point RunResult Validation",
+    "papers": "reproduce",
     "report.save": "save",
     "workflow.evaluate": "evaluate",
     "workflow.experiment": "design",
     "workflow.load": "load",
     "workflow.run": "run",
+    "workflow.two_modes": "two_modes",
     "workflow.validate": "validate",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}

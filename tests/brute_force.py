@@ -1,7 +1,11 @@
 """Every design of a small study, listed with none of the code that the searches use."""
 
 import itertools
+import math
+from dataclasses import replace
+from statistics import fmean
 
+import simrap
 from simrap.model.prices import decimal, price
 
 
@@ -35,3 +39,19 @@ def front(pairs):
         if not kept or availability > kept[-1][1] * (1 + 1e-14):
             kept.append((cost, availability))
     return kept
+
+
+def true_front(study):
+    def availability(subsystems):
+        return simrap.evaluate(replace(study, subsystems=subsystems, limits={}), by="exact", workers=1).availability
+
+    if study.system != simrap.System():
+        return front((cost, availability(subsystems)) for cost, subsystems, _ in designs(study))
+    return front((cost, math.prod(ups)) for cost, _, ups in designs(study, lambda _, option: availability([option])))
+
+
+def shortfall(result, truth):
+    """The mean share by which a result's designs miss the true front at equal cost, by their true availability."""
+    designs = {step.point for step in result.steps} or result.front
+    ups = [(point.cost, simrap.evaluate(point.design, by="exact", workers=1).availability) for point in designs]
+    return fmean(1 - up / max(best for limit, best in truth if limit <= cost) for cost, up in ups)

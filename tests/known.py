@@ -8,7 +8,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 DOE_2017 = ROOT / "designs" / "doe-2017.toml"
-RESPONSES = CASES / "fronts" / "doe-2017.responses.csv"
+RESPONSES = ROOT / "simrap" / "papers" / "data" / "2017-responses.csv"
 
 
 def rows(path):
@@ -26,7 +26,8 @@ def cases(*groups):
     return [pytest.param(case(row["study"]), float(row["unavailability"]), id=row["study"]) for row in chosen]
 
 
-def agrees(figures, truth):
+def agrees(figures, truth, widening=1.0):
     """Within twice the 95 % margins, about four standard errors: a sound estimate misses once in some thousands."""
     low, high = figures.unavailability_interval
-    return 2 * low - figures.unavailability <= truth <= 2 * high - figures.unavailability
+    centre = figures.unavailability
+    return 2 * widening * (low - centre) <= truth - centre <= 2 * widening * (high - centre)

@@ -35,3 +35,23 @@ def validate(
     show(result, as_json, files)
     if not result.passed:
         raise typer.Exit(CHECK_FAILED)
+
+
+def reproduce(
+    paper: Annotated[
+        str | None, typer.Argument(metavar="[PAPER]", help="2017, carpitella, 2025 or yun. Default: all four.")
+    ] = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+) -> None:
+    """Set a paper's printed values beside ours, each with a verdict, and redraw its figures.
+
+    \b
+    simrap reproduce
+    simrap reproduce carpitella
+    """
+    with working() as progress:
+        folder = out_folder(out, "reproduce")
+        result = simrap.reproduce(paper, progress=progress)
+        files = simrap.save(result, folder)
+    show(result, as_json, files)

@@ -44,7 +44,13 @@ def evaluate(
 def run(
     study: options.StudyPath,
     method: Annotated[
-        str | None, typer.Option(metavar="M", help="auto, exact, metamodel, nsga2 or simulation. Default: the study's.")
+        str | None, typer.Option(metavar="M", help="auto, exact, epsilon, metamodel, nsga2 or simulation.")
+    ] = None,
+    budget: Annotated[
+        float | None, typer.Option(metavar="COST", help="Recommend the best design for this money.")
+    ] = None,
+    target: Annotated[
+        float | None, typer.Option(metavar="AVAILABILITY", help="Recommend the cheapest design that reaches this.")
     ] = None,
     engine: options.Engine = "fast",
     seed: options.Seed = None,
@@ -61,6 +67,7 @@ def run(
 
     \b
     simrap run pumps.toml
+    simrap run pumps.toml --target 0.999
     simrap run pumps.toml --limit weight=450 --out runs/lighter
     """
     with working() as progress:
@@ -69,6 +76,8 @@ def run(
         result = simrap.run(
             loaded,
             method=method,
+            budget=budget,
+            target=target,
             engine=engine,
             seed=seed,
             responses=responses,

@@ -27,6 +27,21 @@ def applies(subsystem: Subsystem) -> bool:
     return independent and all(map(has_cycle, subsystem.installed))
 
 
+def applies_to(subsystem: Subsystem, counts: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """As `applies`, for a row of `counts` each."""
+    units = counts.sum(axis=1)
+    holds = np.full(len(units), all(map(has_cycle, subsystem.components)))
+    if isinstance(subsystem.active, int):
+        holds &= units <= subsystem.active
+    if isinstance(subsystem.crews, int):
+        holds &= units - (subsystem.k - 1) * subsystem.suspends <= subsystem.crews
+    return holds
+
+
+def always_applies(subsystem: Subsystem) -> bool:
+    return subsystem.active == "all" and subsystem.crews is None and all(map(has_cycle, subsystem.components))
+
+
 def _log(value: float) -> float:
     return math.log(value) if value > 0 else -math.inf
 

@@ -1,5 +1,7 @@
 """Exponential times with any rules: spares, crews, switches, mixed types and line stops, by their Markov chain."""
 
+import math
+from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -36,12 +38,28 @@ def is_exponential(design: Study) -> bool:
     return all(time.is_exponential for time in times)
 
 
+def _fewest_states(design: Study) -> int:
+    """A quick lower bound: the ways to have units out with all subsystems up, or the orders of one repair queue."""
+    queues: dict[int, list[tuple[int, int]]] = {}
+    for i, subsystem in enumerate(design.subsystems):
+        stops = subsystem.suspends or design.system.suspends
+        units = [(i, j) for j, count in enumerate(subsystem.counts) for _ in range(count)]
+        queues.setdefault(-1 if design.shares_crews(subsystem) else i, []).extend(units[subsystem.k * stops :])
+    orders = 1
+    for i, out in queues.items():
+        waiting = Counter(out[design.subsystems[i].own_crews if i >= 0 else design.system.crews :])
+        orders = max(orders, math.factorial(waiting.total()) // math.prod(map(math.factorial, waiting.values())))
+    return max(orders, math.prod(subsystem.units - subsystem.k + 1 for subsystem in design.subsystems))
+
+
 @lru_cache(maxsize=16)
 def explore(design: Study) -> Explored | None:
     """None where the chain is past the limits, or where chance decides for ever which states recur."""
     from scipy import sparse
 
     if not is_exponential(design) or sum(subsystem.units for subsystem in design.subsystems) > MAX_UNITS:
+        return None
+    if _fewest_states(design) > MAX_STATES:
         return None
     chain = Chain(design)
     states = [chain.new()]

@@ -111,7 +111,11 @@ class SystemTable(Table):
 
 
 class SearchTable(Table):
-    method: SkipValidation[Literal["auto", "exact", "metamodel", "nsga2", "simulation"] | None] = None
+    method: SkipValidation[Literal["auto", "exact", "epsilon", "metamodel", "nsga2", "simulation"] | None] = None
+    population: Whole = None
+    """Designs in a generation of NSGA-II. Default 100."""
+    generations: Whole = None
+    """Generations of NSGA-II. Default 100."""
 
 
 class MetamodelTable(Table):
@@ -124,6 +128,8 @@ class MetamodelTable(Table):
     alpha_step: Number = None
     cost_range: Number = None
     delta: Number = None
+    refine: SkipValidation[bool | None] = None
+    """Simulate the designs found and fit again. Default: true with "log" or "product"."""
 
 
 class SimulationTable(Table):

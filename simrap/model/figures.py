@@ -72,3 +72,10 @@ def from_log(log_availability: float) -> Figures:
         availability=availability if availability > 2 * _LEAST_AVAILABILITY else 0.0,
         unavailability=0.0 - math.expm1(log_availability),
     )
+
+
+def cautious_shares(figures: Figures) -> tuple[float, float]:
+    """Availability and unavailability. A run that saw no outage counts at half its upper bound, never at 0."""
+    if figures.unavailability or figures.unavailability_interval is None:
+        return figures.availability, figures.unavailability
+    return 1 - figures.unavailability_interval.high / 2, figures.unavailability_interval.high / 2

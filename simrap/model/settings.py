@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from simrap.model import checks
 from simrap.model.errors import StudyError, quoted
 
-METHODS = ("auto", "exact", "metamodel", "nsga2", "simulation")
+METHODS = ("auto", "exact", "epsilon", "metamodel", "nsga2", "simulation")
 RESPONSES = ("availability", "log")
 OBJECTIVES = ("max-min", "product")
 MAX_SEED = 2**64 - 1
@@ -18,9 +18,17 @@ SMALLEST_ALPHA_STEP = 0.001
 @dataclass(frozen=True, kw_only=True)
 class Search:
     method: str = "auto"
+    population: int = 100
+    generations: int = 100
+    """These two are NSGA-II's."""
 
     def __post_init__(self) -> None:
-        checks.one_of("method", self.method, METHODS)
+        checks.store(
+            self,
+            method=checks.one_of("method", self.method, METHODS),
+            population=checks.whole("population", self.population, 4, 2_000),
+            generations=checks.whole("generations", self.generations, 1, 100_000),
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +43,8 @@ class MetamodelSettings:
     alpha_step: float = 0.02
     cost_range: float | None = None
     delta: float = 1e-5
+    refine: bool | None = None
+    """Simulate the designs found and fit again. Default: unless both response and objective are the paper's."""
 
     def __post_init__(self) -> None:
         checks.store(
@@ -47,6 +57,7 @@ class MetamodelSettings:
             alpha_step=checks.probability("alpha_step", self.alpha_step),
             cost_range=None if self.cost_range is None else checks.non_negative("cost_range", self.cost_range),
             delta=checks.non_negative("delta", self.delta),
+            refine=None if self.refine is None else checks.flag("refine", self.refine),
         )
         if self.p_leave < self.p_enter:
             raise StudyError("p_leave is below p_enter, so a term could enter and leave for ever; raise p_leave")
@@ -54,6 +65,10 @@ class MetamodelSettings:
             raise StudyError(f"alpha_step must be at least {SMALLEST_ALPHA_STEP}, but is {self.alpha_step:g}")
         if self.delta > 1e-3:
             raise StudyError(f"delta only breaks ties in z and must be at most 0.001, but is {self.delta:g}")
+
+    @property
+    def refines(self) -> bool:
+        return (self.response, self.objective) != ("availability", "max-min") if self.refine is None else self.refine
 
 
 def _levels(value: object) -> tuple[int, int]:

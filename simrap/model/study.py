@@ -73,23 +73,26 @@ class Study:
         tables = (uses for s in self.subsystems for c in s.components for uses in (c.uses, c.standby.uses or {}))
         return list(dict.fromkeys(name for uses in tables for name in uses))
 
-    @property
-    def coupled_places(self) -> list[int]:
+    def _coupled_places(self, units: Sequence[int]) -> list[int]:
         """The subsystems whose states depend on each other, through line stops or through waiting for shared crews."""
         places = list(range(len(self.subsystems)))
         if not self.system.suspends:
             places = [place for place in places if self.shares_crews(self.subsystems[place])]
-            units = sum(self.subsystems[place].units or checks.MAX_UNITS for place in places)
-            places = places if units > (self.system.crews or 0) else []
+            places = places if sum(units[place] for place in places) > (self.system.crews or 0) else []
         return places if len(places) > 1 else []
 
     @property
     def is_coupled(self) -> bool:
-        return bool(self.coupled_places)
+        return bool(self._coupled_places([subsystem.units for subsystem in self.subsystems]))
+
+    @property
+    def may_be_coupled(self) -> bool:
+        """Whether any design that a search can choose is coupled."""
+        return bool(self._coupled_places([subsystem.max_units or checks.MAX_UNITS for subsystem in self.subsystems]))
 
     def independent_parts(self) -> list[tuple[list[int], "Study"]]:
         """The design cut into parts that do not affect each other, each with the places of its subsystems."""
-        coupled = self.coupled_places
+        coupled = self._coupled_places([subsystem.units for subsystem in self.subsystems])
         parts = [([i], self.alone(subsystem)) for i, subsystem in enumerate(self.subsystems) if i not in coupled]
         if coupled:
             parts.append((coupled, replace(self, subsystems=[self.subsystems[i] for i in coupled], limits={})))

@@ -51,3 +51,10 @@ def feasible_space(study: Study) -> Space:
             raise StudyError(f"{cause}; the least that would do is {space.amount(least, r):.15g}", ("[limits]",))
     needs = ", ".join(f"{space.resources[r]} = {space.amount(alone[r], r):.15g}" for r in limited)
     raise StudyError(f"no design meets these limits; even each on its own, the least are {needs}", ("[limits]",))
+
+
+def cheapest_design(space: Space) -> list[Options]:
+    """One option for each subsystem: the cheapest design within the limits."""
+    smallest = [smallest_options(space, index) for index in range(len(space.tariffs))]
+    choice = best_sums([one.prices for one in smallest], [np.zeros(len(one)) for one in smallest], space.limits)
+    return [one.take(rows) for one, rows in zip(smallest, choice[:1].T, strict=True)]

@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from simrap.report.files import Content, write_files
+from simrap.report.reproduction_page import reproduction_files
 from simrap.report.run_page import run_files
 from simrap.report.validation_page import validation_files
 from simrap.results import RunResult, Validation
+from simrap.results.reproduction import Reproduction
 
 _FILES: dict[type, Callable[[Any], dict[str, Content]]] = {
     RunResult: run_files,
+    Reproduction: reproduction_files,
     Validation: validation_files,
 }
 

@@ -1,5 +1,6 @@
 """A cost-availability front, and how it was found."""
 
+import bisect
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from typing import Any, TypeVar
 
 from simrap.metamodel import Metamodel
 from simrap.model import Figures, Study, Subsystem
+from simrap.model.figures import from_log
 from simrap.results import text
 from simrap.results.evaluation import figures_dict
 from simrap.results.tabular import Table, Tabular
@@ -136,6 +138,22 @@ class Step:
         return {"alpha": self.alpha, "epsilon": self.epsilon, "z": self.z, **self.point.to_dict()}
 
 
+@dataclass(frozen=True, repr=False)
+class ExactFront:
+    """The proven front, for comparison with another method's."""
+
+    costs: tuple[float, ...]
+    log_availabilities: tuple[float, ...]
+
+    def best_for(self, cost: float) -> Figures:
+        return from_log(self.log_availabilities[max(bisect.bisect_right(self.costs, cost) - 1, 0)])
+
+    def shortfall(self, point: Point) -> float:
+        """The share of the best availability at its cost that a design misses."""
+        best = self.best_for(point.cost)
+        return max(point.unavailability - best.unavailability, 0.0) / best.availability if best.availability else 0.0
+
+
 def _metamodel_dict(model: Metamodel) -> dict[str, Any]:
     lack_of_fit = model.anova.lack_of_fit
     return {
@@ -163,7 +181,18 @@ class RunResult(Tabular):
     seconds: Mapping[str, float] = field(compare=False)
     steps: tuple[Step, ...] = ()
     metamodels: Mapping[str, Metamodel] = field(default_factory=dict, compare=False)
+    exact_front: ExactFront | None = None
+    """Where the method proves nothing but a proven front can be had."""
     warnings: tuple[str, ...] = ()
+
+    @property
+    def shortfall(self) -> dict[str, float] | None:
+        """The `mean` and the `worst` share of availability by which the designs miss the exact front at equal cost."""
+        if self.exact_front is None:
+            return None
+        points = dict.fromkeys(step.point for step in self.steps if step.point.by == "exact") or self.front
+        shares = [self.exact_front.shortfall(point) for point in points]
+        return {"mean": sum(shares) / len(shares), "worst": max(shares)}
 
     def to_dict(self) -> dict[str, Any]:
         """The content of summary.json."""
@@ -180,6 +209,7 @@ class RunResult(Tabular):
             "warnings": list(self.warnings),
             "recommended": self.recommended.to_dict(),
             "recommended_by": self.recommended_by,
+            "shortfall": self.shortfall,
             "front": [point.to_dict() for point in self.front],
         }
         if self.steps:
@@ -197,7 +227,13 @@ class RunResult(Tabular):
     def standing(self) -> str:
         """In words, how far the front can be trusted."""
         designs = f"{len(self.front):,} design{'s' if len(self.front) > 1 else ''}"
-        return f"{designs}, {'proven optimal' if self.optimal else 'not proven optimal'} (method: {self.method})"
+        words = f"{designs}, {'proven optimal' if self.optimal else 'not proven optimal'} (method: {self.method})"
+        if self.exact_front and (short := self.shortfall):
+            words += (
+                f". At equal cost they fall short of the exact front, which has {len(self.exact_front.costs):,}, by "
+                f"{100 * short['mean']:.2g} % of availability on average and {100 * short['worst']:.2g} % at worst"
+            )
+        return words
 
     def __str__(self) -> str:
         shown = spread([point for point in self.front if point.simulated] or self.front, _ROWS_PRINTED)

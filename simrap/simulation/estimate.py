@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass, replace
 from functools import cache
 
-from simrap.model import Component, Figures, SimulationSettings, Study, Subsystem
+from simrap.model import Component, Figures, SimulationSettings, Study, Subsystem, System
 from simrap.model.distributions import Fixed
 from simrap.model.errors import quoted
 from simrap.simulation import plain
@@ -45,7 +45,8 @@ def _load(engine: str, method: str) -> None:
     """Import and compile while the clock is stopped."""
     design = Study([Subsystem("one", [Component("unit", ttf=Fixed(1.0), ttr=Fixed(1.0), count=1)])])
     if method == "plain":
-        start(design, Seed(0), engine).advance(1)
+        for system in (System(), System(while_down="suspend")):  # the fast engine has a short cut for the first
+            start(replace(design, system=system), Seed(0), engine).advance(1)
     else:
         explorer(design, Seed(0), engine).watch(1, 0)
 

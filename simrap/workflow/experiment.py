@@ -9,9 +9,10 @@ import numpy as np
 from simrap.doe import Plan, face_centred, factor_levels
 from simrap.io.run_sheet import read_responses
 from simrap.metamodel import Metamodel, stepwise
-from simrap.model import Figures, Study, StudyError
+from simrap.model import Study, StudyError
 from simrap.model.distributions.base import Floats
 from simrap.model.errors import at, in_file, quoted
+from simrap.model.figures import cautious_shares
 from simrap.workflow.job import EXPERIMENT, Job
 from simrap.workflow.load import Source, as_study
 
@@ -52,12 +53,6 @@ def filled_runs(job: Job, plans: Sequence[Plan]) -> list[Runs]:
     ]
 
 
-def _shares(figures: Figures) -> tuple[float, float]:
-    """A run that saw no outage enters at half its upper bound, so that it has a logarithm."""
-    assert figures.unavailability_interval is not None
-    return figures.availability, figures.unavailability or figures.unavailability_interval.high / 2
-
-
 def simulated_runs(job: Job, plans: Sequence[Plan], stage: int = 0) -> list[Runs]:
     """Every run has streams of its own: with common ones the two centre points would show no pure error."""
     runs = {
@@ -69,7 +64,7 @@ def simulated_runs(job: Job, plans: Sequence[Plan], stage: int = 0) -> list[Runs
     tasks = [(one, job.settings, job.seed(EXPERIMENT, stage, *place)) for place, one in runs.items()]
     shares = [np.tile([0.0, 1.0], (len(plan.counts), 1)) for plan in plans]  # fewer than k units are never up
     for (i, run), estimate in zip(runs, job.simulate("Simulating the experiment", tasks), strict=True):
-        shares[i][run] = _shares(estimate.system)
+        shares[i][run] = cautious_shares(estimate.system)
     return list(zip(plans, shares, strict=True))
 
 

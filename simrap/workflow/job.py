@@ -6,10 +6,13 @@ from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from simrap.metamodel import Metamodel
 from simrap.model import Figures, SimulationSettings, Study
-from simrap.optimize.shortlist import Design
-from simrap.optimize.space import Space
+from simrap.model.figures import from_log
+from simrap.optimize.shortlist import Design, Shortlist, designs_of
+from simrap.optimize.space import Ints, Space
 from simrap.simulation.streams import Seed
 from simrap.workflow.progress import Progress, counted
 from simrap.workflow.workers import Workers
@@ -34,6 +37,8 @@ class Job:
     progress: Progress
     responses: str | PathLike[str] | None = None
     budget: float | None = None
+    simulate_all: bool = False
+    """Whether to simulate even the options that have a formula."""
 
     @property
     def study(self) -> Study:
@@ -68,3 +73,10 @@ class Found:
     """Alpha, epsilon, z and the index of the design."""
     metamodels: Mapping[str, Metamodel] = field(default_factory=dict)
     warnings: Sequence[str] = ()
+
+    @staticmethod
+    def chosen(shortlists: Sequence[Shortlist], choice: Ints, *, by: str, optimal: bool = False) -> "Found":
+        """Designs of independent subsystems, each a row of every shortlist, whose values are ln A."""
+        values = np.sum([one.values[rows] for one, rows in zip(shortlists, choice.T, strict=True)], axis=0)
+        designs = designs_of([one.options for one in shortlists], choice)
+        return Found(designs, list(map(from_log, values.tolist())), by, optimal)

@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 
 import numpy as np
 
-from simrap import exact
 from simrap.model import Figures, Study, checks
-from simrap.model.figures import log_availabilities
+from simrap.model.figures import cautious_shares, in_series, log_availabilities
 from simrap.model.prices import price
 from simrap.optimize.shortlist import Design
 from simrap.results import Point
+from simrap.workflow.exact_options import exact_figures
 from simrap.workflow.job import VALIDATION, Found, Job
 
 
@@ -24,28 +25,35 @@ def _amounts(study: Study, designs: Sequence[Design]) -> list[dict[str, float]]:
     return [{name: float(sum(column, Decimal(0))) for name, column in zip(names, one, strict=True)} for one in columns]
 
 
-def _with_figure(point: Point, figures: Figures, by: str) -> Point:
-    return replace(point, availability=figures.availability, unavailability=figures.unavailability, by=by)
+def _exact_figures(job: Job, designs: Sequence[Design]) -> list[Figures | None]:
+    """Independent subsystems are shared by many designs, so each is solved once."""
+    study = job.study
+    if study.may_be_coupled:
+        return list(job.workers.map([partial(exact_figures, study.with_subsystems(design)) for design in designs]))
+    distinct = list(dict.fromkeys(subsystem for design in designs for subsystem in design))
+    tasks = [partial(exact_figures, study.alone(subsystem)) for subsystem in distinct]
+    known = {s: figures for s, figures in zip(distinct, job.workers.map(tasks), strict=True) if figures}
+    parts = ([known.get(subsystem) for subsystem in design] for design in designs)
+    return [in_series([part for part in some if part]) if all(some) else None for some in parts]
 
 
-def points_of(study: Study, found: Found) -> list[Point]:
+def points_of(job: Job, found: Found) -> list[Point]:
     """With a formula's figure in place of the search's own wherever one holds."""
-    points = []
-    for design, figures, amounts in zip(found.designs, found.figures, _amounts(study, found.designs), strict=True):
-        point = Point(
-            study=study,
+    truths = found.figures if found.by == "exact" else _exact_figures(job, found.designs)
+    amounts = _amounts(job.study, found.designs)
+    return [
+        Point(
+            study=job.study,
             subsystems=design,
-            cost=amounts.pop("cost"),
-            uses=checks.Amounts(amounts),
-            availability=figures.availability,
-            unavailability=figures.unavailability,
-            by=found.by,
-            predicted=figures.availability if found.by == "predicted" else None,
+            cost=amount.pop("cost"),
+            uses=checks.Amounts(amount),
+            availability=(truth or own).availability,
+            unavailability=(truth or own).unavailability,
+            by="exact" if truth else found.by,
+            predicted=own.availability if found.by == "predicted" else None,
         )
-        if found.by != "exact" and isinstance(answer := exact.attempt(point.design), exact.Solution):
-            point = _with_figure(point, answer.system, "exact")
-        points.append(point)
-    return points
+        for design, own, truth, amount in zip(found.designs, found.figures, truths, amounts, strict=True)
+    ]
 
 
 def pareto(points: Sequence[Point]) -> list[int]:
@@ -65,16 +73,27 @@ def _is_far(point: Point) -> bool:
 
 
 def revalidate(job: Job, points: Sequence[Point], places: Sequence[int]) -> tuple[list[Point], list[str]]:
-    """Simulate the points at `places` again as whole systems, on fresh streams. Gives all points, and warnings."""
+    """Simulate the points at `places` again as whole systems, on fresh streams. Gives all points, and warnings.
+
+    A predicted figure gives way to the simulated one. A simulated one stays: it was confirmed on fresh streams already.
+    """
+    if any(c.availability is not None for subsystem in job.study.subsystems for c in subsystem.components):
+        return list(points), []
     runs = [(points[place].design, job.settings, job.seed(VALIDATION, place)) for place in places]
     estimates = job.simulate("Re-validating", runs)
     checked = list(points)
     for place, estimate in zip(places, estimates, strict=True):
         point = replace(points[place], simulated=estimate.system)
-        usable = point.by != "exact" and (estimate.system.unavailability > 0 or point.by == "predicted")
-        checked[place] = _with_figure(point, estimate.system, "simulated") if usable else point
+        if point.by == "predicted":
+            up, down = cautious_shares(estimate.system)
+            point = replace(point, availability=up, unavailability=down, by="simulated")
+        checked[place] = point
     warnings = []
-    if doubtful := [estimate for estimate in estimates if estimate.warnings]:
+    # Under the default effort, an interval that is merely wider than was aimed at speaks for itself.
+    harmless = job.settings is not job.study.simulation
+    if doubtful := [
+        e for e in estimates if len(e.warnings) > (harmless and e.stopped_by == "budget" and not e.too_few)
+    ]:
         warnings.append(
             f"{len(doubtful)} of the {len(places)} re-validations came with a warning; `precision` and `events` under "
             f"[simulation] set their effort. The first: {doubtful[0].warnings[0]}"

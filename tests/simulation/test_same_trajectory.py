@@ -18,8 +18,18 @@ def assert_same(fast, reference):
     assert (ours.downtime.tolist(), ours.outages.tolist()) == (theirs.downtime.tolist(), theirs.outages.tolist())
 
 
-@settings(max_examples=300)
-@given(designs() | designs(lives=means.map(fixed), delays=st.sampled_from([0, 1, 2]).map(fixed)), st.integers(0, 99))
+def untied(design):
+    """For which the fast engine takes its short cut."""
+    return simrap.Study([simrap.Subsystem(s.name, s.components, k=s.k) for s in design.subsystems])
+
+
+@settings(max_examples=400)
+@given(
+    designs()
+    | designs(maintained=False).map(untied)
+    | designs(lives=means.map(fixed), delays=st.sampled_from([0, 1, 2]).map(fixed)),
+    st.integers(0, 99),
+)
 def test_both_engines_follow_the_same_trajectory(design, seed):
     plants = [start(design, Seed(seed), engine) for engine in ("fast", "simpy")]
     for events in [*range(60), 500, 2500]:

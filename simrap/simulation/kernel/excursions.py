@@ -14,7 +14,10 @@ from simrap.simulation.kernel.records import NONE, Records, State
 from simrap.simulation.kernel.rules import ring, vacate
 from simrap.simulation.streams import PURPOSES, TTR
 
-CURSOR = np.dtype([(name, np.int64) for name in ("level", "events", "events_wanted", "noted", "trial", "in_trial")])
+CURSOR = np.dtype(
+    [(name, np.int64) for name in ["level", "height", "events", "events_wanted", "noted", "trial", "in_trial"]]
+)
+"""`level` is the one to note, and `height` the one that the plant is at."""
 
 
 class Log(NamedTuple):
@@ -30,11 +33,13 @@ class Log(NamedTuple):
 
 
 @inlined
-def _level(state: State) -> int:
-    level = 0
+def _census(state: State) -> tuple[int, int]:
+    """How many units are out, and how many are switching."""
+    out = switching = 0
     for unit in range(len(state.units)):
-        level += state.units[unit]["state"] >= WAITING
-    return level
+        out += state.units[unit]["state"] >= WAITING
+        switching += state.units[unit]["state"] == SWITCHING
+    return out, switching
 
 
 @inlined
@@ -88,10 +93,10 @@ def _resume(state: State, unit: int, note: Any) -> None:
 
 
 @inlined
-def _step(state: State, log: Log, level: int, weight: float) -> None:
+def _step(state: State, log: Log, weight: float) -> None:
     """Go on to the next event."""
     clock, cursor = state.clock[0], log.cursor[0]
-    began = clock["now"]
+    began, level, (out_before, _) = clock["now"], cursor["height"], _census(state)
     if level == cursor["level"]:
         _note(state, log.notes[cursor["noted"]], began)
     for index in range(len(state.monitors)):
@@ -104,6 +109,8 @@ def _step(state: State, log: Log, level: int, weight: float) -> None:
     clock["now"] = now
     clock["events"] += 1
     cursor["events"] += 1
+    out, switching = _census(state)
+    cursor["height"] = min(max(level + (out > out_before), out), len(state.units)) if switching else out
     if level == cursor["level"]:
         sojourn = log.sojourns[cursor["noted"]]
         sojourn["weight"], sojourn["length"], sojourn["ender"] = weight, now - began, unit
@@ -129,7 +136,7 @@ def explore(state: State, log: Log) -> bool:
             if cursor["events"] == cursor["events_wanted"]:
                 return True
         else:
-            if cursor["in_trial"] and _level(state) < cursor["level"]:
+            if cursor["in_trial"] and cursor["height"] < cursor["level"]:
                 cursor["trial"], cursor["in_trial"] = cursor["trial"] + 1, False
             if cursor["trial"] == len(log.weights):
                 return True
@@ -137,7 +144,7 @@ def explore(state: State, log: Log) -> bool:
                 vacate(state)
                 for unit in log.order[cursor["trial"]]:
                     _resume(state, np.uint32(unit), log.starts[cursor["trial"], unit])  # type: ignore[arg-type]
-                cursor["in_trial"] = True
+                cursor["in_trial"], cursor["height"] = True, cursor["level"] - 1
             weight = log.weights[cursor["trial"]]
-        _step(state, log, _level(state), weight)
+        _step(state, log, weight)
     return False

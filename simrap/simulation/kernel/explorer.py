@@ -8,6 +8,8 @@ from simrap.simulation.rare.sojourns import NOTE, SOJOURN, Findings, Starts
 
 
 class FastExplorer(FastPlant):
+    _height = 0
+
     def skip(self, events: int) -> None:
         self.advance(int(self.state.clock[0]["events"]) + events)
 
@@ -19,7 +21,7 @@ class FastExplorer(FastPlant):
 
     def _explore(self, starts: Starts, level: int, events: int) -> Findings:
         units, monitors, room = len(self.state.units), len(self.state.monitors), 2 * len(starts.weights) + events + 1
-        cursor = np.array([(level, 0, events, 0, 0, False)], CURSOR)
+        cursor = np.array([(level, self._height, 0, events, 0, 0, False)], CURSOR)
         records = np.zeros(room, SOJOURN), np.zeros((room, units), NOTE)
         totals = np.zeros(units + 1), np.zeros((3, units + 1, monitors)), np.zeros((2, monitors))
         log = Log(cursor, starts.notes, starts.order, starts.weights, *records, *totals)
@@ -28,5 +30,5 @@ class FastExplorer(FastPlant):
             if cursor[0]["noted"] == len(log.sojourns):
                 log = log._replace(sojourns=np.tile(log.sojourns, 2), notes=np.tile(log.notes, (2, 1)))
         noted, (downtime, outages, seen) = cursor[0]["noted"], log.totals
-        happened = int(cursor[0]["events"])
+        happened, self._height = int(cursor[0]["events"]), int(cursor[0]["height"])
         return Findings(log.sojourns[:noted], log.notes[:noted], log.time, downtime, outages, seen, happened)

@@ -6,7 +6,7 @@ import numpy as np
 
 from simrap.model import Study
 from simrap.simulation.engine import Reading
-from simrap.simulation.kernel import rules
+from simrap.simulation.kernel import lone_units, rules
 from simrap.simulation.kernel.records import NONE, State, empty_state
 from simrap.simulation.streams import PURPOSES, STANDBY_TTF, Seed, Slot, slots
 
@@ -40,10 +40,17 @@ def _lay_out(design: Study, units: list[Slot]) -> State:
     return state
 
 
+def _are_lone(design: Study, state: State) -> bool:
+    units = state.units
+    untied = (units["crews"] == NONE) & (units["suspended_by"] == NONE) & np.isinf(units["maintenance_age"])
+    return bool(untied.all()) and not any(subsystem.has_spares for subsystem in design.subsystems)
+
+
 class FastPlant:
     def __init__(self, design: Study, seed: Seed) -> None:
         units = slots(design, seed)
         self.state = _lay_out(design, units)
+        self._advance = (lone_units if _are_lone(design, self.state) else rules).advance
         self._cursor, self._end = self.state.streams["cursor"], self.state.streams["end"]
         self._blocks = {}
         start = 0
@@ -68,7 +75,7 @@ class FastPlant:
         rules.start_new(self.state)
 
     def advance(self, events: int, until: float = math.inf) -> None:
-        while not rules.advance(self.state, events, float(until)):
+        while not self._advance(self.state, events, float(until)):
             self.refill()
 
     def read(self) -> Reading:

@@ -87,12 +87,14 @@ class _Log:
 
     def step(self, weight: float) -> None:
         """Go on to the next event."""
-        plant, level, before = self.plant, self.plant.level(), self.plant.read()
+        plant, level, out_before, before = self.plant, self.plant.height, self.plant.out(), self.plant.read()
         if level == self.level:
             waiting = sorted((unit for unit in plant.units if unit.state == WAITING), key=lambda unit: unit.asked)
             self.notes.append([unit.note(waiting) for unit in plant.units])
         plant.skip(1)
-        after = plant.read()
+        after, out = plant.read(), plant.out()
+        held = min(max(level + (out > out_before), out), len(plant.units))
+        plant.height = held if any(unit.state == SWITCHING for unit in plant.units) else out
         if level == self.level:
             self.sojourns.append((weight, after.time - before.time, plant.ender))
         self.time[level] += weight * (after.time - before.time)
@@ -111,9 +113,9 @@ class SimPyExplorer(SimPyPlant):
     unit_type = NotedUnit
     units: list[Any]
     start: Any = None
-    ender = tickets = 0
+    ender = tickets = height = 0
 
-    def level(self) -> int:
+    def out(self) -> int:
         return sum(unit.state >= WAITING for unit in self.units)
 
     def skip(self, events: int) -> None:
@@ -128,9 +130,9 @@ class SimPyExplorer(SimPyPlant):
     def follow(self, starts: Starts, level: int) -> Findings:
         log = _Log(self, level)
         for notes, order, weight in zip(starts.notes, starts.order.tolist(), starts.weights.tolist(), strict=True):
-            self.start = notes
+            self.start, self.height = notes, level - 1
             self.restart(order)
             log.step(weight)
-            while self.level() >= level:
+            while self.height >= level:
                 log.step(weight)
         return log.findings()

@@ -1,6 +1,7 @@
 """What splitting asks of an engine: to note the plant's state between events, and to start from a noted state.
 
-The level of a plant is the number of its units that are in repair or wait for it.
+The level of a plant is the number of its units that are in repair or wait for it. While a switch is under way the
+level does not fall, so that an outage which outlasts the repairs stays at the level that caused it.
 """
 
 from dataclasses import dataclass

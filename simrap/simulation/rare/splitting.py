@@ -13,6 +13,8 @@ from simrap.simulation.streams import Seed
 
 MAX_UNITS = 1_000
 _WINDOWS = 8
+_SETTLING = 8
+"""Events in which the level, which is not followed between windows, becomes known again."""
 _NEGLIGIBLE = 1e-3
 """Where all higher levels can add no more than this share of the downtime, they are left to plain simulation."""
 
@@ -41,10 +43,11 @@ class Splitting:
         level, windows = int(pilot.time.argmax()), []
         for _ in range(_WINDOWS):
             plant.skip(self.memory // _WINDOWS)
+            plant.watch(_SETTLING, -1)
             windows.append(plant.watch(2 * self.trials // _WINDOWS, level))
         sojourns, notes, *totals, _ = zip(*(vars(window).values() for window in windows), strict=True)
         time, downtime, outages, seen = (np.sum(total, axis=0) for total in totals)
-        events = 2 * (self.memory + self.trials) + pilot.events
+        events = 2 * (self.memory + self.trials) + pilot.events + _WINDOWS * _SETTLING
         return level, Findings(np.concatenate(sojourns), np.concatenate(notes), time, downtime, outages, seen, events)
 
     def __call__(self) -> Batches:

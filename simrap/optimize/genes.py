@@ -1,0 +1,61 @@
+"""A study's designs as rows of whole numbers. A subsystem has its variant, then its counts or its type and count."""
+
+import numpy as np
+
+from simrap.model.checks import MAX_UNITS
+from simrap.optimize.feasibility import cheapest_design
+from simrap.optimize.neighbours import most_of_each
+from simrap.optimize.space import Ints, Options, Space
+
+
+class Genes:
+    def __init__(self, space: Space, rng: np.random.Generator) -> None:
+        self.space, self.rng = space, rng
+        highest = []
+        for index, subsystem in enumerate(space.study.subsystems):
+            variants = range(len(space.variants[index]))
+            most = np.max([most_of_each(space, index, variant) for variant in variants], axis=0)
+            highest.append([variants[-1], *(most if subsystem.mixing else [len(most) - 1, most.max()])])
+        self.highest = np.concatenate(highest)
+        self._ends = np.cumsum([len(one) for one in highest])[:-1]
+
+    def options(self, genes: Ints) -> list[Options]:
+        found = []
+        for index, own in enumerate(np.split(genes, self._ends, axis=1)):
+            subsystem, counts = self.space.study.subsystems[index], own[:, 1:]
+            if not subsystem.mixing:
+                counts = np.eye(len(subsystem.components), dtype=np.int64)[own[:, 1]] * own[:, 2:]
+            found.append(self.space.options(index, own[:, 0], counts))
+        return found
+
+    def prices(self, genes: Ints) -> Ints:
+        total: Ints = np.sum([options.prices for options in self.options(genes)], axis=0)
+        return total
+
+    def repair(self, genes: Ints) -> Ints:
+        """Add or remove units at random until each subsystem has from `min_units` to `max_units`."""
+        genes = genes.copy()
+        for subsystem, own in zip(self.space.study.subsystems, np.split(genes, self._ends, axis=1), strict=True):
+            counts = own[:, 1:] if subsystem.mixing else own[:, 2:]
+            units = counts.sum(axis=1)
+            change = np.clip(units, subsystem.fewest_units, subsystem.max_units or MAX_UNITS) - units
+            for row in np.flatnonzero(change):
+                if change[row] > 0:
+                    counts[row, self.rng.integers(counts.shape[1])] += change[row]
+                else:
+                    counts[row] -= self.rng.multivariate_hypergeometric(counts[row], -change[row])
+        return genes
+
+    def first_population(self, size: int) -> Ints:
+        """The cheapest design, which is sure to fit, and random ones from small to about as large as fits."""
+        cheapest, chosen = [], []
+        scale = self.rng.random((size - 1, 1))
+        parts = zip(self.space.study.subsystems, np.split(self.highest, self._ends), strict=True)
+        for (subsystem, highest), option in zip(parts, cheapest_design(self.space), strict=True):
+            counts = option.counts[0]
+            cheapest += [option.variant[0], *(counts if subsystem.mixing else [counts.argmax(), counts.sum()])]
+            own, fixed = self.rng.integers(0, highest + 1, (size - 1, len(highest))), 1 if subsystem.mixing else 2
+            rivals = 1 if subsystem.max_units else len(self.space.variants)
+            own[:, fixed:] = np.rint(own[:, fixed:] * np.minimum(2 * scale / rivals / (len(highest) - fixed), 1))
+            chosen.append(own)
+        return self.repair(np.vstack([cheapest, np.hstack(chosen)]))

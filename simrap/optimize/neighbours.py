@@ -1,0 +1,57 @@
+"""Single options by name, and the small steps between them, for searches that cannot afford to try them all."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from simrap.model.checks import MAX_UNITS
+from simrap.optimize.mixes import most_more
+from simrap.optimize.space import Options, Space
+
+Key = tuple[int, ...]
+"""An option: its variant, then its counts."""
+
+
+def keys_of(options: Options) -> list[Key]:
+    return list(map(tuple, np.column_stack([options.variant, options.counts]).tolist()))
+
+
+def options_of(space: Space, index: int, keys: Iterable[Key]) -> Options:
+    table = np.array(list(keys), dtype=np.int64).reshape(-1, 1 + len(space.study.subsystems[index].components))
+    return space.options(index, table[:, 0], table[:, 1:])
+
+
+def allowed(space: Space, index: int, keys: Iterable[Key]) -> list[Key]:
+    options = options_of(space, index, dict.fromkeys(keys))
+    return keys_of(options.take(space.allows(index, options)))
+
+
+def most_of_each(space: Space, index: int, variant: int) -> list[int]:
+    """How many units fit if all are of one type."""
+    tariff, none = space.tariffs[index][variant], np.zeros(1, dtype=np.int64)
+    left, most = (space.room(index) - tariff.base)[None], tariff.subsystem.max_units or MAX_UNITS
+    return [max(int(most_more(tariff, kind, none, left, most)[0]), 0) for kind in range(len(tariff.running))]
+
+
+def pure_option(space: Space, index: int, variant: int, kind: int, count: int) -> Key:
+    return (variant, *(count * (other == kind) for other in range(len(space.study.subsystems[index].components))))
+
+
+def _rules(space: Space, index: int, variant: int) -> list[object]:
+    subsystem = space.variants[index][variant]
+    return [subsystem.active, subsystem.crews, *(component.maintenance for component in subsystem.components)]
+
+
+def neighbours(space: Space, index: int, key: Key) -> list[Key]:
+    """A unit more or less, one unit or all of a type exchanged for another type, or another entry of one list."""
+    variant, *counts = key
+    one = np.eye(len(counts), dtype=np.int64)
+    swaps = [
+        (one[to] - one[kind]) * n for kind, count in enumerate(counts) for n in {1, count} for to in range(len(one))
+    ]
+    found = [(variant, *mix) for mix in (np.array([*one, *-one, *swaps]) + counts).tolist()]
+    rules = _rules(space, index, variant)
+    for other in range(len(space.variants[index])):
+        if sum(ours != theirs for ours, theirs in zip(rules, _rules(space, index, other), strict=True)) == 1:
+            found.append((other, *counts))
+    return [near for near in allowed(space, index, found) if near != key]

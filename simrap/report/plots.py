@@ -1,0 +1,29 @@
+"""Charts from figures that are given as plain data."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from simrap.report.drawing import Chart, label
+from simrap.results.plot import Plot
+
+_STYLES: dict[str, dict[str, Any]] = {
+    "line": {},
+    "steps": {"drawstyle": "steps-post"},
+    "points": {"marker": "o", "ls": ""},
+    "both": {"marker": "o"},
+}
+
+
+def plot_chart(plot: Plot, size: tuple[float, float] = (6.0, 3.9)) -> Chart:
+    def draw(axes: Axes) -> None:
+        styles = [_STYLES[one.style if len(one.x) > 1 else "points"] for one in plot.series]
+        lines = [
+            axes.plot(one.x, one.y, lw=1.3, ms=3.5, **style)[0] for one, style in zip(plot.series, styles, strict=True)
+        ]
+        axes.set(xlabel=label(plot.x_label, 60), ylabel=label(plot.y_label, 50))
+        if len(lines) > 1:
+            axes.legend(lines, [label(one.name, 44) for one in plot.series], fontsize=8)
+
+    rows = [[one.name, x, y] for one in plot.series for x, y in zip(one.x, one.y, strict=True)]
+    return Chart(plot.name, plot.caption, draw, ["series", plot.x_label, plot.y_label or "value"], rows, size)

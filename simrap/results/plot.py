@@ -1,0 +1,22 @@
+"""A figure as plain data, for results that say what to draw and leave the drawing to the report."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    x: Sequence[float]
+    y: Sequence[float]
+    style: Literal["line", "steps", "points", "both"] = "line"
+
+
+@dataclass(frozen=True)
+class Plot:
+    name: str
+    caption: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]

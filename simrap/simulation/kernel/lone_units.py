@@ -1,0 +1,39 @@
+"""A short cut for the commonest plant: active units with a crew each, no suspension and no maintenance.
+
+Such a unit only alternates between running and repair. Which of the two ends next is a coin toss that no processor
+can predict, so here both are one piece of arithmetic. The trajectory is that of `rules.advance`.
+"""
+
+import numpy as np
+
+from simrap.jit import compiled_in_place
+from simrap.simulation.engine import IN_REPAIR, RUNNING
+from simrap.simulation.kernel.calendar import earliest, set_alarm
+from simrap.simulation.kernel.monitors import gain_unit, lose_unit
+from simrap.simulation.kernel.records import State
+from simrap.simulation.kernel.rules import draw
+from simrap.simulation.streams import TTF, TTR
+
+
+@compiled_in_place
+def advance(state: State, events: int, until: float) -> bool:
+    clock = state.clock[0]
+    now, happened = clock["now"], clock["events"]
+    while happened < events and clock["dry_streams"] == 0:
+        unit, now = earliest(state.calendar)
+        if now > until:
+            now = until
+            break
+        record = state.units[unit]
+        group, fails = state.groups[record["group"]], np.int64(record["state"] == RUNNING)
+        set_alarm(state.calendar, unit, now + draw(state, unit, np.uint32(TTF + fails * (TTR - TTF))))  # type: ignore[arg-type]
+        record["state"] = RUNNING + fails * (IN_REPAIR - RUNNING)
+        if group["running"] + 1 - fails != group["k"]:
+            group["running"] += 1 - 2 * fails
+        elif fails:
+            lose_unit(state, record["group"], now)
+        else:
+            gain_unit(state, record["group"], now)
+        happened += 1
+    clock["now"], clock["events"] = now, happened
+    return clock["dry_streams"] == 0

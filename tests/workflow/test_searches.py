@@ -1,0 +1,97 @@
+"""The methods that prove nothing, judged against fronts that are known."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, reject, settings
+
+import simrap
+from simrap import Search, SimulationSettings, Study, StudyError, Subsystem, System, distribution
+from tests import brute_force
+from tests.build import unit
+from tests.known import CASES, DOE_2017, agrees, rows
+from tests.strategies import searches
+
+TRUTH_2017 = [
+    (float(row["cost"]), float(row["availability"])) for row in rows(CASES / "fronts/doe-2017.exact-front.csv")
+]
+
+
+def test_a_log_response_with_the_product_comes_within_one_percent():
+    study = simrap.load(DOE_2017)
+    study = replace(study, metamodel=replace(study.metamodel, response="log", objective="product"))
+    result = simrap.run(study, validate=False, workers=1)
+    assert result.shortfall["mean"] == pytest.approx(brute_force.shortfall(result, TRUTH_2017), abs=1e-9)
+    assert result.shortfall["mean"] < 0.01
+    assert "now agree with simulation" in result.warnings[0]
+    assert len(result.metamodels["S1"].observed) > 26
+
+
+def test_simulation_comes_within_one_percent_on_the_2017_example():
+    study = replace(simrap.load(DOE_2017), simulation=SimulationSettings(precision=0.05))
+    result = simrap.run(study, method="simulation", validate=False, workers=1)
+    assert not result.optimal
+    assert brute_force.shortfall(result, TRUTH_2017) < 0.01
+    assert result.front[-1].availability > 0.99 * TRUTH_2017[-1][1]
+
+
+def subsystems(**rules):
+    return [
+        Subsystem("P", [unit(ttf=60, ttr=20, cost=10), unit(ttf=200, ttr=25, name="B", cost=23)], max_units=3, **rules),
+        Subsystem(
+            "Q", [unit(ttf=90, ttr=15, cost=7), unit(ttf=80, ttr=4, name="B", cost=18)], k=2, max_units=3, **rules
+        ),
+    ]
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        Study(subsystems(crews=1)),
+        Study(subsystems(), system=System(crews=1)),
+        Study(subsystems(active=2), system=System(crews=2, while_down="suspend"), limits={"cost": 110}),
+    ],
+    ids=["a crew each", "one shared crew", "line stops"],
+)
+def test_simulation_comes_within_one_percent_of_the_chains_front(study):
+    result, truth = simrap.run(study, method="simulation", validate=False, workers=1), brute_force.true_front(study)
+    assert not result.optimal
+    assert brute_force.shortfall(result, truth) < 0.01
+    reached = [max(point.availability for point in result.front if point.cost <= cost) / up for cost, up in truth]
+    assert sum(reached) / len(reached) > 0.99
+
+
+@pytest.mark.parametrize("method", ["exact", "epsilon", "metamodel"])
+def test_a_coupled_plant_is_never_taken_for_independent_subsystems(method):
+    with pytest.raises(StudyError, match=r"\[system\].*--method simulation"):
+        simrap.run(Study(subsystems(), system=System(crews=1)), method=method)
+
+
+WEARS = distribution("weibull", shape=2, mean=50)
+
+
+@pytest.mark.parametrize("method", ["auto", "nsga2"])
+@pytest.mark.parametrize("system", [System(), System(while_down="suspend")], ids=["independent", "coupled"])
+def test_with_no_formula_the_figures_are_simulated_and_stand_up_to_fresh_streams(method, system):
+    pumps = Subsystem("P", [unit(ttf=WEARS, ttr=30, cost=4)], min_units=3, max_units=5, crews=[1, 2], crew_cost=3)
+    study = Study([pumps, subsystems()[1]], system=system, search=Search(population=10, generations=5))
+    result = simrap.run(replace(study, simulation=SimulationSettings(precision=0.05)), method=method, workers=1)
+    assert (result.method, result.optimal) == (method.replace("auto", "simulation"), False)
+    assert {point.by for point in result.front} == {"simulated"}
+    assert all(agrees(point.simulated, point.unavailability, 2**0.5) for point in result.front)
+
+
+@settings(max_examples=15)
+@given(searches(lists=True))
+def test_nsga2_keeps_the_rules_and_never_beats_the_truth(study):
+    if not (truth := brute_force.true_front(study)):
+        reject()
+    result = simrap.run(replace(study, search=Search(population=12, generations=4)), method="nsga2", validate=False)
+    assert {point.subsystems for point in result.front} <= {design for _, design, _ in brute_force.designs(study)}
+    assert result.shortfall["mean"] == pytest.approx(brute_force.shortfall(result, truth), abs=1e-9)
+
+
+def test_nsga2_keeps_more_designs_than_a_generation_holds():
+    result = simrap.run(DOE_2017, method="nsga2", validate=False)
+    assert len(result.front) > 100
+    assert "fall short of the exact front, which has 573" in str(result)
