@@ -1,15 +1,20 @@
-"""Events a second on one core: `simrap.evaluate` against a plain SimPy model, and against the bare random draws."""
+"""Events a second on one core: `simrap.evaluate` against a plain SimPy model, RePyability and the bare random draws."""
 
 import statistics
 from functools import partial
+from importlib.util import find_spec
 
 import numpy as np
 import plain_simpy
 from side_by_side import pin_to_one_core, ratio, seconds_each
 
 import simrap
+from simrap.simulation.engine import start
+from simrap.simulation.streams import Seed
 
 UNITS, EVENTS, SIMPY_EVENTS = 6, 20_000_000, 200_000
+PEER_EVENTS, PEER_RUNS = 2_000_000, 200
+SPARES = {"k": 2, "active": 2, "crews": 1}
 RNG = np.random.default_rng(1)
 TIMES = {  # time to failure and time to repair: simrap's distribution, and one draw by NumPy
     "gamma": [
@@ -23,9 +28,12 @@ TIMES = {  # time to failure and time to repair: simrap's distribution, and one 
 }
 
 
+def design(ttf, ttr, units=UNITS, **rules):
+    return simrap.Study([simrap.Subsystem("S", [simrap.Component("unit", count=units, ttf=ttf, ttr=ttr)], **rules)])
+
+
 def fast_engine(ttf, ttr, units=UNITS, **rules):
-    unit = simrap.Component("unit", count=units, ttf=ttf, ttr=ttr)
-    return simrap.evaluate(simrap.Study([simrap.Subsystem("S", [unit], **rules)]), events=EVENTS, workers=1).events
+    return simrap.evaluate(design(ttf, ttr, units, **rules), events=EVENTS, workers=1).events
 
 
 def bare_draws(ttf, ttr):
@@ -45,13 +53,56 @@ def report(title, rivals):
         print(f"  {name:14} {rate:7.2f} million a second; simrap is {ratio(seconds, timings['simrap'])} times as fast")
 
 
+def peer(kind, ttf, ttr, horizon, standby=None):
+    """RePyability's Numba engine, by the quickest route that it offers: no exact twin, and a coarse curve."""
+    import surpyval
+    from repyability import RepairableRBD
+
+    def model(time):
+        if kind == "gamma":
+            return surpyval.Gamma.from_params([time.shape, 1 / time.scale])
+        return surpyval.Weibull.from_params([time.scale, time.shape])
+
+    unit = {"reliability": model(ttf), "repairability": model(ttr)}
+    nodes = {"group": unit | {"standby": standby}} if standby else dict.fromkeys(range(UNITS), unit)
+    edges = [edge for node in nodes for edge in (("in", node), (node, "out"))]
+    diagram = RepairableRBD(edges, nodes, **({"repair_crews": 1} if standby else {}))
+    plain = {"engine": "numba", "curve_points": 1, "control_variate": False, "conditional": False}
+    return partial(diagram.availability, horizon, mc_samples=PEER_RUNS, seed=1, **plain)
+
+
+def with_peer(rivals, kind, ttf, ttr, event_rate, standby=None):
+    """The peer does not count its events, so they are taken from the plant's long-run rate."""
+    if find_spec("repyability") is None:
+        return rivals
+    simulate = peer(kind, ttf, ttr, PEER_EVENTS / PEER_RUNS / event_rate, standby)
+    return rivals | {"RePyability": lambda: (simulate(), PEER_EVENTS)[1]}
+
+
+def event_rate(ttf, ttr, **rules):
+    plant = start(design(ttf, ttr, **rules), Seed(0))
+    plant.advance(1_000_000)
+    return plant.read().events / plant.read().time
+
+
 if __name__ == "__main__":
     pin_to_one_core()
+    if find_spec("repyability") is None:
+        print("`pip install repyability` adds the peer.")
     for kind, ((ttf, draw_ttf), (ttr, draw_ttr)) in TIMES.items():
-        horizon = SIMPY_EVENTS / (2 * UNITS) * (ttf.mean + ttr.mean)
+        rate = event_rate(ttf, ttr)
         rivals = {
             "simrap": partial(fast_engine, ttf, ttr),
-            "plain SimPy": partial(plain_simpy.parallel, UNITS, draw_ttf, draw_ttr, horizon),
+            "plain SimPy": partial(plain_simpy.parallel, UNITS, draw_ttf, draw_ttr, SIMPY_EVENTS / rate),
             "bare draws": partial(bare_draws, ttf, ttr),
         }
-        report(f"Six parallel units, {kind} times", rivals)
+        report(f"Six parallel units, {kind} times", with_peer(rivals, kind, ttf, ttr, rate))
+        rate = event_rate(ttf, ttr, **SPARES)
+        rivals |= {
+            "simrap": partial(fast_engine, ttf, ttr, **SPARES),
+            "plain SimPy": partial(plain_simpy.with_spares, UNITS, 2, draw_ttf, draw_ttr, SIMPY_EVENTS / rate),
+        }
+        standby = {"units": UNITS, "k": 2}
+        report(f"Two running, four cold spares, one crew, {kind} times", with_peer(rivals, kind, ttf, ttr, rate, standby))
+        sizes = seconds_each({units: partial(fast_engine, ttf, ttr, units) for units in (10, 1000)})
+        print(f"An event among 1,000 units takes {ratio(sizes[1000], sizes[10])} times as long as among 10")

@@ -27,7 +27,9 @@ def best_sums(prices: Sequence[Ints], values: Sequence[Floats], limits: Ints, *,
     rows = [undominated(*pair) for pair in zip(prices, values, strict=True)]
     if not all(map(len, rows)):
         return np.empty((0, len(rows)), np.int64)
-    lists = [(price[kept], value[kept]) for price, value, kept in zip(prices, values, rows, strict=True)]
+    order = sorted(range(len(rows)), key=lambda place: -len(rows[place]))  # the longest meet the fewest partial designs
+    rows = [rows[place] for place in order]
+    lists = [(prices[place][kept], values[place][kept]) for place, kept in zip(order, rows, strict=True)]
     least_to_come = np.sum([price.min(axis=0) for price, _ in lists], axis=0)
     most_to_come = np.sum([price.max(axis=0) for price, _ in lists], axis=0)
     spent, worth = np.zeros((1, len(limits)), np.int64), np.zeros(1)
@@ -50,5 +52,5 @@ def best_sums(prices: Sequence[Ints], values: Sequence[Floats], limits: Ints, *,
 
     choice, here = np.empty((len(worth), len(lists)), np.int64), np.arange(len(worth))
     for index, (before, row) in reversed(list(enumerate(trail))):
-        choice[:, index], here = rows[index][row[here]], before[here]
+        choice[:, order[index]], here = rows[index][row[here]], before[here]
     return choice

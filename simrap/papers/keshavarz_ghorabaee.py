@@ -113,10 +113,11 @@ def reproduce() -> Paper:
     beyond = [row["alpha"] for row in rows if float(row["average"]) > proven.front[-1].availability]
     last_near = max(float(row["alpha"]) for row, entry in zip(rows, table_19, strict=True) if entry.verdict != DIFFERS)
     best_z = (f"{a:g}: {optima[a].cost:g}, {_z(models, optima[a]):.5f}" for a in (0, 0.02, 0.1, 0.2, 0.4, 0.66))
+    estimates = [entry for entry in fits if entry.item.endswith("estimate")]
     findings = (
         f"With beta read as a rate, Tables 3 to 7 lie within {widest_gap(responses, 3):.3f} of the exact values.",
         f"Stepwise selection gives the printed terms of {sum(e.item == 'terms' and e.verdict != DIFFERS for e in fits)}"
-        f" subsystems, the estimates within {widest_gap([e for e in fits if e.item.endswith('estimate')], 5):.0e}, and R squared "
+        f" subsystems, the estimates within {widest_gap(estimates, 5):.0e}, and R squared "
         f"{', '.join(f'{model.r_squared:.4f}' for model in models)}.",
         f"The cost range is printed as 5022. It is {spans[0]:g} by max-min and {spans[1]:g} by true availability.",
         f"Table 18 is optimal for model 21 at alpha = {', '.join(optimal)} alone. With the printed coefficients the "

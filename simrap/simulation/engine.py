@@ -50,7 +50,7 @@ def plant_type(engine: str) -> type:
     return FastPlant
 
 
-def start(design: Study, seed: Seed, engine: str = "fast") -> Plant:
-    """The design at time 0, with all units new."""
-    plant: Plant = plant_type(engine)(design, seed)
+def start(design: Study, seed: Seed, engine: str = "fast", events: int = 0) -> Plant:
+    """The design at time 0, with all units new, ready for about so many events."""
+    plant: Plant = plant_type(engine)(design, seed, events)
     return plant

@@ -37,7 +37,7 @@ class Replication:
     plan: Round
 
     def __call__(self) -> Batches:
-        plant = start(self.design, self.seed, self.engine)
+        plant = start(self.design, self.seed, self.engine, self.plan.events // self.plan.replications)
         readings = []
         for batch in range(self.plan.batches + 1):
             plant.advance(self.plan.warm_up_events + batch * self.plan.batch_events)

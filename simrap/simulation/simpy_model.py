@@ -230,9 +230,9 @@ class Unit:
 class SimPyPlant:
     unit_type = Unit
 
-    def __init__(self, design: Study, seed: Seed) -> None:
+    def __init__(self, design: Study, seed: Seed, events: int = 0) -> None:
         self.design = design
-        self.slots = slots(design, seed)
+        self.slots = slots(design, seed, events)
         self.streams = [{purpose: iter(stream) for purpose, stream in slot.streams.items()} for slot in self.slots]
         self.restart()
 

@@ -7,7 +7,10 @@ unit's place in the study and not on the other counts, so designs share common r
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from typing import Any
+
 import numpy as np
+from numpy.random.bit_generator import ISeedSequence
 
 from simrap.model import Component, Distribution, Study, Subsystem
 from simrap.model.distributions import Uniform
@@ -18,6 +21,16 @@ PURPOSES = 6
 
 _FIRST_BLOCK = 128
 _VALUES_IN_MEMORY = 2**21
+
+
+@dataclass(frozen=True)
+class _Words(ISeedSequence):
+    """A generator's state, ready made. Hashing a `SeedSequence` for each of many units would outweigh a short run."""
+
+    words: Any
+
+    def generate_state(self, n_words: int, dtype: Any = None) -> Any:
+        return self.words
 
 
 @dataclass(frozen=True)
@@ -33,20 +46,26 @@ class Seed:
     def generator(self) -> np.random.Generator:
         return np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.entropy, spawn_key=self.path)))
 
+    def generators(self, count: int) -> list[np.random.Generator]:
+        """Independent ones, of which the first do not depend on how many follow."""
+        states = self.generator().bit_generator.random_raw((count, 3))
+        return [np.random.Generator(np.random.SFC64(_Words(words))) for words in states]  # type: ignore[arg-type]
+
 
 class Stream:
-    """Draws of one distribution. Blocks start small, so short runs waste little, and grow to `longest`."""
+    """Draws of one distribution. After the `first`, blocks start small, so short runs waste little, and grow."""
 
-    def __init__(self, distribution: Distribution, seed: Seed, longest: int) -> None:
+    def __init__(self, distribution: Distribution, rng: np.random.Generator, first: int, longest: int) -> None:
         self.distribution = distribution
         self.longest = longest
-        self._rng = seed.generator()
-        self._size = _FIRST_BLOCK
+        self._rng = rng
+        self._size, self._next_size = min(max(first, _FIRST_BLOCK), longest), 2 * _FIRST_BLOCK
 
     def fill(self, space: Floats) -> int:
         """Write the next block to the start of `space` and return its length."""
         size = self._size
-        self._size = min(2 * size, self.longest)
+        self._size = min(self._next_size, self.longest)
+        self._next_size = 2 * self._size
         self.distribution.fill(self._rng, space[:size])
         return size
 
@@ -78,15 +97,18 @@ def _times(subsystem: Subsystem, component: Component) -> dict[int, Distribution
     return times
 
 
-def slots(design: Study, seed: Seed) -> list[Slot]:
-    """Every unit of the design with its streams."""
+def slots(design: Study, seed: Seed, events: int = 0) -> list[Slot]:
+    """Every unit of the design with its streams. The `events` expected only set the size of the first blocks."""
     units = sum(subsystem.units for subsystem in design.subsystems)
     longest = min(max(_VALUES_IN_MEMORY // units, 256), 8192)
-    return [
-        Slot(i, component, {purpose: Stream(time, seed.child(i, j, n, purpose), longest) for purpose, time in times})
-        for i, subsystem in enumerate(design.subsystems)
-        for j, component in enumerate(subsystem.components)
-        if component.count
-        for times in [_times(subsystem, component).items()]
-        for n in range(component.count)
-    ]
+    first = dict.fromkeys((TTF, TTR), int(0.55 * events / units))
+    found = []
+    for i, subsystem in enumerate(design.subsystems):
+        for j, component in enumerate(subsystem.components):
+            if component.count:
+                times = _times(subsystem, component)
+                rngs = {purpose: seed.child(i, j, purpose).generators(component.count) for purpose in times}
+                for n in range(component.count):
+                    streams = {key: Stream(times[key], rngs[key][n], first.get(key, 0), longest) for key in times}
+                    found.append(Slot(i, component, streams))
+    return found

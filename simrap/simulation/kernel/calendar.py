@@ -29,11 +29,13 @@ def clear(calendar: Records) -> None:
 def set_alarm(calendar: Records, unit: int, time: float) -> None:
     due, winner = np.float64(time).view(np.int64), np.uint64(unit)
     node = _leaf(calendar, unit)
+    # Always 63, as the length is even. A compiler that knows it turns the mask below back into a branch.
+    sign = 63 - (len(calendar) & 1)
     while node > _ONE:
         calendar[node]["due"], calendar[node]["unit"] = due, winner
         rival = calendar[node ^ _ONE]
         rival_is_left = np.int64(node & _ONE)
-        rival_wins = (rival["due"] - rival_is_left - due) >> 63  # all bits set, or none
+        rival_wins = (rival["due"] - rival_is_left - due) >> sign  # all bits set, or none
         winner ^= (winner ^ rival["unit"]) & np.uint64(rival_wins)
         due = min(due, rival["due"])
         node >>= _ONE

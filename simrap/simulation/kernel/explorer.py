@@ -8,6 +8,7 @@ from simrap.simulation.rare.sojourns import NOTE, SOJOURN, Findings, Starts
 
 
 class FastExplorer(FastPlant):
+    takes_short_cuts = False
     _height = 0
 
     def skip(self, events: int) -> None:

@@ -47,10 +47,12 @@ def _are_lone(design: Study, state: State) -> bool:
 
 
 class FastPlant:
-    def __init__(self, design: Study, seed: Seed) -> None:
-        units = slots(design, seed)
+    takes_short_cuts = True
+
+    def __init__(self, design: Study, seed: Seed, events: int = 0) -> None:
+        units = slots(design, seed, events)
         self.state = _lay_out(design, units)
-        self._advance = (lone_units if _are_lone(design, self.state) else rules).advance
+        self._rules = lone_units if self.takes_short_cuts and _are_lone(design, self.state) else rules
         self._cursor, self._end = self.state.streams["cursor"], self.state.streams["end"]
         self._blocks = {}
         start = 0
@@ -72,10 +74,10 @@ class FastPlant:
 
     def restart(self) -> None:
         self.refill()
-        rules.start_new(self.state)
+        self._rules.start_new(self.state)
 
     def advance(self, events: int, until: float = math.inf) -> None:
-        while not self._advance(self.state, events, float(until)):
+        while not self._rules.advance(self.state, events, float(until)):
             self.refill()
 
     def read(self) -> Reading:

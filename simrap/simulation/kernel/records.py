@@ -38,6 +38,7 @@ UNIT = _record(
     born=np.float64,  # when its present life began, by the clock that stops while it does not age
     downtime_before=np.float64,  # the monitor's downtime when the alarm was set
     frozen_due=np.float64,
+    following=np.float64,  # of a lone unit: the alarm after the one that is set
 )
 
 GROUP = _record(
