@@ -103,6 +103,8 @@ if __name__ == "__main__":
             "plain SimPy": partial(plain_simpy.with_spares, UNITS, 2, draw_ttf, draw_ttr, SIMPY_EVENTS / rate),
         }
         standby = {"units": UNITS, "k": 2}
-        report(f"Two running, four cold spares, one crew, {kind} times", with_peer(rivals, kind, ttf, ttr, rate, standby))
+        report(
+            f"Two running, four cold spares, one crew, {kind} times", with_peer(rivals, kind, ttf, ttr, rate, standby)
+        )
         sizes = seconds_each({units: partial(fast_engine, ttf, ttr, units) for units in (10, 1000)})
         print(f"An event among 1,000 units takes {ratio(sizes[1000], sizes[10])} times as long as among 10")

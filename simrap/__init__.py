@@ -13,6 +13,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from simrap.campaigns import campaign as campaign
     from simrap.model import *  # noqa: F403
     from simrap.papers import reproduce as reproduce
     from simrap.report.save import save as save
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from simrap.workflow.validate import validate as validate
 
 _EXPORTS = {
+    "campaigns": "campaign",
     "model": "Component Decision Maintenance MetamodelSettings Search SimulationSettings Standby Study StudyError "
     "Subsystem Switch System distribution",
     "results": "Evaluation Point RunResult Validation",

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from simrap.cli import checks, studies, two_modes
+from simrap.cli import campaign, checks, studies, two_modes
 
 app = typer.Typer(
     help="Find the designs of a repairable system that give the most availability for the money.",
@@ -14,7 +14,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (studies.evaluate, studies.run, studies.design, checks.validate, checks.reproduce, two_modes.two_modes):
+for command in (
+    studies.evaluate,
+    studies.run,
+    studies.design,
+    campaign.campaign,
+    checks.validate,
+    checks.reproduce,
+    two_modes.two_modes,
+):
     app.command()(command)
 
 

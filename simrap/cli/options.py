@@ -42,3 +42,4 @@ Workers = Annotated[int | None, typer.Option(metavar="N", help="Default: one for
 Limit = Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="Set a limit; may be repeated.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files go. Default: a folder in runs/.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on a Dask cluster: tcp://host:port.")]

@@ -18,6 +18,7 @@ def evaluate(
     precision: options.Precision = None,
     events: options.Events = None,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     limit: options.Limit = None,
     as_json: options.Json = False,
 ) -> None:
@@ -36,6 +37,7 @@ def evaluate(
             precision=precision,
             events=events,
             workers=workers,
+            scheduler=scheduler,
             progress=progress,
         )
     show(result, as_json)
@@ -56,6 +58,7 @@ def run(
     seed: options.Seed = None,
     out: options.Out = None,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     responses: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A filled run sheet, in place of simulating the experiment.")
     ] = None,
@@ -83,6 +86,7 @@ def run(
             responses=responses,
             validate=not no_validate,
             workers=workers,
+            scheduler=scheduler,
             progress=progress,
         )
         progress("Writing the report", 0, None)

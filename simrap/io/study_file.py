@@ -1,5 +1,6 @@
 """From a study file to a `Study`."""
 
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -27,14 +28,14 @@ def read_study(path: str | PathLike[str]) -> Study:
         return study_from(read_toml(Path(path)), file=str(path))
 
 
-def study_from(document: Document, file: str | None = None) -> Study:
-    """The study that the parsed TOML describes."""
+def study_from(document: Document, file: str | None = None, unchanged: Mapping[int, Subsystem] | None = None) -> Study:
+    """The study that the parsed TOML describes. Subsystems that are `unchanged` are not built again."""
     check_format(document, FORMAT)
     if "subsystem" not in document and set(document) <= set(StudyFile.model_fields):
         raise StudyError("there is no [[subsystem]]; a study needs at least one")
     values = _values(checked(StudyFile, document), place="[{}]")
     values.pop("format", None)
-    subsystems = [_subsystem(index, table) for index, table in enumerate(values.pop("subsystem"))]
+    subsystems = [(unchanged or {}).get(i) or _subsystem(i, table) for i, table in enumerate(values.pop("subsystem"))]
     return Study(subsystems, **values, file=file)
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from simrap.report.drawing import Chart, label
+from simrap.report.drawing import Chart, label, log_scale
 from simrap.results.plot import Plot
 
 _STYLES: dict[str, dict[str, Any]] = {
@@ -22,6 +22,20 @@ def plot_chart(plot: Plot, size: tuple[float, float] = (6.0, 3.9)) -> Chart:
             axes.plot(one.x, one.y, lw=1.3, ms=3.5, **style)[0] for one, style in zip(plot.series, styles, strict=True)
         ]
         axes.set(xlabel=label(plot.x_label, 60), ylabel=label(plot.y_label, 50))
+        values = [y for one in plot.series for y in one.y]
+        if plot.log_y and values and 0 < 10 * min(values) < max(values):
+            log_scale(axes, "y")
+        places = [x for one in plot.series for x in one.x]
+        if any(isinstance(x, str) for x in places):
+            axes.set_xticks(
+                axes.get_xticks(),
+                [label(tick.get_text(), 28) for tick in axes.get_xticklabels()],
+                rotation=20,
+                ha="right",
+                fontsize=8,
+            )
+        elif all(isinstance(x, int) for x in places):
+            axes.locator_params("x", integer=True)
         if len(lines) > 1:
             axes.legend(lines, [label(one.name, 44) for one in plot.series], fontsize=8)
 

@@ -8,7 +8,7 @@ from typing import Literal
 @dataclass(frozen=True)
 class Series:
     name: str
-    x: Sequence[float]
+    x: Sequence[float | str]
     y: Sequence[float]
     style: Literal["line", "steps", "points", "both"] = "line"
 
@@ -20,3 +20,5 @@ class Plot:
     x_label: str
     y_label: str
     series: Sequence[Series]
+    log_y: bool = False
+    """A logarithmic axis, where all values are positive and far apart."""

@@ -6,7 +6,6 @@ unit's place in the study and not on the other counts, so designs share common r
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-
 from typing import Any
 
 import numpy as np

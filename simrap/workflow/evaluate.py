@@ -33,6 +33,7 @@ def evaluate(
     precision: float | None = None,
     events: int | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Evaluation:
     """The steady-state figures of the design that the study's counts describe.
@@ -45,7 +46,7 @@ def evaluate(
     checks.one_of("engine", engine, ENGINES)
     if by == "auto" and events is not None and precision is None:
         by = "simulation"
-    with Workers(workers) as pool, in_file(design.file):
+    with Workers(workers, scheduler) as pool, in_file(design.file):
         return evaluate_design(design, by, engine, pool, progress)
 
 

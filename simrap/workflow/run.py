@@ -41,6 +41,7 @@ def run(
     responses: str | PathLike[str] | None = None,
     validate: bool = True,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = silent,
 ) -> RunResult:
     """Find the designs that give the most availability for the money. `simrap.save` writes the result's files.
@@ -53,7 +54,7 @@ def run(
     if responses is not None and method not in (None, "auto", "metamodel"):
         raise StudyError(f"responses are for the metamodel method, not for {method}")
     method = "metamodel" if responses else checks.one_of("method", method or study.search.method, METHODS)
-    with Workers(workers) as pool, in_file(study.file):
+    with Workers(workers, scheduler) as pool, in_file(study.file):
         began = time.perf_counter()
         job = Job(feasible_space(study), engine, pool, progress, responses, budget, simulate_all=method == "simulation")
         check_question(job.space, budget, target)

@@ -11,9 +11,12 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
+from functools import cached_property
+from importlib import import_module
 from typing import Self, TypeVar
 
 from simrap.model import StudyError, checks
+from simrap.workflow.cluster import Cluster, connected
 
 T = TypeVar("T")
 
@@ -38,35 +41,45 @@ def _serve(parent: int) -> None:
 
 
 class Workers:
-    """`count` local workers, by default one for each core. They start only when there is enough to do."""
+    """`count` local workers, by default one for each core, or a Dask cluster. Local ones start when there is need."""
 
-    def __init__(self, count: int | None = None) -> None:
-        from loky import cpu_count
-
-        self.count: int = cpu_count() if count is None else checks.whole("workers", count, 1, MAX_WORKERS)
+    def __init__(self, count: int | None = None, scheduler: str | None = None) -> None:
+        self._count = None if count is None else checks.whole("workers", count, 1, MAX_WORKERS)
+        self._scheduler = scheduler
+        self._cluster: Cluster | None = None
         self._pool: Executor | None = None
         self._seconds_alone = 0.0
         self._open = ExitStack()
 
+    @cached_property
+    def count(self) -> int:
+        return self._count or int(import_module("loky").cpu_count())
+
     def __enter__(self) -> Self:
+        if self._scheduler is not None:
+            self._cluster = self._open.enter_context(connected(self._scheduler))
+            self._pool = self._cluster.executor
         return self
 
     def __exit__(self, *error: object) -> None:
         self._open.close()
 
-    def _start_processes(self) -> Executor:
-        from loky import ProcessPoolExecutor
-
-        pool = ProcessPoolExecutor(self.count, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD_EACH)
-        self._open.callback(pool.shutdown, kill_workers=True)
-        return pool
+    def start(self) -> None:
+        """Start the processes now, for work that is known to be long."""
+        if self._pool is None and self.count > 1:
+            pool = import_module("loky").ProcessPoolExecutor(
+                self.count, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD_EACH
+            )
+            self._open.callback(pool.shutdown, kill_workers=True)
+            self._pool = pool
 
     def _spread(self, pool: Executor, tasks: Iterator[tuple[int, Callable[[], T]]]) -> Iterator[tuple[int, T]]:
         """Only a few tasks are handed out at a time, so a long list takes no memory and Ctrl-C loses little."""
         running: dict[Future[T], int] = {}
         try:
             while True:
-                for index, task in itertools.islice(tasks, 2 * self.count - len(running)):
+                hands = max(self._cluster.threads(), 1) if self._cluster else self.count
+                for index, task in itertools.islice(tasks, max(2 * hands - len(running), 0)):
                     running[pool.submit(task)] = index
                 if not running:
                     return
@@ -74,12 +87,18 @@ class Workers:
                     yield running.pop(future), future.result()
         except BrokenExecutor:
             raise StudyError("a worker process was killed, perhaps for want of memory; try fewer --workers") from None
+        except StudyError:
+            raise
+        except Exception as error:
+            if self._cluster is None:
+                raise
+            raise self._cluster.explained(error) from None
         finally:
             for future in running:
                 future.cancel()
 
-    def as_completed(self, tasks: Iterable[Callable[[], T]], total: int) -> Iterator[tuple[int, T]]:
-        """Each task's place in the list and its result, as they finish."""
+    def as_completed(self, tasks: Iterable[Callable[[], T]], total: int | Callable[[], int]) -> Iterator[tuple[int, T]]:
+        """Each task's place in the list and its result, as they finish. `total` may be a function: the tasks left."""
         waiting = enumerate(tasks)
         timings: list[float] = []
         while self._pool is None and (entry := next(waiting, None)):
@@ -89,9 +108,9 @@ class Workers:
             self._seconds_alone += timings[-1]
             yield entry[0], result
             # The first task may have paid for imports and compiling, so it is a poor guide unless it was long.
-            left, typical = total - entry[0] - 1, min(timings) - (len(timings) == 1)
-            if self.count > 1 and left > 1 and typical * left + self._seconds_alone / 2 > _WORTH_PROCESSES:
-                self._pool = self._start_processes()
+            left, typical = total() if callable(total) else total - entry[0] - 1, min(timings) - (len(timings) == 1)
+            if left > 1 and typical * left + self._seconds_alone / 2 > _WORTH_PROCESSES:
+                self.start()
         if self._pool is not None:
             yield from self._spread(self._pool, waiting)
 

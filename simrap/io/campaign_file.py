@@ -1,0 +1,42 @@
+"""The keys of a campaign file."""
+
+from typing import Any, Literal
+
+from pydantic import ConfigDict, SkipValidation
+
+from simrap.io.schema import Number, Text, Whole
+from simrap.io.toml import Table
+
+FORMAT = 1
+
+
+class SampleTable(Table):
+    size: SkipValidation[int]
+    """The number of Latin hypercube samples."""
+    ranges: dict[str, Any]
+    """For each path: [low, high], { low, high, log, whole }, or a distribution."""
+
+
+class CampaignFile(Table):
+    model_config = ConfigDict(title="simrap campaign")
+
+    format: SkipValidation[Literal[1]] = 1
+    name: Text = None
+    study: SkipValidation[str]
+    """A study file or a sheet, relative to this file."""
+    task: SkipValidation[Literal["evaluate", "run"]] = "evaluate"
+    by: SkipValidation[Literal["auto", "exact", "simulation"] | None] = None
+    method: Text = None
+    engine: SkipValidation[Literal["fast", "simpy"] | None] = None
+    seed: Whole = None
+    precision: Number = None
+    events: Whole = None
+    budget: Number = None
+    target: Number = None
+    revalidate: SkipValidation[bool | None] = None
+    """false: do not simulate the designs that `run` finds."""
+    sweep: dict[str, Any] | None = None
+    """For each path a list of values. Every combination is tried."""
+    sample: SampleTable | None = None
+    variant: list[dict[str, Any]] | None = None
+    """Each sets some paths to one value."""

@@ -1,0 +1,70 @@
+"""From a `Study` back to the content of a study file."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import MISSING, fields, is_dataclass
+from typing import Any
+
+from simrap.io.schema import FORMAT
+from simrap.io.toml import Document
+from simrap.model import Distribution, Study
+
+_ARRAYS = {"subsystems": "subsystem", "components": "component"}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Distribution):
+        return _plain(value.table())
+    if is_dataclass(value):
+        table = {}
+        for field in fields(value):
+            default = field.default if field.default_factory is MISSING else field.default_factory()
+            if field.compare and (given := getattr(value, field.name)) != default:
+                table[_ARRAYS.get(field.name, field.name)] = _plain(given)
+        return table
+    if isinstance(value, Mapping):
+        return {key: _plain(inner) for key, inner in value.items()}
+    if isinstance(value, str) or not hasattr(value, "__iter__"):
+        value = value.item() if hasattr(value, "item") else value
+        return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+    return [_plain(inner) for inner in value]
+
+
+def document_of(study: Study) -> Document:
+    """What `study_from` reads as this study. Defaults are left out, so equal studies give equal documents."""
+    document: Document = {"format": FORMAT, **_plain(study)}
+    for component in (component for subsystem in document["subsystem"] for component in subsystem["component"]):
+        for key in ("ttf", "ttr"):
+            if component.get(key, {}).get("dist") == "exponential" and "mean" in component[key]:
+                component[f"m{key}"] = component.pop(key)["mean"]
+    return document
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else inline(name)
+
+
+def inline(value: Any) -> str:
+    """A value as TOML writes it on one line."""
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(f'{_key(key)} = {inline(inner)}' for key, inner in value.items())} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(inline, value))}]"
+    if isinstance(value, str | bool):
+        return re.sub("[\x7f-\x9f]", lambda found: f"\\u{ord(found[0]):04x}", json.dumps(value, ensure_ascii=False))
+    return repr(value)
+
+
+def _lines(table: Document, path: str) -> Iterator[str]:
+    below = [key for key, value in table.items() if key in _ARRAYS.values() or (not path and isinstance(value, dict))]
+    yield from (f"{_key(key)} = {inline(value)}" for key, value in table.items() if key not in below)
+    for key in sorted(below, key=lambda key: key in _ARRAYS.values()):
+        if isinstance(table[key], dict):
+            yield from ("", f"[{key}]", *(f"{_key(name)} = {inline(value)}" for name, value in table[key].items()))
+        for entry in table[key] if isinstance(table[key], list) else ():
+            yield from ("", f"[[{path}{key}]]", *_lines(entry, f"{path}{key}."))
+
+
+def study_text(study: Study) -> str:
+    return "\n".join(_lines(document_of(study), "")) + "\n"

@@ -1,0 +1,77 @@
+"""A campaign: one task on many variants of a study."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from simrap.model import checks
+from simrap.model.distributions import Distribution
+from simrap.model.distributions.base import Floats
+from simrap.model.errors import StudyError, quoted
+from simrap.model.ranges import Range, latin_hypercube, value_at
+from simrap.model.study import Study
+
+MAX_VARIANTS = 5_000_000
+MAX_PATHS = 200
+TASKS = {"evaluate": ("by", "engine"), "run": ("method", "engine", "budget", "target", "revalidate")}
+"""Each with the options that it takes."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Campaign:
+    """Every listed variant with every sample and every point of the grid. The grid's last path changes fastest."""
+
+    name: str
+    study: Study
+    task: str
+    options: Mapping[str, Any]
+    listed: Sequence[Mapping[str, Any]] = ()
+    ranges: Mapping[str, Range | Distribution] = field(default_factory=dict)
+    samples: int = 1
+    sweep: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    file: str | None = None
+
+    def __post_init__(self) -> None:
+        takes = TASKS[checks.one_of("task", self.task, TASKS)]
+        if stray := [key for key in self.options if key not in takes]:
+            raise StudyError(f"{stray[0]} is no option of the task {quoted(self.task)}, which takes {', '.join(takes)}")
+        for path, values in self.sweep.items():
+            if not isinstance(values, list | tuple) or not values:
+                raise StudyError(f"{quoted(path)} needs a list of values, not {quoted(values)}", ("[sweep]",))
+        if not 1 <= len(self.paths) <= MAX_PATHS:
+            raise StudyError(
+                f"vary 1 to {MAX_PATHS} paths under [sweep], [sample] or [[variant]], not {len(self.paths)}"
+            )
+        if twice := [path for path in self.paths if self.paths.count(path) > 1]:
+            raise StudyError(f"{quoted(twice[0])} is varied in two ways; keep one")
+        if self.size > MAX_VARIANTS:
+            raise StudyError(
+                f"there are {self.size:,} variants, above the limit of {MAX_VARIANTS:,}; split the campaign"
+            )
+
+    @cached_property
+    def paths(self) -> list[str]:
+        return [*dict.fromkeys(path for values in self.listed for path in values), *self.ranges, *self.sweep]
+
+    @property
+    def size(self) -> int:
+        return max(len(self.listed), 1) * self.samples * math.prod(map(len, self.sweep.values()))
+
+    @cached_property
+    def _shares(self) -> Floats:
+        return latin_hypercube(self.samples, len(self.ranges), np.random.default_rng(self.study.simulation.seed))
+
+    def values(self, position: int) -> dict[str, Any]:
+        """What the variant at this position sets, by path."""
+        swept = {}
+        for path in reversed(list(self.sweep)):
+            position, choice = divmod(position, len(self.sweep[path]))
+            swept[path] = self.sweep[path][choice]
+        position, sample = divmod(position, self.samples)
+        shares = zip(self.ranges.items(), self._shares[sample].tolist(), strict=True)
+        sampled = {path: value_at(spread, share) for (path, spread), share in shares}
+        return {**(self.listed[position] if self.listed else {}), **sampled, **dict(reversed(swept.items()))}

@@ -1,0 +1,74 @@
+"""The values that an uncertain or swept parameter can take."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from simrap.model import checks
+from simrap.model.distributions import Distribution, as_distribution
+from simrap.model.distributions.base import Floats
+from simrap.model.errors import StudyError, at, quoted
+
+RANGE_KEYS = ("low", "high", "log", "whole")
+_WHOLE_KEYS = ("count", "crews", "k", "active", "min_units", "max_units", "seed")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Range:
+    """Evenly from `low` to `high`: on a `log` scale, or over `whole` numbers, if asked."""
+
+    low: float
+    high: float
+    log: bool = False
+    whole: bool = False
+
+    def __post_init__(self) -> None:
+        check = checks.positive if checks.flag("log", self.log) else checks.number
+        checks.store(self, low=check("low", self.low), high=check("high", self.high))
+        if self.low > self.high:
+            raise StudyError(f"low = {self.low:g} is above high = {self.high:g}")
+        if checks.flag("whole", self.whole) and not (self.low.is_integer() and self.high.is_integer()):
+            raise StudyError("this value is a whole number, so low and high must be whole numbers too")
+
+
+def as_range(path: str, value: Any) -> Range | Distribution:
+    """From `[low, high]`, a table of `Range`'s keys, or a distribution."""
+    if isinstance(value, list | tuple) and len(value) == 2:
+        value = {"low": value[0], "high": value[1]}
+    if isinstance(value, Mapping) and "dist" not in value:
+        for key in value:
+            checks.one_of("a key of a range", key, RANGE_KEYS)
+        if "low" not in value or "high" not in value:
+            raise StudyError("a range needs low and high")
+        return Range(**{"whole": path.rpartition(".")[2] in _WHOLE_KEYS, **value})
+    if isinstance(value, Mapping | Distribution) or hasattr(value, "rvs"):
+        return as_distribution(value)
+    if not isinstance(value, Range):
+        raise StudyError(f"expected [low, high] or a distribution, not {quoted(value)}")
+    return value
+
+
+def as_ranges(table: Mapping[str, Any]) -> dict[str, Range | Distribution]:
+    ranges = {}
+    for path, value in table.items():
+        with at(f"path {quoted(path)}"):
+            ranges[path] = as_range(path, value)
+    return ranges
+
+
+def value_at(spread: Range | Distribution, share: float) -> float:
+    """The value that this share of all values lies below."""
+    if isinstance(spread, Distribution):
+        return float(spread.law.ppf(share))
+    low, high = spread.low, spread.high + spread.whole
+    value = low * (high / low) ** share if spread.log else low + share * (high - low)
+    return min(math.floor(value), int(spread.high)) if spread.whole else value
+
+
+def latin_hypercube(size: int, dimensions: int, rng: np.random.Generator) -> Floats:
+    """Shares: each column has one in each of `size` equal slices, and does not depend on the columns after it."""
+    columns = [(rng.permutation(size) + rng.random(size)) / size for _ in range(dimensions)]
+    return np.array(columns).reshape(dimensions, size).T
