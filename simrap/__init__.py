@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from simrap.results import *  # noqa: F403
     from simrap.workflow.evaluate import evaluate as evaluate
     from simrap.workflow.experiment import design as design
+    from simrap.workflow.fit import fit as fit
     from simrap.workflow.load import load as load
     from simrap.workflow.run import run as run
     from simrap.workflow.two_modes import two_modes as two_modes
@@ -27,13 +28,14 @@ if TYPE_CHECKING:
 
 _EXPORTS = {
     "campaigns": "campaign",
-    "model": "Component Decision Maintenance MetamodelSettings Search SimulationSettings Standby Study StudyError "
-    "Subsystem Switch System distribution",
+    "model": "Component Decision Doubt Maintenance MetamodelSettings Search SimulationSettings Standby Study "
+    "StudyError Subsystem Switch System distribution",
     "results": "Evaluation Point RunResult Validation",
     "papers": "reproduce",
     "report.save": "save",
     "workflow.evaluate": "evaluate",
     "workflow.experiment": "design",
+    "workflow.fit": "fit",
     "workflow.load": "load",
     "workflow.run": "run",
     "workflow.two_modes": "two_modes",

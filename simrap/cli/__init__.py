@@ -1,13 +1,14 @@
 """The `simrap` command: arguments, progress and exit codes. Heavy imports wait inside the commands."""
 
 import sys
+from typing import Annotated
 
 import typer
 
-from simrap.cli import campaign, checks, studies, two_modes
+import simrap
+from simrap.cli import campaign, checks, start, studies, two_modes
 
 app = typer.Typer(
-    help="Find the designs of a repairable system that give the most availability for the money.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -15,15 +16,39 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
+    start.init,
     studies.evaluate,
     studies.run,
     studies.design,
     campaign.campaign,
+    start.fit,
     checks.validate,
     checks.reproduce,
     two_modes.two_modes,
+    start.schema,
 ):
     app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"simrap {simrap.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Find the designs of a repairable system that give the most availability for the money.
+
+    \b
+    simrap init
+    simrap evaluate cooling-water.toml
+    simrap run cooling-water.toml
+    """
 
 
 def main() -> None:

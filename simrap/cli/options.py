@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+import simrap
+
 
 def _count(text: str) -> int:
     """A whole number that may be written as 1e8."""
@@ -28,7 +30,14 @@ def limits(given: list[str] | None) -> dict[str, float]:
         raise typer.BadParameter("write a name and a number, such as weight=500", param_hint="--limit") from None
 
 
-StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file.", readable=False)]
+def load(path: Path, limit: list[str] | None, column: list[str] | None, decimal: str | None) -> "simrap.Study":
+    study: simrap.Study = simrap.load(path, limits=limits(limit), columns=pairs("--column", column), decimal=decimal)
+    return study
+
+
+StudyPath = Annotated[
+    Path, typer.Argument(metavar="STUDY", help="A study file, or a CSV or XLSX sheet.", readable=False)
+]
 Engine = Annotated[str, typer.Option(metavar="fast|simpy", help="Both give the same figures; fast is compiled.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Default: the study's, else 0.")]
 Precision = Annotated[
@@ -40,6 +49,11 @@ Events = Annotated[
 ]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Default: one for each core. No result depends on it.")]
 Limit = Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="Set a limit; may be repeated.")]
+Column = Annotated[
+    list[str] | None,
+    typer.Option(metavar="HEADER=ROLE", help='Say what a column of a sheet holds: "Life=mttf (years)".'),
+]
+Decimal = Annotated[str | None, typer.Option(metavar=".|,", help="A sheet's decimal mark, where it does not show.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files go. Default: a folder in runs/.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on a Dask cluster: tcp://host:port.")]

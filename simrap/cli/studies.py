@@ -1,5 +1,6 @@
 """The commands that take a study: evaluate, run and design."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -17,9 +18,17 @@ def evaluate(
     seed: options.Seed = None,
     precision: options.Precision = None,
     events: options.Events = None,
+    importance: Annotated[bool, typer.Option("--importance", help="Show where to spend next.")] = False,
+    horizon: Annotated[float | None, typer.Option(metavar="TIME", help="Also follow a new plant for so long.")] = None,
+    contract: Annotated[
+        float | None, typer.Option(metavar="AVAILABILITY", help="With a horizon: the chance that a year misses this.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write evaluation.json and report.html here.")] = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     limit: options.Limit = None,
+    column: options.Column = None,
+    decimal: options.Decimal = None,
     as_json: options.Json = False,
 ) -> None:
     """Give the availability of one design.
@@ -27,20 +36,27 @@ def evaluate(
     \b
     simrap evaluate pumps.toml
     simrap evaluate pumps.toml --by simulation --precision 0.005 --json
+    simrap evaluate components.csv --importance --horizon 8760 --contract 0.99
     """
     with working() as progress:
+        if out:
+            out_folder(out, study.stem)
         result = simrap.evaluate(
-            simrap.load(study, limits=options.limits(limit)),
+            options.load(study, limit, column, decimal),
             by=by,
             engine=engine,
             seed=seed,
             precision=precision,
             events=events,
+            importance=importance or out is not None,
+            horizon=horizon,
+            contract=contract,
             workers=workers,
             scheduler=scheduler,
             progress=progress,
         )
-    show(result, as_json)
+        files = simrap.save(result, out) if out else []
+    show(result, as_json, files)
 
 
 def run(
@@ -64,6 +80,8 @@ def run(
     ] = None,
     no_validate: Annotated[bool, typer.Option("--no-validate", help="Do not simulate the designs found.")] = False,
     limit: options.Limit = None,
+    column: options.Column = None,
+    decimal: options.Decimal = None,
     as_json: options.Json = False,
 ) -> None:
     """Find the cost-availability front, and write front.csv, summary.json and report.html.
@@ -74,7 +92,7 @@ def run(
     simrap run pumps.toml --limit weight=450 --out runs/lighter
     """
     with working() as progress:
-        loaded = simrap.load(study, limits=options.limits(limit))
+        loaded = options.load(study, limit, column, decimal)
         folder = out_folder(out, study.stem)
         result = simrap.run(
             loaded,
@@ -94,7 +112,12 @@ def run(
     show(result, as_json, files)
 
 
-def design(study: options.StudyPath, limit: options.Limit = None) -> None:
+def design(
+    study: options.StudyPath,
+    limit: options.Limit = None,
+    column: options.Column = None,
+    decimal: options.Decimal = None,
+) -> None:
     """Print the run sheet of the experiment, for another simulator to fill.
 
     \b
@@ -103,7 +126,11 @@ def design(study: options.StudyPath, limit: options.Limit = None) -> None:
     """
     with working():
         from simrap.report.tables import csv_text
+        from simrap.results.text import paragraphs
         from simrap.workflow.experiment import run_sheet
 
-        sheet = csv_text(*run_sheet(simrap.design(simrap.load(study, limits=options.limits(limit)))))
+        loaded = options.load(study, limit, column, decimal)
+        sheet = csv_text(*run_sheet(simrap.design(loaded)))
+    if loaded.notes:
+        print(paragraphs(notes=loaded.notes), file=sys.stderr)
     print(sheet, end="")

@@ -109,3 +109,16 @@ def solve(subsystem: Subsystem) -> Figures:
     critical = np.exp(running[1:, subsystem.k - 1] - whole)
     frequency = float((counts * rates * critical).sum()) if len(rates) == len(cycles) else None
     return Figures(availability=math.exp(up), unavailability=math.exp(down), failure_frequency=frequency)
+
+
+def importance(subsystem: Subsystem) -> tuple[Floats, Floats]:
+    """For each installed type: its part of the unavailability, and the Birnbaum importance of one unit.
+
+    While the subsystem is down, the units that are out share the blame equally.
+    """
+    cycles = [unit_cycle(component) for component in subsystem.installed]
+    counts, k = np.array([component.count for component in subsystem.installed], dtype=np.int64), subsystem.k
+    running = _log_running(cycles, np.vstack([counts, counts - np.eye(len(counts), dtype=np.int64)]), k)
+    others = np.exp(running[1:, :k] - _log_shares(subsystem, running[:1])[2])
+    blame = (others / (subsystem.units - np.arange(k)))[:, (k - 1) * subsystem.suspends :].sum(axis=1)
+    return counts * [cycle.unavailability for cycle in cycles] * blame, others[:, k - 1]

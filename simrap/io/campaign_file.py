@@ -31,6 +31,7 @@ class CampaignFile(Table):
     seed: Whole = None
     precision: Number = None
     events: Whole = None
+    importance: SkipValidation[bool | None] = None
     budget: Number = None
     target: Number = None
     revalidate: SkipValidation[bool | None] = None

@@ -63,17 +63,6 @@ def _with(node: Any, steps: Steps, value: Any) -> Any:
     return node
 
 
-def flattened(table: Mapping[str, Any], leaves: Iterable[str] = ("dist",)) -> Document:
-    """TOML reads a path without quotes as tables within tables. One with a key among the `leaves` is a value."""
-    flat: Document = {}
-    for key, value in table.items():
-        if isinstance(value, Mapping) and value and not set(leaves) & set(value):
-            flat |= {f"{key}.{path}": inner for path, inner in flattened(value, leaves).items()}
-        else:
-            flat[key] = value
-    return flat
-
-
 class Template:
     """A study in which the values at some paths can be changed."""
 

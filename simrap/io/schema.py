@@ -141,6 +141,19 @@ class SimulationTable(Table):
     """With precision, the budget of one estimate; alone, the length of one plain simulation."""
     horizon: Number = None
     """Also follow the system from new over this much time."""
+    period: Number = None
+    """Over which availability is averaged and a contract is judged. Default: a year, or a shorter horizon."""
+    contract: Number = None
+    """The availability promised for each period."""
+    missions: Whole = None
+    """Histories to simulate over the horizon. Default: up to 10,000."""
+
+
+class DoubtTable(Table):
+    samples: Whole = None
+    """Latin hypercube samples. Default 200."""
+    ranges: dict[str, Any]
+    """For each path into the study: [low, high], { low, high, log, whole }, or a distribution."""
 
 
 class DecisionTable(Table):
@@ -162,4 +175,5 @@ class StudyFile(Table):
     metamodel: MetamodelTable | None = None
     simulation: SimulationTable | None = None
     decision: DecisionTable | None = None
+    doubt: DoubtTable | None = None
     subsystem: list[SubsystemTable]

@@ -1,17 +1,18 @@
 """From a study file to a `Study`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from simrap import model
 from simrap.io.schema import FORMAT, ComponentTable, StudyFile, SubsystemTable
-from simrap.io.toml import Document, Table, check_format, checked, entry_place, read_toml
+from simrap.io.toml import Document, Table, check_format, checked, entry_place, flattened, read_toml
 from simrap.model import Component, Study, StudyError, Subsystem, checks, distribution
 from simrap.model.errors import at, in_file
+from simrap.model.ranges import RANGE_KEYS
 
-_TYPES: dict[str, type] = {
+_TYPES: dict[str, Callable[..., Any]] = {
     "standby": model.Standby,
     "maintenance": model.Maintenance,
     "switch": model.Switch,
@@ -20,6 +21,7 @@ _TYPES: dict[str, type] = {
     "metamodel": model.MetamodelSettings,
     "simulation": model.SimulationSettings,
     "decision": model.Decision,
+    "doubt": lambda ranges, **keys: model.Doubt(ranges=flattened(ranges, ("dist", *RANGE_KEYS)), **keys),
 }
 
 

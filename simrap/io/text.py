@@ -44,6 +44,10 @@ def _encoding(content: bytes) -> str:
     return "utf-8"
 
 
+def is_unicode(content: bytes) -> bool:
+    return _encoding(content) != "utf-8" or content.decode(errors="replace").encode() == content
+
+
 def decode(content: bytes) -> str:
     """Text with plain line ends. What is not Unicode is read as Windows-1252, where numbers and keys are the same."""
     encoding = _encoding(content)

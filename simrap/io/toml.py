@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -105,3 +106,14 @@ def checked(schema: type[T], document: Document) -> T:
     else:
         cause = f"{key} is {quoted(error['input'])}: {error['msg'].lower()}"
     raise StudyError(cause, tuple(place))
+
+
+def flattened(table: Mapping[str, Any], leaves: Iterable[str] = ("dist",)) -> Document:
+    """TOML reads a path without quotes as tables within tables. One with a key among the `leaves` is a value."""
+    flat: Document = {}
+    for key, value in table.items():
+        if isinstance(value, Mapping) and value and not set(leaves) & set(value):
+            flat |= {f"{key}.{path}": inner for path, inner in flattened(value, leaves).items()}
+        else:
+            flat[key] = value
+    return flat

@@ -4,7 +4,7 @@ from simrap.model.component import Component, Maintenance, Standby
 from simrap.model.distributions import Distribution, distribution
 from simrap.model.errors import StudyError
 from simrap.model.figures import Figures, Interval
-from simrap.model.settings import Decision, MetamodelSettings, Search, SimulationSettings
+from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
 from simrap.model.study import Study, System
 from simrap.model.subsystem import Subsystem, Switch
 
@@ -12,6 +12,7 @@ __all__ = [
     "Component",
     "Decision",
     "Distribution",
+    "Doubt",
     "Figures",
     "Interval",
     "Maintenance",

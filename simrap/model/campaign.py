@@ -17,7 +17,7 @@ from simrap.model.study import Study
 
 MAX_VARIANTS = 5_000_000
 MAX_PATHS = 200
-TASKS = {"evaluate": ("by", "engine"), "run": ("method", "engine", "budget", "target", "revalidate")}
+TASKS = {"evaluate": ("by", "engine", "importance"), "run": ("method", "engine", "budget", "target", "revalidate")}
 """Each with the options that it takes."""
 
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from simrap.model import checks
 from simrap.model.errors import StudyError, quoted
+from simrap.model.ranges import as_ranges
 
 METHODS = ("auto", "exact", "epsilon", "metamodel", "nsga2", "simulation")
 RESPONSES = ("availability", "log")
@@ -12,6 +14,8 @@ OBJECTIVES = ("max-min", "product")
 MAX_SEED = 2**64 - 1
 MAX_REPLICATIONS = 10_000
 MAX_EVENTS = 10**13
+MAX_MISSIONS = 10_000_000
+MAX_SAMPLES = 100_000
 SMALLEST_ALPHA_STEP = 0.001
 
 
@@ -90,6 +94,11 @@ class SimulationSettings:
     events: int | None = None
     """With `precision`, the budget of one estimate; alone, the length of one plain simulation."""
     horizon: float | None = None
+    """Also follow the system from new over this much time."""
+    period: float | None = None
+    """Over which availability is averaged and a contract is judged. Default: a year, or a shorter horizon."""
+    contract: float | None = None
+    missions: int | None = None
 
     def __post_init__(self) -> None:
         checks.store(
@@ -99,7 +108,14 @@ class SimulationSettings:
             precision=None if self.precision is None else checks.fraction("precision", self.precision),
             events=None if self.events is None else checks.whole("events", self.events, 1, MAX_EVENTS),
             horizon=None if self.horizon is None else checks.positive("horizon", self.horizon),
+            period=None if self.period is None else checks.positive("period", self.period),
+            contract=None if self.contract is None else checks.probability("contract", self.contract),
+            missions=None if self.missions is None else checks.whole("missions", self.missions, 20, MAX_MISSIONS),
         )
+        if self.horizon is None and (self.period, self.contract, self.missions) != (None, None, None):
+            raise StudyError("period, contract and missions need a horizon, such as horizon = 8760")
+        if self.period and self.horizon and self.period > self.horizon:
+            raise StudyError(f"period = {self.period:g} is longer than horizon = {self.horizon:g}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,3 +131,19 @@ class Decision:
         if len(weights) < 2 or not any(weights.values()):
             raise StudyError("weights needs both availability and cost, not both zero")
         checks.store(self, weights=weights)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Doubt:
+    """What is not known for sure: for each path into the study, `[low, high]` or a distribution."""
+
+    ranges: Mapping[str, Any]
+    samples: int = 200
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.ranges, Mapping) or not 1 <= len(self.ranges) <= 200:
+            raise StudyError("ranges must give 1 to 200 paths, each with [low, high] or a distribution")
+        ranges: dict[str, Any] = as_ranges(self.ranges)
+        checks.store(
+            self, ranges=checks.Amounts(ranges), samples=checks.whole("samples", self.samples, 20, MAX_SAMPLES)
+        )

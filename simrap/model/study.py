@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from simrap.model import checks
 from simrap.model.component import Component
 from simrap.model.errors import StudyError, at, quoted, suggestion
-from simrap.model.settings import Decision, MetamodelSettings, Search, SimulationSettings
+from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
 from simrap.model.subsystem import WHILE_DOWN, Subsystem
 
 MAX_SUBSYSTEMS = 2_000
@@ -44,8 +44,11 @@ class Study:
     metamodel: MetamodelSettings = field(default_factory=MetamodelSettings)
     simulation: SimulationSettings = field(default_factory=SimulationSettings)
     decision: Decision = field(default_factory=Decision)
+    doubt: Doubt | None = None
     file: str | None = field(default=None, compare=False, repr=False)
     """Where the study was read from, for messages."""
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """How a sheet was read."""
 
     def __post_init__(self) -> None:
         checks.store(
@@ -60,6 +63,8 @@ class Study:
         checks.instance("metamodel", self.metamodel, MetamodelSettings)
         checks.instance("simulation", self.simulation, SimulationSettings)
         checks.instance("decision", self.decision, Decision)
+        if self.doubt is not None:
+            checks.instance("doubt", self.doubt, Doubt)
         known = ["cost", *self.resources] if self.limits else []
         for name in self.limits:
             if name not in known:

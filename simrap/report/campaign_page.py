@@ -22,10 +22,6 @@ def _csv(rows: Callable[[], Iterable[Row]]) -> Iterator[str]:
     yield from csv_lines(header, ([row.get(column) for column in header] for row in rows()))
 
 
-def _short(path: str) -> str:
-    return path.removeprefix("subsystem.").replace(".component.", ".")
-
-
 def _plot(rows: list[Row], paths: list[str], path: str, column: str) -> Plot:
     """A line for each setting of the other paths, if those are few."""
     rows = [row for row in rows if row.get(column) is not None and row[path] is not None]
@@ -46,7 +42,12 @@ def _plot(rows: list[Row], paths: list[str], path: str, column: str) -> Plot:
     ]
     label = column.rpartition(".")[2].replace("_", " ").capitalize()
     return Plot(
-        column, f"{label} against {_short(path)}.", _short(path), label, series, log_y=column == "unavailability"
+        column,
+        f"{label} against {text.short_path(path)}.",
+        text.short_path(path),
+        label,
+        series,
+        log_y=column == "unavailability",
     )
 
 
@@ -68,7 +69,7 @@ def _page(result: CampaignResult, tables: CampaignTables) -> str:
         ]
         for row in itertools.islice(tables.results(), _MOST_ROWS)
     ]
-    header = ["Variant", *map(_short, paths), "Availability", "Cost"]
+    header = ["Variant", *map(text.short_path, paths), "Availability", "Cost"]
     return page(
         "campaign.html",
         result=result,

@@ -68,3 +68,12 @@ def write_files(folder: Path, contents: Mapping[str, Content]) -> list[Path]:
             with suppress(OSError):
                 draft.unlink()
     return list(drafts)
+
+
+def write_new_files(folder: Path, contents: Mapping[str, str]) -> list[Path]:
+    """As `write_files`, but a file that is there already must have this very content."""
+    for name, content in contents.items():
+        path = folder / name
+        if os.path.lexists(path) and not (path.is_file() and path.read_bytes() == content.encode()):
+            raise StudyError("this exists already; move it away, or name another file with --out", file=str(path))
+    return write_files(folder, contents)

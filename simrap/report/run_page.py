@@ -1,15 +1,67 @@
-"""The files of a run."""
+"""The files of a run, and of one evaluation."""
 
+from typing import Any
+
+from simrap.report.diagram import Block, block
 from simrap.report.files import Content
-from simrap.report.front_charts import front_chart, prediction_chart
+from simrap.report.front_charts import front_chart, has_many_nines, prediction_chart
+from simrap.report.insight_charts import insight_charts
+from simrap.report.metamodel_charts import metamodel_charts
 from simrap.report.page import page
 from simrap.report.tables import csv_lines, json_text
-from simrap.results import RunResult
+from simrap.results import Evaluation, RunResult, text
+
+_MOST_DRAWN_METAMODELS = 12
+
+
+def _front_data(result: RunResult) -> tuple[dict[str, Any], list[Block]]:
+    """For the page's script. Designs share their subsystems, so a point only names its blocks by number."""
+    distinct = {id(subsystem): subsystem for point in result.front for subsystem in point.subsystems}
+    numbers = {key: number for number, key in enumerate(distinct)}
+    points = [
+        {
+            "cost": point.cost,
+            "down": point.unavailability,
+            "up": text.availability_text(point.availability, point.unavailability),
+            "year": text.downtime_text(point.unavailability),
+            "by": point.by,
+            "uses": "".join(f", {name} {text.amount_text(use)}" for name, use in point.uses.items()),
+            "interval": list(point.simulated.unavailability_interval or ()) if point.simulated else None,
+            "blocks": [numbers[id(subsystem)] for subsystem in point.subsystems],
+        }
+        for point in result.front
+    ]
+    proven = result.exact_front
+    data = {
+        "points": points,
+        "recommended": next(place for place, point in enumerate(result.front) if point is result.recommended),
+        "exact": [{"cost": cost, "down": proven.best_for(cost).unavailability} for cost in proven.costs]
+        if proven
+        else [],
+        "nines": has_many_nines(result),
+    }
+    return data, [block(result.study, subsystem) for subsystem in distinct.values()]
 
 
 def run_files(result: RunResult) -> dict[str, Content]:
-    return {
-        "front.csv": csv_lines(*result.table()),
-        "summary.json": json_text(result.to_dict()),
-        "report.html": page("run.html", result=result, front=front_chart(result), prediction=prediction_chart(result)),
-    }
+    data, blocks = _front_data(result)
+    models = list(result.metamodels.items())[:_MOST_DRAWN_METAMODELS]
+    report = page(
+        "run.html",
+        result=result,
+        found=result.evaluation,
+        diagram=[block(result.study, subsystem) for subsystem in result.recommended.subsystems],
+        data=data,
+        blocks=blocks,
+        front=front_chart(result),
+        prediction=prediction_chart(result),
+        charts=insight_charts(result.evaluation),
+        model_charts={name: metamodel_charts(model) for name, model in models},
+    )
+    return {"front.csv": csv_lines(*result.table()), "summary.json": json_text(result.to_dict()), "report.html": report}
+
+
+def evaluation_files(found: Evaluation) -> dict[str, Content]:
+    diagram = [block(found.design, subsystem) for subsystem in found.design.subsystems]
+    report = page("evaluation.html", found=found, diagram=diagram, charts=insight_charts(found))
+    return {"evaluation.json": json_text(found.to_dict()), "report.html": report}

@@ -6,15 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from simrap.report.files import Content, write_files
+from simrap.report.fit_page import fit_files
 from simrap.report.reproduction_page import reproduction_files
-from simrap.report.run_page import run_files
+from simrap.report.run_page import evaluation_files, run_files
 from simrap.report.validation_page import validation_files
-from simrap.results import RunResult, Validation
+from simrap.results import Evaluation, RunResult, Validation
+from simrap.results.fits import FitResult
 from simrap.results.reproduction import Reproduction
 
 _FILES: dict[type, Callable[[Any], dict[str, Content]]] = {
     RunResult: run_files,
     Reproduction: reproduction_files,
+    FitResult: fit_files,
+    Evaluation: evaluation_files,
     Validation: validation_files,
 }
 

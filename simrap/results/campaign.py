@@ -41,11 +41,26 @@ def _point_cells(point: Row) -> Row:
     return cells | _flat("uses", point["uses"]) | _flat("count", point["counts"]) | _flat("choice", point["choices"])
 
 
+def _insight_cells(result: Row) -> Row:
+    cells: Row = {}
+    if horizon := result["horizon"]:
+        cells |= {f"horizon.{key}": horizon[key] for key in ("mean", "chance_of_missing")}
+        cells |= {f"horizon.percentile_{key}": horizon["percentiles"][key] for key in ("5", "50", "95")}
+    if doubt := result["doubt"]:
+        cells |= _interval("doubt.unavailability", doubt["unavailability_interval"])
+        cells |= {"doubt.within_1_percent": doubt["robustness"]["within_1_percent"]} if doubt["robustness"] else {}
+    for one in (importance := result["importance"] or {}).get("components", ()):
+        cells |= {f"{key}.{one['subsystem']}.{one['component']}": one[key] for key in ("downtime_share", "birnbaum")}
+    return cells | {
+        f"utilisation.{one['subsystem'] or 'system'}": one["utilisation"] for one in importance.get("crews", ())
+    }
+
+
 def _cells(task: str, result: Row) -> Row:
     if task == "evaluate":
-        return _evaluation_cells(result)
+        return _evaluation_cells(result) | _insight_cells(result)
     run = {"method": result["method"], "optimal": result["optimal"], "designs": len(result["front"])}
-    return run | _point_cells(result["recommended"])
+    return run | _point_cells(result["recommended"]) | _insight_cells(result)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from simrap.model import Figures, Study
 from simrap.results import text
+from simrap.results.importance import Importance
+from simrap.results.outlook import Doubted, Horizon
+from simrap.results.tabular import Table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,6 +57,9 @@ class Evaluation(Figures):
     stopped_by: str | None = None
     """What ended a simulation: "precision", "budget", or "events" for a run of fixed length."""
     engine: str | None = None
+    importance: Importance | None = None
+    horizon: Horizon | None = None
+    doubt: Doubted | None = None
     warnings: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
@@ -72,8 +78,18 @@ class Evaluation(Figures):
             "engine": self.engine,
             "seed": None if self.engine is None else self.design.simulation.seed,
             "subsystems": [{"name": s.name, "method": s.method, **figures_dict(s)} for s in self.subsystems],
+            **self.insights_dict(),
+            "notes": list(self.design.notes),
             "warnings": list(self.warnings),
         }
+
+    def insights_dict(self) -> dict[str, Any]:
+        insights = {"importance": self.importance, "horizon": self.horizon, "doubt": self.doubt}
+        return {key: None if insight is None else insight.to_dict() for key, insight in insights.items()}
+
+    def outlook(self) -> str:
+        lines = self.horizon.sentences(self.design.time_unit) if self.horizon else []
+        return "\n".join(map(text.printable, [*lines, *(self.doubt.sentences() if self.doubt else [])]))
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each subsystem and a last one, with no name, for the system."""
@@ -95,7 +111,7 @@ class Evaluation(Figures):
         ended = {"precision": ", to the precision asked", "budget": ", the whole budget"}.get(self.stopped_by or "", "")
         return f"{line}\nBy {self.method} simulation: {self.events:,} events in {self.seconds:.2f} s{ended}"
 
-    def __str__(self) -> str:
+    def readable(self) -> Table:
         unit = self.design.time_unit
         header = [
             "",
@@ -116,9 +132,20 @@ class Evaluation(Figures):
             ]
             for name, f in named
         ]
+        return header, rows
+
+    def __str__(self) -> str:
         amounts = "".join(f", {name} {text.amount_text(use)}" for name, use in self.uses.items())
         totals = f"Down {text.downtime_text(self.unavailability)} a year; cost {text.amount_text(self.cost)}{amounts}"
-        table = text.table_text(header, rows)
-        return text.paragraphs(self._headline(), table, text.printable(totals), warnings=self.warnings)
+        table = text.table_text(*self.readable())
+        return text.paragraphs(
+            self._headline(),
+            table,
+            text.printable(totals),
+            str(self.importance or ""),
+            self.outlook(),
+            notes=self.design.notes,
+            warnings=self.warnings,
+        )
 
     __repr__ = __str__

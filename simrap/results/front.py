@@ -11,7 +11,7 @@ from simrap.metamodel import Metamodel
 from simrap.model import Figures, Study, Subsystem
 from simrap.model.figures import from_log
 from simrap.results import text
-from simrap.results.evaluation import figures_dict
+from simrap.results.evaluation import Evaluation, figures_dict
 from simrap.results.tabular import Table, Tabular
 
 T = TypeVar("T")
@@ -181,6 +181,8 @@ class RunResult(Tabular):
     seconds: Mapping[str, float] = field(compare=False)
     steps: tuple[Step, ...] = ()
     metamodels: Mapping[str, Metamodel] = field(default_factory=dict, compare=False)
+    evaluation: Evaluation | None = field(default=None, compare=False)
+    """The recommended design in detail, with its importance, horizon and doubt."""
     exact_front: ExactFront | None = None
     """Where the method proves nothing but a proven front can be had."""
     warnings: tuple[str, ...] = ()
@@ -209,6 +211,12 @@ class RunResult(Tabular):
             "warnings": list(self.warnings),
             "recommended": self.recommended.to_dict(),
             "recommended_by": self.recommended_by,
+            **(
+                self.evaluation.insights_dict()
+                if self.evaluation
+                else dict.fromkeys(("importance", "horizon", "doubt"))
+            ),
+            "notes": list(self.study.notes),
             "shortfall": self.shortfall,
             "front": [point.to_dict() for point in self.front],
         }
@@ -254,5 +262,7 @@ class RunResult(Tabular):
             f"{text.printable(self.study.name)}: {self.standing}",
             text.table_text(["", "cost", "availability", "by", "simulated, 95 %", "down a year"], rows),
             f"* Recommended ({self.recommended_by}): {self.recommended}",
+            self.evaluation.outlook() if self.evaluation else "",
+            notes=self.study.notes,
             warnings=self.warnings,
         )

@@ -66,5 +66,10 @@ def table_text(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join("  ".join(cells).rstrip() for cells in padded)
 
 
-def paragraphs(*parts: str, warnings: Sequence[str] = ()) -> str:
-    return "\n\n".join(filter(None, [*parts, "\n".join(f"Warning: {printable(warning)}" for warning in warnings)]))
+def paragraphs(*parts: str, notes: Sequence[str] = (), warnings: Sequence[str] = ()) -> str:
+    remarks = [*(f"Note: {note}" for note in notes), *(f"Warning: {warning}" for warning in warnings)]
+    return "\n\n".join(filter(None, [*parts, "\n".join(map(printable, remarks))]))
+
+
+def short_path(path: str) -> str:
+    return path.removeprefix("subsystem.").replace(".component.", ".")

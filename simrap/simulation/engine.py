@@ -33,6 +33,9 @@ class Plant(Protocol):
     def restart(self) -> None:
         """Back to time 0 with all units new. The streams go on, so the new history is independent of the last."""
 
+    def trace(self, times: Floats) -> Floats:
+        """Go on through these times. Gives two rows: whether the system is down at each, and its downtime so far."""
+
     def read(self) -> Reading: ...
 
     def states(self) -> list[int]:

@@ -101,9 +101,13 @@ def _tail_cycles(subsystem: Subsystem, component: Component) -> float:
     return min(cycles, _MOST_TAIL_CYCLES)
 
 
+def event_rate(design: Study) -> float:
+    return sum(_event_rate(subsystem, component) for subsystem, component in design.installed())
+
+
 def run_length(design: Study) -> RunLength:
     installed = list(design.installed())
-    rate = sum(_event_rate(subsystem, component) for subsystem, component in installed)
+    rate = event_rate(design)
     forgetting = max(_MEMORY_CYCLES * _cycle(c) * (1 + min(_squared_cv(c), _LARGEST_CV2)) for _, c in installed)
     # It takes two units to be in step, so the slowest to drift does not count.
     drifts = sorted(_drift_time(c) for _, c in installed for _ in range(min(c.count or 0, 2)))[:-1]

@@ -24,6 +24,7 @@ import simpy
 from simpy.events import NORMAL, EventPriority
 
 from simrap.model import Study, Subsystem
+from simrap.model.distributions.base import Floats
 from simrap.simulation.engine import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING, Reading
 from simrap.simulation.streams import (
     MAINTENANCE,
@@ -263,6 +264,13 @@ class SimPyPlant:
                 break
             env.step()
         self._settle()
+
+    def trace(self, times: Floats) -> Floats:
+        found = np.empty((2, len(times)))
+        for place, time in enumerate(times.tolist()):
+            self.advance(2**62, time)
+            found[:, place] = self.monitor.is_down, self.monitor.downtime
+        return found
 
     def read(self) -> Reading:
         monitors = [*(group.monitor for group in self.groups), self.monitor]

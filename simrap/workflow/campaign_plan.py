@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from simrap.io.campaign_file import FORMAT, CampaignFile
-from simrap.io.paths import Template, flattened
-from simrap.io.toml import check_format, checked, read_toml
+from simrap.io.paths import Template
+from simrap.io.toml import check_format, checked, flattened, read_toml
 from simrap.model import Study, StudyError, checks
 from simrap.model.campaign import MAX_VARIANTS, TASKS, Campaign
 from simrap.model.errors import at, in_file, quoted
@@ -29,6 +29,7 @@ _CHECKS: dict[str, Any] = {
     "budget": checks.non_negative,
     "target": checks.fraction,
     "revalidate": checks.flag,
+    "importance": checks.flag,
 }
 
 

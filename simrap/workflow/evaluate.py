@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from simrap import exact
@@ -10,6 +11,9 @@ from simrap.model.errors import in_file
 from simrap.model.prices import total_price
 from simrap.results import Evaluation, SubsystemFigures
 from simrap.simulation.engine import ENGINES
+from simrap.workflow.insights.appraiser import Appraiser
+from simrap.workflow.insights.doubt import doubt_of
+from simrap.workflow.insights.importance import importance_of
 from simrap.workflow.load import Source, as_study
 from simrap.workflow.progress import Progress, counted, silent
 from simrap.workflow.workers import Workers
@@ -32,6 +36,9 @@ def evaluate(
     seed: int | None = None,
     precision: float | None = None,
     events: int | None = None,
+    importance: bool = False,
+    horizon: float | None = None,
+    contract: float | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
@@ -40,14 +47,27 @@ def evaluate(
 
     `by="auto"` takes a formula where one holds. `events` alone runs about that many events of plain simulation;
     beside `precision` it is the budget. Arguments that are left out come from the study's `[simulation]`.
+    `importance` adds where to spend next, and a `horizon` the first years, with the chance of missing a `contract`.
     """
-    design = as_study(study, seed=seed, precision=precision, events=events)
+    design = as_study(study, seed=seed, precision=precision, events=events, horizon=horizon, contract=contract)
     checks.one_of("by", by, WAYS)
     checks.one_of("engine", engine, ENGINES)
     if by == "auto" and events is not None and precision is None:
         by = "simulation"
     with Workers(workers, scheduler) as pool, in_file(design.file):
-        return evaluate_design(design, by, engine, pool, progress)
+        found = evaluate_design(design, by, engine, pool, progress)
+        return with_insights(found, Appraiser(by, engine, pool, progress), importance=importance)
+
+
+def with_insights(found: Evaluation, appraiser: Appraiser, *, importance: bool) -> Evaluation:
+    """With the horizon and the doubt that the study asks for."""
+    if found.design.doubt:
+        found = replace(found, doubt=doubt_of(found.design, appraiser))
+    if found.design.simulation.horizon:
+        from simrap.workflow.insights.horizon import horizon_of
+
+        found = replace(found, horizon=horizon_of(found.design, appraiser))
+    return replace(found, importance=importance_of(found, appraiser)) if importance else found
 
 
 def evaluate_design(design: Study, by: str, engine: str, workers: Workers, progress: Progress = silent) -> Evaluation:

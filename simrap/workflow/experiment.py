@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from simrap.doe import Plan, face_centred, factor_levels
-from simrap.io.run_sheet import read_responses
+from simrap.io.sheets.runs import read_responses
 from simrap.metamodel import Metamodel, stepwise
 from simrap.model import Study, StudyError
 from simrap.model.distributions.base import Floats

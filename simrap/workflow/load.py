@@ -3,18 +3,39 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
+from simrap.io.sheets.components import read_components
+from simrap.io.sheets.table import SUFFIXES
 from simrap.io.study_file import read_study
 from simrap.model import SimulationSettings, Study, StudyError
 from simrap.model.errors import in_file, quoted
+from simrap.workflow.insights.doubt import check_doubt
 
 Source = Study | str | PathLike[str]
 
 
-def load(path: str | PathLike[str], *, limits: Mapping[str, float] | None = None) -> Study:
-    """Read a study file. `limits` are added to the file's, and replace those of the same name."""
-    return as_study(read_study(path), limits=limits)
+def load(
+    path: str | PathLike[str],
+    *,
+    limits: Mapping[str, float] | None = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+) -> Study:
+    """Read a study file, or a CSV or XLSX sheet with one row a component. The study's `notes` say how a sheet was read.
+
+    `limits` are added to the file's, and replace those of the same name. For a sheet, `columns` gives a role to a
+    header, as in `{"Life": "mttf (years)"}`, and `decimal` settles numbers such as 1,200.
+    """
+    if Path(path).suffix.lower() in SUFFIXES:
+        return as_study(read_components(path, limits or (), columns, decimal), limits=limits)
+    if columns or decimal:
+        raise StudyError("--column and --decimal are for sheets, and this is a study file", file=str(path))
+    study = as_study(read_study(path), limits=limits)
+    with in_file(path):
+        check_doubt(study)
+    return study
 
 
 def with_settings(settings: SimulationSettings, **given: Any) -> SimulationSettings:
@@ -25,7 +46,7 @@ def as_study(source: Source, *, limits: Mapping[str, float] | None = None, **sim
     """The study with the limits and the simulation settings that were given beside it."""
     if not isinstance(source, Study | str | PathLike):
         raise StudyError(f"expected a Study or the path of a file, not {quoted(source)}")
-    study = source if isinstance(source, Study) else load(source)
+    study = source if isinstance(source, Study) else load(source, limits=limits)
     if (settings := with_settings(study.simulation, **simulation)) != study.simulation:
         study = replace(study, simulation=settings)
     with in_file(study.file):

@@ -12,6 +12,7 @@ from simrap.simulation.kernel.calendar import alarm_time, earliest, set_alarm
 from simrap.simulation.kernel.monitors import age, ageing_clock, downtime, gain_unit
 from simrap.simulation.kernel.records import NONE, Records, State
 from simrap.simulation.kernel.rules import ring, vacate
+from simrap.simulation.rare.sojourns import EVERY_LEVEL
 from simrap.simulation.streams import PURPOSES, TTR
 
 CURSOR = np.dtype(
@@ -97,7 +98,8 @@ def _step(state: State, log: Log, weight: float) -> None:
     """Go on to the next event."""
     clock, cursor = state.clock[0], log.cursor[0]
     began, level, (out_before, _) = clock["now"], cursor["height"], _census(state)
-    if level == cursor["level"]:
+    is_noted = cursor["level"] in (level, EVERY_LEVEL)
+    if is_noted:
         _note(state, log.notes[cursor["noted"]], began)
     for index in range(len(state.monitors)):
         monitor = state.monitors[index]
@@ -111,9 +113,9 @@ def _step(state: State, log: Log, weight: float) -> None:
     cursor["events"] += 1
     out, switching = _census(state)
     cursor["height"] = min(max(level + (out > out_before), out), len(state.units)) if switching else out
-    if level == cursor["level"]:
+    if is_noted:
         sojourn = log.sojourns[cursor["noted"]]
-        sojourn["weight"], sojourn["length"], sojourn["ender"] = weight, now - began, unit
+        sojourn["weight"], sojourn["length"], sojourn["ender"], sojourn["level"] = weight, now - began, unit, level
         cursor["noted"] += 1
     log.time[level] += weight * (now - began)
     for index in range(len(state.monitors)):

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from simrap.model import Study
+from simrap.model.distributions.base import Floats
 from simrap.simulation.engine import Reading
 from simrap.simulation.kernel import lone_units, rules
 from simrap.simulation.kernel.records import NONE, State, empty_state
@@ -79,6 +80,12 @@ class FastPlant:
     def advance(self, events: int, until: float = math.inf) -> None:
         while not self._rules.advance(self.state, events, float(until)):
             self.refill()
+
+    def trace(self, times: Floats) -> Floats:
+        self._rules, found, done = rules, np.empty((2, len(times))), 0
+        while (done := rules.trace(self.state, times, found, done)) < len(times):
+            self.refill()
+        return found
 
     def read(self) -> Reading:
         clock, monitors = self.state.clock[0], self.state.monitors

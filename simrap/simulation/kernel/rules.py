@@ -7,10 +7,11 @@ Where the SimPy process waits, the rule here is cut in two: `run` and `fail`, `s
 import numpy as np
 
 from simrap.jit import compiled_in_place, inlined
+from simrap.model.distributions.base import Floats
 from simrap.simulation.engine import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
 from simrap.simulation.kernel import queues
 from simrap.simulation.kernel.calendar import cancel_alarm, clear, earliest, set_alarm
-from simrap.simulation.kernel.monitors import age, gain_unit, lose_unit, rang_early
+from simrap.simulation.kernel.monitors import age, downtime, gain_unit, lose_unit, rang_early
 from simrap.simulation.kernel.records import NONE, State
 from simrap.simulation.streams import MAINTENANCE, PURPOSES, STANDBY_TTF, SWITCH_LUCK, SWITCH_TIME, TTF, TTR
 
@@ -195,3 +196,14 @@ def advance(state: State, events: int, until: float) -> bool:
         happened += ring(state, unit, now)
     clock["now"], clock["events"] = now, happened
     return clock["dry_streams"] == 0
+
+
+@compiled_in_place
+def trace(state: State, times: Floats, found: Floats, first: int) -> int:
+    """Note the system's monitor at the times from `first` on. Gives how many are done; the rest need a refill."""
+    monitor = state.monitors[len(state.groups)]
+    for place in range(first, len(times)):
+        if not advance(state, 2**62, times[place]):
+            return place
+        found[0, place], found[1, place] = monitor["is_down"], downtime(monitor, times[place])
+    return len(times)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from simrap.simulation.engine import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
-from simrap.simulation.rare.sojourns import NOTE, SOJOURN, Findings, Starts
+from simrap.simulation.rare.sojourns import EVERY_LEVEL, NOTE, SOJOURN, Findings, Starts
 from simrap.simulation.simpy_model import SimPyPlant, Steps, Unit
 from simrap.simulation.streams import STANDBY_TTF, SWITCH_LUCK, TTR
 
@@ -80,7 +80,7 @@ class NotedUnit(Unit):
 class _Log:
     def __init__(self, plant: "SimPyExplorer", level: int) -> None:
         self.plant, self.level, self.events = plant, level, 0
-        self.sojourns: list[tuple[float, float, int]] = []
+        self.sojourns: list[tuple[float, float, int, int]] = []
         self.notes: list[list[tuple[Any, ...]]] = []
         self.time = np.zeros(len(plant.units) + 1)
         self.downtime, self.outages, self.seen = np.zeros((3, len(self.time), len(plant.groups) + 1))
@@ -88,15 +88,15 @@ class _Log:
     def step(self, weight: float) -> None:
         """Go on to the next event."""
         plant, level, out_before, before = self.plant, self.plant.height, self.plant.out(), self.plant.read()
-        if level == self.level:
+        if self.level in (level, EVERY_LEVEL):
             waiting = sorted((unit for unit in plant.units if unit.state == WAITING), key=lambda unit: unit.asked)
             self.notes.append([unit.note(waiting) for unit in plant.units])
         plant.skip(1)
         after, out = plant.read(), plant.out()
         held = min(max(level + (out > out_before), out), len(plant.units))
         plant.height = held if any(unit.state == SWITCHING for unit in plant.units) else out
-        if level == self.level:
-            self.sojourns.append((weight, after.time - before.time, plant.ender))
+        if self.level in (level, EVERY_LEVEL):
+            self.sojourns.append((weight, after.time - before.time, plant.ender, level))
         self.time[level] += weight * (after.time - before.time)
         self.downtime[level] += weight * (after.downtime - before.downtime)
         self.outages[level] += weight * (after.outages - before.outages)

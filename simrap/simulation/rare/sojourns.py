@@ -29,8 +29,11 @@ NOTE = np.dtype(
 )
 """One unit at one instant."""
 
-SOJOURN = np.dtype([("weight", np.float64), ("length", np.float64), ("ender", np.int64)])
+SOJOURN = np.dtype([("weight", np.float64), ("length", np.float64), ("ender", np.int64), ("level", np.int64)])
 """The stretch from one event to the next: how many such stretches it stands for, and whose event ended it."""
+
+EVERY_LEVEL = -2
+"""In place of the level to note."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,95 @@
+"""The commands that help to write a study: init, fit and schema."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import simrap
+from simrap.cli import options
+from simrap.cli.terminal import out_folder, show, working
+
+
+def init(
+    example: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[EXAMPLE]",
+            help="cooling-water (default), plant, doe-2017, crews-campaign, weight-campaign, components or pump-log.",
+        ),
+    ] = None,
+    sheet: Annotated[
+        Path | None, typer.Option("--from", metavar="SHEET", help="Write the study of this sheet.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="The file to write, or - to print it.")] = None,
+    limit: options.Limit = None,
+    column: options.Column = None,
+    decimal: options.Decimal = None,
+) -> None:
+    """Write a commented study to start from. No file is ever overwritten.
+
+    \b
+    simrap init
+    simrap init plant
+    simrap init --from components.csv --limit weight=500
+    """
+    with working():
+        from simrap.report.files import write_new_files
+        from simrap.results.text import paragraphs, printable
+        from simrap.workflow import start
+
+        if example and sheet:
+            raise typer.BadParameter("give an example or --from, not both")
+        if (limit or column or decimal) and not sheet:
+            raise typer.BadParameter("--limit, --column and --decimal go with --from")
+        study = options.load(sheet, limit, column, decimal) if sheet else None
+        files = (
+            {f"{sheet.stem}.toml": start.study_from_sheet(study)}
+            if sheet and study
+            else start.example(example or start.FIRST_EXAMPLE)
+        )
+        first = next(iter(files))
+        if str(out) == "-":
+            sys.stdout.write(files[first])
+            return
+        out = out or Path(first)
+        written = write_new_files(out.parent, {out.name: files.pop(first), **files})
+    print(paragraphs("\n".join(printable(f"Wrote {path}") for path in written), notes=study.notes if study else ()))
+
+
+def fit(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV or XLSX log of times.", readable=False)],
+    dist: Annotated[
+        list[str] | None,
+        typer.Option(metavar="D", help="exponential, weibull, gamma, lognormal or scipy.<name>; may be repeated."),
+    ] = None,
+    column: options.Column = None,
+    decimal: options.Decimal = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+) -> None:
+    """Fit distributions to a log of times, and print them as lines for a study.
+
+    \b
+    simrap fit pump-log.csv
+    simrap fit pump-log.csv --dist weibull --dist scipy.fisk --column "Run hours=time"
+    """
+    with working():
+        folder = out_folder(out, f"{file.stem}-fit")
+        result = simrap.fit(file, dist=dist, columns=options.pairs("--column", column), decimal=decimal)
+        files = simrap.save(result, folder)
+    show(result, as_json, files)
+
+
+def schema(kind: Annotated[str, typer.Argument(metavar="[study|campaign]")] = "study") -> None:
+    """Print the JSON Schema with which an editor checks and completes a file.
+
+    \b
+    simrap schema > study.schema.json
+    """
+    with working():
+        from simrap.workflow.start import json_schema
+
+        print(json.dumps(json_schema(kind), indent=2))

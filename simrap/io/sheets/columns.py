@@ -1,0 +1,89 @@
+"""What each header of a sheet means."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from simrap.io.sheets.units import hours_in, per_hour_in, plain, splits
+from simrap.model import StudyError
+from simrap.model.errors import quoted, suggestion
+
+IGNORE = "ignore"
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    role: str
+    unit: str
+    rank: int
+    """Of two headers for one role, the lower is taken. The user's own mapping has the lowest."""
+
+
+class Vocabulary:
+    """`names` gives each role's other names, the best first. The role's own name always counts."""
+
+    def __init__(self, names: Mapping[str, str], mapping: Mapping[str, str] | None = None) -> None:
+        self.roles = [*names, IGNORE]
+        self._known = {plain(role): (role, 0) for role in names}
+        for role, others in names.items():
+            for rank, name in enumerate(filter(None, others.split(", ")), 1):
+                self._known.setdefault(name, (role, rank))
+        self._mapped = dict(map(self._pair, (mapping or {}).items()))
+
+    def _read(self, header: str) -> tuple[str, str, int] | None:
+        for name, unit, bracketed in splits(header):
+            if name in self._known and (
+                bracketed or not unit or hours_in(unit) or per_hour_in(unit) or _is_measure(unit)
+            ):
+                return self._known[name][0], unit, self._known[name][1]
+        return None
+
+    def _role(self, text: str) -> tuple[str, str] | None:
+        if text == IGNORE or text.startswith("uses."):
+            return text, ""
+        return None if (found := self._read(text)) is None else found[:2]
+
+    def _pair(self, pair: tuple[str, str]) -> tuple[str, tuple[tuple[str, str] | None, str]]:
+        if not any(map(self._role, pair)):
+            raise StudyError(
+                f"{quoted(pair[1])} is no role of a column. {suggestion(pair[1], self.roles)}", ("--column",)
+            )
+        header, role = pair if self._role(pair[1]) else pair[::-1]
+        return plain(header), (self._role(role), role)
+
+    def column(self, index: int, header: str) -> Column | None:
+        if mapped := self._mapped.get(plain(header)):
+            assert mapped[0] is not None
+            role, unit = mapped[0]
+            units = (
+                unit for _, unit, bracketed in splits(header)[::-1] if bracketed or hours_in(unit) or per_hour_in(unit)
+            )
+            return None if role == IGNORE else Column(index, role, unit or next(units, ""), -1)
+        found = self._read(header) if len(header) < 200 else None
+        return None if found is None else Column(index, *found)
+
+    def score(self, header: Sequence[str]) -> int:
+        return len({column.role for column in map(self.column, range(len(header)), header) if column})
+
+    def columns(self, header: Sequence[str]) -> dict[str, Column]:
+        """The column of each role."""
+        present = list(map(plain, header))
+        for name, (_, role) in list(self._mapped.items()):
+            if name in present:
+                continue
+            if plain(role) not in present or not self._role(name):
+                raise StudyError(f"there is no column {quoted(name)}. {suggestion(name, header)}", ("--column",))
+            self._mapped[plain(role)] = self._role(name), name  # given as ROLE=HEADER, where the header is known too
+        chosen: dict[str, Column] = {}
+        for column in sorted(filter(None, map(self.column, range(len(header)), header)), key=lambda one: one.rank):
+            if (first := chosen.setdefault(column.role, column)) is not column and first.rank == column.rank:
+                both = f"{quoted(header[first.index])} and {quoted(header[column.index])}"
+                raise StudyError(
+                    f"the columns {both} both give {column.role}; drop one, or give --column HEADER={IGNORE}"
+                )
+        return chosen
+
+
+def _is_measure(unit: str) -> bool:
+    return bool(re.fullmatch(r"(in |/|per )?(k?g|t|lbs?|l|m\^?[23]|[km]?w|%|k?[$€£]|usd|eur|gbp|chf|each|unit)", unit))

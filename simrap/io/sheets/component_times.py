@@ -1,0 +1,106 @@
+"""The times to failure and to repair in one row of a component sheet, in hours."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from simrap.io.sheets.columns import Column
+from simrap.io.sheets.grids import Row
+from simrap.io.sheets.table import Sheet, text_of
+from simrap.io.sheets.units import hours_in, per_hour_in, plain
+from simrap.model import Distribution, StudyError, distribution
+from simrap.model.distributions import KINDS
+from simrap.model.errors import at, quoted
+
+MEANS = {"ttf": ("mttf", "mtbf", "failure rate", "fit", "fpmh"), "ttr": ("mttr", "repair rate")}
+"""The columns that can give each mean. In a row, the first that is filled counts."""
+RATES = ("failure rate", "fit", "fpmh", "repair rate")
+SHAPES, TIMES = ("shape", "sigma"), ("scale", "sd", "low", "mode", "high")
+_SPELLINGS = {"exp": "exponential", "log normal": "lognormal", "constant": "fixed", "deterministic": "fixed"}
+
+
+class Times:
+    def __init__(self, sheet: Sheet, columns: Mapping[str, Column]) -> None:
+        self.sheet, self.columns = sheet, columns
+        self.used: set[str] = set()
+
+    def _filled(self, row: Row, role: str) -> bool:
+        return role in self.columns and row[1][self.columns[role].index] != ""
+
+    def _named_factor(self, column: Column) -> float | None:
+        """Hours, or the rate per hour, in the unit that the header names."""
+        unit = column.role if column.role in ("fit", "fpmh") else column.unit
+        factor = (per_hour_in if column.role in RATES else hours_in)(unit)
+        if unit and factor is None:
+            examples = '"per hour", "per year" or "FIT"' if column.role in RATES else '"h", "days" or "years"'
+            place = f"column {quoted(self.sheet.header[column.index])}"
+            raise StudyError(f"the unit {quoted(unit)} is not known; write one such as {examples}", (place,))
+        return factor
+
+    def _factor(self, column: Column) -> float:
+        if (factor := self._named_factor(column)) is not None:
+            return factor
+        if column.role.partition(" ")[2] in TIMES:  # as the mean that it belongs to
+            means = [self.columns[role] for role in MEANS[column.role[:3]] if role in self.columns.keys() - set(RATES)]
+            if means:
+                return self._factor(means[0])
+        name = quoted(self.sheet.header[column.index])
+        for other in (self.columns[role] for roles in MEANS.values() for role in roles if role in self.columns):
+            in_hours = other.role in RATES and (self._named_factor(other) or 1) <= 1e-5
+            if not in_hours and self._named_factor(other) not in (None, 1.0):
+                cause = f"there is no unit here, though {quoted(self.sheet.header[other.index])} is not in hours"
+                raise StudyError(f'{cause}; add one to the header, such as "(h)"', (f"column {name}",))
+        self.sheet.note("Times that name no unit are read as hours, and such rates as per hour.")
+        return 1.0
+
+    def _value(self, row: Row, role: str) -> float:
+        """A time in hours, a rate as its mean time, or a bare shape."""
+        column = self.columns[role]
+        self.used.add(role)
+        if role.partition(" ")[2] in SHAPES:
+            return self.sheet.number(row, column.index)
+        value, hours = (
+            (self.sheet.number(row, column.index), None) if role in RATES else self.sheet.time(row, column.index)
+        )
+        if not value > 0 and (value or not role.endswith(("low", "mode"))):
+            what = "a rate" if role in RATES else "a time"
+            cause = f"{quoted(text_of(row[1][column.index]))} stands where {what} above zero belongs"
+            raise StudyError(f"{cause}; correct the row or remove it", self.sheet.place(row, column.index))
+        value *= hours or self._factor(column)
+        return float(f"{1 / max(value, 1e-300) if role in RATES else value:.15g}")
+
+    def _kind(self, row: Row, time: str, given: Mapping[str, float]) -> str:
+        if self._filled(row, role := f"{time} distribution"):
+            self.used.add(role)
+            name = plain(text_of(row[1][self.columns[role].index]))
+            return _SPELLINGS.get(name, name)
+        headers = " ".join(plain(self.sheet.header[self.columns[f"{time} {key}"].index]) for key in given)
+        if given and "weibull" not in headers:
+            raise StudyError(
+                f'there is a {next(iter(given))} but no distribution; name it in a column "{time} distribution"'
+            )
+        return "weibull" if given else "exponential"
+
+    def read(self, row: Row, time: str) -> Distribution:
+        """`time` is "ttf" or "ttr"."""
+        given = {
+            key: self._value(row, f"{time} {key}") for key in (*SHAPES, *TIMES) if self._filled(row, f"{time} {key}")
+        }
+        offered = [role for role in MEANS[time] if role in self.columns]
+        role = next((role for role in offered if self._filled(row, role)), None if given else next(iter(offered), None))
+        mean = None if role is None else self._value(row, role)
+        if role == "mtbf":
+            self.sheet.note("MTBF is read as mean up time: it does not include the repair.")
+        with at(f"row {row[0]}"), at("time to failure" if time == "ttf" else "time to repair"):
+            kind = self._kind(row, time, given)
+            parameters: dict[str, Any] = {} if kind == "exponential" and given == {"shape": 1} else dict(given)
+            if kind in KINDS and any(set(form) == set(parameters) for form in KINDS[kind].forms):
+                made = distribution(kind, **parameters)
+                if mean is not None and abs(made.mean / mean - 1) > 0.02:
+                    raise StudyError(f"{made} has the mean {made.mean:.4g}, but the row gives {mean:.4g}; keep one")
+                return made
+            if mean is not None and kind == "lognormal" and set(given) == {"sigma"}:
+                return distribution(kind, mu=math.log(mean) - min(abs(given["sigma"]), 1e9) ** 2 / 2, **given)
+            if mean is not None:
+                parameters["value" if kind == "fixed" else "mean"] = mean
+            return distribution(kind, **parameters)

@@ -1,0 +1,183 @@
+"""A sheet with one row a component, as a `Study`."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from simrap.io.sheets.columns import Column, Vocabulary
+from simrap.io.sheets.component_times import MEANS, SHAPES, TIMES, Times
+from simrap.io.sheets.grids import Row
+from simrap.io.sheets.table import Sheet, is_number, read_sheet, text_of
+from simrap.io.sheets.units import plain
+from simrap.model import Component, Study, StudyError, Subsystem
+from simrap.model.errors import at, in_file, quoted
+from simrap.model.study import MAX_SUBSYSTEMS
+
+_RULES = {
+    "k": "required, needed, units required, units needed, min required, number required, k required",
+    "active": "running, units running",
+    "crews": "repair crews",
+    "min_units": "minimum units",
+    "max_units": "maximum units, max count",
+    "mixing": "",
+    "while_down": "",
+}
+_NAMES = {
+    "subsystem": "sub system, subsystem name, subsystems, stage, block, group, function, system",
+    "component": "component name, components, name, component type, equipment, part, part name, item, type, tag, "
+    "description",
+    "count": "qty, quantity, n, units, number of units, no of units, installed, units installed, number",
+    "mttf": "mean time to failure, mean up time, mut, mean life, ttf mean",
+    "mtbf": "mean time between failures, mean time between failure",
+    "failure rate": "failures, lambda, λ, rate of failure",
+    "fit": "fits, fit rate",
+    "fpmh": "",
+    "mttr": "mean time to repair, mean repair time, repair time, mean down time, mdt, ttr mean",
+    "repair rate": "repairs, mu, μ",
+    "availability": "reliability",
+    "cost": "unit cost, price, unit price, costs, capex",
+    "ttf distribution": "ttf dist, failure distribution, failure dist, life distribution, distribution, dist",
+    "ttr distribution": "ttr dist, repair distribution, repair dist",
+    **{f"ttf {key}": f"failure {key}, weibull {key}, {key}" for key in ("shape", "scale")},
+    **{f"ttf {key}": f"failure {key}" for key in ("sigma", "sd", "low", "mode", "high")},
+    **{f"ttr {key}": f"repair {key}" for key in (*SHAPES, *TIMES)},
+    **_RULES,
+}
+_NAMES["ttf shape"] += ", weibull beta, beta"
+_NAMES["ttf scale"] += ", weibull eta, eta"
+_RESOURCES = ("weight", "mass", "volume", "area", "space", "power")
+_WORDS = {"yes": True, "true": True, "no": False, "false": False}
+
+
+def _name_column(sheet: Sheet, columns: Mapping[str, Column]) -> Column | None:
+    """The first other column in which every row has a text of its own."""
+    for index in sorted(set(range(len(sheet.header))) - {column.index for column in columns.values()}):
+        cells = [cells[index] for _, cells in sheet.rows]
+        if len(set(cells) - {""}) == len(cells) and not any(map(is_number, cells)):
+            return Column(index, "component", "", 0)
+    return None
+
+
+class _Reader:
+    def __init__(self, sheet: Sheet, columns: dict[str, Column]) -> None:
+        self.sheet, self.columns, self.times = sheet, columns, Times(sheet, columns)
+        found = {
+            time: any(role in columns for role in (*roles, f"{time} scale", f"{time} high"))
+            for time, roles in MEANS.items()
+        }
+        self.is_timed = any(found.values()) or "availability" not in columns
+        for time, example in (("ttf", "MTTF, MTBF or a failure rate"), ("ttr", "MTTR or a repair rate")):
+            if self.is_timed and not found[time]:
+                headers = ", ".join(map(quoted, sheet.header[:30]))
+                raise StudyError(
+                    f'no column gives {example}. Map one with --column "HEADER=m{time}"; there are {headers}'
+                )
+        if self.is_timed:
+            columns.pop("availability", None)
+        if not {"subsystem", "component"} & set(columns) and (names := _name_column(sheet, columns)):
+            columns["component"] = names
+
+    def text(self, row: Row, role: str) -> str:
+        return text_of(row[1][self.columns[role].index]) if role in self.columns else ""
+
+    def number(self, row: Row, role: str) -> float:
+        value = self.sheet.number(row, self.columns[role].index)
+        return int(value) if value.is_integer() and abs(value) < 1e15 else value
+
+    def is_total(self, row: Row) -> bool:
+        named = plain(next(text_of(cell) for cell in row[1] if cell != "")) in ("total", "totals", "sum", "grand total")
+        return named or (str(row[1][0]).startswith("#") and not any(cell != "" for cell in row[1][1:]))
+
+    def component(self, row: Row, name: str) -> Component:
+        keys: dict[str, Any] = {
+            "uses": {role[5:]: self.number(row, role) for role in self.columns if role.startswith("uses.")}
+        }
+        if self.is_timed:
+            keys |= {time: self.times.read(row, time) for time in MEANS}
+        else:
+            column = self.columns["availability"]
+            keys["availability"] = self.sheet.share(row, column.index, percent="%" in column.unit)
+        keys["count"] = self.number(row, "count") if self.text(row, "count") else None if "count" in self.columns else 1
+        if keys["count"] is None:
+            self.sheet.note("A row with no count has no unit in the design that `evaluate` takes.")
+        cost = self.number(row, "cost") if "cost" in self.columns else 0
+        with at(f"row {row[0]}"):
+            return Component(name, cost=cost, **keys)
+
+    def _rule(self, row: Row, key: str) -> Any:
+        word = plain(self.text(row, key))
+        if key == "mixing":
+            return {"1": True, "0": False, **_WORDS}.get(word, word)
+        return word if key == "while_down" or (key, word) == ("active", "all") else self.number(row, key)
+
+    def subsystem(self, name: str, rows: list[Row]) -> Subsystem:
+        """A rule may stand in one of the rows, or alike in several."""
+        rules: dict[str, Any] = {}
+        components: dict[str, Component] = {}
+        for row in rows:
+            for key in (key for key in _RULES if self.text(row, key)):
+                if rules.setdefault(key, value := self._rule(row, key)) != value:
+                    cause = f"{key} is {quoted(value)} here and {quoted(rules[key])} above; a subsystem has one"
+                    raise StudyError(cause, self.sheet.place(row, self.columns[key].index))
+            own = self.text(row, "component") or (name if len(rows) == 1 else f"row {row[0]}")
+            if own in components:
+                raise StudyError(
+                    f"{quoted(own)} stands in an earlier row too; give each its own name", (f"row {row[0]}",)
+                )
+            components[own] = self.component(row, own)
+        with at(f"row {rows[0][0]}"), at(f"subsystem {quoted(name)}"):
+            return Subsystem(name, list(components.values()), **rules)
+
+    def groups(self) -> dict[str, list[Row]]:
+        groups: dict[str, list[Row]] = {}
+        name = ""
+        spellings: dict[str, str] = {}
+        for row in self.sheet.rows:
+            if self.is_total(row):
+                self.sheet.note(f"Row {row[0]} is a total or a remark, and was not read.")
+                continue
+            if "subsystem" not in self.columns:
+                name = self.text(row, "component") or f"row {row[0]}"
+            elif given := self.text(row, "subsystem"):
+                name = spellings.setdefault(" ".join(given.casefold().split()), given)
+                if name != given:
+                    self.sheet.note(f"The subsystem {quoted(given)} is read as {quoted(name)}.")
+            elif name:
+                self.sheet.note("A row with no subsystem belongs to that of the row above.")
+            else:
+                raise StudyError("the subsystem is missing", self.sheet.place(row, self.columns["subsystem"].index))
+            groups.setdefault(name, []).append(row)
+        return groups
+
+
+def read_components(
+    path: str | PathLike[str], resources: Iterable[str], mapping: Mapping[str, str] | None, decimal: str | None
+) -> Study:
+    """`resources` are further headers to read as what a unit uses. `mapping` gives a role to other headers."""
+    uses = {plain(name): name for name in (*_RESOURCES, *resources) if name != "cost"}
+    with in_file(path):
+        vocabulary = Vocabulary(
+            _NAMES | {f"uses.{name}": f"{header}, unit {header}" for header, name in uses.items()}, mapping
+        )
+        sheet = read_sheet(Path(path), vocabulary.score, decimal)
+        reader = _Reader(sheet, vocabulary.columns(sheet.header))
+        groups = reader.groups()
+        if len(groups) > MAX_SUBSYSTEMS:
+            raise StudyError(f"there are {len(groups):,} subsystems, above the limit of {MAX_SUBSYSTEMS:,}")
+        subsystems = [reader.subsystem(name, rows) for name, rows in groups.items()]
+        of_times = {
+            role for role in reader.columns if role.startswith(tuple(MEANS)) or role in MEANS["ttf"] + MEANS["ttr"]
+        }
+        sheet.note_columns(
+            [(c.index, role) for role, c in reader.columns.items() if role not in of_times - reader.times.used]
+        )
+        for role, default in (
+            ("subsystem", "each row is a subsystem"),
+            ("count", "each row is one unit"),
+            ("k", "one running unit is enough for a subsystem"),
+        ):
+            if role not in reader.columns:
+                sheet.note(f"With no {role} column, {default}.")
+        notes = sorted(sheet.notes, key=lambda note: not note.startswith("Columns"))
+        return Study(subsystems, name=Path(path).stem[:200].strip() or "Study", file=str(path), notes=tuple(notes))

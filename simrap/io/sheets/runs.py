@@ -1,0 +1,54 @@
+"""A filled run sheet: `subsystem,x1,...,xm,availability` in actual units."""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simrap.io.sheets.columns import Vocabulary
+from simrap.io.sheets.table import read_sheet, text_of
+from simrap.model import Study, StudyError, checks
+from simrap.model.distributions.base import Floats
+from simrap.model.errors import at, in_file, quoted, suggestion
+
+
+@dataclass(frozen=True)
+class Responses:
+    """One subsystem's runs: a row of counts and an availability for each."""
+
+    counts: NDArray[np.int64]
+    availability: Floats
+
+
+def read_responses(path: str | PathLike[str], study: Study) -> dict[str, Responses]:
+    """The responses of every subsystem, by name."""
+    types = {subsystem.name: len(subsystem.components) for subsystem in study.subsystems}
+    factors = [f"x{j + 1}" for j in range(max(types.values()))]
+    vocabulary = Vocabulary({"subsystem": "", **dict.fromkeys(factors, ""), "availability": "response"})
+    spellings = {name.strip().casefold(): name for name in types} | {name: name for name in types}
+    with in_file(path):
+        sheet = read_sheet(Path(path), vocabulary.score)
+        columns = vocabulary.columns(sheet.header)
+        for role in ("subsystem", *factors, "availability"):
+            if role not in columns:
+                raise StudyError(f"there is no column {quoted(role)}; `simrap design` writes the sheet to fill")
+        runs: dict[str, list[list[float]]] = {name: [] for name in types}
+        for row in sheet.rows:
+            given = text_of(row[1][columns["subsystem"].index])
+            if (name := spellings.get(given) or spellings.get(given.casefold())) is None:
+                raise StudyError(
+                    f"the study has no subsystem {quoted(given)}. {suggestion(given, types)}", (f"row {row[0]}",)
+                )
+            counts = {x: sheet.number(row, columns[x].index) for x in factors[: types[name]]}
+            response = sheet.share(row, columns["availability"].index, percent="%" in columns["availability"].unit)
+            with at(f"row {row[0]}"):
+                runs[name].append(
+                    [*map(checks.whole, counts, counts.values()), checks.probability("availability", response)]
+                )
+        for name, found in runs.items():
+            if len(found) < 3:
+                raise StudyError(f"subsystem {quoted(name)} has {len(found)} run(s); a fit needs at least 3")
+    tables = {name: np.array(found) for name, found in runs.items()}
+    return {name: Responses(table[:, :-1].astype(np.int64), table[:, -1]) for name, table in tables.items()}

@@ -1,0 +1,102 @@
+"""The figures of one design: who causes the downtime, the first years, and doubt."""
+
+from matplotlib.axes import Axes
+
+from simrap.report.drawing import BLUE, GREY, ORANGE, Chart, label
+from simrap.results import Evaluation
+from simrap.results.importance import Importance
+from simrap.results.outlook import Doubted, Horizon
+from simrap.results.text import short_path
+
+_MOST_BARS = 15
+
+
+def _downtime(importance: Importance) -> Chart:
+    shares = list(importance.subsystem_shares.items())
+    bars = (
+        shares
+        if len(shares) <= _MOST_BARS
+        else [*shares[: _MOST_BARS - 1], ("All others", sum(s for _, s in shares[_MOST_BARS - 1 :]))]
+    )
+
+    def draw(axes: Axes) -> None:
+        drawn = axes.barh(range(len(bars)), [100 * share for _, share in bars], 0.62, color=BLUE)
+        axes.bar_label(drawn, fmt="{:.0f} %", padding=3, fontsize=9)
+        axes.set_yticks(range(len(bars)), [label(name, 24) for name, _ in bars])
+        axes.set(xlabel="Share of the downtime, %", ylim=(len(bars) - 0.4, -0.6))
+        axes.margins(x=0.12)
+        axes.grid(False, axis="y")
+
+    size = (4.6, 0.9 + 0.28 * len(bars))
+    return Chart("downtime", "Each subsystem's share of the downtime.", draw, ["subsystem", "share"], shares, size)
+
+
+def _over_time(horizon: Horizon, unit: str, steady: float) -> Chart:
+    def draw(axes: Axes) -> None:
+        axes.fill_between(horizon.times, horizon.low, horizon.high, color=BLUE, alpha=0.18, lw=0, label="95 % band")
+        axes.plot(horizon.times, horizon.availability, lw=1.2)
+        axes.axhline(steady, color=GREY, lw=1, ls="--", label="Steady state")
+        axes.set(xlabel=f"Time since new ({label(unit)})", ylabel="Availability")
+        axes.legend(loc="upper right")
+
+    rows = list(zip(horizon.times, horizon.availability, horizon.low, horizon.high, strict=True))
+    return Chart(
+        "over-time", "The chance of being up at each time.", draw, ["time", "availability", "low", "high"], rows
+    )
+
+
+def _period(horizon: Horizon, unit: str) -> Chart:
+    rows = [(int(percent), value) for percent, value in horizon.percentiles.items()]
+
+    def draw(axes: Axes) -> None:
+        axes.plot([value for _, value in rows], [percent for percent, _ in rows])
+        if horizon.contract is not None:
+            axes.axvline(horizon.contract, color=ORANGE, lw=1.2, label="Contract")
+            axes.legend(loc="upper left")
+        axes.set(
+            xlabel=f"Availability over {horizon.period:,.10g} {label(unit)}", ylabel="Chance of less, %", ylim=(0, 100)
+        )
+        axes.locator_params("x", nbins=5)
+
+    return Chart("period", "The distribution of one period's availability.", draw, ["percentile", "availability"], rows)
+
+
+def _tornado(doubt: Doubted) -> Chart:
+    swings, centre = doubt.tornado[:_MOST_BARS], 8760 * doubt.nominal
+
+    def draw(axes: Axes) -> None:
+        for end, colour, offset in (("low", BLUE, -0.17), ("high", ORANGE, 0.17)):
+            lengths = [8760 * getattr(swing, f"at_{end}") - centre for swing in swings]
+            bars = axes.barh(
+                [row + offset for row in range(len(swings))],
+                lengths,
+                0.34,
+                centre,
+                color=colour,
+                label=f"At its {end} end",
+            )
+            axes.bar_label(bars, [f"{getattr(swing, end):.4g}" for swing in swings], padding=3, fontsize=8)
+        axes.axvline(centre, color=GREY, lw=1)
+        axes.set_yticks(range(len(swings)), [label(short_path(swing.path), 44) for swing in swings])
+        axes.set(xlabel="Hours down a year", ylim=(len(swings) - 0.4, -0.6))
+        axes.use_sticky_edges = False
+        axes.margins(x=0.12)
+        axes.grid(False, axis="y")
+        axes.legend(loc="lower right", fontsize=8)
+
+    header = ["path", "low", "high", "unavailability_at_low", "unavailability_at_high"]
+    rows = [list(vars(swing).values()) for swing in doubt.tornado]
+    caption = "One parameter at a time at each end of its range."
+    return Chart("tornado", caption, draw, header, rows, (7.5, 1.2 + 0.45 * len(swings)))
+
+
+def insight_charts(found: Evaluation | None) -> dict[str, Chart]:
+    charts = []
+    if found and found.importance:
+        charts.append(_downtime(found.importance))
+    if found and found.horizon:
+        unit = found.design.time_unit
+        charts += [_over_time(found.horizon, unit, found.availability), _period(found.horizon, unit)]
+    if found and found.doubt:
+        charts.append(_tornado(found.doubt))
+    return {chart.name: chart for chart in charts}

@@ -1,0 +1,111 @@
+"""What the steady state of a sure study leaves out: the first years, and doubt in the inputs."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from simrap.model import Interval
+from simrap.results import text
+
+
+def _listed(pairs: list[tuple[str, Any]]) -> Any:
+    """An interval as a list of its ends."""
+    return [value for _, value in pairs] if [key for key, _ in pairs] == ["low", "high"] else dict(pairs)
+
+
+def _up(unavailability: float) -> str:
+    return text.availability_text(1 - unavailability, unavailability)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Horizon:
+    """A new plant over a finite time. All figures are availabilities, and intervals are 95 %."""
+
+    length: float
+    missions: int
+    times: tuple[float, ...]
+    availability: tuple[float, ...]
+    low: tuple[float, ...]
+    high: tuple[float, ...]
+    """At each time, with its band."""
+    mean: float
+    mean_interval: Interval
+    period: float
+    percentiles: Mapping[str, float]
+    """Of one period's availability, for "1" to "99"."""
+    contract: float | None
+    chance_of_missing: float | None
+    chance_interval: Interval | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self, dict_factory=_listed)
+
+    def sentences(self, unit: str) -> list[str]:
+        low, high = self.mean_interval
+        lines = [
+            f"Over the first {self.length:,.10g} {unit}, availability averages {_up(1 - self.mean)} (95 % interval "
+            f"{_up(1 - low)} to {_up(1 - high)}; {self.missions:,} histories).",
+            f"Over a period of {self.period:,.10g} {unit} its percentiles are "
+            + ", ".join(f"{_up(1 - self.percentiles[key])} ({key} %)" for key in ("5", "25", "50", "75", "95"))
+            + ".",
+        ]
+        if self.chance_of_missing is not None and self.chance_interval:
+            low, high = self.chance_interval
+            lines.append(
+                f"The chance that a period misses the contract of {self.contract:.10g} is "
+                f"{100 * self.chance_of_missing:.3g} % ({100 * low:.3g} to {100 * high:.3g} %)."
+            )
+        return lines
+
+
+@dataclass(frozen=True, kw_only=True)
+class Swing:
+    """The unavailability with one parameter at each end of its range, and the others as the study has them."""
+
+    path: str
+    low: float
+    high: float
+    at_low: float
+    at_high: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Robustness:
+    """How the recommended design fares against the best at its cost, sample by sample."""
+
+    within_1_percent: float
+    """The share of the samples in which its availability is within 1 % of the best."""
+    median_shortfall: float
+    worst_shortfall: float
+    rivals: int | None
+    """How many designs it was compared with; None where the best was proven anew for each sample."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Doubted:
+    samples: int
+    nominal: float
+    mean: float
+    median: float
+    unavailability_interval: Interval
+    """These are unavailabilities. The interval holds the middle 95 % of the samples."""
+    tornado: tuple[Swing, ...]
+    """The widest first."""
+    robustness: Robustness | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        low, high = self.unavailability_interval
+        return {**asdict(self, dict_factory=_listed), "availability_interval": [1 - high, 1 - low]}
+
+    def sentences(self) -> list[str]:
+        lines = [
+            f"With the doubt in the inputs, availability lies from {text.interval_text(self.unavailability_interval)} "
+            f"(95 % of {self.samples:,} samples; median {_up(self.median)}). Most turns on {self.tornado[0].path}."
+        ]
+        if robust := self.robustness:
+            rivals = "proven anew for each" if robust.rivals is None else f"among it and {robust.rivals} rivals"
+            lines.append(
+                f"In {100 * robust.within_1_percent:.0f} % of the samples the design stays within 1 % of the best "
+                f"availability at its cost ({rivals}). It falls short by at most {100 * robust.worst_shortfall:.2g} %."
+            )
+        return lines
