@@ -21,7 +21,7 @@ def _downtime(importance: Importance) -> Chart:
 
     def draw(axes: Axes) -> None:
         drawn = axes.barh(range(len(bars)), [100 * share for _, share in bars], 0.62, color=BLUE)
-        axes.bar_label(drawn, fmt="{:.0f} %", padding=3, fontsize=9)
+        axes.bar_label(drawn, fmt=lambda share: f"{share:.{int(share < 9.95)}f} %", padding=3, fontsize=9)
         axes.set_yticks(range(len(bars)), [label(name, 24) for name, _ in bars])
         axes.set(xlabel="Share of the downtime, %", ylim=(len(bars) - 0.4, -0.6))
         axes.margins(x=0.12)

@@ -1,5 +1,6 @@
 """Where to spend next. docs/decisions.md defines each figure."""
 
+import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -42,6 +43,14 @@ class CrewUse:
     margin: float
 
 
+def _with_margin(value: float, margin: float) -> str:
+    """No more digits than the margin bears."""
+    if not margin:
+        return text.number_text(value, 3)
+    decimals = max(-math.floor(math.log10(margin / 3)), 0)
+    return f"{value:z.{decimals}f} ± {margin:.{decimals}f}" if decimals < 6 else f"{value:.3g} ± {margin:.1g}"
+
+
 def _percent(value: float, margin: float) -> str:
     return f"{100 * value:.1f}{f' ± {100 * margin:.1f}' if margin else ''} %"
 
@@ -69,7 +78,7 @@ class Importance:
             [
                 f"{one.subsystem}: {one.component}",
                 _percent(one.downtime_share, one.downtime_share_margin),
-                f"{one.birnbaum:.3g}" + (f" ± {one.birnbaum_margin:.1g}" if one.birnbaum_margin else ""),
+                _with_margin(one.birnbaum, one.birnbaum_margin),
             ]
             for one in sorted(self.components, key=lambda one: -one.downtime_share)
         ]
@@ -79,8 +88,8 @@ class Importance:
         rows = [
             [
                 one.step,
-                f"{8760 * one.gain:.3g}" + (f" ± {8760 * one.margin:.2g}" if one.margin else ""),
-                text.amount_text(one.cost),
+                _with_margin(8760 * one.gain, 8760 * one.margin),
+                text.amount_text(one.cost) if one.cost else "-",
             ]
             for one in self.gains
         ]

@@ -2,8 +2,10 @@ import csv
 import json
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
+import jsonschema
 import pytest
 
 import simrap
@@ -51,3 +53,26 @@ def test_a_run_sheet_filled_by_another_tool_goes_back_in(command):
     assert summary["metamodels"]["S2"]["r_squared"] == pytest.approx(1, abs=0.01)
     assert [float(row["cost"]) for row in rows(Path("out/front.csv"))] == [p["cost"] for p in summary["front"]]
     assert "Lack of fit" in Path("out/report.html").read_text(encoding="utf-8")
+
+
+def test_init_from_a_sheet_writes_the_same_study_and_overwrites_nothing(command):
+    command("init", "components")
+    assert (
+        "MTBF is read as mean up time" in command("init", "--from", "components.csv", "--limit", "weight=2500").stdout
+    )
+    assert simrap.load("components.toml") == simrap.load("components.csv", limits={"weight": 2500})
+    again = command("init", "--from", "components.csv")
+    assert (again.exit_code, "exists already" in again.stderr) == (2, True)
+
+
+def test_the_schema_accepts_the_examples_and_refuses_a_misspelt_key(command):
+    schemas = {kind: json.loads(command("schema", kind).stdout) for kind in ("study", "campaign")}
+    for path in DOE_2017.parent.glob("*.toml"):
+        document = tomllib.loads(path.read_text(encoding="utf-8"))
+        jsonschema.validate(document, schemas["campaign" if "study" in document else "study"])
+    with pytest.raises(jsonschema.ValidationError, match="mtr"):
+        jsonschema.validate({"subsystem": [{"name": "S", "component": [{"name": "A", "mtr": 1}]}]}, schemas["study"])
+
+
+def test_version(command):
+    assert command("--version").stdout == f"simrap {simrap.__version__}\n"

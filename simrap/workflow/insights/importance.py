@@ -20,7 +20,7 @@ from simrap.workflow.insights.appraiser import BLAME, Appraiser
 _REPLICATIONS, _T_QUANTILE = 10, 2.262
 _OUTAGES, _MOST_EVENTS, _SPLIT_EVENTS = 400, 200_000, 4_000
 """For each replication."""
-_GAIN_PRECISION = 0.02
+_GAIN_PRECISION = 0.01
 
 
 def is_exact(part: Study) -> bool:

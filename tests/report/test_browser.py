@@ -1,0 +1,101 @@
+"""The report in a real Chromium."""
+
+import csv
+import os
+import shutil
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import simrap
+from simrap import Doubt, SimulationSettings, Study, Subsystem
+from tests.build import unit
+from tests.known import DOE_2017, RESPONSES, rows
+
+NAMES = ["<script>alert(1)</script>", "=1+1", 'a "b", c', "泵 $x^2$", "</template><img src=x onerror=alert(1)>"]
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed: apt-get install chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    """Opens a result's report, and holds that the page raised no error and fetched nothing."""
+    page, troubles = browser.new_page(viewport={"width": 1200, "height": 900}, offline=True), []
+    url = (tmp_path / "report.html").as_uri()
+    page.on("console", lambda message: troubles.append(message.text))
+    page.on("pageerror", lambda error: troubles.append(str(error)))
+    page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: request.url == url or troubles.append(request.url))
+
+    def show(result):
+        simrap.save(result, tmp_path)
+        page.goto(url)
+        return page
+
+    yield show
+    page.close()
+    assert troubles == []
+
+
+def point_at(page, selector):
+    page.locator("#plot").scroll_into_view_if_needed()
+    box = page.locator(selector).bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def test_hover_click_keys_and_the_nines_axis_work(opened):
+    result = simrap.run(DOE_2017, responses=RESPONSES, limits={"weight": 200}, workers=1)
+    page, best = opened(result), result.recommended
+    sections = page.locator("section").evaluate_all("all => all.map(section => section.id)")
+    assert sections == ["recommended", "front", "downtime", "metamodels", "warnings", "method"]
+    page.mouse.move(*point_at(page, ".recommended"))
+    assert f"Cost {best.cost:,.0f}" in page.inner_text("#tip")
+    page.mouse.click(*point_at(page, ".recommended"))
+    assert page.inner_text("#chosen .diagram") == page.inner_text("#recommended .diagram")
+    page.keyboard.press("End")
+    assert f"cost {result.front[-1].cost:,.0f}" in page.inner_text("#chosen")
+    page.check("#nines")
+    assert "Nines" in page.text_content("#plot")
+
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    for link, start in (("Figure (PDF)", b"%PDF"), ("Figure (SVG)", b"<?xml"), ("Data (CSV)", b"\xef\xbb\xbfcost")):
+        with page.expect_download() as saved:
+            page.locator("#explorer").get_by_text(link).click()
+        assert saved.value.path().read_bytes().startswith(start)
+
+
+def test_a_front_of_5000_points_adds_no_element_for_each(opened):
+    few = simrap.run(Study([Subsystem("S", [unit(cost=1)], max_units=2)]), validate=False)
+    front = [replace(few.front[0], cost=n, availability=1 - 1 / n, unavailability=1 / n) for n in range(2, 5002)]
+    page = opened(replace(few, front=tuple(front), recommended=front[2500]))
+    page.mouse.click(*point_at(page, ".recommended"))
+    assert " of 5000" in page.inner_text("#chosen")
+    assert page.locator("*").count() < 500
+
+
+def test_names_stay_text_in_the_page_the_table_and_the_terminal(opened, tmp_path):
+    subsystems = [Subsystem(name, [unit(name=name, cost=1, uses={name: 1})], max_units=2) for name in NAMES]
+    doubt = Doubt(ranges={f"subsystem.{NAMES[0]}.component.{NAMES[0]}.mttr": [5, 20]}, samples=20)
+    study = Study(subsystems, name=NAMES[0] + "\x1b[2J", time_unit=NAMES[4], doubt=doubt)
+    result = simrap.run(
+        replace(study, simulation=SimulationSettings(horizon=100, missions=40)), validate=False, workers=1
+    )
+    page = opened(result)
+    page.mouse.click(*point_at(page, ".recommended"))
+    assert page.locator("#chosen .block b").all_inner_texts() == NAMES
+    assert page.locator("img").count() == 0
+    assert f"count.{NAMES[2]}.{NAMES[2]}" in rows(tmp_path / "front.csv")[0]
+    with page.expect_download() as saved:
+        page.locator("#downtime").get_by_text("Data (CSV)").click()
+    assert "'=1+1" in [row[0] for row in csv.reader(saved.value.path().read_text("utf-8").splitlines())]
+    assert "\x1b" not in str(result)
