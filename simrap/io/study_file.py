@@ -1,13 +1,15 @@
 """From a study file to a `Study`."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from simrap import model
 from simrap.io.schema import FORMAT, ComponentTable, StudyFile, SubsystemTable
-from simrap.io.toml import Document, Table, check_format, checked, entry_place, flattened, read_toml
+from simrap.io.text import NOT_UNICODE, decode, is_unicode, read_bytes
+from simrap.io.toml import Document, Table, check_format, checked, entry_place, flattened, parse_toml
 from simrap.model import Component, Study, StudyError, Subsystem, checks, distribution
 from simrap.model.errors import at, in_file
 from simrap.model.ranges import RANGE_KEYS
@@ -27,7 +29,8 @@ _TYPES: dict[str, Callable[..., Any]] = {
 
 def read_study(path: str | PathLike[str]) -> Study:
     with in_file(path):
-        return study_from(read_toml(Path(path)), file=str(path))
+        study = study_from(parse_toml(decode(content := read_bytes(Path(path)))), file=str(path))
+    return study if is_unicode(content) else replace(study, notes=(NOT_UNICODE,))
 
 
 def study_from(document: Document, file: str | None = None, unchanged: Mapping[int, Subsystem] | None = None) -> Study:

@@ -8,6 +8,9 @@ from simrap.model import StudyError
 
 MAX_FILE_BYTES = 20 * 2**20
 
+_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+NOT_UNICODE = "The file is not Unicode and was read as Windows-1252. If a name looks wrong, save it as UTF-8."
+
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -56,11 +59,7 @@ def decode(content: bytes) -> str:
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise StudyError(f"byte {error.start} is not valid {encoding}; save the file as UTF-8") from None
-        text = content.decode("cp1252", errors="replace")
+        text = content.decode("utf-8", errors="surrogateescape").translate(_WINDOWS)
     if "\0" in text:
         raise StudyError("this is not a text file; save it as UTF-8 text")
     return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def read_text(path: Path) -> str:
-    return decode(read_bytes(path))

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from simrap.io.text import read_text
+from simrap.io.text import decode, read_bytes
 from simrap.model import StudyError
 from simrap.model.errors import quoted, suggestion
 
@@ -54,7 +54,7 @@ def parse_toml(text: str) -> Document:
 
 
 def read_toml(path: Path) -> Document:
-    return parse_toml(read_text(path))
+    return parse_toml(decode(read_bytes(path)))
 
 
 def check_format(document: Document, newest: int) -> None:

@@ -48,7 +48,7 @@ class Study:
     file: str | None = field(default=None, compare=False, repr=False)
     """Where the study was read from, for messages."""
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
-    """How a sheet was read."""
+    """How the file was read."""
 
     def __post_init__(self) -> None:
         checks.store(

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from simrap.model import checks
@@ -94,11 +95,11 @@ class Subsystem:
     def fewest_units(self) -> int:
         return self.k if self.min_units is None else self.min_units
 
-    @property
+    @cached_property
     def counts(self) -> tuple[int, ...]:
         return tuple(component.count or 0 for component in self.components)
 
-    @property
+    @cached_property
     def units(self) -> int:
         return sum(self.counts)
 
@@ -130,7 +131,7 @@ class Subsystem:
         """How many units can have failed at once, unless switches fail."""
         return self.units - self.k + 1 if self.suspends else self.units
 
-    @property
+    @cached_property
     def variant_count(self) -> int:
         ages = math.prod(len(checks.several(c.maintenance.age)) for c in self.components if c.maintenance)
         return len(checks.several(self.active)) * len(checks.several(self.crews)) * ages

@@ -239,7 +239,7 @@ class RunResult(Tabular):
         if self.exact_front and (short := self.shortfall):
             words += (
                 f". At equal cost they fall short of the exact front, which has {len(self.exact_front.costs):,}, by "
-                f"{100 * short['mean']:.2g} % of availability on average and {100 * short['worst']:.2g} % at worst"
+                f"{100 * short['mean']:.2f} % of availability on average and {100 * short['worst']:.2f} % at worst"
             )
         return words
 

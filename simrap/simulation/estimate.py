@@ -13,7 +13,7 @@ from simrap.simulation.engine import start
 from simrap.simulation.intervals import ENOUGH_OUTAGES
 from simrap.simulation.rare.rounds import first_round_events, split
 from simrap.simulation.rare.sojourns import explorer
-from simrap.simulation.rare.splitting import MAX_UNITS, can_split
+from simrap.simulation.rare.splitting import MAX_UNITS, can_split, event_cost
 from simrap.simulation.rounds import Outcome, Run, RunTasks, one_by_one
 from simrap.simulation.streams import Seed
 
@@ -71,10 +71,12 @@ def estimate(
     engine: str = "fast",
     run_tasks: RunTasks = one_by_one,
     rare_precision: float = 0.0,
+    rough: bool = False,
 ) -> Estimate:
     """Simulate a design. The result depends on the design, the settings and the seed, and on nothing else.
 
-    Splitting is content with `rare_precision`, where that is the coarser.
+    Splitting is content with `rare_precision`, where that is the coarser, and then counts its events at
+    what they cost. A `rough` one is for ranking designs: its interval is not to be trusted.
     """
     settings = settings or design.simulation
     design.check_design()
@@ -92,7 +94,8 @@ def estimate(
         run = replace(run, seed=run.seed.child(_SPLITTING), precision=max(target, rare_precision))
         _load(engine, method := "splitting")
         began = time.perf_counter()
-        outcome = split(replace(run, budget=budget - events))
+        left = (budget - events) / (event_cost(design) if rare_precision else 1)
+        outcome = split(replace(run, budget=int(left)), rough=rough)
         seconds, events = seconds + time.perf_counter() - began, events + outcome.events
 
     return Estimate(

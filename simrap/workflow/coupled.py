@@ -24,7 +24,9 @@ Plant = tuple[Key, ...]
 """An option for each subsystem."""
 
 _ROUNDS = 8
-_NEW_IN_A_ROUND = 150
+_FIRST, _MOST_IN_A_ROUND = 40, 200
+_EFFORT_IN_A_ROUND = 1.5e8
+"""In events. Where outages are rare each look costs more, and fewer designs get one."""
 _RELAXED_PRECISION = 0.1
 
 
@@ -97,7 +99,9 @@ def _promising(screening: Screening, plants: Plants, parents: dict[Plant, Plant]
     front = plants.front(hopeful=False)
     rival = np.searchsorted(plants.prices(front)[:, 0], plants.prices(untried)[:, 0], side="right") - 1
     behind = predicted - np.append(_loss(ratings[plant].value for plant in front), np.inf)[rival]
-    return [untried[row] for row in np.argsort(behind, kind="stable")[:_NEW_IN_A_ROUND]]
+    order = np.argsort(behind, kind="stable")[:_MOST_IN_A_ROUND]
+    efforts = np.cumsum([ratings[near[row]].effort for row in order])
+    return [untried[row] for row in order[: np.searchsorted(efforts, _EFFORT_IN_A_ROUND) + 1]]
 
 
 def coupled_front(job: Job) -> Found:
@@ -108,7 +112,7 @@ def coupled_front(job: Job) -> Found:
     relaxed = [tuple(keys[i][row] for i, row in enumerate(rows)) for rows in choice.tolist()]
 
     plants, steps = Plants(job, screening), cache(partial(neighbours, job.space))
-    plants.ledger.look_at(first := spread(relaxed, _NEW_IN_A_ROUND))
+    plants.ledger.look_at(first := spread(relaxed, _FIRST))
     parents = {plant: first[place * len(first) // len(relaxed)] for place, plant in enumerate(relaxed)}
     for done in range(_ROUNDS):
         if done >= _ROUNDS // 2:

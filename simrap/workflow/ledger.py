@@ -17,6 +17,7 @@ K = TypeVar("K", bound=Hashable)
 
 COARSE = 0.1
 """The precision of a first look."""
+_ROUGH_PRECISION = 0.3
 _STEP = 2.5
 """The most by which a further look sharpens the precision."""
 
@@ -30,6 +31,8 @@ class Rating:
     asked: float = 0.0
     is_final: bool = True
     """Whether asking for more would bring nothing."""
+    effort: int = 0
+    """In events of plain simulation."""
 
     @property
     def hope(self) -> float:
@@ -43,15 +46,19 @@ def _log(figures: Figures) -> float:
 
 def _rate(design: Study, settings: SimulationSettings, seed: Seed, engine: str, try_formula: bool) -> Rating:
     from simrap.simulation.estimate import estimate
+    from simrap.simulation.rare.splitting import event_cost
 
     if try_formula and (figures := exact_figures(design)):
         return Rating(_log(figures))
-    found = estimate(design, settings, seed=seed, engine=engine, rare_precision=RARE_PRECISION)
+    asked = settings.precision or COARSE
+    rare = _ROUGH_PRECISION if asked >= COARSE else RARE_PRECISION
+    found = estimate(design, settings, seed=seed, engine=engine, rare_precision=rare, rough=True)
     figures, interval = found.system, found.system.unavailability_interval
     assert interval is not None
     margin = interval.half_width / max(figures.availability, interval.half_width, 1e-300)
-    is_final = found.stopped_by != "precision" or found.method == "splitting"
-    return Rating(_log(figures), margin, settings.precision or 0.0, is_final)
+    is_split = found.method == "splitting"
+    is_final = found.stopped_by != "precision" or (is_split and (asked < COARSE or design.is_coupled))
+    return Rating(_log(figures), margin, asked, is_final, int(found.events * (event_cost(design) if is_split else 1)))
 
 
 class Ledger(Generic[K]):

@@ -111,13 +111,22 @@ class Screening:
                 tolerances[index, keys[row]] = self.ledger.tolerance(value, len(shortlists))
         return tolerances
 
+    def _worth_a_look(self, placed: Placed, tolerance: float) -> list[Placed]:
+        """An option whose whole loss is within the tolerance can only be beaten by one that takes less."""
+        index, key = placed
+        near = neighbours(self.space, index, key)
+        if near and -self.ledger.ratings[placed].value < tolerance:
+            own, *others = options_of(self.space, index, [key, *near]).prices
+            near = [other for other, price in zip(near, others, strict=True) if (price < own).any()]
+        return [(index, other) for other in near]
+
     def front(self) -> tuple[list[Shortlist], Ints]:
         self._begin()
         for _ in range(MAX_ROUNDS):
             contenders = self._contenders()
             new = [placed for placed in contenders if placed not in self._explored and placed[0] not in self._complete]
             self._explored.update(new)
-            near = [(index, other) for index, key in new for other in neighbours(self.space, index, key)]
+            near = [other for placed in new for other in self._worth_a_look(placed, contenders[placed])]
             if len(self.ledger.ratings) > MAX_OPTIONS:
                 break
             if not self.ledger.sharpen(contenders) + self.look_at(near):

@@ -28,7 +28,7 @@ def test_nine_nines_are_reached_within_the_budget(path, truth):
 def test_the_interval_of_splitting_covers_the_truth():
     seeds = 60
     covered = sum(
-        1.3484033e-09 in simulated(case("rare-one-crew"), 0.3, seed=seed).unavailability_interval
+        1.3484033e-09 in simulated(case("rare-one-crew"), 0.2, seed=seed).unavailability_interval
         for seed in range(seeds)
     )
     assert covered >= stats.binom.ppf(0.0005, seeds, 0.95)

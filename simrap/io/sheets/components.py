@@ -1,5 +1,6 @@
 """A sheet with one row a component, as a `Study`."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
@@ -140,7 +141,9 @@ class _Reader:
             if "subsystem" not in self.columns:
                 name = self.text(row, "component") or f"row {row[0]}"
             elif given := self.text(row, "subsystem"):
-                name = spellings.setdefault(" ".join(given.casefold().split()), given)
+                name = spellings.setdefault(
+                    " ".join(unicodedata.normalize("NFKC", given).casefold().rstrip(".").split()), given
+                )
                 if name != given:
                     self.sheet.note(f"The subsystem {quoted(given)} is read as {quoted(name)}.")
             elif name:

@@ -7,6 +7,8 @@ from simrap.io.sheets.grids import Cell
 
 MARKS = ".,"
 _SPACES = " \u00a0\u202f\u2009'\u2019"
+_PLAIN = {0x2212: "-"} | {0xFEE0 + ord(char): char for char in "0123456789+-.,"}
+"""A typographic minus, and the full-width forms of East Asian keyboards."""
 
 
 def _pattern(mark: str) -> re.Pattern[str]:
@@ -22,7 +24,7 @@ def readings(text: str) -> dict[str, float]:
     """The value for each decimal mark with which the text is a number."""
     found = {}
     for mark, pattern in _PATTERNS.items() if len(text) < 400 else ():
-        if match := pattern.fullmatch(text.replace("\u2212", "-")):
+        if match := pattern.fullmatch(text.translate(_PLAIN)):
             sign, whole, decimals, power = match.groups("")
             found[mark] = float(f"{sign}0{re.sub('[^0-9]', '', whole)}.{decimals}0{power}")
     return found

@@ -10,7 +10,7 @@ from pathlib import Path
 from simrap.io.sheets.grids import Cell, Grid, Row, text_grids, workbook_grids
 from simrap.io.sheets.numbers import MARKS, marks_shown, readings
 from simrap.io.sheets.units import hours_in, per_hour_in
-from simrap.io.text import decode, is_unicode, read_bytes
+from simrap.io.text import NOT_UNICODE, decode, is_unicode, read_bytes
 from simrap.model import StudyError
 from simrap.model.errors import quoted
 
@@ -119,7 +119,18 @@ def _grids(content: bytes) -> list[Grid]:
 
 def _is_unit_row(cells: list[Cell]) -> bool:
     units = [cell.strip("()[]") for cell in cells if isinstance(cell, str)]
-    return not any(map(is_number, cells)) and any(hours_in(unit) or per_hour_in(unit) for unit in units)
+    named = any(hours_in(unit) or per_hour_in(unit) for unit in units) or set(cells) <= {"", "-"}
+    return named and not any(map(is_number, cells))
+
+
+def _with_unit(name: str, unit: Cell) -> str:
+    """A unit from the row below the header, unless the header ends in it already."""
+    unit = str(unit).strip("()[]")
+    return (
+        name
+        if unit in ("", "-") or unit.casefold() == name.casefold().rstrip(")]").rpartition("(")[2].rpartition("[")[2]
+        else f"{name} ({unit})"
+    )
 
 
 def read_sheet(path: Path, score: Score, decimal: str | None = None) -> Sheet:
@@ -136,10 +147,7 @@ def read_sheet(path: Path, score: Score, decimal: str | None = None) -> Sheet:
     header = [text_of(cell) for cell in head[place][1]] if place >= 0 else [""] * max(len(cells) for _, cells in rows)
     if rows and _is_unit_row(rows[0][1]):
         units = [*rows.pop(0)[1], *[""] * len(header)]
-        header = [
-            f"{name} ({str(u).strip('()[]')})" if u not in ("", "-") else name
-            for name, u in zip(header, units, strict=False)
-        ]
+        header = list(map(_with_unit, header, units))
     if not rows:
         raise StudyError("there is no row below the header")
     for number, cells in rows if grid.delimiter else ():
@@ -155,5 +163,5 @@ def read_sheet(path: Path, score: Score, decimal: str | None = None) -> Sheet:
     if place > 0:
         sheet.note(f"The header is in row {head[place][0]}; what stands above it was not read.")
     if grid.delimiter and not is_unicode(content):
-        sheet.note("The file is not Unicode and was read as Windows-1252. If a name looks wrong, save it as UTF-8.")
+        sheet.note(NOT_UNICODE)
     return sheet

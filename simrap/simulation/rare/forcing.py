@@ -22,10 +22,13 @@ Mask = NDArray[np.bool_]
 Places = NDArray[np.intp]
 
 
+_BUCKETS = 1021
+
+
 def _evened(weight: Floats, marks: NDArray[Any]) -> Floats:
-    """Shares that go by weight among like marks, and give each mark the same in all."""
-    strata, stratum = np.unique(marks, return_inverse=True)
-    return weight / np.bincount(stratum, weight)[stratum] / len(strata)
+    """Shares that go by weight among like marks, which are small whole numbers, and give each mark the same in all."""
+    totals = np.bincount(marks, weight)
+    return weight / totals[marks] / np.count_nonzero(totals)
 
 
 class Forcing:
@@ -36,6 +39,9 @@ class Forcing:
         homes = [(i, subsystem) for i, subsystem in enumerate(design.subsystems) for _ in subsystem.installed]
         shared = [design.shares_crews(subsystem) for _, subsystem in homes]
         self.kind = np.repeat(np.arange(len(self.types)), counts)
+        self.home = np.array([i for i, _ in homes])[self.kind]
+        self.firsts = np.flatnonzero(np.diff(self.home, prepend=-1))
+        self.redundancy = np.array([subsystem.units - subsystem.k for subsystem in design.subsystems])
         self.pool = np.where(shared, -1, [i for i, _ in homes])[self.kind]
         self.crews = np.where(shared, design.system.crews or 0, [s.own_crews for _, s in homes])[self.kind]
         self.switch_failure = np.array([1 - subsystem.switch.success for _, subsystem in homes])[self.kind]
@@ -66,21 +72,23 @@ class Forcing:
         return np.maximum(expected, 0.0) * sojourns["weight"][:, None]
 
     def _select(self, found: Findings, rises: Floats, count: int) -> tuple[Places, Places, Floats]:
-        """A third of the sample goes by weight. The rest is spread over the sets of types that are then out, and
-        over the time that the repairs under way still need.
+        """A quarter of the sample goes by weight. A quarter each is spread evenly over how near an outage then is,
+        which types are out, and how long the repairs under way still need.
 
-        Otherwise a type that seldom fails but is long in repair would be missed, and so would the one long repair
-        that the whole outage hangs on.
+        Otherwise the few states that lead to an outage would be missed: those of one subsystem among many, of a type
+        that seldom fails but is long in repair, or of the one long repair that the whole outage hangs on.
         """
         rows, columns = np.nonzero(rises)
-        weight = rises[rows, columns]
+        weight, states = rises[rows, columns], found.notes["state"]
         unit = np.where(columns < len(self.kind), columns, found.sojourns["ender"][rows])
-        states = found.notes["state"]
+        to_spare = self.redundancy - np.add.reduceat(states >= SWITCHING, self.firsts, axis=1, dtype=np.int32)
+        nearness = np.clip(np.minimum(to_spare.min(axis=1)[rows] + 1, to_spare[rows, self.home[unit]]), 0, 7)
         marks = ((states >= WAITING) @ self.mark + (states == SWITCHING) @ (self.mark // 7))[rows] + self.mark[unit]
-        left = np.min(found.notes["left"], axis=1, where=states == IN_REPAIR, initial=np.inf)[rows]
-        doublings = np.floor(np.log2(np.maximum(left / self.shortest_repair, 1.0)))
-        share = (weight / weight.sum() + _evened(weight, marks) + _evened(weight, doublings)) / 3
-        order = np.lexsort((doublings, marks))
+        left = np.min(found.notes["left"], axis=1, where=states == IN_REPAIR, initial=np.inf)
+        doublings = np.log2(np.clip(left / self.shortest_repair, 1.0, 2.0**15)).astype(np.intp)[rows]
+        marks, timing = marks % _BUCKETS, 16 * nearness + doublings
+        share = (weight / weight.sum() + sum(_evened(weight, one) for one in (nearness, marks, timing))) / 4
+        order = np.argsort((512 * timing + marks % 512).astype(np.uint16), kind="stable")
         bounds = share[order].cumsum()
         picked = order[np.searchsorted(bounds, (np.arange(count) + self.rng.random()) / count * bounds[-1])]
         return rows[picked], columns[picked], weight[picked] / share[picked] / count
@@ -93,7 +101,7 @@ class Forcing:
             ttr, chosen = component.times[1], (self.kind[units] == j) & (busy < self.crews[units])
             if ttr.is_discrete or not chosen.any() or (tail := float(ttr.law.sf(self.shortest_life))) > 0.1:
                 continue
-            depth = -math.log(max(tail, 1e-12))
+            depth = -math.log(max(tail / 1000, 1e-14))  # well past a whole life, when all the others have failed
             favoured, beyond = self.rng.random((2, int(chosen.sum())))
             beyond = np.where(favoured < 0.25, np.exp(-depth * beyond), 1 - beyond)
             weights[trials[chosen]] = 1 / (0.75 + 0.25 * (beyond >= math.exp(-depth)) / (beyond * depth))

@@ -12,6 +12,8 @@ from simrap.simulation.run_length import run_length
 from simrap.simulation.streams import Seed
 
 _REPLICATIONS = 24
+_ROUGH_REPLICATIONS = 6
+"""Enough to rank designs, but too few for an interval that is to be reported."""
 _FEWEST_TRIALS = 256
 _MOST_NOTES = 2**16
 """Trials times units in one replication, which bounds its memory."""
@@ -76,9 +78,9 @@ def _warnings(parts: list[_Part]) -> list[str]:
     return [warning] if min(overlaps, default=math.inf) < 50 else []
 
 
-def split(run: Run) -> Outcome:
+def split(run: Run, *, rough: bool = False) -> Outcome:
     parts = _parts(run.design, run.seed)
-    wanted = [float(_REPLICATIONS * _FEWEST_TRIALS)] * len(parts)
+    wanted = [float((_ROUGH_REPLICATIONS if rough else _REPLICATIONS) * _FEWEST_TRIALS)] * len(parts)
     while True:
         tasks = [part.tasks(run, trials) if trials else [] for part, trials in zip(parts, wanted, strict=True)]
         results = iter(list(run.run_tasks([task for some in tasks for task in some], 0)))

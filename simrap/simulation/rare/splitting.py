@@ -19,6 +19,12 @@ _NEGLIGIBLE = 1e-3
 """Where all higher levels can add no more than this share of the downtime, they are left to plain simulation."""
 
 
+def event_cost(design: Study) -> float:
+    """Splitting looks at every unit that it simulates, so its events count for more in a large plant."""
+    sizes = [subsystem.units for subsystem in design.subsystems]
+    return max((sum(sizes) if design.is_coupled else max(sizes)) / 3, 1.0)
+
+
 def can_split(design: Study) -> bool:
     """A life with only some values has no hazard rate to gather."""
     lives = [component.times[0] for _, component in design.installed()]

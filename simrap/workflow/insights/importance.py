@@ -18,7 +18,7 @@ from simrap.simulation.streams import Seed
 from simrap.workflow.insights.appraiser import BLAME, Appraiser
 
 _REPLICATIONS, _T_QUANTILE = 10, 2.262
-_OUTAGES, _MOST_EVENTS, _SPLIT_EVENTS = 400, 200_000, 4_000
+_OUTAGES, _MOST_EVENTS, _SPLIT_EVENTS, _MOST_NOTES = 400, 200_000, 4_000, 10_000_000
 """For each replication."""
 _GAIN_PRECISION = 0.01
 
@@ -38,6 +38,7 @@ def _by_type(part: Study, frequency: float, seed: Seed, appraiser: Appraiser) ->
     needed, memory = _OUTAGES * event_rate(part) / max(frequency, 1e-200), math.ceil(run_length(part).memory)
     split = needed > 5 * _MOST_EVENTS and can_split(part)
     events = _SPLIT_EVENTS if split else int(min(max(needed, _SPLIT_EVENTS, 2 * memory), _MOST_EVENTS))
+    events = min(events, _MOST_NOTES // sum(subsystem.units for subsystem in part.subsystems))
     tasks = [
         Blame(part, seed.child(i), appraiser.engine, min(memory, 10**7), events, split) for i in range(_REPLICATIONS)
     ]

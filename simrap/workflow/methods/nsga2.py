@@ -7,7 +7,7 @@ import numpy as np
 
 from simrap.model.distributions.base import Floats
 from simrap.optimize.genes import Genes
-from simrap.optimize.neighbours import keys_of
+from simrap.optimize.neighbours import keys_of, options_of
 from simrap.optimize.nsga2 import evolve
 from simrap.optimize.shortlist import Shortlist
 from simrap.optimize.space import Ints, Options
@@ -70,10 +70,11 @@ def search(job: Job) -> Found:
     while ledger.sharpen(used):
         pass
     final = ledger.confirmed(used)
-    shortlists = [
-        Shortlist(one, np.array([final[key] for key in keys])) for one, keys in zip(archive, placed, strict=True)
-    ]
-    choice = np.tile(np.arange(len(archive[0]))[:, None], len(archive))
+    shortlists, choice = [], []
+    for index, column in enumerate(placed):
+        rows = {key: row for row, (_, key) in enumerate(dict.fromkeys(column))}
+        shortlists.append(Shortlist(options_of(job.space, index, rows), np.array([final[index, key] for key in rows])))
+        choice.append([rows[key] for _, key in column])
     return Found.chosen(
-        shortlists, choice, by="simulated" if any(ledger.ratings[key].margin for key in used) else "exact"
+        shortlists, np.transpose(choice), by="simulated" if any(ledger.ratings[key].margin for key in used) else "exact"
     )
