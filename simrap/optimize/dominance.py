@@ -16,6 +16,8 @@ from simrap.optimize.space import Ints
 
 _MOST_CELLS = 2**18
 _LONGEST_SIDE = 2**14
+_FEW = 400
+"""Up to so many rows, comparing all pairs is quicker than filling a grid of several resources."""
 _ROUNDING = 1e-13
 """Values closer than this, relatively, are equal: sums of the same terms in another order differ by about so much."""
 
@@ -117,6 +119,10 @@ def best_pairs(
 def undominated(prices: Ints, values: Floats) -> Ints:
     """The rows that no other row beats, by rising cost and then falling value."""
     order = np.lexsort((-values, prices[:, 0]))
+    if prices.shape[1] > 2 and len(order) <= _FEW:
+        price, value = prices[order], values[order]
+        beats = (price[:, None] <= price).all(axis=2) & ((value + _ROUNDING * np.abs(value))[:, None] >= value)
+        return order[~np.triu(beats, 1).any(axis=0)]
     nothing = np.zeros((1, prices.shape[1]), np.int64)
     room = prices.max(axis=0, initial=0)
     return order[best_pairs((prices[order], values[order]), (nothing, np.zeros(1)), room, nothing[0])[0]]

@@ -32,12 +32,18 @@ def best_sums(prices: Sequence[Ints], values: Sequence[Floats], limits: Ints, *,
     lists = [(prices[place][kept], values[place][kept]) for place, kept in zip(order, rows, strict=True)]
     least_to_come = np.sum([price.min(axis=0) for price, _ in lists], axis=0)
     most_to_come = np.sum([price.max(axis=0) for price, _ in lists], axis=0)
+    spans = most_to_come - least_to_come
     spent, worth = np.zeros((1, len(limits)), np.int64), np.zeros(1)
     trail: list[tuple[Ints, Ints]] = []
     for price, value in lists:
         # Partial designs seldom get fewer, so their present number foretells the least that is still to do.
         to_come = [len(kept) for kept in rows[len(trail) :]]
         stored = sum(len(before) for before, _ in trail) + len(worth) * len(to_come)
+        if (
+            3 < len(trail) <= len(lists) / 8
+        ):  # early on they grow at least in step with the subsystems, while cells last
+            cells = float(np.prod(np.minimum(spans, limits) + 1.0))
+            stored = max(stored, int(min(len(worth) * len(lists) / len(trail) / 4, cells) * len(to_come)))
         if len(worth) > _MOST_AT_ONCE or stored > MAX_PARTIAL_DESIGNS or len(worth) * sum(to_come) > MAX_COMPARISONS:
             raise TooLarge(
                 f"the search would keep more than {MAX_PARTIAL_DESIGNS:,} partial designs or compare more than "

@@ -51,12 +51,12 @@ def _load(engine: str, method: str) -> None:
         explorer(design, Seed(0), engine).watch(1, 0)
 
 
-def _patience(design: Study, budget: int, precision: float) -> float:
+def _patience(design: Study, budget: int, precision: float, rough: bool) -> float:
     """The most events that plain simulation may need before splitting is preferred; infinite where it cannot be used.
 
     Splitting cannot force maintenance, so there it is the last resort.
     """
-    if not can_split(design) or (least := first_round_events(design)) > budget / 2:
+    if not can_split(design) or (least := first_round_events(design, rough=rough)) > budget / 2:
         return math.inf
     if any(component.is_maintained for _, component in design.installed()):
         return budget
@@ -84,14 +84,15 @@ def estimate(
     fixed_length = settings.events is not None and settings.precision is None
     target, budget = settings.precision or DEFAULT_PRECISION, settings.events or DEFAULT_BUDGET
     run = Run(design, seed or Seed(settings.seed), engine, run_tasks, target, budget)
-    patience = math.inf if fixed_length else _patience(design, budget, target)
+    coarser = max(target, rare_precision)  # plain simulation need only do as well as splitting would be asked to
+    patience = math.inf if fixed_length else _patience(design, budget, coarser, rough) * (coarser / target) ** 2
 
     _load(engine, method := "plain")
     began = time.perf_counter()
     outcome = plain.simulate(run, settings.replications, fixed_length=fixed_length, patience=patience)
     seconds, events = time.perf_counter() - began, outcome.events
     if events <= budget / 2 and plain.is_too_rare(run, outcome.system, events, patience):
-        run = replace(run, seed=run.seed.child(_SPLITTING), precision=max(target, rare_precision))
+        run = replace(run, seed=run.seed.child(_SPLITTING), precision=coarser)
         _load(engine, method := "splitting")
         began = time.perf_counter()
         left = (budget - events) / (event_cost(design) if rare_precision else 1)

@@ -14,7 +14,7 @@ from simrap.model.distributions.base import Floats
 from simrap.model.figures import from_log
 from simrap.optimize.dominance import undominated
 from simrap.optimize.neighbours import Key, keys_of, neighbours, options_of
-from simrap.optimize.space import Ints, Space
+from simrap.optimize.space import Ints
 from simrap.results.front import spread
 from simrap.workflow.job import Found, Job
 from simrap.workflow.ledger import Ledger
@@ -25,8 +25,10 @@ Plant = tuple[Key, ...]
 
 _ROUNDS = 8
 _FIRST, _MOST_IN_A_ROUND = 40, 200
-_EFFORT_IN_A_ROUND = 1.5e8
+_EFFORT_IN_A_ROUND = 1.8e8
 """In events. Where outages are rare each look costs more, and fewer designs get one."""
+_BUDGET = 2_500_000
+"""Events for one look at one design, unless the study sets its own effort."""
 _RELAXED_PRECISION = 0.1
 
 
@@ -39,6 +41,7 @@ class Plants:
     """Whole designs: their prices, their simulation, and the best of them."""
 
     def __init__(self, job: Job, screening: Screening) -> None:
+        job = job.with_settings(events=_BUDGET) if job.has_default_effort else job
         self.space, self._subsystem = job.space, cache(screening.subsystem)
         self.ledger: Ledger[Plant] = Ledger(
             job,
@@ -105,8 +108,7 @@ def _promising(screening: Screening, plants: Plants, parents: dict[Plant, Plant]
 
 
 def coupled_front(job: Job) -> Found:
-    rough = replace(job.study, simulation=replace(job.settings, precision=_RELAXED_PRECISION))
-    screening = Screening(replace(job, space=Space(rough), simulate_all=False))
+    screening = Screening(replace(job.with_settings(precision=_RELAXED_PRECISION), simulate_all=False))
     shortlists, choice = screening.front()
     keys = [keys_of(one.options) for one in shortlists]
     relaxed = [tuple(keys[i][row] for i, row in enumerate(rows)) for rows in choice.tolist()]

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -45,9 +45,16 @@ class Job:
         return self.space.study
 
     @property
+    def has_default_effort(self) -> bool:
+        return not (self.study.simulation.precision or self.study.simulation.events)
+
+    @property
     def settings(self) -> SimulationSettings:
         given = self.study.simulation
-        return given if given.precision or given.events else replace(given, precision=PRECISION, events=BUDGET)
+        return replace(given, precision=PRECISION, events=BUDGET) if self.has_default_effort else given
+
+    def with_settings(self, **changes: Any) -> "Job":
+        return replace(self, space=Space(replace(self.study, simulation=replace(self.settings, **changes))))
 
     def seed(self, *path: int) -> Seed:
         return Seed(self.study.simulation.seed, path)

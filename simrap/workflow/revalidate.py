@@ -90,7 +90,7 @@ def revalidate(job: Job, points: Sequence[Point], places: Sequence[int]) -> tupl
         checked[place] = point
     warnings = []
     # Under the default effort, an interval that is merely wider than was aimed at speaks for itself.
-    harmless = job.settings is not job.study.simulation
+    harmless = job.has_default_effort
     if doubtful := [
         e for e in estimates if len(e.warnings) > (harmless and e.stopped_by == "budget" and not e.too_few)
     ]:

@@ -55,10 +55,10 @@ def test_an_infeasible_limit_names_the_least_value_that_would_do(study):
         assert not any(is_feasible(**{name: 1e9}) for name in study.limits)
 
 
-@given(st.integers(0, 10**6), st.integers(1, 4), st.sampled_from([5, 10**9]))
-def test_dominance_never_loses_an_undominated_row(seed, resources, largest):
+@given(st.integers(0, 10**6), st.integers(1, 4), st.sampled_from([5, 10**9]), st.sampled_from([200, 500]))
+def test_dominance_never_loses_an_undominated_row(seed, resources, largest, rows):
     rng = np.random.default_rng(seed)
-    prices, values = rng.integers(0, largest, (200, resources)), rng.random(200)
+    prices, values = rng.integers(0, largest, (rows, resources)), rng.random(rows)
     beaten = ((prices[:, None] >= prices).all(axis=2) & (values[:, None] < values)).any(axis=1)
     kept, expected = set(undominated(prices, values).tolist()), set(np.flatnonzero(~beaten).tolist())
     assert kept == expected if largest == 5 else kept >= expected

@@ -45,15 +45,21 @@ class _Part:
         return [Splitting(self.design, seed, run.engine, each, self.memory) for seed in seeds]
 
 
+def _replications(rough: bool) -> int:
+    return _ROUGH_REPLICATIONS if rough else _REPLICATIONS
+
+
 def _parts(design: Study, seed: Seed) -> list[_Part]:
     designs = [design] if design.is_coupled else map(design.alone, design.subsystems)
     return [_Part(one, seed.child(index)) for index, one in enumerate(designs)]
 
 
-def first_round_events(design: Study) -> int:
+def first_round_events(design: Study, *, rough: bool) -> int:
     """About the least budget with which splitting can give an interval."""
     spare = sum(subsystem.units - subsystem.k + 2 for subsystem in design.subsystems)
-    return _REPLICATIONS * (2 * sum(part.memory for part in _parts(design, Seed(0))) + 3 * _FEWEST_TRIALS * spare)
+    return _replications(rough) * (
+        2 * sum(part.memory for part in _parts(design, Seed(0))) + 3 * _FEWEST_TRIALS * spare
+    )
 
 
 def _measured(parts: list[_Part]) -> tuple[Measured, list[Measured], list[Measured]]:
@@ -80,7 +86,7 @@ def _warnings(parts: list[_Part]) -> list[str]:
 
 def split(run: Run, *, rough: bool = False) -> Outcome:
     parts = _parts(run.design, run.seed)
-    wanted = [float((_ROUGH_REPLICATIONS if rough else _REPLICATIONS) * _FEWEST_TRIALS)] * len(parts)
+    wanted = [float(_replications(rough) * _FEWEST_TRIALS)] * len(parts)
     while True:
         tasks = [part.tasks(run, trials) if trials else [] for part, trials in zip(parts, wanted, strict=True)]
         results = iter(list(run.run_tasks([task for some in tasks for task in some], 0)))
