@@ -17,7 +17,7 @@ if __name__ == "__main__":
         means, sizes = [result.shortfall["mean"] for result in results], [len(result.front) for result in results]
         seconds = max(result.seconds["search"] for result in results)
         print(
-            f"{name}: short by {min(means):.3%} to {max(means):.3%}; {min(sizes)} to {max(sizes)} designs; {seconds:.0f} s"
+            f"{name}: short by {min(means):.3%} to {max(means):.3%}; {min(sizes)}-{max(sizes)} designs; {seconds:.0f} s"
         )
     began = time.perf_counter()
     print(f"The plant: {simrap.run(DESIGNS / 'plant.toml').standing}, {time.perf_counter() - began:.0f} s")
