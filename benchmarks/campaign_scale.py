@@ -31,6 +31,7 @@ def bare_evaluation():
 if __name__ == "__main__":
     one, two = zip(*([campaign(100, workers, "events = 1e7")[0] for workers in (1, 2)] for _ in range(3)), strict=True)
     print(f"100 simulations: two workers are {ratio(one, two)} times as fast as one ({min(one):.0f} s)")
-    (small, small_memory), (large, large_memory) = (campaign(variants, 1) for variants in (10_000, 100_000))
-    print(f"10,000 exact evaluations: {small / 10:.2f} ms each, of which {1e3 * bare_evaluation():.2f} ms evaluate")
-    print(f"100,000 take {large / small:.1f} times as long, in {large_memory / small_memory:.2f} times the memory")
+    rounds = [(*campaign(10_000, 1), *campaign(100_000, 1)) for _ in range(3)]
+    small, small_memory, large, large_memory = zip(*rounds, strict=True)
+    print(f"10,000 exact: up to {max(small) / 10:.2f} ms each, of which {1e3 * bare_evaluation():.2f} ms evaluate")
+    print(f"100,000 take {ratio(large, small)} times as long, in {ratio(large_memory, small_memory)} times the memory")

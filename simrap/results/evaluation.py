@@ -13,6 +13,8 @@ from simrap.results.tabular import Table
 if TYPE_CHECKING:
     import pandas as pd
 
+EVALUATION_FORMAT = 1
+
 
 def figures_dict(figures: Figures) -> dict[str, Any]:
     interval = figures.unavailability_interval
@@ -65,6 +67,7 @@ class Evaluation(Figures):
     def to_dict(self) -> dict[str, Any]:
         """What `simrap evaluate --json` prints."""
         return {
+            "format": EVALUATION_FORMAT,
             "name": self.design.name,
             "by": self.by,
             "method": self.method,

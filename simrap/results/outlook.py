@@ -100,7 +100,8 @@ class Doubted:
     def sentences(self) -> list[str]:
         lines = [
             f"With the doubt in the inputs, availability lies from {text.interval_text(self.unavailability_interval)} "
-            f"(95 % of {self.samples:,} samples; median {_up(self.median)}). Most turns on {self.tornado[0].path}."
+            f"(95 % of {self.samples:,} samples; median {_up(self.median)}). "
+            f"Most turns on {text.short_path(self.tornado[0].path)}."
         ]
         if robust := self.robustness:
             rivals = "proven anew for each" if robust.rivals is None else f"among it and {robust.rivals} rivals"

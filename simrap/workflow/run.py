@@ -1,7 +1,7 @@
 """The main job: a study goes in, and a re-validated cost-availability front comes out."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from importlib import import_module
 from os import PathLike
@@ -14,15 +14,12 @@ from simrap.model.settings import METHODS
 from simrap.optimize.feasibility import feasible_space
 from simrap.optimize.mixes import TooLarge
 from simrap.optimize.shortlist import front_of
-from simrap.results import Evaluation, Point, RunResult, Step
+from simrap.results import RunResult, Step
 from simrap.results.front import ExactFront, spread
 from simrap.simulation.engine import ENGINES
-from simrap.workflow.evaluate import evaluate_design, with_insights
 from simrap.workflow.exact_options import NoFormula, exact_shortlists, is_always_active
-from simrap.workflow.insights.appraiser import Appraiser
 from simrap.workflow.insights.doubt import check_doubt
-from simrap.workflow.insights.importance import is_exact
-from simrap.workflow.insights.robustness import robustness_of
+from simrap.workflow.insights.recommended import in_detail
 from simrap.workflow.job import Found, Job
 from simrap.workflow.load import Source, as_study
 from simrap.workflow.progress import Progress, silent
@@ -76,6 +73,11 @@ def run(
         if validate and not found.steps:
             front, doubts = revalidate(job, front, sorted({best, *spread(range(len(front)), MOST_VALIDATED - 1)}))
             warnings += doubts
+        try:
+            evaluation = in_detail(job, front, best, found.optimal, validate)
+        except StudyError as error:  # the front is worth keeping all the same
+            evaluation = None
+            warnings.append(f"The recommended design could not be looked at in detail: {error}")
         result = RunResult(
             study=study,
             method=method,
@@ -87,7 +89,7 @@ def run(
             seconds={"search": searched - began, "validation": time.perf_counter() - searched if validate else 0.0},
             steps=tuple(Step(alpha, epsilon, z, points[place]) for alpha, epsilon, z, place in found.steps),
             metamodels=found.metamodels,
-            evaluation=_in_detail(job, front, best, found.optimal, validate),
+            evaluation=evaluation,
             warnings=(*warnings, *doubt_about_target(front[best], target)),
         )
         if not found.optimal and all(point.by == "exact" for point in front):
@@ -107,19 +109,6 @@ def _search(job: Job, method: str) -> tuple[str, Found]:
         if all(is_always_active(job.space, index) for index in range(len(job.study.subsystems))):
             raise
         return _search(job, "simulation")
-
-
-def _in_detail(job: Job, front: Sequence[Point], best: int, is_proven: bool, validate: bool) -> Evaluation | None:
-    """The recommended design. Without validation, only what needs no simulation or what the study asks for."""
-    design, appraiser = front[best].design, Appraiser("auto", job.engine, job.workers, job.progress)
-    if not (validate or front[best].by == "exact" or design.doubt or design.simulation.horizon):
-        return None
-    found = evaluate_design(replace(design, simulation=job.settings), "auto", job.engine, job.workers, job.progress)
-    importance = validate or all(is_exact(part) for _, part in design.independent_parts())
-    found = with_insights(replace(found, design=design), appraiser, importance=importance)
-    if found.doubt:
-        found = replace(found, doubt=replace(found.doubt, robustness=robustness_of(front, best, is_proven, appraiser)))
-    return found
 
 
 def _exact_front(job: Job) -> ExactFront | None:
