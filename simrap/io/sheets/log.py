@@ -81,7 +81,7 @@ def _check_no_status_is_missed(sheet: Sheet, columns: Mapping[str, Column], mapp
 
 def read_log(path: Path, mapping: Mapping[str, str] | None = None, decimal: str | None = None) -> Log:
     vocabulary = Vocabulary(_NAMES, mapping)
-    sheet = read_sheet(path, lambda header: vocabulary.score(header) * (not any(map(is_number, header))), decimal)
+    sheet = read_sheet(path, vocabulary.score, decimal)
     columns = vocabulary.columns(sheet.header)
     time = columns.setdefault("time", columns.get("time") or _time_column(sheet, columns))
     flags = [columns[role] for role in ("status", "censored") if role in columns]

@@ -96,7 +96,8 @@ class Sheet:
 
 def _header_place(head: list[Row], score: Score) -> tuple[int, int]:
     """The best score and its row. Where no header is known, the row above the first number."""
-    scores = [score([text_of(cell) for cell in cells]) for _, cells in head]
+    # A row of data can hold a word such as "failed" or "running", so a number counts against a row.
+    scores = [max(score(list(map(text_of, cells))) - any(map(is_number, cells)), 0) for _, cells in head]
     if any(scores):
         return max(scores), scores.index(max(scores))
     return 0, next((place for place, (_, cells) in enumerate(head) if any(map(is_number, cells))), 1) - 1
