@@ -8,7 +8,7 @@ from side_by_side import ratio
 from start_and_memory import STUDY, measured
 
 import simrap
-from simrap.io.paths import Template
+from simrap.model.paths import changed
 
 PATH = "subsystem.S1.component.C1.cost"
 
@@ -22,7 +22,7 @@ def campaign(variants, workers, *lines):
 
 
 def bare_evaluation():
-    study, began = Template(simrap.load(STUDY), [PATH]).study({PATH: 1}), time.perf_counter()
+    study, began = changed(simrap.load(STUDY), {PATH: 1}), time.perf_counter()
     for _ in range(2000):
         simrap.evaluate(study, workers=1)
     return (time.perf_counter() - began) / 2000

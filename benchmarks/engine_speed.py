@@ -9,8 +9,8 @@ import plain_simpy
 from side_by_side import pin_to_one_core, ratio, seconds_each
 
 import simrap
-from simrap.simulation.engine import start
-from simrap.simulation.streams import Seed
+from simrap.model.seed import Seed
+from simrap.simulation.engines import start
 
 UNITS, EVENTS, SIMPY_EVENTS = 6, 20_000_000, 200_000
 PEER_EVENTS, PEER_RUNS = 2_000_000, 200

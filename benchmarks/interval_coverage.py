@@ -12,7 +12,7 @@ from pathlib import Path
 from scipy import stats
 
 import simrap
-from simrap.workflow.workers import Workers
+from simrap.parallel.workers import Workers
 
 CASES = Path(__file__).parent.parent / "tests" / "cases" / "availability"
 PRECISION = 0.05

@@ -14,32 +14,34 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from simrap.campaigns import campaign as campaign
+    from simrap.decision.run import run as run
+    from simrap.evaluation.evaluate import evaluate as evaluate
+    from simrap.fitting.fit import fit as fit
+    from simrap.io.load import load as load
     from simrap.model import *  # noqa: F403
     from simrap.papers import reproduce as reproduce
-    from simrap.report.save import save as save
+    from simrap.papers.two_modes.choice import two_modes as two_modes
     from simrap.results import *  # noqa: F403
-    from simrap.workflow.evaluate import evaluate as evaluate
-    from simrap.workflow.experiment import design as design
-    from simrap.workflow.fit import fit as fit
-    from simrap.workflow.load import load as load
-    from simrap.workflow.run import run as run
-    from simrap.workflow.two_modes import two_modes as two_modes
-    from simrap.workflow.validate import validate as validate
+    from simrap.saving import save as save
+    from simrap.search.experiment import design as design
+    from simrap.validation.compare import validate as validate
+    from simrap.validation.result import Validation as Validation
 
 _EXPORTS = {
     "campaigns": "campaign",
     "model": "Component Decision Doubt Maintenance MetamodelSettings Search SimulationSettings Standby Study "
     "StudyError Subsystem Switch System distribution",
-    "results": "Evaluation Point RunResult Validation",
+    "results": "Evaluation Point RunResult",
+    "decision.run": "run",
+    "evaluation.evaluate": "evaluate",
+    "fitting.fit": "fit",
+    "io.load": "load",
     "papers": "reproduce",
-    "report.save": "save",
-    "workflow.evaluate": "evaluate",
-    "workflow.experiment": "design",
-    "workflow.fit": "fit",
-    "workflow.load": "load",
-    "workflow.run": "run",
-    "workflow.two_modes": "two_modes",
-    "workflow.validate": "validate",
+    "papers.two_modes.choice": "two_modes",
+    "saving": "save",
+    "search.experiment": "design",
+    "validation.compare": "validate",
+    "validation.result": "Validation",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_HOMES)

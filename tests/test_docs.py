@@ -1,5 +1,6 @@
 """The manual against the product."""
 
+import json
 import re
 import shlex
 from pathlib import Path
@@ -9,12 +10,11 @@ import typer
 from typer.testing import CliRunner
 
 from simrap.cli import app
-from simrap.workflow.start import json_schema
 from tests.known import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 TEXTS = {page: page.read_text(encoding="utf-8") for page in PAGES}
-BLOCKS = {page: re.findall(r"(?ms)^```(\w+)\n(.*?)^```", text) for page, text in TEXTS.items()}
+BLOCKS = {page: re.findall(r"(?ms)^```(\w*)\n(.*?)^```", text) for page, text in TEXTS.items()}
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCKS[page]], ids=lambda page: page.name)
@@ -47,6 +47,6 @@ def test_every_option_and_every_key_is_in_the_manual():
     options = {name for c in typer.main.get_command(app).commands.values() for p in c.params for name in p.opts}
     manual = "".join(TEXTS.values())
     assert [option for option in options if option.startswith("--") and option not in manual] == []
-    schemas = [json_schema(kind) for kind in ("study", "campaign")]
+    schemas = [json.loads(CliRunner().invoke(app, ["schema", kind]).stdout) for kind in ("study", "campaign")]
     keys = {key for schema in schemas for table in (schema, *schema["$defs"].values()) for key in table["properties"]}
     assert [key for key in keys if not re.search(rf"[`\[.]{key}[`\]]", manual)] == []

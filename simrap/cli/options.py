@@ -1,4 +1,4 @@
-"""The arguments that several commands share. Their values are checked by the workflows."""
+"""The arguments that several commands share. Their values are checked by the functions that they go to."""
 
 from pathlib import Path
 from typing import Annotated

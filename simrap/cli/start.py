@@ -3,7 +3,7 @@
 import json
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -36,20 +36,20 @@ def init(
     simrap init --from components.csv --limit weight=500
     """
     with working():
+        from simrap.io import examples, study_writer
         from simrap.report.files import write_new_files
         from simrap.results.text import paragraphs, printable
-        from simrap.workflow import start
 
         if example and sheet:
             raise typer.BadParameter("give an example or --from, not both")
         if (limit or column or decimal) and not sheet:
             raise typer.BadParameter("--limit, --column and --decimal go with --from")
         study = options.load(sheet, limit, column, decimal) if sheet else None
-        files = (
-            {f"{sheet.stem}.toml": start.study_from_sheet(study)}
-            if sheet and study
-            else start.example(example or start.FIRST_EXAMPLE)
-        )
+        if sheet and study:
+            notes = "".join(f"# {printable(note)}\n" for note in study.notes)
+            files = {f"{sheet.stem}.toml": notes + study_writer.study_text(study)}
+        else:
+            files = examples.example(example or "cooling-water")
         first = next(iter(files))
         if str(out) == "-":
             sys.stdout.write(files[first])
@@ -90,6 +90,10 @@ def schema(kind: Annotated[str, typer.Argument(metavar="[study|campaign]")] = "s
     simrap schema > study.schema.json
     """
     with working():
-        from simrap.workflow.start import json_schema
+        from simrap.campaigns.schema import CampaignFile
+        from simrap.io.schema import StudyFile
+        from simrap.model.checks import one_of
 
-        print(json.dumps(json_schema(kind), indent=2))
+        tables: dict[str, Any] = {"study": StudyFile, "campaign": CampaignFile}
+        found = tables[one_of("the kind of file", kind, tables)].model_json_schema()
+        print(json.dumps({"$schema": "https://json-schema.org/draft/2020-12/schema", **found}, indent=2))

@@ -127,7 +127,7 @@ def design(
     with working():
         from simrap.report.tables import csv_text
         from simrap.results.text import paragraphs
-        from simrap.workflow.experiment import run_sheet
+        from simrap.search.experiment import run_sheet
 
         loaded = options.load(study, limit, column, decimal)
         sheet = csv_text(*run_sheet(simrap.design(loaded)))

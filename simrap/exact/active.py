@@ -98,12 +98,17 @@ def shares(subsystem: Subsystem, counts: NDArray[np.int64]) -> tuple[Floats, Flo
     return np.exp(up), np.exp(down)
 
 
-def solve(subsystem: Subsystem) -> Figures:
-    """An outage begins when a unit fails while exactly k - 1 of the others run."""
+def _with_one_less(subsystem: Subsystem) -> tuple[list[Cycle], NDArray[np.int64], Floats]:
+    """The installed types' cycles and counts, and `_log_running` of all units and then of one less of each type."""
     cycles = [unit_cycle(component) for component in subsystem.installed]
     counts = np.array([component.count for component in subsystem.installed], dtype=np.int64)
-    all_then_one_less = np.vstack([counts, counts - np.eye(len(counts), dtype=np.int64)])
-    running = _log_running(cycles, all_then_one_less, subsystem.k)
+    mixes = np.vstack([counts, counts - np.eye(len(counts), dtype=np.int64)])
+    return cycles, counts, _log_running(cycles, mixes, subsystem.k)
+
+
+def solve(subsystem: Subsystem) -> Figures:
+    """An outage begins when a unit fails while exactly k - 1 of the others run."""
+    cycles, counts, running = _with_one_less(subsystem)
     up, down, whole = (float(share[0]) for share in _log_shares(subsystem, running[:1]))
     rates = [cycle.rate for cycle in cycles if cycle.rate is not None]
     critical = np.exp(running[1:, subsystem.k - 1] - whole)
@@ -116,9 +121,7 @@ def importance(subsystem: Subsystem) -> tuple[Floats, Floats]:
 
     While the subsystem is down, the units that are out share the blame equally.
     """
-    cycles = [unit_cycle(component) for component in subsystem.installed]
-    counts, k = np.array([component.count for component in subsystem.installed], dtype=np.int64), subsystem.k
-    running = _log_running(cycles, np.vstack([counts, counts - np.eye(len(counts), dtype=np.int64)]), k)
+    (cycles, counts, running), k = _with_one_less(subsystem), subsystem.k
     others = np.exp(running[1:, :k] - _log_shares(subsystem, running[:1])[2])
     blame = (others / (subsystem.units - np.arange(k)))[:, (k - 1) * subsystem.suspends :].sum(axis=1)
     return counts * [cycle.unavailability for cycle in cycles] * blame, others[:, k - 1]

@@ -87,3 +87,8 @@ def attempt(design: Study) -> Solution | StudyError:
         subsystems |= {place: (figures, formula.name(part)) for place, figures in zip(places, each, strict=True)}
     figures, names = zip(*(subsystems[place] for place in sorted(subsystems)), strict=True)
     return Solution(in_series(wholes), figures, names)
+
+
+def exact_figures(design: Study) -> Figures | None:
+    answer = attempt(design)
+    return answer.system if isinstance(answer, Solution) else None

@@ -1,1 +1,1 @@
-"""Reading what users write: studies, campaigns, sheets and logs; and the store of a campaign's results."""
+"""Reading what users write: studies and sheets."""

@@ -1,30 +1,19 @@
 """From a study file to a `Study`."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from simrap import model
-from simrap.io.schema import FORMAT, ComponentTable, StudyFile, SubsystemTable
+from simrap.io.schema import FORMAT, StudyFile
 from simrap.io.text import NOT_UNICODE, decode, is_unicode, read_bytes
 from simrap.io.toml import Document, Table, check_format, checked, entry_place, flattened, parse_toml
-from simrap.model import Component, Study, StudyError, Subsystem, checks, distribution
+from simrap.model import Study, StudyError
+from simrap.model.component import with_times
 from simrap.model.errors import at, in_file
+from simrap.model.paths import ARRAYS, inner_types
 from simrap.model.ranges import RANGE_KEYS
-
-_TYPES: dict[str, Callable[..., Any]] = {
-    "standby": model.Standby,
-    "maintenance": model.Maintenance,
-    "switch": model.Switch,
-    "system": model.System,
-    "search": model.Search,
-    "metamodel": model.MetamodelSettings,
-    "simulation": model.SimulationSettings,
-    "decision": model.Decision,
-    "doubt": lambda ranges, **keys: model.Doubt(ranges=flattened(ranges, ("dist", *RANGE_KEYS)), **keys),
-}
 
 
 def read_study(path: str | PathLike[str]) -> Study:
@@ -33,41 +22,29 @@ def read_study(path: str | PathLike[str]) -> Study:
     return study if is_unicode(content) else replace(study, notes=(NOT_UNICODE,))
 
 
-def study_from(document: Document, file: str | None = None, unchanged: Mapping[int, Subsystem] | None = None) -> Study:
-    """The study that the parsed TOML describes. Subsystems that are `unchanged` are not built again."""
+def study_from(document: Document, file: str | None = None) -> Study:
+    """The study that the parsed TOML describes."""
     check_format(document, FORMAT)
     if "subsystem" not in document and set(document) <= set(StudyFile.model_fields):
         raise StudyError("there is no [[subsystem]]; a study needs at least one")
-    values = _values(checked(StudyFile, document), place="[{}]")
-    values.pop("format", None)
-    subsystems = [(unchanged or {}).get(i) or _subsystem(i, table) for i, table in enumerate(values.pop("subsystem"))]
-    return Study(subsystems, **values, file=file)
+    return Study(**_values(checked(StudyFile, document), Study), file=file)
 
 
-def _values(table: Table, place: str = "{}") -> dict[str, Any]:
+def _values(table: Table, kind: type) -> dict[str, Any]:
     """The table's keys, with each inner table made into its model type."""
-    values = table.given()
-    for key in [key for key in values if key in _TYPES]:
-        with at(place.format(key)):
-            values[key] = _TYPES[key](**values[key].given())
-    return values
+    values, types = {ARRAYS.get(key, key): value for key, value in table.given().items()}, inner_types(kind)
+    values.pop("format", None)
+    for key, value in table.given().items():
+        if key in ARRAYS:
+            places = (entry_place(key, index, entry.name) for index, entry in enumerate(value))
+            values[ARRAYS[key]] = list(map(partial(_built, types[ARRAYS[key]]), value, places))
+        elif isinstance(value, Table):
+            values[key] = _built(types[key], value, f"[{key}]" if kind is Study else key)
+        elif key == "ranges":
+            values[key] = flattened(value, ("dist", *RANGE_KEYS))
+    return with_times(values)
 
 
-def _subsystem(index: int, table: SubsystemTable) -> Subsystem:
-    with at(entry_place("subsystem", index, table.name)):
-        values = _values(table)
-        components = [_component(index, component) for index, component in enumerate(values.pop("component"))]
-        return Subsystem(components=components, **values)
-
-
-def _component(index: int, table: ComponentTable) -> Component:
-    with at(entry_place("component", index, table.name)):
-        values = _values(table)
-        for key, mean_key in (("ttf", "mttf"), ("ttr", "mttr")):
-            if mean_key in values and key in values:
-                raise StudyError(f"{key} and {mean_key} both give the same time; keep one")
-            if mean_key in values:
-                mean = values.pop(mean_key)
-                checks.positive(mean_key, mean)
-                values[key] = distribution("exponential", mean=mean)
-        return Component(**values)
+def _built(kind: type, table: Table, place: str) -> Any:
+    with at(place):
+        return kind(**_values(table, kind))

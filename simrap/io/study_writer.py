@@ -9,8 +9,9 @@ from typing import Any
 from simrap.io.schema import FORMAT
 from simrap.io.toml import Document
 from simrap.model import Distribution, Study
+from simrap.model.paths import ARRAYS
 
-_ARRAYS = {"subsystems": "subsystem", "components": "component"}
+_ARRAYS = {field: key for key, field in ARRAYS.items()}
 
 
 def _plain(value: Any) -> Any:
@@ -57,9 +58,9 @@ def inline(value: Any) -> str:
 
 
 def _lines(table: Document, path: str) -> Iterator[str]:
-    below = [key for key, value in table.items() if key in _ARRAYS.values() or (not path and isinstance(value, dict))]
+    below = [key for key, value in table.items() if key in ARRAYS or (not path and isinstance(value, dict))]
     yield from (f"{_key(key)} = {inline(value)}" for key, value in table.items() if key not in below)
-    for key in sorted(below, key=lambda key: key in _ARRAYS.values()):
+    for key in sorted(below, key=lambda key: key in ARRAYS):
         if isinstance(table[key], dict):
             yield from ("", f"[{key}]", *(f"{_key(name)} = {inline(value)}" for name, value in table[key].items()))
         for entry in table[key] if isinstance(table[key], list) else ():

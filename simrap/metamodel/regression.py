@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from simrap.doe import Plan
-from simrap.metamodel.fitted import Anova, AnovaRow, Estimate, Floats, Metamodel
+from simrap.metamodel.fitted import Anova, AnovaRow, Estimate, Metamodel
 from simrap.metamodel.terms import Term, columns
+from simrap.model.distributions.base import Floats
 
 
 def rounding_floor(observed: Floats) -> float:

@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simrap.doe import Plan
-from simrap.metamodel.fitted import Floats, Metamodel
+from simrap.metamodel.fitted import Metamodel
 from simrap.metamodel.regression import f_test, least_squares, rounding_floor
 from simrap.metamodel.terms import INTERCEPT, Term, columns, quadratic_terms
+from simrap.model.distributions.base import Floats
 
 
 def _entering(coded: Floats, observed: Floats, chosen: list[Term], offered: list[Term]) -> tuple[float, Term] | None:
@@ -35,7 +36,7 @@ def _leaving(coded: Floats, observed: Floats, chosen: list[Term]) -> tuple[float
     values = inverse @ observed
     squares, freedom = float(((observed - matrix @ values) ** 2).sum()), len(observed) - len(chosen)
     loss = (values**2 / (inverse**2).sum(axis=1))[1:]
-    worst, floor = int(np.argmin(loss)), rounding_floor(observed)
+    worst, floor = int(np.argmax(loss <= loss.min() * (1 + 1e-10))), rounding_floor(observed)  # of equals, the first
     if squares <= floor:
         return float(loss[worst] <= floor), chosen[1 + worst]
     return f_test(loss[worst] * freedom / squares, 1, freedom), chosen[1 + worst]

@@ -6,8 +6,21 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 from simrap.model import checks
-from simrap.model.distributions import Distribution, as_distribution
+from simrap.model.distributions import Distribution, as_distribution, distribution
 from simrap.model.errors import StudyError, at
+
+MEAN_KEYS = {"mttf": "ttf", "mttr": "ttr"}
+
+
+def with_times(keys: dict[str, Any]) -> dict[str, Any]:
+    """A component's keys, with `mttf` and `mttr` made into the exponential times that they stand for."""
+    for mean_key, key in MEAN_KEYS.items():
+        if mean_key in keys:
+            if key in keys:
+                raise StudyError(f"{key} and {mean_key} both give the same time; keep one")
+            checks.positive(mean_key, keys[mean_key])
+            keys[key] = distribution("exponential", mean=keys.pop(mean_key))
+    return keys
 
 
 def checked_time(key: str, value: object) -> Distribution:

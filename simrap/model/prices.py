@@ -31,15 +31,8 @@ def base_price(subsystem: Subsystem, resource: str) -> Decimal:
 
 
 def price(subsystem: Subsystem, resource: str) -> Decimal:
-    """The first `active` units, in the order of the file, are priced as running and the rest as spares."""
-    total, vacancies = base_price(subsystem, resource), subsystem.running_units
-    for component, count in zip(subsystem.components, subsystem.counts, strict=True):
-        running = min(count, vacancies)
-        vacancies -= running
-        total += running * unit_price(component, resource, spare=False)
-        if count > running:
-            total += (count - running) * unit_price(component, resource, spare=True)
-    return total
+    units = (count * unit_price(component, resource, spare=spare) for component, count, spare in subsystem.duties())
+    return sum(units, base_price(subsystem, resource))
 
 
 def total_price(subsystems: Sequence[Subsystem], resource: str) -> float:

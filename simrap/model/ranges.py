@@ -68,6 +68,13 @@ def value_at(spread: Range | Distribution, share: float) -> float:
     return min(math.floor(value), int(spread.high)) if spread.whole else value
 
 
+def ends(spread: Range | Distribution) -> tuple[float, float]:
+    """Those of a distribution hold its middle 95 %."""
+    return (
+        (spread.low, spread.high) if isinstance(spread, Range) else (value_at(spread, 0.025), value_at(spread, 0.975))
+    )
+
+
 def latin_hypercube(size: int, dimensions: int, rng: np.random.Generator) -> Floats:
     """Shares: each column has one in each of `size` equal slices, and does not depend on the columns after it."""
     columns = [(rng.permutation(size) + rng.random(size)) / size for _ in range(dimensions)]

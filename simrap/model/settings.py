@@ -6,7 +6,7 @@ from typing import Any
 
 from simrap.model import checks
 from simrap.model.errors import StudyError, quoted
-from simrap.model.ranges import as_ranges
+from simrap.model.ranges import as_ranges, ends
 
 METHODS = ("auto", "exact", "epsilon", "metamodel", "nsga2", "simulation")
 RESPONSES = ("availability", "log")
@@ -147,3 +147,8 @@ class Doubt:
         checks.store(
             self, ranges=checks.Amounts(ranges), samples=checks.whole("samples", self.samples, 20, MAX_SAMPLES)
         )
+
+    @property
+    def extremes(self) -> list[dict[str, float]]:
+        """Each number alone at its low end, and then at its high end."""
+        return [{path: end} for path, spread in self.ranges.items() for end in ends(spread)]

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 
 from simrap.model import checks
 from simrap.model.component import Component
 from simrap.model.errors import StudyError, at, quoted, suggestion
+from simrap.model.paths import changed
+from simrap.model.ranges import latin_hypercube, value_at
+from simrap.model.seed import SAMPLES, Seed
 from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
 from simrap.model.subsystem import WHILE_DOWN, Subsystem
 
@@ -71,6 +75,23 @@ class Study:
                 raise StudyError(f"no component uses {quoted(name)}. {suggestion(name, known)}", ("[limits]",))
         if self.system != System() and any(c.availability is not None for s in self.subsystems for c in s.components):
             raise StudyError("these rules act on times; give ttf and ttr in place of availability", ("[system]",))
+
+    def under(self, values: Mapping[str, float]) -> "Study":
+        """With some of the doubtful numbers at these values, and no doubt left."""
+        with at("[doubt]"), at(", ".join(f"{quoted(path)} = {value:.6g}" for path, value in list(values.items())[:5])):
+            return changed(self, {**values, "doubt": None})
+
+    @cached_property
+    def doubt_samples(self) -> list[dict[str, float]]:
+        """A Latin hypercube over `[doubt]`. Each sample, and each end of a range, is checked to give a sound study."""
+        if self.doubt is None:
+            return []
+        ranges, rng = self.doubt.ranges, Seed(self.simulation.seed, (SAMPLES,)).generator()
+        shares = latin_hypercube(self.doubt.samples, len(ranges), rng).tolist()
+        samples = [dict(zip(ranges, map(value_at, ranges.values(), row), strict=True)) for row in shares]
+        for values in (*self.doubt.extremes, *samples):
+            self.under(values)
+        return samples
 
     @property
     def resources(self) -> list[str]:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -112,6 +112,13 @@ class Subsystem:
     def running_units(self) -> int:
         """How many units run when none has failed."""
         return min(self.active, self.units) if isinstance(self.active, int) else self.units
+
+    def duties(self) -> Iterator[tuple[Component, int, bool]]:
+        """Each type with a count, and whether those are spares. The first `active` units of the file run."""
+        vacancies = self.running_units
+        for component, count in zip(self.components, self.counts, strict=True):
+            vacancies -= (running := min(count, vacancies))
+            yield from ((component, many, spare) for many, spare in ((running, False), (count - running, True)) if many)
 
     @property
     def has_spares(self) -> bool:

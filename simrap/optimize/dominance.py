@@ -18,7 +18,7 @@ _MOST_CELLS = 2**18
 _LONGEST_SIDE = 2**14
 _FEW = 400
 """Up to so many rows, comparing all pairs is quicker than filling a grid of several resources."""
-_ROUNDING = 1e-13
+ROUNDING = 1e-13
 """Values closer than this, relatively, are equal: sums of the same terms in another order differ by about so much."""
 
 
@@ -74,7 +74,7 @@ def _merge(prices: Ints, values: Floats, adds: Ints, gains: Floats, room: Ints, 
             kept[count, 0], kept[count, 1] = row, j
             count += 1
             np.add(prices[row], adds[j], use)
-            _enter(use, -loss + _ROUNDING * abs(loss), grid, best, stack)
+            _enter(use, -loss + ROUNDING * abs(loss), grid, best, stack)
             following = _next_unbeaten(prices, values, row + 1, adds[j], gains[j], room, grid, best)
         if following < len(values):
             heapq.heapreplace(heap, (prices[following, 0] + adds[j, 0], -(values[following] + gains[j]), j, following))
@@ -121,7 +121,7 @@ def undominated(prices: Ints, values: Floats) -> Ints:
     order = np.lexsort((-values, prices[:, 0]))
     if prices.shape[1] > 2 and len(order) <= _FEW:
         price, value = prices[order], values[order]
-        beats = (price[:, None] <= price).all(axis=2) & ((value + _ROUNDING * np.abs(value))[:, None] >= value)
+        beats = (price[:, None] <= price).all(axis=2) & ((value + ROUNDING * np.abs(value))[:, None] >= value)
         return order[~np.triu(beats, 1).any(axis=0)]
     nothing = np.zeros((1, prices.shape[1]), np.int64)
     room = prices.max(axis=0, initial=0)

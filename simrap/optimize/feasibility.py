@@ -4,7 +4,7 @@ import numpy as np
 
 from simrap.model import Study, StudyError
 from simrap.optimize.mixes import check_size, variant_mixes
-from simrap.optimize.series import best_sums
+from simrap.optimize.series import best_sums, sum_over
 from simrap.optimize.space import NO_LIMIT, Ints, Options, Space
 
 _MOST_SMALLEST_MIXES = 2_000_000
@@ -28,7 +28,7 @@ def _least(space: Space, prices: list[Ints], resource: int) -> int | None:
     columns = [resource, *(r for r, limit in enumerate(space.limits) if r != resource and limit < NO_LIMIT)]
     limits = np.array([NO_LIMIT, *space.limits[columns[1:]]])
     choice = best_sums([price[:, columns] for price in prices], [np.zeros(len(price)) for price in prices], limits)
-    return sum(int(price[row, resource]) for price, row in zip(prices, choice[0], strict=True)) if len(choice) else None
+    return int(sum_over(prices, choice[0])[resource]) if len(choice) else None
 
 
 def feasible_space(study: Study) -> Space:

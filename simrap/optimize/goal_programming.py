@@ -10,20 +10,12 @@ import numpy as np
 
 from simrap.model.distributions.base import Floats
 from simrap.optimize.milp import Choice
-from simrap.optimize.series import best_sums
-from simrap.optimize.shortlist import Shortlist
+from simrap.optimize.series import best_sums, sum_over
+from simrap.optimize.shortlist import Shortlist, cost_of, value_of
 from simrap.optimize.space import NO_LIMIT, Ints
 
 _SCALE = 1e4
 """The best design's loss of ln A is about this to the solver, whose tolerances are absolute."""
-
-
-def _cost(shortlists: Sequence[Shortlist], rows: Sequence[int]) -> int:
-    return sum(int(one.options.prices[row, 0]) for one, row in zip(shortlists, rows, strict=True))
-
-
-def _least_cost(choice: Choice) -> list[int]:
-    return choice.maximise(choice.total([price[:, 0].min() - price[:, 0] for price in choice.prices]))
 
 
 def _most_available(shortlists: Sequence[Shortlist], limits: Ints) -> list[int]:
@@ -32,12 +24,12 @@ def _most_available(shortlists: Sequence[Shortlist], limits: Ints) -> list[int]:
     while True:  # with many nines, the first solve only shows the scale at which designs differ
         values = [np.maximum(one.values / loss, -2.0) * _SCALE for one in shortlists]
         rows = choice.maximise(choice.total(values))
-        best = sum(float(column[row]) for column, row in zip(values, rows, strict=True))
+        best = float(sum_over(values, rows))
         if best == 0 or best < -_SCALE / 100:
             break
         loss *= -best / _SCALE
     choice.problem += choice.total(values) >= best - 1e-6
-    return _least_cost(choice)
+    return choice.cheapest()
 
 
 def _bounds(shortlists: Sequence[Shortlist], limits: Ints) -> list[Floats]:
@@ -68,7 +60,7 @@ def most_available(shortlists: Sequence[Shortlist], limits: Ints, epsilon: int =
         some = [one.take(rows) for one, rows in zip(shortlists, kept, strict=True)]
         if len(best_sums([one.options.prices for one in some], [np.zeros(len(rows)) for rows in kept], limits)):
             best = [int(rows[row]) for rows, row in zip(kept, _most_available(some, limits), strict=True)]
-            value = sum(float(one.values[row]) for one, row in zip(shortlists, best, strict=True))
+            value = value_of(shortlists, best)
             if (needed := max(int((bound >= value * (1 + 1e-9) - 1e-12).sum()) for bound in bounds)) <= size:
                 return best
             size = min(needed, 4 * size)
@@ -78,16 +70,16 @@ def most_available(shortlists: Sequence[Shortlist], limits: Ints, epsilon: int =
 
 def extremes(shortlists: Sequence[Shortlist], limits: Ints) -> tuple[list[int], list[int]]:
     """Cost first and then availability; availability first and then cost."""
-    least = _cost(shortlists, _least_cost(Choice([one.options.prices for one in shortlists], limits)))
+    least = cost_of(shortlists, Choice([one.options.prices for one in shortlists], limits).cheapest())
     return most_available(shortlists, limits, least), most_available(shortlists, limits)
 
 
 def epsilon_front(shortlists: Sequence[Shortlist], limits: Ints, share: float = 0.0) -> Iterator[list[int]]:
     """From the dearest end to the cheapest, each design cheaper than the last by at least a `share` of the range."""
     cheapest, rows = extremes(shortlists, limits)
-    least = _cost(shortlists, cheapest)
-    stride = max(int(share * (_cost(shortlists, rows) - least)), 1)
-    while (cost := _cost(shortlists, rows)) > least:
+    least = cost_of(shortlists, cheapest)
+    stride = max(int(share * (cost_of(shortlists, rows) - least)), 1)
+    while (cost := cost_of(shortlists, rows)) > least:
         yield rows
         rows = most_available(shortlists, limits, max(cost - stride, least))
     yield rows

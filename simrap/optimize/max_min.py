@@ -10,8 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from simrap.model.distributions.base import Floats
-from simrap.optimize.dominance import undominated
+from simrap.optimize.dominance import ROUNDING, undominated
 from simrap.optimize.milp import Choice
+from simrap.optimize.series import sum_over
 from simrap.optimize.shortlist import Shortlist
 from simrap.optimize.space import Ints
 
@@ -24,7 +25,8 @@ class MaxMin:
         self.prices = [one.options.prices for one in shortlists]
         self.values = [one.values for one in shortlists]
         levels = np.unique(np.concatenate(self.values))
-        self.ranks = [np.searchsorted(levels, values) for values in self.values]
+        levels = levels[np.r_[True, np.diff(levels) > ROUNDING * np.abs(levels[1:])]]
+        self.ranks = [np.searchsorted(levels, values, side="right") - 1 for values in self.values]
         self._reached: list[tuple[int, int, list[int]]] = []
         """The rank of z, the cost and the rows of each design found."""
 
@@ -60,8 +62,7 @@ class MaxMin:
 
     def _least_cost(self, rank: int, limits: Ints) -> int:
         choice, _ = self._choice(rank, limits, [np.zeros(len(ranks)) for ranks in self.ranks])
-        best = choice.maximise(choice.total([price[:, 0].min() - price[:, 0] for price in choice.prices]))
-        return sum(int(price[row, 0]) for price, row in zip(choice.prices, best, strict=True))
+        return int(sum_over(choice.prices, choice.cheapest())[0])
 
     def _highest_sum(self, rank: int, limits: Ints) -> list[int]:
         choice, rows = self._choice(rank, limits, self.values)

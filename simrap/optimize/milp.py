@@ -12,6 +12,7 @@ import pulp
 from numpy.typing import ArrayLike
 
 from simrap.optimize.mixes import TooLarge
+from simrap.optimize.series import sum_over
 from simrap.optimize.space import NO_LIMIT, Ints
 
 TIME_LIMIT = 600
@@ -42,6 +43,9 @@ class Choice:
     def total(self, values: Sequence[ArrayLike]) -> Any:
         return pulp.lpSum(self.worth(index, column) for index, column in enumerate(values))
 
+    def cheapest(self) -> list[int]:
+        return self.maximise(self.total([price[:, 0].min() - price[:, 0] for price in self.prices]))
+
     def maximise(self, objective: Any) -> list[int]:
         """The row chosen for each subsystem, proven optimal. The problem must be feasible."""
         self.problem.setObjective(objective)
@@ -52,7 +56,7 @@ class Choice:
             if status != highspy.HighsModelStatus.kOptimal:
                 raise TooLarge(f"HiGHS ended with {status.name} and no proven optimum; lower max_units or the limits")
             rows = [int(np.argmax([x.value() for x in variables])) for variables in self.chosen]
-            if (sum(price[row] for price, row in zip(self.prices, rows, strict=True)) <= self.limits).all():
+            if (sum_over(self.prices, rows) <= self.limits).all():
                 return rows
             # Over a limit by less than the solver's tolerance: rule this design out.
             self.problem += pulp.lpSum(x[row] for x, row in zip(self.chosen, rows, strict=True)) <= len(rows) - 1

@@ -4,9 +4,11 @@ ln A is a sum over the subsystems, and so is each price. A partial design that a
 part of a Pareto-optimal one, so only the undominated are carried from one subsystem to the next.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from simrap.model.distributions.base import Floats
 from simrap.optimize.dominance import best_pairs, undominated
@@ -17,6 +19,11 @@ MAX_PARTIAL_DESIGNS = 100_000_000
 """Kept over all subsystems, at 8 bytes each."""
 MAX_COMPARISONS = 100_000_000_000
 _MOST_AT_ONCE = 10_000_000
+
+
+def sum_over(columns: Iterable[NDArray[Any]], choice: ArrayLike) -> Any:
+    """The sum of one row of each column. `choice` names the rows: once, or for each of several designs."""
+    return np.sum([column[rows] for column, rows in zip(columns, np.transpose(choice), strict=True)], axis=0)
 
 
 def best_sums(prices: Sequence[Ints], values: Sequence[Floats], limits: Ints, *, open_ended: bool = False) -> Ints:

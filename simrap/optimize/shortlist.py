@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from simrap.model import Subsystem
 from simrap.model.checks import MAX_UNITS
 from simrap.model.distributions.base import Floats
 from simrap.optimize.dominance import undominated
 from simrap.optimize.mixes import most_more, variant_mixes
-from simrap.optimize.series import best_sums
+from simrap.optimize.series import best_sums, sum_over
 from simrap.optimize.space import Ints, Options, Space
 
 Design = tuple[Subsystem, ...]
@@ -51,9 +53,15 @@ def parallel_options(space: Space, index: int, variant: int, gains: Floats) -> O
     if sum(int(part.sum(axis=1).max(initial=0)) for part in parts) > most:  # units are then one more resource
         prices, limits = np.column_stack([prices, np.ones(len(gains), np.int64)]), np.append(limits, most)
     choice = best_sums([part @ prices for part in parts], [part @ gains for part in parts], limits, open_ended=True)
-    return space.options(
-        index, variant, np.sum([part[rows] for part, rows in zip(parts, choice.T, strict=True)], axis=0)
-    )
+    return space.options(index, variant, sum_over(parts, choice))
+
+
+def cost_of(shortlists: Sequence[Shortlist], choice: ArrayLike) -> Any:
+    return sum_over((one.options.prices[:, 0] for one in shortlists), choice)
+
+
+def value_of(shortlists: Sequence[Shortlist], choice: ArrayLike) -> Any:
+    return sum_over((one.values for one in shortlists), choice)
 
 
 def front_of(space: Space, shortlists: Sequence[Shortlist]) -> Ints:

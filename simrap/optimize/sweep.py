@@ -5,13 +5,11 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from simrap.model import Subsystem
 from simrap.model.distributions.base import Floats
 from simrap.model.prices import decimal
 from simrap.optimize.mixes import check_size, mixes
-from simrap.optimize.shortlist import Design, Shortlist, front_of, shortlist
+from simrap.optimize.shortlist import Design, Shortlist, cost_of, front_of, shortlist
 from simrap.optimize.space import NO_LIMIT, Ints, Options, Space
 
 Predict = Callable[[Ints], Floats]
@@ -37,10 +35,6 @@ def _shortlist(space: Space, index: int, predict: Predict) -> Shortlist:
     return shortlist(mixes(space, index), value)
 
 
-def _cost(shortlists: Sequence[Shortlist], rows: Sequence[int]) -> int:
-    return sum(int(one.options.prices[row, 0]) for one, row in zip(shortlists, rows, strict=True))
-
-
 def _max_min(space: Space, shortlists: Sequence[Shortlist]) -> tuple[int, Callable[[int], list[int]]]:
     from simrap.optimize.max_min import MaxMin
 
@@ -51,7 +45,7 @@ def _max_min(space: Space, shortlists: Sequence[Shortlist]) -> tuple[int, Callab
 def _product(space: Space, shortlists: Sequence[Shortlist]) -> tuple[int, Callable[[int], list[int]]]:
     """With ln A for values the objective is a sum, and dynamic programming solves every epsilon at once."""
     choice = front_of(space, shortlists)
-    costs = np.sum([one.options.prices[rows, 0] for one, rows in zip(shortlists, choice.T, strict=True)], axis=0)
+    costs = cost_of(shortlists, choice)
     return int(costs[0]), lambda epsilon: choice[bisect.bisect_right(costs, epsilon) - 1].tolist()
 
 
@@ -64,7 +58,7 @@ def epsilon_sweep(space: Space, predictors: Sequence[Predict], budget: float | N
     cheapest, solve = (_product if settings.objective == "product" else _max_min)(space, shortlists)
     least = decimal(space.amount(cheapest))
     if settings.cost_range is None:  # the payoff table
-        span = decimal(space.amount(_cost(shortlists, solve(NO_LIMIT)) - cheapest))
+        span = decimal(space.amount(cost_of(shortlists, solve(NO_LIMIT)) - cheapest))
     else:
         span = decimal(settings.cost_range)
     steps = {alpha: float(least + decimal(alpha) * span) for alpha in alphas(settings.alpha_step)}

@@ -3,8 +3,8 @@
 from importlib import import_module
 
 from simrap.model import checks
-from simrap.results.reproduction import Reproduction
-from simrap.workflow.progress import Progress, counted, silent
+from simrap.papers.result import Reproduction
+from simrap.parallel.progress import Progress, counted, silent
 
 PAPERS = {
     "keshavarz-ghorabaee-2017": "keshavarz_ghorabaee",

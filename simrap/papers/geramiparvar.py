@@ -6,9 +6,9 @@ from statistics import fmean
 from simrap.optimize.topsis import closeness
 from simrap.papers import wang_loman
 from simrap.papers.printed import printed
+from simrap.papers.result import DIFFERS, MATCHES, Entry, Paper, compared
 from simrap.papers.wang_loman import STAGES, STRATEGIES, Allocation, allocation, front, kinds, lightest
 from simrap.results.plot import Plot, Series
-from simrap.results.reproduction import DIFFERS, MATCHES, Entry, Paper, compared
 
 PRINTED_WEIGHT = 170
 WEIGHT = 300

@@ -6,18 +6,19 @@ from statistics import fmean
 
 import numpy as np
 
+from simrap.decision.run import run
+from simrap.evaluation.evaluate import evaluate
 from simrap.io.examples import example_folder
+from simrap.io.load import load
 from simrap.metamodel import Metamodel
 from simrap.model import Study
 from simrap.optimize.feasibility import feasible_space
 from simrap.optimize.sweep import epsilon_sweep
 from simrap.papers.printed import DATA, printed
-from simrap.results import Evaluation, RunResult
+from simrap.papers.result import DIFFERS, Entry, Paper, compared, same, widest_gap
+from simrap.results import Evaluation
+from simrap.results.front import ExactFront
 from simrap.results.plot import Plot, Series
-from simrap.results.reproduction import DIFFERS, Entry, Paper, compared, same, widest_gap
-from simrap.workflow.evaluate import evaluate
-from simrap.workflow.load import load
-from simrap.workflow.run import run
 
 _R_SQUARED = ("0.9953", "0.9986", "0.9857", "0.9827", "0.9888")
 _NOISE = 0.05
@@ -73,10 +74,10 @@ def _printed_design(study: Study, row: dict[str, str]) -> Evaluation:
     return evaluate(study.with_subsystems(subsystems), workers=1)
 
 
-def _front_plot(proven: RunResult, optima: list[Evaluation], designs: list[Evaluation]) -> Plot:
+def _front_plot(proven: ExactFront, optima: list[Evaluation], designs: list[Evaluation]) -> Plot:
     costs, rows = [design.cost for design in designs], printed("2017-designs")
     series = [
-        Series("Exact front", [p.cost for p in proven.front], [p.availability for p in proven.front], "steps"),
+        Series("Exact front", proven.costs, [proven.best_for(cost).availability for cost in proven.costs], "steps"),
         Series("Table 19, as printed", costs, [float(row["average"]) for row in rows], "points"),
         Series("Table 18's designs, exact", costs, [design.availability for design in designs], "points"),
         Series("Optima of model 21, exact", [one.cost for one in optima], [one.availability for one in optima]),
@@ -88,7 +89,9 @@ def _front_plot(proven: RunResult, optima: list[Evaluation], designs: list[Evalu
 def reproduce() -> Paper:
     study = load(example_folder() / "doe-2017.toml")
     ours = run(study, responses=DATA / "2017-responses.csv", validate=False, workers=1)
-    proven = run(study, method="exact", validate=False, workers=1)
+    proven = ours.exact_front
+    assert proven is not None
+    top = proven.best_for(proven.costs[-1]).availability
     models, rows = _as_printed(ours.metamodels), printed("2017-designs")
     steps = epsilon_sweep(feasible_space(study), [model.predict for model in models])
     optima = {step.alpha: evaluate(study.with_subsystems(step.design), workers=1) for step in steps}
@@ -100,17 +103,16 @@ def reproduce() -> Paper:
         table_18.append(compared("Table 18", f"{item}: cost of the design", row["cost"], design.cost))
         table_18.append(compared("Table 18", f"{item}: z, against the best", f"{z:.5f}", best))
         table_19.append(compared("Table 19", item, row["average"], design.availability, 3 * float(row["sd"])))
-    spans = [optima[1].cost - optima[0].cost, proven.front[-1].cost - proven.front[0].cost]
+    spans = [optima[1].cost - optima[0].cost, proven.costs[-1] - proven.costs[0]]
     setup = [
         same("Eqs. 13, 14 and 22", "levels", [1, 3], [models[0].plan.levels.low, models[0].plan.levels.high]),
         compared("Eqs. 13, 14 and 22", "least cost", "912", optima[0].cost),
         compared("Eqs. 13, 14 and 22", "cost range", "5022", spans[0]),
     ]
 
-    assert ours.exact_front is not None
-    gains = np.array([ours.exact_front.best_for(d.cost).availability / d.availability - 1 for d in designs])
+    gains = np.array([proven.best_for(d.cost).availability / d.availability - 1 for d in designs])
     optimal = [row["alpha"] for row, entry in zip(rows, table_18[1::2], strict=True) if entry.verdict != DIFFERS]
-    beyond = [row["alpha"] for row in rows if float(row["average"]) > proven.front[-1].availability]
+    beyond = [row["alpha"] for row in rows if float(row["average"]) > top]
     last_near = max(float(row["alpha"]) for row, entry in zip(rows, table_19, strict=True) if entry.verdict != DIFFERS)
     best_z = (f"{a:g}: {optima[a].cost:g}, {_z(models, optima[a]):.5f}" for a in (0, 0.02, 0.1, 0.2, 0.4, 0.66))
     estimates = [entry for entry in fits if entry.item.endswith("estimate")]
@@ -124,8 +126,8 @@ def reproduce() -> Paper:
         f"optima (alpha: cost, z) are {'; '.join(best_z)}.",
         f"Above alpha = {last_near:g}, no entry of Table 19 is within three of its standard deviations of the truth. "
         f"The last design is printed at {rows[-1]['average']} and has {designs[-1].availability:.3f}. No design within "
-        f"the weight limit exceeds {proven.front[-1].availability:.4f}, as {len(beyond)} entries do.",
-        f"The exact front has {len(proven.front)} points and dominates {(gains > 1e-9).sum()} of the {len(designs)} "
+        f"the weight limit exceeds {top:.4f}, as {len(beyond)} entries do.",
+        f"The exact front has {len(proven.costs)} points and dominates {(gains > 1e-9).sum()} of the {len(designs)} "
         f"printed designs. At equal cost it gives {100 * fmean(gains):.0f} % more availability on average, and up to "
         f"{100 * gains.max():.0f} %.",
     )

@@ -6,7 +6,7 @@ Standby subsystems follow the chain of Wang and Loman (2002), and costs the rule
 import math
 from collections import deque
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from simrap.exact.gth import stationary
 from simrap.model import Component, StudyError, Subsystem, checks, distribution
 from simrap.model.distributions.base import Floats
 from simrap.optimize.nsga2 import evolve
-from simrap.optimize.series import best_sums
+from simrap.optimize.series import best_sums, sum_over
 from simrap.optimize.space import NO_LIMIT, Ints
 
 STRATEGIES = ("active", "standby", "mixed", "free")
@@ -125,8 +125,8 @@ def _evolved(prices: list[Ints], values: list[Floats], limits: Ints, seed: int) 
     generations = evolve(
         first,
         highest,
-        prices=lambda genes: np.sum([price[rows] for price, rows in zip(prices, genes.T, strict=True)], axis=0),
-        values=lambda genes: np.sum([value[rows] for value, rows in zip(values, genes.T, strict=True)], axis=0),
+        prices=partial(sum_over, prices),
+        values=partial(sum_over, values),
         limits=limits,
         generations=100,
         seed=seed,

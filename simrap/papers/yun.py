@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from simrap.exact.two_modes import cycles
 from simrap.model.distributions.base import Floats
-from simrap.model.two_modes import TwoModes
+from simrap.papers.result import MATCHES, Entry, Paper, compared, same, widest_gap
+from simrap.papers.two_modes.choice import two_modes
+from simrap.papers.two_modes.cycles import TwoModes, cycles
 from simrap.results.plot import Plot, Series
-from simrap.results.reproduction import MATCHES, Entry, Paper, compared, same, widest_gap
-from simrap.workflow.two_modes import two_modes
 
 EXAMPLE: dict[str, Any] = {"rate": 0.1, "system_cost": 1.0, "open_cost": 0.1, "close_cost": 10.0}
 _TABLE_1 = {

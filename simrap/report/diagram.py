@@ -26,13 +26,10 @@ def _rules(study: Study, subsystem: Subsystem) -> list[str]:
 
 
 def block(study: Study, subsystem: Subsystem) -> Block:
-    units, vacancies = [], subsystem.running_units
-    for component, count in zip(subsystem.components, subsystem.counts, strict=True):
-        running = min(count, vacancies)
-        vacancies -= running
-        for many, is_spare in ((running, False), (count - running, True)):
-            if subsystem.units <= _MOST_BOXES:
-                units += [(component.name, is_spare)] * many
-            elif many:
-                units.append((f"{many} \N{MULTIPLICATION SIGN} {component.name}", is_spare))
+    units = []
+    for component, many, is_spare in subsystem.duties():
+        if subsystem.units <= _MOST_BOXES:
+            units += [(component.name, is_spare)] * many
+        else:
+            units.append((f"{many} \N{MULTIPLICATION SIGN} {component.name}", is_spare))
     return Block(subsystem.name, tuple(units), ", ".join(_rules(study, subsystem)))

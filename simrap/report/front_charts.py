@@ -27,24 +27,16 @@ def front_chart(result: RunResult) -> Chart:
     def draw(axes: Axes) -> None:
         costs, heights = [point.cost for point in result.front], [height(point) for point in result.front]
         if proven := result.exact_front:
-            best = [one.unavailability if nines else one.availability for one in map(proven.best_for, proven.costs)]
-            axes.step(proven.costs, best, where="post", color=GREY, lw=1.2, label="Exact front")
+            tops = [one.unavailability if nines else one.availability for one in map(proven.best_for, proven.costs)]
+            axes.step(proven.costs, tops, where="post", color=GREY, lw=1.2, label="Exact front")
         marker = "o" if len(costs) <= 150 else ""
         axes.step(costs, heights, where="post", color=BLUE, lw=1.2, marker=marker, ms=3, label="Front")
         if checked := [(point.cost, *_simulated(point)) for point in result.front if point.simulated]:
             at, _, *ends = zip(*checked, strict=True)
             lows, highs = ([end if nines else 1 - end for end in side] for side in ends)
             axes.vlines(at, lows, highs, color=INK, lw=1, label="Simulated, 95 % interval")
-        axes.plot(
-            result.recommended.cost,
-            height(result.recommended),
-            "o",
-            ms=9,
-            mfc="none",
-            mec=ORANGE,
-            mew=2,
-            label="Recommended",
-        )
+        best = result.recommended
+        axes.plot(best.cost, height(best), "o", ms=9, mfc="none", mec=ORANGE, mew=2, label="Recommended")
         axes.set(xlabel="Cost", ylabel="Unavailability" if nines else "Availability")
         if nines:
             log_scale(axes, "y")

@@ -4,6 +4,7 @@ import base64
 import platform
 from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -11,6 +12,8 @@ import jinja2
 from simrap.report.drawing import Chart
 from simrap.report.tables import csv_text
 from simrap.results import text
+
+_HERE = Path(__file__).parent
 
 
 def data_url(content: bytes, kind: str) -> str:
@@ -24,7 +27,7 @@ def _csv_url(chart: Chart) -> str:
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("simrap.report"),
+        loader=jinja2.FileSystemLoader([_HERE / "templates", _HERE.parent]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -37,7 +40,6 @@ def _environment() -> jinja2.Environment:
         "data_url": data_url,
         "downtime": text.downtime_text,
         "interval": text.interval_text,
-        "mix": text.mix_text,
         "number": text.number_text,
     }
     libraries = ", ".join(f"{name} {version(name)}" for name in ("simrap", "NumPy", "SciPy", "Numba", "SimPy"))

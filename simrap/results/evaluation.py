@@ -2,18 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from simrap.model import Figures, Study
 from simrap.results import text
 from simrap.results.importance import Importance
 from simrap.results.outlook import Doubted, Horizon
-from simrap.results.tabular import Table
-
-if TYPE_CHECKING:
-    import pandas as pd
+from simrap.results.tabular import Table, Tabular
 
 EVALUATION_FORMAT = 1
+INSIGHTS = ("importance", "horizon", "doubt")
 
 
 def figures_dict(figures: Figures) -> dict[str, Any]:
@@ -43,7 +41,7 @@ class SubsystemFigures(Figures):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evaluation(Figures):
+class Evaluation(Figures, Tabular):
     design: Study = field(repr=False)
     by: str
     """"exact" or "simulation"."""
@@ -87,19 +85,17 @@ class Evaluation(Figures):
         }
 
     def insights_dict(self) -> dict[str, Any]:
-        insights = {"importance": self.importance, "horizon": self.horizon, "doubt": self.doubt}
-        return {key: None if insight is None else insight.to_dict() for key, insight in insights.items()}
+        return {key: (insight := getattr(self, key)) and insight.to_dict() for key in INSIGHTS}
 
     def outlook(self) -> str:
         lines = self.horizon.sentences(self.design.time_unit) if self.horizon else []
         return "\n".join(map(text.printable, [*lines, *(self.doubt.sentences() if self.doubt else [])]))
 
-    def to_frame(self) -> "pd.DataFrame":
+    def table(self) -> Table:
         """A row for each subsystem and a last one, with no name, for the system."""
-        import pandas as pd
-
         rows = [{"subsystem": s.name, **figures_row(s), "method": s.method} for s in self.subsystems]
-        return pd.DataFrame([*rows, {"subsystem": None, **figures_row(self), "method": self.method}])
+        rows.append({"subsystem": None, **figures_row(self), "method": self.method})
+        return list(rows[0]), [list(row.values()) for row in rows]
 
     def _headline(self) -> str:
         line = f"{text.printable(self.design.name)}: availability "

@@ -10,7 +10,7 @@ from simrap.metamodel import Metamodel
 from simrap.model import Figures, Study
 from simrap.model.figures import from_log
 from simrap.results import text
-from simrap.results.evaluation import Evaluation
+from simrap.results.evaluation import INSIGHTS, Evaluation
 from simrap.results.point import Point
 from simrap.results.tabular import Table, Tabular
 
@@ -113,11 +113,7 @@ class RunResult(Tabular):
             "warnings": list(self.warnings),
             "recommended": self.recommended.to_dict(),
             "recommended_by": self.recommended_by,
-            **(
-                self.evaluation.insights_dict()
-                if self.evaluation
-                else dict.fromkeys(("importance", "horizon", "doubt"))
-            ),
+            **(self.evaluation.insights_dict() if self.evaluation else dict.fromkeys(INSIGHTS)),
             "notes": list(self.study.notes),
             "shortfall": self.shortfall,
             "front": [point.to_dict() for point in self.front],

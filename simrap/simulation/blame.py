@@ -7,13 +7,14 @@ import numpy as np
 
 from simrap.model import Study
 from simrap.model.distributions.base import Floats
-from simrap.simulation.engine import IN_REPAIR, RUNNING, SWITCHING, WAITING
+from simrap.model.seed import Seed
+from simrap.simulation.engines import explorer
+from simrap.simulation.plant import IN_REPAIR, RUNNING, SWITCHING, WAITING
 from simrap.simulation.rare.forcing import Forcing
-from simrap.simulation.rare.sojourns import EVERY_LEVEL, Explorer, Findings, explorer
-from simrap.simulation.streams import Seed
+from simrap.simulation.rare.splitting import NEGLIGIBLE, SETTLING
+from simrap.simulation.sojourns import EVERY_LEVEL, Explorer, Findings
 
 _NOTES_AT_ONCE = 2**19
-_NEGLIGIBLE = 1e-3
 
 
 def _tally(design: Study, found: Findings) -> Floats:
@@ -55,14 +56,14 @@ class Blame:
             if not (rises := forcing.rises(found)).any():
                 return
             yield (found := plant.follow(forcing.starts(found, rises, self.events // 2), higher))
-            if found.time[higher] < _NEGLIGIBLE * (downtime := downtime + found.downtime[higher, -1]):
+            if found.time[higher] < NEGLIGIBLE * (downtime := downtime + found.downtime[higher, -1]):
                 return
 
     def __call__(self) -> Floats:
         """`_tally`, per unit of time."""
         plant = explorer(self.design, self.seed.child(0), self.engine)
         plant.skip(self.warm_up)
-        plant.watch(8, -1)
+        plant.watch(SETTLING, -1)
         piece = min(self.events, _NOTES_AT_ONCE // sum(subsystem.units for subsystem in self.design.subsystems))
         time, tallies = 0.0, []
         for _ in range(1 if self.split else self.events // piece):

@@ -8,14 +8,13 @@ from functools import cache
 from simrap.model import Component, Figures, SimulationSettings, Study, Subsystem, System
 from simrap.model.distributions import Fixed
 from simrap.model.errors import quoted
+from simrap.model.seed import Seed
 from simrap.simulation import plain
-from simrap.simulation.engine import start
+from simrap.simulation.engines import explorer, start
 from simrap.simulation.intervals import ENOUGH_OUTAGES
 from simrap.simulation.rare.rounds import first_round_events, split
-from simrap.simulation.rare.sojourns import explorer
 from simrap.simulation.rare.splitting import MAX_UNITS, can_split, event_cost
 from simrap.simulation.rounds import Outcome, Run, RunTasks, one_by_one
-from simrap.simulation.streams import Seed
 
 DEFAULT_PRECISION = 0.01
 DEFAULT_BUDGET = 100_000_000

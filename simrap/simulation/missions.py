@@ -6,8 +6,8 @@ import numpy as np
 
 from simrap.model import Study
 from simrap.model.distributions.base import Floats
-from simrap.simulation.engine import start
-from simrap.simulation.streams import Seed
+from simrap.model.seed import Seed
+from simrap.simulation.engines import start
 
 
 @dataclass(frozen=True, eq=False)

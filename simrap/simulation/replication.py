@@ -7,9 +7,9 @@ import numpy as np
 
 from simrap.model import Study
 from simrap.model.distributions.base import Floats
-from simrap.simulation.engine import start
+from simrap.model.seed import Seed
+from simrap.simulation.engines import start
 from simrap.simulation.run_length import Round
-from simrap.simulation.streams import Seed
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
 from simrap.model import Study
+from simrap.model.seed import Seed
 from simrap.simulation.intervals import Measured
-from simrap.simulation.streams import Seed
 
 T = TypeVar("T")
 

@@ -25,7 +25,8 @@ from simpy.events import NORMAL, EventPriority
 
 from simrap.model import Study, Subsystem
 from simrap.model.distributions.base import Floats
-from simrap.simulation.engine import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING, Reading
+from simrap.model.seed import Seed
+from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING, Reading
 from simrap.simulation.streams import (
     MAINTENANCE,
     STANDBY_TTF,
@@ -33,7 +34,6 @@ from simrap.simulation.streams import (
     SWITCH_TIME,
     TTF,
     TTR,
-    Seed,
     Slot,
     slots,
 )

@@ -6,49 +6,19 @@ unit's place in the study and not on the other counts, so designs share common r
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.random.bit_generator import ISeedSequence
 
 from simrap.model import Component, Distribution, Study, Subsystem
 from simrap.model.distributions import Uniform
 from simrap.model.distributions.base import Floats
+from simrap.model.seed import Seed
 
 TTF, TTR, STANDBY_TTF, SWITCH_TIME, SWITCH_LUCK, MAINTENANCE = range(6)
 PURPOSES = 6
 
 _FIRST_BLOCK = 128
 _VALUES_IN_MEMORY = 2**21
-
-
-@dataclass(frozen=True)
-class _Words(ISeedSequence):
-    """A generator's state, ready made. Hashing a `SeedSequence` for each of many units would outweigh a short run."""
-
-    words: Any
-
-    def generate_state(self, n_words: int, dtype: Any = None) -> Any:
-        return self.words
-
-
-@dataclass(frozen=True)
-class Seed:
-    """The user's seed, and the path to one use of it. Different paths give independent streams."""
-
-    entropy: int
-    path: tuple[int, ...] = ()
-
-    def child(self, *steps: int) -> "Seed":
-        return Seed(self.entropy, (*self.path, *steps))
-
-    def generator(self) -> np.random.Generator:
-        return np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.entropy, spawn_key=self.path)))
-
-    def generators(self, count: int) -> list[np.random.Generator]:
-        """Independent ones, of which the first do not depend on how many follow."""
-        states = self.generator().bit_generator.random_raw((count, 3))
-        return [np.random.Generator(np.random.SFC64(_Words(words))) for words in states]  # type: ignore[arg-type]
 
 
 class Stream:

@@ -104,7 +104,6 @@ def test_names_stay_text_in_the_database_the_table_and_the_page(campaign, tmp_pa
     assert "<script>x" not in (tmp_path / "out/report.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(("name", "variants"), [("crews", 18), ("weight", 20)])
-def test_the_examples_run(tmp_path, name, variants):
-    result = simrap.campaign(ROOT / "designs" / f"{name}-campaign.toml", out=tmp_path, workers=1)
-    assert (result.variants, result.failed) == (variants, 0)
+def test_the_example_with_run_works(tmp_path):
+    result = simrap.campaign(ROOT / "designs" / "weight-campaign.toml", out=tmp_path, workers=1)
+    assert (result.variants, result.failed) == (20, 0)

@@ -13,8 +13,8 @@ from contextlib import closing
 import pytest
 
 import simrap
-from simrap.io.store import open_store
-from simrap.workflow import cluster
+from simrap.campaigns.store import open_store
+from simrap.parallel import cluster
 from tests.known import DOE_2017
 
 ON_LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")

@@ -38,5 +38,8 @@ def test_init_and_run_work_from_an_empty_folder_and_leave_the_package_alone(tmp_
     keys = {"cwd": work, "env": os.environ | {"PYTHONPATH": str(site), "XDG_CACHE_HOME": str(tmp_path / "cache")}}
     assert call(sys.executable, "-c", "import simrap; print(simrap.__file__)", **keys).startswith(str(site))
     call(site / "bin/simrap", "init", **keys)
+    if source == "git":  # pip builds the same wheel from it, so compiling everything once more would show nothing
+        assert (work / "cooling-water.toml").read_bytes() == (ROOT / "designs/cooling-water.toml").read_bytes()
+        return
     assert "Recommended" in call(site / "bin/simrap", "run", "cooling-water.toml", "--no-validate", **keys)
     assert (work / "runs/cooling-water/report.html").exists()

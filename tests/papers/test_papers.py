@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import simrap
 from simrap.papers import wang_loman, yun
-from simrap.results.reproduction import compared
+from simrap.papers.result import compared
 from tests.known import ROOT, case
 
 
@@ -49,6 +49,11 @@ def test_the_stored_results_are_current(reproduction, tmp_path):
 def test_a_verdict_goes_by_the_printed_digits():
     verdicts = [compared("", "", "0.25", ours, 0.05).verdict for ours in (0.259, 0.27, 0.31)]
     assert verdicts == ["matches", "close", "differs"]
+
+
+@pytest.mark.parametrize("ours", [0.06013, 0.06004, 0.0601345])
+def test_no_verdict_and_no_digit_hangs_on_the_last_bits(ours):
+    assert len({compared("", "", "0.06014", ours * (1 + bits * 2**-52), 1e-4) for bits in range(-64, 65)}) == 1
 
 
 def test_the_wang_loman_chain_is_simraps_model_when_the_switch_takes_no_time():

@@ -6,8 +6,8 @@ from scipy import stats
 
 import simrap
 from simrap import Maintenance, Standby, Study, Subsystem, Switch, System, distribution
+from simrap.model.seed import Seed
 from simrap.simulation.rare.splitting import Splitting
-from simrap.simulation.streams import Seed
 from tests.build import exponential, fixed, single, unit
 from tests.known import agrees, case, cases
 from tests.strategies import designs, smooth_times

@@ -3,9 +3,10 @@
 import pytest
 
 from simrap import Maintenance, Standby, Study, Subsystem, Switch, System
-from simrap.simulation.engine import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING, start
+from simrap.model.seed import Seed
+from simrap.simulation.engines import start
+from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
 from simrap.simulation.simpy_model import SimPyPlant, Unit
-from simrap.simulation.streams import Seed
 from tests.build import fixed, single, unit
 
 

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simrap
-from simrap.simulation.engine import start
-from simrap.simulation.streams import Seed
+from simrap.model.seed import Seed
+from simrap.simulation.engines import start
 from tests.build import fixed
 from tests.known import case
 from tests.strategies import designs, means

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simrap.jit import compiled_in_place, inlined
-from simrap.simulation.engine import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
 from simrap.simulation.kernel import queues
 from simrap.simulation.kernel.calendar import alarm_time, earliest, set_alarm
 from simrap.simulation.kernel.monitors import age, ageing_clock, downtime, gain_unit
 from simrap.simulation.kernel.records import NONE, Records, State
 from simrap.simulation.kernel.rules import ring, vacate
-from simrap.simulation.rare.sojourns import EVERY_LEVEL
+from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
+from simrap.simulation.sojourns import EVERY_LEVEL
 from simrap.simulation.streams import PURPOSES, TTR
 
 CURSOR = np.dtype(

@@ -4,7 +4,7 @@ import numpy as np
 
 from simrap.simulation.kernel.excursions import CURSOR, Log, explore
 from simrap.simulation.kernel.plant import FastPlant
-from simrap.simulation.rare.sojourns import NOTE, SOJOURN, Findings, Starts
+from simrap.simulation.sojourns import NOTE, SOJOURN, Findings, Starts
 
 
 class FastExplorer(FastPlant):

@@ -8,11 +8,11 @@ calendar never waits for a draw to be fetched. The trajectory is that of `rules.
 import numpy as np
 
 from simrap.jit import compiled_in_place, inlined
-from simrap.simulation.engine import IN_REPAIR, RUNNING
 from simrap.simulation.kernel.calendar import alarm_time, earliest, set_alarm
 from simrap.simulation.kernel.monitors import gain_unit, lose_unit
 from simrap.simulation.kernel.records import State
 from simrap.simulation.kernel.rules import draw, run, vacate
+from simrap.simulation.plant import IN_REPAIR, RUNNING
 from simrap.simulation.streams import PURPOSES, TTF, TTR
 
 

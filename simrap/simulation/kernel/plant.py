@@ -6,10 +6,11 @@ import numpy as np
 
 from simrap.model import Study
 from simrap.model.distributions.base import Floats
-from simrap.simulation.engine import Reading
+from simrap.model.seed import Seed
 from simrap.simulation.kernel import lone_units, rules
 from simrap.simulation.kernel.records import NONE, State, empty_state
-from simrap.simulation.streams import PURPOSES, STANDBY_TTF, Seed, Slot, slots
+from simrap.simulation.plant import Reading
+from simrap.simulation.streams import PURPOSES, STANDBY_TTF, Slot, slots
 
 
 def _lay_out(design: Study, units: list[Slot]) -> State:

@@ -8,11 +8,11 @@ import numpy as np
 
 from simrap.jit import compiled_in_place, inlined
 from simrap.model.distributions.base import Floats
-from simrap.simulation.engine import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
 from simrap.simulation.kernel import queues
 from simrap.simulation.kernel.calendar import cancel_alarm, clear, earliest, set_alarm
 from simrap.simulation.kernel.monitors import age, downtime, gain_unit, lose_unit, rang_early
 from simrap.simulation.kernel.records import NONE, State
+from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
 from simrap.simulation.streams import MAINTENANCE, PURPOSES, STANDBY_TTF, SWITCH_LUCK, SWITCH_TIME, TTF, TTR
 
 

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from simrap.model import Distribution, Study
 from simrap.model.distributions.base import Floats
-from simrap.simulation.engine import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
+from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
 from simrap.simulation.rare.hazard import age_at, cumulative_hazard
-from simrap.simulation.rare.sojourns import Findings, Starts
+from simrap.simulation.sojourns import Findings, Starts
 
 Notes = NDArray[Any]
 Mask = NDArray[np.bool_]

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass, field
 
 from simrap.model import Study
+from simrap.model.seed import Seed
 from simrap.simulation.intervals import Measured, degrees_of_freedom, joined_in_series, measure
 from simrap.simulation.rare.splitting import Splitting
 from simrap.simulation.replication import Batches
 from simrap.simulation.rounds import Outcome, Run
 from simrap.simulation.run_length import run_length
-from simrap.simulation.streams import Seed
 
 _REPLICATIONS = 24
 _ROUGH_REPLICATIONS = 6

@@ -5,17 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from simrap.model import Study
+from simrap.model.seed import Seed
+from simrap.simulation.engines import explorer
 from simrap.simulation.intervals import long_outage
 from simrap.simulation.rare.forcing import Forcing
-from simrap.simulation.rare.sojourns import Explorer, Findings, explorer
 from simrap.simulation.replication import Batches
-from simrap.simulation.streams import Seed
+from simrap.simulation.sojourns import Explorer, Findings
 
 MAX_UNITS = 1_000
 _WINDOWS = 8
-_SETTLING = 8
+SETTLING = 8
 """Events in which the level, which is not followed between windows, becomes known again."""
-_NEGLIGIBLE = 1e-3
+NEGLIGIBLE = 1e-3
 """Where all higher levels can add no more than this share of the downtime, they are left to plain simulation."""
 
 
@@ -49,11 +50,11 @@ class Splitting:
         level, windows = int(pilot.time.argmax()), []
         for _ in range(_WINDOWS):
             plant.skip(self.memory // _WINDOWS)
-            plant.watch(_SETTLING, -1)
+            plant.watch(SETTLING, -1)
             windows.append(plant.watch(2 * self.trials // _WINDOWS, level))
         sojourns, notes, *totals, _ = zip(*(vars(window).values() for window in windows), strict=True)
         time, downtime, outages, seen = (np.sum(total, axis=0) for total in totals)
-        events = 2 * (self.memory + self.trials) + pilot.events + _WINDOWS * _SETTLING
+        events = 2 * (self.memory + self.trials) + pilot.events + _WINDOWS * SETTLING
         return level, Findings(np.concatenate(sojourns), np.concatenate(notes), time, downtime, outages, seen, events)
 
     def __call__(self) -> Batches:
@@ -69,7 +70,7 @@ class Splitting:
             by_level = np.array([found.downtime, found.outages, found.seen])
             totals += by_level[:, lowest : level + 1].sum(axis=1)
             rises = forcing.rises(found) if level < surely_down else np.zeros(1)
-            if rises.sum() * spell <= _NEGLIGIBLE * totals[0, -1]:
+            if rises.sum() * spell <= NEGLIGIBLE * totals[0, -1]:
                 downtime, outages, seen = (totals + by_level[:, level + 1 :].sum(axis=1))[:, None]
                 return Batches(np.array([float(events)]), np.array([time]), downtime, outages, seen, np.zeros(1))
             level = lowest = level + 1

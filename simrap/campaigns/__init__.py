@@ -1,0 +1,36 @@
+"""A campaign: one task on many variants of a study, stored as it goes. Its files are written under the store's lock."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from simrap.campaigns.plan import CampaignSource, load_campaign
+from simrap.campaigns.result import CampaignResult
+from simrap.campaigns.work import completed
+from simrap.parallel.progress import Progress, silent
+from simrap.parallel.workers import Workers
+from simrap.report.files import check_folder, write_files
+
+
+def campaign(
+    source: CampaignSource,
+    *,
+    out: str | PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    progress: Progress = silent,
+) -> CampaignResult:
+    """Do what a campaign still lacks, and write results.sqlite, results.csv and report.html to `out`.
+
+    `source` is a campaign file, or a dict of the same keys whose `study` may be a `Study`.
+    """
+    plan = load_campaign(source)
+    folder = Path(out) if out else Path("runs", "campaign" if isinstance(source, Mapping) else Path(source).stem)
+    check_folder(folder)
+    with completed(plan, folder, Workers(workers, scheduler), progress, retry=retry_failed) as (result, tables):
+        from simrap.campaigns.page import campaign_files
+
+        progress("Writing the report", 0, None)
+        return replace(result, files=(folder / "results.sqlite", *write_files(folder, campaign_files(result, tables))))

@@ -1,0 +1,39 @@
+"""The keys under which results are stored. They are part of the store's format, and so must never change."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from simrap.campaigns.variants import Campaign
+from simrap.io.toml import Document
+from simrap.model.component import MEAN_KEYS
+from simrap.model.paths import Steps, steps_of
+
+_SAME_TIME = MEAN_KEYS | {key: mean_key for mean_key, key in MEAN_KEYS.items()}
+
+
+def digest(*content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def _marked(node: Any, steps: Steps, value: Any) -> Any:
+    if not steps:
+        return value
+    step, rest = steps[0], steps[1:]
+    if isinstance(step, int):
+        return [*node[:step], _marked(node[step], rest, value), *node[step + 1 :]]
+    node = dict(node)
+    if step in _SAME_TIME and (other := node.pop(_SAME_TIME[step], None)) is not None and rest:
+        node[step] = {"dist": "exponential", "mean": other}
+    return node | {step: _marked(node.get(step, {}), rest, value)}
+
+
+def keys_of(campaign: Campaign, study: Document) -> Iterator[str]:
+    """For each variant, a digest of the study's content marked with its values as they were typed, and of the task."""
+    steps = {path: steps_of(campaign.study, path) for path in campaign.paths}
+    for position in range(campaign.size):
+        content = study
+        for path, value in sorted(campaign.values(position).items(), key=lambda pair: len(steps[pair[0]])):
+            content = _marked(content, steps[path], value)
+        yield digest(content, campaign.task, campaign.options)

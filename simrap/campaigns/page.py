@@ -1,0 +1,86 @@
+"""The files of a campaign."""
+
+import itertools
+import math
+import random
+from collections.abc import Callable, Iterable, Iterator
+
+from simrap.campaigns.result import CampaignResult, CampaignTables, Row, header_of
+from simrap.report.files import Content
+from simrap.report.page import page
+from simrap.report.plots import plot_chart
+from simrap.report.tables import csv_lines
+from simrap.results import text
+from simrap.results.plot import Plot, Series
+
+_PLOTTED = ("availability", "unavailability", "failure_frequency", "cost", "horizon.chance_of_missing")
+_MOST_POINTS, _MOST_PATHS, _MOST_LINES, _MOST_ROWS = 500, 12, 8, 100
+
+
+def _csv(rows: Callable[[], Iterable[Row]]) -> Iterator[str]:
+    header = header_of(rows()) or ["variant"]
+    yield from csv_lines(header, ([row.get(column) for column in header] for row in rows()))
+
+
+def _plot(rows: list[Row], paths: list[str], path: str, column: str) -> Plot:
+    """A line for each setting of the other paths, if those are few."""
+    rows = [row for row in rows if row.get(column) is not None and row[path] is not None]
+    is_number = all(type(row[path]) in (int, float) and math.isfinite(row[path]) for row in rows)
+    groups: dict[str, list[Row]] = {}
+    for row in sorted(rows, key=lambda row: row[path]) if is_number else rows:
+        others = (f"{other.rpartition('.')[2]} {row[other]}" for other in paths if other != path)
+        groups.setdefault(", ".join(others), []).append(row)
+    few = len(groups) <= _MOST_LINES
+    series = [
+        Series(
+            name,
+            [row[path] if is_number else str(row[path]) for row in some],
+            [row[column] for row in some],
+            "both" if few and is_number else "points",
+        )
+        for name, some in (groups if few else {"variants": rows}).items()
+    ]
+    label = column.rpartition(".")[2].replace("_", " ").capitalize()
+    return Plot(
+        column,
+        f"{label} against {text.short_path(path)}.",
+        text.short_path(path),
+        label,
+        series,
+        log_y=column == "unavailability",
+    )
+
+
+def _page(result: CampaignResult, tables: CampaignTables) -> str:
+    paths, pick = tables.campaign.paths, random.Random(0).random
+    rows = [row for row in tables.results() if pick() * result.variants < _MOST_POINTS]
+    columns = [column for column in _PLOTTED if len({row.get(column) for row in rows} - {None}) > 1] or ["availability"]
+    charts = {
+        path: [plot_chart(_plot(rows, paths, path, c), (4.6, 3.3)) for c in columns] for path in paths[:_MOST_PATHS]
+    }
+    listed = [
+        [
+            *(
+                text.number_text(row[key], 6) if isinstance(row[key], float) else "" if row[key] is None else row[key]
+                for key in ("variant", *paths)
+            ),
+            row["error"] or text.availability_text(row["availability"], row["unavailability"]),
+            text.number_text(row.get("cost"), 6),
+        ]
+        for row in itertools.islice(tables.results(), _MOST_ROWS)
+    ]
+    header = ["Variant", *map(text.short_path, paths), "Availability", "Cost"]
+    return page(
+        "campaigns/page.html",
+        result=result,
+        campaign=tables.campaign,
+        charts=charts,
+        plotted=len(rows),
+        header=header,
+        rows=listed,
+    )
+
+
+def campaign_files(result: CampaignResult, tables: CampaignTables) -> dict[str, Content]:
+    fronts = {"fronts.csv": _csv(tables.fronts)} if result.task == "run" else {}
+    return {"results.csv": _csv(tables.results), **fronts, "report.html": _page(result, tables)}

@@ -1,0 +1,94 @@
+"""From a campaign file to a checked `Campaign`."""
+
+import json
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from simrap.campaigns.schema import FORMAT, CampaignFile
+from simrap.campaigns.variants import MAX_VARIANTS, TASKS, Campaign
+from simrap.evaluation.evaluate import WAYS
+from simrap.io.load import as_study
+from simrap.io.toml import check_format, checked, flattened, read_toml
+from simrap.model import Study, StudyError, checks
+from simrap.model.errors import at, in_file, quoted
+from simrap.model.paths import changed, steps_of
+from simrap.model.ranges import RANGE_KEYS, as_ranges
+from simrap.model.settings import METHODS
+from simrap.parallel.progress import Progress, counted
+from simrap.simulation.engines import ENGINES
+
+CampaignSource = Mapping[str, Any] | str | PathLike[str]
+
+_CHECKS: dict[str, Any] = {
+    "by": lambda key, value: checks.one_of(key, value, WAYS),
+    "method": lambda key, value: checks.one_of(key, value, METHODS),
+    "engine": lambda key, value: checks.one_of(key, value, ENGINES),
+    "budget": checks.non_negative,
+    "target": checks.fraction,
+    "revalidate": checks.flag,
+    "importance": checks.flag,
+}
+
+
+def _as_in_a_file(value: Any) -> Any:
+    """Ranges, arrays and distributions from Python become lists and tables."""
+
+    def convert(item: Any) -> Any:
+        if isinstance(item, range):
+            return list(item[: MAX_VARIANTS + 1])
+        if hasattr(item, "tolist") or hasattr(item, "table"):
+            return item.tolist() if hasattr(item, "tolist") else item.table()
+        raise StudyError(f"a study cannot hold {quoted(item)}")
+
+    return json.loads(json.dumps(value, default=convert))
+
+
+def load_campaign(source: CampaignSource) -> Campaign:
+    file = None if isinstance(source, Mapping) else Path(source)
+    with in_file(file):
+        document = dict(source) if isinstance(source, Mapping) else read_toml(Path(source))
+        check_format(document, FORMAT)
+        if "subsystem" in document:
+            raise StudyError('this is a study. A campaign file names one, as study = "file.toml", beside a [sweep]')
+        keys = checked(CampaignFile, document).given()
+        study = keys["study"]
+        if not isinstance(study, Study | PathLike):
+            study = (file.parent if file else Path()) / checks.text("study", study)
+        study = as_study(study, **{key: keys.get(key) for key in ("seed", "precision", "events")})
+        sample = keys.get("sample")
+        with at("[sample]"):
+            ranges = as_ranges(flattened(sample.ranges, ("dist", *RANGE_KEYS))) if sample else {}
+            samples = checks.whole("size", sample.size, 1, MAX_VARIANTS) if sample else 1
+        options = {key: check(key, keys[key]) for key, check in _CHECKS.items() if key in keys}
+        task = checks.one_of("task", keys.get("task", "evaluate"), TASKS)
+        if task == "evaluate" and "events" in keys and "precision" not in keys and options.get("by", "auto") == "auto":
+            options["by"] = "simulation"
+        return Campaign(
+            name=checks.text("name", keys.get("name", study.name)),
+            study=study,
+            task=task,
+            options=options,
+            listed=[flattened(values) for values in _as_in_a_file(keys.get("variant") or [])],
+            ranges=ranges,
+            samples=samples,
+            sweep=flattened(_as_in_a_file(keys.get("sweep") or {})),
+            file=None if file is None else str(file),
+        )
+
+
+def check_variants(campaign: Campaign, progress: Progress) -> None:
+    """Every path, and then every variant, is checked."""
+    with in_file(campaign.file):
+        for path in campaign.paths:
+            steps_of(campaign.study, path)
+        for position in counted(range(campaign.size), progress, "Checking", campaign.size):
+            values = campaign.values(position)
+            try:
+                study = changed(campaign.study, values)
+                if campaign.task == "evaluate":
+                    study.check_design()
+            except StudyError as error:
+                setting = ", ".join(f"{quoted(path)} = {quoted(value)}" for path, value in list(values.items())[:8])
+                raise StudyError(error.cause, (f"variant {position + 1} ({setting})", *error.place)) from None

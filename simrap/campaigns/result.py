@@ -1,0 +1,130 @@
+"""A campaign's results as tidy tables. They are read from the store as they are needed, so size costs no memory."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from simrap.campaigns.variants import Campaign
+from simrap.results import text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Row = dict[str, Any]
+Outcomes = Callable[[], Iterable[tuple[int, Row | None, str | None]]]
+
+_FIGURES = ("availability", "unavailability", "failure_frequency", "mean_up_time", "mean_down_time")
+
+
+def _flat(name: str, value: Any) -> Row:
+    if not isinstance(value, Mapping):
+        return {name: value}
+    return {column: cell for key, inner in value.items() for column, cell in _flat(f"{name}.{key}", inner).items()}
+
+
+def _interval(name: str, interval: list[float] | None) -> Row:
+    return dict(zip((f"{name}_low", f"{name}_high"), interval or (None, None), strict=True))
+
+
+def _evaluation_cells(result: Row) -> Row:
+    cells = {key: result[key] for key in ("by", *_FIGURES[:2])}
+    cells |= _interval("unavailability", result["unavailability_interval"])
+    return cells | {key: result[key] for key in (*_FIGURES[2:], "cost", "events")} | _flat("uses", result["uses"])
+
+
+def _point_cells(point: Row) -> Row:
+    cells = {key: point[key] for key in ("by", "availability", "unavailability", "cost")}
+    cells |= _interval("simulated_unavailability", (point["simulated"] or {}).get("unavailability_interval"))
+    return cells | _flat("uses", point["uses"]) | _flat("count", point["counts"]) | _flat("choice", point["choices"])
+
+
+def _insight_cells(result: Row) -> Row:
+    cells: Row = {}
+    if horizon := result["horizon"]:
+        cells |= {f"horizon.{key}": horizon[key] for key in ("mean", "chance_of_missing")}
+        cells |= {f"horizon.percentile_{key}": horizon["percentiles"][key] for key in ("5", "50", "95")}
+    if doubt := result["doubt"]:
+        cells |= _interval("doubt.unavailability", doubt["unavailability_interval"])
+        cells |= {"doubt.within_1_percent": doubt["robustness"]["within_1_percent"]} if doubt["robustness"] else {}
+    for one in (importance := result["importance"] or {}).get("components", ()):
+        cells |= {f"{key}.{one['subsystem']}.{one['component']}": one[key] for key in ("downtime_share", "birnbaum")}
+    return cells | {
+        f"utilisation.{one['subsystem'] or 'system'}": one["utilisation"] for one in importance.get("crews", ())
+    }
+
+
+def _cells(task: str, result: Row) -> Row:
+    if task == "evaluate":
+        return _evaluation_cells(result) | _insight_cells(result)
+    run = {"method": result["method"], "optimal": result["optimal"], "designs": len(result["front"])}
+    return run | _point_cells(result["recommended"]) | _insight_cells(result)
+
+
+@dataclass(frozen=True)
+class CampaignTables:
+    campaign: Campaign
+    outcomes: Outcomes
+
+    def _setting(self, position: int) -> Row:
+        """A table or a list stands in its cell as JSON."""
+        values = dict.fromkeys(self.campaign.paths) | self.campaign.values(position)
+        cells = {
+            path: json.dumps(v, ensure_ascii=False) if isinstance(v, dict | list) else v for path, v in values.items()
+        }
+        return {"variant": position + 1, **cells}
+
+    def results(self) -> Iterator[Row]:
+        """A row for each variant. For `run` it shows the recommended design."""
+        for position, result, error in self.outcomes():
+            cells = _cells(self.campaign.task, result) | {"warnings": " ".join(result["warnings"])} if result else {}
+            yield self._setting(position) | {"status": "done" if result else "failed", **cells, "error": error}
+
+    def fronts(self) -> Iterator[Row]:
+        """A row for each design of each variant's front."""
+        for position, result, _ in self.outcomes():
+            yield from (self._setting(position) | _point_cells(point) for point in (result or {}).get("front", ()))
+
+
+def header_of(rows: Iterable[Row]) -> list[str]:
+    """Every column in the order of first use, with words last."""
+    columns = dict.fromkeys(column for row in rows for column in row)
+    return sorted(columns, key=lambda column: (column == "error", column == "warnings"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class CampaignResult:
+    name: str
+    task: str
+    variants: int
+    computed: int
+    """In this start; the others were in the store."""
+    failed: int
+    files: tuple[Path, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def to_dict(self) -> Row:
+        return vars(self) | {"files": list(map(str, self.files)), "warnings": list(self.warnings)}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The content of results.csv."""
+        import pandas as pd
+
+        path = next(path for path in self.files if path.name == "results.csv")
+        frame = pd.read_csv(path, dtype=str, keep_default_na=False, na_values=[""])
+        for name in frame:
+            for kind in (int, float):  # Python's own parser keeps the last digit
+                with suppress(ValueError, OverflowError):
+                    frame[name] = frame[name].astype(kind)
+                    break
+        return frame.rename(columns=lambda name: name.removeprefix("'")).replace("^'", "", regex=True)
+
+    def __str__(self) -> str:
+        counts = f"{self.computed:,} computed now, {self.variants - self.computed:,} reused, {self.failed:,} failed"
+        return text.paragraphs(
+            f"{text.printable(self.name)}: {self.variants:,} variants; {counts}", warnings=self.warnings
+        )
+
+    __repr__ = __str__

@@ -1,0 +1,117 @@
+"""Doing what a campaign still lacks, and storing each result as it comes."""
+
+import itertools
+import json
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from simrap.campaigns.keys import digest, keys_of
+from simrap.campaigns.plan import check_variants
+from simrap.campaigns.result import CampaignResult, CampaignTables
+from simrap.campaigns.store import Record, Store, open_store
+from simrap.campaigns.variants import Campaign
+from simrap.evaluation.evaluate import evaluate
+from simrap.io.study_writer import document_of
+from simrap.model import Study, StudyError
+from simrap.model.paths import changed
+from simrap.parallel.progress import Progress
+from simrap.parallel.workers import Workers
+
+_BATCH_SECONDS = 0.2
+"""Quick variants travel in batches of about this much work, so that sending and storing cost little."""
+_LARGEST_BATCH = 500
+
+
+@cache
+def _version() -> str:
+    return version("simrap")
+
+
+@dataclass(frozen=True)
+class _Work:
+    """What a worker needs for any variant."""
+
+    study: Study
+    study_digest: str
+    task: str
+    options: Mapping[str, Any]
+
+    def _result(self, study: Study) -> dict[str, Any]:
+        if self.task == "evaluate":
+            return evaluate(study, workers=1, **self.options).to_dict()
+        from simrap.decision.run import run
+
+        options = {key.replace("revalidate", "validate"): value for key, value in self.options.items()}
+        return run(study, workers=1, **options).to_dict()
+
+    def _record(self, key: str, values: Mapping[str, Any]) -> Record:
+        began, study, result, error = time.perf_counter(), changed(self.study, values), None, None
+        try:
+            result = json.dumps(self._result(study))
+        except Exception as trouble:  # whatever it is, the other variants go on
+            error = str(trouble) if isinstance(trouble, StudyError) else f"{type(trouble).__name__}: {trouble}"
+        what = self.study_digest, json.dumps(values), self.task, json.dumps(self.options), str(study.simulation.seed)
+        return Record(key, *what, _version(), time.perf_counter() - began, result, error)
+
+    def batch(self, variants: Sequence[tuple[str, Mapping[str, Any]]]) -> list[Record]:
+        """If they prove slow, the rest is left for a later batch."""
+        records, deadline = [], time.perf_counter() + 5 * _BATCH_SECONDS
+        for key, values in variants:
+            records.append(self._record(key, values))
+            if time.perf_counter() > deadline:
+                break
+        return records
+
+
+def _complete(campaign: Campaign, work: _Work, store: Store, workers: Workers, progress: Progress) -> None:
+    size = 1
+
+    def batches() -> Iterator[Callable[[], list[Record]]]:
+        missing = ((key, campaign.values(position)) for position, key in store.missing())
+        while variants := list(itertools.islice(missing, size)):
+            yield partial(work.batch, variants)
+
+    while left := store.count_missing():
+        progress("Variants", done := campaign.size - left, campaign.size)
+        if left > 1 and (campaign.task == "run" or campaign.options.get("by") == "simulation"):
+            workers.start()
+        for _, records in workers.as_completed(batches(), lambda: (campaign.size - done) // size):  # noqa: B023
+            store.add(records)
+            progress("Variants", done := done + len(records), campaign.size)
+            each = sum(record.seconds for record in records) / len(records)
+            size = max(min(int(_BATCH_SECONDS / max(each, 1e-6)), 2 * size, _LARGEST_BATCH), 1)
+
+
+@contextmanager
+def completed(
+    campaign: Campaign, folder: Path, workers: Workers, progress: Progress, *, retry: bool = False
+) -> Iterator[tuple[CampaignResult, CampaignTables]]:
+    """Check, compute what is missing, and give the results while the folder is still locked."""
+    check_variants(campaign, progress)
+    content = document_of(campaign.study)
+    work = _Work(replace(campaign.study, file=None, notes=()), digest(content), campaign.task, campaign.options)
+    with workers, open_store(folder) as store:
+        store.begin(work.study_digest, json.dumps(content), keys_of(campaign, content), retry=retry)
+        missing = store.count_missing()
+        _complete(campaign, work, store, workers, progress)
+
+        failed, first = store.failures()
+        warning = f"{failed:,} variant(s) failed; the column `error` gives each cause. The first: {first}"
+        warnings = [warning] if failed else []
+        if len(versions := store.versions()) > 1:
+            warnings.append(f"The results come from simrap {' and '.join(versions)}. A new --out computes all anew.")
+        result = CampaignResult(
+            name=campaign.name,
+            task=campaign.task,
+            variants=campaign.size,
+            computed=missing,
+            failed=failed,
+            warnings=tuple(warnings),
+        )
+        yield result, CampaignTables(campaign, store.outcomes)

@@ -1,0 +1,52 @@
+"""From what a user names to a `Study`."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from simrap.io.sheets.components import read_components
+from simrap.io.sheets.table import SUFFIXES
+from simrap.io.study_file import read_study
+from simrap.model import SimulationSettings, Study, StudyError
+from simrap.model.errors import in_file, quoted
+
+Source = Study | str | PathLike[str]
+
+
+def load(
+    path: str | PathLike[str],
+    *,
+    limits: Mapping[str, float] | None = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+) -> Study:
+    """Read a study file, or a CSV or XLSX sheet with one row a component. The study's `notes` say how a sheet was read.
+
+    `limits` are added to the file's, and replace those of the same name. For a sheet, `columns` gives a role to a
+    header, as in `{"Life": "mttf (years)"}`, and `decimal` settles numbers such as 1,200.
+    """
+    if Path(path).suffix.lower() in SUFFIXES:
+        return as_study(read_components(path, limits or (), columns, decimal), limits=limits)
+    if columns or decimal:
+        raise StudyError("--column and --decimal are for sheets, and this is a study file", file=str(path))
+    return as_study(read_study(path), limits=limits)
+
+
+def with_settings(settings: SimulationSettings, **given: Any) -> SimulationSettings:
+    return replace(settings, **{key: value for key, value in given.items() if value is not None})
+
+
+def as_study(source: Source, *, limits: Mapping[str, float] | None = None, **simulation: Any) -> Study:
+    """The study with the limits and the simulation settings that were given beside it. Its doubt is checked."""
+    if not isinstance(source, Study | str | PathLike):
+        raise StudyError(f"expected a Study or the path of a file, not {quoted(source)}")
+    study = source if isinstance(source, Study) else load(source, limits=limits)
+    if (settings := with_settings(study.simulation, **simulation)) != study.simulation:
+        study = replace(study, simulation=settings)
+    with in_file(study.file):
+        if limits and not limits.items() <= study.limits.items():
+            study = replace(study, limits={**study.limits, **limits})
+        _ = study.doubt_samples
+    return study

@@ -1,0 +1,107 @@
+"""Changing a study at paths such as `subsystem.Pumps.component.Type A.count`: tables by key, entries by name."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import MISSING, fields, is_dataclass, replace
+from functools import cache
+from typing import Any, TypeVar, get_args, get_type_hints
+
+from simrap.model.component import MEAN_KEYS, Component, with_times
+from simrap.model.distributions import Distribution
+from simrap.model.errors import StudyError, at, quoted, suggestion
+
+T = TypeVar("T")
+
+Steps = tuple[str | int, ...]
+Changes = Sequence[tuple[Steps, Any]]
+
+ARRAYS = {"subsystem": "subsystems", "component": "components"}
+"""The key of each array of tables in a file, and the field that holds its entries."""
+_AMOUNTS = ("limits", "uses")
+
+
+def _entry(kind: str, names: list[str], rest: str) -> tuple[int, str]:
+    """Names may hold dots, so the longest that fits is taken."""
+    if not (fitting := [name for name in names if rest.startswith(f"{name}.")]):
+        if not rest or rest in names:
+            raise StudyError(f"this is a whole {kind}; add its name and the key to change")
+        wanted = rest.partition(".")[0]
+        raise StudyError(f"there is no {kind} {quoted(wanted)}. {suggestion(wanted, names)}")
+    name = max(fitting, key=len)
+    return names.index(name), rest[len(name) + 1 :]
+
+
+def steps_of(node: Any, path: str) -> Steps:
+    """The keys along a path, with an entry's place after the key of its array."""
+    steps: list[str | int] = []
+    with at(f"path {quoted(path)}"):
+        while True:
+            key, dot, path = (path, "", "") if steps and steps[-1] in _AMOUNTS else path.partition(".")
+            steps.append(key)
+            if (entries := getattr(node, ARRAYS.get(key, ""), None)) is not None:
+                index, path = _entry(key, [entry.name for entry in entries], path)
+                steps.append(index)
+                node = entries[index]
+            elif not dot:
+                return tuple(steps)
+
+
+@cache
+def inner_types(kind: type) -> dict[str, Any]:
+    """For each key of a model type: the model type of its table, or None for any other value."""
+    hints = get_type_hints(kind)
+    offered = {field.name: (hints[field.name], *get_args(hints[field.name])) for field in fields(kind) if field.compare}
+    return {
+        key: next((one for one in some if is_dataclass(one) and one is not Distribution), None)
+        for key, some in offered.items()
+    }
+
+
+def _by_first_step(changes: Changes) -> dict[Any, list[tuple[Steps, Any]]]:
+    groups: dict[Any, list[tuple[Steps, Any]]] = {}
+    for steps, value in changes:
+        groups.setdefault(steps[0], []).append((steps[1:], value))
+    return groups
+
+
+def _value(key: str, node: Any, changes: Changes, kind: Any = None) -> Any:
+    """A whole new value goes in first, and then the keys inside it."""
+    node = next((value for steps, value in changes if not steps), node)
+    inner = [(steps, value) for steps, value in changes if steps]
+    if kind and isinstance(node, Mapping):
+        node, inner = None, [*(((name,), value) for name, value in node.items()), *inner]
+    elif not inner:
+        return node
+    if kind:
+        with at(key):
+            return _table(node, inner, kind)
+    table = node.table() if isinstance(node, Distribution) else {} if node is None else node
+    if not isinstance(table, Mapping):
+        raise StudyError(f"{key} is a single value, with no key {quoted(inner[0][0][0])} inside")
+    return {**table, **{name: _value(name, table.get(name), some) for name, some in _by_first_step(inner).items()}}
+
+
+def _table(node: Any, changes: Changes, kind: type) -> Any:
+    """All keys of a table change at once, since one may be sound only beside another."""
+    types, values = inner_types(kind) | dict.fromkeys(MEAN_KEYS if kind is Component else ()), {}
+    for key, some in _by_first_step(changes).items():
+        if ARRAYS.get(key) in types:
+            values[ARRAYS[key]] = entries = list(getattr(node, ARRAYS[key]))
+            for index, own in _by_first_step(some).items():
+                entries[index] = _value(f"{key} {quoted(entries[index].name)}", entries[index], own, types[ARRAYS[key]])
+        elif key in types and key not in ARRAYS.values():
+            values[key] = _value(key, getattr(node, key, None), some, types[key])
+        else:
+            raise StudyError(
+                f"unknown key {quoted(key)}. {suggestion(key, (k for k in types if k not in ARRAYS.values()))}"
+            )
+    if node is not None:
+        return replace(node, **with_times(values))
+    for field in fields(kind):
+        if field.default is field.default_factory is MISSING and field.name not in values:
+            raise StudyError(f"{field.name} is missing")
+    return kind(**values)
+
+
+def changed(study: T, values: Mapping[str, Any]) -> T:
+    """A copy with these values at their paths. A key need not be in the study yet; what is not changed is shared."""
+    return _table(study, [(steps_of(study, path), value) for path, value in values.items()], type(study))

@@ -1,0 +1,39 @@
+"""From the user's seed to independent random streams."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.random.bit_generator import ISeedSequence
+
+COMPARISON, BLAME, MISSIONS, SAMPLES = range(2**31, 2**31 + 4)
+"""Uses of the seed, apart from those of replications and of searches."""
+
+
+@dataclass(frozen=True)
+class _Words(ISeedSequence):
+    """A generator's state, ready made. Hashing a `SeedSequence` for each of many units would outweigh a short run."""
+
+    words: Any
+
+    def generate_state(self, n_words: int, dtype: Any = None) -> Any:
+        return self.words
+
+
+@dataclass(frozen=True)
+class Seed:
+    """The user's seed, and the path to one use of it. Different paths give independent streams."""
+
+    entropy: int
+    path: tuple[int, ...] = ()
+
+    def child(self, *steps: int) -> "Seed":
+        return Seed(self.entropy, (*self.path, *steps))
+
+    def generator(self) -> np.random.Generator:
+        return np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.entropy, spawn_key=self.path)))
+
+    def generators(self, count: int) -> list[np.random.Generator]:
+        """Independent ones, of which the first do not depend on how many follow."""
+        states = self.generator().bit_generator.random_raw((count, 3))
+        return [np.random.Generator(np.random.SFC64(_Words(words))) for words in states]  # type: ignore[arg-type]

@@ -1,0 +1,1 @@
+"""Units that fail open or closed, such as relays (Yun, Kim and Chattopadhyay)."""

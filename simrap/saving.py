@@ -1,0 +1,31 @@
+"""Which files each kind of result has."""
+
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from simrap.fitting.page import fit_files
+from simrap.fitting.result import FitResult
+from simrap.papers.page import reproduction_files
+from simrap.papers.result import Reproduction
+from simrap.report.files import Content, write_files
+from simrap.report.run_page import evaluation_files, run_files
+from simrap.results import Evaluation, RunResult
+from simrap.validation.page import validation_files
+from simrap.validation.result import Validation
+
+_FILES: dict[type, Callable[[Any], dict[str, Content]]] = {
+    RunResult: run_files,
+    Reproduction: reproduction_files,
+    FitResult: fit_files,
+    Evaluation: evaluation_files,
+    Validation: validation_files,
+}
+
+
+def save(result: object, folder: str | PathLike[str]) -> list[Path]:
+    """Write the files that the result's command writes, all or none, and return their paths."""
+    if type(result) not in _FILES:
+        raise TypeError(f"save takes a {', '.join(kind.__name__ for kind in _FILES)}, not a {type(result).__name__}")
+    return write_files(Path(folder), _FILES[type(result)](result))

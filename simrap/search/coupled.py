@@ -1,0 +1,127 @@
+"""The front of a plant whose subsystems share crews or stop together.
+
+It starts from the relaxation, in which each subsystem stands alone with all the shared crews. The relaxation's product
+only chooses what to try next: every figure kept comes from the whole system, simulated with common random numbers.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from simrap.model.distributions.base import Floats
+from simrap.model.figures import from_log
+from simrap.optimize.dominance import undominated
+from simrap.optimize.neighbours import Key, keys_of, neighbours, options_of
+from simrap.optimize.space import Ints
+from simrap.results.front import spread
+from simrap.search.job import Found, Job
+from simrap.search.ledger import Ledger
+from simrap.search.screening import Screening
+
+Plant = tuple[Key, ...]
+"""An option for each subsystem."""
+
+_ROUNDS = 8
+_FIRST, _MOST_IN_A_ROUND = 40, 200
+_EFFORT_IN_A_ROUND = 1.8e8
+"""In events. Where outages are rare each look costs more, and fewer designs get one."""
+_BUDGET = 2_500_000
+"""Events for one look at one design, unless the study sets its own effort."""
+_RELAXED_PRECISION = 0.1
+
+
+def _loss(values: Iterable[float]) -> Floats:
+    """ln(-ln A): near ln U for a reliable plant, so that waiting for crews adds about the same at every cost."""
+    return np.log(1e-300 - np.fromiter(values, float))
+
+
+class Plants:
+    """Whole designs: their prices, their simulation, and the best of them."""
+
+    def __init__(self, job: Job, screening: Screening) -> None:
+        job = job.with_settings(events=_BUDGET) if job.has_default_effort else job
+        self.space, self._subsystem = job.space, cache(screening.subsystem)
+        self.ledger: Ledger[Plant] = Ledger(
+            job,
+            lambda plant: job.study.with_subsystems([self._subsystem(placed) for placed in enumerate(plant)]),
+            lambda plant: len(plant),
+            try_formula=False,
+        )
+
+    def prices(self, plants: Sequence[Plant]) -> Ints:
+        columns = (options_of(self.space, i, (plant[i] for plant in plants)) for i in range(len(self.space.variants)))
+        total: Ints = np.sum([options.prices for options in columns], axis=0)
+        return total
+
+    def front(self, *, hopeful: bool) -> list[Plant]:
+        plants = list(self.ledger.ratings)
+        values = np.array([rating.hope if hopeful else rating.value for rating in self.ledger.ratings.values()])
+        return [plants[row] for row in undominated(self.prices(plants)[:, :1], values)]
+
+    def race(self) -> int:
+        ledger = self.ledger
+        return ledger.sharpen({p: ledger.tolerance(ledger.ratings[p].value) for p in self.front(hopeful=True)})
+
+    def found(self) -> Found:
+        """Race to the end, and confirm the winners on fresh streams."""
+        for _ in range(_ROUNDS):
+            if not self.race():
+                break
+        values = self.ledger.confirmed(self.front(hopeful=False))
+        designs = [tuple(map(self._subsystem, enumerate(plant))) for plant in values]
+        return Found(designs, [from_log(value) for value in values.values()], by="simulated")
+
+
+def _features(screening: Screening, plants: Sequence[Plant]) -> Floats:
+    """The relaxation's loss, then the counts and the variants."""
+    screening.look_at(placed for plant in plants for placed in enumerate(plant))
+    ratings = screening.ledger.ratings
+    columns = [_loss(sum(ratings[placed].value for placed in enumerate(plant)) for plant in plants)[:, None]]
+    for index, variants in enumerate(screening.space.variants):
+        keys = np.array([plant[index] for plant in plants])
+        columns += [keys[:, 1:].astype(float), np.eye(len(variants))[keys[:, 0]]]
+    return np.hstack(columns)
+
+
+def _promising(screening: Screening, plants: Plants, parents: dict[Plant, Plant]) -> list[Plant]:
+    """The untried designs that look likeliest to beat the front, each judged from the tried one that it is next to."""
+    ratings = plants.ledger.ratings
+    untried = [plant for plant in parents if plant not in ratings]
+    untried = [untried[row] for row in np.flatnonzero((plants.prices(untried) <= plants.space.limits).all(axis=1))]
+    if not untried:
+        return []
+    tried = _features(screening, list(ratings))
+    centred, gaps = tried - tried.mean(axis=0), _loss(rating.value for rating in ratings.values()) - tried[:, 0]
+    slopes = np.linalg.solve(centred.T @ centred + np.eye(tried.shape[1]), centred.T @ gaps)  # ridge regression
+    slopes[0] += 1
+    near = [parents[plant] for plant in untried]
+    steps = _features(screening, untried) - _features(screening, near)
+    predicted = _loss(ratings[plant].value for plant in near) + steps @ slopes
+    front = plants.front(hopeful=False)
+    rival = np.searchsorted(plants.prices(front)[:, 0], plants.prices(untried)[:, 0], side="right") - 1
+    behind = predicted - np.append(_loss(ratings[plant].value for plant in front), np.inf)[rival]
+    order = np.argsort(behind, kind="stable")[:_MOST_IN_A_ROUND]
+    efforts = np.cumsum([ratings[near[row]].effort for row in order])
+    return [untried[row] for row in order[: np.searchsorted(efforts, _EFFORT_IN_A_ROUND) + 1]]
+
+
+def coupled_front(job: Job) -> Found:
+    screening = Screening(replace(job.with_settings(precision=_RELAXED_PRECISION), simulate_all=False))
+    shortlists, choice = screening.front()
+    keys = [keys_of(one.options) for one in shortlists]
+    relaxed = [tuple(keys[i][row] for i, row in enumerate(rows)) for rows in choice.tolist()]
+
+    plants, steps = Plants(job, screening), cache(partial(neighbours, job.space))
+    plants.ledger.look_at(first := spread(relaxed, _FIRST))
+    parents = {plant: first[place * len(first) // len(relaxed)] for place, plant in enumerate(relaxed)}
+    for done in range(_ROUNDS):
+        if done >= _ROUNDS // 2:
+            plants.race()
+        for plant in (*plants.front(hopeful=True), *plants.front(hopeful=False)):
+            parents |= {
+                (*plant[:i], near, *plant[i + 1 :]): plant for i, key in enumerate(plant) for near in steps(i, key)
+            }
+        plants.ledger.look_at(_promising(screening, plants, parents))
+    return plants.found()

@@ -1,0 +1,109 @@
+"""The exact worth, ln A, of a subsystem's options, as if the subsystem stood alone."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from simrap import exact
+from simrap.exact import active
+from simrap.exact.renewal import unit_cycle
+from simrap.model import Study, StudyError
+from simrap.model.distributions.base import Floats
+from simrap.model.errors import quoted
+from simrap.model.figures import log_availabilities
+from simrap.optimize.mixes import TooLarge, check_size, mixes
+from simrap.optimize.shortlist import Shortlist, cost_of, front_of, parallel_options, shortlist, value_of
+from simrap.optimize.space import Options, Space
+from simrap.parallel.progress import counted
+from simrap.results.front import ExactFront
+from simrap.results.text import mix_text
+from simrap.search.job import Job
+
+MAX_SOLVED = 100_000
+"""Options of one subsystem that are solved one at a time, because the formula for active units does not hold."""
+_MOST_SOLVED_FOR_COMPARISON = 2_000
+
+
+class NoFormula(StudyError):
+    """Some option has no exact value."""
+
+
+def active_values(study: Study, options: Options) -> Floats:
+    """All at once, for the options of active units with enough crews; NaN for the others."""
+    values = np.full(len(options), np.nan)
+    for variant in np.unique(options.variant).tolist():
+        subsystem = study.on_its_own(options.variants[variant])
+        if (rows := (options.variant == variant) & active.applies_to(subsystem, options.counts)).any():
+            values[rows] = log_availabilities(*active.shares(subsystem, options.counts[rows]))
+    return values
+
+
+def is_always_active(space: Space, index: int) -> bool:
+    return all(active.always_applies(space.study.on_its_own(variant)) for variant in space.variants[index])
+
+
+def _is_parallel(space: Space, index: int) -> bool:
+    """Whether ln U is a sum over the units, and there are too many mixes to list them all in no time."""
+    subsystem = space.study.subsystems[index]
+    many = len(subsystem.components) > 2 and (subsystem.max_units or np.inf) > 8
+    return subsystem.k == 1 and subsystem.mixing and many and is_always_active(space, index)
+
+
+def _candidates(space: Space, index: int) -> Iterator[Options]:
+    if not _is_parallel(space, index):
+        yield from mixes(space, index)
+        return
+    for variant, subsystem in enumerate(space.variants[index]):
+        if (space.tariffs[index][variant].least <= space.room(index)).all():
+            downs = [max(unit_cycle(component).unavailability, 1e-300) for component in subsystem.components]
+            yield parallel_options(space, index, variant, -np.log(downs))
+
+
+def _values(job: Job, options: Options) -> Floats:
+    """The largest first, since those are the likeliest to have no formula."""
+    values = active_values(job.study, options)
+    rows = sorted(np.flatnonzero(np.isnan(values)).tolist(), key=lambda row: -(options.counts[row] + 1.0).prod())
+    if rows:
+        tasks = (partial(exact.attempt, job.study.alone(options.subsystem(row))) for row in rows)
+        for place, answer in counted(job.workers.as_completed(tasks, len(rows)), job.progress, "Solving", len(rows)):
+            if isinstance(answer, StudyError):
+                mix = mix_text(options.subsystem(rows[place]))
+                raise NoFormula(f"with {mix}, {answer.cause}; use --method simulation", answer.place)
+            values[rows[place]] = log_availabilities(answer.system.availability, answer.system.unavailability)
+    return values
+
+
+def check_exact_size(space: Space, index: int, most_solved: int = MAX_SOLVED) -> None:
+    if not is_always_active(space, index):
+        check_size(space, index, most_solved)
+    elif not _is_parallel(space, index):
+        check_size(space, index)
+
+
+def exact_shortlist(job: Job, index: int) -> Shortlist:
+    try:
+        return shortlist(_candidates(job.space, index), partial(_values, job))
+    except TooLarge as error:
+        raise TooLarge(error.cause, (f"subsystem {quoted(job.study.subsystems[index].name)}",)) from None
+
+
+def exact_shortlists(job: Job, most_solved: int = MAX_SOLVED) -> list[Shortlist]:
+    if job.study.may_be_coupled:
+        cause = "shared crews and line stops tie the subsystems together, so no front can be proven"
+        raise NoFormula(f"{cause}; use --method simulation", ("[system]",))
+    places = range(len(job.study.subsystems))
+    for index in places:
+        check_exact_size(job.space, index, most_solved)
+    return [exact_shortlist(job, index) for index in places]
+
+
+def exact_front(job: Job) -> ExactFront | None:
+    """For comparison with another method's front, where it can be had quickly."""
+    try:
+        shortlists = exact_shortlists(job, _MOST_SOLVED_FOR_COMPARISON)
+        choice = front_of(job.space, shortlists)
+    except (NoFormula, TooLarge):
+        return None
+    costs = map(job.space.amount, cost_of(shortlists, choice).tolist())
+    return ExactFront(tuple(costs), tuple(value_of(shortlists, choice).tolist()))

@@ -1,0 +1,85 @@
+"""What a search method is given, and what it gives back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from simrap.evaluation.appraiser import BUDGET, RARE_PRECISION
+from simrap.metamodel import Metamodel
+from simrap.model import Figures, SimulationSettings, Study
+from simrap.model.figures import from_log
+from simrap.model.seed import Seed
+from simrap.optimize.shortlist import Design, Shortlist, designs_of, value_of
+from simrap.optimize.space import Ints, Space
+from simrap.parallel.progress import Progress, counted
+from simrap.parallel.workers import Workers
+
+if TYPE_CHECKING:
+    from simrap.simulation.estimate import Estimate
+
+EXPERIMENT, VALIDATION, SCREENING, CONFIRMATION, EVOLUTION = range(5)
+"""The uses of the seed. Each has streams of its own, so no stage inherits another's luck."""
+
+PRECISION = 0.02
+"""The default for each of the many estimates of a search."""
+
+
+@dataclass(frozen=True)
+class Job:
+    space: Space
+    engine: str
+    workers: Workers
+    progress: Progress
+    responses: str | PathLike[str] | None = None
+    budget: float | None = None
+    simulate_all: bool = False
+    """Whether to simulate even the options that have a formula."""
+
+    @property
+    def study(self) -> Study:
+        return self.space.study
+
+    @property
+    def has_default_effort(self) -> bool:
+        return not (self.study.simulation.precision or self.study.simulation.events)
+
+    @property
+    def settings(self) -> SimulationSettings:
+        given = self.study.simulation
+        return replace(given, precision=PRECISION, events=BUDGET) if self.has_default_effort else given
+
+    def with_settings(self, **changes: Any) -> "Job":
+        return replace(self, space=Space(replace(self.study, simulation=replace(self.settings, **changes))))
+
+    def seed(self, *path: int) -> Seed:
+        return Seed(self.study.simulation.seed, path)
+
+    def simulate(self, stage: str, runs: Sequence[tuple[Study, SimulationSettings, Seed]]) -> list["Estimate"]:
+        from simrap.simulation.estimate import estimate
+
+        rare = 0.0 if self.study.simulation.precision else RARE_PRECISION
+        simulate = partial(estimate, engine=self.engine, rare_precision=rare)
+        tasks = [partial(simulate, design, settings, seed=seed) for design, settings, seed in runs]
+        return list(counted(self.workers.map(tasks), self.progress, stage, len(tasks)))
+
+
+@dataclass(frozen=True)
+class Found:
+    """Designs with the search's own figure for each, which is `by` "exact", "simulated" or "predicted"."""
+
+    designs: Sequence[Design]
+    figures: Sequence[Figures]
+    by: str
+    optimal: bool = False
+    steps: Sequence[tuple[float, float, float, int]] = ()
+    """Alpha, epsilon, z and the index of the design."""
+    metamodels: Mapping[str, Metamodel] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+
+    @staticmethod
+    def chosen(shortlists: Sequence[Shortlist], choice: Ints, *, by: str, optimal: bool = False) -> "Found":
+        """Designs of independent subsystems, each a row of every shortlist, whose values are ln A."""
+        designs = designs_of([one.options for one in shortlists], choice)
+        return Found(designs, list(map(from_log, value_of(shortlists, choice).tolist())), by, optimal)

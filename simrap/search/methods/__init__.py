@@ -1,0 +1,21 @@
+"""The ways to find a front. Each is a module with `search(job) -> Found`, named after its value of `method`."""
+
+from importlib import import_module
+
+from simrap.optimize.mixes import TooLarge
+from simrap.search.exact_options import NoFormula, is_always_active
+from simrap.search.job import Found, Job
+
+
+def search(job: Job, method: str) -> tuple[str, Found]:
+    """The method used, and what it found. `auto` proves the front if it can, and else simulates."""
+    if method != "auto":
+        return method, import_module(f"{__name__}.{method}").search(job)
+    try:
+        return search(job, "exact")
+    except NoFormula:
+        return search(job, "simulation")
+    except TooLarge:
+        if all(is_always_active(job.space, index) for index in range(len(job.study.subsystems))):
+            raise
+        return search(job, "simulation")

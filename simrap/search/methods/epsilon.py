@@ -1,0 +1,18 @@
+"""Carpitella's way: goal programming for the two ends, then an epsilon-constraint sweep, on exact values."""
+
+import numpy as np
+
+from simrap.optimize.goal_programming import epsilon_front, most_available
+from simrap.parallel.progress import counted
+from simrap.search.exact_options import exact_shortlists
+from simrap.search.job import Found, Job
+
+
+def search(job: Job) -> Found:
+    shortlists, limits = exact_shortlists(job), job.space.limits
+    rows = list(
+        counted(epsilon_front(shortlists, limits, job.study.metamodel.alpha_step), job.progress, "Solving", None)
+    )
+    if job.budget is not None:
+        rows.append(most_available(shortlists, limits, job.space.in_steps(job.budget)))
+    return Found.chosen(shortlists, np.array(rows), by="exact")

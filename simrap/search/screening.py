@@ -1,0 +1,135 @@
+"""The front of independent subsystems whose options must be simulated.
+
+Each round joins the options at the best that they may turn out to be. Those that then lie on the front are simulated
+further, and their neighbours get a first look. So effort goes only where it can change the front.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from simrap.model import Study, Subsystem
+from simrap.optimize.feasibility import cheapest_design
+from simrap.optimize.mixes import TooLarge, count_mixes, mixes
+from simrap.optimize.neighbours import Key, allowed, keys_of, most_of_each, neighbours, options_of, pure_option
+from simrap.optimize.shortlist import Shortlist, front_of, value_of
+from simrap.optimize.space import Ints, Space
+from simrap.search.exact_options import active_values, check_exact_size, exact_shortlist, is_always_active
+from simrap.search.job import Job
+from simrap.search.ledger import Ledger, Rating
+
+Placed = tuple[int, Key]
+"""A subsystem's place in the study, and one of its options."""
+
+MAX_OPTIONS = 50_000
+"""Looked at in one search."""
+MAX_ROUNDS = 60
+_FEW = 150
+
+
+def _first_options(space: Space, index: int) -> list[Key]:
+    """All options if they are few; else those of one type, at counts that grow by a third."""
+    if count_mixes(space, index, _FEW) <= _FEW:
+        return [key for piece in mixes(space, index) for key in keys_of(piece)]
+    fewest, variants = space.study.subsystems[index].fewest_units, len(space.variants[index])
+    keys = [
+        pure_option(space, index, variant, kind, count)
+        for variant in np.unique(np.linspace(0, variants - 1, 8).astype(int)).tolist()
+        for kind, most in enumerate(most_of_each(space, index, variant))
+        for count in sorted({round(fewest * (4 / 3) ** step) for step in range(33)})
+        if count <= min(most, 8 * fewest)
+    ]
+    return allowed(space, index, keys)
+
+
+class Screening:
+    def __init__(self, job: Job) -> None:
+        self.job, self.space = job, job.space
+        self.ledger: Ledger[Placed] = Ledger(job, self._alone, lambda placed: placed[0], not job.simulate_all)
+        self._explored: set[Placed] = set()
+        self._complete: set[int] = set()
+        self.warnings: list[str] = []
+
+    def subsystem(self, placed: Placed) -> Subsystem:
+        index, (variant, *counts) = placed
+        return self.space.variants[index][variant].with_counts(counts)
+
+    def _alone(self, placed: Placed) -> Study:
+        return self.job.study.alone(self.subsystem(placed))
+
+    def _know(self, index: int, keys: Sequence[Key], values: Iterable[float]) -> None:
+        known = zip(keys, values, strict=True)
+        self.ledger.ratings |= {(index, key): Rating(value) for key, value in known if not np.isnan(value)}
+
+    def look_at(self, candidates: Iterable[Placed]) -> int:
+        new = [placed for placed in dict.fromkeys(candidates) if placed not in self.ledger.ratings]
+        for index in () if self.job.simulate_all else dict.fromkeys(index for index, _ in new):
+            keys = [key for place, key in new if place == index]
+            self._know(index, keys, active_values(self.job.study, options_of(self.space, index, keys)).tolist())
+        self.ledger.look_at(new)
+        return len(new)
+
+    def _begin(self) -> None:
+        first: list[Placed] = []
+        for index, cheapest in enumerate(cheapest_design(self.space)):
+            if not self.job.simulate_all and is_always_active(self.space, index):
+                try:
+                    check_exact_size(self.space, index)
+                    whole = exact_shortlist(self.job, index)
+                except TooLarge:
+                    pass
+                else:
+                    self._know(index, keys_of(whole.options), whole.values.tolist())
+                    self._complete.add(index)
+                    continue
+            first += [(index, key) for key in (*keys_of(cheapest), *_first_options(self.space, index))]
+        if len(first) > MAX_OPTIONS:
+            raise TooLarge(
+                f"the search would begin with {len(first):,} options to simulate, above the limit of {MAX_OPTIONS:,}. "
+                "Drop component types, shorten the lists, or use --method nsga2"
+            )
+        self.look_at(first)
+
+    def _front(self, hopeful: bool) -> tuple[list[Shortlist], Ints]:
+        columns: list[dict[Key, float]] = [{} for _ in self.space.variants]
+        for (index, key), rating in self.ledger.ratings.items():
+            columns[index][key] = rating.hope if hopeful else rating.value
+        shortlists = [
+            Shortlist(options_of(self.space, index, column), np.array(list(column.values())))
+            for index, column in enumerate(columns)
+        ]
+        return shortlists, front_of(self.space, shortlists)
+
+    def _contenders(self) -> dict[Placed, float]:
+        """The options on the hopeful front, each with the tolerance of the best design that it is part of."""
+        shortlists, choice = self._front(hopeful=True)
+        values = value_of(shortlists, choice)
+        tolerances = {}
+        for index, (one, rows) in enumerate(zip(shortlists, choice.T.tolist(), strict=True)):
+            keys = keys_of(one.options)
+            for row, value in dict(zip(rows, values.tolist(), strict=True)).items():
+                tolerances[index, keys[row]] = self.ledger.tolerance(value, len(shortlists))
+        return tolerances
+
+    def _worth_a_look(self, placed: Placed, tolerance: float) -> list[Placed]:
+        """An option whose whole loss is within the tolerance can only be beaten by one that takes less."""
+        index, key = placed
+        near = neighbours(self.space, index, key)
+        if near and -self.ledger.ratings[placed].value < tolerance:
+            own, *others = options_of(self.space, index, [key, *near]).prices
+            near = [other for other, price in zip(near, others, strict=True) if (price < own).any()]
+        return [(index, other) for other in near]
+
+    def front(self) -> tuple[list[Shortlist], Ints]:
+        self._begin()
+        for _ in range(MAX_ROUNDS):
+            contenders = self._contenders()
+            new = [placed for placed in contenders if placed not in self._explored and placed[0] not in self._complete]
+            self._explored.update(new)
+            near = [other for placed in new for other in self._worth_a_look(placed, contenders[placed])]
+            if len(self.ledger.ratings) > MAX_OPTIONS:
+                break
+            if not self.ledger.sharpen(contenders) + self.look_at(near):
+                return self._front(hopeful=False)
+        self.warnings.append("The search reached its limit of effort while some options might still improve the front.")
+        return self._front(hopeful=False)

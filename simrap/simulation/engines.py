@@ -1,0 +1,29 @@
+"""The choice of an engine. Each is imported on use: Numba takes a good part of a second."""
+
+from simrap.model import Study, checks
+from simrap.model.seed import Seed
+from simrap.simulation.plant import Plant
+from simrap.simulation.sojourns import Explorer
+
+ENGINES = ("fast", "simpy")
+
+
+def start(design: Study, seed: Seed, engine: str = "fast", events: int = 0) -> Plant:
+    """The design at time 0, with all units new, ready for about so many events."""
+    if checks.one_of("engine", engine, ENGINES) == "simpy":
+        from simrap.simulation.simpy_model import SimPyPlant
+
+        return SimPyPlant(design, seed, events)
+    from simrap.simulation.kernel.plant import FastPlant
+
+    return FastPlant(design, seed, events)
+
+
+def explorer(design: Study, seed: Seed, engine: str) -> Explorer:
+    if engine == "simpy":
+        from simrap.simulation.simpy_explorer import SimPyExplorer
+
+        return SimPyExplorer(design, seed)
+    from simrap.simulation.kernel.explorer import FastExplorer
+
+    return FastExplorer(design, seed)

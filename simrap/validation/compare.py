@@ -1,0 +1,108 @@
+"""Every formula that holds for a design, against simulation of the same design."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from scipy.special import stdtrit
+
+from simrap import exact
+from simrap.evaluation.evaluate import LOCKSTEP
+from simrap.io.load import Source, as_study, with_settings
+from simrap.model import Interval, SimulationSettings, Study, StudyError, Subsystem, checks
+from simrap.model.errors import in_file, quoted
+from simrap.model.seed import Seed
+from simrap.parallel.progress import Progress, counted, silent
+from simrap.parallel.workers import Workers
+from simrap.results.text import mix_text
+from simrap.simulation.engines import ENGINES
+from simrap.simulation.estimate import Estimate, estimate
+from simrap.validation.grid import grid
+from simrap.validation.result import AGREES, DISAGREES, UNDECIDED, Comparison, Validation
+
+FALSE_ALARM = 0.001
+_FREEDOM = 23
+"""The fewest degrees of freedom that an interval has."""
+_RARE_PRECISION = 0.05
+
+
+def _sample(subsystem: Subsystem) -> Subsystem:
+    """Where the study leaves the choice to `run`: the first of each list, and k + 1 units, taken type by type."""
+    subsystem, types = subsystem.variants()[0], len(subsystem.components)
+    if subsystem.units:
+        return subsystem
+    return subsystem.with_counts([len(range(kind, subsystem.k + 1, types)) for kind in range(types)])
+
+
+def _parts(study: Study) -> Iterator[tuple[str, Study]]:
+    design = study.with_subsystems([_sample(subsystem) for subsystem in study.subsystems])
+    design.check_design()
+    design.check_can_simulate()
+    for _, part in design.independent_parts():
+        first, *others = part.subsystems
+        yield f"{first.name} and {len(others)} more" if others else f"{first.name}: {mix_text(first)}", part
+
+
+def _compare(label: str, part: Study, formula: exact.Formula, found: Estimate, widening: float) -> Comparison:
+    truth, centre = formula.solve(part)[0].unavailability, found.system.unavailability
+    interval = found.system.unavailability_interval
+    assert interval is not None
+    low, high = (centre + widening * (end - centre) for end in interval)
+    allowed = Interval(max(low - 1e-12 * centre, 0.0), min(high + 1e-12 * centre, 1.0))
+    verdict = DISAGREES if truth not in allowed else UNDECIDED if found.too_few else AGREES
+    return Comparison(
+        design=label,
+        formula=formula.name(part),
+        exact=truth,
+        simulated=centre,
+        interval=interval,
+        allowed=allowed,
+        verdict=verdict,
+    )
+
+
+def validate(
+    study: Source | None = None,
+    *,
+    engine: str = "fast",
+    seed: int | None = None,
+    precision: float | None = None,
+    events: int | None = None,
+    workers: int | None = None,
+    progress: Progress = silent,
+) -> Validation:
+    """Compare every formula with simulation, on the study's subsystems or on a built-in grid of designs.
+
+    The intervals are widened by Bonferroni's rule, so that right formulas all pass 999 times in 1,000.
+    """
+    checks.one_of("engine", engine, ENGINES)
+    loaded = None if study is None else as_study(study)
+    settings = loaded.simulation if loaded else SimulationSettings()
+    settings = with_settings(settings, seed=seed, precision=precision, events=events)
+    with Workers(workers) as pool, in_file(loaded.file if loaded else None):
+        parts = [
+            (label, part, list(exact.formulas_for(part))) for label, part in (_parts(loaded) if loaded else grid())
+        ]
+        warnings = [f"No formula holds for {quoted(label)}." for label, _, known in parts if loaded and not known]
+        if not (parts := [entry for entry in parts if entry[2]]):
+            raise StudyError("no formula holds for any subsystem, so there is nothing to compare; use `evaluate`")
+        rare = 0.0 if settings.precision else _RARE_PRECISION
+        tasks = [
+            partial(estimate, part, settings, seed=Seed(settings.seed, (place,)), engine=engine, rare_precision=rare)
+            for place, (_, part, _) in enumerate(parts)
+        ]
+        estimates = list(counted(pool.map(tasks), progress, "Simulating", len(tasks)))
+
+    count = sum(len(known) for _, _, known in parts)
+    widening = float(stdtrit(_FREEDOM, 1 - FALSE_ALARM / count / 2) / stdtrit(_FREEDOM, 0.975))
+    comparisons: list[Comparison] = []
+    for (label, part, known), found in zip(parts, estimates, strict=True):
+        comparisons += [_compare(label, part, formula, found, widening) for formula in known]
+        warnings += [f"{label}: {warning}" for warning in (*found.warnings, *[LOCKSTEP] * part.runs_in_lockstep)]
+    return Validation(
+        name=loaded.name if loaded else "The built-in grid",
+        comparisons=tuple(comparisons),
+        false_alarm=FALSE_ALARM,
+        engine=engine,
+        seed=settings.seed,
+        warnings=tuple(warnings),
+    )

@@ -1,0 +1,39 @@
+"""The files of `simrap validate`."""
+
+from matplotlib.axes import Axes
+
+from simrap.report.drawing import BLUE, GREY, RED, Chart, label
+from simrap.report.files import Content
+from simrap.report.page import page
+from simrap.report.tables import csv_lines
+from simrap.validation.result import DISAGREES, Validation
+
+_MOST_DRAWN = 120
+
+
+def _chart(result: Validation) -> Chart:
+    drawn = [comparison for comparison in result.comparisons if comparison.exact > 0]
+    if len(drawn) > _MOST_DRAWN:
+        drawn = sorted(drawn, key=lambda comparison: comparison.verdict != DISAGREES)[:_MOST_DRAWN]
+
+    def draw(axes: Axes) -> None:
+        axes.axvline(0, color=GREY, lw=1)
+        for row, c in enumerate(drawn):
+            centre, *ends = (100 * (value / c.exact - 1) for value in (c.simulated, *c.interval, *c.allowed))
+            colour = RED if c.verdict == DISAGREES else BLUE
+            axes.hlines([row, row], ends[::2], ends[1::2], color=colour, lw=[2.5, 0.7])
+            axes.plot(centre, row, "o", color=colour, ms=4)
+        axes.set_yticks(range(len(drawn)), [f"{label(c.design, 52)} ({c.formula})" for c in drawn], fontsize=7)
+        axes.set(ylim=(len(drawn), -1), xlabel="Simulation above formula, % of unavailability")
+
+    caption = "Simulation against each formula. Thick: the 95 % interval. Thin: widened for the number of comparisons."
+    return Chart("validation", caption, draw, *result.table(), size=(9.5, 1.2 + 0.16 * len(drawn)))
+
+
+def validation_files(result: Validation) -> dict[str, Content]:
+    chart = _chart(result)
+    return {
+        "validation.csv": csv_lines(*result.table()),
+        "validation.svg": chart.image("svg"),
+        "report.html": page("validation/page.html", result=result, chart=chart),
+    }

@@ -1,1 +1,0 @@
-"""The jobs that users ask for. Each joins the packages below it."""
