@@ -29,8 +29,8 @@ if TYPE_CHECKING:
 
 _EXPORTS = {
     "campaigns": "campaign",
-    "model": "Component Decision Doubt Maintenance MetamodelSettings Search SimulationSettings Standby Study "
-    "StudyError Subsystem Switch System distribution",
+    "model": "Component Decision Doubt Economics Maintenance MetamodelSettings Search SimulationSettings Standby "
+    "Study StudyError Subsystem Switch System distribution",
     "results": "Evaluation Point RunResult",
     "decision.run": "run",
     "evaluation.evaluate": "evaluate",

@@ -22,7 +22,7 @@ def test_the_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names, printed = {}, ""
     for kind, block in BLOCKS[page]:
-        if kind == "toml" and (named := re.match(r"# (\S+\.toml)\n", block)):
+        if named := re.match(rf"# (\S+\.{kind})\n", block):
             Path(named[1]).write_text(block)
         elif kind == "python":
             exec(block, names)
@@ -40,7 +40,7 @@ def test_every_link_leads_somewhere():
         for path, heading in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text):
             assert (target := page.parent / path).exists()
             if heading:
-                assert f"# {heading.replace('-', ' ')}\n" in target.read_text(encoding="utf-8").lower()
+                assert f"#-{heading}\n" in target.read_text(encoding="utf-8").lower().replace(" ", "-")
 
 
 def test_every_option_and_every_key_is_in_the_manual():

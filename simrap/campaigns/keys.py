@@ -9,6 +9,7 @@ from simrap.campaigns.variants import Campaign
 from simrap.io.toml import Document
 from simrap.model.component import MEAN_KEYS
 from simrap.model.paths import Steps, steps_of
+from simrap.model.settings import EQUAL_WEIGHTS
 
 _SAME_TIME = MEAN_KEYS | {key: mean_key for mean_key, key in MEAN_KEYS.items()}
 
@@ -32,8 +33,13 @@ def _marked(node: Any, steps: Steps, value: Any) -> Any:
 def keys_of(campaign: Campaign, study: Document) -> Iterator[str]:
     """For each variant, a digest of the study's content marked with its values as they were typed, and of the task."""
     steps = {path: steps_of(campaign.study, path) for path in campaign.paths}
+    options, has_weights = dict(campaign.options), campaign.study.decision.is_given
+    if study.get("decision") == {"weights": EQUAL_WEIGHTS}:  # these have always been left out
+        study = {key: value for key, value in study.items() if key != "decision"}
+    if campaign.task == "run" and not has_weights and not options.keys() & {"budget", "target"}:
+        options.setdefault("rule", "auto")  # with no rule in its key, a stored result was chosen by TOPSIS
     for position in range(campaign.size):
         content = study
         for path, value in sorted(campaign.values(position).items(), key=lambda pair: len(steps[pair[0]])):
             content = _marked(content, steps[path], value)
-        yield digest(content, campaign.task, campaign.options)
+        yield digest(content, campaign.task, options)

@@ -13,7 +13,14 @@ from simrap.report.tables import csv_lines
 from simrap.results import text
 from simrap.results.plot import Plot, Series
 
-_PLOTTED = ("availability", "unavailability", "failure_frequency", "cost", "horizon.chance_of_missing")
+_PLOTTED = (
+    "availability",
+    "unavailability",
+    "failure_frequency",
+    "cost",
+    "life_cycle_cost",
+    "horizon.chance_of_missing",
+)
 _MOST_POINTS, _MOST_PATHS, _MOST_LINES, _MOST_ROWS = 500, 12, 8, 100
 
 

@@ -9,13 +9,13 @@ from typing import Any
 from simrap.campaigns.schema import FORMAT, CampaignFile
 from simrap.campaigns.variants import MAX_VARIANTS, TASKS, Campaign
 from simrap.evaluation.evaluate import WAYS
-from simrap.io.load import as_study
+from simrap.io.load import as_study, with_economics
 from simrap.io.toml import check_format, checked, flattened, read_toml
 from simrap.model import Study, StudyError, checks
 from simrap.model.errors import at, in_file, quoted
 from simrap.model.paths import changed, steps_of
 from simrap.model.ranges import RANGE_KEYS, as_ranges
-from simrap.model.settings import METHODS
+from simrap.model.settings import METHODS, RULES
 from simrap.parallel.progress import Progress, counted
 from simrap.simulation.engines import ENGINES
 
@@ -27,6 +27,7 @@ _CHECKS: dict[str, Any] = {
     "engine": lambda key, value: checks.one_of(key, value, ENGINES),
     "budget": checks.non_negative,
     "target": checks.fraction,
+    "rule": lambda key, value: checks.one_of(key, value, RULES),
     "revalidate": checks.flag,
     "importance": checks.flag,
 }
@@ -57,6 +58,7 @@ def load_campaign(source: CampaignSource) -> Campaign:
         if not isinstance(study, Study | PathLike):
             study = (file.parent if file else Path()) / checks.text("study", study)
         study = as_study(study, **{key: keys.get(key) for key in ("seed", "precision", "events")})
+        study = with_economics(study, *map(keys.get, ("downtime_cost", "years", "discount")))
         sample = keys.get("sample")
         with at("[sample]"):
             ranges = as_ranges(flattened(sample.ranges, ("dist", *RANGE_KEYS))) if sample else {}

@@ -29,15 +29,24 @@ def _interval(name: str, interval: list[float] | None) -> Row:
     return dict(zip((f"{name}_low", f"{name}_high"), interval or (None, None), strict=True))
 
 
+def _money_cells(design: Row) -> Row:
+    if design.get("life_cycle_cost") is None:
+        return {}
+    cells = {key: design[key] for key in ("ownership_cost", "life_cycle_cost")}
+    return cells | _interval("life_cycle_cost", design["life_cycle_cost_interval"])
+
+
 def _evaluation_cells(result: Row) -> Row:
     cells = {key: result[key] for key in ("by", *_FIGURES[:2])}
     cells |= _interval("unavailability", result["unavailability_interval"])
-    return cells | {key: result[key] for key in (*_FIGURES[2:], "cost", "events")} | _flat("uses", result["uses"])
+    cells |= {key: result[key] for key in (*_FIGURES[2:], "cost", "events")}
+    return cells | _money_cells(result) | _flat("uses", result["uses"])
 
 
 def _point_cells(point: Row) -> Row:
     cells = {key: point[key] for key in ("by", "availability", "unavailability", "cost")}
     cells |= _interval("simulated_unavailability", (point["simulated"] or {}).get("unavailability_interval"))
+    cells |= _money_cells(point)
     return cells | _flat("uses", point["uses"]) | _flat("count", point["counts"]) | _flat("choice", point["choices"])
 
 
@@ -48,7 +57,10 @@ def _insight_cells(result: Row) -> Row:
         cells |= {f"horizon.percentile_{key}": horizon["percentiles"][key] for key in ("5", "50", "95")}
     if doubt := result["doubt"]:
         cells |= _interval("doubt.unavailability", doubt["unavailability_interval"])
-        cells |= {"doubt.within_1_percent": doubt["robustness"]["within_1_percent"]} if doubt["robustness"] else {}
+        if robust := doubt["robustness"]:
+            cells |= {"doubt.within_1_percent": robust["within_1_percent"]} | _flat(
+                "doubt.ratio", robust.get("ratio") or {}
+            )
     for one in (importance := result["importance"] or {}).get("components", ()):
         cells |= {f"{key}.{one['subsystem']}.{one['component']}": one[key] for key in ("downtime_share", "birnbaum")}
     return cells | {
@@ -60,6 +72,7 @@ def _cells(task: str, result: Row) -> Row:
     if task == "evaluate":
         return _evaluation_cells(result) | _insight_cells(result)
     run = {"method": result["method"], "optimal": result["optimal"], "designs": len(result["front"])}
+    run["recommended_by"] = result["recommended_by"]
     return run | _point_cells(result["recommended"]) | _insight_cells(result)
 
 

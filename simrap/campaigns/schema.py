@@ -34,6 +34,11 @@ class CampaignFile(Table):
     importance: SkipValidation[bool | None] = None
     budget: Number = None
     target: Number = None
+    rule: SkipValidation[Literal["auto", "knee", "topsis"] | None] = None
+    downtime_cost: Number = None
+    years: Number = None
+    discount: Number = None
+    """These three take the place of the study's [economics]."""
     revalidate: SkipValidation[bool | None] = None
     """false: do not simulate the designs that `run` finds."""
     sweep: dict[str, Any] | None = None

@@ -17,7 +17,10 @@ from simrap.model.study import Study
 
 MAX_VARIANTS = 5_000_000
 MAX_PATHS = 200
-TASKS = {"evaluate": ("by", "engine", "importance"), "run": ("method", "engine", "budget", "target", "revalidate")}
+TASKS = {
+    "evaluate": ("by", "engine", "importance"),
+    "run": ("method", "engine", "budget", "target", "rule", "revalidate"),
+}
 """Each with the options that it takes."""
 
 

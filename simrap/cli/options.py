@@ -57,3 +57,6 @@ Decimal = Annotated[str | None, typer.Option(metavar=".|,", help="A sheet's deci
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files go. Default: a folder in runs/.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on a Dask cluster: tcp://host:port.")]
+DowntimeCost = Annotated[float | None, typer.Option(metavar="COST", help="Of each hour, or other unit of time, down.")]
+Years = Annotated[float | None, typer.Option(metavar="N", help="The plant's life, for the life-cycle cost.")]
+Discount = Annotated[float | None, typer.Option(metavar="RATE", help="A year, such as 0.07. Default: 0.")]

@@ -24,6 +24,9 @@ def init(
         Path | None, typer.Option("--from", metavar="SHEET", help="Write the study of this sheet.")
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The file to write, or - to print it.")] = None,
+    downtime_cost: options.DowntimeCost = None,
+    years: options.Years = None,
+    discount: options.Discount = None,
     limit: options.Limit = None,
     column: options.Column = None,
     decimal: options.Decimal = None,
@@ -37,14 +40,19 @@ def init(
     """
     with working():
         from simrap.io import examples, study_writer
+        from simrap.io.load import with_economics
         from simrap.report.files import write_new_files
         from simrap.results.text import paragraphs, printable
 
         if example and sheet:
             raise typer.BadParameter("give an example or --from, not both")
-        if (limit or column or decimal) and not sheet:
-            raise typer.BadParameter("--limit, --column and --decimal go with --from")
-        study = options.load(sheet, limit, column, decimal) if sheet else None
+        if not sheet and any(one is not None for one in (limit, column, decimal, downtime_cost, years, discount)):
+            raise typer.BadParameter("all options but --out go with --from")
+        study = (
+            with_economics(options.load(sheet, limit, column, decimal), downtime_cost, years, discount)
+            if sheet
+            else None
+        )
         if sheet and study:
             notes = "".join(f"# {printable(note)}\n" for note in study.notes)
             files = {f"{sheet.stem}.toml": notes + study_writer.study_text(study)}

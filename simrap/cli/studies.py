@@ -23,6 +23,9 @@ def evaluate(
     contract: Annotated[
         float | None, typer.Option(metavar="AVAILABILITY", help="With a horizon: the chance that a year misses this.")
     ] = None,
+    downtime_cost: options.DowntimeCost = None,
+    years: options.Years = None,
+    discount: options.Discount = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write evaluation.json and report.html here.")] = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -51,6 +54,9 @@ def evaluate(
             importance=importance or out is not None,
             horizon=horizon,
             contract=contract,
+            downtime_cost=downtime_cost,
+            years=years,
+            discount=discount,
             workers=workers,
             scheduler=scheduler,
             progress=progress,
@@ -70,6 +76,10 @@ def run(
     target: Annotated[
         float | None, typer.Option(metavar="AVAILABILITY", help="Recommend the cheapest design that reaches this.")
     ] = None,
+    rule: Annotated[str, typer.Option(metavar="auto|knee|topsis", help="How to choose from the front.")] = "auto",
+    downtime_cost: options.DowntimeCost = None,
+    years: options.Years = None,
+    discount: options.Discount = None,
     engine: options.Engine = "fast",
     seed: options.Seed = None,
     out: options.Out = None,
@@ -89,6 +99,7 @@ def run(
     \b
     simrap run pumps.toml
     simrap run pumps.toml --target 0.999
+    simrap run pumps.toml --downtime-cost 1200 --years 15 --discount 0.07
     simrap run pumps.toml --limit weight=450 --out runs/lighter
     """
     with working() as progress:
@@ -99,6 +110,10 @@ def run(
             method=method,
             budget=budget,
             target=target,
+            rule=rule,
+            downtime_cost=downtime_cost,
+            years=years,
+            discount=discount,
             engine=engine,
             seed=seed,
             responses=responses,

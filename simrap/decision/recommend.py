@@ -1,50 +1,113 @@
-"""Which design of a front to recommend."""
+"""Which design of a front to recommend, and at what prices of downtime the answer would change."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from simrap.model import StudyError, checks
+from simrap.model import Study, StudyError, checks
 from simrap.model.prices import decimal
-from simrap.optimize.feasibility import cheapest_design
+from simrap.model.settings import RULES
+from simrap.model.units import HOURS_A_YEAR
+from simrap.optimize.feasibility import cheapest_design, feasible_space
+from simrap.optimize.hull import best_buys, knee
 from simrap.optimize.space import Space
 from simrap.optimize.topsis import closeness
 from simrap.results import Point
+from simrap.results.front import KNEE, LEAST_COST, TOPSIS
+from simrap.results.money import BestBuy
 from simrap.results.text import amount_text, availability_text
 
 
-def check_question(space: Space, budget: float | None, target: float | None) -> None:
-    """Refuse before the search what no search could answer."""
-    if target is not None:
-        checks.fraction("target", target)
-    if budget is not None:
-        steps = space.in_steps(checks.non_negative("budget", budget))
-        if steps < (least := sum(int(option.prices[0, 0]) for option in cheapest_design(space))):
-            raise StudyError(
-                f"no design meets a budget of {budget:.15g}; the least that would do is {space.amount(least):.15g}"
-            )
+def _columns(front: Sequence[Point], places: range) -> tuple[list[float], list[float]]:
+    """Outlay, and the loss that a price of downtime is paid on."""
+    scale = front[0].study.worth_of_a_rate or HOURS_A_YEAR
+    return [front[place].outlay for place in places], [scale * front[place].unavailability for place in places]
 
 
-def recommend(front: Sequence[Point], budget: float | None, target: float | None) -> tuple[int, str]:
-    """The design's place in the front, and the rule that chose it."""
-    affordable = [point for point in front if budget is None or point.cost <= budget]
-    if not affordable:
-        raise StudyError(f"the search found no design within the budget; the cheapest costs {front[0].cost:.15g}")
-    if target is not None:
-        allowed = float(1 - decimal(target)) * (1 + 1e-12)
-        enough = [place for place, point in enumerate(front) if point.unavailability <= allowed]
-        if enough and enough[0] < len(affordable):
-            return enough[0], f"the cheapest that reaches {target:.15g}"
-        best = affordable[-1]
-        cause = f"no design found reaches the target of {target:.15g}{' within the budget' if enough else ''}; "
+def break_even(front: Sequence[Point], places: range) -> list[BestBuy]:
+    return [
+        BestBuy(
+            place=place, cost=point.cost, outlay=point.outlay, unavailability=point.unavailability, low=low, high=high
+        )
+        for row, low, high in best_buys(*_columns(front, places))
+        for place, point in [(places[row], front[places[row]])]
+    ]
+
+
+def neighbours(front: Sequence[Point], best: int) -> list[Point]:
+    """The next best buys below and above."""
+    places = [buy.place for buy in break_even(front, range(len(front)))]
+    below, above = [place for place in places if place < best], [place for place in places if place > best]
+    return [front[place] for place in below[-1:] + above[:1]]
+
+
+@dataclass(frozen=True)
+class Question:
+    budget: float | None = None
+    target: float | None = None
+    rule: str = "auto"
+
+    def __post_init__(self) -> None:
+        checks.one_of("rule", self.rule, RULES)
+        if self.target is not None:
+            checks.fraction("target", self.target)
+        if self.budget is not None:
+            checks.non_negative("budget", self.budget)
+
+    def space(self, study: Study) -> Space:
+        """The designs to search, if any meets the budget. Under `[economics]` the budget is one more limit."""
+        if self.budget is None:
+            return feasible_space(study)
+        limited = replace(
+            study, limits={**study.limits, "cost": min(self.budget, study.limits.get("cost", self.budget))}
+        )
+        if study.economics:
+            return feasible_space(limited)
+        space = feasible_space(study)
+        if space.in_steps(self.budget) < (least := sum(int(option.prices[0, 0]) for option in cheapest_design(space))):
+            cause = f"no design meets a budget of {self.budget:.15g}"
+            raise StudyError(f"{cause}; the least that would do is {space.amount(least):.15g}")
+        return space
+
+    def eligible(self, front: Sequence[Point]) -> range:
+        """The places of the designs that meet the budget and the target."""
+        if not (end := sum(self.budget is None or point.cost <= self.budget for point in front)):
+            raise StudyError(f"the search found no design within the budget; the cheapest costs {front[0].cost:.15g}")
+        if self.target is None:
+            return range(end)
+        allowed = float(1 - decimal(self.target)) * (1 + 1e-12)
+        if (first := sum(point.unavailability > allowed for point in front)) < end:
+            return range(first, end)
+        best, is_met = front[end - 1], first < len(front)
+        within = " within the budget" * (is_met or bool(self.budget is not None and best.life_cycle))
+        cause = f"no design found reaches the target of {self.target:.15g}{within}; "
         cause += f"the best has {availability_text(best.availability, best.unavailability)}"
-        raise StudyError(cause + (f". A budget of {front[enough[0]].cost:.15g} would do" if enough else ""))
-    if budget is not None:
-        return len(affordable) - 1, f"the best for {amount_text(budget)}"
-    costs, ups, downs = zip(*((point.cost, point.availability, point.unavailability) for point in front), strict=True)
-    return int(closeness(costs, ups, front[0].study.decision.weights, downs).argmax()), "TOPSIS"
+        raise StudyError(cause + (f". A budget of {front[first].cost:.15g} would do" if is_met else ""))
 
+    def answer(self, front: Sequence[Point]) -> tuple[int, str]:
+        """The design's place in the front, and the rule that chose it."""
+        places, study = self.eligible(front), front[0].study
+        if self.rule == "auto" and study.economics and (price := study.economics.downtime_cost) is not None:
+            return next(buy.place for buy in break_even(front, places) if price <= buy.high * (1 + 1e-9)), LEAST_COST
+        if self.rule == "auto" and self.target is not None:
+            return places[0], f"the cheapest that reaches {self.target:.15g}"
+        if self.rule == "auto" and self.budget is not None:
+            return places[-1], f"the best for {amount_text(self.budget)}"
+        if self.rule == "knee" or (self.rule == "auto" and not study.decision.is_given):
+            return places[knee(*_columns(front, places))], KNEE
+        outlays, ups, downs = zip(
+            *((front[i].outlay, front[i].availability, front[i].unavailability) for i in places), strict=True
+        )
+        return places[int(closeness(outlays, ups, study.decision.weights, downs).argmax())], TOPSIS
 
-def doubt_about_target(point: Point, target: float | None) -> list[str]:
-    interval = point.simulated.unavailability_interval if point.simulated and point.by != "exact" else None
-    if target is None or point.by == "exact" or (interval and interval.high <= 1 - target):
-        return []
-    return ["Simulation cannot tell for sure that the recommended design reaches the target; a dearer one is safer."]
+    def doubts(self, point: Point) -> list[str]:
+        study, interval, doubts = point.study, point.unavailability_interval, []
+        if self.target is not None and point.by != "exact" and not (interval and interval.high <= 1 - self.target):
+            doubts.append(
+                "Simulation cannot tell for sure that the recommended design reaches the target; a dearer one is safer."
+            )
+        costs = (c.repair_cost or c.yearly_cost or c.job_cost for s in study.subsystems for c in s.components)
+        if not study.economics and any(costs):
+            doubts.append(
+                "The costs of repairs, jobs and years were left out. Give --years, or [economics], to count them."
+            )
+        return doubts

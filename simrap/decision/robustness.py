@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from statistics import fmean, median
 
 import numpy as np
 
@@ -11,13 +12,15 @@ from simrap.evaluation.appraiser import Appraiser
 from simrap.evaluation.doubt import PRECISION
 from simrap.model import Study, StudyError
 from simrap.model.distributions.base import Floats
-from simrap.model.prices import total_price
+from simrap.model.figures import Figures, cautious, odds_ratio
+from simrap.model.prices import life_cycle, total_price
 from simrap.optimize.feasibility import feasible_space
-from simrap.optimize.shortlist import front_of, value_of
+from simrap.optimize.shortlist import cost_of, front_of, value_of
 from simrap.parallel.progress import silent
 from simrap.parallel.workers import Workers
 from simrap.results import Point
 from simrap.results.outlook import Robustness
+from simrap.results.point import SAME_OUTLAY
 from simrap.search.exact_options import exact_shortlists
 from simrap.search.job import Job
 
@@ -26,20 +29,25 @@ _MOST_PROVEN = 200_000
 """Samples times designs on the front, up to which the best is proven anew for each sample."""
 
 
-def _proven_best(study: Study, cost: float) -> float:
-    """0 where, under this sample, no design can be had or proven."""
+def _proven_best(study: Study, outlay: float) -> float:
+    """The best ln A for this outlay; -inf where, under this sample, no design can be had or proven."""
+    limits = {} if study.economics else {"cost": min(outlay, study.limits.get("cost", outlay))}
     try:
-        space = feasible_space(
-            replace(study, limits={**study.limits, "cost": min(cost, study.limits.get("cost", cost))})
-        )
+        space = feasible_space(replace(study, limits={**study.limits, **limits}))
         shortlists = exact_shortlists(Job(space, "fast", Workers(1), silent))
     except StudyError:
-        return 0.0
-    return math.exp(value_of(shortlists, front_of(space, shortlists)[-1]))
+        return -math.inf
+    choice = front_of(space, shortlists)
+    affordable = cost_of(shortlists, choice) <= space.in_steps(outlay * (1 + SAME_OUTLAY))
+    return float(value_of(shortlists, choice)[affordable].max(initial=-math.inf))
 
 
 def _fits(design: Study) -> bool:
     return all(total_price(design.subsystems, name) <= limit for name, limit in design.limits.items())
+
+
+def _outlay(design: Study, figures: Figures) -> float:
+    return found.ownership if (found := life_cycle(design, figures)) else total_price(design.subsystems, "cost")
 
 
 def robustness_of(front: Sequence[Point], place: int, is_proven: bool, appraiser: Appraiser) -> Robustness:
@@ -49,23 +57,24 @@ def robustness_of(front: Sequence[Point], place: int, is_proven: bool, appraiser
     def appraised(point: Point) -> tuple[Floats, Floats]:
         designs = list(map(point.design.under, samples))
         figures = appraiser.figures("Comparing under doubt", designs, study.simulation.precision or PRECISION)
-        ups = [one.availability * _fits(design) for one, design in zip(figures, designs, strict=True)]
-        return np.array(ups), np.array([total_price(design.subsystems, "cost") for design in designs])
+        values = np.where(list(map(_fits, designs)), [cautious(one).log_availability for one in figures], -np.inf)
+        return values, np.array(list(map(_outlay, designs, figures)))
 
     own, costs = appraised(front[place])
     rivals = None if is_proven and len(samples) * len(front) <= _MOST_PROVEN else front[max(place - _RIVALS, 0) : place]
     if rivals is None:
-        tasks = [
-            partial(_proven_best, one, cost)
-            for one, cost in zip(map(study.under, samples), costs.tolist(), strict=True)
-        ]
+        tasks = [partial(_proven_best, study.under(one), float(cost)) for one, cost in zip(samples, costs, strict=True)]
         best = np.maximum(own, appraiser.map("Searching under doubt", tasks))
     else:
-        best = np.max([own, *(ups * (price <= costs) for ups, price in map(appraised, rivals))], axis=0)
-    shortfalls = 1 - own / np.maximum(best, 1e-300)
+        others = (np.where(outlays <= costs, values, -np.inf) for values, outlays in map(appraised, rivals))
+        best = np.max([own, *others], axis=0)
+    shortfalls, fits = 1 - np.exp(own) / np.maximum(np.exp(best), 1e-300), np.isfinite(own)
+    ratios = list(map(odds_ratio, own[fits], best[fits]))
     return Robustness(
         within_1_percent=float((shortfalls <= 0.01).mean()),
         median_shortfall=float(np.median(shortfalls)),
         worst_shortfall=float(shortfalls.max()),
         rivals=None if rivals is None else len(rivals),
+        ratio={"mean": fmean(ratios), "median": median(ratios), "worst": max(ratios)} if ratios else None,
+        within_limits=float(fits.mean()),
     )

@@ -3,20 +3,23 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from simrap import exact
 from simrap.evaluation.appraiser import Appraiser
 from simrap.evaluation.doubt import doubt_of
 from simrap.evaluation.importance import importance_of
-from simrap.io.load import Source, as_study
+from simrap.io.load import Source, as_study, with_economics
 from simrap.model import Figures, Study, StudyError, checks
 from simrap.model.errors import in_file
-from simrap.model.prices import total_price
+from simrap.model.prices import life_cycle, total_price
 from simrap.parallel.progress import Progress, counted, silent
 from simrap.parallel.workers import Workers
 from simrap.results import Evaluation, SubsystemFigures
 from simrap.simulation.engines import ENGINES
+
+if TYPE_CHECKING:
+    from simrap.simulation.estimate import Estimate
 
 T = TypeVar("T")
 
@@ -39,6 +42,9 @@ def evaluate(
     importance: bool = False,
     horizon: float | None = None,
     contract: float | None = None,
+    downtime_cost: float | None = None,
+    years: float | None = None,
+    discount: float | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
@@ -48,8 +54,10 @@ def evaluate(
     `by="auto"` takes a formula where one holds. `events` alone runs about that many events of plain simulation;
     beside `precision` it is the budget. Arguments that are left out come from the study's `[simulation]`.
     `importance` adds where to spend next, and a `horizon` the first years, with the chance of missing a `contract`.
+    `downtime_cost`, `years` and `discount` are those of `[economics]`, and add the life-cycle cost.
     """
     design = as_study(study, seed=seed, precision=precision, events=events, horizon=horizon, contract=contract)
+    design = with_economics(design, downtime_cost, years, discount)
     checks.one_of("by", by, WAYS)
     checks.one_of("engine", engine, ENGINES)
     if by == "auto" and events is not None and precision is None:
@@ -95,9 +103,8 @@ def _evaluation(
     )
     cost = amounts.pop("cost")
     uses, warnings = checks.Amounts(amounts), (*warnings, *over)
-    return Evaluation(
-        design=design, **vars(system), cost=cost, uses=uses, subsystems=subsystems, warnings=warnings, **how
-    )
+    how |= {"cost": cost, "uses": uses, "life_cycle": life_cycle(design, system)}
+    return Evaluation(design=design, **vars(system), subsystems=subsystems, warnings=warnings, **how)
 
 
 def _by_formula(design: Study, solution: exact.Solution) -> Evaluation:
@@ -113,7 +120,10 @@ def _by_simulation(design: Study, engine: str, workers: Workers, progress: Progr
         results = workers.map(tasks, compiled_events=events if engine == "fast" else 0)
         return counted(results, progress, "Simulating", len(tasks))
 
-    found = estimate(design, engine=engine, run_tasks=run_tasks)
+    return from_estimate(design, estimate(design, engine=engine, run_tasks=run_tasks), engine)
+
+
+def from_estimate(design: Study, found: "Estimate", engine: str) -> Evaluation:
     return _evaluation(
         design,
         found.system,

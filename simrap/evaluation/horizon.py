@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 from scipy.special import betaincinv
 
 from simrap.evaluation.appraiser import Appraiser
-from simrap.io.sheets.units import hours_in
 from simrap.model import Interval, Study, StudyError
 from simrap.model.distributions.base import Floats
 from simrap.model.errors import at
 from simrap.model.seed import MISSIONS, Seed
+from simrap.model.units import year_in
 from simrap.results.outlook import Horizon
 from simrap.simulation.intervals import ENOUGH_OUTAGES, TAIL, long_outage, skewed_t_margins
 from simrap.simulation.missions import Missions
@@ -43,8 +43,7 @@ def plan(design: Study) -> tuple[float, float, int]:
     settings = design.simulation
     assert settings.horizon is not None
     design.check_can_simulate()
-    hours = hours_in(design.time_unit)
-    period = settings.period or min(8760 / hours if hours else math.inf, settings.horizon)
+    period = settings.period or min(year_in(design.time_unit) or math.inf, settings.horizon)
     events = max(event_rate(design) * settings.horizon, 1.0)
     missions = settings.missions or int(min(max(_DEFAULT_EVENTS / events, _FEWEST_MISSIONS), _DEFAULT_MISSIONS))
     with at("[simulation]"):

@@ -10,9 +10,9 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from simrap.exact.renewal import Cycle, has_cycle, unit_cycle
+from simrap.exact.renewal import Cycle, has_cycle, spending, unit_cycle
 from simrap.model import Figures, Subsystem
 from simrap.model.distributions.base import Floats
 
@@ -98,6 +98,23 @@ def shares(subsystem: Subsystem, counts: NDArray[np.int64]) -> tuple[Floats, Flo
     return np.exp(up), np.exp(down)
 
 
+def _ageing(subsystem: Subsystem, others: Floats, whole: ArrayLike) -> Floats:
+    """A unit's cycles as a share of a free-running one's: under `suspend` it ages only while k - 1 others run."""
+    if not subsystem.suspends:
+        return np.ones(len(others))
+    return np.exp(np.logaddexp(others[:, -2], others[:, -1]) - whole)
+
+
+def spent(subsystem: Subsystem, counts: NDArray[np.int64]) -> Floats:
+    """Money for each unit of time on repairs and jobs, for many mixes at once."""
+    cycles, each = [unit_cycle(component) for component in subsystem.components], counts.astype(float)
+    if subsystem.suspends:
+        whole = _log_shares(subsystem, _log_running(cycles, counts, subsystem.k))[2]
+        for kind, one in enumerate(np.eye(len(cycles), dtype=np.int64)):
+            each[:, kind] *= _ageing(subsystem, _log_running(cycles, np.maximum(counts - one, 0), subsystem.k), whole)
+    return each @ [spending([(component, 1)]).total for component in subsystem.components]
+
+
 def _with_one_less(subsystem: Subsystem) -> tuple[list[Cycle], NDArray[np.int64], Floats]:
     """The installed types' cycles and counts, and `_log_running` of all units and then of one less of each type."""
     cycles = [unit_cycle(component) for component in subsystem.installed]
@@ -113,7 +130,8 @@ def solve(subsystem: Subsystem) -> Figures:
     rates = [cycle.rate for cycle in cycles if cycle.rate is not None]
     critical = np.exp(running[1:, subsystem.k - 1] - whole)
     frequency = float((counts * rates * critical).sum()) if len(rates) == len(cycles) else None
-    return Figures(availability=math.exp(up), unavailability=math.exp(down), failure_frequency=frequency)
+    paid = spending(zip(subsystem.installed, (counts * _ageing(subsystem, running[1:], whole)).tolist(), strict=True))
+    return Figures(availability=math.exp(up), unavailability=math.exp(down), failure_frequency=frequency, spending=paid)
 
 
 def importance(subsystem: Subsystem) -> tuple[Floats, Floats]:

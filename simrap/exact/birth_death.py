@@ -6,6 +6,7 @@ holds for any repair time of the same mean (Sevastyanov, 1957); Erlang's loss fo
 
 import numpy as np
 
+from simrap.exact.renewal import shared_evenly
 from simrap.model import Figures, Subsystem
 from simrap.model.distributions.base import Floats
 
@@ -34,6 +35,7 @@ def figures(subsystem: Subsystem, rates: Floats, weights: Floats) -> Figures:
         availability=up / (up + down),
         unavailability=down / (up + down),
         failure_frequency=None if subsystem.installed[0].times[1].can_be_zero else frequency,
+        spending=shared_evenly(subsystem.installed, float(weights[:-1] @ rates) / (up + down)),
     )
 
 

@@ -5,6 +5,7 @@ A = E[X] / E[max(X, R)], and the downtime of a turn is E[(R - X)+], the integral
 """
 
 from simrap.exact.quadrature import edges, integral, is_integrable, nodes
+from simrap.exact.renewal import shared_evenly
 from simrap.model import Distribution, Figures, Subsystem
 
 
@@ -37,4 +38,5 @@ def solve(subsystem: Subsystem) -> Figures:
         availability=up / (up + down),
         unavailability=down / (up + down),
         failure_frequency=None if merging else outages / (up + down),
+        spending=shared_evenly(components, len(turns) / (up + down)),
     )

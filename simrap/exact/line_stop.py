@@ -4,7 +4,7 @@ One unit is out at a time, so crews never matter. For each unit of time that the
 out over its mean time in service.
 """
 
-from simrap.exact.renewal import has_cycle, unit_cycle
+from simrap.exact.renewal import has_cycle, spending, unit_cycle
 from simrap.model import Figures, Study
 
 
@@ -26,10 +26,12 @@ def solve(design: Study) -> tuple[Figures, list[Figures]]:
     whole = 1 + sum(stops)
 
     def figures(places: range) -> Figures:
+        installed = (component for place in places for component in design.subsystems[place].installed)
         return Figures(
             availability=(1 + sum(stops[: places.start]) + sum(stops[places.stop :])) / whole,
             unavailability=sum(stops[place] for place in places) / whole,
             failure_frequency=sum(outages[place] for place in places) / whole if countable else None,
+            spending=spending((c, (c.count or 0) / unit_cycle(c).availability / whole) for c in installed),
         )
 
     return figures(range(len(stops))), [figures(range(place, place + 1)) for place in range(len(stops))]

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -13,6 +13,7 @@ from simrap.exact.chain import Chain
 from simrap.exact.gth import sparse_stationary
 from simrap.model import Distribution, Figures, Study
 from simrap.model.distributions.base import Floats
+from simrap.model.figures import Spending
 
 MAX_STATES = 10_000
 MAX_UNITS = 300
@@ -24,6 +25,8 @@ class Explored:
     """A sparse matrix over the states that recur."""
     are_up: NDArray[np.bool_]
     """A row for each state, a column for each subsystem."""
+    spending: Floats
+    """On repairs, in each state."""
 
 
 def is_exponential(design: Study) -> bool:
@@ -80,7 +83,9 @@ def explore(design: Study) -> Explored | None:
     if len(closed) > 1:
         return None
     kept = np.flatnonzero(part == closed[0])
-    return Explored(rates[kept][:, kept], np.array([chain.are_up(states[state]) for state in kept]))
+    recurring, costs = [states[state] for state in kept], [c.repair_cost / c.times[1].mean for c in chain.components]
+    spending = np.array([state.in_repair for state in recurring]) @ costs
+    return Explored(rates[kept][:, kept], np.array(list(map(chain.are_up, recurring))), spending)
 
 
 def _figures(rates: Any, chances: Floats, is_up: NDArray[np.bool_]) -> Figures:
@@ -102,4 +107,5 @@ def solve(design: Study) -> tuple[Figures, list[Figures]]:
     assert explored is not None
     chances = sparse_stationary(explored.rates)
     parts = [_figures(explored.rates, chances, is_up) for is_up in explored.are_up.T]
-    return _figures(explored.rates, chances, np.logical_and.reduce(explored.are_up, axis=1)), parts
+    whole = _figures(explored.rates, chances, np.logical_and.reduce(explored.are_up, axis=1))
+    return replace(whole, spending=Spending(float(chances @ explored.spending))), parts

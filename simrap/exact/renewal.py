@@ -1,10 +1,16 @@
 """One unit with a crew of its own. By renewal-reward only its mean times in and out of service matter."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
+from numpy.typing import NDArray
+
 from simrap.exact.quadrature import integral, is_integrable
-from simrap.model import Component, Distribution
+from simrap.model import Component, Distribution, Subsystem
+from simrap.model.distributions.base import Floats
+from simrap.model.figures import Spending
 
 
 @dataclass(frozen=True)
@@ -13,6 +19,24 @@ class Cycle:
     unavailability: float
     rate: float | None
     """Cycles per unit of time. None where that is not the rate of outages: no times, or times of zero length."""
+    repairs: float = 0.0
+    jobs: float = 0.0
+    """The cycles per unit of time that end in a repair, and in maintenance."""
+
+
+def spending(units: Iterable[tuple[Component, float]]) -> Spending:
+    """Of component types, each with the number of free-running units whose work it causes."""
+    cycles = [(c, many, unit_cycle(c)) for c, many in units if c.repair_cost or c.job_cost]
+    return Spending(
+        sum(many * cycle.repairs * c.repair_cost for c, many, cycle in cycles),
+        sum(many * cycle.jobs * c.job_cost for c, many, cycle in cycles),
+    )
+
+
+def shared_evenly(components: Sequence[Component], repairs: float) -> Spending:
+    """Of like units, which by symmetry have equal parts of so many repairs for each unit of time."""
+    costs = sum((c.count or 0) * c.repair_cost for c in components)
+    return Spending(repairs * costs / sum(c.count or 0 for c in components))
 
 
 def has_cycle(component: Component) -> bool:
@@ -31,8 +55,26 @@ def unit_cycle(component: Component) -> Cycle:
         return Cycle(component.availability, 1 - component.availability, None)
     ttf, ttr = component.times
     up, down, can_be_zero = ttf.mean, ttr.mean, ttf.can_be_zero or ttr.can_be_zero
+    fails, survives = 1.0, 0.0
     if component.maintenance is not None and component.is_maintained:
         up, fails, survives = _cut_short(ttf, component.maintenance_age)
         down = fails * ttr.mean + survives * component.maintenance.duration.mean
         can_be_zero |= component.maintenance.duration.can_be_zero
-    return Cycle(up / (up + down), down / (up + down), None if can_be_zero else 1 / (up + down))
+    return Cycle(
+        up / (up + down),
+        down / (up + down),
+        None if can_be_zero else 1 / (up + down),
+        fails / (up + down),
+        survives / (up + down),
+    )
+
+
+def typical_spending(subsystem: Subsystem, counts: NDArray[np.int64]) -> Floats:
+    """For each row of counts, as if no unit waited for a crew and spares took turns. Exact for free-running units."""
+    each = np.array([spending([(component, 1)]).total for component in subsystem.components])
+    if not each.any() or not isinstance(subsystem.active, int):
+        return counts @ each
+    cycles = [unit_cycle(component) for component in subsystem.components]
+    rates = np.array([cycle.repairs + cycle.jobs for cycle in cycles])
+    turns = subsystem.active / np.maximum(counts @ ([cycle.availability for cycle in cycles] / rates), 1e-300)
+    return (counts * np.minimum(turns[:, None] / rates, 1.0)) @ each

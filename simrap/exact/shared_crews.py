@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from simrap.exact import birth_death, one_crew
+from simrap.exact.renewal import shared_evenly
 from simrap.model import Figures, Study, Subsystem
 from simrap.model.distributions.base import Floats
 
@@ -41,6 +42,7 @@ def applies(design: Study) -> bool:
 
 def _figures(watched: Sequence[Subsystem], pool: Subsystem, weights: Floats) -> Figures:
     units, (ttf, ttr) = pool.units, pool.installed[0].times
+    installed = [component for subsystem in watched for component in subsystem.installed]
     rest = units - sum(subsystem.units for subsystem in watched)
     harmless = np.array([math.comb(rest, out) for out in range(rest + 1)], dtype=object)
     for s in watched:
@@ -53,6 +55,7 @@ def _figures(watched: Sequence[Subsystem], pool: Subsystem, weights: Floats) -> 
         availability=float(weights @ [ups[out] / ways for out, ways in enumerate(sets)]),
         unavailability=float(weights @ [(ways - ups[out]) / ways for out, ways in enumerate(sets)]),
         failure_frequency=None if ttr.can_be_zero else float(weights @ fatal) / ttf.mean,
+        spending=shared_evenly(installed, float(weights @ np.arange(units, -1, -1)) / ttf.mean * (1 - rest / units)),
     )
 
 

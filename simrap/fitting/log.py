@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from simrap.io.sheets.columns import Column, Vocabulary
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import Sheet, is_number, read_sheet, text_of
-from simrap.io.sheets.units import hours_in, plain
 from simrap.model import StudyError, checks
 from simrap.model.distributions.base import Floats
 from simrap.model.errors import at, quoted
+from simrap.model.units import hours_in, plain
 
 MAX_TIMES = 200_000
 _NAMES = {

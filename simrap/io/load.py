@@ -9,7 +9,7 @@ from typing import Any
 from simrap.io.sheets.components import read_components
 from simrap.io.sheets.table import SUFFIXES
 from simrap.io.study_file import read_study
-from simrap.model import SimulationSettings, Study, StudyError
+from simrap.model import Economics, SimulationSettings, Study, StudyError
 from simrap.model.errors import in_file, quoted
 
 Source = Study | str | PathLike[str]
@@ -50,3 +50,14 @@ def as_study(source: Source, *, limits: Mapping[str, float] | None = None, **sim
             study = replace(study, limits={**study.limits, **limits})
         _ = study.doubt_samples
     return study
+
+
+def with_economics(study: Study, downtime_cost: float | None, years: float | None, discount: float | None) -> Study:
+    """The study with what was given beside it in place of its own `[economics]`."""
+    keys = {"downtime_cost": downtime_cost, "years": years, "discount": discount}
+    if not (given := {key: value for key, value in keys.items() if value is not None}):
+        return study
+    economics = replace(study.economics or Economics(years=1), **given)
+    notes = [] if study.economics or years else ["Costs are counted over one year. Give --years for the plant's life."]
+    with in_file(study.file):
+        return replace(study, economics=economics, notes=(*study.notes, *notes))

@@ -50,6 +50,8 @@ class MaintenanceTable(Table):
     """How long the renewal needs a crew."""
     cost: SkipValidation[float | list[float] | None] = None
     """Added to the cost of each unit: one number, or one for each age."""
+    job_cost: Number = None
+    """Of each renewal. It counts under [economics]."""
 
 
 class ComponentTable(Table):
@@ -70,6 +72,10 @@ class ComponentTable(Table):
     """Mean of an exponential time to repair."""
     availability: Number = None
     """A fixed probability of working, in place of all times."""
+    repair_cost: Number = None
+    """Of each repair. It counts under [economics]."""
+    yearly_cost: Number = None
+    """Of each unit installed, each year: energy, insurance, space. It counts under [economics]."""
     standby: StandbyTable | None = None
     maintenance: MaintenanceTable | None = None
 
@@ -158,7 +164,16 @@ class DoubtTable(Table):
 
 class DecisionTable(Table):
     weights: Amounts = None
-    """TOPSIS weights, such as { availability = 0.5, cost = 0.5 }."""
+    """Recommend by TOPSIS, with weights such as { availability = 0.5, cost = 0.5 }."""
+
+
+class EconomicsTable(Table):
+    years: SkipValidation[float]
+    """The life of the plant."""
+    discount: Number = None
+    """A year, such as 0.07. Default 0."""
+    downtime_cost: Number = None
+    """For each unit of time down."""
 
 
 class StudyFile(Table):
@@ -167,7 +182,7 @@ class StudyFile(Table):
     format: SkipValidation[Literal[1]] = 1
     name: Text = None
     time_unit: Text = None
-    """A label for reports, such as "h"."""
+    """Of all times, such as "h" or "days"."""
     limits: Amounts = None
     """The most that a design may take of `cost` and of any resource under `uses`."""
     system: SystemTable | None = None
@@ -176,4 +191,5 @@ class StudyFile(Table):
     simulation: SimulationTable | None = None
     decision: DecisionTable | None = None
     doubt: DoubtTable | None = None
+    economics: EconomicsTable | None = None
     subsystem: list[SubsystemTable]

@@ -21,7 +21,7 @@ def _plain(value: Any) -> Any:
         table = {}
         for field in fields(value):
             default = field.default if field.default_factory is MISSING else field.default_factory()
-            if field.compare and (given := getattr(value, field.name)) != default:
+            if field.compare and field.init and (given := getattr(value, field.name)) != default:
                 table[_ARRAYS.get(field.name, field.name)] = _plain(given)
         return table
     if isinstance(value, Mapping):
@@ -35,6 +35,8 @@ def _plain(value: Any) -> Any:
 def document_of(study: Study) -> Document:
     """What `study_from` reads as this study. Defaults are left out, so equal studies give equal documents."""
     document: Document = {"format": FORMAT, **_plain(study)}
+    if study.decision.is_given:  # equal weights ask for TOPSIS too
+        document["decision"] = {"weights": _plain(study.decision.weights)}
     for component in (component for subsystem in document["subsystem"] for component in subsystem["component"]):
         for key in ("ttf", "ttr"):
             if component.get(key, {}).get("dist") == "exponential" and "mean" in component[key]:

@@ -2,6 +2,7 @@
 
 from simrap.model.component import Component, Maintenance, Standby
 from simrap.model.distributions import Distribution, distribution
+from simrap.model.economics import Economics
 from simrap.model.errors import StudyError
 from simrap.model.figures import Figures, Interval
 from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
@@ -13,6 +14,7 @@ __all__ = [
     "Decision",
     "Distribution",
     "Doubt",
+    "Economics",
     "Figures",
     "Interval",
     "Maintenance",

@@ -64,6 +64,8 @@ class Maintenance:
     age: float | tuple[float, ...]
     duration: Distribution
     cost: float | tuple[float, ...] = 0.0
+    job_cost: float = 0.0
+    """Of each renewal."""
 
     def __post_init__(self) -> None:
         checks.store(
@@ -71,6 +73,7 @@ class Maintenance:
             age=checks.one_or_several("age", self.age, _age),
             duration=checked_time("duration", self.duration),
             cost=checks.one_or_several("cost", self.cost, checks.non_negative),
+            job_cost=checks.non_negative("job_cost", self.job_cost),
         )
         if isinstance(self.cost, tuple) and len(self.cost) != len(checks.several(self.age)):
             raise StudyError("cost must be one number, or a list with one number for each age")
@@ -95,6 +98,9 @@ class Component:
     uses: Mapping[str, float] = field(default_factory=dict)
     standby: Standby = field(default_factory=Standby)
     maintenance: Maintenance | None = None
+    repair_cost: float = 0.0
+    yearly_cost: float = 0.0
+    """Of each repair, and of each unit installed for each year."""
 
     def __post_init__(self) -> None:
         checks.store(
@@ -103,6 +109,8 @@ class Component:
             count=None if self.count is None else checks.whole("count", self.count),
             cost=checks.non_negative("cost", self.cost),
             uses=_uses(self.uses),
+            repair_cost=checks.non_negative("repair_cost", self.repair_cost),
+            yearly_cost=checks.non_negative("yearly_cost", self.yearly_cost),
         )
         checks.instance("standby", self.standby, Standby)
         if self.maintenance is not None:
@@ -111,6 +119,8 @@ class Component:
             self._check_times()
         elif self.ttf is not None or self.ttr is not None or self.maintenance or self.standby.ttf:
             raise StudyError("availability stands in place of all times; give it or the times, not both")
+        elif self.repair_cost:
+            raise StudyError("a fixed availability does not tell how often repair_cost is paid; give ttf and ttr")
         else:
             checks.store(self, availability=checks.probability("availability", self.availability))
 
@@ -135,6 +145,10 @@ class Component:
     def maintenance_age(self) -> float:
         """The age at which a running unit is renewed; infinite if it never is."""
         return math.inf if self.maintenance is None else min(checks.several(self.maintenance.age))
+
+    @property
+    def job_cost(self) -> float:
+        return self.maintenance.job_cost if self.maintenance else 0.0
 
     @property
     def is_maintained(self) -> bool:

@@ -1,13 +1,14 @@
 """What a formula or a simulation says of one subsystem or system."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 _LEAST_AVAILABILITY = 1e-300
+_LEAST_ODDS = 1e-150
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,28 @@ class Interval:
         return (self.high - self.low) / 2
 
 
+@dataclass(frozen=True)
+class Spending:
+    """Money for each unit of calendar time, on repairs and on maintenance jobs."""
+
+    repairs: float = 0.0
+    jobs: float = 0.0
+    margin: float = 0.0
+    """The half-width of the 95 % interval of their sum, where it is simulated."""
+    correlation: float = 0.0
+    """Of that estimate with the estimate of the unavailability."""
+
+    @property
+    def total(self) -> float:
+        return self.repairs + self.jobs
+
+    def __add__(self, other: "Spending") -> "Spending":
+        """Of independent parts."""
+        correlation = max(self.correlation, other.correlation)  # the whole's is at most that of any part
+        margin = math.hypot(self.margin, other.margin)
+        return Spending(self.repairs + other.repairs, self.jobs + other.jobs, margin, correlation)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Figures:
     """Steady-state figures. Both shares of time are carried, because neither keeps its digits as 1 - the other."""
@@ -36,6 +59,11 @@ class Figures:
     """Outages per unit of time; None where times are not known, as for a fixed `availability`."""
     unavailability_interval: Interval | None = None
     """The 95 % interval of a simulation; None for an exact value."""
+    spending: Spending = Spending()
+
+    @property
+    def log_availability(self) -> float:
+        return float(log_availabilities(self.availability, self.unavailability))
 
     @property
     def mean_up_time(self) -> float | None:
@@ -57,7 +85,34 @@ def in_series(parts: Sequence[Figures]) -> Figures:
             frequency = None
         unavailability += availability * part.unavailability
         availability *= part.availability
-    return Figures(availability=availability, unavailability=min(unavailability, 1.0), failure_frequency=frequency)
+    return Figures(
+        availability=availability,
+        unavailability=min(unavailability, 1.0),
+        failure_frequency=frequency,
+        unavailability_interval=joint_interval(min(unavailability, 1.0), parts, others_up(parts)),
+        spending=sum((part.spending for part in parts), Spending()),
+    )
+
+
+def others_up(parts: Sequence[Figures]) -> Iterator[float]:
+    """For each part in series, the availability of all the others."""
+    ups = np.array([part.availability for part in parts])
+    yield from (np.cumprod([1.0, *ups[:-1]]) * np.cumprod([1.0, *ups[:0:-1]])[::-1]).tolist()
+
+
+def joint_interval(centre: float, parts: Sequence[Figures], weights: Iterable[float]) -> Interval | None:
+    """Of an unavailability that moves with each independent part's by its weight."""
+    if not any(part.unavailability_interval for part in parts):
+        return None
+    below, above = zip(
+        *(
+            [weight * (end - part.unavailability) for end in part.unavailability_interval]
+            for part, weight in zip(parts, weights, strict=True)
+            if part.unavailability_interval
+        ),
+        strict=True,
+    )
+    return Interval(max(centre - math.hypot(*below), 0.0), min(centre + math.hypot(*above), 1.0))
 
 
 def log_availabilities(availability: ArrayLike, unavailability: ArrayLike) -> NDArray[np.float64]:
@@ -74,8 +129,14 @@ def from_log(log_availability: float) -> Figures:
     )
 
 
-def cautious_shares(figures: Figures) -> tuple[float, float]:
-    """Availability and unavailability. A run that saw no outage counts at half its upper bound, never at 0."""
+def cautious(figures: Figures) -> Figures:
+    """A run that saw no outage counts at half its upper bound, never at 0."""
     if figures.unavailability or figures.unavailability_interval is None:
-        return figures.availability, figures.unavailability
-    return 1 - figures.unavailability_interval.high / 2, figures.unavailability_interval.high / 2
+        return figures
+    down = figures.unavailability_interval.high / 2
+    return replace(figures, availability=1 - down, unavailability=down)
+
+
+def odds_ratio(ours: float, best: float) -> float:
+    """How many times the best design's hours down for each hour up, U / A, a design has. Both are given as ln A."""
+    return min(max(math.expm1(-ours), _LEAST_ODDS) / max(math.expm1(-best), _LEAST_ODDS), 1 / _LEAST_ODDS)

@@ -49,7 +49,11 @@ def steps_of(node: Any, path: str) -> Steps:
 def inner_types(kind: type) -> dict[str, Any]:
     """For each key of a model type: the model type of its table, or None for any other value."""
     hints = get_type_hints(kind)
-    offered = {field.name: (hints[field.name], *get_args(hints[field.name])) for field in fields(kind) if field.compare}
+    offered = {
+        field.name: (hints[field.name], *get_args(hints[field.name]))
+        for field in fields(kind)
+        if field.compare and field.init
+    }
     return {
         key: next((one for one in some if is_dataclass(one) and one is not Distribution), None)
         for key, some in offered.items()

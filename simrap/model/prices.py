@@ -1,10 +1,15 @@
 """What a design costs and uses. Sums are decimal, so 0.1 + 0.2 meets a limit of 0.3."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from simrap.model import checks
 from simrap.model.component import Component
+from simrap.model.economics import LifeCycle
+from simrap.model.figures import Figures, Interval
+from simrap.model.study import Study
 from simrap.model.subsystem import Subsystem
 
 
@@ -37,3 +42,28 @@ def price(subsystem: Subsystem, resource: str) -> Decimal:
 
 def total_price(subsystems: Sequence[Subsystem], resource: str) -> float:
     return float(sum(price(subsystem, resource) for subsystem in subsystems))
+
+
+def life_cycle(design: Study, figures: Figures) -> LifeCycle | None:
+    """From the design's steady-state figures; None without `[economics]`."""
+    if design.economics is None:
+        return None
+    worth, spending = design.worth_of_a_rate, figures.spending
+    price = worth * (design.economics.downtime_cost or 0.0)
+    found = LifeCycle(
+        purchase=total_price(design.subsystems, "cost"),
+        yearly=design.economics.annuity * sum(c.yearly_cost * (c.count or 0) for _, c in design.installed()),
+        repairs=worth * spending.repairs,
+        maintenance=worth * spending.jobs,
+        downtime=price * figures.unavailability,
+    )
+    if figures.unavailability_interval is None:
+        return found
+    own = worth * spending.margin
+    sides = (price * abs(end - figures.unavailability) for end in figures.unavailability_interval)
+    below, above = (math.sqrt(max(own**2 + side**2 + 2 * spending.correlation * own * side, 0.0)) for side in sides)
+    return replace(
+        found,
+        ownership_interval=Interval(found.ownership - own, found.ownership + own),
+        interval=Interval(found.total - below, found.total + above),
+    )

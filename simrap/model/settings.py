@@ -11,6 +11,8 @@ from simrap.model.ranges import as_ranges, ends
 METHODS = ("auto", "exact", "epsilon", "metamodel", "nsga2", "simulation")
 RESPONSES = ("availability", "log")
 OBJECTIVES = ("max-min", "product")
+RULES = ("auto", "knee", "topsis")
+EQUAL_WEIGHTS = checks.Amounts(availability=0.5, cost=0.5)
 MAX_SEED = 2**64 - 1
 MAX_REPLICATIONS = 10_000
 MAX_EVENTS = 10**13
@@ -120,17 +122,20 @@ class SimulationSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class Decision:
-    """The weights with which TOPSIS picks the recommended design."""
+    """Given `weights`, TOPSIS picks the recommended design."""
 
-    weights: Mapping[str, float] = field(default_factory=lambda: {"availability": 0.5, "cost": 0.5})
+    weights: Mapping[str, float] = field(default_factory=lambda: EQUAL_WEIGHTS)
+    is_given: bool = field(default=False, init=False, repr=False)
 
     def __post_init__(self) -> None:
+        if self.weights is EQUAL_WEIGHTS:
+            return
         weights = checks.amounts("weights", self.weights)
         for name in weights:
-            checks.one_of("a name in weights", name, ("availability", "cost"))
+            checks.one_of("a name in weights", name, EQUAL_WEIGHTS)
         if len(weights) < 2 or not any(weights.values()):
             raise StudyError("weights needs both availability and cost, not both zero")
-        checks.store(self, weights=weights)
+        checks.store(self, weights=weights, is_given=True)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,12 +6,14 @@ from functools import cached_property
 
 from simrap.model import checks
 from simrap.model.component import Component
+from simrap.model.economics import Economics
 from simrap.model.errors import StudyError, at, quoted, suggestion
 from simrap.model.paths import changed
 from simrap.model.ranges import latin_hypercube, value_at
 from simrap.model.seed import SAMPLES, Seed
 from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
 from simrap.model.subsystem import WHILE_DOWN, Subsystem
+from simrap.model.units import year_in
 
 MAX_SUBSYSTEMS = 2_000
 MAX_SIMULATED_UNITS = 20_000
@@ -49,6 +51,7 @@ class Study:
     simulation: SimulationSettings = field(default_factory=SimulationSettings)
     decision: Decision = field(default_factory=Decision)
     doubt: Doubt | None = None
+    economics: Economics | None = None
     file: str | None = field(default=None, compare=False, repr=False)
     """Where the study was read from, for messages."""
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
@@ -69,6 +72,11 @@ class Study:
         checks.instance("decision", self.decision, Decision)
         if self.doubt is not None:
             checks.instance("doubt", self.doubt, Doubt)
+        if self.economics is not None:
+            checks.instance("economics", self.economics, Economics)
+            if year_in(self.time_unit) is None:
+                cause = f'the length of a year in {quoted(self.time_unit)} is not known; give a time_unit such as "h"'
+                raise StudyError(cause, ("[economics]",))
         known = ["cost", *self.resources] if self.limits else []
         for name in self.limits:
             if name not in known:
@@ -92,6 +100,17 @@ class Study:
         for values in (*self.doubt.extremes, *samples):
             self.under(values)
         return samples
+
+    @property
+    def worth_of_a_rate(self) -> float:
+        """The present value of paying 1 for each unit of time; 0 without `[economics]`."""
+        return self.economics.annuity * (year_in(self.time_unit) or 0.0) if self.economics else 0.0
+
+    @property
+    def pays_for_work(self) -> bool:
+        """Whether repairs or maintenance jobs add to the cost of ownership."""
+        components = (component for subsystem in self.subsystems for component in subsystem.components)
+        return self.economics is not None and any(c.repair_cost or c.job_cost for c in components)
 
     @property
     def resources(self) -> list[str]:

@@ -18,7 +18,7 @@ def evolve(
     highest: Ints,
     *,
     prices: Callable[[Ints], Ints],
-    values: Callable[[Ints], Floats],
+    appraise: Callable[[Ints], tuple[Ints, Floats]],
     limits: Ints,
     repair: Callable[[Ints], Ints] = lambda genes: genes,
     generations: int,
@@ -26,7 +26,7 @@ def evolve(
 ) -> Iterator[Archive]:
     """From the `first` population, a row of genes between 0 and `highest` for each design. Yields each generation.
 
-    Only designs within the limits are given to `values`, which may be costly.
+    Only designs within the limits are given to `appraise`, which may be costly. It gives their outlays and values.
     """
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.core.problem import Problem
@@ -44,7 +44,7 @@ def evolve(
             excess = (np.maximum(price - limits, 0) / np.where(limits < NO_LIMIT, limits + 1, 1)).sum(axis=1)
             fits, value = excess == 0, np.full(len(x), -1e3)
             if fits.any():
-                value[fits] = values(x[fits])
+                price[fits, 0], value[fits] = appraise(x[fits])
             out["F"], out["G"] = np.column_stack([price[:, 0], np.log(1e-300 - value)]), excess
             genes, costs, worth = np.r_[genes, x[fits]], np.r_[costs, price[fits, :1]], np.r_[worth, value[fits]]
             kept = undominated(costs, worth)

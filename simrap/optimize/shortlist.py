@@ -31,14 +31,14 @@ class Shortlist:
         return self.take(undominated(self.options.prices, self.values))
 
 
-def shortlist(pieces: Iterable[Options], value: Callable[[Options], Floats]) -> Shortlist:
-    kept = [Shortlist(piece, value(piece)).undominated() for piece in pieces]
+def shortlist(pieces: Iterable[Options], rate: Callable[[Options], Shortlist]) -> Shortlist:
+    kept = [rate(piece).undominated() for piece in pieces]
     options = Options.joined([part.options for part in kept])
     return Shortlist(options, np.concatenate([part.values for part in kept])).undominated()
 
 
-def parallel_options(space: Space, index: int, variant: int, gains: Floats) -> Options:
-    """The undominated mixes where each unit adds its type's gain, whatever the others are, as in a parallel group.
+def parallel_options(space: Space, index: int, variant: int, gains: Floats, spending: Floats) -> Options:
+    """The undominated mixes where each unit adds its type's gain and spending, whatever the others are.
 
     They are built type by type on the smallest mixes, so the millions of dominated ones are never listed.
     """
@@ -49,7 +49,8 @@ def parallel_options(space: Space, index: int, variant: int, gains: Floats) -> O
     for kind, one in enumerate(types):
         more = int(most_more(tariff, kind, np.array([fewest]), (room - tariff.least)[None], most)[0])
         parts.append(np.outer(np.arange(max(more, 0) + 1), one))
-    prices, limits = tariff.running, room - tariff.base
+    prices, limits = tariff.running.copy(), room - tariff.base
+    prices[:, 0] += space.spending_in_steps(spending)
     if sum(int(part.sum(axis=1).max(initial=0)) for part in parts) > most:  # units are then one more resource
         prices, limits = np.column_stack([prices, np.ones(len(gains), np.int64)]), np.append(limits, most)
     choice = best_sums([part @ prices for part in parts], [part @ gains for part in parts], limits, open_ended=True)

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from simrap.model import Study, StudyError, Subsystem
 from simrap.model.checks import MAX_UNITS
@@ -16,7 +16,10 @@ from simrap.model.prices import base_price, decimal, unit_price
 
 Ints = NDArray[np.int64]
 
+OWNERSHIP = "cost of ownership\0"
+"""The name of a resource that no user can give a limit."""
 NO_LIMIT = 2**61
+_DEAREST = 2**49
 _FINEST = Decimal(2**40)
 """The most steps into which the dearest unit is cut. Digits beyond, the thirteenth and later, are rounded."""
 
@@ -82,16 +85,31 @@ def _step(prices: set[Decimal]) -> Decimal:
     return digit * math.gcd(*(round(price / digit) for price in prices))
 
 
+def _ownership_step(study: Study, dearest: Decimal) -> Decimal:
+    """Some ten digits below what the dearest unit may cost to own."""
+    components = (c for subsystem in study.subsystems for c in subsystem.components if c.availability is None)
+    rates = (
+        (c.repair_cost + c.job_cost) / (min(c.times[0].mean, c.maintenance_age) or c.times[1].mean) for c in components
+    )
+    return Decimal(10) ** ((dearest + decimal(study.worth_of_a_rate * max(rates, default=0.0))).adjusted() - 10)
+
+
 class Space:
-    """A study's designs. Resource 0 is the cost; the others are those with a limit."""
+    """A study's designs. Resource 0 is the outlay by which the front rises; the others are those with a limit.
+
+    The outlay is the cost or, under `[economics]`, the cost of ownership. A tariff holds the part of it that the
+    counts decide, and `with_spending` adds the repairs and jobs once an option has been evaluated.
+    """
 
     def __init__(self, study: Study) -> None:
         self.study = study
-        self.resources = ["cost", *(name for name in study.limits if name != "cost")]
+        self.resources = list(dict.fromkeys([OWNERSHIP if study.economics else "cost", *study.limits]))
         self.variants = [tuple(subsystem.variants()) for subsystem in study.subsystems]
         tables = [[self._decimal_prices(variant) for variant in variants] for variants in self.variants]
         rows = [row for variants in tables for table in variants for row in table]
         self.steps = [_step(set(column)) for column in zip(*rows, strict=True)]
+        if study.economics:
+            self.steps[0] = _ownership_step(study, max(row[0] for row in rows))
         self.limits = np.array([self.in_steps(study.limits.get(name), r) for r, name in enumerate(self.resources)])
         self.tariffs = [
             [self._tariff(variant, table) for variant, table in zip(variants, tables_of_one, strict=True)]
@@ -101,8 +119,12 @@ class Space:
 
     def _decimal_prices(self, variant: Subsystem) -> list[list[Decimal]]:
         units = [(component, spare) for spare in (False, True) for component in variant.components]
-        base = [base_price(variant, name) for name in self.resources]
-        return [base, *([unit_price(unit, name, spare=spare) for name in self.resources] for unit, spare in units)]
+        names = ["cost", *self.resources[1:]]
+        rows = [[unit_price(unit, name, spare=spare) for name in names] for unit, spare in units]
+        if economics := self.study.economics:
+            for row, (unit, _) in zip(rows, units, strict=True):
+                row[0] += decimal(economics.annuity * unit.yearly_cost)
+        return [[base_price(variant, name) for name in names], *rows]
 
     def _tariff(self, variant: Subsystem, table: list[list[Decimal]]) -> Tariff:
         whole = np.array([[round(price / step) for price, step in zip(row, self.steps, strict=True)] for row in table])
@@ -127,6 +149,18 @@ class Space:
             rows = which == v
             prices[rows] = self.tariffs[index][v].prices(counts[rows])
         return Options(self.variants[index], which, counts, prices)
+
+    def spending_in_steps(self, spending: ArrayLike) -> Ints:
+        """The present value of so much for each unit of time."""
+        steps = np.asarray(spending) * (self.study.worth_of_a_rate / float(self.steps[0]))
+        return np.rint(np.minimum(steps, _DEAREST)).astype(np.int64)
+
+    def with_spending(self, options: Options, spending: ArrayLike) -> Options:
+        if self.study.economics is None:
+            return options
+        prices = options.prices.copy()
+        prices[:, 0] += self.spending_in_steps(spending)
+        return replace(options, prices=prices)
 
     def allows(self, index: int, options: Options) -> NDArray[np.bool_]:
         """Which options keep the subsystem's own rules and leave the other subsystems enough."""

@@ -4,6 +4,7 @@ import bisect
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from simrap.model import Subsystem
 from simrap.model.distributions.base import Floats
@@ -28,11 +29,16 @@ def alphas(step: float) -> list[float]:
     return [min(float(i * decimal(step)), 1.0) for i in range(math.ceil(1 / decimal(step)) + 1)]
 
 
-def _shortlist(space: Space, index: int, predict: Predict) -> Shortlist:
-    def value(options: Options) -> Floats:
-        return predict(options.counts)
+def shortlists_of(space: Space, values: Sequence[Predict], spending: Sequence[Predict] = ()) -> list[Shortlist]:
+    """Each subsystem's undominated mixes by its predicted value and, if given, its spending on repairs and jobs."""
 
-    return shortlist(mixes(space, index), value)
+    def rate(index: int, options: Options) -> Shortlist:
+        priced = space.with_spending(options, spending[index](options.counts)) if spending else options
+        return Shortlist(priced, values[index](options.counts))
+
+    for index in range(len(values)):
+        check_size(space, index)
+    return [shortlist(mixes(space, index), partial(rate, index)) for index in range(len(values))]
 
 
 def _max_min(space: Space, shortlists: Sequence[Shortlist]) -> tuple[int, Callable[[int], list[int]]]:
@@ -49,15 +55,14 @@ def _product(space: Space, shortlists: Sequence[Shortlist]) -> tuple[int, Callab
     return int(costs[0]), lambda epsilon: choice[bisect.bisect_right(costs, epsilon) - 1].tolist()
 
 
-def epsilon_sweep(space: Space, predictors: Sequence[Predict], budget: float | None = None) -> Iterator[Solved]:
+def epsilon_sweep(
+    space: Space, predictors: Sequence[Predict], budget: float | None = None, spending: Sequence[Predict] = ()
+) -> Iterator[Solved]:
     """The best design for each alpha, and for the `budget`, by rising epsilon."""
-    settings = space.study.metamodel
-    for index in range(len(predictors)):
-        check_size(space, index)
-    shortlists = [_shortlist(space, index, predict) for index, predict in enumerate(predictors)]
+    settings, shortlists = space.study.metamodel, shortlists_of(space, predictors, spending)
     cheapest, solve = (_product if settings.objective == "product" else _max_min)(space, shortlists)
     least = decimal(space.amount(cheapest))
-    if settings.cost_range is None:  # the payoff table
+    if settings.cost_range is None or space.study.economics:  # the payoff table
         span = decimal(space.amount(cost_of(shortlists, solve(NO_LIMIT)) - cheapest))
     else:
         span = decimal(settings.cost_range)

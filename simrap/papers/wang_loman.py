@@ -126,7 +126,7 @@ def _evolved(prices: list[Ints], values: list[Floats], limits: Ints, seed: int) 
         first,
         highest,
         prices=partial(sum_over, prices),
-        values=partial(sum_over, values),
+        appraise=lambda genes: (sum_over(prices, genes)[:, 0], sum_over(values, genes)),
         limits=limits,
         generations=100,
         seed=seed,

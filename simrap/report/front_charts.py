@@ -1,14 +1,13 @@
 """The figures of a front."""
 
+import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
-from simrap.report.drawing import BLUE, GREY, INK, ORANGE, Chart, log_scale
+from simrap.model.distributions.base import Floats
+from simrap.model.units import HOURS_A_YEAR
+from simrap.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, Chart, log_scale
 from simrap.results import Point, RunResult
-
-
-def has_many_nines(result: RunResult) -> bool:
-    """Whether the front would lie flat against 1 on a plain axis."""
-    return result.recommended.unavailability < 0.02 and result.front[-1].unavailability > 0
 
 
 def _simulated(point: Point) -> tuple[float, float, float]:
@@ -18,37 +17,43 @@ def _simulated(point: Point) -> tuple[float, float, float]:
     return point.simulated.unavailability, low, high
 
 
-def front_chart(result: RunResult) -> Chart:
-    nines = has_many_nines(result)
+def outlay_label(result: RunResult) -> str:
+    return "Cost of ownership" if result.study.economics else "Cost"
 
-    def height(point: Point) -> float:
-        return point.unavailability if nines else point.availability
+
+def front_chart(result: RunResult) -> Chart:
+    least = min((point.unavailability for point in result.front if point.unavailability), default=1e-9) / 3
+
+    def hours(unavailabilities: ArrayLike) -> Floats:
+        return HOURS_A_YEAR * np.maximum(unavailabilities, least)
 
     def draw(axes: Axes) -> None:
-        costs, heights = [point.cost for point in result.front], [height(point) for point in result.front]
+        costs, downs = np.transpose([(point.outlay, point.unavailability) for point in result.front])
         if proven := result.exact_front:
-            tops = [one.unavailability if nines else one.availability for one in map(proven.best_for, proven.costs)]
-            axes.step(proven.costs, tops, where="post", color=GREY, lw=1.2, label="Exact front")
-        marker = "o" if len(costs) <= 150 else ""
-        axes.step(costs, heights, where="post", color=BLUE, lw=1.2, marker=marker, ms=3, label="Front")
-        if checked := [(point.cost, *_simulated(point)) for point in result.front if point.simulated]:
-            at, _, *ends = zip(*checked, strict=True)
-            lows, highs = ([end if nines else 1 - end for end in side] for side in ends)
-            axes.vlines(at, lows, highs, color=INK, lw=1, label="Simulated, 95 % interval")
-        best = result.recommended
-        axes.plot(best.cost, height(best), "o", ms=9, mfc="none", mec=ORANGE, mew=2, label="Recommended")
-        axes.set(xlabel="Cost", ylabel="Unavailability" if nines else "Availability")
-        if nines:
-            log_scale(axes, "y")
-            axes.invert_yaxis()
-        axes.legend(loc="lower right")
+            lows = hours([proven.best_for(cost).unavailability for cost in proven.costs])
+            axes.step(proven.costs, lows, where="post", color=GREY, lw=1.2, label="Exact front")
+        axes.step(
+            costs, hours(downs), where="post", color=BLUE, lw=1.2, marker="o" * (len(costs) <= 150), ms=3, label="Front"
+        )
+        buys = [buy.place for buy in result.break_even]
+        axes.plot(costs[buys], hours(downs[buys]), "D", color=GREEN, ms=4.5, label="Best buys")
+        if checked := [(p.outlay, *ends) for p in result.front if (ends := (p.simulated or p).unavailability_interval)]:
+            at, lows, highs = np.transpose(checked)
+            axes.vlines(at, hours(lows), hours(highs), color=INK, lw=1, label="Simulated, 95 % interval")
+        best = costs[result.place], hours(downs[result.place])
+        axes.plot(*best, "o", ms=11, mfc="none", mec=ORANGE, mew=2, label="Recommended")
+        axes.set(xlabel=outlay_label(result), ylabel="Hours down a year")
+        log_scale(axes, "y")
+        axes.legend(loc="upper right")
 
     header = ["cost", "availability", "unavailability", "by", "simulated_unavailability", "low", "high"]
     rows = [
         [p.cost, p.availability, p.unavailability, p.by, *(_simulated(p) if p.simulated else [None] * 3)]
+        + [p.ownership_cost, p.life_cycle_cost] * bool(p.life_cycle)
         for p in result.front
     ]
-    return Chart("front", "Availability against cost", draw, header, rows, size=(6.5, 4.0))
+    header += ["ownership_cost", "life_cycle_cost"] * bool(result.study.economics)
+    return Chart("front", "Downtime against cost", draw, header, rows, size=(6.5, 4.0))
 
 
 def prediction_chart(result: RunResult) -> Chart | None:

@@ -11,7 +11,7 @@ import jinja2
 
 from simrap.report.drawing import Chart
 from simrap.report.tables import csv_text
-from simrap.results import text
+from simrap.results import money, text
 
 _HERE = Path(__file__).parent
 
@@ -39,11 +39,15 @@ def _environment() -> jinja2.Environment:
         "csv_url": _csv_url,
         "data_url": data_url,
         "downtime": text.downtime_text,
+        "hours": text.hours_text,
+        "hours_interval": text.hours_interval_text,
+        "money": text.money_text,
         "interval": text.interval_text,
         "number": text.number_text,
     }
     libraries = ", ".join(f"{name} {version(name)}" for name in ("simrap", "NumPy", "SciPy", "Numba", "SimPy"))
     environment.globals["versions"] = f"{libraries}, Python {platform.python_version()}"
+    environment.globals["money"] = money
     return environment
 
 

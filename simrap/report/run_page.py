@@ -4,14 +4,19 @@ from typing import Any
 
 from simrap.report.diagram import Block, block
 from simrap.report.files import Content
-from simrap.report.front_charts import front_chart, has_many_nines, prediction_chart
+from simrap.report.front_charts import front_chart, outlay_label, prediction_chart
 from simrap.report.insight_charts import insight_charts
 from simrap.report.metamodel_charts import metamodel_charts
 from simrap.report.page import page
 from simrap.report.tables import csv_lines, json_text
-from simrap.results import Evaluation, RunResult, text
+from simrap.results import Evaluation, Point, RunResult, text
 
 _MOST_DRAWN_METAMODELS = 12
+
+
+def _costs_text(point: Point) -> str:
+    amounts = [f"{name} {text.amount_text(use)}" for name, use in {"cost": point.cost, **point.uses}.items()]
+    return ", ".join(amounts + [f"{text.money_text(point.outlay)} to own"] * bool(point.life_cycle))
 
 
 def _front_data(result: RunResult) -> tuple[dict[str, Any], list[Block]]:
@@ -20,25 +25,27 @@ def _front_data(result: RunResult) -> tuple[dict[str, Any], list[Block]]:
     numbers = {key: number for number, key in enumerate(distinct)}
     points = [
         {
-            "cost": point.cost,
+            "outlay": point.outlay,
             "down": point.unavailability,
-            "up": text.availability_text(point.availability, point.unavailability),
-            "year": text.downtime_text(point.unavailability),
-            "by": point.by,
-            "uses": "".join(f", {name} {text.amount_text(use)}" for name, use in point.uses.items()),
-            "interval": list(point.simulated.unavailability_interval or ()) if point.simulated else None,
+            "costs": _costs_text(point),
+            "figure": point.figure_text,
+            "hours": text.hours_text(point.unavailability),
+            "interval": list((point.simulated or point).unavailability_interval or ()) or None,
             "blocks": [numbers[id(subsystem)] for subsystem in point.subsystems],
         }
         for point in result.front
     ]
-    proven = result.exact_front
+    proven, study = result.exact_front, result.study
     data = {
         "points": points,
-        "recommended": next(place for place, point in enumerate(result.front) if point is result.recommended),
-        "exact": [{"cost": cost, "down": proven.best_for(cost).unavailability} for cost in proven.costs]
+        "recommended": result.place,
+        "exact": [{"outlay": cost, "down": proven.best_for(cost).unavailability} for cost in proven.costs]
         if proven
         else [],
-        "nines": has_many_nines(result),
+        "buys": [buy.to_dict() for buy in result.break_even],
+        "label": outlay_label(result),
+        "price": study.economics and study.economics.downtime_cost,
+        "worth": study.worth_of_a_rate,
     }
     return data, [block(result.study, subsystem) for subsystem in distinct.values()]
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from simrap.model import Figures, Study
-from simrap.results import text
+from simrap.model.economics import LifeCycle
+from simrap.results import money, text
 from simrap.results.importance import Importance
 from simrap.results.outlook import Doubted, Horizon
 from simrap.results.tabular import Table, Tabular
@@ -40,8 +41,22 @@ class SubsystemFigures(Figures):
     """The formula, or the kind of simulation."""
 
 
+class Owned:
+    """A design's costs under `[economics]`; None without."""
+
+    life_cycle: LifeCycle | None
+
+    @property
+    def ownership_cost(self) -> float | None:
+        return self.life_cycle.ownership if self.life_cycle else None
+
+    @property
+    def life_cycle_cost(self) -> float | None:
+        return self.life_cycle.total if self.life_cycle else None
+
+
 @dataclass(frozen=True, kw_only=True)
-class Evaluation(Figures, Tabular):
+class Evaluation(Figures, Owned, Tabular):
     design: Study = field(repr=False)
     by: str
     """"exact" or "simulation"."""
@@ -49,6 +64,7 @@ class Evaluation(Figures, Tabular):
     cost: float
     uses: Mapping[str, float]
     subsystems: tuple[SubsystemFigures, ...]
+    life_cycle: LifeCycle | None = None
     events: int = 0
     seconds: float = field(default=0.0, compare=False)
     """Of simulation alone, after compiling."""
@@ -72,6 +88,7 @@ class Evaluation(Figures, Tabular):
             **figures_dict(self),
             "cost": self.cost,
             "uses": dict(self.uses),
+            **money.life_cycle_dict(self.life_cycle),
             "events": self.events,
             "seconds": self.seconds,
             "precision": self.precision,
@@ -141,6 +158,7 @@ class Evaluation(Figures, Tabular):
             self._headline(),
             table,
             text.printable(totals),
+            money.life_cycle_text(self.design, self.life_cycle) if self.life_cycle else "",
             str(self.importance or ""),
             self.outlook(),
             notes=self.design.notes,

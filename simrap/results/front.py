@@ -2,14 +2,15 @@
 
 import bisect
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from importlib.metadata import version
+from statistics import fmean
 from typing import Any, TypeVar
 
 from simrap.metamodel import Metamodel
 from simrap.model import Figures, Study
-from simrap.model.figures import from_log
-from simrap.results import text
+from simrap.model.figures import from_log, odds_ratio
+from simrap.results import money, text
 from simrap.results.evaluation import INSIGHTS, Evaluation
 from simrap.results.point import Point
 from simrap.results.tabular import Table, Tabular
@@ -17,6 +18,7 @@ from simrap.results.tabular import Table, Tabular
 T = TypeVar("T")
 
 SUMMARY_FORMAT = 1
+KNEE, TOPSIS, LEAST_COST = "knee", "TOPSIS", "least life-cycle cost"
 _ROWS_PRINTED = 12
 
 
@@ -46,14 +48,26 @@ class ExactFront:
 
     costs: tuple[float, ...]
     log_availabilities: tuple[float, ...]
+    tolerance: float = 0.0
+    """Costs that are closer than this, relatively, count as equal."""
 
     def best_for(self, cost: float) -> Figures:
-        return from_log(self.log_availabilities[max(bisect.bisect_right(self.costs, cost) - 1, 0)])
+        place = bisect.bisect_right(self.costs, cost * (1 + self.tolerance)) - 1
+        return from_log(self.log_availabilities[max(place, 0)])
 
     def shortfall(self, point: Point) -> float:
         """The share of the best availability at its cost that a design misses."""
-        best = self.best_for(point.cost)
+        best = self.best_for(point.outlay)
         return max(point.unavailability - best.unavailability, 0.0) / best.availability if best.availability else 0.0
+
+    def ratios(self, front: Sequence[Point]) -> list[float]:
+        """For each budget of this front that another can meet: how many times the least U / A that one leaves."""
+        outlays = [point.outlay / (1 + self.tolerance) for point in front]
+        return [
+            max(odds_ratio(front[place - 1].log_availability, best), 1.0)
+            for cost, best in zip(self.costs, self.log_availabilities, strict=True)
+            if (place := bisect.bisect_right(outlays, cost))
+        ] or [max(odds_ratio(front[0].log_availability, self.log_availabilities[-1]), 1.0)]
 
 
 def _metamodel_dict(model: Metamodel) -> dict[str, Any]:
@@ -88,15 +102,43 @@ class RunResult(Tabular):
     exact_front: ExactFront | None = None
     """Where the method proves nothing but a proven front can be had."""
     warnings: tuple[str, ...] = ()
+    break_even: tuple[money.BestBuy, ...] = ()
+    """Among the designs that meet the budget and the target."""
+    neighbours: tuple[Point, ...] = ()
+    """The next best buys below and above the recommended design, whatever the budget and the target."""
 
     @property
-    def shortfall(self) -> dict[str, float] | None:
-        """The `mean` and the `worst` share of availability by which the designs miss the exact front at equal cost."""
+    def shortfall(self) -> dict[str, Any] | None:
+        """Against the exact front: the share of availability missed at equal cost, and the `ratio` of U / A."""
         if self.exact_front is None:
             return None
         points = dict.fromkeys(step.point for step in self.steps if step.point.by == "exact") or self.front
         shares = [self.exact_front.shortfall(point) for point in points]
-        return {"mean": sum(shares) / len(shares), "worst": max(shares)}
+        ratios = self.exact_front.ratios(self.front)
+        return {"mean": fmean(shares), "worst": max(shares), "ratio": {"mean": fmean(ratios), "worst": max(ratios)}}
+
+    @property
+    def place(self) -> int:
+        """Of the recommended design in the front."""
+        return next(place for place, point in enumerate(self.front) if point is self.recommended)
+
+    @property
+    def reason(self) -> str:
+        """Why this design, in words that follow "It is"."""
+        buy = next((buy for buy in self.break_even if buy.place == self.place), None)
+        rules = {TOPSIS: "the compromise that TOPSIS chooses", LEAST_COST: f"the design of {LEAST_COST}"}
+        reasons = [] if self.recommended_by == KNEE else [rules.get(self.recommended_by, self.recommended_by)]
+        if buy and len(self.break_even) > 1:
+            reasons.append(f"the best buy if {money.worth_text(self.study)} {buy.range_text}")
+        return ", and ".join(reasons) or "the best buy whatever downtime is worth"
+
+    def step_text(self, other: Point) -> str:
+        """What another design would cost and save."""
+        best, to_own = self.recommended, " to own" * bool(self.study.economics)
+        outlay, hours = other.outlay - best.outlay, best.unavailability - other.unavailability
+        amount = (text.money_text if to_own else text.amount_text)(abs(round(outlay, 9)))
+        change = f"{amount} more{to_own} saves" if outlay > 0 else f"{amount} less{to_own} adds"
+        return f"One step {'up' if outlay > 0 else 'down'}: {change} {text.hours_text(abs(hours))} hours a year"
 
     def to_dict(self) -> dict[str, Any]:
         """The content of summary.json."""
@@ -113,6 +155,9 @@ class RunResult(Tabular):
             "warnings": list(self.warnings),
             "recommended": self.recommended.to_dict(),
             "recommended_by": self.recommended_by,
+            "reason": self.reason,
+            "break_even": [buy.to_dict() for buy in self.break_even],
+            "economics": self.study.economics and asdict(self.study.economics),
             **(self.evaluation.insights_dict() if self.evaluation else dict.fromkeys(INSIGHTS)),
             "notes": list(self.study.notes),
             "shortfall": self.shortfall,
@@ -136,30 +181,51 @@ class RunResult(Tabular):
         words = f"{designs}, {'proven optimal' if self.optimal else 'not proven optimal'} (method: {self.method})"
         if self.exact_front and (short := self.shortfall):
             words += (
-                f". At equal cost they fall short of the exact front, which has {len(self.exact_front.costs):,}, by "
-                f"{100 * short['mean']:.2f} % of availability on average and {100 * short['worst']:.2f} % at worst"
+                f". Against the {len(self.exact_front.costs):,} of the exact front, the same money leaves "
+                f"{short['ratio']['mean']:,.2f} times the downtime on average, "
+                f"and {short['ratio']['worst']:,.2f} times at worst"
             )
         return words
 
-    def __str__(self) -> str:
+    def _front_table(self) -> str:
         shown = spread([point for point in self.front if point.simulated] or self.front, _ROWS_PRINTED)
         rows = [
             [
                 "*" if point is self.recommended else "",
                 text.amount_text(point.cost),
+                *([text.money_text(cost.ownership), text.money_text(cost.total)] if (cost := point.life_cycle) else []),
                 text.availability_text(point.availability, point.unavailability),
                 point.by,
-                text.interval_text(interval)
-                if point.simulated and (interval := point.simulated.unavailability_interval)
+                text.hours_text(point.unavailability),
+                text.hours_interval_text(interval)
+                if (interval := (point.simulated or point).unavailability_interval)
                 else "-",
-                text.downtime_text(point.unavailability),
             ]
-            for point in sorted({*shown, self.recommended}, key=lambda point: point.cost)
+            for point in sorted({*shown, self.recommended}, key=lambda point: point.outlay)
+        ]
+        costs = ["cost", *["cost to own", "life-cycle cost"] * bool(self.study.economics)]
+        return text.table_text(["", *costs, "availability", "by", "hours down a year", "simulated, 95 %"], rows)
+
+    def _break_even_table(self) -> str:
+        """Of a long one, the rows about the recommended design."""
+        buys, middle = self.break_even, sum(buy.place < self.place for buy in self.break_even)
+        first = max(min(middle - _ROWS_PRINTED // 2, len(buys) - _ROWS_PRINTED), 0)
+        table = text.table_text(*money.break_even_table(self.study, buys[first : first + _ROWS_PRINTED], self.place))
+        rest = f"\nThe report has all {len(buys):,} best buys." * (len(buys) > _ROWS_PRINTED)
+        return table + rest if len(buys) > 1 else ""
+
+    def __str__(self) -> str:
+        best = self.recommended
+        why = [
+            f"It is {self.reason}.",
+            *(f"{self.step_text(other)} ({other.changes_from(best)})." for other in self.neighbours),
         ]
         return text.paragraphs(
             f"{text.printable(self.study.name)}: {self.standing}",
-            text.table_text(["", "cost", "availability", "by", "simulated, 95 %", "down a year"], rows),
-            f"* Recommended ({self.recommended_by}): {self.recommended}",
+            self._front_table(),
+            self._break_even_table(),
+            "\n".join([f"* Recommended ({self.recommended_by}): {best}", *map(text.printable, why)]),
+            money.life_cycle_text(self.study, best.life_cycle) if best.life_cycle else "",
             self.evaluation.outlook() if self.evaluation else "",
             notes=self.study.notes,
             warnings=self.warnings,

@@ -79,6 +79,10 @@ class Robustness:
     worst_shortfall: float
     rivals: int | None
     """How many designs it was compared with; None where the best was proven anew for each sample."""
+    ratio: Mapping[str, float] | None = None
+    """The `mean`, `median` and `worst` of its hours down for each hour up, over those of the best."""
+    within_limits: float = 1.0
+    """The share of the samples in which it keeps the limits. Only they count in `ratio`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,9 +108,12 @@ class Doubted:
             f"Most turns on {text.short_path(self.tornado[0].path)}."
         ]
         if robust := self.robustness:
-            rivals = "proven anew for each" if robust.rivals is None else f"among it and {robust.rivals} rivals"
-            lines.append(
-                f"In {100 * robust.within_1_percent:.0f} % of the samples the design stays within 1 % of the best "
-                f"availability at its cost ({rivals}). It falls short by at most {100 * robust.worst_shortfall:.2g} %."
-            )
+            rivals = "proven anew for each sample" if robust.rivals is None else f"among {robust.rivals} rivals"
+            if ratio := robust.ratio:
+                lines.append(
+                    f"The design then has {ratio['mean']:,.2f} times the least downtime that its cost could buy on "
+                    f"average, and {ratio['worst']:,.2f} times at worst ({rivals})."
+                )
+            if robust.within_limits < 1:
+                lines.append(f"It breaks a limit in {100 * (1 - robust.within_limits):.3g} % of the samples.")
         return lines

@@ -5,9 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from simrap.model import Figures, Study, Subsystem
-from simrap.results import text
-from simrap.results.evaluation import figures_dict
+from simrap.model import Figures, Interval, Study, Subsystem
+from simrap.model.economics import LifeCycle
+from simrap.model.figures import log_availabilities
+from simrap.results import money, text
+from simrap.results.evaluation import Owned, figures_dict
+
+SAME_OUTLAY = 1e-9
+"""Costs of ownership that are closer than this, relatively, count as equal."""
 
 
 def _choices(offered: Subsystem, chosen: Subsystem) -> dict[str, Any]:
@@ -22,7 +27,7 @@ def _choices(offered: Subsystem, chosen: Subsystem) -> dict[str, Any]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Point:
+class Point(Owned):
     """One design. Its availability is the best figure at hand, and `by` says which: exact, simulated or predicted."""
 
     study: Study = field(repr=False, compare=False)
@@ -36,6 +41,18 @@ class Point:
     """The re-validation, on streams that the search has not seen."""
     predicted: float | None = None
     """The availability by the metamodels."""
+    unavailability_interval: Interval | None = None
+    """95 %, where the figure is simulated."""
+    life_cycle: LifeCycle | None = None
+
+    @property
+    def outlay(self) -> float:
+        """What the front rises by: the cost of ownership under `[economics]`, and otherwise the cost."""
+        return self.life_cycle.ownership if self.life_cycle else self.cost
+
+    @property
+    def log_availability(self) -> float:
+        return float(log_availabilities(self.availability, self.unavailability))
 
     @property
     def design(self) -> Study:
@@ -58,6 +75,8 @@ class Point:
             "uses": dict(self.uses),
             "availability": self.availability,
             "unavailability": self.unavailability,
+            "unavailability_interval": self.unavailability_interval and list(self.unavailability_interval),
+            **money.life_cycle_dict(self.life_cycle),
             "by": self.by,
             "counts": self.counts,
             "choices": self.choices,
@@ -85,7 +104,22 @@ class Point:
             ages = choices.pop("maintenance_age", {})
             row += [(f"{key}.{subsystem}", value) for key, value in choices.items()]
             row += [(f"maintenance_age.{subsystem}.{name}", age or math.inf) for name, age in ages.items()]
-        return row
+        if self.life_cycle:
+            row += [("ownership_cost", self.ownership_cost), ("life_cycle_cost", self.life_cycle_cost)]
+            row += zip(
+                ("life_cycle_cost_low", "life_cycle_cost_high"), self.life_cycle.interval or [None] * 2, strict=True
+            )
+        ends = self.unavailability_interval or [None] * 2
+        return [*row, *zip(("unavailability_low", "unavailability_high"), ends, strict=True)]
+
+    @property
+    def figure_text(self) -> str:
+        """The design's one figure, with its interval where it is simulated."""
+        interval = self.unavailability_interval
+        availability = text.availability_text(self.availability, self.unavailability)
+        return f"availability {availability} ({self.by}), down {text.hours_text(self.unavailability)} hours a year" + (
+            f" (95 % interval {text.hours_interval_text(interval)})" if interval else ""
+        )
 
     def rules_text(self, subsystem: Subsystem) -> str:
         """What was chosen for a subsystem beside its counts."""
@@ -97,12 +131,17 @@ class Point:
         parts += [f"{name} renewed at {age:g}" if age else f"{name} run to failure" for name, age in ages.items()]
         return ", ".join(parts)
 
+    def _build_text(self, subsystem: Subsystem) -> str:
+        rules = self.rules_text(subsystem)
+        return f"{subsystem.name}: {text.mix_text(subsystem)}{f' ({rules})' if rules else ''}"
+
+    def changes_from(self, other: "Point") -> str:
+        """The subsystems that are built otherwise here."""
+        return "; ".join(self._build_text(ours) for ours in self.subsystems if ours not in other.subsystems)
+
     def __str__(self) -> str:
-        availability = text.availability_text(self.availability, self.unavailability)
-        lines = [f"cost {text.amount_text(self.cost)}, availability {availability} ({self.by})"]
-        for subsystem in self.subsystems:
-            rules = self.rules_text(subsystem)
-            lines.append(f"  {subsystem.name}: {text.mix_text(subsystem)}{f' ({rules})' if rules else ''}")
+        lines = [f"cost {text.amount_text(self.cost)}, {self.figure_text}"]
+        lines += [f"  {self._build_text(subsystem)}" for subsystem in self.subsystems]
         return "\n".join(map(text.printable, lines))
 
     __repr__ = __str__

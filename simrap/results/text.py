@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from simrap.model import Interval, Subsystem
+from simrap.model.units import HOURS_A_YEAR
 
 
 def availability_text(availability: float, unavailability: float) -> str:
@@ -23,6 +24,10 @@ def interval_text(interval: Interval) -> str:
     return f"{low} to {high}"
 
 
+def hours_interval_text(interval: Interval) -> str:
+    return " to ".join(map(hours_text, interval))
+
+
 def number_text(value: float | None, digits: int = 4) -> str:
     if value is None:
         return "-"
@@ -34,9 +39,25 @@ def amount_text(value: float) -> str:
     return f"{value:,.12g}"
 
 
+def rounded_text(value: float, digits: int = 3) -> str:
+    """To so many digits, with no power of ten where one can do without."""
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.12g}" if 1e-4 <= abs(rounded) < 1e12 else f"{rounded:g}"
+
+
+def money_text(value: float) -> str:
+    """An amount that was computed: whole, unless it is small."""
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e15 else rounded_text(value)
+
+
+def hours_text(unavailability: float) -> str:
+    """The hours down in a year."""
+    return rounded_text(HOURS_A_YEAR * unavailability)
+
+
 def downtime_text(unavailability: float) -> str:
     """The downtime in a year of 8,760 hours, in the unit that suits it."""
-    hours = 8760 * unavailability
+    hours = HOURS_A_YEAR * unavailability
     for unit, per_hour, least in (("days", 1 / 24, 3), ("hours", 1, 1.5), ("minutes", 60, 1.5)):
         if hours * per_hour >= least:
             return f"{hours * per_hour:.3g} {unit}"

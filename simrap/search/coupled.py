@@ -11,7 +11,6 @@ from functools import cache, partial
 import numpy as np
 
 from simrap.model.distributions.base import Floats
-from simrap.model.figures import from_log
 from simrap.optimize.dominance import undominated
 from simrap.optimize.neighbours import Key, keys_of, neighbours, options_of
 from simrap.optimize.space import Ints
@@ -50,9 +49,11 @@ class Plants:
             try_formula=False,
         )
 
-    def prices(self, plants: Sequence[Plant]) -> Ints:
+    def prices(self, plants: Sequence[Plant], like: Sequence[Plant] = ()) -> Ints:
+        """Untried designs are taken to spend on repairs and jobs what the tried ones that they are `like` do."""
         columns = (options_of(self.space, i, (plant[i] for plant in plants)) for i in range(len(self.space.variants)))
         total: Ints = np.sum([options.prices for options in columns], axis=0)
+        total[:, 0] += self.space.spending_in_steps([self.ledger.ratings[plant].spending for plant in like or plants])
         return total
 
     def front(self, *, hopeful: bool) -> list[Plant]:
@@ -71,7 +72,7 @@ class Plants:
                 break
         values = self.ledger.confirmed(self.front(hopeful=False))
         designs = [tuple(map(self._subsystem, enumerate(plant))) for plant in values]
-        return Found(designs, [from_log(value) for value in values.values()], by="simulated")
+        return Found(designs, list(values.values()), by="simulated")
 
 
 def _features(screening: Screening, plants: Sequence[Plant]) -> Floats:
@@ -89,7 +90,8 @@ def _promising(screening: Screening, plants: Plants, parents: dict[Plant, Plant]
     """The untried designs that look likeliest to beat the front, each judged from the tried one that it is next to."""
     ratings = plants.ledger.ratings
     untried = [plant for plant in parents if plant not in ratings]
-    untried = [untried[row] for row in np.flatnonzero((plants.prices(untried) <= plants.space.limits).all(axis=1))]
+    fits = (plants.prices(untried, [parents[plant] for plant in untried]) <= plants.space.limits).all(axis=1)
+    untried = [untried[row] for row in np.flatnonzero(fits)]
     if not untried:
         return []
     tried = _features(screening, list(ratings))
@@ -100,7 +102,7 @@ def _promising(screening: Screening, plants: Plants, parents: dict[Plant, Plant]
     steps = _features(screening, untried) - _features(screening, near)
     predicted = _loss(ratings[plant].value for plant in near) + steps @ slopes
     front = plants.front(hopeful=False)
-    rival = np.searchsorted(plants.prices(front)[:, 0], plants.prices(untried)[:, 0], side="right") - 1
+    rival = np.searchsorted(plants.prices(front)[:, 0], plants.prices(untried, near)[:, 0], side="right") - 1
     behind = predicted - np.append(_loss(ratings[plant].value for plant in front), np.inf)[rival]
     order = np.argsort(behind, kind="stable")[:_MOST_IN_A_ROUND]
     efforts = np.cumsum([ratings[near[row]].effort for row in order])

@@ -17,6 +17,7 @@ from simrap.optimize.shortlist import Shortlist, cost_of, front_of, parallel_opt
 from simrap.optimize.space import Options, Space
 from simrap.parallel.progress import counted
 from simrap.results.front import ExactFront
+from simrap.results.point import SAME_OUTLAY
 from simrap.results.text import mix_text
 from simrap.search.job import Job
 
@@ -30,12 +31,13 @@ class NoFormula(StudyError):
 
 
 def active_values(study: Study, options: Options) -> Floats:
-    """All at once, for the options of active units with enough crews; NaN for the others."""
-    values = np.full(len(options), np.nan)
+    """Two rows, ln A and the spending, at once for the options of active units with enough crews; NaN for others."""
+    values = np.full((2, len(options)), np.nan)
     for variant in np.unique(options.variant).tolist():
         subsystem = study.on_its_own(options.variants[variant])
         if (rows := (options.variant == variant) & active.applies_to(subsystem, options.counts)).any():
-            values[rows] = log_availabilities(*active.shares(subsystem, options.counts[rows]))
+            values[0, rows] = log_availabilities(*active.shares(subsystem, options.counts[rows]))
+            values[1, rows] = active.spent(subsystem, options.counts[rows]) if study.economics else 0.0
     return values
 
 
@@ -57,12 +59,14 @@ def _candidates(space: Space, index: int) -> Iterator[Options]:
     for variant, subsystem in enumerate(space.variants[index]):
         if (space.tariffs[index][variant].least <= space.room(index)).all():
             downs = [max(unit_cycle(component).unavailability, 1e-300) for component in subsystem.components]
-            yield parallel_options(space, index, variant, -np.log(downs))
+            yield parallel_options(
+                space, index, variant, -np.log(downs), active.spent(subsystem, np.eye(len(downs), dtype=np.int64))
+            )
 
 
-def _values(job: Job, options: Options) -> Floats:
+def _rated(job: Job, options: Options) -> Shortlist:
     """The largest first, since those are the likeliest to have no formula."""
-    values = active_values(job.study, options)
+    values, spending = active_values(job.study, options)
     rows = sorted(np.flatnonzero(np.isnan(values)).tolist(), key=lambda row: -(options.counts[row] + 1.0).prod())
     if rows:
         tasks = (partial(exact.attempt, job.study.alone(options.subsystem(row))) for row in rows)
@@ -70,8 +74,9 @@ def _values(job: Job, options: Options) -> Floats:
             if isinstance(answer, StudyError):
                 mix = mix_text(options.subsystem(rows[place]))
                 raise NoFormula(f"with {mix}, {answer.cause}; use --method simulation", answer.place)
-            values[rows[place]] = log_availabilities(answer.system.availability, answer.system.unavailability)
-    return values
+            values[rows[place]] = answer.system.log_availability
+            spending[rows[place]] = answer.system.spending.total
+    return Shortlist(job.space.with_spending(options, spending), values)
 
 
 def check_exact_size(space: Space, index: int, most_solved: int = MAX_SOLVED) -> None:
@@ -83,7 +88,7 @@ def check_exact_size(space: Space, index: int, most_solved: int = MAX_SOLVED) ->
 
 def exact_shortlist(job: Job, index: int) -> Shortlist:
     try:
-        return shortlist(_candidates(job.space, index), partial(_values, job))
+        return shortlist(_candidates(job.space, index), partial(_rated, job))
     except TooLarge as error:
         raise TooLarge(error.cause, (f"subsystem {quoted(job.study.subsystems[index].name)}",)) from None
 
@@ -106,4 +111,6 @@ def exact_front(job: Job) -> ExactFront | None:
     except (NoFormula, TooLarge):
         return None
     costs = map(job.space.amount, cost_of(shortlists, choice).tolist())
-    return ExactFront(tuple(costs), tuple(value_of(shortlists, choice).tolist()))
+    return ExactFront(
+        tuple(costs), tuple(value_of(shortlists, choice).tolist()), SAME_OUTLAY * bool(job.study.economics)
+    )

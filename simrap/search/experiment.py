@@ -13,7 +13,7 @@ from simrap.metamodel import Metamodel, stepwise
 from simrap.model import Study, StudyError
 from simrap.model.distributions.base import Floats
 from simrap.model.errors import at, in_file, quoted
-from simrap.model.figures import cautious_shares
+from simrap.model.figures import cautious
 from simrap.search.job import EXPERIMENT, Job
 
 Runs = tuple[Plan, Floats]
@@ -64,7 +64,8 @@ def simulated_runs(job: Job, plans: Sequence[Plan], stage: int = 0) -> list[Runs
     tasks = [(one, job.settings, job.seed(EXPERIMENT, stage, *place)) for place, one in runs.items()]
     shares = [np.tile([0.0, 1.0], (len(plan.counts), 1)) for plan in plans]  # fewer than k units are never up
     for (i, run), estimate in zip(runs, job.simulate("Simulating the experiment", tasks), strict=True):
-        shares[i][run] = cautious_shares(estimate.system)
+        figures = cautious(estimate.system)
+        shares[i][run] = figures.availability, figures.unavailability
     return list(zip(plans, shares, strict=True))
 
 

@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 from simrap.evaluation.appraiser import RARE_PRECISION
 from simrap.exact import exact_figures
 from simrap.model import Figures, SimulationSettings, Study
-from simrap.model.figures import cautious_shares, log_availabilities
+from simrap.model.figures import cautious, from_log
 from simrap.model.seed import Seed
 from simrap.parallel.progress import counted
 from simrap.search.job import CONFIRMATION, PRECISION, SCREENING, Job
@@ -34,6 +34,10 @@ class Rating:
     """Whether asking for more would bring nothing."""
     effort: int = 0
     """In events of plain simulation."""
+    spending: float = 0.0
+    """On repairs and jobs, for each unit of time."""
+    figures: Figures | None = None
+    """None where the value came from a formula for many options at once."""
 
     @property
     def hope(self) -> float:
@@ -41,16 +45,12 @@ class Rating:
         return self.value if self.is_final else min(self.value + self.margin, self.value / 4)
 
 
-def _log(figures: Figures) -> float:
-    return float(log_availabilities(*cautious_shares(figures)))
-
-
 def _rate(design: Study, settings: SimulationSettings, seed: Seed, engine: str, try_formula: bool) -> Rating:
     from simrap.simulation.estimate import estimate
     from simrap.simulation.rare.splitting import event_cost
 
     if try_formula and (figures := exact_figures(design)):
-        return Rating(_log(figures))
+        return Rating(figures.log_availability, spending=figures.spending.total, figures=figures)
     asked = settings.precision or COARSE
     rare = _ROUGH_PRECISION if asked >= COARSE else RARE_PRECISION
     found = estimate(design, settings, seed=seed, engine=engine, rare_precision=rare, rough=True)
@@ -59,7 +59,8 @@ def _rate(design: Study, settings: SimulationSettings, seed: Seed, engine: str, 
     margin = interval.half_width / max(figures.availability, interval.half_width, 1e-300)
     is_split = found.method == "splitting"
     is_final = found.stopped_by != "precision" or (is_split and (asked < COARSE or design.is_coupled))
-    return Rating(_log(figures), margin, asked, is_final, int(found.events * (event_cost(design) if is_split else 1)))
+    effort, figures = int(found.events * (event_cost(design) if is_split else 1)), cautious(figures)
+    return Rating(figures.log_availability, margin, asked, is_final, effort, figures.spending.total, figures)
 
 
 class Ledger(Generic[K]):
@@ -105,11 +106,14 @@ class Ledger(Generic[K]):
         self.ratings |= self._rated(finer, SCREENING, "Simulating the contenders")
         return len(finer) + settled
 
-    def confirmed(self, keys: Iterable[K]) -> dict[K, float]:
-        """ln A from fresh streams, with the same effort. The search picks out lucky estimates; these are not."""
+    def confirmed(self, keys: Iterable[K]) -> dict[K, Figures]:
+        """From fresh streams, with the same effort. The search picks out lucky estimates; these are not."""
         ratings = {key: self.ratings[key] for key in keys}
         again = {key: rating.asked for key, rating in ratings.items() if rating.margin}
-        return {key: rating.value for key, rating in (ratings | self._rated(again, CONFIRMATION, "Confirming")).items()}
+        return {
+            key: rating.figures or exact_figures(self.design(key)) or from_log(rating.value)
+            for key, rating in (ratings | self._rated(again, CONFIRMATION, "Confirming")).items()
+        }
 
     def tolerance(self, value: float, parts: int = 1) -> float:
         """The margin in ln A for each of so many parts, with which a system of this ln A has the study's precision."""

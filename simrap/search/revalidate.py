@@ -1,20 +1,25 @@
 """From the designs that a search found to points with the best figure at hand."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from simrap.exact import exact_figures
 from simrap.model import Figures, Study, checks
-from simrap.model.figures import cautious_shares, in_series, log_availabilities
-from simrap.model.prices import price
+from simrap.model.figures import cautious, in_series, log_availabilities
+from simrap.model.prices import life_cycle, price
 from simrap.optimize.dominance import ROUNDING
 from simrap.optimize.shortlist import Design
 from simrap.results import Point
+from simrap.results.point import SAME_OUTLAY
 from simrap.search.job import VALIDATION, Found, Job
+
+if TYPE_CHECKING:
+    from simrap.simulation.estimate import Estimate
 
 
 def _amounts(study: Study, designs: Sequence[Design]) -> list[dict[str, float]]:
@@ -38,32 +43,47 @@ def _exact_figures(job: Job, designs: Sequence[Design]) -> list[Figures | None]:
     return [in_series([part for part in some if part]) if all(some) else None for some in parts]
 
 
+def _with_figures(point: Point, figures: Figures, by: str) -> Point:
+    return replace(
+        point,
+        availability=figures.availability,
+        unavailability=figures.unavailability,
+        unavailability_interval=figures.unavailability_interval,
+        life_cycle=life_cycle(point.design, figures) if point.study.economics else None,
+        by=by,
+    )
+
+
 def points_of(job: Job, found: Found) -> list[Point]:
     """With a formula's figure in place of the search's own wherever one holds."""
-    truths = found.figures if found.by == "exact" else _exact_figures(job, found.designs)
+    is_whole = found.by == "exact" and not job.study.pays_for_work
+    truths = found.figures if is_whole else _exact_figures(job, found.designs)
+    points = []
     amounts = _amounts(job.study, found.designs)
-    return [
-        Point(
+    for design, own, truth, amount in zip(found.designs, found.figures, truths, amounts, strict=True):
+        point = Point(
             study=job.study,
             subsystems=design,
             cost=amount.pop("cost"),
             uses=checks.Amounts(amount),
-            availability=(truth or own).availability,
-            unavailability=(truth or own).unavailability,
-            by="exact" if truth else found.by,
+            availability=own.availability,
+            unavailability=own.unavailability,
+            by=found.by,
             predicted=own.availability if found.by == "predicted" else None,
         )
-        for design, own, truth, amount in zip(found.designs, found.figures, truths, amounts, strict=True)
-    ]
+        points.append(_with_figures(point, truth or own, "exact" if truth else found.by))
+    return points
 
 
-def pareto(points: Sequence[Point]) -> list[int]:
-    """The places of the points that no other beats, by rising cost."""
+def pareto(points: Sequence[Point]) -> list[Point]:
+    """The points that no other beats, by rising outlay."""
     values = log_availabilities([p.availability for p in points], [p.unavailability for p in points])
-    order = np.lexsort((-values, np.array([point.cost for point in points])))
+    outlays = np.array([point.outlay for point in points])
+    order = np.argsort(outlays, kind="stable")
+    rises = np.diff(outlays[order], prepend=-np.inf) > SAME_OUTLAY * outlays[order] * bool(points[0].life_cycle)
+    order = order[np.lexsort((-values[order], rises.cumsum()))]
     best_before = np.maximum.accumulate(np.r_[-np.inf, values[order]])[:-1]
-    kept: list[int] = order[values[order] * (1 + ROUNDING) > best_before].tolist()
-    return kept
+    return [points[place] for place in order[values[order] * (1 + ROUNDING) > best_before]]
 
 
 def _is_far(point: Point) -> bool:
@@ -73,32 +93,41 @@ def _is_far(point: Point) -> bool:
     return point.by == "exact" and not 2 * low - centre - 1e-15 <= point.unavailability <= 2 * high - centre + 1e-15
 
 
-def revalidate(job: Job, points: Sequence[Point], places: Sequence[int]) -> tuple[list[Point], list[str]]:
-    """Simulate the points at `places` again as whole systems, on fresh streams. Gives all points, and warnings.
+class Revalidation:
+    """Designs simulated again as whole systems, on fresh streams. That figure replaces any but an exact one."""
 
-    A predicted figure gives way to the simulated one. A simulated one stays: it was confirmed on fresh streams already.
-    """
-    if any(c.availability is not None for subsystem in job.study.subsystems for c in subsystem.components):
-        return list(points), []
-    runs = [(points[place].design, job.settings, job.seed(VALIDATION, place)) for place in places]
-    estimates = job.simulate("Re-validating", runs)
-    checked = list(points)
-    for place, estimate in zip(places, estimates, strict=True):
-        point = replace(points[place], simulated=estimate.system)
-        if point.by == "predicted":
-            up, down = cautious_shares(estimate.system)
-            point = replace(point, availability=up, unavailability=down, by="simulated")
-        checked[place] = point
-    warnings = []
-    # Under the default effort, an interval that is merely wider than was aimed at speaks for itself.
-    harmless = job.has_default_effort
-    if doubtful := [
-        e for e in estimates if len(e.warnings) > (harmless and e.stopped_by == "budget" and not e.too_few)
-    ]:
-        warnings.append(
-            f"{len(doubtful)} of the {len(places)} re-validations came with a warning; `precision` and `events` under "
-            f"[simulation] set their effort. The first: {doubtful[0].warnings[0]}"
-        )
-    if far := sum(_is_far(checked[place]) for place in places):
-        warnings.append(f"For {far} design(s) simulation and formula disagree. `simrap validate` looks closer.")
-    return checked, warnings
+    def __init__(self, job: Job, points: Sequence[Point]) -> None:
+        self.job, self.points = job, list(points)
+        self.estimates: dict[int, Estimate] = {}
+        self._places = {id(point.subsystems): place for place, point in enumerate(points)}
+
+    def place(self, point: Point) -> int:
+        return self._places[id(point.subsystems)]
+
+    def check(self, points: Iterable[Point]) -> bool:
+        """Whether any figure has changed."""
+        job, places = self.job, sorted(set(map(self.place, points)) - set(self.estimates))
+        if not places or any(c.availability is not None for s in job.study.subsystems for c in s.components):
+            return False
+        runs = [(self.points[place].design, job.settings, job.seed(VALIDATION, place)) for place in places]
+        for place, estimate in zip(places, job.simulate("Re-validating", runs), strict=True):
+            point, self.estimates[place] = replace(self.points[place], simulated=estimate.system), estimate
+            is_exact = point.by == "exact"
+            self.points[place] = point if is_exact else _with_figures(point, cautious(estimate.system), "simulated")
+        return any(self.points[place].by != "exact" for place in places)
+
+    @property
+    def warnings(self) -> list[str]:
+        warnings, estimates = [], self.estimates.values()
+        # Under the default effort, an interval that is merely wider than was aimed at speaks for itself.
+        harmless = self.job.has_default_effort
+        if doubtful := [
+            e for e in estimates if len(e.warnings) > (harmless and e.stopped_by == "budget" and not e.too_few)
+        ]:
+            warnings.append(
+                f"{len(doubtful)} of the {len(estimates)} re-validations came with a warning; `precision` and `events` "
+                f"under [simulation] set their effort. The first: {doubtful[0].warnings[0]}"
+            )
+        if far := sum(_is_far(self.points[place]) for place in self.estimates):
+            warnings.append(f"For {far} design(s) simulation and formula disagree. `simrap validate` looks closer.")
+        return warnings

@@ -9,13 +9,14 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from simrap.model import Study, Subsystem
+from simrap.model.figures import in_series
 from simrap.optimize.feasibility import cheapest_design
 from simrap.optimize.mixes import TooLarge, count_mixes, mixes
 from simrap.optimize.neighbours import Key, allowed, keys_of, most_of_each, neighbours, options_of, pure_option
 from simrap.optimize.shortlist import Shortlist, front_of, value_of
-from simrap.optimize.space import Ints, Space
+from simrap.optimize.space import Ints, Options, Space
 from simrap.search.exact_options import active_values, check_exact_size, exact_shortlist, is_always_active
-from simrap.search.job import Job
+from simrap.search.job import Found, Job
 from simrap.search.ledger import Ledger, Rating
 
 Placed = tuple[int, Key]
@@ -57,15 +58,32 @@ class Screening:
     def _alone(self, placed: Placed) -> Study:
         return self.job.study.alone(self.subsystem(placed))
 
-    def _know(self, index: int, keys: Sequence[Key], values: Iterable[float]) -> None:
-        known = zip(keys, values, strict=True)
-        self.ledger.ratings |= {(index, key): Rating(value) for key, value in known if not np.isnan(value)}
+    def _know(self, index: int, options: Options) -> None:
+        known = zip(keys_of(options), *active_values(self.job.study, options).tolist(), strict=True)
+        ratings = {(index, key): Rating(value, spending=paid) for key, value, paid in known if not np.isnan(value)}
+        self.ledger.ratings |= ratings
+
+    def shortlist(self, index: int, keys: Sequence[Key], *, hopeful: bool = False) -> Shortlist:
+        """Options that have been looked at."""
+        ratings = [self.ledger.ratings[index, key] for key in keys]
+        options = self.space.with_spending(options_of(self.space, index, keys), [one.spending for one in ratings])
+        return Shortlist(options, np.array([one.hope if hopeful else one.value for one in ratings]))
+
+    def found(self, designs: Sequence[Sequence[Placed]]) -> Found:
+        """These designs, with their options confirmed on fresh streams."""
+        parts = self.ledger.confirmed(placed for design in designs for placed in design)
+        built = {placed: self.subsystem(placed) for placed in parts}
+        return Found(
+            [tuple(built[placed] for placed in design) for design in designs],
+            [in_series([parts[placed] for placed in design]) for design in designs],
+            by="simulated" if any(part.unavailability_interval for part in parts.values()) else "exact",
+            warnings=self.warnings,
+        )
 
     def look_at(self, candidates: Iterable[Placed]) -> int:
         new = [placed for placed in dict.fromkeys(candidates) if placed not in self.ledger.ratings]
         for index in () if self.job.simulate_all else dict.fromkeys(index for index, _ in new):
-            keys = [key for place, key in new if place == index]
-            self._know(index, keys, active_values(self.job.study, options_of(self.space, index, keys)).tolist())
+            self._know(index, options_of(self.space, index, (key for place, key in new if place == index)))
         self.ledger.look_at(new)
         return len(new)
 
@@ -79,7 +97,7 @@ class Screening:
                 except TooLarge:
                     pass
                 else:
-                    self._know(index, keys_of(whole.options), whole.values.tolist())
+                    self._know(index, whole.options)
                     self._complete.add(index)
                     continue
             first += [(index, key) for key in (*keys_of(cheapest), *_first_options(self.space, index))]
@@ -91,13 +109,10 @@ class Screening:
         self.look_at(first)
 
     def _front(self, hopeful: bool) -> tuple[list[Shortlist], Ints]:
-        columns: list[dict[Key, float]] = [{} for _ in self.space.variants]
-        for (index, key), rating in self.ledger.ratings.items():
-            columns[index][key] = rating.hope if hopeful else rating.value
-        shortlists = [
-            Shortlist(options_of(self.space, index, column), np.array(list(column.values())))
-            for index, column in enumerate(columns)
-        ]
+        columns: list[list[Key]] = [[] for _ in self.space.variants]
+        for index, key in self.ledger.ratings:
+            columns[index].append(key)
+        shortlists = [self.shortlist(index, keys, hopeful=hopeful) for index, keys in enumerate(columns)]
         return shortlists, front_of(self.space, shortlists)
 
     def _contenders(self) -> dict[Placed, float]:
@@ -115,7 +130,7 @@ class Screening:
         """An option whose whole loss is within the tolerance can only be beaten by one that takes less."""
         index, key = placed
         near = neighbours(self.space, index, key)
-        if near and -self.ledger.ratings[placed].value < tolerance:
+        if near and not self.job.study.pays_for_work and -self.ledger.ratings[placed].value < tolerance:
             own, *others = options_of(self.space, index, [key, *near]).prices
             near = [other for other, price in zip(near, others, strict=True) if (price < own).any()]
         return [(index, other) for other in near]

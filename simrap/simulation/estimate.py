@@ -89,17 +89,18 @@ def estimate(
     _load(engine, method := "plain")
     began = time.perf_counter()
     outcome = plain.simulate(run, settings.replications, fixed_length=fixed_length, patience=patience)
-    seconds, events = time.perf_counter() - began, outcome.events
+    seconds, events, spending = time.perf_counter() - began, outcome.events, outcome.system.point.spending
     if events <= budget / 2 and plain.is_too_rare(run, outcome.system, events, patience):
         run = replace(run, seed=run.seed.child(_SPLITTING), precision=coarser)
         _load(engine, method := "splitting")
         began = time.perf_counter()
         left = (budget - events) / (event_cost(design) if rare_precision else 1)
         outcome = split(replace(run, budget=int(left)), rough=rough)
+        spending = replace(spending, correlation=0.0)
         seconds, events = seconds + time.perf_counter() - began, events + outcome.events
 
     return Estimate(
-        system=outcome.system.figures,
+        system=replace(outcome.system.figures, spending=spending),
         subsystems=tuple(subsystem.figures for subsystem in outcome.subsystems),
         method=method,
         precision=outcome.system.precision,

@@ -9,7 +9,7 @@ from scipy.special import gammaincinv, stdtrit
 
 from simrap.model import Distribution, Figures, Interval, Study, Subsystem
 from simrap.model.distributions.base import Floats
-from simrap.model.figures import in_series
+from simrap.model.figures import Spending, in_series, others_up
 from simrap.simulation.replication import Batches
 
 TAIL = 0.025
@@ -121,9 +121,7 @@ def joined_in_series(parts: Sequence[Measured], freedom: float) -> Measured:
     """Independent subsystems. The product of their estimates is as good where the whole system is seldom seen up."""
     if len(parts) == 1:
         return parts[0]
-    ups = np.array([part.point.availability for part in parts])
-    before, after = np.cumprod([1.0, *ups[:-1]]), np.cumprod([1.0, *ups[:0:-1]])[::-1]
-    weighted = list(zip((before * after).tolist(), parts, strict=True))
+    weighted = list(zip(others_up([part.point for part in parts]), parts, strict=True))
     errors = np.concatenate([weight * part.errors * (not part.too_few) for weight, part in weighted])
     below, above = skewed_t_margins(errors, freedom)
     below = max(below, *(weight * part.below for weight, part in weighted if not part.too_few), 0.0)
@@ -143,9 +141,23 @@ def joined_in_series(parts: Sequence[Measured], freedom: float) -> Measured:
     )
 
 
+def _spending(batches: Batches, downtime_errors: Floats) -> Spending:
+    """A ratio of money to time, as the unavailability is one of downtime to time."""
+    if not batches.spent.any() or not (time := float(batches.time.sum())):
+        return Spending()
+    repairs, jobs = (batches.spent.sum(axis=0) / time).tolist()
+    errors = (batches.spent.sum(axis=1) - (repairs + jobs) * batches.time) / time
+    margin = sum(skewed_t_margins(errors, degrees_of_freedom(batches.events))) / 2
+    sizes = float(np.linalg.norm(errors) * np.linalg.norm(downtime_errors))
+    return Spending(repairs, jobs, margin, float(errors @ downtime_errors) / sizes if sizes else 0.0)
+
+
 def measure(batches: Batches, design: Study) -> tuple[Measured, list[Measured]]:
     """The system, and each subsystem."""
     parts = [_measure(batches, i, design, [subsystem]) for i, subsystem in enumerate(design.subsystems)]
     if design.is_coupled or design.runs_in_lockstep:
-        return _measure(batches, len(parts), design, design.subsystems), parts
-    return joined_in_series(parts, degrees_of_freedom(batches.events)), parts
+        system = _measure(batches, len(parts), design, design.subsystems)
+    else:
+        system = joined_in_series(parts, degrees_of_freedom(batches.events))
+    spending = _spending(batches, system.errors.reshape(-1, len(batches.time)).sum(axis=0))
+    return replace(system, point=replace(system.point, spending=spending)), parts

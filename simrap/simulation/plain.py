@@ -11,6 +11,8 @@ from simrap.simulation.run_length import run_length
 
 _RARE = 200
 """Events for each outage from which splitting is the cheaper way."""
+_EVENTS_FOR_WORK = 40
+"""Over the precision squared: a count of Poisson repairs is then good to about half that precision."""
 
 
 def is_too_rare(run: Run, system: Measured, events: int, patience: float) -> bool:
@@ -27,6 +29,8 @@ def simulate(run: Run, replications: int, *, fixed_length: bool, patience: float
     shortest = length.shortest(replications)
     parts: list[Batches] = []
     events, wanted = 0, float(run.budget if fixed_length else min(shortest, run.budget))
+    if run.design.pays_for_work and not fixed_length:  # rare outages end this run early, and it alone counts the work
+        wanted = min(max(wanted, _EVENTS_FOR_WORK / run.precision**2), run.budget)
     if stop_if_rare:  # leave most of the budget to splitting, should it come to that
         wanted = min(wanted, run.budget / 4)
     while True:

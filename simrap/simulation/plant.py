@@ -18,6 +18,8 @@ class Reading:
     events: int
     downtime: Floats
     outages: Floats
+    spent: Floats
+    """On the repairs that have begun, and on the maintenance jobs."""
 
 
 class Plant(Protocol):

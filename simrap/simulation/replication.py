@@ -23,6 +23,8 @@ class Batches:
     seen: Floats
     """The outages that were simulated. Under splitting each stands for only a fraction of one."""
     end_time: Floats
+    spent: Floats
+    """A column for repairs and one for jobs. Splitting leaves them at 0."""
 
     @staticmethod
     def joined(parts: Sequence["Batches"]) -> "Batches":
@@ -51,4 +53,5 @@ class Replication:
             outages=outages,
             seen=outages,
             end_time=times[1:],
+            spent=np.diff([reading.spent for reading in readings], axis=0),
         )

@@ -142,6 +142,7 @@ class Unit:
         self.rank = rank
         self.group = plant.groups[slot.subsystem]
         self.maintenance_age = slot.component.maintenance_age
+        self.work_costs = slot.component.repair_cost, slot.component.job_cost
         self.streams = plant.streams[rank]
         self.state = SPARE
         self.needs_maintenance = False
@@ -200,6 +201,7 @@ class Unit:
             if crew is not None:
                 yield crew
             self.state = IN_REPAIR
+            self.plant.spent[self.needs_maintenance] += self.work_costs[self.needs_maintenance]
             yield from self.wait(self.draw(MAINTENANCE if self.needs_maintenance else TTR))
         self.needs_maintenance = False
 
@@ -242,6 +244,7 @@ class SimPyPlant:
         design = self.design
         self.env = simpy.Environment(0.0)
         self.events = 0
+        self.spent = [0.0, 0.0]
         self.shared_crews = simpy.Resource(self.env, design.system.crews) if design.system.crews else None
         self.monitor = Monitor(self.env)
         self.monitor.go_down()  # for no time at all: the units start one by one at time 0
@@ -275,7 +278,8 @@ class SimPyPlant:
     def read(self) -> Reading:
         monitors = [*(group.monitor for group in self.groups), self.monitor]
         downtime = np.array([monitor.downtime for monitor in monitors])
-        return Reading(self.env.now, self.events, downtime, np.array([float(monitor.outages) for monitor in monitors]))
+        outages = np.array([float(monitor.outages) for monitor in monitors])
+        return Reading(self.env.now, self.events, downtime, outages, np.array(self.spent))
 
     def states(self) -> list[int]:
         return [unit.state for unit in self.units]

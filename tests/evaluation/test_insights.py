@@ -155,6 +155,8 @@ def test_how_often_the_recommended_design_stays_within_one_percent(method):
     study = replace(study, doubt=Doubt(ranges={f"{PART}.mttr": [5, 45]}, samples=100))
     robust = simrap.run(study, method=method, budget=5, validate=False, workers=1).evaluation.doubt.robustness
     assert robust.within_1_percent == pytest.approx((90 / (0.99 * 0.8) - 90 - 5) / 40, abs=0.01)
+    # Past a mean repair of 22.5 the other unit is better. Each sample lies within one slice, 0.4, of its place.
+    assert robust.ratio == pytest.approx({"mean": 1 + 22.5 / 80, "median": 25 / 22.5, "worst": 2}, abs=0.4 / 22.5)
     assert robust.rivals == {"exact": None, "simulation": 1}[method]
 
 

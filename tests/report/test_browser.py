@@ -11,7 +11,7 @@ from playwright.sync_api import sync_playwright
 import simrap
 from simrap import Doubt, SimulationSettings, Study, Subsystem
 from tests.build import unit
-from tests.known import DOE_2017, RESPONSES, rows
+from tests.known import CASES, DOE_2017, RESPONSES, ROOT, rows
 
 NAMES = ["<script>alert(1)</script>", "=1+1", 'a "b", c', "泵 $x^2$", "</template><img src=x onerror=alert(1)>"]
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
@@ -52,19 +52,20 @@ def point_at(page, selector):
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
-def test_hover_click_keys_and_the_nines_axis_work(opened):
+def test_hover_click_keys_and_the_plain_axis_work(opened):
     result = simrap.run(DOE_2017, responses=RESPONSES, limits={"weight": 200}, workers=1)
     page, best = opened(result), result.recommended
     sections = page.locator("section").evaluate_all("all => all.map(section => section.id)")
     assert sections == ["recommended", "front", "downtime", "metamodels", "warnings", "method"]
     page.mouse.move(*point_at(page, ".recommended"))
-    assert f"Cost {best.cost:,.0f}" in page.inner_text("#tip")
+    assert f"cost {best.cost:,.0f}" in page.inner_text("#tip")
     page.mouse.click(*point_at(page, ".recommended"))
     assert page.inner_text("#chosen .diagram") == page.inner_text("#recommended .diagram")
     page.keyboard.press("End")
     assert f"cost {result.front[-1].cost:,.0f}" in page.inner_text("#chosen")
-    page.check("#nines")
-    assert "Nines" in page.text_content("#plot")
+    assert "Hours down a year" in page.text_content("#plot")
+    page.check("#plain")
+    assert "Availability" in page.text_content("#plot")
 
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
@@ -74,10 +75,34 @@ def test_hover_click_keys_and_the_nines_axis_work(opened):
         assert saved.value.path().read_bytes().startswith(start)
 
 
+@pytest.mark.parametrize("study", [CASES / "plant/search-life-cycle.toml", ROOT / "designs/components.csv"])
+def test_the_slider_recommends_what_the_downtime_cost_does(opened, study):
+    study = simrap.load(study, limits={"cost": 200_000})
+    page, seen = opened(simrap.run(study, validate=False)), set()
+    page.focus("#slider")
+    page.keyboard.press("Home")
+    for _ in range(11):
+        best = simrap.run(study, downtime_cost=float(page.input_value("#price")), validate=False).recommended
+        assert f"the best buy costs {best.cost:,.0f} " in page.inner_text("#verdict")
+        assert best.figure_text in page.inner_text("#chosen")
+        assert f"{best.cost:,.0f}" in page.inner_text("#break-even .picked")
+        seen.add(best.cost)
+        page.keyboard.press("PageUp")
+    assert len(seen) >= 4
+
+
+def test_units_that_are_all_needed_are_drawn_in_series_and_spares_are_marked(opened):
+    page = opened(simrap.evaluate(Study([Subsystem("S", [unit(2)], k=2), Subsystem("T", [unit(2)], active=1)])))
+    first, second, running, spare = (box.bounding_box() for box in page.locator(".block span").all())
+    assert first["y"] == second["y"] and first["x"] + first["width"] < second["x"]
+    assert running["x"] == spare["x"] and running["y"] < spare["y"]
+    assert page.locator(".spare").all_inner_texts() == ["A\ncold spare"]
+
+
 def test_a_front_of_5000_points_adds_no_element_for_each(opened):
     few = simrap.run(Study([Subsystem("S", [unit(cost=1)], max_units=2)]), validate=False)
     front = [replace(few.front[0], cost=n, availability=1 - 1 / n, unavailability=1 / n) for n in range(2, 5002)]
-    page = opened(replace(few, front=tuple(front), recommended=front[2500]))
+    page = opened(replace(few, front=tuple(front), recommended=front[2500], neighbours=(), break_even=()))
     page.mouse.click(*point_at(page, ".recommended"))
     assert " of 5000" in page.inner_text("#chosen")
     assert page.locator("*").count() < 500

@@ -78,7 +78,9 @@ def test_with_no_formula_the_figures_are_simulated_and_stand_up_to_fresh_streams
     result = simrap.run(replace(study, simulation=SimulationSettings(precision=0.05)), method=method, workers=1)
     assert (result.method, result.optimal) == (method.replace("auto", "simulation"), False)
     assert {point.by for point in result.front} == {"simulated"}
-    assert all(agrees(point.simulated, point.unavailability, 2**0.5) for point in result.front)
+    own = simrap.run(result.study, method=method, validate=False, workers=1).front
+    searched = {point.subsystems: point.unavailability for point in own}
+    assert all(agrees(point.simulated, searched[point.subsystems], 2**0.5) for point in result.front)
 
 
 @settings(max_examples=15)
@@ -94,4 +96,4 @@ def test_nsga2_keeps_the_rules_and_never_beats_the_truth(study):
 def test_nsga2_keeps_more_designs_than_a_generation_holds():
     result = simrap.run(DOE_2017, method="nsga2", validate=False)
     assert len(result.front) > 100
-    assert "fall short of the exact front, which has 573" in str(result)
+    assert "Against the 573 of the exact front" in str(result)

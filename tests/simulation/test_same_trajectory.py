@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import simrap
 from simrap.model.seed import Seed
 from simrap.simulation.engines import start
-from tests.build import fixed
+from tests.build import fixed, priced
 from tests.known import case
 from tests.strategies import designs, means
 
@@ -16,6 +16,7 @@ def assert_same(fast, reference):
     ours, theirs = fast.read(), reference.read()
     assert (ours.time, ours.events, fast.states()) == (theirs.time, theirs.events, reference.states())
     assert (ours.downtime.tolist(), ours.outages.tolist()) == (theirs.downtime.tolist(), theirs.outages.tolist())
+    assert ours.spent == pytest.approx(theirs.spent)
 
 
 def untied(design):
@@ -31,7 +32,7 @@ def untied(design):
     st.integers(0, 99),
 )
 def test_both_engines_follow_the_same_trajectory(design, seed):
-    plants = [start(design, Seed(seed), engine) for engine in ("fast", "simpy")]
+    plants = [start(priced(design), Seed(seed), engine) for engine in ("fast", "simpy")]
     for events in [*range(60), 500, 2500]:
         for plant in plants:
             plant.advance(events)

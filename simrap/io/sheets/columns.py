@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from simrap.io.sheets.units import hours_in, per_hour_in, plain, splits
 from simrap.model import StudyError
 from simrap.model.errors import quoted, suggestion
+from simrap.model.units import hours_in, per_hour_in, plain, splits
 
 IGNORE = "ignore"
 
@@ -33,6 +33,8 @@ class Vocabulary:
 
     def _read(self, header: str) -> tuple[str, str, int] | None:
         for name, unit, bracketed in splits(header):
+            if (whole := _spelt_out(f"{name} {unit}")) != name and " per " in whole and whole in self._known:
+                return self._known[whole][0], "", self._known[whole][1]  # "Cost (€/yr)" is no price
             if name in self._known and (
                 bracketed or not unit or hours_in(unit) or per_hour_in(unit) or _is_measure(unit)
             ):
@@ -83,6 +85,11 @@ class Vocabulary:
                     f"the columns {both} both give {column.role}; drop one, or give --column HEADER={IGNORE}"
                 )
         return chosen
+
+
+def _spelt_out(header: str) -> str:
+    words = re.sub(r"[$€£]|\b(usd|eur|gbp|chf)\b", " ", header).replace("/", " per ").replace("p a", "per a").split()
+    return " ".join("year" if word in ("a", "y", "yr", "annum") else word for word in words)
 
 
 def _is_measure(unit: str) -> bool:

@@ -7,10 +7,10 @@ from typing import Any
 from simrap.io.sheets.columns import Column
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import Sheet, text_of
-from simrap.io.sheets.units import hours_in, per_hour_in, plain
 from simrap.model import Distribution, StudyError, distribution
 from simrap.model.distributions import KINDS
 from simrap.model.errors import at, quoted
+from simrap.model.units import hours_in, per_hour_in, plain
 
 MEANS = {"ttf": ("mttf", "mtbf", "failure rate", "fit", "fpmh"), "ttr": ("mttr", "repair rate")}
 """The columns that can give each mean. In a row, the first that is filled counts."""
@@ -53,7 +53,7 @@ class Times:
         self.sheet.note("Times that name no unit are read as hours, and such rates as per hour.")
         return 1.0
 
-    def _value(self, row: Row, role: str) -> float:
+    def value(self, row: Row, role: str) -> float:
         """A time in hours, a rate as its mean time, or a bare shape."""
         column = self.columns[role]
         self.used.add(role)
@@ -84,11 +84,11 @@ class Times:
     def read(self, row: Row, time: str) -> Distribution:
         """`time` is "ttf" or "ttr"."""
         given = {
-            key: self._value(row, f"{time} {key}") for key in (*SHAPES, *TIMES) if self._filled(row, f"{time} {key}")
+            key: self.value(row, f"{time} {key}") for key in (*SHAPES, *TIMES) if self._filled(row, f"{time} {key}")
         }
         offered = [role for role in MEANS[time] if role in self.columns]
         role = next((role for role in offered if self._filled(row, role)), None if given else next(iter(offered), None))
-        mean = None if role is None else self._value(row, role)
+        mean = None if role is None else self.value(row, role)
         if role == "mtbf":
             self.sheet.note("MTBF is read as mean up time: it does not include the repair.")
         with at(f"row {row[0]}"), at("time to failure" if time == "ttf" else "time to repair"):

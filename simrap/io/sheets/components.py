@@ -10,10 +10,10 @@ from simrap.io.sheets.columns import Column, Vocabulary
 from simrap.io.sheets.component_times import MEANS, SHAPES, TIMES, Times
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import Sheet, is_number, read_sheet, text_of
-from simrap.io.sheets.units import plain
-from simrap.model import Component, Study, StudyError, Subsystem
+from simrap.model import Component, Maintenance, Study, StudyError, Subsystem, distribution
 from simrap.model.errors import at, in_file, quoted
 from simrap.model.study import MAX_SUBSYSTEMS
+from simrap.model.units import plain
 
 _RULES = {
     "k": "required, needed, units required, units needed, min required, number required, k required",
@@ -37,7 +37,12 @@ _NAMES = {
     "mttr": "mean time to repair, mean repair time, repair time, mean down time, mdt, ttr mean",
     "repair rate": "repairs, mu, μ",
     "availability": "reliability",
-    "cost": "unit cost, price, unit price, costs, capex",
+    "cost": "unit cost, price, unit price, costs, capex, purchase cost, purchase price",
+    "repair_cost": "cost per repair, cost of repair, cost of a repair, cost per failure, failure cost",
+    "yearly_cost": "annual cost, cost per year, opex, opex per year, operating cost per year, running cost per year",
+    "maintenance age": "pm age, overhaul age, replacement age, maintenance interval, pm interval, overhaul interval",
+    "maintenance duration": "pm duration, overhaul duration, maintenance time, pm time",
+    "job_cost": "maintenance job cost, cost per job, pm cost, cost per pm, overhaul cost, cost per overhaul",
     "ttf distribution": "ttf dist, failure distribution, failure dist, life distribution, distribution, dist",
     "ttr distribution": "ttr dist, repair distribution, repair dist",
     **{f"ttf {key}": f"failure {key}, weibull {key}, {key}" for key in ("shape", "scale")},
@@ -90,6 +95,18 @@ class _Reader:
         named = plain(next(text_of(cell) for cell in row[1] if cell != "")) in ("total", "totals", "sum", "grand total")
         return named or (str(row[1][0]).startswith("#") and not any(cell != "" for cell in row[1][1:]))
 
+    def _maintenance(self, row: Row) -> dict[str, Maintenance]:
+        """An age alone is not read: it may be that of a routine which takes no unit out of service."""
+        roles = ("maintenance age", "maintenance duration")
+        if not (self.is_timed and all(role in self.columns for role in roles) and self.text(row, roles[0])):
+            return {}
+        age, duration = (self.times.value(row, role) for role in roles)
+        self.times.used.add("job_cost")
+        job_cost = self.number(row, "job_cost") if self.text(row, "job_cost") else 0
+        with at(f"row {row[0]}"):
+            fixed = distribution("fixed", value=duration)
+            return {"maintenance": Maintenance(age=age, duration=fixed, job_cost=job_cost)}
+
     def component(self, row: Row, name: str) -> Component:
         keys: dict[str, Any] = {
             "uses": {role[5:]: self.number(row, role) for role in self.columns if role.startswith("uses.")}
@@ -103,6 +120,8 @@ class _Reader:
         if keys["count"] is None:
             self.sheet.note("A row with no count has no unit in the design that `evaluate` takes.")
         cost = self.number(row, "cost") if "cost" in self.columns else 0
+        keys |= {role: self.number(row, role) for role in ("repair_cost", "yearly_cost") if self.text(row, role)}
+        keys |= self._maintenance(row)
         with at(f"row {row[0]}"):
             return Component(name, cost=cost, **keys)
 
@@ -169,9 +188,8 @@ def read_components(
         if len(groups) > MAX_SUBSYSTEMS:
             raise StudyError(f"there are {len(groups):,} subsystems, above the limit of {MAX_SUBSYSTEMS:,}")
         subsystems = [reader.subsystem(name, rows) for name, rows in groups.items()]
-        of_times = {
-            role for role in reader.columns if role.startswith(tuple(MEANS)) or role in MEANS["ttf"] + MEANS["ttr"]
-        }
+        optional = (*MEANS, *MEANS["ttf"], *MEANS["ttr"], "maintenance", "job_cost")
+        of_times = {role for role in reader.columns if role.startswith(optional)}
         sheet.note_columns(
             [(c.index, role) for role, c in reader.columns.items() if role not in of_times - reader.times.used]
         )

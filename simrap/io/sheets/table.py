@@ -9,10 +9,10 @@ from pathlib import Path
 
 from simrap.io.sheets.grids import Cell, Grid, Row, text_grids, workbook_grids
 from simrap.io.sheets.numbers import MARKS, marks_shown, readings
-from simrap.io.sheets.units import hours_in, per_hour_in
 from simrap.io.text import NOT_UNICODE, decode, is_unicode, read_bytes
 from simrap.model import StudyError
 from simrap.model.errors import quoted
+from simrap.model.units import hours_in, per_hour_in
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _HEADER_WITHIN = 50

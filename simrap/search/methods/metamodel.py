@@ -8,15 +8,16 @@ from functools import partial
 import numpy as np
 
 from simrap.doe import Plan
+from simrap.exact.renewal import typical_spending
 from simrap.metamodel import Metamodel
 from simrap.model import Figures, StudyError
 from simrap.model.distributions.base import Floats
-from simrap.model.figures import in_series, log_availabilities
+from simrap.model.figures import Spending, in_series, log_availabilities
 from simrap.optimize.mixes import check_size
 from simrap.optimize.neighbours import allowed, pure_option
 from simrap.optimize.shortlist import Design
 from simrap.optimize.space import Ints
-from simrap.optimize.sweep import Solved, alphas, epsilon_sweep
+from simrap.optimize.sweep import Predict, Solved, alphas, epsilon_sweep
 from simrap.parallel.progress import counted
 from simrap.results.front import spread
 from simrap.search.experiment import Runs, design, filled_runs, fit, simulated_runs
@@ -45,9 +46,19 @@ def _z(job: Job, models: Sequence[Metamodel], found: Design) -> float:
     return -math.expm1(min(-worst, 0.0)) if job.study.metamodel.response == "log" else worst
 
 
+def _spending(job: Job) -> Sequence[Predict]:
+    return [partial(typical_spending, subsystem) for subsystem in job.study.subsystems] * job.study.pays_for_work
+
+
+def _predicted_whole(models: Sequence[Metamodel], found: Design) -> Figures:
+    paid = sum(float(typical_spending(subsystem, np.array([subsystem.counts]))[0]) for subsystem in found)
+    return replace(in_series(_predicted(models, found)), spending=Spending(paid))
+
+
 def _sweep(job: Job, models: Sequence[Metamodel]) -> list[Solved]:
     settings = job.study.metamodel
-    steps = epsilon_sweep(job.space, [partial(_value, model, settings.objective) for model in models], job.budget)
+    values = [partial(_value, model, settings.objective) for model in models]
+    steps = epsilon_sweep(job.space, values, job.budget, _spending(job))
     return list(counted(steps, job.progress, "Solving for each alpha", len(alphas(settings.alpha_step))))
 
 
@@ -125,7 +136,7 @@ def search(job: Job) -> Found:
     designs = list(dict.fromkeys(step.design for step in solved))
     return Found(
         designs,
-        [in_series(_predicted(models, found)) for found in designs],
+        [_predicted_whole(models, found) for found in designs],
         by="predicted",
         steps=[(step.alpha, step.epsilon, _z(job, models, step.design), designs.index(step.design)) for step in solved],
         metamodels={model.plan.subsystem.name: model for model in models},

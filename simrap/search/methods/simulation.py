@@ -1,7 +1,5 @@
 """The front of a study with no formula. It is never proven."""
 
-from dataclasses import replace
-
 from simrap.optimize.neighbours import keys_of
 from simrap.search.coupled import coupled_front
 from simrap.search.job import Found, Job
@@ -14,7 +12,4 @@ def search(job: Job) -> Found:
     screening = Screening(job)
     shortlists, choice = screening.front()
     keys = [keys_of(one.options) for one in shortlists]
-    used = {(i, keys[i][row]): row for i, rows in enumerate(choice.T.tolist()) for row in rows}
-    for placed, value in screening.ledger.confirmed(used).items():
-        shortlists[placed[0]].values[used[placed]] = value
-    return replace(Found.chosen(shortlists, choice, by="simulated"), warnings=screening.warnings)
+    return screening.found([[(i, keys[i][row]) for i, row in enumerate(rows)] for rows in choice.tolist()])

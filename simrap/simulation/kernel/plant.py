@@ -10,7 +10,7 @@ from simrap.model.seed import Seed
 from simrap.simulation.kernel import lone_units, rules
 from simrap.simulation.kernel.records import NONE, State, empty_state
 from simrap.simulation.plant import Reading
-from simrap.simulation.streams import PURPOSES, STANDBY_TTF, Slot, slots
+from simrap.simulation.streams import MAINTENANCE, PURPOSES, STANDBY_TTF, TTR, Slot, slots
 
 
 def _lay_out(design: Study, units: list[Slot]) -> State:
@@ -48,6 +48,14 @@ def _are_lone(design: Study, state: State) -> bool:
     return bool(untied.all()) and not any(subsystem.has_spares for subsystem in design.subsystems)
 
 
+def _work_costs(units: list[Slot]) -> Floats | None:
+    """What a draw from each stream costs: a row for repairs and one for jobs. None if nothing does."""
+    costs = np.zeros((2, len(units), PURPOSES))
+    costs[0, :, TTR] = [unit.component.repair_cost for unit in units]
+    costs[1, :, MAINTENANCE] = [unit.component.job_cost for unit in units]
+    return costs.reshape(2, -1) if costs.any() else None
+
+
 class FastPlant:
     takes_short_cuts = True
 
@@ -56,6 +64,8 @@ class FastPlant:
         self.state = _lay_out(design, units)
         self._rules = lone_units if self.takes_short_cuts and _are_lone(design, self.state) else rules
         self._cursor, self._end = self.state.streams["cursor"], self.state.streams["end"]
+        self._drawn = np.zeros(len(self._end))
+        self._work_costs = _work_costs(units)
         self._blocks = {}
         start = 0
         for rank, unit in enumerate(units):
@@ -71,12 +81,21 @@ class FastPlant:
         """Draw the next block of each stream that has run dry."""
         for index in self.state.dry[: self._dry_streams[0]].tolist():
             stream, start, space = self._blocks[index]
-            self._cursor[index], self._end[index] = start, start + stream.fill(space)
+            self._cursor[index], self._end[index] = start, start + (size := stream.fill(space))
+            if self._work_costs is not None:
+                self._drawn[index] += size
         self._dry_streams[0] = 0
 
     def restart(self) -> None:
         self.refill()
+        self._spent_before = self._spent()
         self._rules.start_new(self.state)
+
+    def _spent(self) -> Floats:
+        """Each repair and each job takes one draw, so they are counted at no cost to the kernel."""
+        return (
+            np.zeros(2) if self._work_costs is None else self._work_costs @ (self._drawn - (self._end - self._cursor))
+        )
 
     def advance(self, events: int, until: float = math.inf) -> None:
         while not self._rules.advance(self.state, events, float(until)):
@@ -92,7 +111,9 @@ class FastPlant:
         clock, monitors = self.state.clock[0], self.state.monitors
         now = float(clock["now"])
         downtime = monitors["past_downtime"] + np.where(monitors["is_down"], now - monitors["since"], 0.0)
-        return Reading(now, int(clock["events"]), downtime, monitors["outages"].astype(float))
+        return Reading(
+            now, int(clock["events"]), downtime, monitors["outages"].astype(float), self._spent() - self._spent_before
+        )
 
     def states(self) -> list[int]:
         states: list[int] = self.state.units["state"].tolist()

@@ -72,7 +72,8 @@ class Splitting:
             rises = forcing.rises(found) if level < surely_down else np.zeros(1)
             if rises.sum() * spell <= NEGLIGIBLE * totals[0, -1]:
                 downtime, outages, seen = (totals + by_level[:, level + 1 :].sum(axis=1))[:, None]
-                return Batches(np.array([float(events)]), np.array([time]), downtime, outages, seen, np.zeros(1))
+                length = np.array([[events], [time]], float)
+                return Batches(length[0], length[1], downtime, outages, seen, np.zeros(1), np.zeros((1, 2)))
             level = lowest = level + 1
             found = plant.follow(forcing.starts(found, rises, self.trials), level)
             events += found.events

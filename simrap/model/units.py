@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+HOURS_A_YEAR = 8760
+
 _HOURS = {
     "s sec secs second seconds": 1 / 3600,
     "min mins minute minutes": 1 / 60,
@@ -55,3 +57,8 @@ def per_hour_in(unit: str) -> float | None:
     if not parts or not (hours := hours_in(parts[3] or parts[4])):
         return None
     return (0.01 if parts[1] else 10.0 ** int(parts[2] or 0)) / hours
+
+
+def year_in(unit: str) -> float | None:
+    """How many of a unit of time make a year."""
+    return HOURS_A_YEAR / hours if (hours := hours_in(unit)) else None

@@ -1,0 +1,57 @@
+"""Money over the life of a plant: what it costs to own, and what its downtime costs."""
+
+import math
+from dataclasses import dataclass
+
+from simrap.model import checks
+from simrap.model.errors import StudyError
+from simrap.model.figures import Interval
+
+
+@dataclass(frozen=True, kw_only=True)
+class Economics:
+    """Costs arise at their steady-state rates, and are paid at the end of each year."""
+
+    years: float
+    discount: float = 0.0
+    downtime_cost: float | None = None
+    """For each unit of time down. Without it, the cost of ownership is set against downtime as a price would be."""
+
+    def __post_init__(self) -> None:
+        price = None if self.downtime_cost is None else checks.non_negative("downtime_cost", self.downtime_cost)
+        discount = checks.non_negative("discount", self.discount)
+        checks.store(self, years=checks.positive("years", self.years), discount=discount, downtime_cost=price)
+        if discount >= 1:
+            raise StudyError(
+                f"discount is a share a year and must be below 1: for {discount:g} %, write {discount / 100:g}"
+            )
+
+    @property
+    def annuity(self) -> float:
+        """The present value of 1 a year."""
+        return -math.expm1(-self.years * math.log1p(self.discount)) / self.discount if self.discount else self.years
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifeCycle:
+    """Present values. The intervals are 95 %, and None where nothing was simulated."""
+
+    purchase: float
+    yearly: float
+    repairs: float
+    maintenance: float
+    downtime: float
+    ownership_interval: Interval | None = None
+    interval: Interval | None = None
+
+    @property
+    def parts(self) -> dict[str, float]:
+        return {key: getattr(self, key) for key in ("purchase", "yearly", "repairs", "maintenance", "downtime")}
+
+    @property
+    def ownership(self) -> float:
+        return self.purchase + self.yearly + self.repairs + self.maintenance
+
+    @property
+    def total(self) -> float:
+        return self.ownership + self.downtime

@@ -1,0 +1,105 @@
+"""The money behind a decision, in words, tables and JSON."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from simrap.model import Interval, Study
+from simrap.model.economics import LifeCycle
+from simrap.model.units import HOURS_A_YEAR, hours_in
+from simrap.results import text
+from simrap.results.tabular import Table
+
+_PARTS = {
+    "purchase": "Purchase",
+    "yearly": "Yearly costs",
+    "repairs": "Repairs",
+    "maintenance": "Maintenance jobs",
+    "downtime": "Downtime",
+}
+
+
+def life_cycle_dict(found: LifeCycle | None) -> dict[str, Any]:
+    def ends(interval: Interval | None) -> list[float] | None:
+        return None if interval is None else list(interval)
+
+    return {
+        "ownership_cost": found and found.ownership,
+        "ownership_cost_interval": ends(found.ownership_interval) if found else None,
+        "life_cycle_cost": found and found.total,
+        "life_cycle_cost_interval": ends(found.interval) if found else None,
+        "life_cycle_parts": found and found.parts,
+    }
+
+
+def _unit_down(study: Study) -> str:
+    return "an hour down" if hours_in(study.time_unit) == 1 else f"downtime of 1 {study.time_unit}"
+
+
+def terms_text(study: Study) -> str:
+    assert study.economics is not None
+    years, discount, price = study.economics.years, study.economics.discount, study.economics.downtime_cost
+    terms = f"over {years:g} year{'s' * (years != 1)}" + f" at {100 * discount:.4g} % a year" * bool(discount)
+    return terms if price is None else f"{terms}, with {_unit_down(study)} at {text.amount_text(price)}"
+
+
+def parts_of(found: LifeCycle) -> list[tuple[str, float]]:
+    return [(_PARTS[key], amount) for key, amount in found.parts.items() if amount or key == "purchase"]
+
+
+def total_text(found: LifeCycle) -> str:
+    total = text.money_text(found.total)
+    if found.interval is None or not found.interval.half_width:
+        return total
+    return f"{total} (95 % interval {' to '.join(map(text.money_text, found.interval))})"
+
+
+def life_cycle_text(study: Study, found: LifeCycle) -> str:
+    parts = ", ".join(f"{name.lower()} {text.money_text(amount)}" for name, amount in parts_of(found))
+    return text.printable(f"Life-cycle cost {terms_text(study)}: {total_text(found)}") + f"\n  {parts}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class BestBuy:
+    """A design that is the cheapest in all while downtime is worth from `low` to `high`."""
+
+    place: int
+    """In the front."""
+    cost: float
+    outlay: float
+    unavailability: float
+    low: float
+    high: float
+    """Under `[economics]`, values of `downtime_cost`. Otherwise what an hour less downtime a year is worth, once."""
+
+    def to_dict(self) -> dict[str, Any]:
+        hours, high = HOURS_A_YEAR * self.unavailability, self.high if math.isfinite(self.high) else None
+        return vars(self) | {"high": high, "hours_down_a_year": hours}
+
+    @property
+    def range_text(self) -> str:
+        low, high = map(text.rounded_text, (self.low, self.high))
+        if math.isinf(self.high):
+            return f"more than {low}" if self.low else "anything"
+        return f"between {low} and {high}" if self.low else f"less than {high}"
+
+
+def worth_text(study: Study) -> str:
+    """What the prices of a `BestBuy` are prices of."""
+    return f"{_unit_down(study)} costs" if study.economics else "an hour less downtime a year is worth"
+
+
+def break_even_table(study: Study, buys: Sequence[BestBuy], recommended: int) -> Table:
+    rows = [
+        [
+            "*" * (buy.place == recommended),
+            text.amount_text(buy.cost),
+            *[text.money_text(buy.outlay)] * bool(study.economics),
+            text.hours_text(buy.unavailability),
+            buy.range_text,
+        ]
+        for buy in buys
+    ]
+    header = ["", "cost", *["cost to own"] * bool(study.economics), "hours down a year"]
+    return [*header, f"best buy if {worth_text(study)}"], rows
