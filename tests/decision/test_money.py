@@ -75,12 +75,16 @@ def test_the_least_life_cycle_cost_is_that_of_brute_force(study):
 
 
 @pytest.mark.parametrize("method", ["epsilon", "nsga2", "simulation", "metamodel"])
-def test_every_method_finds_the_least_life_cycle_cost(method):
-    study = replace(
-        STUDY, search=Search(population=40, generations=20), simulation=simrap.SimulationSettings(precision=0.1)
+def test_every_method_finds_a_best_buy_that_lies_off_the_front_of_purchase_prices(method):
+    parts = [unit(ttf=50, ttr=10, cost=10, repair_cost=1), unit(ttf=45, ttr=10, name="B", cost=12, repair_cost=0.1)]
+    study = simrap.Study(
+        [simrap.Subsystem(name, parts, max_units=3) for name in "PQ"],
+        search=Search(population=30, generations=10),
+        metamodel=simrap.MetamodelSettings(response="log", objective="product"),
+        simulation=simrap.SimulationSettings(precision=0.1),
+        economics=Economics(years=1, downtime_cost=0.06),
     )
-    study = replace(study, metamodel=simrap.MetamodelSettings(response="log", objective="product"))
-    assert run(study, method=method).recommended.life_cycle_cost == pytest.approx(LEAST)
+    assert run(study, method=method).recommended.counts == {name: {"A": 0, "B": 2} for name in "PQ"}
 
 
 def test_a_coupled_plant_is_searched_by_its_cost_of_ownership():
