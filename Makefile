@@ -6,6 +6,8 @@ READY := .venv/.installed
 
 run: $(READY)
 	$(BIN)/simrap run designs/doe-2017.toml --out runs/doe-2017 $(ARGS)
+	$(BIN)/simrap run designs/doe-2017.toml --refine --out runs/doe-2017-refined $(ARGS)
+	$(BIN)/simrap compare runs/doe-2017 runs/doe-2017-refined
 
 test: $(READY)
 	$(BIN)/pytest -q -n auto $(ARGS)

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from simrap.results import *  # noqa: F403
     from simrap.saving import save as save
     from simrap.search.experiment import design as design
+    from simrap.surfaces.table import surface as surface
     from simrap.validation.compare import validate as validate
     from simrap.validation.result import Validation as Validation
 
@@ -39,6 +40,7 @@ _EXPORTS = {
     "papers": "reproduce",
     "papers.two_modes.choice": "two_modes",
     "saving": "save",
+    "surfaces.table": "surface",
     "search.experiment": "design",
     "validation.compare": "validate",
     "validation.result": "Validation",

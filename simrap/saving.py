@@ -12,6 +12,8 @@ from simrap.papers.result import Reproduction
 from simrap.report.files import Content, write_files
 from simrap.report.run_page import evaluation_files, run_files
 from simrap.results import Evaluation, RunResult
+from simrap.results.surface import Surface
+from simrap.surfaces.page import surface_files
 from simrap.validation.page import validation_files
 from simrap.validation.result import Validation
 
@@ -20,6 +22,7 @@ _FILES: dict[type, Callable[[Any], dict[str, Content]]] = {
     Reproduction: reproduction_files,
     FitResult: fit_files,
     Evaluation: evaluation_files,
+    Surface: surface_files,
     Validation: validation_files,
 }
 

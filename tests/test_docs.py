@@ -40,7 +40,9 @@ def test_every_link_leads_somewhere():
         for path, heading in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text):
             assert (target := page.parent / path).exists()
             if heading:
-                assert f"#-{heading}\n" in target.read_text(encoding="utf-8").lower().replace(" ", "-")
+                assert f"#-{heading}\n" in target.read_text(encoding="utf-8").lower().translate(
+                    {32: "-", 39: "", 46: ""}
+                )
 
 
 def test_every_option_and_every_key_is_in_the_manual():

@@ -26,11 +26,17 @@ def campaign(
 
     `source` is a campaign file, or a dict of the same keys whose `study` may be a `Study`.
     """
-    plan = load_campaign(source)
+    plan, experiment = load_campaign(source)
     folder = Path(out) if out else Path("runs", "campaign" if isinstance(source, Mapping) else Path(source).stem)
     check_folder(folder)
-    with completed(plan, folder, Workers(workers, scheduler), progress, retry=retry_failed) as (result, tables):
+    with completed(plan, experiment, folder, Workers(workers, scheduler), progress, retry=retry_failed) as (
+        result,
+        tables,
+    ):
         from simrap.campaigns.page import campaign_files
 
         progress("Writing the report", 0, None)
-        return replace(result, files=(folder / "results.sqlite", *write_files(folder, campaign_files(result, tables))))
+        files = write_files(folder, campaign_files(result, tables))
+        if result.surface is None:
+            (folder / "surface.json").unlink(missing_ok=True)  # that of an earlier start would be taken for this one's
+        return replace(result, files=(folder / "results.sqlite", *files))

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from simrap.campaigns.variants import Campaign
@@ -30,7 +30,7 @@ def _marked(node: Any, steps: Steps, value: Any) -> Any:
     return node | {step: _marked(node.get(step, {}), rest, value)}
 
 
-def keys_of(campaign: Campaign, study: Document) -> Iterator[str]:
+def keys_of(campaign: Campaign, study: Document, variants: Iterable[Mapping[str, Any]]) -> Iterator[str]:
     """For each variant, a digest of the study's content marked with its values as they were typed, and of the task."""
     steps = {path: steps_of(campaign.study, path) for path in campaign.paths}
     options, has_weights = dict(campaign.options), campaign.study.decision.is_given
@@ -38,8 +38,8 @@ def keys_of(campaign: Campaign, study: Document) -> Iterator[str]:
         study = {key: value for key, value in study.items() if key != "decision"}
     if campaign.task == "run" and not has_weights and not options.keys() & {"budget", "target"}:
         options.setdefault("rule", "auto")  # with no rule in its key, a stored result was chosen by TOPSIS
-    for position in range(campaign.size):
+    for values in variants:
         content = study
-        for path, value in sorted(campaign.values(position).items(), key=lambda pair: len(steps[pair[0]])):
+        for path, value in sorted(values.items(), key=lambda pair: len(steps[pair[0]])):
             content = _marked(content, steps[path], value)
         yield digest(content, campaign.task, options)

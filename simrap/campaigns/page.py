@@ -9,7 +9,8 @@ from simrap.campaigns.result import CampaignResult, CampaignTables, Row, header_
 from simrap.report.files import Content
 from simrap.report.page import page
 from simrap.report.plots import plot_chart
-from simrap.report.tables import csv_lines
+from simrap.report.surface_charts import surface_charts
+from simrap.report.tables import csv_lines, json_text
 from simrap.results import text
 from simrap.results.plot import Plot, Series
 
@@ -63,7 +64,8 @@ def _page(result: CampaignResult, tables: CampaignTables) -> str:
     rows = [row for row in tables.results() if pick() * result.variants < _MOST_POINTS]
     columns = [column for column in _PLOTTED if len({row.get(column) for row in rows} - {None}) > 1] or ["availability"]
     charts = {
-        path: [plot_chart(_plot(rows, paths, path, c), (4.6, 3.3)) for c in columns] for path in paths[:_MOST_PATHS]
+        path: [plot_chart(_plot(rows, paths, path, c), (4.6, 3.3)) for c in columns]
+        for path in ([] if result.surface else paths[:_MOST_PATHS])
     }
     listed = [
         [
@@ -85,9 +87,11 @@ def _page(result: CampaignResult, tables: CampaignTables) -> str:
         plotted=len(rows),
         header=header,
         rows=listed,
+        surface_charts=result.surface and surface_charts(result.surface),
     )
 
 
 def campaign_files(result: CampaignResult, tables: CampaignTables) -> dict[str, Content]:
     fronts = {"fronts.csv": _csv(tables.fronts)} if result.task == "run" else {}
-    return {"results.csv": _csv(tables.results), **fronts, "report.html": _page(result, tables)}
+    surface = {"surface.json": json_text(result.surface.to_dict())} if result.surface else {}
+    return {"results.csv": _csv(tables.results), **fronts, **surface, "report.html": _page(result, tables)}

@@ -1,4 +1,4 @@
-"""From a campaign file to a checked `Campaign`."""
+"""From a campaign file to a checked `Campaign`, and the experiment whose runs its variants are."""
 
 import json
 from collections.abc import Mapping
@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from simrap.campaigns.experiment import Experiment, experiment_from
 from simrap.campaigns.schema import FORMAT, CampaignFile
 from simrap.campaigns.variants import MAX_VARIANTS, TASKS, Campaign
 from simrap.evaluation.evaluate import WAYS
@@ -46,7 +47,7 @@ def _as_in_a_file(value: Any) -> Any:
     return json.loads(json.dumps(value, default=convert))
 
 
-def load_campaign(source: CampaignSource) -> Campaign:
+def load_campaign(source: CampaignSource) -> tuple[Campaign, Experiment | None]:
     file = None if isinstance(source, Mapping) else Path(source)
     with in_file(file):
         document = dict(source) if isinstance(source, Mapping) else read_toml(Path(source))
@@ -67,8 +68,15 @@ def load_campaign(source: CampaignSource) -> Campaign:
         task = checks.one_of("task", keys.get("task", "evaluate"), TASKS)
         if task == "evaluate" and "events" in keys and "precision" not in keys and options.get("by", "auto") == "auto":
             options["by"] = "simulation"
-        return Campaign(
-            name=checks.text("name", keys.get("name", study.name)),
+        name, experiment = checks.text("name", keys.get("name", study.name)), None
+        if keys.get("experiment"):
+            with at("[experiment]"):
+                if keys.keys() & {"sweep", "sample", "variant"}:
+                    raise StudyError("this stands in place of [sweep], [sample] and [[variant]]; keep it or them")
+                experiment = experiment_from(keys["experiment"], name, study)
+            keys["variant"] = experiment.variants()
+        campaign = Campaign(
+            name=name,
             study=study,
             task=task,
             options=options,
@@ -78,6 +86,7 @@ def load_campaign(source: CampaignSource) -> Campaign:
             sweep=flattened(_as_in_a_file(keys.get("sweep") or {})),
             file=None if file is None else str(file),
         )
+    return campaign, experiment
 
 
 def check_variants(campaign: Campaign, progress: Progress) -> None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from simrap.campaigns.variants import Campaign
 from simrap.results import text
+from simrap.results.surface import Surface
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -117,9 +118,15 @@ class CampaignResult:
     failed: int
     files: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()
+    surface: Surface | None = None
+    """Of an experiment."""
 
     def to_dict(self) -> Row:
-        return vars(self) | {"files": list(map(str, self.files)), "warnings": list(self.warnings)}
+        return vars(self) | {
+            "files": list(map(str, self.files)),
+            "warnings": [*self.warnings, *(self.surface.warnings if self.surface else ())],
+            "surface": self.surface and self.surface.to_dict(),
+        }
 
     def to_frame(self) -> "pd.DataFrame":
         """The content of results.csv."""
@@ -137,7 +144,9 @@ class CampaignResult:
     def __str__(self) -> str:
         counts = f"{self.computed:,} computed now, {self.variants - self.computed:,} reused, {self.failed:,} failed"
         return text.paragraphs(
-            f"{text.printable(self.name)}: {self.variants:,} variants; {counts}", warnings=self.warnings
+            f"{text.printable(self.name)}: {self.variants:,} variants; {counts}",
+            str(self.surface or ""),
+            warnings=self.warnings,
         )
 
     __repr__ = __str__

@@ -17,6 +17,18 @@ class SampleTable(Table):
     """For each path: [low, high], { low, high, log, whole }, or a distribution."""
 
 
+class ExperimentTable(Table):
+    design: SkipValidation[Literal["face-centred", "box-behnken", "screening"]] = "face-centred"
+    response: SkipValidation[str] = "log"
+    """"log" for the natural logarithm of the unavailability, or a numeric field of the result."""
+    goal: SkipValidation[Literal["min", "max"] | None] = None
+    """Default: "max" for an availability, else "min"."""
+    stepwise: SkipValidation[bool] = False
+    """true: choose among the terms, in place of fitting them all."""
+    factors: dict[str, Any]
+    """For each path: [low, high], or { low, high, whole }."""
+
+
 class CampaignFile(Table):
     model_config = ConfigDict(title="simrap campaign")
 
@@ -43,6 +55,7 @@ class CampaignFile(Table):
     """false: do not simulate the designs that `run` finds."""
     sweep: dict[str, Any] | None = None
     """For each path a list of values. Every combination is tried."""
+    experiment: ExperimentTable | None = None
     sample: SampleTable | None = None
     variant: list[dict[str, Any]] | None = None
     """Each sets some paths to one value."""

@@ -93,6 +93,10 @@ class Store:
         for position, result, error in self._database.execute(query):
             yield position, json.loads(result) if result else None, error
 
+    def outcome(self, key: str) -> tuple[str | None, str | None] | None:
+        """The result and the error that are stored under a key, whether or not it is a variant's."""
+        return self._database.execute("SELECT result, error FROM results WHERE key = ?", (key,)).fetchone()
+
     def failures(self) -> tuple[int, str | None]:
         """How many variants failed, and why the first did."""
         query = "SELECT count(*), error, min(position) FROM variants JOIN results USING (key) WHERE error IS NOT NULL"

@@ -47,7 +47,8 @@ class Campaign:
                 raise StudyError(f"{quoted(path)} needs a list of values, not {quoted(values)}", ("[sweep]",))
         if not 1 <= len(self.paths) <= MAX_PATHS:
             raise StudyError(
-                f"vary 1 to {MAX_PATHS} paths under [sweep], [sample] or [[variant]], not {len(self.paths)}"
+                f"vary 1 to {MAX_PATHS} paths under [sweep], [sample], [[variant]] or [experiment], "
+                f"not {len(self.paths)}"
             )
         if twice := [path for path in self.paths if self.paths.count(path) > 1]:
             raise StudyError(f"{quoted(twice[0])} is varied in two ways; keep one")

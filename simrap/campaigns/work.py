@@ -11,14 +11,16 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from simrap.campaigns.experiment import Experiment
 from simrap.campaigns.keys import digest, keys_of
 from simrap.campaigns.plan import check_variants
-from simrap.campaigns.result import CampaignResult, CampaignTables
+from simrap.campaigns.result import CampaignResult, CampaignTables, Row
 from simrap.campaigns.store import Record, Store, open_store
 from simrap.campaigns.variants import Campaign
 from simrap.evaluation.evaluate import evaluate
 from simrap.io.study_writer import document_of
 from simrap.model import Study, StudyError
+from simrap.model.errors import in_file
 from simrap.model.paths import changed
 from simrap.parallel.progress import Progress
 from simrap.parallel.workers import Workers
@@ -51,9 +53,9 @@ class _Work:
         return run(study, workers=1, **options).to_dict()
 
     def _record(self, key: str, values: Mapping[str, Any]) -> Record:
-        began, study, result, error = time.perf_counter(), changed(self.study, values), None, None
+        began, study, result, error = time.perf_counter(), self.study, None, None
         try:
-            result = json.dumps(self._result(study))
+            result = json.dumps(self._result(study := changed(study, values)))
         except Exception as trouble:  # whatever it is, the other variants go on
             error = str(trouble) if isinstance(trouble, StudyError) else f"{type(trouble).__name__}: {trouble}"
         what = self.study_digest, json.dumps(values), self.task, json.dumps(self.options), str(study.simulation.seed)
@@ -90,15 +92,36 @@ def _complete(campaign: Campaign, work: _Work, store: Store, workers: Workers, p
 
 @contextmanager
 def completed(
-    campaign: Campaign, folder: Path, workers: Workers, progress: Progress, *, retry: bool = False
+    campaign: Campaign,
+    experiment: Experiment | None,
+    folder: Path,
+    workers: Workers,
+    progress: Progress,
+    *,
+    retry: bool = False,
 ) -> Iterator[tuple[CampaignResult, CampaignTables]]:
     """Check, compute what is missing, and give the results while the folder is still locked."""
     check_variants(campaign, progress)
     content = document_of(campaign.study)
     work = _Work(replace(campaign.study, file=None, notes=()), digest(content), campaign.task, campaign.options)
     with workers, open_store(folder) as store:
-        store.begin(work.study_digest, json.dumps(content), keys_of(campaign, content), retry=retry)
+        store.begin(
+            work.study_digest,
+            json.dumps(content),
+            keys_of(campaign, content, map(campaign.values, range(campaign.size))),
+            retry=retry,
+        )
         missing = store.count_missing()
+
+        def one_more(values: dict[str, Any]) -> Row | str:
+            if store.outcome(key := next(keys_of(campaign, content, [values]))) is None:
+                store.add(work.batch([(key, values)]))
+            result, error = store.outcome(key) or (None, None)
+            return json.loads(result) if result else str(error)
+
+        if experiment and isinstance(first_run := one_more(campaign.values(0)), dict):
+            with in_file(campaign.file):
+                experiment.measured(first_run)  # a response that does not exist shows before the other runs are made
         _complete(campaign, work, store, workers, progress)
 
         failed, first = store.failures()
@@ -106,12 +129,17 @@ def completed(
         warnings = [warning] if failed else []
         if len(versions := store.versions()) > 1:
             warnings.append(f"The results come from simrap {' and '.join(versions)}. A new --out computes all anew.")
+        try:
+            surface = experiment and experiment.surface((result for _, result, _ in store.outcomes()), one_more)
+        except StudyError as error:  # the runs are worth writing all the same
+            surface, warnings = None, [*warnings, f"There is no surface: {error.cause}."]
         result = CampaignResult(
             name=campaign.name,
             task=campaign.task,
             variants=campaign.size,
             computed=missing,
             failed=failed,
+            surface=surface or None,
             warnings=tuple(warnings),
         )
         yield result, CampaignTables(campaign, store.outcomes)

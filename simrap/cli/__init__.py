@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import simrap
-from simrap.cli import campaign, checks, start, studies, two_modes
+from simrap.cli import campaign, checks, start, studies, surface, two_modes
 
 app = typer.Typer(
     add_completion=False,
@@ -19,8 +19,10 @@ for command in (
     start.init,
     studies.evaluate,
     studies.run,
+    studies.compare,
     studies.design,
     campaign.campaign,
+    surface.surface,
     start.fit,
     checks.validate,
     checks.reproduce,

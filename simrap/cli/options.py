@@ -60,3 +60,4 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on 
 DowntimeCost = Annotated[float | None, typer.Option(metavar="COST", help="Of each hour, or other unit of time, down.")]
 Years = Annotated[float | None, typer.Option(metavar="N", help="The plant's life, for the life-cycle cost.")]
 Discount = Annotated[float | None, typer.Option(metavar="RATE", help="A year, such as 0.07. Default: 0.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of text that is not Unicode, such as cp1251.")]

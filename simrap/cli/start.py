@@ -17,7 +17,7 @@ def init(
         str | None,
         typer.Argument(
             metavar="[EXAMPLE]",
-            help="cooling-water (default), plant, doe-2017, crews-campaign, weight-campaign, components or pump-log.",
+            help="cooling-water (default), plant, components, pump-log, ... An unknown name lists them all.",
         ),
     ] = None,
     sheet: Annotated[

@@ -88,6 +88,7 @@ def run(
     responses: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A filled run sheet, in place of simulating the experiment.")
     ] = None,
+    refine: Annotated[bool, typer.Option("--refine", help="Metamodels that follow the designs found.")] = False,
     no_validate: Annotated[bool, typer.Option("--no-validate", help="Do not simulate the designs found.")] = False,
     limit: options.Limit = None,
     column: options.Column = None,
@@ -117,6 +118,7 @@ def run(
             engine=engine,
             seed=seed,
             responses=responses,
+            refine=refine or None,
             validate=not no_validate,
             workers=workers,
             scheduler=scheduler,
@@ -149,3 +151,16 @@ def design(
     if loaded.notes:
         print(paragraphs(notes=loaded.notes), file=sys.stderr)
     print(sheet, end="")
+
+
+def compare(runs: Annotated[list[Path], typer.Argument(metavar="RUN...", help="Folders that `run` wrote.")]) -> None:
+    """Set runs side by side: their designs, shortfall, effort and recommendation.
+
+    \b
+    simrap compare runs/pumps runs/lighter
+    """
+    with working():
+        from simrap.decision.compare import side_by_side
+        from simrap.results.text import table_text
+
+        print(table_text(*side_by_side(runs)))

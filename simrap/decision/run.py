@@ -42,6 +42,7 @@ def run(
     years: float | None = None,
     discount: float | None = None,
     responses: str | PathLike[str] | None = None,
+    refine: bool | None = None,
     validate: bool = True,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -52,23 +53,28 @@ def run(
     With a `downtime_cost`, `years` and `discount`, as under `[economics]`, the design of least life-cycle cost is
     recommended. Otherwise it is the cheapest that reaches a `target` availability, the best for a `budget`, or the knee
     of the front. `rule` asks for "knee" or "topsis" among the designs that meet the budget and the target.
-    `responses` is a filled run sheet, which takes the place of the metamodel method's simulations.
+    `responses` is a filled run sheet, which takes the place of the metamodel method's simulations, and
+    `refine` closes that method's loop.
     """
     study = with_economics(as_study(study, limits=limits, seed=seed), downtime_cost, years, discount)
     checks.one_of("engine", engine, ENGINES)
     if responses is not None and method not in (None, "auto", "metamodel"):
         raise StudyError(f"responses are for the metamodel method, not for {method}")
-    method = "metamodel" if responses else checks.one_of("method", method or study.search.method, METHODS)
+    if refine is not None:
+        study = replace(study, metamodel=replace(study.metamodel, refine=refine))
+    if refine and method not in (None, "auto", "metamodel"):
+        raise StudyError(f"refine is for the metamodel method, not for {method}")
+    method = "metamodel" if responses or refine else checks.one_of("method", method or study.search.method, METHODS)
     with Workers(workers, scheduler) as pool, in_file(study.file):
         began, question = time.perf_counter(), Question(budget, target, rule)
         extra_step = None if study.economics else budget
         job = Job(question.space(study), engine, pool, progress, responses, extra_step, method == "simulation")
         method, found = search(job, method)
         points = points_of(job, found)
-        searched = time.perf_counter()
+        searched, events = time.perf_counter(), sum(job.events)
 
         checked = Revalidation(job, points if found.steps else pareto(points))
-        front, best, reason = _decided(checked, question, validate, every=bool(found.steps))
+        front, best, reason = _decided(checked, question, validate, [points[step[-1]] for step in found.steps])
         warnings = [*found.warnings, *checked.warnings, *question.doubts(front[best])]
         try:
             evaluation = _in_detail(checked, front, best, found.optimal, validate)
@@ -86,6 +92,7 @@ def run(
             neighbours=tuple(neighbours(front, best)),
             engine=engine,
             seconds={"search": searched - began, "validation": time.perf_counter() - searched if validate else 0.0},
+            events={"search": events, "validation": sum(job.events) - events},
             steps=tuple(Step(alpha, epsilon, z, checked.points[place]) for alpha, epsilon, z, place in found.steps),
             metamodels=found.metamodels,
             evaluation=evaluation,
@@ -94,16 +101,19 @@ def run(
         )
 
 
-def _decided(checked: Revalidation, question: Question, validate: bool, *, every: bool) -> tuple[list[Point], int, str]:
+def _decided(
+    checked: Revalidation, question: Question, validate: bool, steps: Sequence[Point]
+) -> tuple[list[Point], int, str]:
     """The front, and the choice from it, once the chosen design's figure no longer moves."""
     study = checked.job.study
-    if validate and (every or any(point.by != "exact" for point in checked.points)):  # before a figure decides anything
-        checked.check(checked.points if every else spread(checked.points, MOST_VALIDATED - 1))
+    sample = steps or spread(checked.points, MOST_VALIDATED - 1)
+    if validate and any(point.by != "exact" for point in checked.points):  # before a figure decides anything
+        checked.check(sample)
     while True:
         front = pareto(checked.points)
         best, reason = question.answer(front)
         if validate:
-            chosen = [front[best], *spread(checked.points, MOST_VALIDATED - 1)]
+            chosen = [front[best], *sample]
         else:
             chosen = [front[best]] * bool(front[best].by != "exact" and (study.doubt or study.simulation.horizon))
         if not checked.check(chosen):

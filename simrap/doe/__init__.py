@@ -1,6 +1,6 @@
-"""Design of experiments: factor ranges, coding and face-centred central composite designs."""
+"""Designs of experiments, over named factors."""
 
-from simrap.doe.face_centred import Plan, face_centred
-from simrap.doe.levels import Levels, factor_levels
+from simrap.doe.designs import DESIGNS, planned
+from simrap.doe.plan import Factor, Plan
 
-__all__ = ["Levels", "Plan", "face_centred", "factor_levels"]
+__all__ = ["DESIGNS", "Factor", "Plan", "planned"]

@@ -125,7 +125,7 @@ class SearchTable(Table):
 
 
 class MetamodelTable(Table):
-    response: SkipValidation[Literal["availability", "log"] | None] = None
+    response: SkipValidation[Literal["availability", "log", "odds"] | None] = None
     objective: SkipValidation[Literal["max-min", "product"] | None] = None
     levels: SkipValidation[list[int] | None] = None
     """[low, high] units of each type in the experiment."""
@@ -135,7 +135,7 @@ class MetamodelTable(Table):
     cost_range: Number = None
     delta: Number = None
     refine: SkipValidation[bool | None] = None
-    """Simulate the designs found and fit again. Default: true with "log" or "product"."""
+    """Move the experiment to the designs found. Default: unless response and objective are the paper's."""
 
 
 class SimulationTable(Table):

@@ -10,6 +10,7 @@ from simrap.io.schema import FORMAT
 from simrap.io.toml import Document
 from simrap.model import Distribution, Study
 from simrap.model.paths import ARRAYS
+from simrap.model.settings import Open
 
 _ARRAYS = {field: key for key, field in ARRAYS.items()}
 
@@ -37,6 +38,9 @@ def document_of(study: Study) -> Document:
     document: Document = {"format": FORMAT, **_plain(study)}
     if study.decision.is_given:  # equal weights ask for TOPSIS too
         document["decision"] = {"weights": _plain(study.decision.weights)}
+    for key in ("response", "objective") if study.metamodel.refine else ():  # and here a default is a choice too
+        if not isinstance(value := getattr(study.metamodel, key), Open):
+            document["metamodel"][key] = value
     for component in (component for subsystem in document["subsystem"] for component in subsystem["component"]):
         for key in ("ttf", "ttr"):
             if component.get(key, {}).get("dist") == "exponential" and "mean" in component[key]:

@@ -1,13 +1,19 @@
 """A fitted metamodel, with the tables that the 2017 paper prints (Tables 8 to 17)."""
 
-from dataclasses import dataclass
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simrap.doe import Plan
-from simrap.metamodel.terms import Term, term_name
+from simrap.metamodel.forms import FORMS
+from simrap.metamodel.terms import Term, block_columns, columns, term_name
+from simrap.model import Interval
 from simrap.model.distributions.base import Floats
 
 if TYPE_CHECKING:
@@ -23,6 +29,8 @@ class Estimate:
     std_error: float
     t_ratio: float | None
     p_value: float | None
+    interval: Interval | None = None
+    """95 %."""
 
     @property
     def name(self) -> str:
@@ -49,10 +57,11 @@ class Anova:
     lack_of_fit: AnovaRow
     pure_error: AnovaRow
     total: AnovaRow
+    blocks: AnovaRow | None = None
 
     @property
     def rows(self) -> tuple[AnovaRow, ...]:
-        return self.model, self.error, self.lack_of_fit, self.pure_error, self.total
+        return *filter(None, [self.blocks]), self.model, self.error, self.lack_of_fit, self.pure_error, self.total
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,12 +72,17 @@ class Metamodel:
     estimates: tuple[Estimate, ...]
     anova: Anova
     response: str = "availability"
-    """What was fitted: "availability", or "log" for the logarithm of the unavailability."""
+    """What was fitted: a name, or one of the `FORMS` of an availability."""
+    block_effects: Mapping[str, float] = field(default_factory=dict)
+    aliased: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The terms that were not offered, each with what the runs cannot tell it from."""
+    errors: Floats | None = None
+    """The standard error of each response, where that is known."""
 
     @property
     def r_squared(self) -> float:
         total = self.anova.total.sum_of_squares
-        return self.anova.model.sum_of_squares / total if total else 1.0
+        return 1 - self.anova.error.sum_of_squares / total if total else 1.0
 
     @property
     def terms(self) -> dict[str, float]:
@@ -76,11 +90,37 @@ class Metamodel:
 
     @property
     def fitted(self) -> Floats:
-        return self.predict(self.plan.counts)
+        return self.predict(self.plan.runs) + ([self.block_effects[block] for block in self.plan.blocks] or 0.0)
+
+    @cached_property
+    def foretold(self) -> Floats:
+        """Each response by a fit of the same terms without the runs at that point; NaN where there is no such fit."""
+        blocks = block_columns(self.plan.blocks, len(self.observed))
+        basis, _ = np.linalg.qr(np.hstack([columns(self.plan.coded, [e.term for e in self.estimates]), blocks]))
+        _, point, repeats = np.unique(self.plan.runs, axis=0, return_inverse=True, return_counts=True)
+        residuals, missed = self.observed - self.fitted, np.full(len(point), np.nan)
+        for rows in np.split(np.argsort(point, kind="stable"), repeats.cumsum()[:-1]):
+            rest = np.eye(basis.shape[1]) - basis[rows].T @ basis[rows]
+            if np.linalg.eigvalsh(rest)[0] > 1e-9:
+                missed[rows] = residuals[rows] + basis[rows] @ np.linalg.solve(rest, basis[rows].T @ residuals[rows])
+        return self.observed - missed
+
+    @property
+    def natural_terms(self) -> dict[str, float]:
+        """The same polynomial in natural units, by the factors' names."""
+        scales, shifts = 1 / self.plan.half_ranges, -self.plan.centres / self.plan.half_ranges
+        sums: dict[Term, list[float]] = {}
+        for estimate in self.estimates:
+            for parts in itertools.product(*([((i,), scales[i]), ((), shifts[i])] for i in estimate.term)):
+                term = tuple(i for some, _ in parts for i in some)
+                sums.setdefault(term, []).append(estimate.value * math.prod(float(weight) for _, weight in parts))
+        names = [factor.name for factor in self.plan.factors]
+        ordered = sorted(sums, key=lambda term: (len(term), -len(set(term)), term))
+        return {"*".join(names[i] for i in term) or "1": math.fsum(sums[term]) for term in ordered}
 
     def predict(self, counts: ArrayLike) -> Floats:
-        """The response for each row of counts. Far from the runs it can be anything, an availability above 1 too."""
-        coded = np.atleast_2d(self.plan.levels.coded(counts)).T.copy()
+        """For each row of natural values. Far from the runs it can be anything, an availability above 1 too."""
+        coded = np.atleast_2d(self.plan.code(counts)).T.copy()
         total = np.zeros(coded.shape[1])
         for estimate in self.estimates:
             total += estimate.value * coded[list(estimate.term)].prod(axis=0)
@@ -88,10 +128,7 @@ class Metamodel:
 
     def shares(self, counts: ArrayLike) -> tuple[Floats, Floats]:
         """Predicted availability and unavailability, held between 0 and 1."""
-        predicted = self.predict(counts)
-        if self.response == "log":
-            return -np.expm1(np.minimum(predicted, 0.0)), np.exp(np.minimum(predicted, 0.0))
-        return np.clip(predicted, 0, 1), np.clip(1 - predicted, 0, 1)
+        return FORMS[self.response].shares(self.predict(counts))
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -101,4 +138,4 @@ class Metamodel:
 
     def __repr__(self) -> str:
         formula = " ".join(f"{e.value:+.5f}" + (f" {e.name}" if e.term else "") for e in self.estimates)
-        return f"Metamodel({self.plan.subsystem.name!r}: {self.response} = {formula}; R² = {self.r_squared:.4f})"
+        return f"Metamodel({self.plan.name!r}: {self.response} = {formula}; R² = {self.r_squared:.4f})"

@@ -1,23 +1,30 @@
-"""Mixed stepwise selection, as in section 3.3 of the 2017 paper: from the intercept alone, with no heredity rule."""
+"""Which terms to fit: all, or by mixed stepwise selection with no heredity rule (2017 paper, section 3.3)."""
+
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simrap.doe import Plan
+from simrap.metamodel.aliases import estimable
 from simrap.metamodel.fitted import Metamodel
 from simrap.metamodel.regression import f_test, least_squares, rounding_floor
-from simrap.metamodel.terms import INTERCEPT, Term, columns, quadratic_terms
+from simrap.metamodel.terms import INTERCEPT, Term, block_columns, columns, quadratic_terms
 from simrap.model.distributions.base import Floats
 
 
-def _entering(coded: Floats, observed: Floats, chosen: list[Term], offered: list[Term]) -> tuple[float, Term] | None:
+def _matrix(plan: Plan, terms: list[Term]) -> Floats:
+    return np.hstack([columns(plan.coded, terms), block_columns(plan.blocks, len(plan.runs))])
+
+
+def _entering(plan: Plan, observed: Floats, chosen: list[Term], offered: list[Term]) -> tuple[float, Term] | None:
     """The term that would lower the residual most, with the p-value of its partial F test."""
-    basis, _ = np.linalg.qr(columns(coded, chosen))
+    basis, _ = np.linalg.qr(_matrix(plan, chosen))
     residual = observed - basis @ (basis.T @ observed)
-    squares, freedom = float(residual @ residual), len(observed) - len(chosen) - 1
+    squares, freedom = float(residual @ residual), len(observed) - basis.shape[1] - 1
     if not offered or freedom < 1 or squares <= rounding_floor(observed):
         return None
-    raw = columns(coded, offered)
+    raw = columns(plan.coded, offered)
     new = raw - basis @ (basis.T @ raw)
     length = (new**2).sum(axis=0)
     independent = length > 1e-10 * (raw**2).sum(axis=0)  # the others would make the fit rank-deficient
@@ -29,35 +36,54 @@ def _entering(coded: Floats, observed: Floats, chosen: list[Term], offered: list
     return (f_test(gain[best] * freedom / left, 1, freedom) if left > 0 else 0.0), offered[best]
 
 
-def _leaving(coded: Floats, observed: Floats, chosen: list[Term]) -> tuple[float, Term]:
+def _leaving(plan: Plan, observed: Floats, chosen: list[Term]) -> tuple[float, Term]:
     """The term that explains least, with its p-value. In a fit with no residual, only an idle term has one above 0."""
-    matrix = columns(coded, chosen)
+    matrix = _matrix(plan, chosen)
     inverse = np.linalg.pinv(matrix)
     values = inverse @ observed
-    squares, freedom = float(((observed - matrix @ values) ** 2).sum()), len(observed) - len(chosen)
-    loss = (values**2 / (inverse**2).sum(axis=1))[1:]
+    squares, freedom = float(((observed - matrix @ values) ** 2).sum()), len(observed) - matrix.shape[1]
+    loss = (values**2 / (inverse**2).sum(axis=1))[1 : len(chosen)]
     worst, floor = int(np.argmax(loss <= loss.min() * (1 + 1e-10))), rounding_floor(observed)  # of equals, the first
     if squares <= floor:
         return float(loss[worst] <= floor), chosen[1 + worst]
     return f_test(loss[worst] * freedom / squares, 1, freedom), chosen[1 + worst]
 
 
+def _offered(plan: Plan, responses: ArrayLike, linear: bool) -> tuple[Floats, list[Term], dict[str, list[str]]]:
+    observed = np.asarray(responses, dtype=float)
+    if observed.shape != (len(plan.runs),) or not np.isfinite(observed).all():
+        raise ValueError(f"the plan has {len(plan.runs)} runs and needs one finite response for each")
+    no_middle = {(i, i) for i, factor in enumerate(plan.factors) if factor.whole and factor.high - factor.low == 1}
+    terms = [term for term in quadratic_terms(len(plan.factors)) if len(term) == 1 or not (linear or term in no_middle)]
+    return observed, *estimable(plan, terms)
+
+
+def all_terms(plan: Plan, responses: ArrayLike, *, response: str = "availability", linear: bool = False) -> Metamodel:
+    """The whole quadratic, but for aliased terms."""
+    observed, terms, aliased = _offered(plan, responses, linear)
+    return replace(least_squares(plan, observed, [INTERCEPT, *terms], response), aliased=aliased)
+
+
 def stepwise(
-    plan: Plan, responses: ArrayLike, *, p_enter: float = 0.25, p_leave: float = 0.25, response: str = "availability"
+    plan: Plan,
+    responses: ArrayLike,
+    *,
+    p_enter: float = 0.25,
+    p_leave: float = 0.25,
+    response: str = "availability",
+    linear: bool = False,
 ) -> Metamodel:
     """Add the most significant term, drop those that it makes needless, and repeat until nothing changes."""
-    coded, observed = plan.coded, np.asarray(responses, dtype=float)
-    if observed.shape != (len(coded),) or not np.isfinite(observed).all():
-        raise ValueError(f"the plan has {len(coded)} runs and needs one finite response for each")
-    candidates = quadratic_terms(coded.shape[1])
+    observed, candidates, aliased = _offered(plan, responses, linear)
     chosen = [INTERCEPT]
     visited: set[frozenset[Term]] = set()
     while frozenset(chosen) not in visited:
         visited.add(frozenset(chosen))
-        entering = _entering(coded, observed, chosen, [term for term in candidates if term not in chosen])
+        entering = _entering(plan, observed, chosen, [term for term in candidates if term not in chosen])
         if entering is None or entering[0] > p_enter:
             break
         chosen.append(entering[1])
-        while len(chosen) > 1 and (leaving := _leaving(coded, observed, chosen))[0] > p_leave:
+        while len(chosen) > 1 and (leaving := _leaving(plan, observed, chosen))[0] > p_leave:
             chosen.remove(leaving[1])
-    return least_squares(plan, observed, [INTERCEPT, *(term for term in candidates if term in chosen)], response)
+    terms = [INTERCEPT, *(term for term in candidates if term in chosen)]
+    return replace(least_squares(plan, observed, terms, response), aliased=aliased)

@@ -23,3 +23,11 @@ def term_name(term: Term) -> str:
 def columns(coded: NDArray[np.float64], terms: Sequence[Term]) -> NDArray[np.float64]:
     """The regression matrix: a row for each run and a column for each term."""
     return np.column_stack([coded[:, list(term)].prod(axis=1) for term in terms])
+
+
+def block_columns(blocks: Sequence[str], runs: int) -> NDArray[np.float64]:
+    """Effects that add up to 0, so that the intercept is that of the mean block."""
+    marks = np.array([[block == name for name in dict.fromkeys(blocks)] for block in blocks], float).reshape(
+        runs, -1 if blocks else 0
+    )
+    return marks[:, :-1] - marks[:, -1:] if blocks else marks

@@ -9,7 +9,7 @@ from simrap.model.errors import StudyError, quoted
 from simrap.model.ranges import as_ranges, ends
 
 METHODS = ("auto", "exact", "epsilon", "metamodel", "nsga2", "simulation")
-RESPONSES = ("availability", "log")
+RESPONSES = ("availability", "log", "odds")
 OBJECTIVES = ("max-min", "product")
 RULES = ("auto", "knee", "topsis")
 EQUAL_WEIGHTS = checks.Amounts(availability=0.5, cost=0.5)
@@ -37,12 +37,16 @@ class Search:
         )
 
 
+class Open(str):
+    """The paper's choice, where the study makes none. `refine` may then choose better."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class MetamodelSettings:
     """The defaults are those of Keshavarz Ghorabaee, Amiri and Turskis (2017)."""
 
-    response: str = "availability"
-    objective: str = "max-min"
+    response: str = Open("availability")
+    objective: str = Open("max-min")
     levels: tuple[int, int] | None = None
     p_enter: float = 0.25
     p_leave: float = 0.25
@@ -50,7 +54,7 @@ class MetamodelSettings:
     cost_range: float | None = None
     delta: float = 1e-5
     refine: bool | None = None
-    """Simulate the designs found and fit again. Default: unless both response and objective are the paper's."""
+    """Move the experiment to the designs found. Default: unless both response and objective are the paper's."""
 
     def __post_init__(self) -> None:
         checks.store(

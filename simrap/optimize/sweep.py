@@ -22,6 +22,8 @@ class Solved:
     alpha: float
     epsilon: float
     design: Design
+    rows: tuple[int, ...]
+    """Of the shortlists."""
 
 
 def alphas(step: float) -> list[float]:
@@ -55,12 +57,9 @@ def _product(space: Space, shortlists: Sequence[Shortlist]) -> tuple[int, Callab
     return int(costs[0]), lambda epsilon: choice[bisect.bisect_right(costs, epsilon) - 1].tolist()
 
 
-def epsilon_sweep(
-    space: Space, predictors: Sequence[Predict], budget: float | None = None, spending: Sequence[Predict] = ()
-) -> Iterator[Solved]:
-    """The best design for each alpha, and for the `budget`, by rising epsilon."""
-    settings, shortlists = space.study.metamodel, shortlists_of(space, predictors, spending)
-    cheapest, solve = (_product if settings.objective == "product" else _max_min)(space, shortlists)
+def sweep(space: Space, shortlists: Sequence[Shortlist], objective: str, budget: float | None) -> Iterator[Solved]:
+    settings = space.study.metamodel
+    cheapest, solve = (_product if objective == "product" else _max_min)(space, shortlists)
     least = decimal(space.amount(cheapest))
     if settings.cost_range is None or space.study.economics:  # the payoff table
         span = decimal(space.amount(cost_of(shortlists, solve(NO_LIMIT)) - cheapest))
@@ -72,4 +71,11 @@ def epsilon_sweep(
     for alpha, epsilon in sorted(steps.items()):
         rows = solve(max(space.in_steps(epsilon), cheapest))
         design: list[Subsystem] = [one.options.subsystem(row) for one, row in zip(shortlists, rows, strict=True)]
-        yield Solved(alpha, epsilon, tuple(design))
+        yield Solved(alpha, epsilon, tuple(design), tuple(rows))
+
+
+def epsilon_sweep(
+    space: Space, predictors: Sequence[Predict], budget: float | None = None, spending: Sequence[Predict] = ()
+) -> Iterator[Solved]:
+    """The best design for each alpha, and for the `budget`, by rising epsilon."""
+    return sweep(space, shortlists_of(space, predictors, spending), space.study.metamodel.objective, budget)

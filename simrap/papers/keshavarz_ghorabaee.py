@@ -25,10 +25,10 @@ _NOISE = 0.05
 """The paper's own bound on the standard deviation of its simulations."""
 
 
-def _responses(models: Mapping[str, Metamodel]) -> Iterator[Entry]:
-    for number, model in enumerate(models.values(), 3):
-        for counts, response in zip(model.plan.counts.tolist(), model.observed, strict=True):
-            truth = evaluate(Study([model.plan.subsystem.with_counts(counts)]), workers=1).availability
+def _responses(study: Study, models: Mapping[str, Metamodel]) -> Iterator[Entry]:
+    for number, (subsystem, model) in enumerate(zip(study.subsystems, models.values(), strict=True), 3):
+        for counts, response in zip(model.plan.runs.astype(int).tolist(), model.observed, strict=True):
+            truth = evaluate(Study([subsystem.with_counts(counts)]), workers=1).availability
             yield compared(f"Table {number}", f"availability of {counts}", f"{response:.4f}", truth, _NOISE)
 
 
@@ -97,7 +97,7 @@ def reproduce() -> Paper:
     optima = {step.alpha: evaluate(study.with_subsystems(step.design), workers=1) for step in steps}
     designs = [_printed_design(study, row) for row in rows]
 
-    responses, fits, table_18, table_19 = list(_responses(ours.metamodels)), list(_fits(ours.metamodels)), [], []
+    responses, fits, table_18, table_19 = list(_responses(study, ours.metamodels)), list(_fits(ours.metamodels)), [], []
     for row, design in zip(rows, designs, strict=True):
         item, z, best = f"alpha {row['alpha']}", _z(models, design), _z(models, optima[float(row["alpha"])])
         table_18.append(compared("Table 18", f"{item}: cost of the design", row["cost"], design.cost))
@@ -105,7 +105,7 @@ def reproduce() -> Paper:
         table_19.append(compared("Table 19", item, row["average"], design.availability, 3 * float(row["sd"])))
     spans = [optima[1].cost - optima[0].cost, proven.costs[-1] - proven.costs[0]]
     setup = [
-        same("Eqs. 13, 14 and 22", "levels", [1, 3], [models[0].plan.levels.low, models[0].plan.levels.high]),
+        same("Eqs. 13, 14 and 22", "levels", [1, 3], [models[0].plan.factors[0].low, models[0].plan.factors[0].high]),
         compared("Eqs. 13, 14 and 22", "least cost", "912", optima[0].cost),
         compared("Eqs. 13, 14 and 22", "cost range", "5022", spans[0]),
     ]

@@ -6,10 +6,11 @@ from simrap.report.diagram import Block, block
 from simrap.report.files import Content
 from simrap.report.front_charts import front_chart, outlay_label, prediction_chart
 from simrap.report.insight_charts import insight_charts
-from simrap.report.metamodel_charts import metamodel_charts
 from simrap.report.page import page
+from simrap.report.surface_charts import surface_charts
 from simrap.report.tables import csv_lines, json_text
 from simrap.results import Evaluation, Point, RunResult, text
+from simrap.results.surface import Surface
 
 _MOST_DRAWN_METAMODELS = 12
 
@@ -52,7 +53,7 @@ def _front_data(result: RunResult) -> tuple[dict[str, Any], list[Block]]:
 
 def run_files(result: RunResult) -> dict[str, Content]:
     data, blocks = _front_data(result)
-    models = list(result.metamodels.items())[:_MOST_DRAWN_METAMODELS]
+    surfaces = [Surface(model=model, has_best=False) for model in result.metamodels.values()]
     report = page(
         "run.html",
         result=result,
@@ -63,7 +64,9 @@ def run_files(result: RunResult) -> dict[str, Content]:
         front=front_chart(result),
         prediction=prediction_chart(result),
         charts=insight_charts(result.evaluation),
-        model_charts={name: metamodel_charts(model) for name, model in models},
+        surfaces=[
+            (one, place < _MOST_DRAWN_METAMODELS and surface_charts(one, 4)) for place, one in enumerate(surfaces)
+        ],
     )
     return {"front.csv": csv_lines(*result.table()), "summary.json": json_text(result.to_dict()), "report.html": report}
 

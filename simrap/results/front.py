@@ -76,7 +76,7 @@ def _metamodel_dict(model: Metamodel) -> dict[str, Any]:
         "response": model.response,
         "r_squared": model.r_squared,
         "terms": model.terms,
-        "levels": [model.plan.levels.low, model.plan.levels.high],
+        "levels": [model.plan.factors[0].low, model.plan.factors[0].high],
         "runs": len(model.observed),
         "lack_of_fit": {"f_ratio": lack_of_fit.f_ratio, "p_value": lack_of_fit.p_value},
     }
@@ -95,6 +95,8 @@ class RunResult(Tabular):
     """The rule that chose it, in words."""
     engine: str
     seconds: Mapping[str, float] = field(compare=False)
+    events: Mapping[str, int] = field(default_factory=dict)
+    """Simulated, in the `search` and in the `validation`."""
     steps: tuple[Step, ...] = ()
     metamodels: Mapping[str, Metamodel] = field(default_factory=dict, compare=False)
     evaluation: Evaluation | None = field(default=None, compare=False)
@@ -152,6 +154,7 @@ class RunResult(Tabular):
             "seed": self.study.simulation.seed,
             "limits": dict(self.study.limits),
             "seconds": dict(self.seconds),
+            "events": dict(self.events),
             "warnings": list(self.warnings),
             "recommended": self.recommended.to_dict(),
             "recommended_by": self.recommended_by,

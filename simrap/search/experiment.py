@@ -6,21 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from simrap.doe import Plan, face_centred, factor_levels
 from simrap.io.load import Source, as_study
 from simrap.io.sheets.runs import read_responses
 from simrap.metamodel import Metamodel, stepwise
+from simrap.metamodel.forms import FORMS
 from simrap.model import Study, StudyError
 from simrap.model.distributions.base import Floats
 from simrap.model.errors import at, in_file, quoted
 from simrap.model.figures import cautious
 from simrap.search.job import EXPERIMENT, Job
+from simrap.search.levels import MixPlan, face_centred, factor_levels
 
-Runs = tuple[Plan, Floats]
+Runs = tuple[MixPlan, Floats]
 """A plan, with a row of availability and unavailability for each of its runs."""
 
 
-def design(study: Source) -> list[Plan]:
+def design(study: Source) -> list[MixPlan]:
     """The face-centred design of each subsystem."""
     study = as_study(study)
     with in_file(study.file):
@@ -33,7 +34,7 @@ def design(study: Source) -> list[Plan]:
         return [face_centred(subsystem, factor_levels(study, subsystem)) for subsystem in study.subsystems]
 
 
-def run_sheet(plans: Sequence[Plan]) -> tuple[list[str], list[list[Any]]]:
+def run_sheet(plans: Sequence[MixPlan]) -> tuple[list[str], list[list[Any]]]:
     """The header and the rows of the sheet for another simulator to fill."""
     width = max(plan.counts.shape[1] for plan in plans)
     rows = [
@@ -42,18 +43,21 @@ def run_sheet(plans: Sequence[Plan]) -> tuple[list[str], list[list[Any]]]:
     return ["subsystem", *(f"x{j + 1}" for j in range(width)), "availability"], rows
 
 
-def filled_runs(job: Job, plans: Sequence[Plan]) -> list[Runs]:
-    """The runs of the user's sheet, which need not be those of the plans."""
+def filled_runs(job: Job, plans: Sequence[MixPlan]) -> tuple[list[Runs], list[str]]:
+    """The runs of the user's sheet, which need not be those of the plans, and warnings."""
     assert job.responses is not None
-    sheet = read_responses(job.responses, job.study)
+    sheet, warnings = read_responses(job.responses, job.study)
     found = [sheet[plan.subsystem.name] for plan in plans]
     return [
-        (replace(plan, counts=runs.counts), np.column_stack([runs.availability, 1 - runs.availability]))
+        (
+            replace(plan, counts=runs.counts, blocks=runs.blocks),
+            np.column_stack([runs.availability, 1 - runs.availability]),
+        )
         for plan, runs in zip(plans, found, strict=True)
-    ]
+    ], warnings
 
 
-def simulated_runs(job: Job, plans: Sequence[Plan], stage: int = 0) -> list[Runs]:
+def simulated_runs(job: Job, plans: Sequence[MixPlan]) -> list[Runs]:
     """Every run has streams of its own: with common ones the two centre points would show no pure error."""
     runs = {
         (i, run): job.study.alone(plan.subsystem.with_counts(counts))
@@ -61,7 +65,7 @@ def simulated_runs(job: Job, plans: Sequence[Plan], stage: int = 0) -> list[Runs
         for run, counts in enumerate(plan.counts.tolist())
         if sum(counts) >= plan.subsystem.k
     }
-    tasks = [(one, job.settings, job.seed(EXPERIMENT, stage, *place)) for place, one in runs.items()]
+    tasks = [(one, job.settings, job.seed(EXPERIMENT, 0, *place)) for place, one in runs.items()]
     shares = [np.tile([0.0, 1.0], (len(plan.counts), 1)) for plan in plans]  # fewer than k units are never up
     for (i, run), estimate in zip(runs, job.simulate("Simulating the experiment", tasks), strict=True):
         figures = cautious(estimate.system)
@@ -69,12 +73,12 @@ def simulated_runs(job: Job, plans: Sequence[Plan], stage: int = 0) -> list[Runs
     return list(zip(plans, shares, strict=True))
 
 
-def fit(study: Study, plan: Plan, shares: Floats) -> Metamodel:
+def fit(study: Study, plan: MixPlan, shares: Floats, response: str) -> Metamodel:
     settings = study.metamodel
     with at(f"subsystem {quoted(plan.subsystem.name)}"):
-        if settings.response == "log" and not shares[:, 1].all():
+        if response != "availability" and not shares[:, 1].all():
             raise StudyError(
                 'a run has availability 1, and so no logarithm; give more digits, or response = "availability"'
             )
-    responses = np.log(shares[:, 1]) if settings.response == "log" else shares[:, 0]
-    return stepwise(plan, responses, p_enter=settings.p_enter, p_leave=settings.p_leave, response=settings.response)
+    responses = FORMS[response].of(*shares.T)
+    return stepwise(plan, responses, p_enter=settings.p_enter, p_leave=settings.p_leave, response=str(response))

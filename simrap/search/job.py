@@ -36,6 +36,8 @@ class Job:
     budget: float | None = None
     simulate_all: bool = False
     """Whether to simulate even the options that have a formula."""
+    events: list[int] = field(default_factory=list)
+    """Of each simulation so far."""
 
     @property
     def study(self) -> Study:
@@ -56,13 +58,17 @@ class Job:
     def seed(self, *path: int) -> Seed:
         return Seed(self.study.simulation.seed, path)
 
-    def simulate(self, stage: str, runs: Sequence[tuple[Study, SimulationSettings, Seed]]) -> list["Estimate"]:
+    def simulate(
+        self, stage: str, runs: Sequence[tuple[Study, SimulationSettings, Seed]], **how: Any
+    ) -> list["Estimate"]:
         from simrap.simulation.estimate import estimate
 
         rare = 0.0 if self.study.simulation.precision else RARE_PRECISION
-        simulate = partial(estimate, engine=self.engine, rare_precision=rare)
+        simulate = partial(estimate, engine=self.engine, **{"rare_precision": rare, **how})
         tasks = [partial(simulate, design, settings, seed=seed) for design, settings, seed in runs]
-        return list(counted(self.workers.map(tasks), self.progress, stage, len(tasks)))
+        found = list(counted(self.workers.map(tasks), self.progress, stage, len(tasks)))
+        self.events.extend(one.events for one in found)
+        return found
 
 
 @dataclass(frozen=True)

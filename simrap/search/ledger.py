@@ -38,6 +38,7 @@ class Rating:
     """On repairs and jobs, for each unit of time."""
     figures: Figures | None = None
     """None where the value came from a formula for many options at once."""
+    events: int = 0
 
     @property
     def hope(self) -> float:
@@ -60,7 +61,9 @@ def _rate(design: Study, settings: SimulationSettings, seed: Seed, engine: str, 
     is_split = found.method == "splitting"
     is_final = found.stopped_by != "precision" or (is_split and (asked < COARSE or design.is_coupled))
     effort, figures = int(found.events * (event_cost(design) if is_split else 1)), cautious(figures)
-    return Rating(figures.log_availability, margin, asked, is_final, effort, figures.spending.total, figures)
+    return Rating(
+        figures.log_availability, margin, asked, is_final, effort, figures.spending.total, figures, found.events
+    )
 
 
 class Ledger(Generic[K]):
@@ -84,7 +87,9 @@ class Ledger(Generic[K]):
             )
             for key, precision in precisions.items()
         ]
-        return dict(zip(precisions, counted(job.workers.map(tasks), job.progress, stage, len(tasks)), strict=True))
+        ratings = list(counted(job.workers.map(tasks), job.progress, stage, len(tasks)))
+        job.events.extend(rating.events for rating in ratings)
+        return dict(zip(precisions, ratings, strict=True))
 
     def look_at(self, keys: Iterable[K]) -> int:
         """Rate the new ones among these coarsely. Gives how many there were."""

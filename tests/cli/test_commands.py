@@ -9,7 +9,7 @@ import jsonschema
 import pytest
 
 import simrap
-from tests.known import DOE_2017, case, rows
+from tests.known import DOE_2017, ROOT, case, rows
 
 
 def test_help_imports_neither_numba_nor_scipy():
@@ -76,3 +76,11 @@ def test_the_schema_accepts_the_examples_and_refuses_a_misspelt_key(command):
 
 def test_version(command):
     assert command("--version").stdout == f"simrap {simrap.__version__}\n"
+
+
+def test_runs_of_this_and_of_an_earlier_release_stand_side_by_side(command):
+    release = ROOT / "tests/compatibility/a553392"
+    command("run", release / "sheet.csv", "--refine", "--no-validate")
+    lines = command("compare", release / "written/run", "runs/sheet").stdout.splitlines()
+    assert lines[2].split() == ["method", "exact", "metamodel"]
+    assert "not the summary.json" in command("compare", release / "flags.json").stderr

@@ -172,5 +172,5 @@ def test_a_run_sheet_is_read_as_tolerantly(tmp_path):
 
     saved = "Runs\n" + RESPONSES.read_text().upper().replace(",", ";").replace(".", ",")
     (path := tmp_path / "runs.csv").write_text(saved, encoding="utf-16")
-    ours, clean = (read_responses(file, simrap.load(DOE_2017))["S3"] for file in (path, RESPONSES))
+    ours, clean = (read_responses(file, simrap.load(DOE_2017))[0]["S3"] for file in (path, RESPONSES))
     assert (ours.counts.tolist(), ours.availability.tolist()) == (clean.counts.tolist(), clean.availability.tolist())

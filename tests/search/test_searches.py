@@ -17,14 +17,28 @@ TRUTH_2017 = [
 ]
 
 
-def test_a_log_response_with_the_product_comes_within_one_percent():
-    study = simrap.load(DOE_2017)
-    study = replace(study, metamodel=replace(study.metamodel, response="log", objective="product"))
-    result = simrap.run(study, validate=False, workers=1)
-    assert result.shortfall["mean"] == pytest.approx(brute_force.shortfall(result, TRUTH_2017), abs=1e-9)
-    assert result.shortfall["mean"] < 0.01
-    assert "now agree with simulation" in result.warnings[0]
-    assert len(result.metamodels["S1"].observed) > 26
+@pytest.mark.parametrize("name", ["doe-2017", "k-of-n-12"])
+def test_the_refined_pipeline_ends_on_the_true_front_by_simulation_alone(name, monkeypatch):
+    """No formula holds here, so the designs keep their predictions, and are graded afterwards."""
+    study = simrap.load(DOE_2017 if name == "doe-2017" else CASES / f"fronts/{name}.toml")
+    with monkeypatch.context() as patch:
+        patch.setattr("simrap.exact.formulas.FORMULAS", [])
+        front = simrap.run(study, refine=True, validate=False, workers=1).front
+    assert {point.by for point in front} == {"predicted"}
+    odds = [(point.cost, 1 / simrap.evaluate(point.design, workers=1).availability - 1) for point in front]
+    ratios = [
+        [own for cost, own in odds if cost <= float(row["cost"])][-1] / (1 / float(row["availability"]) - 1)
+        for row in rows(CASES / f"fronts/{name}.exact-front.csv")
+    ]
+    assert sum(ratios) / len(ratios) < 1.02 and max(ratios) < 1.15
+
+
+def test_refining_keeps_the_response_and_the_objective_that_the_study_gives():
+    settings = simrap.MetamodelSettings(response="availability", objective="max-min", refine=True, alpha_step=0.25)
+    result = simrap.run(Study(subsystems(), metamodel=settings), method="metamodel", validate=False, workers=1)
+    assert {model.response for model in result.metamodels.values()} == {"availability"}
+    assert len(result.front) <= 5
+    assert result.steps[0].z == pytest.approx((90 / 105) ** 2, abs=0.03)
 
 
 def test_simulation_comes_within_one_percent_on_the_2017_example():

@@ -20,13 +20,16 @@ class Responses:
 
     counts: NDArray[np.int64]
     availability: Floats
+    blocks: tuple[str, ...]
 
 
-def read_responses(path: str | PathLike[str], study: Study) -> dict[str, Responses]:
-    """The responses of every subsystem, by name."""
+def read_responses(path: str | PathLike[str], study: Study) -> tuple[dict[str, Responses], list[str]]:
+    """The responses of every subsystem, by name, and warnings."""
     types = {subsystem.name: len(subsystem.components) for subsystem in study.subsystems}
     factors = [f"x{j + 1}" for j in range(max(types.values()))]
-    vocabulary = Vocabulary({"subsystem": "", **dict.fromkeys(factors, ""), "availability": "response"})
+    vocabulary = Vocabulary(
+        {"subsystem": "", **dict.fromkeys(factors, ""), "availability": "response", "block": "blocks"}
+    )
     spellings = {name.strip().casefold(): name for name in types} | {name: name for name in types}
     with in_file(path):
         sheet = read_sheet(Path(path), vocabulary.score)
@@ -35,6 +38,7 @@ def read_responses(path: str | PathLike[str], study: Study) -> dict[str, Respons
             if role not in columns:
                 raise StudyError(f"there is no column {quoted(role)}; `simrap design` writes the sheet to fill")
         runs: dict[str, list[list[float]]] = {name: [] for name in types}
+        blocks: dict[str, list[str]] = {name: [] for name in types}
         for row in sheet.rows:
             given = text_of(row[1][columns["subsystem"].index])
             if (name := spellings.get(given) or spellings.get(given.casefold())) is None:
@@ -43,12 +47,22 @@ def read_responses(path: str | PathLike[str], study: Study) -> dict[str, Respons
                 )
             counts = {x: sheet.number(row, columns[x].index) for x in factors[: types[name]]}
             response = sheet.share(row, columns["availability"].index, percent="%" in columns["availability"].unit)
+            blocks[name] += [text_of(row[1][columns["block"].index])] if "block" in columns else []
             with at(f"row {row[0]}"):
                 runs[name].append(
                     [*map(checks.whole, counts, counts.values()), checks.probability("availability", response)]
                 )
         for name, found in runs.items():
-            if len(found) < 3:
-                raise StudyError(f"subsystem {quoted(name)} has {len(found)} run(s); a fit needs at least 3")
+            if len(found) < (least := 2 + max(len(set(blocks[name])), 1)):
+                raise StudyError(f"subsystem {quoted(name)} has {len(found)} run(s); a fit needs at least {least}")
     tables = {name: np.array(found) for name, found in runs.items()}
-    return {name: Responses(table[:, :-1].astype(np.int64), table[:, -1]) for name, table in tables.items()}
+    for index in sorted(set(range(len(sheet.header))) - {column.index for column in columns.values()}):
+        if len({cells[index] for _, cells in sheet.rows}) > 1:
+            sheet.warn(
+                f'The runs\' column {quoted(sheet.header[index])} was not used. If it marks blocks, head it "block".'
+            )
+    responses = {
+        name: Responses(table[:, :-1].astype(np.int64), table[:, -1], tuple(blocks[name]))
+        for name, table in tables.items()
+    }
+    return responses, list(sheet.warnings)

@@ -36,10 +36,15 @@ class Sheet:
         self.header, self.delimiter, self.decimal = header, delimiter, decimal
         self.rows = [(number, [*cells, *[""] * (len(header) - len(cells))]) for number, cells in rows]
         self.notes: dict[str, None] = {}
+        self.warnings: dict[str, None] = {}
         self._marks: dict[int, set[str]] = {}
 
     def note(self, text: str) -> None:
         self.notes[text] = None
+
+    def warn(self, text: str) -> None:
+        """For a guess that may change a number."""
+        self.warnings[text] = None
 
     def place(self, row: Row, column: int) -> tuple[str, ...]:
         return f"row {row[0]}", f"column {quoted(self.header[column]) if self.header[column] else column + 1}"
@@ -134,7 +139,7 @@ def _with_unit(name: str, unit: Cell) -> str:
     )
 
 
-def read_sheet(path: Path, score: Score, decimal: str | None = None) -> Sheet:
+def read_sheet(path: Path, score: Score, decimal: str | None = None, encoding: str | None = None) -> Sheet:
     if decimal is not None and decimal not in tuple(MARKS):
         raise StudyError(f'decimal must be "." or ",", not {quoted(decimal)}')
     grids = _grids(content := read_bytes(path))

@@ -1,15 +1,18 @@
-"""The range of the factors, which are the counts of a subsystem's component types (2017 paper, Eqs. 6 to 9)."""
+"""The counts of a subsystem's component types as the factors of an experiment (2017 paper, Eqs. 6 to 9)."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
-from simrap.model import Study, Subsystem
+from simrap.doe import DESIGNS, Factor, Plan, planned
+from simrap.model import Study, StudyError, Subsystem, checks
 from simrap.model.checks import MAX_UNITS
 from simrap.model.distributions.base import Floats
+from simrap.model.errors import quoted
 from simrap.model.prices import unit_price
 
 
@@ -18,17 +21,31 @@ class Levels:
     low: int
     high: int
 
-    @property
-    def middle(self) -> int:
-        """The whole number nearest below the centre of the range: a unit cannot be halved."""
-        return (self.low + self.high) // 2
 
-    def coded(self, counts: ArrayLike) -> Floats:
-        """Eq. 9: `low` becomes -1 and `high` becomes 1."""
-        return (np.asarray(counts, dtype=float) - (self.low + self.high) / 2) / ((self.high - self.low) / 2)
+@dataclass(frozen=True, eq=False)
+class MixPlan(Plan):
+    """One subsystem's experiment: a row of `counts` for each run, and a factor for each component type."""
 
-    def contain(self, counts: ArrayLike) -> bool:
-        return bool((np.abs(self.coded(counts)) <= 1).all())
+    subsystem: Subsystem
+    levels: Levels
+    counts: NDArray[np.int64]
+    name: str = field(init=False)
+    factors: Sequence[Factor] = field(init=False)
+    runs: Floats = field(init=False)
+
+    def __post_init__(self) -> None:
+        factors = tuple(
+            Factor(c.name, self.levels.low, self.levels.high, whole=True) for c in self.subsystem.components
+        )
+        checks.store(self, name=self.subsystem.name, factors=factors, runs=self.counts.astype(float))
+
+
+def face_centred(subsystem: Subsystem, levels: Levels) -> MixPlan:
+    if (types := len(subsystem.components)) not in (sizes := DESIGNS["face-centred"][1]):
+        cause = f"a metamodel takes up to {sizes[-1]} component types, not {types}; use another method"
+        raise StudyError(cause, (f"subsystem {quoted(subsystem.name)}",))
+    empty = MixPlan(subsystem, levels, np.empty((0, types), np.int64))
+    return replace(empty, counts=planned(empty.name, empty.factors).runs.astype(np.int64))
 
 
 def _omega(study: Study, subsystem: Subsystem) -> float:

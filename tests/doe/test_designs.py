@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import simrap
-from simrap.doe import Levels, face_centred
+from simrap.doe import Factor, planned
 from simrap.metamodel.terms import columns, quadratic_terms
+from simrap.search.levels import Levels, face_centred
 from tests.build import unit
 from tests.known import DOE_2017
 
@@ -30,3 +31,17 @@ def test_three_factors_give_the_corners_the_faces_and_two_centres():
 def test_every_term_of_the_quadratic_can_be_estimated(types):
     matrix = columns(face_centred(subsystem(types), Levels(1, 3)).coded, [(), *quadratic_terms(types)])
     assert np.linalg.matrix_rank(matrix) == matrix.shape[1]
+
+
+@pytest.mark.parametrize("size", [3, 7, 12])
+def test_a_box_behnken_design_has_no_corner_and_estimates_the_quadratic(size):
+    coded = planned("", [Factor("x", 10, 20)] * size, "box-behnken").coded
+    assert not np.abs(coded).all(axis=1).any()
+    assert np.linalg.matrix_rank(matrix := columns(coded, [(), *quadratic_terms(size)])) == matrix.shape[1]
+
+
+@pytest.mark.parametrize(("size", "runs"), [(2, 4), (8, 16), (16, 32), (32, 64)])
+def test_a_screening_design_keeps_main_effects_clear_of_interactions(size, runs):
+    coded = planned("", [Factor("x", 10, 20)] * size, "screening").coded
+    assert (coded.T @ coded == runs * np.eye(size)).all()
+    assert not (coded.T @ columns(coded, quadratic_terms(size)[size:])).any()

@@ -1,0 +1,61 @@
+"""Factors, their coding, and the runs of an experiment."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simrap.model import StudyError
+from simrap.model.distributions.base import Floats
+
+
+@dataclass(frozen=True)
+class Factor:
+    name: str
+    low: float
+    high: float
+    whole: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.low < self.high:
+            raise StudyError(f"a factor needs a low value below its high one, not {self.low:g} and {self.high:g}")
+
+    @property
+    def middle(self) -> float:
+        """For a whole factor, the whole number nearest below the centre."""
+        return (self.low + self.high) // 2 if self.whole else float(f"{(self.low + self.high) / 2:.15g}")
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    name: str
+    factors: Sequence[Factor]
+    runs: Floats
+    """A row for each run, in natural units."""
+    blocks: Sequence[str] = field(default=(), kw_only=True)
+    """The block of each run, if they were made in blocks."""
+
+    @property
+    def centres(self) -> Floats:
+        return np.array([(factor.low + factor.high) / 2 for factor in self.factors])
+
+    @property
+    def half_ranges(self) -> Floats:
+        return np.array([(factor.high - factor.low) / 2 for factor in self.factors])
+
+    def code(self, natural: ArrayLike) -> Floats:
+        """Each factor's `low` becomes -1 and its `high` 1."""
+        return (np.asarray(natural, dtype=float) - self.centres) / self.half_ranges
+
+    def natural(self, coded: ArrayLike) -> Floats:
+        return self.centres + np.asarray(coded, dtype=float) * self.half_ranges
+
+    @property
+    def coded(self) -> Floats:
+        return self.code(self.runs)
+
+    def named(self, natural: ArrayLike) -> dict[str, float]:
+        """One point by its factors' names, without the rounding that coding leaves."""
+        pairs = zip(self.factors, np.asarray(natural).tolist(), strict=True)
+        return {f.name: round(v) if f.whole and abs(v - round(v)) < 1e-9 else float(f"{v:.12g}") for f, v in pairs}

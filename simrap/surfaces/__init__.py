@@ -1,0 +1,1 @@
+"""A response surface from anybody's table of runs."""
