@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: run test lint results pins
+.PHONY: run test lint results pins oldest
 
 run: $(READY)
 	$(BIN)/simrap run designs/doe-2017.toml --out runs/doe-2017 $(ARGS)
@@ -24,6 +24,13 @@ results: $(READY)
 # Needs uv. Writes names and versions only, valid on every platform and supported Python.
 pins:
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-header --no-annotate -q -o requirements.txt
+
+# The tests on the oldest version of each library that pyproject.toml allows.
+oldest:
+	$(PYTHON) -m venv --clear .venv-oldest
+	.venv-oldest/bin/pip install -q uv
+	.venv-oldest/bin/uv pip install -q --python .venv-oldest --resolution lowest-direct -e ".[dask,dev]"
+	.venv-oldest/bin/pytest -q -n auto $(ARGS)
 
 $(READY): pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "simrap needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -2,6 +2,8 @@
 
 import hashlib
 import inspect
+import pickle
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -14,19 +16,44 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 @cache
 def _digest(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(sources).hexdigest()[:10]
+    """Of the folder's sources, of this file, and of the modules from which they import constants and functions."""
+    root, paths = Path(__file__).parent, set(folder.glob("*.py"))
+    names = {
+        name for path in paths for name in re.findall(r"(?m)^from simrap\.([\w.]+) import", path.read_text("utf-8"))
+    }
+    paths |= {path for name in names if (path := root.joinpath(*name.split(".")).with_suffix(".py")).exists()}
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(paths))).hexdigest()[:10]
+
+
+def _forgiving(disk: Any) -> None:
+    """A crash or a full disk can leave a cache file empty. Numba would then fail for good; this compiles anew."""
+    load = disk.load_overload
+
+    def load_or_forget(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except (EOFError, pickle.UnpicklingError, ValueError):
+            try:
+                disk.flush()
+            except OSError:
+                disk.disable()
+            return None
+
+    disk.load_overload = load_or_forget
 
 
 def _cached(function: F, **options: Any) -> F:
-    # Numba notices a change only in the function's own file, not in the neighbours that it inlines. The cache file
-    # takes its name from the qualified name, so a digest of the folder there keeps stale code from being loaded.
+    # Numba notices a change only in the function's own file, not in what it inlines from others. The cache file
+    # takes its name from the qualified name, so a digest there keeps stale code from being loaded.
     function.__qualname__ += "_" + _digest(Path(inspect.getfile(function)).parent)
     options |= {"nogil": True, "error_model": "numpy"}
     try:
-        return cast(F, numba.njit(cache=True, **options)(function))
+        made = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the package's folder nor the user's cache folder can be written
         return cast(F, numba.njit(**options)(function))
+    if hasattr(made, "_cache"):
+        _forgiving(made._cache)
+    return cast(F, made)
 
 
 def compiled(function: F) -> F:

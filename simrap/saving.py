@@ -28,7 +28,7 @@ _FILES: dict[type, Callable[[Any], dict[str, Content]]] = {
 
 
 def save(result: object, folder: str | PathLike[str]) -> list[Path]:
-    """Write the files that the result's command writes, all or none, and return their paths."""
+    """Write the files that the result's command writes, the results before the pictures, and return their paths."""
     if type(result) not in _FILES:
         raise TypeError(f"save takes a {', '.join(kind.__name__ for kind in _FILES)}, not a {type(result).__name__}")
     return write_files(Path(folder), _FILES[type(result)](result))

@@ -12,7 +12,7 @@ RESPONSES = ROOT / "simrap" / "papers" / "data" / "2017-responses.csv"
 
 
 def rows(path):
-    with path.open(encoding="utf-8", newline="") as file:
+    with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
 

@@ -94,4 +94,4 @@ def _page(result: CampaignResult, tables: CampaignTables) -> str:
 def campaign_files(result: CampaignResult, tables: CampaignTables) -> dict[str, Content]:
     fronts = {"fronts.csv": _csv(tables.fronts)} if result.task == "run" else {}
     surface = {"surface.json": json_text(result.surface.to_dict())} if result.surface else {}
-    return {"results.csv": _csv(tables.results), **fronts, **surface, "report.html": _page(result, tables)}
+    return {"results.csv": _csv(tables.results), **fronts, **surface, "report.html": lambda: _page(result, tables)}

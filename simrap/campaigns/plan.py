@@ -1,6 +1,5 @@
 """From a campaign file to a checked `Campaign`, and the experiment whose runs its variants are."""
 
-import json
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -13,6 +12,8 @@ from simrap.evaluation.evaluate import WAYS
 from simrap.io.load import as_study, with_economics
 from simrap.io.toml import check_format, checked, flattened, read_toml
 from simrap.model import Study, StudyError, checks
+from simrap.model.distributions import Distribution, as_distribution
+from simrap.model.distributions.scipy_law import OwnTable
 from simrap.model.errors import at, in_file, quoted
 from simrap.model.paths import changed, steps_of
 from simrap.model.ranges import RANGE_KEYS, as_ranges
@@ -36,15 +37,17 @@ _CHECKS: dict[str, Any] = {
 
 def _as_in_a_file(value: Any) -> Any:
     """Ranges, arrays and distributions from Python become lists and tables."""
-
-    def convert(item: Any) -> Any:
-        if isinstance(item, range):
-            return list(item[: MAX_VARIANTS + 1])
-        if hasattr(item, "tolist") or hasattr(item, "table"):
-            return item.tolist() if hasattr(item, "tolist") else item.table()
-        raise StudyError(f"a study cannot hold {quoted(item)}")
-
-    return json.loads(json.dumps(value, default=convert))
+    if value is None or type(value) in (str, bool, int, float, OwnTable):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): _as_in_a_file(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple | range):
+        return list(map(_as_in_a_file, value[: MAX_VARIANTS + 1]))
+    if hasattr(value, "tolist"):
+        return _as_in_a_file(value.tolist())
+    if isinstance(value, Distribution) or hasattr(value, "support"):
+        return _as_in_a_file(as_distribution(value).table())
+    raise StudyError(f"a study cannot hold {quoted(value)}")
 
 
 def load_campaign(source: CampaignSource) -> tuple[Campaign, Experiment | None]:

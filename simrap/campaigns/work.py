@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -52,42 +52,57 @@ class _Work:
         options = {key.replace("revalidate", "validate"): value for key, value in self.options.items()}
         return run(study, workers=1, **options).to_dict()
 
-    def _record(self, key: str, values: Mapping[str, Any]) -> Record:
-        began, study, result, error = time.perf_counter(), self.study, None, None
+    def record(self, key: str, values: Mapping[str, Any], error: str | None = None) -> Record:
+        began, study, result = time.perf_counter(), self.study, None
         try:
-            result = json.dumps(self._result(study := changed(study, values)))
+            study = changed(study, values)
+            result = None if error else json.dumps(self._result(study))
         except Exception as trouble:  # whatever it is, the other variants go on
             error = str(trouble) if isinstance(trouble, StudyError) else f"{type(trouble).__name__}: {trouble}"
         what = self.study_digest, json.dumps(values), self.task, json.dumps(self.options), str(study.simulation.seed)
         return Record(key, *what, _version(), time.perf_counter() - began, result, error)
 
-    def batch(self, variants: Sequence[tuple[str, Mapping[str, Any]]]) -> list[Record]:
+
+@dataclass(frozen=True)
+class _Batch:
+    work: _Work
+    variants: Sequence[tuple[str, Mapping[str, Any]]]
+
+    def __call__(self) -> list[Record]:
         """If they prove slow, the rest is left for a later batch."""
         records, deadline = [], time.perf_counter() + 5 * _BATCH_SECONDS
-        for key, values in variants:
-            records.append(self._record(key, values))
+        for key, values in self.variants:
+            records.append(self.work.record(key, values))
             if time.perf_counter() > deadline:
                 break
         return records
 
+    def given_up(self) -> list[Record]:
+        """Only a variant on its own can be blamed."""
+        cause = "every worker that took this variant died, perhaps for want of memory; --retry-failed tries again"
+        return [self.work.record(*self.variants[0], cause)] * (len(self.variants) == 1)
+
 
 def _complete(campaign: Campaign, work: _Work, store: Store, workers: Workers, progress: Progress) -> None:
-    size = 1
+    size, largest = 1, _LARGEST_BATCH
 
     def batches() -> Iterator[Callable[[], list[Record]]]:
         missing = ((key, campaign.values(position)) for position, key in store.missing())
         while variants := list(itertools.islice(missing, size)):
-            yield partial(work.batch, variants)
+            yield _Batch(work, variants)
 
     while left := store.count_missing():
         progress("Variants", done := campaign.size - left, campaign.size)
         if left > 1 and (campaign.task == "run" or campaign.options.get("by") == "simulation"):
             workers.start()
         for _, records in workers.as_completed(batches(), lambda: (campaign.size - done) // size):  # noqa: B023
+            if not records:
+                size = largest = 1
+                continue
             store.add(records)
             progress("Variants", done := done + len(records), campaign.size)
             each = sum(record.seconds for record in records) / len(records)
-            size = max(min(int(_BATCH_SECONDS / max(each, 1e-6)), 2 * size, _LARGEST_BATCH), 1)
+            size = max(min(int(_BATCH_SECONDS / max(each, 1e-6)), 2 * size, largest), 1)
 
 
 @contextmanager
@@ -103,7 +118,9 @@ def completed(
     """Check, compute what is missing, and give the results while the folder is still locked."""
     check_variants(campaign, progress)
     content = document_of(campaign.study)
-    work = _Work(replace(campaign.study, file=None, notes=()), digest(content), campaign.task, campaign.options)
+    work = _Work(
+        replace(campaign.study, file=None, notes=(), warnings=()), digest(content), campaign.task, campaign.options
+    )
     with workers, open_store(folder) as store:
         store.begin(
             work.study_digest,
@@ -115,7 +132,7 @@ def completed(
 
         def one_more(values: dict[str, Any]) -> Row | str:
             if store.outcome(key := next(keys_of(campaign, content, [values]))) is None:
-                store.add(work.batch([(key, values)]))
+                store.add([work.record(key, values)])
             result, error = store.outcome(key) or (None, None)
             return json.loads(result) if result else str(error)
 
@@ -140,6 +157,6 @@ def completed(
             computed=missing,
             failed=failed,
             surface=surface or None,
-            warnings=tuple(warnings),
+            warnings=(*campaign.study.warnings, *warnings),
         )
         yield result, CampaignTables(campaign, store.outcomes)

@@ -1,12 +1,13 @@
 """The `simrap` command: arguments, progress and exit codes. Heavy imports wait inside the commands."""
 
+import os
 import sys
 from typing import Annotated
 
 import typer
 
 import simrap
-from simrap.cli import campaign, checks, start, studies, surface, two_modes
+from simrap.cli import campaign, checks, fit, start, studies, surface, two_modes
 
 app = typer.Typer(
     add_completion=False,
@@ -23,7 +24,7 @@ for command in (
     studies.design,
     campaign.campaign,
     surface.surface,
-    start.fit,
+    fit.fit,
     checks.validate,
     checks.reproduce,
     two_modes.two_modes,
@@ -56,5 +57,7 @@ def _options(
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a name that the terminal cannot show is no reason to fail
-            stream.reconfigure(errors="backslashreplace")
+            # Windows would write a file or a pipe in a legacy code page.
+            encoding = None if stream.isatty() or os.environ.get("PYTHONIOENCODING") else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     app(prog_name="simrap")

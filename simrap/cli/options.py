@@ -1,7 +1,7 @@
 """The arguments that several commands share. Their values are checked by the functions that they go to."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -30,8 +30,8 @@ def limits(given: list[str] | None) -> dict[str, float]:
         raise typer.BadParameter("write a name and a number, such as weight=500", param_hint="--limit") from None
 
 
-def load(path: Path, limit: list[str] | None, column: list[str] | None, decimal: str | None) -> "simrap.Study":
-    study: simrap.Study = simrap.load(path, limits=limits(limit), columns=pairs("--column", column), decimal=decimal)
+def load(path: Path, limit: list[str] | None, column: list[str] | None, **how: Any) -> "simrap.Study":
+    study: simrap.Study = simrap.load(path, limits=limits(limit), columns=pairs("--column", column), **how)
     return study
 
 
@@ -61,3 +61,4 @@ DowntimeCost = Annotated[float | None, typer.Option(metavar="COST", help="Of eac
 Years = Annotated[float | None, typer.Option(metavar="N", help="The plant's life, for the life-cycle cost.")]
 Discount = Annotated[float | None, typer.Option(metavar="RATE", help="A year, such as 0.07. Default: 0.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of text that is not Unicode, such as cp1251.")]
+Replacement = Annotated[float | None, typer.Option(metavar="HOURS", help="To replace a unit that a sheet marks NR.")]

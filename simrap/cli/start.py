@@ -1,15 +1,13 @@
-"""The commands that help to write a study: init, fit and schema."""
+"""The commands that help to write a study: init and schema."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-import simrap
 from simrap.cli import options
-from simrap.cli.terminal import out_folder, show, working
+from simrap.cli.terminal import print_file, working
 
 
 def init(
@@ -30,6 +28,8 @@ def init(
     limit: options.Limit = None,
     column: options.Column = None,
     decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    replacement: options.Replacement = None,
 ) -> None:
     """Write a commented study to start from. No file is ever overwritten.
 
@@ -46,49 +46,24 @@ def init(
 
         if example and sheet:
             raise typer.BadParameter("give an example or --from, not both")
-        if not sheet and any(one is not None for one in (limit, column, decimal, downtime_cost, years, discount)):
-            raise typer.BadParameter("all options but --out go with --from")
-        study = (
-            with_economics(options.load(sheet, limit, column, decimal), downtime_cost, years, discount)
-            if sheet
-            else None
-        )
-        if sheet and study:
-            notes = "".join(f"# {printable(note)}\n" for note in study.notes)
+        reading: dict[str, Any] = {"decimal": decimal, "encoding": encoding, "replacement": replacement}
+        economics, study = (downtime_cost, years, discount), None
+        if sheet:
+            study = with_economics(options.load(sheet, limit, column, **reading), *economics)
+            notes = "".join(f"# {printable(note)}\n" for note in (*study.notes, *study.warnings))
             files = {f"{sheet.stem}.toml": notes + study_writer.study_text(study)}
+        elif any(one is not None for one in (limit, column, *reading.values(), *economics)):
+            raise typer.BadParameter("all options but --out go with --from")
         else:
             files = examples.example(example or "cooling-water")
         first = next(iter(files))
         if str(out) == "-":
-            sys.stdout.write(files[first])
+            print_file(files[first])
             return
         out = out or Path(first)
         written = write_new_files(out.parent, {out.name: files.pop(first), **files})
-    print(paragraphs("\n".join(printable(f"Wrote {path}") for path in written), notes=study.notes if study else ()))
-
-
-def fit(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV or XLSX log of times.", readable=False)],
-    dist: Annotated[
-        list[str] | None,
-        typer.Option(metavar="D", help="exponential, weibull, gamma, lognormal or scipy.<name>; may be repeated."),
-    ] = None,
-    column: options.Column = None,
-    decimal: options.Decimal = None,
-    out: options.Out = None,
-    as_json: options.Json = False,
-) -> None:
-    """Fit distributions to a log of times, and print them as lines for a study.
-
-    \b
-    simrap fit pump-log.csv
-    simrap fit pump-log.csv --dist weibull --dist scipy.fisk --column "Run hours=time"
-    """
-    with working():
-        folder = out_folder(out, f"{file.stem}-fit")
-        result = simrap.fit(file, dist=dist, columns=options.pairs("--column", column), decimal=decimal)
-        files = simrap.save(result, folder)
-    show(result, as_json, files)
+    wrote = "\n".join(printable(f"Wrote {path}") for path in written)
+    print(paragraphs(wrote, notes=study.notes, warnings=study.warnings) if study else wrote)
 
 
 def schema(kind: Annotated[str, typer.Argument(metavar="[study|campaign]")] = "study") -> None:

@@ -8,7 +8,7 @@ import typer
 
 import simrap
 from simrap.cli import options
-from simrap.cli.terminal import out_folder, show, working
+from simrap.cli.terminal import out_folder, print_file, show, working
 
 
 def evaluate(
@@ -32,6 +32,8 @@ def evaluate(
     limit: options.Limit = None,
     column: options.Column = None,
     decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    replacement: options.Replacement = None,
     as_json: options.Json = False,
 ) -> None:
     """Give the availability of one design.
@@ -45,7 +47,7 @@ def evaluate(
         if out:
             out_folder(out, study.stem)
         result = simrap.evaluate(
-            options.load(study, limit, column, decimal),
+            options.load(study, limit, column, decimal=decimal, encoding=encoding, replacement=replacement),
             by=by,
             engine=engine,
             seed=seed,
@@ -93,6 +95,8 @@ def run(
     limit: options.Limit = None,
     column: options.Column = None,
     decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    replacement: options.Replacement = None,
     as_json: options.Json = False,
 ) -> None:
     """Find the cost-availability front, and write front.csv, summary.json and report.html.
@@ -104,7 +108,7 @@ def run(
     simrap run pumps.toml --limit weight=450 --out runs/lighter
     """
     with working() as progress:
-        loaded = options.load(study, limit, column, decimal)
+        loaded = options.load(study, limit, column, decimal=decimal, encoding=encoding, replacement=replacement)
         folder = out_folder(out, study.stem)
         result = simrap.run(
             loaded,
@@ -134,6 +138,8 @@ def design(
     limit: options.Limit = None,
     column: options.Column = None,
     decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    replacement: options.Replacement = None,
 ) -> None:
     """Print the run sheet of the experiment, for another simulator to fill.
 
@@ -146,11 +152,11 @@ def design(
         from simrap.results.text import paragraphs
         from simrap.search.experiment import run_sheet
 
-        loaded = options.load(study, limit, column, decimal)
+        loaded = options.load(study, limit, column, decimal=decimal, encoding=encoding, replacement=replacement)
         sheet = csv_text(*run_sheet(simrap.design(loaded)))
-    if loaded.notes:
-        print(paragraphs(notes=loaded.notes), file=sys.stderr)
-    print(sheet, end="")
+    if loaded.notes or loaded.warnings:
+        print(paragraphs(notes=loaded.notes, warnings=loaded.warnings), file=sys.stderr)
+    print_file(sheet if sheet.isascii() else f"\ufeff{sheet}")
 
 
 def compare(runs: Annotated[list[Path], typer.Argument(metavar="RUN...", help="Folders that `run` wrote.")]) -> None:

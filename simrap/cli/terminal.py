@@ -66,3 +66,11 @@ def show(result: Any, as_json: bool, files: Iterable[Path] = ()) -> None:
         print(json_text(result.to_dict()), end="")
     else:
         print(paragraphs(str(result), "\n".join(printable(f"Wrote {path}") for path in files)))
+
+
+def print_file(content: str) -> None:
+    """What is meant to be saved and read again is UTF-8, whatever the code page."""
+    if sys.stdout.isatty() or not hasattr(sys.stdout, "buffer"):
+        sys.stdout.write(content)
+    else:
+        sys.stdout.buffer.write(content.encode("utf-8", "backslashreplace"))

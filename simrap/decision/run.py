@@ -75,7 +75,7 @@ def run(
 
         checked = Revalidation(job, points if found.steps else pareto(points))
         front, best, reason = _decided(checked, question, validate, [points[step[-1]] for step in found.steps])
-        warnings = [*found.warnings, *checked.warnings, *question.doubts(front[best])]
+        warnings = [*study.warnings, *found.warnings, *checked.warnings, *question.doubts(front[best])]
         try:
             evaluation = _in_detail(checked, front, best, found.optimal, validate)
         except StudyError as error:  # the front is worth keeping all the same

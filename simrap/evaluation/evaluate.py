@@ -102,7 +102,7 @@ def _evaluation(
         for subsystem, (figures, method) in zip(design.subsystems, parts, strict=True)
     )
     cost = amounts.pop("cost")
-    uses, warnings = checks.Amounts(amounts), (*warnings, *over)
+    uses, warnings = checks.Amounts(amounts), (*design.warnings, *warnings, *over)
     how |= {"cost": cost, "uses": uses, "life_cycle": life_cycle(design, system)}
     return Evaluation(design=design, **vars(system), subsystems=subsystems, warnings=warnings, **how)
 

@@ -4,13 +4,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from simrap.fitting.result import FitResult
+from simrap.fitting.result import FitResult, Series
 from simrap.model.distributions.base import Floats
 from simrap.report.drawing import INK, Chart, log_scale
 from simrap.report.files import Content
 from simrap.report.page import page
 from simrap.results.front import spread
 
+_MOST_DRAWN = 24
 _PERCENTS = np.array([0.001, 0.01, 0.1, 1, 2, 5, 10, 20, 40, 63.2, 80, 95, 99.9])
 
 
@@ -18,9 +19,9 @@ def _paper(shares: ArrayLike) -> Floats:
     return np.log(-np.log1p(-np.clip(np.asarray(shares), 1e-12, 1 - 1e-12)))
 
 
-def _chart(result: FitResult) -> Chart:
+def _chart(result: Series) -> Chart:
     times, ranks = np.transpose(spread(list(zip(result.times, result.ranks, strict=True)), 1000))
-    names = [fit.distribution.table()["dist"] for fit in result.fits]
+    names = [fit.name for fit in result.fits]
 
     def draw(axes: Axes) -> None:
         grid, heights = np.geomspace(times[0] / 1.3, times[-1] * 1.3, 100), _paper(ranks)
@@ -38,5 +39,8 @@ def _chart(result: FitResult) -> Chart:
 
 
 def fit_files(result: FitResult) -> dict[str, Content]:
-    chart = _chart(result)
-    return {"probability.svg": chart.image("svg"), "report.html": page("fitting/page.html", result=result, chart=chart)}
+    charts = [_chart(one) for one in result.series[:_MOST_DRAWN]]
+    return {
+        "probability.svg": lambda: charts[0].image("svg"),
+        "report.html": lambda: page("fitting/page.html", result=result, charts=charts),
+    }

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from simrap.io.sheets.components import read_components
-from simrap.io.sheets.table import SUFFIXES
+from simrap.io.sheets.finding import SUFFIXES
 from simrap.io.study_file import read_study
-from simrap.model import Economics, SimulationSettings, Study, StudyError
+from simrap.model import Economics, SimulationSettings, Study, StudyError, checks
 from simrap.model.errors import in_file, quoted
 
 Source = Study | str | PathLike[str]
@@ -21,17 +21,23 @@ def load(
     limits: Mapping[str, float] | None = None,
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
+    encoding: str | None = None,
+    replacement: float | None = None,
 ) -> Study:
     """Read a study file, or a CSV or XLSX sheet with one row a component. The study's `notes` say how a sheet was read.
 
     `limits` are added to the file's, and replace those of the same name. For a sheet, `columns` gives a role to a
-    header, as in `{"Life": "mttf (years)"}`, and `decimal` settles numbers such as 1,200.
+    header, as in `{"Life": "mttf (years)"}`, and `decimal` settles numbers such as 1,200. `encoding` is that of
+    text that is not Unicode, and `replacement` the hours in which a unit that is marked as not repairable is replaced.
     """
     if Path(path).suffix.lower() in SUFFIXES:
-        return as_study(read_components(path, limits or (), columns, decimal), limits=limits)
-    if columns or decimal:
-        raise StudyError("--column and --decimal are for sheets, and this is a study file", file=str(path))
-    return as_study(read_study(path), limits=limits)
+        hours = None if replacement is None else checks.positive("replacement", replacement)
+        return as_study(read_components(path, limits or (), columns, decimal, encoding, hours), limits=limits)
+    if columns or decimal or replacement:
+        raise StudyError(
+            "--column, --decimal and --replacement are for sheets, and this is a study file", file=str(path)
+        )
+    return as_study(read_study(path, encoding), limits=limits)
 
 
 def with_settings(settings: SimulationSettings, **given: Any) -> SimulationSettings:

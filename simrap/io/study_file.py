@@ -16,10 +16,10 @@ from simrap.model.paths import ARRAYS, inner_types
 from simrap.model.ranges import RANGE_KEYS
 
 
-def read_study(path: str | PathLike[str]) -> Study:
+def read_study(path: str | PathLike[str], encoding: str | None = None) -> Study:
     with in_file(path):
-        study = study_from(parse_toml(decode(content := read_bytes(Path(path)))), file=str(path))
-    return study if is_unicode(content) else replace(study, notes=(NOT_UNICODE,))
+        study = study_from(parse_toml(decode(content := read_bytes(Path(path)), encoding)), file=str(path))
+    return study if encoding or is_unicode(content) else replace(study, notes=(NOT_UNICODE,))
 
 
 def study_from(document: Document, file: str | None = None) -> Study:

@@ -5,6 +5,7 @@ import stat
 from pathlib import Path
 
 from simrap.model import StudyError
+from simrap.model.errors import quoted
 
 MAX_FILE_BYTES = 20 * 2**20
 
@@ -51,11 +52,20 @@ def is_unicode(content: bytes) -> bool:
     return _encoding(content) != "utf-8" or content.decode(errors="replace").encode() == content
 
 
-def decode(content: bytes) -> str:
+def _decoded(content: bytes, encoding: str) -> str:
+    try:
+        return content.decode(encoding).removeprefix("\ufeff")
+    except LookupError:
+        raise StudyError(f"there is no encoding {quoted(encoding)}; name one such as cp1251 or shift_jis") from None
+    except ValueError as error:
+        raise StudyError(f"the file is not {encoding} ({str(error)[:80]}); give another --encoding") from None
+
+
+def decode(content: bytes, given: str | None = None) -> str:
     """Text with plain line ends. What is not Unicode is read as Windows-1252, where numbers and keys are the same."""
     encoding = _encoding(content)
     try:
-        text = content.decode(encoding)
+        text = _decoded(content, given) if given else content.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise StudyError(f"byte {error.start} is not valid {encoding}; save the file as UTF-8") from None

@@ -1,12 +1,14 @@
 """Changing a study at paths such as `subsystem.Pumps.component.Type A.count`: tables by key, entries by name."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import MISSING, fields, is_dataclass, replace
 from functools import cache
 from typing import Any, TypeVar, get_args, get_type_hints
 
 from simrap.model.component import MEAN_KEYS, Component, with_times
 from simrap.model.distributions import Distribution
+from simrap.model.distributions.scipy_law import OwnTable
 from simrap.model.errors import StudyError, at, quoted, suggestion
 
 T = TypeVar("T")
@@ -81,7 +83,9 @@ def _value(key: str, node: Any, changes: Changes, kind: Any = None) -> Any:
     table = node.table() if isinstance(node, Distribution) else {} if node is None else node
     if not isinstance(table, Mapping):
         raise StudyError(f"{key} is a single value, with no key {quoted(inner[0][0][0])} inside")
-    return {**table, **{name: _value(name, table.get(name), some) for name, some in _by_first_step(inner).items()}}
+    made = copy(table) if isinstance(table, OwnTable) else dict(table)
+    made |= {name: _value(name, table.get(name), some) for name, some in _by_first_step(inner).items()}
+    return made
 
 
 def _table(node: Any, changes: Changes, kind: type) -> Any:

@@ -44,7 +44,7 @@ def as_range(path: str, value: Any) -> Range | Distribution:
         if "low" not in value or "high" not in value:
             raise StudyError("a range needs low and high")
         return Range(**{"whole": path.rpartition(".")[2] in _WHOLE_KEYS, **value})
-    if isinstance(value, Mapping | Distribution) or hasattr(value, "rvs"):
+    if isinstance(value, Mapping | Distribution) or hasattr(value, "support"):
         return as_distribution(value)
     if not isinstance(value, Range):
         raise StudyError(f"expected [low, high] or a distribution, not {quoted(value)}")

@@ -55,7 +55,8 @@ class Study:
     file: str | None = field(default=None, compare=False, repr=False)
     """Where the study was read from, for messages."""
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
-    """How the file was read."""
+    warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """How the file was read, and which guesses in that may change a number."""
 
     def __post_init__(self) -> None:
         checks.store(

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 HOURS_A_YEAR = 8760
 
@@ -21,6 +22,7 @@ _MULTIPLES = {"": 1.0, "thousand": 1e3, "million": 1e6, "billion": 1e9}
 _POWER = r"(?:x ?)?(?:10 ?\^|10(?=-)|1?e)([+-]?\d{1,2})"
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """In lower case, with one space between words."""
     text = re.sub("[\u207b\u2070\u00b9\u00b2\u00b3\u2074-\u2079]+", lambda power: f"^{power[0]}", text)
@@ -37,6 +39,7 @@ def splits(header: str) -> list[tuple[str, str, bool]]:
     return [(" ".join(words[:end]), " ".join(words[end:]), False) for end in range(len(words), 0, -1)]
 
 
+@lru_cache(maxsize=256)
 def hours_in(unit: str) -> float | None:
     """The hours in one unit of time, such as "yr" or "1000 h"."""
     *multiple, word = re.sub(r"^(?:in |/(?=[a-z]))|operating ", "", plain(unit)).split() or [""]

@@ -1,5 +1,7 @@
 """The files of `simrap reproduce`."""
 
+from functools import partial
+
 from simrap.papers.result import Reproduction
 from simrap.report.files import Content
 from simrap.report.page import page
@@ -27,6 +29,6 @@ def reproduction_files(result: Reproduction) -> dict[str, Content]:
     return {
         "findings.md": _markdown(result),
         **{f"{paper.name}.csv": csv_lines(*Reproduction((paper,)).table()) for paper in result.papers},
-        **{f"{chart.name}.svg": chart.image("svg") for some in charts.values() for chart in some},
-        "report.html": page("papers/page.html", result=result, charts=charts),
+        **{f"{chart.name}.svg": partial(chart.image, "svg") for some in charts.values() for chart in some},
+        "report.html": lambda: page("papers/page.html", result=result, charts=charts),
     }

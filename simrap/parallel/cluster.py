@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Iterator
-from concurrent.futures import CancelledError, Executor
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import contextmanager
 from typing import Any
 
@@ -23,6 +23,13 @@ class Cluster:
 
     def lost(self) -> StudyError:
         return StudyError("the scheduler was lost; start it and this command again", file=self._address)
+
+    @staticmethod
+    def gave_up(future: Future[Any]) -> bool:
+        """Dask blames a task once four workers have died under it, even if a batch system ended them."""
+        from distributed import KilledWorker
+
+        return isinstance(future.exception(), KilledWorker)
 
     def explained(self, error: Exception) -> StudyError:
         if self._client.status != "running" or isinstance(error, CancelledError):

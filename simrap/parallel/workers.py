@@ -10,11 +10,13 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import cached_property
 from importlib import import_module
+from multiprocessing.connection import Connection, Pipe
 from typing import Self, TypeVar
 
+from simrap import stopping
 from simrap.model import StudyError, checks
 from simrap.parallel.cluster import Cluster, connected
 
@@ -25,15 +27,17 @@ _WORTH_PROCESSES = 3.0
 """Seconds of work ahead from which it pays to start processes, each of which must import NumPy and Numba."""
 _WORTH_THREADS = 100_000
 """Events in one task from which the compiled engine, which frees the GIL, outweighs the Python around it."""
+_TRIES = 3
+"""How often a task is sent that Dask gives up. A task with a method `given_up` then has its result from that."""
 _ONE_THREAD_EACH = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when it has been killed."""
+def _serve(lifeline: Connection) -> None:
+    """Leave Ctrl-C to the parent, and end with it. Its end of the pipe closes however it ends, on Windows too."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        with suppress(EOFError, OSError):
+            lifeline.recv()
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -67,24 +71,33 @@ class Workers:
     def start(self) -> None:
         """Start the processes now, for work that is known to be long."""
         if self._pool is None and self.count > 1:
+            theirs, ours = Pipe(duplex=False)
+            self._open.callback(theirs.close)
+            self._open.callback(ours.close)
             pool = import_module("loky").ProcessPoolExecutor(
-                self.count, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD_EACH
+                self.count, initializer=_serve, initargs=(theirs,), env=_ONE_THREAD_EACH
             )
             self._open.callback(pool.shutdown, kill_workers=True)
             self._pool = pool
 
     def _spread(self, pool: Executor, tasks: Iterator[tuple[int, Callable[[], T]]]) -> Iterator[tuple[int, T]]:
         """Only a few tasks are handed out at a time, so a long list takes no memory and Ctrl-C loses little."""
-        running: dict[Future[T], int] = {}
+        running: dict[Future[T], tuple[int, Callable[[], T], int]] = {}
         try:
             while True:
                 hands = max(self._cluster.threads(), 1) if self._cluster else self.count
                 for index, task in itertools.islice(tasks, max(2 * hands - len(running), 0)):
-                    running[pool.submit(task)] = index
+                    running[pool.submit(task)] = index, task, 1
                 if not running:
                     return
                 for future in wait(running, timeout=1.0, return_when=FIRST_COMPLETED).done:
-                    yield running.pop(future), future.result()
+                    index, task, tries = running.pop(future)
+                    if not (self._cluster and self._cluster.gave_up(future)):
+                        yield index, future.result()
+                    elif tries < _TRIES:
+                        running[pool.submit(task)] = index, task, tries + 1
+                    else:
+                        yield index, getattr(task, "given_up", future.result)()
         except BrokenExecutor:
             raise StudyError("a worker process was killed, perhaps for want of memory; try fewer --workers") from None
         except StudyError:
@@ -117,7 +130,10 @@ class Workers:
     def map(self, tasks: Sequence[Callable[[], T]], *, compiled_events: int = 0) -> Iterator[T]:
         """The results in the order of the tasks. `compiled_events` is the size of a task that is all fast engine."""
         if self._pool is None and self.count > 1 and compiled_events >= _WORTH_THREADS:
-            threads = ThreadPoolExecutor(self.count)
+            threads = ThreadPoolExecutor(
+                self.count, initializer=stopping.stop_on, initargs=(ended := threading.Event(),)
+            )
+            self._open.callback(ended.set)
             self._open.callback(threads.shutdown, wait=False, cancel_futures=True)
             finished = self._spread(threads, enumerate(tasks))
         else:

@@ -1,15 +1,20 @@
 """Writing files so that a failed or interrupted run leaves the earlier ones whole."""
 
+import codecs
 import os
+import shutil
 import signal
+import tempfile
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from simrap.model import StudyError
 
-Content = str | bytes | Iterable[str]
+Content = str | bytes | Iterable[str] | Callable[[], str | bytes]
+"""A function draws pictures, and is called only when the results are safe."""
 
 
 def check_folder(folder: Path) -> None:
@@ -40,34 +45,76 @@ def _uninterrupted() -> Iterator[None]:
         signal.raise_signal(signal.SIGINT)
 
 
-def _write(path: Path, content: Content) -> None:
-    with path.open("wb") as file:
+def _write(path: Path, content: Content, *, is_csv: bool) -> None:
+    """Excel takes a CSV file for its own code page unless it has a byte-order mark. Plain ASCII needs none."""
+    is_ascii = True
+    content = content() if callable(content) else content
+    with path.open("w+b") as file:
         for piece in [content] if isinstance(content, str | bytes) else content:
+            is_ascii &= piece.isascii()
             file.write(piece if isinstance(piece, bytes) else piece.encode("utf-8", "backslashreplace"))
+        if is_csv and not is_ascii:
+            with tempfile.TemporaryFile(dir=path.parent) as copy:
+                file.seek(0)
+                shutil.copyfileobj(file, copy)
+                file.seek(0)
+                copy.seek(0)
+                file.write(codecs.BOM_UTF8)
+                shutil.copyfileobj(copy, file)
         file.flush()
         os.fsync(file.fileno())
 
 
-def write_files(folder: Path, contents: Mapping[str, Content]) -> list[Path]:
-    """Every file is written in full beside its place before any takes that place."""
+def _replace(draft: Path, path: Path) -> StudyError | None:
+    """Windows cannot replace a file that another program holds open. A virus scanner soon lets go; Excel does not."""
+    for pause in (0.05, 0.2, 0.0):
+        try:
+            draft.replace(path)
+            return None
+        except PermissionError:
+            time.sleep(pause)
+    draft.replace(beside := path.with_name(f"{path.stem}.new{path.suffix}"))
+    return StudyError(f"another program, such as Excel, holds this open. The new one is {beside.name}", file=str(path))
+
+
+def _write_together(folder: Path, contents: Mapping[str, Content]) -> list[StudyError]:
+    """Every file is written in full beside its place before any takes that place. Gives those that could not."""
     drafts = {folder / name: folder / f".{name}.{os.getpid()}.part" for name in contents}
     path = folder
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for (path, draft), content in zip(drafts.items(), contents.values(), strict=True):
-            if path.is_dir():
-                raise StudyError("a folder stands where this file belongs; choose another --out", file=str(path))
-            _write(draft, content)
+            _write(draft, content, is_csv=path.suffix == ".csv")
         with _uninterrupted():
-            for path, draft in drafts.items():
-                draft.replace(path)
+            return [held for path, draft in drafts.items() if (held := _replace(draft, path))]
     except OSError as error:
         raise StudyError(f"cannot be written: {error.strerror or error}", file=str(path)) from None
     finally:
         for draft in drafts.values():
             with suppress(OSError):
                 draft.unlink()
-    return list(drafts)
+
+
+def write_files(folder: Path, contents: Mapping[str, Content]) -> list[Path]:
+    """The results, and then the pictures. If those fail, no earlier ones are left beside the new results."""
+    for path in (paths := [folder / name for name in contents]):
+        if path.is_dir():
+            raise StudyError("a folder stands where this file belongs; choose another --out", file=str(path))
+    pictures = {name: content for name, content in contents.items() if callable(content)}
+    held = _write_together(folder, {name: content for name, content in contents.items() if name not in pictures})
+    try:
+        held += _write_together(folder, pictures)
+    except BaseException as error:
+        for name in pictures:
+            with suppress(OSError):
+                (folder / name).unlink()
+        if isinstance(error, StudyError) or not isinstance(error, Exception):
+            raise
+        cause = f"the results are written, but their pictures failed ({type(error).__name__}: {str(error)[:200]})"
+        raise StudyError(cause, file=str(folder)) from error
+    if held:
+        raise held[0]
+    return paths
 
 
 def write_new_files(folder: Path, contents: Mapping[str, str]) -> list[Path]:

@@ -1,5 +1,6 @@
 """The files of a run, and of one evaluation."""
 
+from functools import partial
 from typing import Any
 
 from simrap.report.diagram import Block, block
@@ -51,10 +52,10 @@ def _front_data(result: RunResult) -> tuple[dict[str, Any], list[Block]]:
     return data, [block(result.study, subsystem) for subsystem in distinct.values()]
 
 
-def run_files(result: RunResult) -> dict[str, Content]:
+def _run_page(result: RunResult) -> str:
     data, blocks = _front_data(result)
     surfaces = [Surface(model=model, has_best=False) for model in result.metamodels.values()]
-    report = page(
+    return page(
         "run.html",
         result=result,
         found=result.evaluation,
@@ -68,10 +69,14 @@ def run_files(result: RunResult) -> dict[str, Content]:
             (one, place < _MOST_DRAWN_METAMODELS and surface_charts(one, 4)) for place, one in enumerate(surfaces)
         ],
     )
+
+
+def run_files(result: RunResult) -> dict[str, Content]:
+    report = partial(_run_page, result)
     return {"front.csv": csv_lines(*result.table()), "summary.json": json_text(result.to_dict()), "report.html": report}
 
 
 def evaluation_files(found: Evaluation) -> dict[str, Content]:
     diagram = [block(found.design, subsystem) for subsystem in found.design.subsystems]
-    report = page("evaluation.html", found=found, diagram=diagram, charts=insight_charts(found))
+    report = partial(page, "evaluation.html", found=found, diagram=diagram, charts=insight_charts(found))
     return {"evaluation.json": json_text(found.to_dict()), "report.html": report}

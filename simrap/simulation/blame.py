@@ -53,7 +53,7 @@ class Blame:
         yield _some(found, found.sojourns["level"] <= level)
         found, downtime = _some(found, found.sojourns["level"] == level), 0.0
         for higher in range(level + 1, found.notes.shape[1] + 1):
-            if not (rises := forcing.rises(found)).any():
+            if not (rises := forcing.rises(found, is_usual=higher == level + 1)).any():
                 return
             yield (found := plant.follow(forcing.starts(found, rises, self.events // 2), higher))
             if found.time[higher] < NEGLIGIBLE * (downtime := downtime + found.downtime[higher, -1]):

@@ -11,7 +11,7 @@ from simrap.model.errors import quoted
 from simrap.model.seed import Seed
 from simrap.simulation import plain
 from simrap.simulation.engines import explorer, start
-from simrap.simulation.intervals import ENOUGH_OUTAGES
+from simrap.simulation.intervals import ENOUGH_OUTAGES, Measured
 from simrap.simulation.rare.rounds import first_round_events, split
 from simrap.simulation.rare.splitting import MAX_UNITS, can_split, event_cost
 from simrap.simulation.rounds import Outcome, Run, RunTasks, one_by_one
@@ -20,6 +20,11 @@ DEFAULT_PRECISION = 0.01
 DEFAULT_BUDGET = 100_000_000
 _SPLITTING = 2**32 - 1
 """The branch of the seed for splitting, apart from those of the plain replications."""
+_SLACK = 30
+_SET_ASIDE = (
+    "Rare-event simulation cannot answer here: it gave a figure that plain simulation rules out, so it was set aside. "
+    "A distribution may be unsound far in its tail."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,13 +58,20 @@ def _load(engine: str, method: str) -> None:
 def _patience(design: Study, budget: int, precision: float, rough: bool) -> float:
     """The most events that plain simulation may need before splitting is preferred; infinite where it cannot be used.
 
-    Splitting cannot force maintenance, so there it is the last resort.
+    Splitting forces maintenance only approximately, so there it is the last resort.
     """
     if not can_split(design) or (least := first_round_events(design, rough=rough)) > budget / 2:
         return math.inf
     if any(component.is_maintained for _, component in design.installed()):
         return budget
     return min(budget, 20 * least * max(0.05 / precision, 1.0) ** 2)
+
+
+def _bears_out(pilot: Measured, found: Measured) -> bool:
+    """Plain simulation bounds the unavailability even where it sees no outage. Splitting must keep near that."""
+    ours, bounds = found.figures.unavailability_interval, pilot.figures.unavailability_interval
+    assert ours is not None and bounds is not None
+    return found.point.unavailability <= _SLACK * bounds.high and _SLACK * ours.high >= bounds.low * (pilot.outages > 5)
 
 
 def estimate(
@@ -95,9 +107,11 @@ def estimate(
         _load(engine, method := "splitting")
         began = time.perf_counter()
         left = (budget - events) / (event_cost(design) if rare_precision else 1)
-        outcome = split(replace(run, budget=int(left)), rough=rough)
+        pilot, outcome = outcome, split(replace(run, budget=int(left)), rough=rough)
         spending = replace(spending, correlation=0.0)
         seconds, events = seconds + time.perf_counter() - began, events + outcome.events
+        if not _bears_out(pilot.system, outcome.system):
+            method, outcome = "plain", replace(pilot, warnings=[*pilot.warnings, _SET_ASIDE])
 
     return Estimate(
         system=replace(outcome.system.figures, spending=spending),

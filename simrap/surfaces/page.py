@@ -1,5 +1,7 @@
 """The files of `simrap surface`."""
 
+from functools import partial
+
 from simrap.report.files import Content
 from simrap.report.page import page
 from simrap.report.surface_charts import surface_charts
@@ -8,5 +10,5 @@ from simrap.results.surface import Surface
 
 
 def surface_files(surface: Surface) -> dict[str, Content]:
-    report = page("surfaces/page.html", surface=surface, charts=surface_charts(surface))
+    report = partial(page, "surfaces/page.html", surface=surface, charts=surface_charts(surface))
     return {"surface.json": json_text(surface.to_dict()), "report.html": report}

@@ -8,7 +8,8 @@ import numpy as np
 
 from simrap import metamodel
 from simrap.doe import Factor, Plan
-from simrap.io.sheets.table import Sheet, is_number, read_sheet, text_of
+from simrap.io.sheets.finding import read_sheet
+from simrap.io.sheets.table import Sheet, text_of
 from simrap.model import MetamodelSettings, StudyError, checks
 from simrap.model.errors import at, in_file, quoted, suggestion
 from simrap.model.units import plain, splits
@@ -42,7 +43,7 @@ def _numeric_columns(sheet: Sheet, taken: Sequence[int]) -> list[int]:
         cells = [cells[column] for _, cells in sheet.rows]
         if column in taken or not any(cell != "" for cell in cells):
             continue
-        if 2 * sum(map(is_number, cells)) <= len(cells):
+        if not sheet.is_numeric(column):
             if 1 < len(set(cells)) <= len(cells) / 2:
                 sheet.warn(f"The column {quoted(name)} was not used. If it marks blocks, give --block {quoted(name)}.")
         elif not name or plain(name) in _NUMBERING:
@@ -59,7 +60,7 @@ def _numeric_columns(sheet: Sheet, taken: Sequence[int]) -> list[int]:
 
 
 def _plan(sheet: Sheet, name: str, ranges: Mapping[int, tuple[float, float] | None], block: int | None) -> Plan:
-    runs = np.array([[sheet.number(row, column) for column in ranges] for row in sheet.rows])
+    runs = np.array([[sheet.quantity(row, column)[0] for column in ranges] for row in sheet.rows])
     factors = []
     for (column, given), values in zip(ranges.items(), runs.T, strict=True):
         with at(f"column {quoted(sheet.header[column])}"):
@@ -105,8 +106,14 @@ def surface(
         if not 1 <= len(ranges) <= (MAX_FACTORS if linear else MAX_QUADRATIC_FACTORS):
             limits = f"1 to {MAX_QUADRATIC_FACTORS}, or to {MAX_FACTORS} with --linear"
             raise StudyError(f"there are {len(ranges)} columns of numbers for factors; a fit takes {limits}")
+        for column in (taken[0], *ranges):
+            if len(units := {sheet.quantity(row, column)[1] for row in sheet.rows} - {""}) > 1:
+                raise StudyError(
+                    f"the cells have the units {' and '.join(sorted(units))}; use one",
+                    sheet.place(sheet.rows[0], column)[1:],
+                )
         plan = _plan(sheet, Path(table).name, ranges, taken[-1] if block else None)
-        observed = [sheet.number(row, taken[0]) for row in sheet.rows]
+        observed = [sheet.quantity(row, taken[0])[0] for row in sheet.rows]
         checks.number(f"a value of {quoted(response)}", max(observed, key=abs))
     sheet.note_columns(
         [(taken[0], "response"), *((c, "factor") for c in ranges), *[(taken[-1], "block")] * bool(block)]

@@ -83,6 +83,7 @@ def validate(
             (label, part, list(exact.formulas_for(part))) for label, part in (_parts(loaded) if loaded else grid())
         ]
         warnings = [f"No formula holds for {quoted(label)}." for label, _, known in parts if loaded and not known]
+        warnings += loaded.warnings if loaded else ()
         if not (parts := [entry for entry in parts if entry[2]]):
             raise StudyError("no formula holds for any subsystem, so there is nothing to compare; use `evaluate`")
         rare = 0.0 if settings.precision else _RARE_PRECISION

@@ -34,6 +34,6 @@ def validation_files(result: Validation) -> dict[str, Content]:
     chart = _chart(result)
     return {
         "validation.csv": csv_lines(*result.table()),
-        "validation.svg": chart.image("svg"),
-        "report.html": page("validation/page.html", result=result, chart=chart),
+        "validation.svg": lambda: chart.image("svg"),
+        "report.html": lambda: page("validation/page.html", result=result, chart=chart),
     }

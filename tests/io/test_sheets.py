@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import simrap
 from simrap import distribution
-from simrap.io.sheets import grids
+from simrap.io.sheets import workbook as workbooks
 from simrap.io.sheets.numbers import readings
 from tests.known import DOE_2017, RESPONSES
 
@@ -152,7 +152,7 @@ def test_a_number_is_read_back_in_either_convention(value):
 def test_a_small_workbook_that_unpacks_to_much_is_refused_unread(read):
     content = io.BytesIO(workbook([HEADER, *ROWS]))
     with zipfile.ZipFile(content, "a", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/worksheets/sheet9.xml", bytes(grids.MAX_UNPACKED_BYTES))
+        archive.writestr("xl/worksheets/sheet9.xml", bytes(workbooks.MAX_UNPACKED_BYTES))
     with pytest.raises(simrap.StudyError, match="unpacks to more than the limit"):
         read(content.getvalue())
 

@@ -1,5 +1,6 @@
 """Splitting, against formulas that it knows nothing of."""
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from scipy import stats
@@ -54,9 +55,41 @@ def test_splitting_agrees_with_the_formulas_under_every_rule(design):
     assert agrees(result, simrap.evaluate(design, by="exact").unavailability)
 
 
-def test_splitting_says_that_it_may_miss_units_that_fall_due_together():
-    design = single(unit(3, WEARS, SKEWED, maintenance=Maintenance(age=1e4, duration=fixed(5))))
-    assert "cannot force maintenance" in simulated(design, 0.2, events=2_000_000).warnings[-1]
+@pytest.mark.parametrize("rules", [{"k": 1}, {"k": 2, "while_down": "suspend"}])
+def test_splitting_forces_units_to_fall_due_together(rules):
+    design = single(unit(2 + rules["k"], WEARS, SKEWED, maintenance=Maintenance(age=1e4, duration=fixed(5))), **rules)
+    result = simulated(design, 0.1, events=20_000_000)
+    assert (result.method, result.warnings) == ("splitting", ())
+    assert agrees(result, simrap.evaluate(design).unavailability)
+
+
+@pytest.mark.parametrize(
+    "ttr",
+    [
+        stats.invgauss(0.4, scale=20),
+        stats.invgauss(0.47, scale=20),
+        stats.binom(20, 0.4, loc=0.5),
+        stats.truncnorm(0, np.inf, 5, 4),
+    ],
+    ids=["invgauss", "invgauss 0.47", "binom", "truncnorm"],
+)
+def test_a_cold_pair_agrees_with_gavers_formula_whatever_scipy_does_in_the_tail(ttr, recwarn):
+    life = stats.weibull_min(1.5, scale=20_000)
+    grid = np.linspace(0, 2000, 400_001)
+    downtime = np.trapezoid(life.cdf(grid) * ttr.sf(grid), grid)
+    recwarn.clear()
+    result = simulated(single(unit(2, life, ttr), active=1, crews=1), 0.1)
+    assert agrees(result, downtime / (life.mean() + downtime))
+    assert (list(recwarn), result.warnings) == ([], ())
+
+
+def test_an_estimate_that_plain_simulation_rules_out_is_set_aside(monkeypatch):
+    monkeypatch.setattr(
+        "simrap.simulation.rare.forcing.Forcing._long_repairs", lambda self, notes, *_: np.full(len(notes), 1e4)
+    )
+    result = simulated(case("rare-cold-spares"), 0.2)
+    assert (result.method, result.unavailability) == ("plain", 0)
+    assert "cannot answer" in result.warnings[-1]
 
 
 @settings(max_examples=40)

@@ -55,22 +55,23 @@ class Vocabulary:
         return plain(header), (self._role(role), role)
 
     def column(self, index: int, header: str) -> Column | None:
-        if mapped := self._mapped.get(plain(header)):
+        if mapped := self._mapped.get(plain(header) or str(index + 1)):
             assert mapped[0] is not None
             role, unit = mapped[0]
-            units = (
-                unit for _, unit, bracketed in splits(header)[::-1] if bracketed or hours_in(unit) or per_hour_in(unit)
-            )
-            return None if role == IGNORE else Column(index, role, unit or next(units, ""), -1)
+            return None if role == IGNORE else Column(index, role, unit or unit_of(header), -1)
         found = self._read(header) if len(header) < 200 else None
         return None if found is None else Column(index, *found)
+
+    def is_ignored(self, name: str) -> bool:
+        """By the user."""
+        return self._mapped.get(plain(name), (None, ""))[1] == IGNORE
 
     def score(self, header: Sequence[str]) -> int:
         return len({column.role for column in map(self.column, range(len(header)), header) if column})
 
     def columns(self, header: Sequence[str]) -> dict[str, Column]:
         """The column of each role."""
-        present = list(map(plain, header))
+        present = [plain(name) or str(place) for place, name in enumerate(header, 1)]
         for name, (_, role) in list(self._mapped.items()):
             if name in present:
                 continue
@@ -82,9 +83,14 @@ class Vocabulary:
             if (first := chosen.setdefault(column.role, column)) is not column and first.rank == column.rank:
                 both = f"{quoted(header[first.index])} and {quoted(header[column.index])}"
                 raise StudyError(
-                    f"the columns {both} both give {column.role}; drop one, or give --column HEADER={IGNORE}"
+                    f"the columns {both} both give {column.role}; drop one, or give "
+                    f"--column {quoted(f'{header[column.index]}={IGNORE}')}"
                 )
         return chosen
+
+
+def unit_of(header: str) -> str:
+    return next((unit for _, unit, marked in splits(header)[::-1] if marked or hours_in(unit) or per_hour_in(unit)), "")
 
 
 def _spelt_out(header: str) -> str:

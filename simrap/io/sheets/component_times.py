@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 from simrap.io.sheets.columns import Column
 from simrap.io.sheets.grids import Row
-from simrap.io.sheets.table import Sheet, text_of
+from simrap.io.sheets.table import Sheet, is_quantity, text_of
 from simrap.model import Distribution, StudyError, distribution
 from simrap.model.distributions import KINDS
 from simrap.model.errors import at, quoted
@@ -16,13 +17,16 @@ MEANS = {"ttf": ("mttf", "mtbf", "failure rate", "fit", "fpmh"), "ttr": ("mttr",
 """The columns that can give each mean. In a row, the first that is filled counts."""
 RATES = ("failure rate", "fit", "fpmh", "repair rate")
 SHAPES, TIMES = ("shape", "sigma"), ("scale", "sd", "low", "mode", "high")
+_NOT_REPAIRED = ("nr", "n/r", "n r", "not repairable", "non repairable", "nonrepairable", "unrepairable", "replace")
+_LIKELIER_A_YEAR = 1e-3
 _SPELLINGS = {"exp": "exponential", "log normal": "lognormal", "constant": "fixed", "deterministic": "fixed"}
 
 
 class Times:
-    def __init__(self, sheet: Sheet, columns: Mapping[str, Column]) -> None:
-        self.sheet, self.columns = sheet, columns
+    def __init__(self, sheet: Sheet, columns: Mapping[str, Column], replacement: float | None) -> None:
+        self.sheet, self.columns, self.replacement = sheet, columns, replacement
         self.used: set[str] = set()
+        self._units_in_cells = cache(self._find_units_in_cells)
 
     def _filled(self, row: Row, role: str) -> bool:
         return role in self.columns and row[1][self.columns[role].index] != ""
@@ -37,6 +41,11 @@ class Times:
             raise StudyError(f"the unit {quoted(unit)} is not known; write one such as {examples}", (place,))
         return factor
 
+    def _find_units_in_cells(self, *columns: int) -> bool:
+        """Whether any of these cells names a unit other than hours."""
+        cells = ((row, column) for row in self.sheet.rows for column in columns if is_quantity(row[1][column]))
+        return any(hours_in(unit) != 1 for row, column in cells if (unit := self.sheet.quantity(row, column)[1]))
+
     def _factor(self, column: Column) -> float:
         if (factor := self._named_factor(column)) is not None:
             return factor
@@ -47,11 +56,43 @@ class Times:
         name = quoted(self.sheet.header[column.index])
         for other in (self.columns[role] for roles in MEANS.values() for role in roles if role in self.columns):
             in_hours = other.role in RATES and (self._named_factor(other) or 1) <= 1e-5
+            in_hours |= other.role in RATES and other.rank < 0  # the user has looked at the units
             if not in_hours and self._named_factor(other) not in (None, 1.0):
                 cause = f"there is no unit here, though {quoted(self.sheet.header[other.index])} is not in hours"
-                raise StudyError(f'{cause}; add one to the header, such as "(h)"', (f"column {name}",))
+                remedy = self.sheet.remedy(column.index, f"{column.role} ({'per ' * (column.role in RATES)}h)")
+                raise StudyError(f"{cause}; add one to the header, or give {remedy}", (f"column {name}",))
+        others = (self.columns[role].index for roles in MEANS.values() for role in roles if role in self.columns)
+        if self._units_in_cells(*others):
+            self.sheet.warn(f"Some times under {name} name no unit, though others do. They were read as hours.")
         self.sheet.note("Times that name no unit are read as hours, and such rates as per hour.")
         return 1.0
+
+    def _replacement(self, row: Row, column: Column) -> float:
+        if self.replacement is None:
+            raise StudyError(
+                f"{quoted(row[1][column.index])} stands where a number belongs. A unit that is not repaired is "
+                "replaced: write how long that takes, with any wait for it, or give the hours as --replacement 72",
+                self.sheet.place(row, column.index),
+            )
+        self.sheet.note(f"A unit that is not repaired is replaced in {self.replacement:g} hours.")
+        return self.replacement
+
+    def _rate(self, row: Row, column: Column) -> tuple[float, float | None]:
+        """The number, and the rate per hour in its unit if the cell has a say in that."""
+        value, unit = self.sheet.quantity(row, column.index)
+        if unit == "%":  # of the header's unit, which may say "%" itself
+            value, unit = value if "%" in column.unit else value / 100, ""
+        if unit and not per_hour_in(unit):
+            raise StudyError(
+                f"the unit {quoted(unit)} stands where a rate belongs", self.sheet.place(row, column.index)
+            )
+        if not (unit or column.unit) and column.role == "failure rate" and value > _LIKELIER_A_YEAR:
+            self.sheet.warn(
+                f"{quoted(self.sheet.header[column.index])} names no unit. It was read as per hour, so a unit fails "
+                f"within {1 / _LIKELIER_A_YEAR:,.0f} hours. If it is per year, give "
+                f"{self.sheet.remedy(column.index, 'failure rate (per year)')}."
+            )
+        return value, per_hour_in(unit) if unit else None
 
     def value(self, row: Row, role: str) -> float:
         """A time in hours, a rate as its mean time, or a bare shape."""
@@ -59,9 +100,9 @@ class Times:
         self.used.add(role)
         if role.partition(" ")[2] in SHAPES:
             return self.sheet.number(row, column.index)
-        value, hours = (
-            (self.sheet.number(row, column.index), None) if role in RATES else self.sheet.time(row, column.index)
-        )
+        if role == "mttr" and plain(text_of(row[1][column.index])) in _NOT_REPAIRED:
+            return self._replacement(row, column)
+        value, hours = self._rate(row, column) if role in RATES else self.sheet.time(row, column.index)
         if not value > 0 and (value or not role.endswith(("low", "mode"))):
             what = "a rate" if role in RATES else "a time"
             cause = f"{quoted(text_of(row[1][column.index]))} stands where {what} above zero belongs"

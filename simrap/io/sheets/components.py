@@ -1,5 +1,6 @@
 """A sheet with one row a component, as a `Study`."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from os import PathLike
@@ -8,8 +9,9 @@ from typing import Any
 
 from simrap.io.sheets.columns import Column, Vocabulary
 from simrap.io.sheets.component_times import MEANS, SHAPES, TIMES, Times
+from simrap.io.sheets.finding import read_sheet
 from simrap.io.sheets.grids import Row
-from simrap.io.sheets.table import Sheet, is_number, read_sheet, text_of
+from simrap.io.sheets.table import Sheet, is_number, is_total, text_of
 from simrap.model import Component, Maintenance, Study, StudyError, Subsystem, distribution
 from simrap.model.errors import at, in_file, quoted
 from simrap.model.study import MAX_SUBSYSTEMS
@@ -53,21 +55,37 @@ _NAMES = {
 _NAMES["ttf shape"] += ", weibull beta, beta"
 _NAMES["ttf scale"] += ", weibull eta, eta"
 _RESOURCES = ("weight", "mass", "volume", "area", "space", "power")
+_NOTES = re.compile(r"\b(note|comment|remark|source|reference|bemerkung)(s|en)?\b")
 _WORDS = {"yes": True, "true": True, "no": False, "false": False}
 
 
 def _name_column(sheet: Sheet, columns: Mapping[str, Column]) -> Column | None:
-    """The first other column in which every row has a text of its own."""
+    """The first other column in which every row has a short text of its own, unless it is one of notes."""
     for index in sorted(set(range(len(sheet.header))) - {column.index for column in columns.values()}):
         cells = [cells[index] for _, cells in sheet.rows]
-        if len(set(cells) - {""}) == len(cells) and not any(map(is_number, cells)):
+        is_notes = _NOTES.search(plain(sheet.header[index])) or sum(len(str(c).split()) for c in cells) > 5 * len(cells)
+        if len(set(cells) - {""}) == len(cells) and not any(map(is_number, cells)) and not is_notes:
             return Column(index, "component", "", 0)
     return None
 
 
+def _warn_of_counts(sheet: Sheet, columns: Mapping[str, Column], vocabulary: Vocabulary) -> None:
+    """A column of small whole numbers may be the count or the k that was not found."""
+    free = set(range(len(sheet.header))) - {column.index for column in columns.values()}
+    for index in sorted(free) if (missing := [role for role in ("count", "k") if role not in columns]) else ():
+        cells = [text_of(cells[index]) for _, cells in sheet.rows]
+        small = all(cell.isdecimal() and 0 < len(cell) < 3 and int(cell) for cell in cells) and set(cells) != {"1"}
+        is_numbering = len(cells) > 2 and cells == [str(n + 1) for n in range(len(cells))]
+        is_numbering |= plain(sheet.header[index]).endswith((" id", " no"))
+        if small and not is_numbering and not vocabulary.is_ignored(sheet.name(index)):
+            remedies = " or ".join(sheet.remedy(index, role) for role in missing)
+            sheet.warn(f"The column {quoted(sheet.name(index))} was not used. If it counts units, give {remedies}.")
+            return
+
+
 class _Reader:
-    def __init__(self, sheet: Sheet, columns: dict[str, Column]) -> None:
-        self.sheet, self.columns, self.times = sheet, columns, Times(sheet, columns)
+    def __init__(self, sheet: Sheet, columns: dict[str, Column], replacement: float | None) -> None:
+        self.sheet, self.columns, self.times = sheet, columns, Times(sheet, columns, replacement)
         found = {
             time: any(role in columns for role in (*roles, f"{time} scale", f"{time} high"))
             for time, roles in MEANS.items()
@@ -90,10 +108,6 @@ class _Reader:
     def number(self, row: Row, role: str) -> float:
         value = self.sheet.number(row, self.columns[role].index)
         return int(value) if value.is_integer() and abs(value) < 1e15 else value
-
-    def is_total(self, row: Row) -> bool:
-        named = plain(next(text_of(cell) for cell in row[1] if cell != "")) in ("total", "totals", "sum", "grand total")
-        return named or (str(row[1][0]).startswith("#") and not any(cell != "" for cell in row[1][1:]))
 
     def _maintenance(self, row: Row) -> dict[str, Maintenance]:
         """An age alone is not read: it may be that of a routine which takes no unit out of service."""
@@ -154,9 +168,10 @@ class _Reader:
         name = ""
         spellings: dict[str, str] = {}
         for row in self.sheet.rows:
-            if self.is_total(row):
-                self.sheet.note(f"Row {row[0]} is a total or a remark, and was not read.")
+            if is_total(row):
+                self.sheet.note(f"Row {row[0]} is a total, and was not read.")
                 continue
+            self.sheet.check(row, (column.index for column in self.columns.values()))
             if "subsystem" not in self.columns:
                 name = self.text(row, "component") or f"row {row[0]}"
             elif given := self.text(row, "subsystem"):
@@ -164,7 +179,7 @@ class _Reader:
                     " ".join(unicodedata.normalize("NFKC", given).casefold().rstrip(".").split()), given
                 )
                 if name != given:
-                    self.sheet.note(f"The subsystem {quoted(given)} is read as {quoted(name)}.")
+                    self.sheet.warn(f"The subsystem {quoted(given)} is read as {quoted(name)}.")
             elif name:
                 self.sheet.note("A row with no subsystem belongs to that of the row above.")
             else:
@@ -174,7 +189,12 @@ class _Reader:
 
 
 def read_components(
-    path: str | PathLike[str], resources: Iterable[str], mapping: Mapping[str, str] | None, decimal: str | None
+    path: str | PathLike[str],
+    resources: Iterable[str],
+    mapping: Mapping[str, str] | None,
+    decimal: str | None,
+    encoding: str | None,
+    replacement: float | None,
 ) -> Study:
     """`resources` are further headers to read as what a unit uses. `mapping` gives a role to other headers."""
     uses = {plain(name): name for name in (*_RESOURCES, *resources) if name != "cost"}
@@ -182,8 +202,8 @@ def read_components(
         vocabulary = Vocabulary(
             _NAMES | {f"uses.{name}": f"{header}, unit {header}" for header, name in uses.items()}, mapping
         )
-        sheet = read_sheet(Path(path), vocabulary.score, decimal)
-        reader = _Reader(sheet, vocabulary.columns(sheet.header))
+        sheet = read_sheet(Path(path), vocabulary.score, decimal, encoding)
+        reader = _Reader(sheet, vocabulary.columns(sheet.header), replacement)
         groups = reader.groups()
         if len(groups) > MAX_SUBSYSTEMS:
             raise StudyError(f"there are {len(groups):,} subsystems, above the limit of {MAX_SUBSYSTEMS:,}")
@@ -200,5 +220,12 @@ def read_components(
         ):
             if role not in reader.columns:
                 sheet.note(f"With no {role} column, {default}.")
+        _warn_of_counts(sheet, reader.columns, vocabulary)
         notes = sorted(sheet.notes, key=lambda note: not note.startswith("Columns"))
-        return Study(subsystems, name=Path(path).stem[:200].strip() or "Study", file=str(path), notes=tuple(notes))
+        return Study(
+            subsystems,
+            name=Path(path).stem[:200].strip() or "Study",
+            file=str(path),
+            notes=tuple(notes),
+            warnings=tuple(sheet.warnings),
+        )

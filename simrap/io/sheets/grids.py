@@ -1,11 +1,9 @@
-"""A file as grids of cells: one for each worksheet, or for each delimiter that its text might have."""
+"""Grids of cells, and a text as one grid for each delimiter that it might have."""
 
 import csv
 import io
 import re
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,14 +11,28 @@ from simrap.model import StudyError
 
 MAX_ROWS = 200_000
 MAX_COLUMNS = 1_000
-MAX_UNPACKED_BYTES = 50 * 2**20
 _MAX_CELLS = 20_000_000
 _DELIMITERS = ",;\t|"
+_END = "\uffff"
+_NUMBER = re.compile(r"[0-9][0-9.,:/ -]*")
+
+UNCOMPUTED = "(a formula with no stored value)"
 
 Cell = str | float
 """A spreadsheet knows its numbers; in text they are still to be read."""
 Row = tuple[int, list[Cell]]
 """Its number in the file, and its cells up to the last that is not empty."""
+
+
+class Shown(float):
+    """A number as a spreadsheet shows it, with the unit that its format adds: 98.5 and "%" for a stored 0.985."""
+
+    unit: str
+
+    def __new__(cls, value: float, unit: str) -> "Shown":
+        shown = super().__new__(cls, value)
+        shown.unit = unit
+        return shown
 
 
 @dataclass(frozen=True)
@@ -29,15 +41,20 @@ class Grid:
     """Those that are not empty."""
     delimiter: str | None = None
     worksheet: str | None = None
+    hidden_rows: Set[int] = frozenset()
+    hidden_columns: Set[int] = frozenset()
+    """Rows by their numbers and columns from 0. They are known once the first row has been read."""
 
 
 def _cell(value: Any) -> Cell:
+    if type(value) is str:
+        return value.strip().strip("\ufeff\u200b\x1a")
     if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
-        return float(value)
-    return "" if value is None else str(value).strip().strip("\ufeff\u200b\x1a")
+        return value if isinstance(value, float) else float(value)
+    return "" if value is None else str(value)
 
 
-def _rows(numbered: Iterable[tuple[int, Sequence[Any]]]) -> Iterator[Row]:
+def checked_rows(numbered: Iterable[tuple[int, Sequence[Any]]]) -> Iterator[Row]:
     rows = cells = 0
     for number, raw in numbered:
         if (cells := cells + len(raw) + 1) > _MAX_CELLS:
@@ -55,10 +72,24 @@ def _rows(numbered: Iterable[tuple[int, Sequence[Any]]]) -> Iterator[Row]:
             yield number, row
 
 
+def _swallowed_rows(row: list[str], delimiter: str) -> bool:
+    """Whether a cell holds lines that look like rows, as it does between two stray quotes."""
+    lines = (line.split(delimiter) for cell in row if "\n" in cell for line in cell.split("\n")[1:])
+    return any(
+        len(cells) >= max(len(row), 2) and any(_NUMBER.fullmatch(cell.strip()) for cell in cells) for cells in lines
+    )
+
+
 def _delimited(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    number = 0
+    reader, number, lines = csv.reader(io.StringIO(f"{text}\n{_END}"), delimiter=delimiter, skipinitialspace=True), 0, 0
     try:
-        for number, row in enumerate(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 1):
+        for number, row in enumerate(reader, 1):
+            if row == [_END]:
+                return
+            if reader.line_num > lines + 1 and (row[-1].endswith(_END) or _swallowed_rows(row, delimiter)):
+                cause = "a quote opens here and is not closed, so it would swallow the rows below; close or remove it"
+                raise StudyError(cause, (f"row {number}",))
+            lines = reader.line_num
             yield number, row
     except csv.Error as error:
         raise StudyError(f"{error}; is a quote left open?", (f"row {number + 1}",)) from None
@@ -69,33 +100,4 @@ def text_grids(text: str) -> list[Grid]:
         raise StudyError(f"there are more than {MAX_ROWS:,} rows, the limit")
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     delimiters = declared[1] if declared else [mark for mark in _DELIMITERS if mark in text or mark in ",\t"]
-    return [Grid(_rows(_delimited(text, mark)), delimiter=mark) for mark in delimiters]
-
-
-def _unreadable(error: Exception) -> StudyError:
-    return StudyError(f"this cannot be read as an XLSX workbook ({str(error)[:100]}); save it as XLSX or CSV")
-
-
-def _worksheet(sheet: Any) -> Iterator[tuple[int, Sequence[Any]]]:
-    try:
-        sheet.reset_dimensions()  # the size that a file declares may be wrong
-        yield from enumerate(sheet.iter_rows(values_only=True), 1)
-    except Exception as error:  # openpyxl passes on whatever its parsers raise
-        raise _unreadable(error) from None
-
-
-def workbook_grids(content: bytes) -> list[Grid]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:  # zipfile never unpacks more than an entry declares
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise StudyError(f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MiB")
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-        sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    except StudyError:
-        raise
-    except Exception as error:
-        raise _unreadable(error) from None
-    return [Grid(_rows(_worksheet(sheet)), worksheet=sheet.title) for sheet in sheets]
+    return [Grid(checked_rows(_delimited(text, mark)), delimiter=mark) for mark in delimiters]

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simrap.io.sheets.columns import Vocabulary
-from simrap.io.sheets.table import read_sheet, text_of
+from simrap.io.sheets.finding import read_sheet
+from simrap.io.sheets.table import text_of
 from simrap.model import Study, StudyError, checks
 from simrap.model.distributions.base import Floats
 from simrap.model.errors import at, in_file, quoted, suggestion

@@ -1,39 +1,61 @@
-"""The one table in a file: finding its header, and reading its cells."""
+"""A table with a header, and the reading of its cells."""
 
-import itertools
 import re
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from pathlib import Path
 
-from simrap.io.sheets.grids import Cell, Grid, Row, text_grids, workbook_grids
-from simrap.io.sheets.numbers import MARKS, marks_shown, readings
-from simrap.io.text import NOT_UNICODE, decode, is_unicode, read_bytes
+from simrap.io.sheets.grids import UNCOMPUTED, Cell, Grid, Row, Shown
+from simrap.io.sheets.numbers import marks_shown, readings
 from simrap.model import StudyError
 from simrap.model.errors import quoted
-from simrap.model.units import hours_in, per_hour_in
+from simrap.model.units import hours_in, per_hour_in, plain
 
-SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-_HEADER_WITHIN = 50
 _CURRENCY = re.compile(r"^(?:[$€£¥₹]|USD|EUR|GBP|CHF)\s*|\s*(?:[$€£¥₹]|USD|EUR|GBP|CHF)$")
-
-Score = Callable[[list[str]], int]
-"""How many of these cells are headers that the reader knows."""
+_ERROR = re.compile(r"#(?:N/A|NV|NULL!|DIV/0!|VALUE!|WERT!|REF!|BEZUG!|NAME\?|NUM!|ZAHL!|SPILL!|CALC!|#{2,})")
+_QUANTITY = re.compile(r"([^A-Za-z%/]{0,40}\d(?:[eE][+-]?\d+)?)\s*([A-Za-z%/].{0,30}?)\.?")
+_CLOCK = re.compile(r"(?:(\d+) ?d(?:ays?)?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_TOTALS = {"total", "totals", "sum", "grand total", "subtotal", "sub total", "average", "mean", "summe", "gesamt"}
 
 
 def text_of(cell: Cell) -> str:
     """The apostrophe with which a spreadsheet, or simrap, marks text is taken off."""
-    return re.sub(r"^'(?= *[=+\-@\t\r'])", "", cell) if isinstance(cell, str) else f"{cell:.15g}"
+    if not isinstance(cell, str):
+        return f"{cell:.15g}"
+    return re.sub(r"^'(?= *[=+\-@\t\r'])", "", cell) if cell.startswith("'") else cell
 
 
 def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or bool(readings(cell))
 
 
+def _split(text: str) -> tuple[str, str] | None:
+    """A number and a known unit, as in "2 days" or "5 %"."""
+    parts = _QUANTITY.fullmatch(text)
+    is_known = parts and (parts[2] == "%" or hours_in(parts[2]) or per_hour_in(parts[2])) and readings(parts[1])
+    return (parts[1], parts[2]) if parts and is_known else None
+
+
+def _bare(cell: Cell) -> Cell:
+    return parts[0] if isinstance(cell, str) and not cell[-1:].isdecimal() and (parts := _split(cell)) else cell
+
+
+def is_quantity(cell: Cell) -> bool:
+    return is_number(cell) or bool(_split(str(cell)) or _CLOCK.fullmatch(str(cell)))
+
+
+def is_error(cell: Cell) -> bool:
+    return cell == UNCOMPUTED or (isinstance(cell, str) and cell[:1] == "#" and bool(_ERROR.fullmatch(cell)))
+
+
+def is_total(row: Row) -> bool:
+    """By the first text in it."""
+    first = next((cell for cell in row[1] if cell != ""), "")
+    return isinstance(first, str) and first[:1].isalpha() and (plain(first) in _TOTALS or first.endswith(" Total"))
+
+
 class Sheet:
-    def __init__(self, header: list[str], rows: list[Row], delimiter: str | None, decimal: str | None) -> None:
-        self.header, self.delimiter, self.decimal = header, delimiter, decimal
+    def __init__(self, header: list[str], rows: list[Row], grid: Grid, decimal: str | None) -> None:
+        self.header, self.grid, self.decimal = header, grid, decimal
         self.rows = [(number, [*cells, *[""] * (len(header) - len(cells))]) for number, cells in rows]
         self.notes: dict[str, None] = {}
         self.warnings: dict[str, None] = {}
@@ -51,16 +73,16 @@ class Sheet:
 
     @cached_property
     def _marks_anywhere(self) -> set[str]:
-        return marks_shown(cell for _, cells in self.rows for cell in cells)
+        return marks_shown(_bare(cell) for _, cells in self.rows for cell in cells)
 
     def _mark(self, row: Row, column: int, found: dict[str, float]) -> str:
         """For a number such as 1,200: as the column has it, else as the file has it, else by the kind of file."""
         if column not in self._marks:
-            self._marks[column] = marks_shown(cells[column] for _, cells in self.rows)
+            self._marks[column] = marks_shown(_bare(cells[column]) for _, cells in self.rows)
         shown, text = self._marks[column] or self._marks_anywhere, str(row[1][column])
         if len(shown) == 1:
             return next(iter(shown))
-        if not shown and self.delimiter == "," and "," not in text:
+        if not shown and self.grid.delimiter == "," and "," not in text:
             return "."
         cause = f"{quoted(text)} may be {found['.']:.15g} or {found[',']:.15g}, and the file does not show which"
         raise StudyError(f"{cause}; give --decimal . or --decimal ,", self.place(row, column))
@@ -68,7 +90,10 @@ class Sheet:
     def number(self, row: Row, column: int, text: str | None = None) -> float:
         """The cell as a number; or `text`, where that is the part of the cell before its unit."""
         if isinstance(cell := row[1][column], float):
-            return cell
+            return float(f"{cell / 100:.15g}") if isinstance(cell, Shown) and cell.unit == "%" else float(cell)
+        if cell.isascii() and cell.isdecimal() and len(cell) < 99:
+            return float(cell)
+        self.check(row, [column])
         found = readings(_CURRENCY.sub("", cell.removeprefix("'") if text is None else text))
         if self.decimal:
             found = {mark: value for mark, value in found.items() if mark == self.decimal}
@@ -78,18 +103,52 @@ class Sheet:
             )
         return found[self._mark(row, column, found)] if len(set(found.values())) > 1 else next(iter(found.values()))
 
+    def quantity(self, row: Row, column: int) -> tuple[float, str]:
+        """A number, and the unit that the cell or its format names, if any."""
+        if isinstance(cell := row[1][column], Shown):
+            return float(cell), cell.unit
+        if isinstance(cell, str) and not readings(cell):
+            if parts := _split(cell):
+                return self.number(row, column, parts[0]), parts[1]
+            if clock := _CLOCK.fullmatch(cell):
+                days, hours, minutes, seconds = map(float, clock.groups("0"))
+                return 24 * days + hours + minutes / 60 + seconds / 3600, "h"
+        return self.number(row, column), ""
+
     def share(self, row: Row, column: int, *, percent: bool = False) -> float:
-        """A probability, which may be written with a per cent sign."""
-        if isinstance(cell := row[1][column], str) and cell.endswith("%"):
-            return float(f"{self.number(row, column, cell[:-1].strip()) / 100:.15g}")
-        return float(f"{self.number(row, column) / 100:.15g}") if percent else self.number(row, column)
+        """A probability. It is in per cent if the cell or else the header says so."""
+        value, unit = self.quantity(row, column)
+        if unit not in ("", "%"):
+            raise StudyError(f"the unit {quoted(unit)} stands where a share belongs", self.place(row, column))
+        return float(f"{value / 100:.15g}") if unit or percent else value
 
     def time(self, row: Row, column: int) -> tuple[float, float | None]:
         """A number, and the hours in its unit if the cell names one."""
-        parts = re.fullmatch(r"(.{0,40}\d)\s*([A-Za-z]+)\.?", str(row[1][column]))
-        if parts and (hours := hours_in(parts[2])) and readings(parts[1]):
-            return self.number(row, column, parts[1]), hours
-        return self.number(row, column), None
+        value, unit = self.quantity(row, column)
+        if unit and not hours_in(unit):
+            raise StudyError(f"the unit {quoted(unit)} stands where a time belongs", self.place(row, column))
+        return value, hours_in(unit) if unit else None
+
+    def check(self, row: Row, columns: Iterable[int]) -> None:
+        """Refuse what a spreadsheet could not compute."""
+        for column in columns:
+            if (cell := row[1][column]) == UNCOMPUTED:
+                cause = "this formula has no stored value; open the workbook in a spreadsheet program, and save it"
+                raise StudyError(cause, self.place(row, column))
+            if is_error(cell):
+                raise StudyError(f"the cell holds the error {cell}; mend it", self.place(row, column))
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether most of its filled cells hold numbers, by a sample."""
+        cells = [cells[column] for _, cells in self.rows[:: len(self.rows) // 500 + 1] if cells[column] != ""]
+        return 2 * sum(map(is_quantity, cells)) > len(cells)
+
+    def name(self, column: int) -> str:
+        """By which --column finds it."""
+        return self.header[column] or str(column + 1)
+
+    def remedy(self, column: int, role: str) -> str:
+        return f"--column {quoted(f'{self.name(column)}={role}')}"
 
     def note_columns(self, used: Sequence[tuple[int, str]]) -> None:
         names = [quoted(name) if name else str(column + 1) for column, name in enumerate(self.header)]
@@ -97,77 +156,5 @@ class Sheet:
         unused = set(range(len(names))) - {column for column, _ in used}
         ignored = [names[c] for c in sorted(unused) if self.header[c] or any(cells[c] != "" for _, cells in self.rows)]
         self.note(f"Columns ignored: {', '.join(ignored) or 'none'}.")
-
-
-def _header_place(head: list[Row], score: Score) -> tuple[int, int]:
-    """The best score and its row. Where no header is known, the row above the first number."""
-    # A row of data can hold a word such as "failed" or "running", so a number counts against a row.
-    scores = [max(score(list(map(text_of, cells))) - any(map(is_number, cells)), 0) for _, cells in head]
-    if any(scores):
-        return max(scores), scores.index(max(scores))
-    return 0, next((place for place, (_, cells) in enumerate(head) if any(map(is_number, cells))), 1) - 1
-
-
-def _merit(head: list[Row], score: Score) -> tuple[float, ...]:
-    """Known headers; then rows that fit under the header; then numbers in them."""
-    known, place = _header_place(head, score)
-    body = [cells for _, cells in head[place + 1 :]]
-    width = len(head[place][1]) if head and place >= 0 else Counter(map(len, body or [[]])).most_common(1)[0][0]
-    numbers = sum(any(map(is_number, cells)) for cells in body)
-    return known, sum(len(cells) <= width for cells in body) / max(len(body), 1), numbers, -width
-
-
-def _grids(content: bytes) -> list[Grid]:
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise StudyError("this is an old or a password-protected Excel file; save it as XLSX or CSV")
-    return workbook_grids(content) if content.startswith(b"PK\x03\x04") else text_grids(decode(content))
-
-
-def _is_unit_row(cells: list[Cell]) -> bool:
-    units = [cell.strip("()[]") for cell in cells if isinstance(cell, str)]
-    named = any(hours_in(unit) or per_hour_in(unit) for unit in units) or set(cells) <= {"", "-"}
-    return named and not any(map(is_number, cells))
-
-
-def _with_unit(name: str, unit: Cell) -> str:
-    """A unit from the row below the header, unless the header ends in it already."""
-    unit = str(unit).strip("()[]")
-    return (
-        name
-        if unit in ("", "-") or unit.casefold() == name.casefold().rstrip(")]").rpartition("(")[2].rpartition("[")[2]
-        else f"{name} ({unit})"
-    )
-
-
-def read_sheet(path: Path, score: Score, decimal: str | None = None, encoding: str | None = None) -> Sheet:
-    if decimal is not None and decimal not in tuple(MARKS):
-        raise StudyError(f'decimal must be "." or ",", not {quoted(decimal)}')
-    grids = _grids(content := read_bytes(path))
-    heads = [list(itertools.islice(grid.rows, _HEADER_WITHIN)) for grid in grids]
-    if not any(heads):
-        raise StudyError("the file is empty")
-    merits = [_merit(head, score) if head else (-1,) for head in heads]
-    grid, head = grids[best := merits.index(max(merits))], heads[best]
-    place = _header_place(head, score)[1]
-    rows = [*head[place + 1 :], *grid.rows]
-    header = [text_of(cell) for cell in head[place][1]] if place >= 0 else [""] * max(len(cells) for _, cells in rows)
-    if rows and _is_unit_row(rows[0][1]):
-        units = [*rows.pop(0)[1], *[""] * len(header)]
-        header = list(map(_with_unit, header, units))
-    if not rows:
-        raise StudyError("there is no row below the header")
-    for number, cells in rows if grid.delimiter else ():
-        if len(cells) > len(header):
-            cause = (
-                f"there are {len(cells)} cells under {len(header)} headers; a cell that holds {quoted(grid.delimiter)}"
-            )
-            raise StudyError(f"{cause} needs quotes, and every column a header", (f"row {number}",))
-    width = max(len(cells) for _, cells in rows)
-    sheet = Sheet([*header, *[""] * (width - len(header))], rows, grid.delimiter, decimal)
-    if grid.worksheet and sum(map(bool, heads)) > 1:
-        sheet.note(f"The worksheet {quoted(grid.worksheet)} was read, and the others were not.")
-    if place > 0:
-        sheet.note(f"The header is in row {head[place][0]}; what stands above it was not read.")
-    if grid.delimiter and not is_unicode(content):
-        sheet.note(NOT_UNICODE)
-    return sheet
+        if hidden := [names[column] for column, _ in sorted(used) if column in self.grid.hidden_columns]:
+            self.warn(f"The hidden column(s) {', '.join(hidden)} were read. Delete what should not count.")

@@ -11,7 +11,7 @@ from simrap.model.distributions.exponential import Exponential
 from simrap.model.distributions.gamma import Gamma
 from simrap.model.distributions.lognormal import Lognormal
 from simrap.model.distributions.normal import Normal
-from simrap.model.distributions.scipy_law import SciPyLaw
+from simrap.model.distributions.scipy_law import OwnTable, SciPyLaw, Variable
 from simrap.model.distributions.weibull import Weibull
 from simrap.model.errors import StudyError, quoted, suggestion
 
@@ -63,11 +63,20 @@ def as_distribution(value: Any) -> Distribution:
     """Accept a distribution of this package, a table as in a study file, or a frozen SciPy distribution."""
     if isinstance(value, Distribution):
         return value
+    if isinstance(value, OwnTable) and value["dist"].startswith("own."):
+        try:
+            value = value.family(**{key: checks.number(key, inner) for key, inner in value.items() if key != "dist"})
+        except TypeError:
+            raise StudyError(f"this distribution does not take the parameters {', '.join(list(value)[1:])}") from None
     if isinstance(value, Mapping):
         parameters = dict(value)
         if "dist" not in parameters:
             raise StudyError(f'the key "dist" is missing. {suggestion("", [*KINDS, "scipy.<name>"])}')
         return distribution(checks.text("dist", parameters.pop("dist")), **parameters)
+    if hasattr(value, "icdf"):
+        value = Variable(value)
+    elif hasattr(value, "freeze") and not value.shapes:  # such as a histogram's
+        value = value.freeze()
     if hasattr(value, "dist") and hasattr(value, "rvs"):
         return _with_a_mean(SciPyLaw(value))
     raise StudyError(f'expected a distribution such as {{ dist = "fixed", value = 8 }}, not {quoted(value)}')

@@ -49,10 +49,13 @@ class Distribution(ABC):
 
     def moment(self, order: int) -> float:
         """E[X ** order]; infinite where it does not exist or overflows."""
-        try:
-            return self._moment(order)
-        except OverflowError:
-            return math.inf
+        known = self.__dict__.setdefault("_moments", {})  # SciPy integrates for some
+        if order not in known:
+            try:
+                known[order] = self._moment(order)
+            except OverflowError:
+                known[order] = math.inf
+        return known[order]
 
     @cached_property
     def mean(self) -> float:

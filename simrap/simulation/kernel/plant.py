@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from simrap import stopping
 from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import Seed
@@ -79,6 +80,7 @@ class FastPlant:
 
     def refill(self) -> None:
         """Draw the next block of each stream that has run dry."""
+        stopping.check()
         for index in self.state.dry[: self._dry_streams[0]].tolist():
             stream, start, space = self._blocks[index]
             self._cursor[index], self._end[index] = start, start + (size := stream.fill(space))

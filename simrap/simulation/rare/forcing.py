@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simrap.model import Distribution, Study
+from simrap.model import Component, Distribution, Study
 from simrap.model.distributions.base import Floats
 from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
 from simrap.simulation.rare.hazard import age_at, cumulative_hazard
@@ -31,9 +31,18 @@ def _evened(weight: Floats, marks: NDArray[Any]) -> Floats:
     return weight / totals[marks] / np.count_nonzero(totals)
 
 
+def _due_rate(component: Component) -> float:
+    """Units that reach the age of maintenance, for each unit of time that units spend in the second half before it."""
+    if not component.is_maintained:
+        return 0.0
+    nodes, weights = np.polynomial.legendre.leggauss(32)
+    life, age = component.times[0].law, component.maintenance_age
+    return float(life.sf(age) / max(life.sf(age * (3 + nodes) / 4) @ weights * age / 4, 1e-300))
+
+
 class Forcing:
     def __init__(self, design: Study, rng: np.random.Generator) -> None:
-        self.rng = rng
+        self.rng, self._forces_maintenance = rng, False
         self.types = [component for _, component in design.installed()]
         counts = [component.count or 0 for component in self.types]
         homes = [(i, subsystem) for i, subsystem in enumerate(design.subsystems) for _ in subsystem.installed]
@@ -46,6 +55,7 @@ class Forcing:
         self.crews = np.where(shared, design.system.crews or 0, [s.own_crews for _, s in homes])[self.kind]
         self.switch_failure = np.array([1 - subsystem.switch.success for _, subsystem in homes])[self.kind]
         self.maintenance_age = np.array([component.maintenance_age for component in self.types])[self.kind]
+        self.due_rate = np.array([_due_rate(component) for component in self.types])[self.kind]
         self.mark = rng.integers(0, 2**50, len(self.types))[self.kind]
         """Summed over the units out, these tell apart which types are out or switching."""
         self.shortest_life = min(component.times[0].mean for component in self.types)
@@ -58,8 +68,21 @@ class Forcing:
                 if life is not None and (where := (kind == j) & (notes["state"] == state)).any():
                     yield life, where
 
-    def rises(self, found: Findings) -> Floats:
-        """Expected rises in each sojourn: a column for each unit's failure, and one for the event that ended it."""
+    def _falling_due(self, notes: Notes, lengths: Floats) -> Floats:
+        """A short sojourn seldom holds the very age of maintenance. But a unit's phase is spread smoothly, so the time
+        that it spends in the second half of its cycle tells how often that happens."""
+        if not self.due_rate.any():
+            return np.zeros((len(notes), 1))
+        then = notes["age"] + notes["is_ageing"] * lengths
+        late = np.maximum(then - np.maximum(notes["age"], self.maintenance_age / 2), 0.0)
+        return self.due_rate * late * (notes["state"] == RUNNING)
+
+    def rises(self, found: Findings, *, is_usual: bool) -> Floats:
+        """Expected rises in each sojourn: a column for each unit, and one for the event that ended it.
+
+        At the usual level, units fall due for maintenance often enough to be counted as they do.
+        """
+        self._forces_maintenance = not is_usual
         notes, sojourns = found.notes, found.sojourns
         expected = np.zeros((len(notes), len(self.kind) + 1))
         age = notes["age"]
@@ -68,7 +91,9 @@ class Forcing:
             expected[:, :-1][where] = cumulative_hazard(life, then[where]) - cumulative_hazard(life, age[where])
         ender = notes[np.arange(len(notes)), sojourns["ender"]]
         failed_switch = (ender["state"] == SWITCHING) * self.switch_failure[sojourns["ender"]]
-        expected[:, -1] = failed_switch + ((ender["state"] == RUNNING) & ender["needs_maintenance"])
+        expected[:, -1] = failed_switch + is_usual * ((ender["state"] == RUNNING) & ender["needs_maintenance"])
+        if not is_usual:
+            expected[:, :-1] += self._falling_due(notes, sojourns["length"][:, None])
         return np.maximum(expected, 0.0) * sojourns["weight"][:, None]
 
     def _select(self, found: Findings, rises: Floats, count: int) -> tuple[Places, Places, Floats]:
@@ -115,7 +140,12 @@ class Forcing:
         fails = columns < len(self.kind)
         units = np.where(fails, columns, sojourns["ender"])
         rising, elapsed = notes[trials, units], sojourns["length"].copy()
-        for life, where in self._lives(rising, np.where(fails, self.kind[units], -1)):
+        is_due = np.zeros(count, bool)
+        if self._forces_maintenance and self.due_rate.any():
+            due = self._falling_due(notes, elapsed[:, None])[trials, units] * sojourns["weight"]
+            is_due = fails & (self.rng.random(count) * rises[rows, columns] < due)
+            elapsed[is_due] *= self.rng.random(is_due.sum())
+        for life, where in self._lives(rising, np.where(fails & ~is_due, self.kind[units], -1)):
             age = rising["age"][where]
             before, after = cumulative_hazard(life, age), cumulative_hazard(life, age + elapsed[where])
             failure = age_at(life, before + self.rng.random(len(age)) * (after - before))
@@ -132,7 +162,7 @@ class Forcing:
         notes["needs_maintenance"][running] = (notes["left"] > to_maintenance)[running]
         notes["left"] = np.maximum(np.where(running, np.minimum(notes["left"], to_maintenance), notes["left"]), 1e-300)
 
-        maintained = ~fails & (rising["state"] == RUNNING)
+        maintained = is_due | (~fails & (rising["state"] == RUNNING))
         notes["left"][trials, units], notes["switch_works"][trials, units] = 0.0, False
         notes["needs_maintenance"][trials, units], notes["next_repair"] = maintained, np.nan
         return Starts(notes, weights * self._long_repairs(notes, trials[~maintained], units[~maintained]))

@@ -70,18 +70,18 @@ def _measured(parts: list[_Part]) -> tuple[Measured, list[Measured], list[Measur
     return joined_in_series(wholes, freedom), [one for some in subsystems for one in some], list(wholes)
 
 
-def _warnings(parts: list[_Part]) -> list[str]:
-    overlaps = (
-        part.trials * min(component.maintenance.duration.mean / component.maintenance_age, 1) ** (s.units - s.k)
-        for part in parts
-        for s, component in part.design.installed()
-        if component.maintenance and component.is_maintained and component.maintenance.duration.mean
+def _warnings(design: Study) -> list[str]:
+    may_wait = (
+        component.is_maintained
+        and subsystem.running_units > 1
+        and (design.is_coupled or subsystem.own_crews < subsystem.most_out - 1)
+        for subsystem, component in design.installed()
     )
     warning = (
-        "Splitting forces failures but cannot force maintenance, and the run saw few units fall due while others were "
-        "out. The unavailability may be too low: ask for a finer --precision, or use --by exact where a formula holds."
+        "Splitting takes units to fall due for maintenance at random moments. Waiting for a crew can space them out, "
+        "so the unavailability may be somewhat too high."
     )
-    return [warning] if min(overlaps, default=math.inf) < 50 else []
+    return [warning] * any(may_wait)
 
 
 def split(run: Run, *, rough: bool = False) -> Outcome:
@@ -101,5 +101,5 @@ def split(run: Run, *, rough: bool = False) -> Outcome:
         their_events = sum(part.events for part, on in zip(parts, going_on, strict=True) if on)
         share = min(run.next_share(system), 0.9 * (run.budget - events) / their_events)
         if run.is_met_by(system) or share < 0.1:
-            return Outcome(system, subsystems, events, _warnings(parts))
+            return Outcome(system, subsystems, events, _warnings(run.design))
         wanted = [share * part.trials * on for part, on in zip(parts, going_on, strict=True)]

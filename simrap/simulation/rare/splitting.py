@@ -69,7 +69,7 @@ class Splitting:
         while True:
             by_level = np.array([found.downtime, found.outages, found.seen])
             totals += by_level[:, lowest : level + 1].sum(axis=1)
-            rises = forcing.rises(found) if level < surely_down else np.zeros(1)
+            rises = forcing.rises(found, is_usual=not lowest) if level < surely_down else np.zeros(1)
             if rises.sum() * spell <= NEGLIGIBLE * totals[0, -1]:
                 downtime, outages, seen = (totals + by_level[:, level + 1 :].sum(axis=1))[:, None]
                 length = np.array([[events], [time]], float)
