@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "campaigns": "campaign",
     "model": "Component Decision Doubt Economics Maintenance MetamodelSettings Search SimulationSettings Standby "
-    "Study StudyError Subsystem Switch System distribution",
+    "Study StudyError Subsystem Switch System distribution Block CommonCause Demand Stock Test",
     "results": "Evaluation Point RunResult",
     "decision.run": "run",
     "evaluation.evaluate": "evaluate",

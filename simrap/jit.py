@@ -66,7 +66,14 @@ def compiled_in_place(function: F) -> F:
     return _cached(function, _nrt=False)
 
 
+_INNER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
 def inlined(function: F) -> F:
     """A small step of a `compiled_in_place` function, merged into its caller so that the call is free."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(forceinline=True, error_model="numpy", **options)(function))
+    return cast(F, numba.njit(forceinline=True, **_INNER)(function))
+
+
+def called(function: F) -> F:
+    """A larger step, kept apart so that its callers compile quickly."""
+    return cast(F, numba.njit(**_INNER)(function))

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from simrap.campaigns.variants import Campaign
+from simrap.campaigns.variants import Campaign, with_files_read
 from simrap.io.toml import Document
 from simrap.model.component import MEAN_KEYS
 from simrap.model.paths import Steps, steps_of
@@ -32,7 +32,7 @@ def _marked(node: Any, steps: Steps, value: Any) -> Any:
 
 def keys_of(campaign: Campaign, study: Document, variants: Iterable[Mapping[str, Any]]) -> Iterator[str]:
     """For each variant, a digest of the study's content marked with its values as they were typed, and of the task."""
-    steps = {path: steps_of(campaign.study, path) for path in campaign.paths}
+    steps = {path: steps_of(campaign.study, path) for path in (*campaign.paths, "demand")}
     options, has_weights = dict(campaign.options), campaign.study.decision.is_given
     if study.get("decision") == {"weights": EQUAL_WEIGHTS}:  # these have always been left out
         study = {key: value for key, value in study.items() if key != "decision"}
@@ -40,6 +40,8 @@ def keys_of(campaign: Campaign, study: Document, variants: Iterable[Mapping[str,
         options.setdefault("rule", "auto")  # with no rule in its key, a stored result was chosen by TOPSIS
     for values in variants:
         content = study
-        for path, value in sorted(values.items(), key=lambda pair: len(steps[pair[0]])):
+        for path, value in sorted(
+            with_files_read(values, campaign.demands).items(), key=lambda pair: len(steps[pair[0]])
+        ):
             content = _marked(content, steps[path], value)
         yield digest(content, campaign.task, options)

@@ -1,15 +1,17 @@
 """From a campaign file to a checked `Campaign`, and the experiment whose runs its variants are."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from simrap.campaigns.experiment import Experiment, experiment_from
 from simrap.campaigns.schema import FORMAT, CampaignFile
-from simrap.campaigns.variants import MAX_VARIANTS, TASKS, Campaign
+from simrap.campaigns.variants import DEMAND_FILE, MAX_VARIANTS, TASKS, Campaign, with_files_read
 from simrap.evaluation.evaluate import WAYS
 from simrap.io.load import as_study, with_economics
+from simrap.io.sheets.demand import read_demand
 from simrap.io.toml import check_format, checked, flattened, read_toml
 from simrap.model import Study, StudyError, checks
 from simrap.model.distributions import Distribution, as_distribution
@@ -30,6 +32,7 @@ _CHECKS: dict[str, Any] = {
     "budget": checks.non_negative,
     "target": checks.fraction,
     "rule": lambda key, value: checks.one_of(key, value, RULES),
+    "best_only": checks.flag,
     "revalidate": checks.flag,
     "importance": checks.flag,
 }
@@ -58,10 +61,11 @@ def load_campaign(source: CampaignSource) -> tuple[Campaign, Experiment | None]:
         if "subsystem" in document:
             raise StudyError('this is a study. A campaign file names one, as study = "file.toml", beside a [sweep]')
         keys = checked(CampaignFile, document).given()
-        study = keys["study"]
+        study, folder, demand = keys["study"], file.parent if file else Path(), keys.get("demand")
         if not isinstance(study, Study | PathLike):
-            study = (file.parent if file else Path()) / checks.text("study", study)
-        study = as_study(study, **{key: keys.get(key) for key in ("seed", "precision", "events")})
+            study = folder / checks.text("study", study)
+        demand = folder / demand if isinstance(demand, str) else demand
+        study = as_study(study, demand=demand, **{key: keys.get(key) for key in ("seed", "precision", "events")})
         study = with_economics(study, *map(keys.get, ("downtime_cost", "years", "discount")))
         sample = keys.get("sample")
         with at("[sample]"):
@@ -89,7 +93,19 @@ def load_campaign(source: CampaignSource) -> tuple[Campaign, Experiment | None]:
             sweep=flattened(_as_in_a_file(keys.get("sweep") or {})),
             file=None if file is None else str(file),
         )
-    return campaign, experiment
+        return _with_demands(campaign, folder), experiment
+
+
+def _with_demands(campaign: Campaign, folder: Path) -> Campaign:
+    names = [*campaign.sweep.get(DEMAND_FILE, ()), *(one[DEMAND_FILE] for one in campaign.listed if DEMAND_FILE in one)]
+    if DEMAND_FILE in campaign.ranges or not all(isinstance(name, str) for name in names):
+        raise StudyError(f'{quoted(DEMAND_FILE)} takes paths in quotes, such as "load.csv"')
+    demands, study = {}, campaign.study
+    for name in dict.fromkeys(names):
+        demand, sheet = read_demand(folder / name)
+        demands[name] = {"levels": list(demand.levels)} | ({"shares": list(demand.shares)} if demand.shares else {})
+        study = replace(study, warnings=(*study.warnings, *sheet.warnings))
+    return replace(campaign, study=study, demands=demands) if names else campaign
 
 
 def check_variants(campaign: Campaign, progress: Progress) -> None:
@@ -100,7 +116,7 @@ def check_variants(campaign: Campaign, progress: Progress) -> None:
         for position in counted(range(campaign.size), progress, "Checking", campaign.size):
             values = campaign.values(position)
             try:
-                study = changed(campaign.study, values)
+                study = changed(campaign.study, with_files_read(values, campaign.demands))
                 if campaign.task == "evaluate":
                     study.check_design()
             except StudyError as error:

@@ -37,17 +37,24 @@ def _money_cells(design: Row) -> Row:
     return cells | _interval("life_cycle_cost", design["life_cycle_cost_interval"])
 
 
+def _production_cells(design: Row) -> Row:
+    if design.get("production_availability") is None:
+        return {}
+    cells = {key: design[key] for key in ("production_availability", "lost_production")}
+    return cells | _interval("lost_production", design["lost_production_interval"])
+
+
 def _evaluation_cells(result: Row) -> Row:
     cells = {key: result[key] for key in ("by", *_FIGURES[:2])}
     cells |= _interval("unavailability", result["unavailability_interval"])
     cells |= {key: result[key] for key in (*_FIGURES[2:], "cost", "events")}
-    return cells | _money_cells(result) | _flat("uses", result["uses"])
+    return cells | _production_cells(result) | _money_cells(result) | _flat("uses", result["uses"])
 
 
 def _point_cells(point: Row) -> Row:
     cells = {key: point[key] for key in ("by", "availability", "unavailability", "cost")}
     cells |= _interval("simulated_unavailability", (point["simulated"] or {}).get("unavailability_interval"))
-    cells |= _money_cells(point)
+    cells |= _production_cells(point) | _money_cells(point)
     return cells | _flat("uses", point["uses"]) | _flat("count", point["counts"]) | _flat("choice", point["choices"])
 
 
@@ -56,6 +63,10 @@ def _insight_cells(result: Row) -> Row:
     if horizon := result["horizon"]:
         cells |= {f"horizon.{key}": horizon[key] for key in ("mean", "chance_of_missing")}
         cells |= {f"horizon.percentile_{key}": horizon["percentiles"][key] for key in ("5", "50", "95")}
+        if output := horizon.get("production"):
+            cells |= {f"horizon.production.{key}": output[key] for key in ("p90", "p50", "p10", "chance_of_missing")}
+    for stock in result.get("stocks") or ():
+        cells |= {f"{key}.{stock['name']}": stock[key] for key in ("fill_rate", "mean_wait")}
     if doubt := result["doubt"]:
         cells |= _interval("doubt.unavailability", doubt["unavailability_interval"])
         if robust := doubt["robustness"]:

@@ -47,6 +47,9 @@ class CampaignFile(Table):
     budget: Number = None
     target: Number = None
     rule: SkipValidation[Literal["auto", "knee", "topsis"] | None] = None
+    best_only: SkipValidation[bool | None] = None
+    demand: SkipValidation[float | str | None] = None
+    """A number, or a sheet relative to this file, in place of the study's [demand]."""
     downtime_cost: Number = None
     years: Number = None
     discount: Number = None

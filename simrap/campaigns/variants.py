@@ -19,9 +19,21 @@ MAX_VARIANTS = 5_000_000
 MAX_PATHS = 200
 TASKS = {
     "evaluate": ("by", "engine", "importance"),
-    "run": ("method", "engine", "budget", "target", "rule", "revalidate"),
+    "run": ("method", "engine", "budget", "target", "rule", "best_only", "revalidate"),
 }
 """Each with the options that it takes."""
+
+
+DEMAND_FILE = "demand.file"
+
+
+def with_files_read(values: Mapping[str, Any], demands: Mapping[str, Mapping[str, Any]]) -> Mapping[str, Any]:
+    """A variant's values with a demand's levels in place of its file, so that results follow the content."""
+    if DEMAND_FILE not in values:
+        return values
+    return {path: value for path, value in values.items() if path != DEMAND_FILE} | {
+        "demand": demands[values[DEMAND_FILE]]
+    }
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -37,6 +49,8 @@ class Campaign:
     samples: int = 1
     sweep: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     file: str | None = None
+    demands: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """The content of each file that a variant names as its demand."""
 
     def __post_init__(self) -> None:
         takes = TASKS[checks.one_of("task", self.task, TASKS)]

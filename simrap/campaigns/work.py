@@ -16,7 +16,7 @@ from simrap.campaigns.keys import digest, keys_of
 from simrap.campaigns.plan import check_variants
 from simrap.campaigns.result import CampaignResult, CampaignTables, Row
 from simrap.campaigns.store import Record, Store, open_store
-from simrap.campaigns.variants import Campaign
+from simrap.campaigns.variants import Campaign, with_files_read
 from simrap.evaluation.evaluate import evaluate
 from simrap.io.study_writer import document_of
 from simrap.model import Study, StudyError
@@ -43,6 +43,7 @@ class _Work:
     study_digest: str
     task: str
     options: Mapping[str, Any]
+    demands: Mapping[str, Mapping[str, Any]]
 
     def _result(self, study: Study) -> dict[str, Any]:
         if self.task == "evaluate":
@@ -55,7 +56,7 @@ class _Work:
     def record(self, key: str, values: Mapping[str, Any], error: str | None = None) -> Record:
         began, study, result = time.perf_counter(), self.study, None
         try:
-            study = changed(study, values)
+            study = changed(study, with_files_read(values, self.demands))
             result = None if error else json.dumps(self._result(study))
         except Exception as trouble:  # whatever it is, the other variants go on
             error = str(trouble) if isinstance(trouble, StudyError) else f"{type(trouble).__name__}: {trouble}"
@@ -119,7 +120,11 @@ def completed(
     check_variants(campaign, progress)
     content = document_of(campaign.study)
     work = _Work(
-        replace(campaign.study, file=None, notes=(), warnings=()), digest(content), campaign.task, campaign.options
+        replace(campaign.study, file=None, notes=(), warnings=()),
+        digest(content),
+        campaign.task,
+        campaign.options,
+        campaign.demands,
     )
     with workers, open_store(folder) as store:
         store.begin(

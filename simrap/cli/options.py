@@ -30,13 +30,23 @@ def limits(given: list[str] | None) -> dict[str, float]:
         raise typer.BadParameter("write a name and a number, such as weight=500", param_hint="--limit") from None
 
 
-def load(path: Path, limit: list[str] | None, column: list[str] | None, **how: Any) -> "simrap.Study":
-    study: simrap.Study = simrap.load(path, limits=limits(limit), columns=pairs("--column", column), **how)
+def _level_or_file(given: str | None) -> float | str | None:
+    try:
+        return float(given) if given is not None else None
+    except ValueError:
+        return given
+
+
+def load(
+    path: Path, limit: list[str] | None, column: list[str] | None, demand: str | None = None, **how: Any
+) -> "simrap.Study":
+    how |= {"limits": limits(limit), "columns": pairs("--column", column), "demand": _level_or_file(demand)}
+    study: simrap.Study = simrap.load(path, **how)
     return study
 
 
 StudyPath = Annotated[
-    Path, typer.Argument(metavar="STUDY", help="A study file, or a CSV or XLSX sheet.", readable=False)
+    Path, typer.Argument(metavar="STUDY", help="A study file, a CSV or XLSX sheet, or a fault tree.", readable=False)
 ]
 Engine = Annotated[str, typer.Option(metavar="fast|simpy", help="Both give the same figures; fast is compiled.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Default: the study's, else 0.")]
@@ -57,6 +67,7 @@ Decimal = Annotated[str | None, typer.Option(metavar=".|,", help="A sheet's deci
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files go. Default: a folder in runs/.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on a Dask cluster: tcp://host:port.")]
+Demand = Annotated[str | None, typer.Option(metavar="N|FILE", help="What the plant must deliver, or a sheet of that.")]
 DowntimeCost = Annotated[float | None, typer.Option(metavar="COST", help="Of each hour, or other unit of time, down.")]
 Years = Annotated[float | None, typer.Option(metavar="N", help="The plant's life, for the life-cycle cost.")]
 Discount = Annotated[float | None, typer.Option(metavar="RATE", help="A year, such as 0.07. Default: 0.")]

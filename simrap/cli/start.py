@@ -19,9 +19,10 @@ def init(
         ),
     ] = None,
     sheet: Annotated[
-        Path | None, typer.Option("--from", metavar="SHEET", help="Write the study of this sheet.")
+        Path | None, typer.Option("--from", metavar="SHEET", help="Write the study of this sheet or fault tree.")
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The file to write, or - to print it.")] = None,
+    demand: options.Demand = None,
     downtime_cost: options.DowntimeCost = None,
     years: options.Years = None,
     discount: options.Discount = None,
@@ -49,10 +50,10 @@ def init(
         reading: dict[str, Any] = {"decimal": decimal, "encoding": encoding, "replacement": replacement}
         economics, study = (downtime_cost, years, discount), None
         if sheet:
-            study = with_economics(options.load(sheet, limit, column, **reading), *economics)
+            study = with_economics(options.load(sheet, limit, column, demand, **reading), *economics)
             notes = "".join(f"# {printable(note)}\n" for note in (*study.notes, *study.warnings))
-            files = {f"{sheet.stem}.toml": notes + study_writer.study_text(study)}
-        elif any(one is not None for one in (limit, column, *reading.values(), *economics)):
+            files = {f"{sheet.stem}.toml": notes + study_writer.study_text(study, out.parent if out else Path())}
+        elif any(one is not None for one in (limit, column, demand, *reading.values(), *economics)):
             raise typer.BadParameter("all options but --out go with --from")
         else:
             files = examples.example(example or "cooling-water")

@@ -23,6 +23,7 @@ def evaluate(
     contract: Annotated[
         float | None, typer.Option(metavar="AVAILABILITY", help="With a horizon: the chance that a year misses this.")
     ] = None,
+    demand: options.Demand = None,
     downtime_cost: options.DowntimeCost = None,
     years: options.Years = None,
     discount: options.Discount = None,
@@ -47,7 +48,7 @@ def evaluate(
         if out:
             out_folder(out, study.stem)
         result = simrap.evaluate(
-            options.load(study, limit, column, decimal=decimal, encoding=encoding, replacement=replacement),
+            options.load(study, limit, column, demand, decimal=decimal, encoding=encoding, replacement=replacement),
             by=by,
             engine=engine,
             seed=seed,
@@ -79,6 +80,10 @@ def run(
         float | None, typer.Option(metavar="AVAILABILITY", help="Recommend the cheapest design that reaches this.")
     ] = None,
     rule: Annotated[str, typer.Option(metavar="auto|knee|topsis", help="How to choose from the front.")] = "auto",
+    best_only: Annotated[
+        bool, typer.Option("--best-only", help="Prove the best design for a budget, and no front.")
+    ] = False,
+    demand: options.Demand = None,
     downtime_cost: options.DowntimeCost = None,
     years: options.Years = None,
     discount: options.Discount = None,
@@ -108,7 +113,7 @@ def run(
     simrap run pumps.toml --limit weight=450 --out runs/lighter
     """
     with working() as progress:
-        loaded = options.load(study, limit, column, decimal=decimal, encoding=encoding, replacement=replacement)
+        loaded = options.load(study, limit, column, demand, decimal=decimal, encoding=encoding, replacement=replacement)
         folder = out_folder(out, study.stem)
         result = simrap.run(
             loaded,
@@ -116,6 +121,7 @@ def run(
             budget=budget,
             target=target,
             rule=rule,
+            best_only=best_only,
             downtime_cost=downtime_cost,
             years=years,
             discount=discount,

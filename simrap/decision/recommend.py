@@ -20,13 +20,19 @@ from simrap.results.text import amount_text, availability_text
 def _columns(front: Sequence[Point], places: range) -> tuple[list[float], list[float]]:
     """Outlay, and the loss that a price of downtime is paid on."""
     scale = front[0].study.worth_of_a_rate or HOURS_A_YEAR
-    return [front[place].outlay for place in places], [scale * front[place].unavailability for place in places]
+    return [front[place].outlay for place in places], [scale * front[place].loss for place in places]
 
 
 def break_even(front: Sequence[Point], places: range) -> list[BestBuy]:
     return [
         BestBuy(
-            place=place, cost=point.cost, outlay=point.outlay, unavailability=point.unavailability, low=low, high=high
+            place=place,
+            cost=point.cost,
+            outlay=point.outlay,
+            unavailability=point.unavailability,
+            loss=point.loss,
+            low=low,
+            high=high,
         )
         for row, low, high in best_buys(*_columns(front, places))
         for place, point in [(places[row], front[places[row]])]
@@ -45,16 +51,23 @@ class Question:
     budget: float | None = None
     target: float | None = None
     rule: str = "auto"
+    best_only: bool = False
 
     def __post_init__(self) -> None:
         checks.one_of("rule", self.rule, RULES)
+        if checks.flag("best_only", self.best_only) and self.rule != "auto":
+            raise StudyError(f"the rule {self.rule} chooses from a front, and --best-only finds none; leave one out")
         if self.target is not None:
             checks.fraction("target", self.target)
         if self.budget is not None:
             checks.non_negative("budget", self.budget)
 
+    def needs_one(self, study: Study) -> bool:
+        """Whether the answer is the best design within the budget and the limits, so that no front is needed."""
+        return self.best_only and self.target is None and study.economics is None
+
     def space(self, study: Study) -> Space:
-        """The designs to search, if any meets the budget. Under `[economics]` the budget is one more limit."""
+        """The designs to search, if any meets the budget. Where no front of costs is asked for, it is a limit."""
         if self.budget is None:
             return feasible_space(study)
         limited = replace(
@@ -63,10 +76,11 @@ class Question:
         if study.economics:
             return feasible_space(limited)
         space = feasible_space(study)
-        if space.in_steps(self.budget) < (least := sum(int(option.prices[0, 0]) for option in cheapest_design(space))):
+        least = space.total([option.prices for option in cheapest_design(space)], space.first_picks)[0, 0]
+        if space.in_steps(self.budget) < least:
             cause = f"no design meets a budget of {self.budget:.15g}"
             raise StudyError(f"{cause}; the least that would do is {space.amount(least):.15g}")
-        return space
+        return Space(limited) if self.needs_one(study) else space
 
     def eligible(self, front: Sequence[Point]) -> range:
         """The places of the designs that meet the budget and the target."""
@@ -75,12 +89,12 @@ class Question:
         if self.target is None:
             return range(end)
         allowed = float(1 - decimal(self.target)) * (1 + 1e-12)
-        if (first := sum(point.unavailability > allowed for point in front)) < end:
+        if (first := sum(point.loss > allowed for point in front)) < end:
             return range(first, end)
         best, is_met = front[end - 1], first < len(front)
         within = " within the budget" * (is_met or bool(self.budget is not None and best.life_cycle))
         cause = f"no design found reaches the target of {self.target:.15g}{within}; "
-        cause += f"the best has {availability_text(best.availability, best.unavailability)}"
+        cause += f"the best has {availability_text(best.judged.availability, best.loss)}"
         raise StudyError(cause + (f". A budget of {front[first].cost:.15g} would do" if is_met else ""))
 
     def answer(self, front: Sequence[Point]) -> tuple[int, str]:
@@ -92,21 +106,23 @@ class Question:
             return places[0], f"the cheapest that reaches {self.target:.15g}"
         if self.rule == "auto" and self.budget is not None:
             return places[-1], f"the best for {amount_text(self.budget)}"
+        if self.best_only:
+            return places[-1], "the best within the limits"
         if self.rule == "knee" or (self.rule == "auto" and not study.decision.is_given):
             return places[knee(*_columns(front, places))], KNEE
         outlays, ups, downs = zip(
-            *((front[i].outlay, front[i].availability, front[i].unavailability) for i in places), strict=True
+            *((front[i].outlay, front[i].judged.availability, front[i].loss) for i in places), strict=True
         )
         return places[int(closeness(outlays, ups, study.decision.weights, downs).argmax())], TOPSIS
 
     def doubts(self, point: Point) -> list[str]:
-        study, interval, doubts = point.study, point.unavailability_interval, []
+        study, interval, doubts = point.study, point.judged.unavailability_interval, []
         if self.target is not None and point.by != "exact" and not (interval and interval.high <= 1 - self.target):
             doubts.append(
                 "Simulation cannot tell for sure that the recommended design reaches the target; a dearer one is safer."
             )
         costs = (c.repair_cost or c.yearly_cost or c.job_cost for s in study.subsystems for c in s.components)
-        if not study.economics and any(costs):
+        if not study.economics and (any(costs) or any(s.test and s.test.job_cost for s in study.subsystems)):
             doubts.append(
                 "The costs of repairs, jobs and years were left out. Give --years, or [economics], to count them."
             )

@@ -15,14 +15,13 @@ from simrap.model.distributions.base import Floats
 from simrap.model.figures import Figures, cautious, odds_ratio
 from simrap.model.prices import life_cycle, total_price
 from simrap.optimize.feasibility import feasible_space
-from simrap.optimize.shortlist import cost_of, front_of, value_of
 from simrap.parallel.progress import silent
 from simrap.parallel.workers import Workers
 from simrap.results import Point
 from simrap.results.outlook import Robustness
 from simrap.results.point import SAME_OUTLAY
-from simrap.search.exact_options import exact_shortlists
 from simrap.search.job import Job
+from simrap.search.proof import proven
 
 _RIVALS = 5
 _MOST_PROVEN = 200_000
@@ -34,20 +33,18 @@ def _proven_best(study: Study, outlay: float) -> float:
     limits = {} if study.economics else {"cost": min(outlay, study.limits.get("cost", outlay))}
     try:
         space = feasible_space(replace(study, limits={**study.limits, **limits}))
-        shortlists = exact_shortlists(Job(space, "fast", Workers(1), silent))
+        chosen = proven(Job(space, "fast", Workers(1), silent, best_only=not study.economics))
     except StudyError:
         return -math.inf
-    choice = front_of(space, shortlists)
-    affordable = cost_of(shortlists, choice) <= space.in_steps(outlay * (1 + SAME_OUTLAY))
-    return float(value_of(shortlists, choice)[affordable].max(initial=-math.inf))
+    return float(chosen.values[chosen.outlays <= space.in_steps(outlay * (1 + SAME_OUTLAY))].max(initial=-math.inf))
 
 
 def _fits(design: Study) -> bool:
-    return all(total_price(design.subsystems, name) <= limit for name, limit in design.limits.items())
+    return all(total_price(design, name) <= limit for name, limit in design.limits.items())
 
 
 def _outlay(design: Study, figures: Figures) -> float:
-    return found.ownership if (found := life_cycle(design, figures)) else total_price(design.subsystems, "cost")
+    return found.ownership if (found := life_cycle(design, figures)) else total_price(design, "cost")
 
 
 def robustness_of(front: Sequence[Point], place: int, is_proven: bool, appraiser: Appraiser) -> Robustness:
@@ -57,11 +54,16 @@ def robustness_of(front: Sequence[Point], place: int, is_proven: bool, appraiser
     def appraised(point: Point) -> tuple[Floats, Floats]:
         designs = list(map(point.design.under, samples))
         figures = appraiser.figures("Comparing under doubt", designs, study.simulation.precision or PRECISION)
-        values = np.where(list(map(_fits, designs)), [cautious(one).log_availability for one in figures], -np.inf)
+        values = np.where(
+            list(map(_fits, designs)),
+            [cautious(one).judged(study.counts_production).log_availability for one in figures],
+            -np.inf,
+        )
         return values, np.array(list(map(_outlay, designs, figures)))
 
     own, costs = appraised(front[place])
-    rivals = None if is_proven and len(samples) * len(front) <= _MOST_PROVEN else front[max(place - _RIVALS, 0) : place]
+    is_quick = is_proven and not study.may_be_coupled
+    rivals = None if is_quick and len(samples) * len(front) <= _MOST_PROVEN else front[max(place - _RIVALS, 0) : place]
     if rivals is None:
         tasks = [partial(_proven_best, study.under(one), float(cost)) for one, cost in zip(samples, costs, strict=True)]
         best = np.maximum(own, appraiser.map("Searching under doubt", tasks))

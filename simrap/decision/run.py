@@ -8,9 +8,11 @@ from os import PathLike
 from simrap.decision.recommend import Question, break_even, neighbours
 from simrap.decision.robustness import robustness_of
 from simrap.evaluation.appraiser import Appraiser
+from simrap.evaluation.causes import beta_check
+from simrap.evaluation.cautions import cautions
 from simrap.evaluation.evaluate import evaluate_design, from_estimate, with_insights
 from simrap.evaluation.importance import is_exact
-from simrap.io.load import Source, as_study, with_economics
+from simrap.io.load import Asked, Source, as_study, with_economics
 from simrap.model import StudyError, checks
 from simrap.model.errors import in_file
 from simrap.model.figures import cautious
@@ -19,9 +21,9 @@ from simrap.parallel.progress import Progress, silent
 from simrap.parallel.workers import Workers
 from simrap.results import Evaluation, Point, RunResult, Step
 from simrap.results.front import spread
-from simrap.search.exact_options import exact_front
 from simrap.search.job import Job
 from simrap.search.methods import search
+from simrap.search.proof import exact_front
 from simrap.search.revalidate import Revalidation, pareto, points_of
 from simrap.simulation.engines import ENGINES
 
@@ -38,6 +40,8 @@ def run(
     budget: float | None = None,
     target: float | None = None,
     rule: str = "auto",
+    best_only: bool = False,
+    demand: Asked = None,
     downtime_cost: float | None = None,
     years: float | None = None,
     discount: float | None = None,
@@ -53,10 +57,12 @@ def run(
     With a `downtime_cost`, `years` and `discount`, as under `[economics]`, the design of least life-cycle cost is
     recommended. Otherwise it is the cheapest that reaches a `target` availability, the best for a `budget`, or the knee
     of the front. `rule` asks for "knee" or "topsis" among the designs that meet the budget and the target.
+    `best_only` gives that one design and no front, which for a budget is far quicker to prove.
+    `demand` is a number or a file, and takes the place of `[demand]`.
     `responses` is a filled run sheet, which takes the place of the metamodel method's simulations, and
     `refine` closes that method's loop.
     """
-    study = with_economics(as_study(study, limits=limits, seed=seed), downtime_cost, years, discount)
+    study = with_economics(as_study(study, limits=limits, demand=demand, seed=seed), downtime_cost, years, discount)
     checks.one_of("engine", engine, ENGINES)
     if responses is not None and method not in (None, "auto", "metamodel"):
         raise StudyError(f"responses are for the metamodel method, not for {method}")
@@ -66,21 +72,39 @@ def run(
         raise StudyError(f"refine is for the metamodel method, not for {method}")
     method = "metamodel" if responses or refine else checks.one_of("method", method or study.search.method, METHODS)
     with Workers(workers, scheduler) as pool, in_file(study.file):
-        began, question = time.perf_counter(), Question(budget, target, rule)
+        began, question = time.perf_counter(), Question(budget, target, rule, best_only)
         extra_step = None if study.economics else budget
-        job = Job(question.space(study), engine, pool, progress, responses, extra_step, method == "simulation")
+        job = Job(
+            question.space(study),
+            engine,
+            pool,
+            progress,
+            responses,
+            extra_step,
+            method == "simulation",
+            question.needs_one(study),
+        )
         method, found = search(job, method)
         points = points_of(job, found)
         searched, events = time.perf_counter(), sum(job.events)
 
         checked = Revalidation(job, points if found.steps else pareto(points))
         front, best, reason = _decided(checked, question, validate, [points[step[-1]] for step in found.steps])
-        warnings = [*study.warnings, *found.warnings, *checked.warnings, *question.doubts(front[best])]
+        warnings = [
+            *study.warnings,
+            *cautions(study),
+            *found.warnings,
+            *checked.warnings,
+            *question.doubts(front[best]),
+        ]
         try:
             evaluation = _in_detail(checked, front, best, found.optimal, validate)
         except StudyError as error:  # the front is worth keeping all the same
             evaluation = None
             warnings.append(f"The recommended design could not be looked at in detail: {error}")
+        is_comparable = not (found.optimal or best_only) and all(point.by == "exact" for point in front)
+        if best_only:
+            front, best = [front[best]], 0
         return RunResult(
             study=study,
             method=method,
@@ -88,7 +112,7 @@ def run(
             front=tuple(front),
             recommended=front[best],
             recommended_by=reason,
-            break_even=tuple(break_even(front, question.eligible(front))),
+            break_even=() if best_only else tuple(break_even(front, question.eligible(front))),
             neighbours=tuple(neighbours(front, best)),
             engine=engine,
             seconds={"search": searched - began, "validation": time.perf_counter() - searched if validate else 0.0},
@@ -97,7 +121,7 @@ def run(
             metamodels=found.metamodels,
             evaluation=evaluation,
             warnings=tuple(warnings),
-            exact_front=exact_front(job) if not found.optimal and all(p.by == "exact" for p in front) else None,
+            exact_front=exact_front(job) if is_comparable else None,
         )
 
 
@@ -132,8 +156,8 @@ def _in_detail(
     else:
         return None
     appraiser = Appraiser("auto", job.engine, job.workers, job.progress)
-    importance = validate or all(is_exact(part) for _, part in design.independent_parts())
-    found = with_insights(found, appraiser, importance=importance)
+    found = with_insights(found, appraiser, importance=validate or is_exact(design))
+    found = replace(found, beta_check=beta_check(found, appraiser)) if validate else found
     if found.doubt:
         found = replace(found, doubt=replace(found.doubt, robustness=robustness_of(front, best, is_proven, appraiser)))
     return found

@@ -7,11 +7,15 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from simrap import exact
 from simrap.evaluation.appraiser import Appraiser
+from simrap.evaluation.causes import beta_check
+from simrap.evaluation.cautions import cautions
+from simrap.evaluation.cut_sets import cut_sets_of
 from simrap.evaluation.doubt import doubt_of
 from simrap.evaluation.importance import importance_of
-from simrap.io.load import Source, as_study, with_economics
-from simrap.model import Figures, Study, StudyError, checks
+from simrap.io.load import Asked, Source, as_study, with_economics
+from simrap.model import Figures, Interval, Study, StudyError, checks
 from simrap.model.errors import in_file
+from simrap.model.figures import StockFigures
 from simrap.model.prices import life_cycle, total_price
 from simrap.parallel.progress import Progress, counted, silent
 from simrap.parallel.workers import Workers
@@ -29,6 +33,10 @@ LOCKSTEP = (
     "Several units have only fixed or listed times. The formula takes them to be out of step with each other; started "
     "new together, as the simulation starts them, they may stay in step for ever. Compare with --by simulation."
 )
+NO_STEADY_STATE = (
+    "Under minimal repair this plant wears out for ever, and has no steady state. Its figures are means over the "
+    "horizon; importance, doubt and the life-cycle cost are left out."
+)
 
 
 def evaluate(
@@ -40,6 +48,7 @@ def evaluate(
     precision: float | None = None,
     events: int | None = None,
     importance: bool = False,
+    demand: Asked = None,
     horizon: float | None = None,
     contract: float | None = None,
     downtime_cost: float | None = None,
@@ -55,16 +64,38 @@ def evaluate(
     beside `precision` it is the budget. Arguments that are left out come from the study's `[simulation]`.
     `importance` adds where to spend next, and a `horizon` the first years, with the chance of missing a `contract`.
     `downtime_cost`, `years` and `discount` are those of `[economics]`, and add the life-cycle cost.
+    `demand` is a number or a file, and takes the place of `[demand]`.
     """
-    design = as_study(study, seed=seed, precision=precision, events=events, horizon=horizon, contract=contract)
+    design = as_study(
+        study, demand=demand, seed=seed, precision=precision, events=events, horizon=horizon, contract=contract
+    )
     design = with_economics(design, downtime_cost, years, discount)
     checks.one_of("by", by, WAYS)
     checks.one_of("engine", engine, ENGINES)
     if by == "auto" and events is not None and precision is None:
         by = "simulation"
     with Workers(workers, scheduler) as pool, in_file(design.file):
-        found = evaluate_design(design, by, engine, pool, progress)
-        return with_insights(found, Appraiser(by, engine, pool, progress), importance=importance)
+        appraiser = Appraiser(by, engine, pool, progress)
+        if design.simulation.horizon and by != "exact" and design.why_no_steady_state():
+            return _over_a_horizon(design, appraiser)
+        found = with_insights(evaluate_design(design, by, engine, pool, progress), appraiser, importance=importance)
+        return replace(found, beta_check=beta_check(found, appraiser)) if importance else found
+
+
+def _over_a_horizon(design: Study, appraiser: Appraiser) -> Evaluation:
+    """For a plant that has no steady state."""
+    from simrap.evaluation.horizon import horizon_of
+
+    def shares(mean: float, interval: Interval) -> Figures:
+        down = Interval(1 - interval.high, 1 - interval.low)
+        return Figures(availability=mean, unavailability=1 - mean, unavailability_interval=down)
+
+    design.check_design()
+    horizon, bare = horizon_of(design, appraiser), replace(design, economics=None)
+    output = shares(horizon.production.mean, horizon.production.mean_interval) if horizon.production else None
+    system = replace(shares(horizon.mean, horizon.mean_interval), production=output)
+    how = {"by": "simulation", "method": "the mean over the horizon", "engine": appraiser.engine}
+    return _evaluation(bare, system, [], [], [NO_STEADY_STATE], horizon=horizon, **how)
 
 
 def with_insights(found: Evaluation, appraiser: Appraiser, *, importance: bool) -> Evaluation:
@@ -80,18 +111,28 @@ def with_insights(found: Evaluation, appraiser: Appraiser, *, importance: bool) 
 
 def evaluate_design(design: Study, by: str, engine: str, workers: Workers, progress: Progress = silent) -> Evaluation:
     design.check_design()
+    if error := design.why_no_steady_state():
+        raise error
     answer = None if by == "simulation" else exact.attempt(design)
     if isinstance(answer, exact.Solution):
         return _by_formula(design, answer)
+    if answer and any(component.availability is not None for _, component in design.installed()):
+        raise StudyError(f"{answer.cause}, and a fixed availability leaves nothing to simulate", answer.place)
     if answer and by == "exact":
         raise StudyError(f"{answer.cause}; use --by simulation", answer.place)
     return _by_simulation(design, engine, workers, progress)
 
 
 def _evaluation(
-    design: Study, system: Figures, parts: Iterable[tuple[Figures, str]], warnings: Sequence[str], **how: Any
+    design: Study,
+    system: Figures,
+    parts: Sequence[Figures],
+    methods: Sequence[str],
+    warnings: Sequence[str],
+    **how: Any,
 ) -> Evaluation:
-    amounts = {name: total_price(design.subsystems, name) for name in ("cost", *design.resources)}
+    """`parts` and `methods` are those of every copy. The first copy stands for all."""
+    amounts = {name: total_price(design, name) for name in ("cost", *design.resources)}
     over = [
         f"The design takes {amounts[name]:g} of {name}, above the limit of {limit:g}."
         for name, limit in design.limits.items()
@@ -99,18 +140,29 @@ def _evaluation(
     ]
     subsystems = tuple(
         SubsystemFigures(name=subsystem.name, method=method, **vars(figures))
-        for subsystem, (figures, method) in zip(design.subsystems, parts, strict=True)
+        for subsystem, figures, method in zip(design.subsystems, parts, methods, strict=False)
     )
     cost = amounts.pop("cost")
-    uses, warnings = checks.Amounts(amounts), (*design.warnings, *warnings, *over)
+    uses, warnings = checks.Amounts(amounts), (*design.warnings, *cautions(design), *warnings, *over)
+    if design.stocks:
+        drawn = {stock.name: stock for stock in system.stocks}
+        stocks = (drawn.get(stock.name, StockFigures(stock.name, None, None)) for stock in design.stocks)
+        system = replace(system, stocks=tuple(stocks))
     how |= {"cost": cost, "uses": uses, "life_cycle": life_cycle(design, system)}
     return Evaluation(design=design, **vars(system), subsystems=subsystems, warnings=warnings, **how)
 
 
 def _by_formula(design: Study, solution: exact.Solution) -> Evaluation:
-    parts = zip(solution.subsystems, solution.formulas, strict=True)
-    method = "; ".join(dict.fromkeys(solution.formulas))
-    return _evaluation(design, solution.system, parts, [LOCKSTEP] * design.runs_in_lockstep, by="exact", method=method)
+    return _evaluation(
+        design,
+        solution.system,
+        solution.subsystems,
+        solution.formulas,
+        [LOCKSTEP] * design.runs_in_lockstep,
+        by="exact",
+        method="; ".join(dict.fromkeys(solution.formulas)),
+        cut_sets=cut_sets_of(design, solution.subsystems, solution.all_down),
+    )
 
 
 def _by_simulation(design: Study, engine: str, workers: Workers, progress: Progress) -> Evaluation:
@@ -127,7 +179,8 @@ def from_estimate(design: Study, found: "Estimate", engine: str) -> Evaluation:
     return _evaluation(
         design,
         found.system,
-        ((figures, found.method) for figures in found.subsystems),
+        found.subsystems,
+        [found.method] * len(found.subsystems),
         found.warnings,
         by="simulation",
         method=found.method,
@@ -136,4 +189,5 @@ def from_estimate(design: Study, found: "Estimate", engine: str) -> Evaluation:
         precision=found.precision if math.isfinite(found.precision) else None,
         stopped_by=found.stopped_by,
         engine=engine,
+        cut_sets=cut_sets_of(design, found.subsystems),
     )

@@ -1,6 +1,7 @@
 """A new plant over a finite horizon: availability against time, and the spread of one period's availability."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +13,12 @@ from simrap.model.distributions.base import Floats
 from simrap.model.errors import at
 from simrap.model.seed import MISSIONS, Seed
 from simrap.model.units import year_in
-from simrap.results.outlook import Horizon
+from simrap.results.outlook import Horizon, Output
+from simrap.simulation.hazard import cumulative_hazard
 from simrap.simulation.intervals import ENOUGH_OUTAGES, TAIL, long_outage, skewed_t_margins
 from simrap.simulation.missions import Missions
 from simrap.simulation.run_length import event_rate
+from simrap.structure.gauge import least_losses
 
 MAX_EVENTS = 10**10
 MAX_READINGS = 20_000_000
@@ -38,13 +41,23 @@ def _chance(missed: NDArray[np.bool_]) -> tuple[float, Interval]:
     return chance, Interval(float(low), float(high))
 
 
+def _repairs_of_the_worn(design: Study, length: float) -> float:
+    """The events of units under minimal repair, which fail ever more often until they are always in repair."""
+    worn = [c for _, c in design.flat.installed() if c.restoration == 0 and c.wears and not c.is_maintained]
+    hazards = (float(cumulative_hazard(c.times[0], np.array([length]))[0]) for c in worn)
+    return sum(
+        2 * (c.count or 0) * min(hazard, length / max(c.times[1].mean, 1e-300))
+        for c, hazard in zip(worn, hazards, strict=True)
+    )
+
+
 def plan(design: Study) -> tuple[float, float, int]:
     """The horizon, the period and the number of missions."""
     settings = design.simulation
     assert settings.horizon is not None
     design.check_can_simulate()
     period = settings.period or min(year_in(design.time_unit) or math.inf, settings.horizon)
-    events = max(event_rate(design) * settings.horizon, 1.0)
+    events = max(event_rate(design) * settings.horizon + _repairs_of_the_worn(design, settings.horizon), 1.0)
     missions = settings.missions or int(min(max(_DEFAULT_EVENTS / events, _FEWEST_MISSIONS), _DEFAULT_MISSIONS))
     with at("[simulation]"):
         if missions * events > MAX_EVENTS or missions * settings.horizon / period > MAX_READINGS:
@@ -55,20 +68,36 @@ def plan(design: Study) -> tuple[float, float, int]:
     return settings.horizon, period, missions
 
 
-def horizon_of(design: Study, appraiser: Appraiser) -> Horizon:
-    length, period, missions = plan(design)
-    times, contract = np.linspace(0, length, _TIMES), design.simulation.contract
-    ends = np.append(np.minimum(period * np.arange(1, int(length / period + 1e-9) + 1), length), length)
-    seed, counts = Seed(design.simulation.seed, (MISSIONS,)), [len(range(i, missions, _TASKS)) for i in range(_TASKS)]
-    tasks = [Missions(design, seed.child(i), appraiser.engine, count, times, ends) for i, count in enumerate(counts)]
-    downs, downtimes = zip(*appraiser.map("Following the horizon", tasks), strict=True)
-    down, downtime = np.sum(downs, axis=0), np.vstack(downtimes)
-    periods, overall = np.clip(1 - np.diff(downtime[:, :-1], prepend=0) / period, 0, 1), downtime[:, -1] / length
-    mean = float(overall.mean())
+def _summary(design: Study, losses: Floats, length: float, period: float, floor: float) -> dict[str, Any]:
+    """Of availability or of production, from each mission's loss up to the end of each period and of the horizon."""
+    periods, overall = np.clip(1 - np.diff(losses[:, :-1], prepend=0) / period, 0, 1), losses[:, -1] / length
+    mean, missions, contract = float(overall.mean()), len(losses), design.simulation.contract
     below, above = skewed_t_margins((overall - mean) / missions, missions - 1)
-    if np.count_nonzero(overall) < ENOUGH_OUTAGES:  # allow for outages that no mission happened to have
+    if np.count_nonzero(overall > floor * (1 + 1e-12)) < ENOUGH_OUTAGES:  # allow for outages that none happened to have
         above += 3.7 * min(max(long_outage(design, s) for s in design.subsystems) / length, 1.0) / missions
     chance, interval = (None, None) if contract is None else _chance(periods < contract - 1e-12)
+    return {
+        "mean": 1 - mean,
+        "mean_interval": Interval(max(1 - mean - above, 0.0), min(1 - mean + below, 1.0)),
+        "percentiles": dict(zip(map(str, range(1, 100)), np.percentile(periods, range(1, 100)).tolist(), strict=True)),
+        "chance_of_missing": chance,
+        "chance_interval": interval,
+    }
+
+
+def horizon_of(design: Study, appraiser: Appraiser) -> Horizon:
+    length, period, missions = plan(design)
+    times, flat = np.linspace(0, length, _TIMES), design.flat
+    ends = np.append(np.minimum(period * np.arange(1, int(length / period + 1e-9) + 1), length), length)
+    seed, counts = Seed(design.simulation.seed, (MISSIONS,)), [len(range(i, missions, _TASKS)) for i in range(_TASKS)]
+    tasks = [Missions(flat, seed.child(i), appraiser.engine, count, times, ends) for i, count in enumerate(counts)]
+    downs, each = zip(*appraiser.map("Following the horizon", tasks), strict=True)
+    down, losses, output = np.minimum(np.sum(downs, axis=0), missions), np.concatenate(each), None
+    lost, short = least_losses(design) if design.demand else (0.0, 0.0)
+    if design.demand:
+        shares, demanded = _summary(flat, losses[:, 1], length, period, lost), design.demand.mean * period
+        amounts = {f"p{chance}": demanded * shares["percentiles"][str(100 - chance)] for chance in (10, 50, 90)}
+        output = Output(demanded=demanded, **amounts, **shares)
     fewest, most = _binomial(down, missions)
     return Horizon(
         length=length,
@@ -77,11 +106,8 @@ def horizon_of(design: Study, appraiser: Appraiser) -> Horizon:
         availability=tuple((1 - down / missions).tolist()),
         low=tuple((1 - most).tolist()),
         high=tuple((1 - fewest).tolist()),
-        mean=1 - mean,
-        mean_interval=Interval(max(1 - mean - above, 0.0), min(1 - mean + below, 1.0)),
         period=period,
-        percentiles=dict(zip(map(str, range(1, 100)), np.percentile(periods, range(1, 100)).tolist(), strict=True)),
-        contract=contract,
-        chance_of_missing=chance,
-        chance_interval=interval,
+        contract=design.simulation.contract,
+        production=output,
+        **_summary(flat, losses[:, 0], length, period, short),
     )

@@ -1,40 +1,67 @@
-"""Each component's share of the downtime and Birnbaum importance, the crews' load, and what one more would gain."""
+"""Each component's share of the downtime and of lost production, its Birnbaum importance, and the crews' load.
+
+A loss is shared out by Shapley's value. For independent parts that is the integral, over t from 0 to 1, of the loss's
+derivative by each part's unavailability, with all unavailabilities scaled by t (Owen, 1972).
+"""
 
 import math
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from simrap.evaluation.appraiser import Appraiser
+from simrap.evaluation.causes import causes_of
+from simrap.evaluation.gains import gains_of
+from simrap.evaluation.trials import Trials
 from simrap.exact import active
-from simrap.model import Study, Subsystem, System
-from simrap.model.checks import MAX_UNITS
+from simrap.exact.renewal import unit_cycle
+from simrap.model import Study
 from simrap.model.distributions.base import Floats
-from simrap.model.prices import total_price
 from simrap.model.seed import BLAME, Seed
 from simrap.results import Evaluation
-from simrap.results.importance import ComponentImportance, CrewUse, Gain, Importance
+from simrap.results.importance import ComponentImportance, CrewUse, Importance
 from simrap.simulation.run_length import event_rate, run_length
+from simrap.structure.capacity import plant_curve
+from simrap.structure.chances import birnbaum
+from simrap.structure.decision import TooTangled
+from simrap.structure.gauge import Supply, gauge_of, least_losses
+from simrap.structure.joining import TINY, can_join, network_for
 
 _REPLICATIONS, _T_QUANTILE = 10, 2.262
 _OUTAGES, _MOST_EVENTS, _SPLIT_EVENTS, _MOST_NOTES = 400, 200_000, 4_000, 10_000_000
 """For each replication."""
-_GAIN_PRECISION = 0.01
+_DOWN, _BIRNBAUM, _AT_WORK, _LOST = range(4)
+"""The figures in a table of [replication, figure, installed type]."""
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
+_SCALES = np.append((_NODES + 1) / 2, 1.0)
 
 
-def is_exact(part: Study) -> bool:
-    return len(part.subsystems) == 1 and part.subsystems[0].crews is None and active.applies(part.subsystems[0])
+def _is_active(part: Study) -> bool:
+    first, *others = part.subsystems
+    return not others and first.crews is None and part.rules <= active.KNOWS and active.applies(first)
 
 
-def _by_type(part: Study, frequency: float, seed: Seed, appraiser: Appraiser) -> Floats:
-    """[replication, figure, installed type]: the part of the unavailability, Birnbaum's, and the crews at work."""
-    if is_exact(part) and appraiser.by != "simulation":
-        blame, birnbaum = active.importance(part.subsystems[0])
-        return np.tile([blame, birnbaum, np.zeros_like(blame)], (_REPLICATIONS, 1, 1))
+def is_exact(design: Study) -> bool:
+    """Whether importance needs no simulation."""
+    runs_freely = not design.demand or not any(subsystem.suspends for subsystem in design.subsystems)
+    return runs_freely and all(_is_active(part) for _, part in design.independent_parts())
+
+
+def _by_type(table: Floats, part: Study) -> Floats:
+    counts = np.array([component.count for _, component in part.installed()])
+    totals: Floats = np.add.reduceat(table, counts.cumsum() - counts, -1)
+    return totals
+
+
+def _of_a_part(part: Study, frequency: float, seed: Seed, appraiser: Appraiser) -> Floats:
+    if _is_active(part) and appraiser.by != "simulation":
+        blame, critical = active.importance(part.subsystems[0])
+        return np.tile([blame, critical, np.zeros_like(blame), blame], (_REPLICATIONS, 1, 1))
     from simrap.simulation.blame import Blame
     from simrap.simulation.rare.splitting import can_split
 
+    part.check_can_simulate()
     needed, memory = _OUTAGES * event_rate(part) / max(frequency, 1e-200), math.ceil(run_length(part).memory)
     split = needed > 5 * _MOST_EVENTS and can_split(part)
     events = _SPLIT_EVENTS if split else int(min(max(needed, _SPLIT_EVENTS, 2 * memory), _MOST_EVENTS))
@@ -42,12 +69,79 @@ def _by_type(part: Study, frequency: float, seed: Seed, appraiser: Appraiser) ->
     tasks = [
         Blame(part, seed.child(i), appraiser.engine, min(memory, 10**7), events, split) for i in range(_REPLICATIONS)
     ]
-    counts = np.array([component.count for _, component in part.installed()])
-    totals: Floats = np.add.reduceat(
-        np.array(appraiser.map("Tracing the downtime", tasks)), counts.cumsum() - counts, 2
-    )
-    totals[:, 1] /= counts
+    totals = _by_type(np.array(appraiser.map("Tracing the downtime", tasks)), part)
+    totals[:, _BIRNBAUM] /= [component.count or 1 for _, component in part.installed()]
     return totals
+
+
+def _against_demand(flat: Study) -> Floats:
+    """Of independent units. Each type in turn gets a complex step, which gives the derivative by its units."""
+    gauge, network, found = gauge_of(flat), network_for(flat), []
+    downs = [np.outer([unit_cycle(c).unavailability for c in s.installed], _SCALES) for s in flat.subsystems]
+    curves = [
+        active.curve(s, gauge, list(1 - down), list(down)) for s, down in zip(flat.subsystems, downs, strict=True)
+    ]
+    for place, subsystem in enumerate(flat.subsystems):
+        for kind, component in enumerate(subsystem.installed):
+            down = downs[place] + 1j * TINY * (np.arange(len(downs[place])) == kind)[:, None]
+            own = active.curve(subsystem, gauge, list(1 - down), list(down))
+            curve = plant_curve(network, [*curves[:place], own, *curves[place + 1 :]])
+            losses = gauge.shares(curve.values)[[1, 3]]
+            slopes = np.maximum((losses - losses[:, -1:]) @ curve.chances.imag / TINY, 0.0)
+            short, lost = downs[place][kind, -1] * slopes[:, :-1] @ _WEIGHTS / 2
+            found.append([short, slopes[0, -1] / (component.count or 1), 0.0, lost])
+    return np.tile(np.transpose(found), (_REPLICATIONS, 1, 1))
+
+
+def _of_the_whole(found: Evaluation, appraiser: Appraiser) -> Floats:
+    """What the plant falls short by even at full capacity is laid on the units that limit it."""
+    flat, table = found.design.flat, None
+    if flat.demand and appraiser.by != "simulation" and is_exact(flat):
+        with suppress(TooTangled):
+            table = _against_demand(flat)
+    lost, short = least_losses(flat) if flat.demand else (0.0, 0.0)
+    if table is None:
+        spell = min(component.times[1].mean for _, component in flat.installed()) or 1.0
+        frequency = found.failure_frequency or ((found.production or found).unavailability - lost) / spell
+        table = _of_a_part(flat, frequency, Seed(flat.simulation.seed, (BLAME,)), appraiser)
+    if flat.demand:
+        table[:, [_DOWN, _LOST]] += np.outer([short, lost], _by_type(Supply(flat).limiting(), flat))
+    return table
+
+
+def _weights(design: Study, ups: Floats, downs: Floats) -> Floats:
+    """Two rows, for the independent parts: Shapley's weight of each one's downtime, and its Birnbaum importance."""
+    if "blocks" in design.rules:
+        scaled = np.outer(downs, _SCALES)
+        slopes = birnbaum(network_for(design), 1 - scaled, scaled)
+        return np.array([slopes[:, :-1] @ _WEIGHTS / 2, slopes[:, -1]])
+    factors = ups[:, None] + downs[:, None] * _SCALES[:-1]
+    return np.array(
+        [(factors.prod(axis=0) / factors) @ _WEIGHTS / 2, [np.delete(ups, i).prod() for i in range(len(ups))]]
+    )
+
+
+def _tables(found: Evaluation, appraiser: Appraiser) -> list[tuple[list[int], Floats]]:
+    """For each independent part, or for the whole: its places among all copies, and its table."""
+    design, origins = found.design, found.design.origins
+    is_in_series = "blocks" not in design.rules and len(design.flat.ties) < 2
+    if design.demand or design.is_in_step or not (is_in_series or can_join(design)):
+        return [(list(range(len(origins))), _of_the_whole(found, appraiser))]
+    cut = design.independent_parts()
+    figures = [found.subsystems[origins[places[0]]] for places, _ in cut]
+    ups, downs = np.transpose([(one.availability, one.unavailability) for one in figures])
+    frequencies = [one.failure_frequency or 0.0 for one in figures]
+    if design.is_coupled:  # the coupled part is the last
+        ups[-1] = min(found.availability / max(ups[:-1].prod(), 1e-300), 1.0)
+        downs[-1], frequencies[-1] = 1 - ups[-1], found.failure_frequency or 0.0
+    tables, known = [], dict[int, Floats]()
+    for index, ((places, part), (share, critical)) in enumerate(zip(cut, _weights(design, ups, downs).T, strict=True)):
+        if (origin := origins[places[0]]) not in known:
+            known[origin] = _of_a_part(
+                part, frequencies[index], Seed(design.simulation.seed, (BLAME, index)), appraiser
+            )
+        tables.append((places, known[origin] * np.array([share, critical, 1.0, share])[:, None]))
+    return tables
 
 
 def _mean(values: Floats) -> tuple[float, float]:
@@ -55,44 +149,38 @@ def _mean(values: Floats) -> tuple[float, float]:
     return float(values.mean()), spread
 
 
-def _components(found: Evaluation, appraiser: Appraiser) -> tuple[list[ComponentImportance], list[CrewUse]]:
-    design, cut = found.design, found.design.independent_parts()
-    figures = [found.subsystems[places[0]] for places, _ in cut]
-    ups = np.array([one.availability for one in figures])
-    frequencies = [one.failure_frequency or 0.0 for one in figures]
-    if design.is_coupled:  # the coupled part is the last
-        ups[-1], frequencies[-1] = (
-            min(found.availability / max(ups[:-1].prod(), 1e-300), 1.0),
-            found.failure_frequency or 0.0,
-        )
-    # E[1 / (1 + other parts down)] is the integral over [0, 1] of the product of their generating functions.
-    nodes, weights = np.polynomial.legendre.leggauss(32)
-    factors = ups[:, None] + (1 - ups[:, None]) * (nodes + 1) / 2
-    alone = (factors.prod(axis=0) / factors) @ weights / 2
+def _share(own: Floats, whole: Floats) -> tuple[float, float]:
+    total = float(whole.mean()) or 1.0
+    return (share := float(own.mean()) / total), _mean((own - share * whole) / total)[1]
 
-    rows: dict[tuple[int, str], Floats] = {}
-    for index, (places, part) in enumerate(cut):
-        table = _by_type(part, frequencies[index], Seed(design.simulation.seed, (BLAME, index)), appraiser)
-        table *= np.array([alone[index], np.delete(ups, index).prod(), 1.0])[:, None]
-        types = [(place, component.name) for place in places for component in design.subsystems[place].installed]
-        rows |= dict(zip(types, table.transpose(2, 1, 0), strict=True))
-    whole = np.sum([blame for blame, _, _ in rows.values()], axis=0)
+
+def _components(found: Evaluation, appraiser: Appraiser) -> tuple[list[ComponentImportance], list[CrewUse]]:
+    """All copies of a component count together."""
+    design, origins, rows = found.design, found.design.origins, dict[tuple[int, str], Floats]()
+    for places, table in _tables(found, appraiser):
+        types = [(origins[place], c.name) for place in places for c in design.subsystems[origins[place]].installed]
+        for key, own in zip(types, table.transpose(2, 1, 0), strict=True):
+            rows[key] = rows.get(key, 0.0) + own
+    whole, lost = np.sum(list(rows.values()), axis=0), found.lost_production
     components, busy = [], dict[str | None, Floats]()
-    for (place, name), (blame, birnbaum, at_work) in sorted(rows.items(), key=lambda pair: pair[0][0]):
-        subsystem, total = design.subsystems[place], float(whole.mean()) or 1.0
-        share, (mean, margin) = float(blame.mean()) / total, _mean(birnbaum)
+    for (place, name), own in sorted(rows.items(), key=lambda pair: pair[0][0]):
+        subsystem, copies = design.subsystems[place], design.multiples[place]
+        (share, share_margin), (mean, margin) = _share(own[_DOWN], whole[_DOWN]), _mean(own[_BIRNBAUM] / copies)
+        part, part_margin = (None if lost is None else lost * one for one in _share(own[_LOST], whole[_LOST]))
         components.append(
             ComponentImportance(
                 subsystem=subsystem.name,
                 component=name,
                 downtime_share=share,
-                downtime_share_margin=_mean((blame - share * whole) / total)[1],
+                downtime_share_margin=share_margin,
                 birnbaum=mean,
                 birnbaum_margin=margin,
+                lost_production=part,
+                lost_production_margin=part_margin,
             )
         )
         pool = None if design.shares_crews(subsystem) else subsystem.name
-        busy[pool] = busy.get(pool, 0.0) + at_work
+        busy[pool] = busy.get(pool, 0.0) + own[_AT_WORK] / (copies if pool else 1)
     sizes = {subsystem.name: subsystem.crews for subsystem in design.subsystems} | {None: design.system.crews}
     crews = [
         CrewUse(subsystem=pool, crews=size, utilisation=mean, margin=margin)
@@ -103,38 +191,8 @@ def _components(found: Evaluation, appraiser: Appraiser) -> tuple[list[Component
     return components, crews
 
 
-def _steps(subsystem: Subsystem) -> Iterator[tuple[str | None, Subsystem]]:
-    for kind, component in enumerate(subsystem.components):
-        if (subsystem.mixing or component.count) and subsystem.units < MAX_UNITS:
-            yield component.name, subsystem.with_counts([n + (j == kind) for j, n in enumerate(subsystem.counts)])
-    if isinstance(subsystem.crews, int) and subsystem.crews < subsystem.units:
-        yield None, replace(subsystem, crews=subsystem.crews + 1)
-
-
-def _gains(found: Evaluation, appraiser: Appraiser) -> Iterator[Gain]:
-    """Where no rule ties the subsystems together, only the one that changes is evaluated."""
-    design = found.design
-    wholes = [design] if design.system != System() else list(map(design.alone, design.subsystems))
-    steps: list[tuple[int, str | None, str | None, Study]] = [
-        (index, one.name, name, whole.with_subsystems([bigger if s is one else s for s in whole.subsystems]))
-        for index, whole in enumerate(wholes)
-        for one in whole.subsystems
-        for name, bigger in _steps(one)
-    ]
-    if design.system.crews and design.system.crews < MAX_UNITS and any(map(design.shares_crews, design.subsystems)):
-        steps.append((0, None, None, replace(design, system=replace(design.system, crews=design.system.crews + 1))))
-    precision = design.simulation.precision or _GAIN_PRECISION
-    figures = appraiser.figures("Trying one more", [*wholes, *(step[-1] for step in steps)], precision)
-    ups = np.array([one.availability for one in figures[: len(wholes)]])
-    for (index, subsystem, component, bigger), after in zip(steps, figures[len(wholes) :], strict=True):
-        before, others = figures[index], float(np.delete(ups, index).prod())
-        widths = (one.unavailability_interval.half_width for one in (before, after) if one.unavailability_interval)
-        cost = total_price(bigger.subsystems, "cost") - total_price(wholes[index].subsystems, "cost")
-        gain, margin = others * (before.unavailability - after.unavailability), others * math.hypot(*widths)
-        yield Gain(subsystem=subsystem, component=component, gain=gain, margin=margin, cost=round(cost, 9))
-
-
 def importance_of(found: Evaluation, appraiser: Appraiser) -> Importance:
     components, crews = _components(found, appraiser)
-    gains = sorted(_gains(found, appraiser), key=lambda one: -one.gain)
-    return Importance(components=tuple(components), gains=tuple(gains), crews=tuple(crews))
+    shares, trials = Importance(components=tuple(components), gains=(), crews=tuple(crews)), Trials(found.design)
+    gains = gains_of(trials, list(shares.subsystem_shares), appraiser)
+    return replace(shares, gains=tuple(gains), causes=tuple(causes_of(trials, found.unavailability, appraiser)))

@@ -7,6 +7,7 @@ tails keep their digits.
 """
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -15,10 +16,19 @@ from numpy.typing import ArrayLike, NDArray
 from simrap.exact.renewal import Cycle, has_cycle, spending, unit_cycle
 from simrap.model import Figures, Subsystem
 from simrap.model.distributions.base import Floats
+from simrap.model.rules import BASIC, keys_set
+from simrap.structure.capacity import Curve, summed, tally
+from simrap.structure.chances import Chances
+from simrap.structure.gates import UNLIMITED
+from simrap.structure.gauge import Gauge
+from simrap.structure.joining import TINY, Spread
+
+KNOWS = BASIC | {"restoration"}
 
 
 def name(subsystem: Subsystem) -> str:
     renewal = " with age renewal" if any(component.is_maintained for component in subsystem.installed) else ""
+    renewal += " and minimal repair" * any(component.wears for component in subsystem.installed)
     return ("truncated Poisson-binomial" if subsystem.suspends else "Poisson-binomial") + renewal
 
 
@@ -27,10 +37,14 @@ def applies(subsystem: Subsystem) -> bool:
     return independent and all(map(has_cycle, subsystem.installed))
 
 
+def _knows_every_type(subsystem: Subsystem) -> bool:
+    return keys_set(subsystem) <= KNOWS and all(c.rules <= KNOWS and has_cycle(c) for c in subsystem.components)
+
+
 def applies_to(subsystem: Subsystem, counts: NDArray[np.int64]) -> NDArray[np.bool_]:
     """As `applies`, for a row of `counts` each."""
     units = counts.sum(axis=1)
-    holds = np.full(len(units), all(map(has_cycle, subsystem.components)))
+    holds = np.full(len(units), _knows_every_type(subsystem))
     if isinstance(subsystem.active, int):
         holds &= units <= subsystem.active
     if isinstance(subsystem.crews, int):
@@ -39,7 +53,7 @@ def applies_to(subsystem: Subsystem, counts: NDArray[np.int64]) -> NDArray[np.bo
 
 
 def always_applies(subsystem: Subsystem) -> bool:
-    return subsystem.active == "all" and subsystem.crews is None and all(map(has_cycle, subsystem.components))
+    return subsystem.active == "all" and subsystem.crews is None and _knows_every_type(subsystem)
 
 
 def _log(value: float) -> float:
@@ -143,3 +157,40 @@ def importance(subsystem: Subsystem) -> tuple[Floats, Floats]:
     others = np.exp(running[1:, :k] - _log_shares(subsystem, running[:1])[2])
     blame = (others / (subsystem.units - np.arange(k)))[:, (k - 1) * subsystem.suspends :].sum(axis=1)
     return counts * [cycle.unavailability for cycle in cycles] * blame, others[:, k - 1]
+
+
+def curve(subsystem: Subsystem, gauge: Gauge, ups: Sequence[Chances], downs: Sequence[Chances]) -> Curve:
+    """Of its capacity, from the chances of a unit of each installed type."""
+    types = zip(subsystem.installed, ups, downs, strict=True)
+    units = [one for c, up, down in types for one in [Curve.two_valued(gauge.of(c), up, down)] * (c.count or 0)]
+    counts, joint = tally(subsystem.k, units)
+    chances = joint.chances
+    if subsystem.suspends:  # fewer than k - 1 never run, but the flow across the edge is the same
+        chances = chances - chances.real * (counts < subsystem.k - 1)[:, None]
+        chances = chances / whole if (whole := chances.real.sum(axis=0)).all() else joint.chances
+    return Curve.merged(joint.values * (counts >= subsystem.k), chances)
+
+
+def spread(subsystem: Subsystem, gauge: Gauge) -> Spread:
+    cycles = [unit_cycle(component) for component in subsystem.installed]
+    flows = 1j * TINY * np.array([cycle.rate or 0.0 for cycle in cycles])
+    ups, downs = [cycle.availability for cycle in cycles] - flows, [cycle.unavailability for cycle in cycles] + flows
+    return Spread.of_curve(curve(subsystem, gauge, ups, downs), has_rates=all(cycle.rate for cycle in cycles))
+
+
+def curves(subsystem: Subsystem, gauge: Gauge, cycles: Sequence[Cycle], counts: NDArray[np.int64]) -> Curve:
+    """For many mixes at once, with no suspension. A unit that a mix lacks counts as one that is always down.
+
+    Capacity above the highest demand is cut off.
+    """
+    found, step, is_rated = [], 2_000, any(component.capacity for component in subsystem.components)
+    for some in np.split(counts, range(step, len(counts), step)):
+        units = [
+            Curve.two_valued(
+                gauge.of(component), np.where(has, cycle.availability, 0.0), np.where(has, cycle.unavailability, 1.0)
+            )
+            for component, cycle, column in zip(subsystem.components, cycles, some.T, strict=True)
+            for has in column > np.arange(column.max())[:, None]
+        ]
+        found.append(summed(subsystem.k, units, int(gauge.needs[-1]) if is_rated else UNLIMITED))
+    return Curve.side_by_side(found)

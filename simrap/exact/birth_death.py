@@ -9,6 +9,13 @@ import numpy as np
 from simrap.exact.renewal import shared_evenly
 from simrap.model import Figures, Subsystem
 from simrap.model.distributions.base import Floats
+from simrap.model.rules import BASIC
+from simrap.structure.capacity import Curve
+from simrap.structure.gates import UNLIMITED
+from simrap.structure.gauge import Gauge
+from simrap.structure.joining import TINY, Spread
+
+KNOWS = BASIC
 
 
 def failure_rates(subsystem: Subsystem) -> Floats | None:
@@ -39,6 +46,18 @@ def figures(subsystem: Subsystem, rates: Floats, weights: Floats) -> Figures:
     )
 
 
+def spread_of(subsystem: Subsystem, gauge: Gauge, rates: Floats, weights: Floats) -> Spread | None:
+    """From the same weights. None unless the units are of one size, too."""
+    if len(sizes := {gauge.of(component) for component in subsystem.installed}) > 1:
+        return None
+    running = np.minimum(subsystem.units - np.arange(len(weights)), subsystem.running_units)
+    delivered = np.minimum(running * (running >= subsystem.k) * sizes.pop(), UNLIMITED)
+    flows = weights[:-1] * rates * (np.diff(delivered) < 0)
+    chances = (weights - 1j * TINY * np.diff(flows, prepend=0, append=0)) / weights.sum()
+    has_rates = not subsystem.installed[0].times[1].can_be_zero
+    return Spread.of_curve(Curve.merged(delivered, chances[:, None]), has_rates=has_rates)
+
+
 def name(subsystem: Subsystem) -> str:
     return "birth-death chain" if subsystem.installed[0].times[1].is_exponential else "Erlang loss formula"
 
@@ -57,7 +76,15 @@ def time_weights(rates: Floats, mttr: float, crews: int) -> Floats:
     return np.exp(logs - logs.max())
 
 
-def solve(subsystem: Subsystem) -> Figures:
+def _solved(subsystem: Subsystem) -> tuple[Floats, Floats]:
     rates = failure_rates(subsystem)
     assert rates is not None
-    return figures(subsystem, rates, time_weights(rates, subsystem.installed[0].times[1].mean, subsystem.own_crews))
+    return rates, time_weights(rates, subsystem.installed[0].times[1].mean, subsystem.own_crews)
+
+
+def solve(subsystem: Subsystem) -> Figures:
+    return figures(subsystem, *_solved(subsystem))
+
+
+def spread(subsystem: Subsystem, gauge: Gauge) -> Spread | None:
+    return spread_of(subsystem, gauge, *_solved(subsystem))

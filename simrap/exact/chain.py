@@ -1,12 +1,20 @@
 """The Markov chain of a design whose times are all exponential: its states, and the rates between them.
 
-Units of one type are alike, so a state counts them. Only the queues keep an order.
+Units of one kind are alike, so a state counts them. Only the queues keep an order. A kind is a component type or,
+where tests tell the units apart, one unit.
 """
 
+import itertools
 from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
 from typing import NamedTuple, TypeVar
 
-from simrap.model import Study
+import numpy as np
+
+from simrap.model import Component, Study, Subsystem
+from simrap.model.common_cause import Shock
+from simrap.structure.gates import network_of
 
 T = TypeVar("T")
 
@@ -15,11 +23,17 @@ class State(NamedTuple):
     running: tuple[int, ...]
     switching: tuple[int, ...]
     in_repair: tuple[int, ...]
-    """These three have a count for each component type."""
+    hidden: tuple[int, ...]
+    """These four have a count for each kind."""
     spares: tuple[tuple[int, ...], ...]
-    """The types in each subsystem's queue of spares."""
+    """The kinds in each subsystem's queue of spares; ~kind for one that has failed unnoticed."""
     waiting: tuple[tuple[int, ...], ...]
-    """The types in the queue for each subsystem's crews, and for the system's."""
+    """The kinds in the queue for each subsystem's crews, and for the system's."""
+    stocks: tuple[tuple[int, tuple[int, ...]], ...]
+    """For each: the parts on order, and the kinds that wait for one."""
+
+
+Outcomes = Iterator[tuple[State, float]]
 
 
 def _with(items: tuple[T, ...], index: int, item: T) -> tuple[T, ...]:
@@ -27,43 +41,75 @@ def _with(items: tuple[T, ...], index: int, item: T) -> tuple[T, ...]:
 
 
 def _plus(counts: tuple[int, ...], kind: int, change: int) -> tuple[int, ...]:
-    return _with(counts, kind, counts[kind] + change)
+    return (*counts[:kind], counts[kind] + change, *counts[kind + 1 :])
+
+
+def _kinds(subsystem: Subsystem) -> list[tuple[Component, int, Fraction]]:
+    """Each with its count, and the share of the interval after which it is tested."""
+    is_staggered = subsystem.test is not None and subsystem.test.staggered
+    if subsystem.is_periodic and (is_staggered or (subsystem.has_spares and len(subsystem.installed) > 1)):
+        units = [component for component in subsystem.installed for _ in range(component.count or 0)]
+        return list(zip(units, itertools.repeat(1), subsystem.test_shares()))
+    return [(component, component.count or 0, Fraction(1)) for component in subsystem.installed]
 
 
 class Chain:
     def __init__(self, design: Study) -> None:
-        self.design = design
-        groups = design.subsystems
-        self.components = [component for _, component in design.installed()]
-        self.group = [i for i, subsystem in enumerate(groups) for _ in subsystem.installed]
-        self.kinds = [slice(self.group.index(i), self.group.index(i) + len(s.installed)) for i, s in enumerate(groups)]
+        self.design, groups = design, design.subsystems
+        kinds = [_kinds(subsystem) for subsystem in groups]
+        self.components, self.counts, self.test_shares = zip(*itertools.chain(*kinds), strict=True)
+        self.group = [i for i, some in enumerate(kinds) for _ in some]
+        self.kinds = [slice(self.group.index(i), self.group.index(i) + len(some)) for i, some in enumerate(kinds)]
         self.active = [subsystem.running_units for subsystem in groups]
         self.pool = [len(groups) if design.shares_crews(groups[i]) else i for i in self.group]
         self.crews = [*(subsystem.own_crews for subsystem in groups), design.system.crews or 0]
+        stocks = {stock.name: place for place, stock in enumerate(design.stocks)}
+        self.stock = [stocks.get(component.stock) for component in self.components]
+        self.lives = [c.times[0].mean * groups[i].stretch for c, i in zip(self.components, self.group, strict=True)]
+        self.is_up = cache(self._is_up) if design.blocks else all
 
     def new(self) -> State:
-        none = (0,) * len(self.components)
-        state = State(none, none, none, ((),) * len(self.kinds), ((),) * len(self.crews))
-        for kind, component in enumerate(self.components):
-            for _ in range(component.count or 0):
+        none, stocks = (0,) * len(self.components), ((0, ()),) * len(self.design.stocks)
+        state = State(none, none, none, none, ((),) * len(self.kinds), ((),) * len(self.crews), stocks)
+        for kind, count in enumerate(self.counts):
+            for _ in range(count):
                 state = self._enter_service(state, kind)
         return state
 
-    def are_up(self, state: State) -> list[bool]:
-        return [sum(state.running[kinds]) >= s.k for kinds, s in zip(self.kinds, self.design.subsystems, strict=True)]
+    def are_up(self, state: State) -> tuple[bool, ...]:
+        groups = zip(self.kinds, self.design.subsystems, strict=True)
+        return tuple([sum(state.running[kinds]) >= subsystem.k for kinds, subsystem in groups])
+
+    def _is_up(self, are_up: tuple[bool, ...]) -> bool:
+        return bool(network_of(self.design.layout).delivered(np.array([are_up], np.int64))[0])
+
+    def _has_vacancy(self, state: State, i: int) -> bool:
+        kinds = self.kinds[i]
+        return sum(state.running[kinds] + state.switching[kinds] + state.hidden[kinds]) < self.active[i]
 
     def _enter_service(self, state: State, kind: int) -> State:
-        i = self.group[kind]
-        if sum(state.running[self.kinds[i]]) + sum(state.switching[self.kinds[i]]) < self.active[i]:
+        if self._has_vacancy(state, i := self.group[kind]):
             return state._replace(running=_plus(state.running, kind, 1))
         return state._replace(spares=_with(state.spares, i, (*state.spares[i], kind)))
 
+    def _fetch_part(self, state: State, kind: int) -> State:
+        """A failure has been noticed."""
+        if (stock := self.stock[kind]) is None:
+            return self._repair(state, kind)
+        on_order, short = state.stocks[stock]
+        if on_order < self.design.stocks[stock].counts[0]:
+            return self._repair(state._replace(stocks=_with(state.stocks, stock, (on_order + 1, short))), kind)
+        return state._replace(stocks=_with(state.stocks, stock, (on_order + 1, (*short, kind))))
+
+    def _deliver_part(self, state: State, stock: int) -> State:
+        on_order, short = state.stocks[stock]
+        state = state._replace(stocks=_with(state.stocks, stock, (on_order - 1, short[1:])))
+        return self._repair(state, short[0]) if short else state
+
     def _repair(self, state: State, kind: int) -> State:
         pool = self.pool[kind]
-        if (
-            sum(count for count, other in zip(state.in_repair, self.pool, strict=True) if other == pool)
-            < self.crews[pool]
-        ):
+        busy = sum(count for count, other in zip(state.in_repair, self.pool, strict=True) if other == pool)
+        if busy < self.crews[pool]:
             return state._replace(in_repair=_plus(state.in_repair, kind, 1))
         return state._replace(waiting=_with(state.waiting, pool, (*state.waiting[pool], kind)))
 
@@ -73,44 +119,102 @@ class Chain:
             state = self._repair(state._replace(waiting=_with(state.waiting, self.pool[kind], queue[1:])), queue[0])
         return self._enter_service(state, kind)
 
-    def _replace_unit(self, state: State, kind: int, rate: float) -> Iterator[tuple[State, float]]:
-        """A unit goes to repair and the first spare is called. Switches that take no time may fail in a row."""
-        i = self.group[kind]
+    def _call_spare(self, state: State, i: int, weight: float) -> Outcomes:
+        """Switches that take no time may fail in a row."""
         switch = self.design.subsystems[i].switch
-        while rate > 0:
-            state = self._repair(state, kind)
+        while weight > 0:
             if not state.spares[i]:
-                yield state, rate
+                yield state, weight
                 return
             kind, state = state.spares[i][0], state._replace(spares=_with(state.spares, i, state.spares[i][1:]))
-            if switch.time.mean > 0:
-                yield state._replace(switching=_plus(state.switching, kind, 1)), rate
+            if kind < 0:
+                state = self._fetch_part(state, ~kind)
+            elif switch.time.mean > 0:
+                yield state._replace(switching=_plus(state.switching, kind, 1)), weight
                 return
-            yield state._replace(running=_plus(state.running, kind, 1)), rate * switch.success
-            rate *= 1 - switch.success
+            else:
+                yield state._replace(running=_plus(state.running, kind, 1)), weight * switch.success
+                state, weight = self._repair(state, kind), weight * (1 - switch.success)
 
-    def moves(self, state: State) -> Iterator[tuple[State, float]]:
+    def _fill_vacancies(self, state: State, groups: tuple[int, ...], weight: float) -> Outcomes:
+        if (i := next((i for i in groups if state.spares[i] and self._has_vacancy(state, i)), None)) is None:
+            yield state, weight
+        else:
+            for called, chance in self._call_spare(state, i, weight):
+                yield from self._fill_vacancies(called, groups, chance)
+
+    def _strike(self, state: State, kind: int, luck: float, spares: bool) -> State:
+        component, i = self.components[kind], self.group[kind]
+        unseen = state.running[kind] * (luck < component.hidden)
+        noticed, queue = state.running[kind] - unseen + state.switching[kind], state.spares[i]
+        if spares and luck < component.standby.hidden:
+            queue = tuple(~kind if spare == kind else spare for spare in queue)
+        elif spares:
+            noticed, queue = noticed + queue.count(kind), tuple(spare for spare in queue if spare != kind)
+        state = state._replace(
+            running=_with(state.running, kind, 0),
+            switching=_with(state.switching, kind, 0),
+            hidden=_plus(state.hidden, kind, unseen),
+            spares=_with(state.spares, i, queue),
+        )
+        for _ in range(noticed):
+            state = self._fetch_part(state, kind)
+        return state
+
+    def _shock(self, state: State, shock: Shock, ageing: list[bool]) -> Outcomes:
+        """One draw decides for all, so it only matters between which of their shares it falls."""
+        kinds = [kind for kind, i in enumerate(self.group) if i in shock.places and ageing[i]]
+        shares = {share for kind in kinds for c in [self.components[kind]] for share in (c.hidden, c.standby.hidden)}
+        for low, high in itertools.pairwise(sorted({0.0, 1.0, *shares})):
+            struck = state
+            for kind in kinds:
+                struck = self._strike(struck, kind, low, shock.spares)
+            yield from self._fill_vacancies(struck, shock.places, (high - low) / shock.mean)
+
+    def test(self, state: State, kind: int) -> Outcomes:
+        """What the test of one kind can lead to, with the chances."""
+        queue = state.spares[i := self.group[kind]]
+        found = state.hidden[kind] + queue.count(~kind)
+        others = tuple(spare for spare in queue if spare != ~kind)
+        state = state._replace(hidden=_with(state.hidden, kind, 0), spares=_with(state.spares, i, others))
+        for _ in range(found):
+            state = self._fetch_part(state, kind)
+        return self._fill_vacancies(state, (i,), 1.0)
+
+    def _failures_of_spares(self, state: State, i: int) -> Outcomes:
+        for place, kind in enumerate(queue := state.spares[i]):
+            if kind >= 0 and (standby := self.components[kind].standby).ttf is not None:
+                others = _with(state.spares, i, queue[:place] + queue[place + 1 :])
+                yield self._fetch_part(state._replace(spares=others), kind), (1 - standby.hidden) / standby.ttf.mean
+                if standby.hidden:
+                    unseen = _with(state.spares, i, _with(queue, place, ~kind))
+                    yield state._replace(spares=unseen), standby.hidden / standby.ttf.mean
+
+    def moves(self, state: State) -> Outcomes:
         """Each state that can follow, with the rate, which may be 0."""
-        are_up = self.are_up(state)
-        line_stops = self.design.system.suspends and not all(are_up)
-        ageing = [
-            not line_stops and (up or not s.suspends) for up, s in zip(are_up, self.design.subsystems, strict=True)
-        ]
+        are_up, design = self.are_up(state), self.design
+        line_stops = design.system.suspends and not self.is_up(are_up)
+        ageing = [not line_stops and (up or not s.suspends) for up, s in zip(are_up, design.subsystems, strict=True)]
         for kind, (component, i) in enumerate(zip(self.components, self.group, strict=True)):
-            ttf, ttr = component.times
             if state.running[kind] and ageing[i]:
                 failed = state._replace(running=_plus(state.running, kind, -1))
-                yield from self._replace_unit(failed, kind, state.running[kind] / ttf.mean)
+                rate = state.running[kind] / self.lives[kind]
+                yield from self._call_spare(self._fetch_part(failed, kind), i, rate * (1 - component.hidden))
+                if component.hidden:
+                    yield failed._replace(hidden=_plus(state.hidden, kind, 1)), rate * component.hidden
             if state.in_repair[kind]:
-                yield self._finish_repair(state, kind), state.in_repair[kind] / ttr.mean
+                yield self._finish_repair(state, kind), state.in_repair[kind] / component.times[1].mean
             if state.switching[kind]:
-                switch = self.design.subsystems[i].switch
+                switch = design.subsystems[i].switch
                 rate = state.switching[kind] / switch.time.mean
                 switched = state._replace(switching=_plus(state.switching, kind, -1))
                 yield switched._replace(running=_plus(state.running, kind, 1)), rate * switch.success
-                yield from self._replace_unit(switched, kind, rate * (1 - switch.success))
+                yield from self._call_spare(self._repair(switched, kind), i, rate * (1 - switch.success))
         for i, queue in enumerate(state.spares):
-            for place, kind in enumerate(queue if ageing[i] else ()):
-                if (life := self.components[kind].standby.ttf) is not None:
-                    others = _with(state.spares, i, queue[:place] + queue[place + 1 :])
-                    yield self._repair(state._replace(spares=others), kind), 1 / life.mean
+            if queue and ageing[i]:
+                yield from self._failures_of_spares(state, i)
+        for stock, (on_order, _) in enumerate(state.stocks):
+            if on_order:
+                yield self._deliver_part(state, stock), on_order / design.stocks[stock].lead_time.mean
+        for shock in design.shocks:
+            yield from self._shock(state, shock, ageing)

@@ -7,6 +7,9 @@ A = E[X] / E[max(X, R)], and the downtime of a turn is E[(R - X)+], the integral
 from simrap.exact.quadrature import edges, integral, is_integrable, nodes
 from simrap.exact.renewal import shared_evenly
 from simrap.model import Distribution, Figures, Subsystem
+from simrap.model.rules import BASIC
+
+KNOWS = BASIC
 
 
 def name(subsystem: Subsystem) -> str:

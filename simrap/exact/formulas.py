@@ -4,14 +4,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
-from simrap.exact import active, birth_death, cold_pair, line_stop, markov, one_crew, shared_crews
-from simrap.model import Figures, Study, StudyError, Subsystem
-from simrap.model.errors import quoted
-from simrap.model.figures import in_series
+from simrap.exact import active, birth_death, cold_pair, line_stop, markov, one_crew, periodic, shared_crews
+from simrap.model import Figures, Study, Subsystem
+from simrap.structure.gauge import Gauge
+from simrap.structure.joining import Spread
 
 
 class Formula(Protocol):
-    """Solves some designs exactly, and knows which. It is given one independent part of a design at a time."""
+    """Solves some designs exactly, and knows which. It is given one independent part of a design at a time.
+
+    One that can tell what the part's subsystems deliver together also has `spread(design, gauge)`.
+    """
+
+    @property
+    def KNOWS(self) -> frozenset[str]:
+        """It is never asked about a part with any other rule."""
 
     def name(self, design: Study) -> str: ...
 
@@ -22,6 +29,8 @@ class Formula(Protocol):
 
 
 class SubsystemFormula(Protocol):
+    KNOWS: frozenset[str]
+
     def name(self, subsystem: Subsystem) -> str: ...
 
     def applies(self, subsystem: Subsystem) -> bool: ...
@@ -33,6 +42,10 @@ class SubsystemFormula(Protocol):
 class OneSubsystem:
     formula: SubsystemFormula
 
+    @property
+    def KNOWS(self) -> frozenset[str]:
+        return self.formula.KNOWS
+
     def name(self, design: Study) -> str:
         return self.formula.name(design.subsystems[0])
 
@@ -43,6 +56,9 @@ class OneSubsystem:
         figures = self.formula.solve(design.subsystems[0])
         return figures, [figures]
 
+    def spread(self, design: Study, gauge: Gauge) -> Spread | None:
+        return self.formula.spread(design.subsystems[0], gauge) if hasattr(self.formula, "spread") else None
+
 
 FORMULAS: list[Formula] = [
     OneSubsystem(active),
@@ -52,43 +68,10 @@ FORMULAS: list[Formula] = [
     line_stop,
     shared_crews,
     markov,
+    periodic,
 ]
 """The cheapest first."""
 
 
-@dataclass(frozen=True)
-class Solution:
-    system: Figures
-    subsystems: tuple[Figures, ...]
-    formulas: tuple[str, ...]
-
-
 def formulas_for(part: Study) -> Iterator[Formula]:
-    return (formula for formula in FORMULAS if formula.applies(part))
-
-
-def _why_not(part: Study) -> StudyError:
-    cause = "no formula holds for these rules and times"
-    if markov.is_exponential(part):
-        cause = f"its Markov chain is past the limit of {markov.MAX_STATES:,} states or {markov.MAX_UNITS} units"
-    place = "[system]" if len(part.subsystems) > 1 else f"subsystem {quoted(part.subsystems[0].name)}"
-    return StudyError(cause, (place,))
-
-
-def attempt(design: Study) -> Solution | StudyError:
-    """The exact answer, or why there is none."""
-    wholes = []
-    subsystems: dict[int, tuple[Figures, str]] = {}
-    for places, part in design.independent_parts():
-        if (formula := next(formulas_for(part), None)) is None:
-            return _why_not(part)
-        whole, each = formula.solve(part)
-        wholes.append(whole)
-        subsystems |= {place: (figures, formula.name(part)) for place, figures in zip(places, each, strict=True)}
-    figures, names = zip(*(subsystems[place] for place in sorted(subsystems)), strict=True)
-    return Solution(in_series(wholes), figures, names)
-
-
-def exact_figures(design: Study) -> Figures | None:
-    answer = attempt(design)
-    return answer.system if isinstance(answer, Solution) else None
+    return (formula for formula in FORMULAS if part.rules <= formula.KNOWS and formula.applies(part))

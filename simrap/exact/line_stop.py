@@ -6,6 +6,9 @@ out over its mean time in service.
 
 from simrap.exact.renewal import has_cycle, spending, unit_cycle
 from simrap.model import Figures, Study
+from simrap.model.rules import BASIC
+
+KNOWS = BASIC
 
 
 def name(design: Study) -> str:

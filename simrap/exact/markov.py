@@ -1,4 +1,4 @@
-"""Exponential times with any rules: spares, crews, switches, mixed types and line stops, by their Markov chain."""
+"""Exponential times with any rules but maintenance, by their Markov chain. `periodic.py` adds the tests."""
 
 import math
 from collections import Counter
@@ -9,28 +9,76 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simrap.exact.chain import Chain
+from simrap.exact.chain import Chain, State
 from simrap.exact.gth import sparse_stationary
 from simrap.model import Distribution, Figures, Study
 from simrap.model.distributions.base import Floats
-from simrap.model.figures import Spending
+from simrap.model.figures import Spending, StockFigures
+from simrap.model.rules import BASIC, HIDDEN, SHOCKS
+from simrap.structure.gates import UNLIMITED, network_of
+from simrap.structure.gauge import Gauge
+from simrap.structure.joining import TINY, Spread
 
+KNOWS = BASIC | SHOCKS | HIDDEN | {"blocks", "stock"}
 MAX_STATES = 10_000
 MAX_UNITS = 300
 
 
 @dataclass(frozen=True, eq=False)
 class Explored:
+    """The states that recur."""
+
+    chain: Chain
+    states: list[State]
     rates: Any
-    """A sparse matrix over the states that recur."""
-    are_up: NDArray[np.bool_]
-    """A row for each state, a column for each subsystem."""
-    spending: Floats
-    """On repairs, in each state."""
+    tests: dict[int, Any]
+    """Sparse matrices: of the rates, and for each kind that is tested of the chances with which its test leads on."""
+
+    def _figures(self, chances: Floats, is_up: NDArray[np.bool_]) -> Figures:
+        up, down = float(chances[is_up].sum()), float(chances[~is_up].sum())
+        frequency = float((chances * is_up) @ (self.rates @ (~is_up).astype(float)))
+        return Figures(availability=up / (up + down), unavailability=down / (up + down), failure_frequency=frequency)
+
+    def _stock(self, chances: Floats, place: int) -> StockFigures:
+        """Requests come as often as parts do, and each that found none is ended by a part."""
+        stock = self.chain.design.stocks[place]
+        on_order, short = np.array([(state.stocks[place][0], len(state.stocks[place][1])) for state in self.states]).T
+        if not (orders := float(chances @ on_order)):
+            return StockFigures(stock.name, None, None)
+        wait = float(chances @ short) / orders * stock.lead_time.mean
+        return StockFigures(stock.name, float(chances @ (on_order * (short == 0))) / orders, wait)
+
+    def figures(self, chances: Floats) -> tuple[Figures, list[Figures]]:
+        """The whole and each subsystem, from the share of time in each state."""
+        design, are_up = self.chain.design, np.array(list(map(self.chain.are_up, self.states)))
+        is_up = network_of(design.layout).delivered(are_up) > 0 if design.blocks else are_up.all(axis=1)
+        costs = [component.repair_cost / component.times[1].mean for component in self.chain.components]
+        whole = replace(
+            self._figures(chances, np.asarray(is_up)),
+            spending=Spending(float(chances @ (np.array([state.in_repair for state in self.states]) @ costs))),
+            stocks=tuple(self._stock(chances, place) for place in range(len(design.stocks))),
+        )
+        return whole, [self._figures(chances, column) for column in are_up.T]
+
+    def spread(self, chances: Floats, gauge: Gauge) -> Spread:
+        """From the chances of the states, with a column for each instant."""
+        from scipy import sparse
+
+        chain, running = self.chain, np.array([state.running for state in self.states])
+        sums = np.add.reduceat(running * list(map(gauge.of, chain.components)), [k.start for k in chain.kinds], axis=1)
+        delivered = np.minimum(sums, UNLIMITED) * np.array(list(map(chain.are_up, self.states)))
+        patterns, pattern = np.unique(delivered, axis=0, return_inverse=True)
+        moves, pattern, shape = self.rates.tocoo(), pattern.ravel(), (len(patterns), len(self.states))
+        change = delivered[moves.col] - delivered[moves.row]
+        falls = (change < 0).any(axis=1)
+        sources, targets, rates = moves.row[falls], moves.col[falls], moves.data[falls]
+        flows = sparse.csr_array((np.r_[rates, -rates], (pattern[np.r_[targets, sources]], np.tile(sources, 2))), shape)
+        members = sparse.csr_array((np.ones(len(pattern)), (pattern, np.arange(len(pattern)))), shape)
+        return Spread(patterns, members @ chances + 1j * TINY * (flows @ chances), not (change[falls] > 0).any())
 
 
 def is_exponential(design: Study) -> bool:
-    times: list[Distribution] = []
+    times: list[Distribution] = [stock.lead_time for stock in design.stocks]
     for subsystem, component in design.installed():
         if component.availability is not None or component.is_maintained:
             return False
@@ -39,6 +87,14 @@ def is_exponential(design: Study) -> bool:
             times += [component.standby.ttf] if component.standby.ttf else []
             times += [subsystem.switch.time] if subsystem.switch.time.mean else []
     return all(time.is_exponential for time in times)
+
+
+def _order_is_open(design: Study) -> bool:
+    """Switches that fail in no time, several at one instant, queue by the places of units, which a state forgets."""
+    at_once = any(not shock.spares for shock in design.shocks) and len(list(design.installed())) > 1
+    at_once |= any(subsystem.is_periodic for subsystem in design.subsystems)
+    may_fail = any(s.has_spares and s.switch.success < 1 and not s.switch.time.mean for s in design.subsystems)
+    return at_once and may_fail
 
 
 def _fewest_states(design: Study) -> int:
@@ -55,43 +111,38 @@ def _fewest_states(design: Study) -> int:
     return max(orders, math.prod(subsystem.units - subsystem.k + 1 for subsystem in design.subsystems))
 
 
-@lru_cache(maxsize=16)
-def explore(design: Study) -> Explored | None:
+@lru_cache(maxsize=32)
+def explore(design: Study, most: int = MAX_STATES) -> Explored | None:
     """None where the chain is past the limits, or where chance decides for ever which states recur."""
     from scipy import sparse
 
     if not is_exponential(design) or sum(subsystem.units for subsystem in design.subsystems) > MAX_UNITS:
         return None
-    if _fewest_states(design) > MAX_STATES:
+    if _fewest_states(design) > most or _order_is_open(design):
         return None
     chain = Chain(design)
+    tested = [kind for kind, i in enumerate(chain.group) if design.subsystems[i].is_periodic]
     states = [chain.new()]
     number = {states[0]: 0}
-    moves = []
+    found: list[list[tuple[int, int, float]]] = [[] for _ in range(1 + len(tested))]
     for source, state in enumerate(states):  # the list grows as it is read
-        for following, rate in chain.moves(state):
-            if rate > 0:
-                if (target := number.setdefault(following, len(states))) == len(states):
-                    states.append(following)
-                moves.append((source, target, rate))
-        if len(states) > MAX_STATES:
+        for moves, outcomes in zip(found, (chain.moves(state), *(chain.test(state, k) for k in tested)), strict=True):
+            for following, weight in outcomes:
+                if weight > 0:
+                    if (target := number.setdefault(following, len(states))) == len(states):
+                        states.append(following)
+                    moves.append((source, target, weight))
+        if len(states) > most:
             return None
-    sources, targets, values = (np.array(column) for column in zip(*moves, strict=True))
-    rates = sparse.csr_array((values, (sources, targets)), shape=(len(states), len(states)))
-    _, part = sparse.csgraph.connected_components(rates, connection="strong")
-    closed = np.setdiff1d(part, part[sources][part[sources] != part[targets]])
-    if len(closed) > 1:
+    columns = (zip(*moves, strict=True) for moves in found)
+    rates, *tests = (sparse.csr_array((weights, tuple(ends)), shape=(len(states),) * 2) for *ends, weights in columns)
+    every = sum(tests, rates).tocoo()
+    _, part = sparse.csgraph.connected_components(every, connection="strong")
+    if len(closed := np.setdiff1d(part, part[every.row][part[every.row] != part[every.col]])) > 1:
         return None
     kept = np.flatnonzero(part == closed[0])
-    recurring, costs = [states[state] for state in kept], [c.repair_cost / c.times[1].mean for c in chain.components]
-    spending = np.array([state.in_repair for state in recurring]) @ costs
-    return Explored(rates[kept][:, kept], np.array(list(map(chain.are_up, recurring))), spending)
-
-
-def _figures(rates: Any, chances: Floats, is_up: NDArray[np.bool_]) -> Figures:
-    up, down = float(chances[is_up].sum()), float(chances[~is_up].sum())
-    frequency = float((chances * is_up) @ (rates @ (~is_up).astype(float)))
-    return Figures(availability=up / (up + down), unavailability=down / (up + down), failure_frequency=frequency)
+    jumps = {kind: test[kept][:, kept] for kind, test in zip(tested, tests, strict=True)}
+    return Explored(chain, [states[state] for state in kept], rates[kept][:, kept], jumps)
 
 
 def name(design: Study) -> str:
@@ -99,13 +150,21 @@ def name(design: Study) -> str:
 
 
 def applies(design: Study) -> bool:
-    return explore(design) is not None
+    return not any(subsystem.is_periodic for subsystem in design.subsystems) and explore(design) is not None
+
+
+@lru_cache(maxsize=4)
+def _solved(design: Study) -> tuple[Explored, Floats]:
+    explored = explore(design)
+    assert explored is not None
+    return explored, sparse_stationary(explored.rates)
 
 
 def solve(design: Study) -> tuple[Figures, list[Figures]]:
-    explored = explore(design)
-    assert explored is not None
-    chances = sparse_stationary(explored.rates)
-    parts = [_figures(explored.rates, chances, is_up) for is_up in explored.are_up.T]
-    whole = _figures(explored.rates, chances, np.logical_and.reduce(explored.are_up, axis=1))
-    return replace(whole, spending=Spending(float(chances @ explored.spending))), parts
+    explored, chances = _solved(design)
+    return explored.figures(chances)
+
+
+def spread(design: Study, gauge: Gauge) -> Spread:
+    explored, chances = _solved(design)
+    return explored.spread(chances[:, None], gauge)

@@ -11,8 +11,13 @@ from simrap.exact.gth import stationary
 from simrap.exact.quadrature import is_integrable, nodes
 from simrap.model import Distribution, Figures, Subsystem
 from simrap.model.distributions.base import Floats
+from simrap.model.rules import BASIC
+from simrap.structure.gauge import Gauge
+from simrap.structure.joining import Spread
 
 MAX_OUT = 60
+
+KNOWS = BASIC
 
 
 def _during_a_repair(rates: Floats, ttr: Distribution) -> tuple[Floats, Floats]:
@@ -60,7 +65,15 @@ def applies(subsystem: Subsystem) -> bool:
     return is_integrable(subsystem.installed[0].times[1])
 
 
-def solve(subsystem: Subsystem) -> Figures:
+def _solved(subsystem: Subsystem) -> tuple[Floats, Floats]:
     rates = birth_death.failure_rates(subsystem)
     assert rates is not None
-    return birth_death.figures(subsystem, rates, time_weights(rates, subsystem.installed[0].times[1]))
+    return rates, time_weights(rates, subsystem.installed[0].times[1])
+
+
+def solve(subsystem: Subsystem) -> Figures:
+    return birth_death.figures(subsystem, *_solved(subsystem))
+
+
+def spread(subsystem: Subsystem, gauge: Gauge) -> Spread | None:
+    return birth_death.spread_of(subsystem, gauge, *_solved(subsystem))

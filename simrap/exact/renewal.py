@@ -1,5 +1,6 @@
 """One unit with a crew of its own. By renewal-reward only its mean times in and out of service matter."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,6 +12,7 @@ from simrap.exact.quadrature import integral, is_integrable
 from simrap.model import Component, Distribution, Subsystem
 from simrap.model.distributions.base import Floats
 from simrap.model.figures import Spending
+from simrap.model.prices import decimal
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,9 @@ def shared_evenly(components: Sequence[Component], repairs: float) -> Spending:
 
 
 def has_cycle(component: Component) -> bool:
+    if component.wears:
+        life, is_minimal = component.times[0], component.restoration == 0 and component.is_maintained
+        return is_minimal and not life.is_discrete and life.law.sf(component.maintenance_age) > 1e-300
     return not component.is_maintained or is_integrable(component.times[0])
 
 
@@ -49,15 +54,25 @@ def _cut_short(ttf: Distribution, age: float) -> tuple[float, float, float]:
     return integral(ttf.law.sf, [ttf], age), float(ttf.law.cdf(age)), float(ttf.law.sf(age))
 
 
+@lru_cache(maxsize=1024)
+def _patched_up(ttf: Distribution, age: float) -> tuple[float, float, float]:
+    """Under minimal repair a unit fails as often before its overhaul as the hazard that it gathers. For each spell."""
+    failed = float(ttf.law.cdf(age))
+    failures = -math.log1p(-failed) if failed < 0.5 else -math.log(ttf.law.sf(age))
+    return age / (failures + 1), failures / (failures + 1), 1 / (failures + 1)
+
+
 def unit_cycle(component: Component) -> Cycle:
     """Under maintenance a cycle ends in a repair or in a renewal at the age (Barlow and Hunter, 1960)."""
     if component.availability is not None:
-        return Cycle(component.availability, 1 - component.availability, None)
+        return Cycle(component.availability, float(1 - decimal(component.availability)), None)
     ttf, ttr = component.times
     up, down, can_be_zero = ttf.mean, ttr.mean, ttf.can_be_zero or ttr.can_be_zero
     fails, survives = 1.0, 0.0
     if component.maintenance is not None and component.is_maintained:
-        up, fails, survives = _cut_short(ttf, component.maintenance_age)
+        up, fails, survives = (_patched_up if component.restoration == 0 else _cut_short)(
+            ttf, component.maintenance_age
+        )
         down = fails * ttr.mean + survives * component.maintenance.duration.mean
         can_be_zero |= component.maintenance.duration.can_be_zero
     return Cycle(

@@ -14,8 +14,11 @@ from simrap.exact import birth_death, one_crew
 from simrap.exact.renewal import shared_evenly
 from simrap.model import Figures, Study, Subsystem
 from simrap.model.distributions.base import Floats
+from simrap.model.rules import BASIC
 
 MAX_UNITS = 300
+
+KNOWS = BASIC
 
 
 def _pool(design: Study) -> Subsystem | None:

@@ -1,18 +1,21 @@
 """From what a user names to a `Study`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from simrap.io.sheets.components import read_components
+from simrap.io.sheets.demand import read_demand
 from simrap.io.sheets.finding import SUFFIXES
 from simrap.io.study_file import read_study
-from simrap.model import Economics, SimulationSettings, Study, StudyError, checks
-from simrap.model.errors import in_file, quoted
+from simrap.model import Demand, Economics, SimulationSettings, Study, StudyError, checks
+from simrap.model.errors import at, in_file, quoted
 
 Source = Study | str | PathLike[str]
+Asked = float | Sequence[float] | str | PathLike[str] | None
+"""A demand: one level, several of equal share, or a file."""
 
 
 def load(
@@ -23,32 +26,58 @@ def load(
     decimal: str | None = None,
     encoding: str | None = None,
     replacement: float | None = None,
+    demand: Asked = None,
 ) -> Study:
-    """Read a study file, or a CSV or XLSX sheet with one row a component. The study's `notes` say how a sheet was read.
+    """Read a study file, a fault tree, or a CSV or XLSX sheet with one row a component. `notes` say how it was read.
 
     `limits` are added to the file's, and replace those of the same name. For a sheet, `columns` gives a role to a
     header, as in `{"Life": "mttf (years)"}`, and `decimal` settles numbers such as 1,200. `encoding` is that of
     text that is not Unicode, and `replacement` the hours in which a unit that is marked as not repairable is replaced.
+    `demand` is a number or a file, and takes the place of `[demand]`.
     """
-    if Path(path).suffix.lower() in SUFFIXES:
+    if (suffix := Path(path).suffix.lower()) in SUFFIXES:
         hours = None if replacement is None else checks.positive("replacement", replacement)
-        return as_study(read_components(path, limits or (), columns, decimal, encoding, hours), limits=limits)
-    if columns or decimal or replacement:
-        raise StudyError(
-            "--column, --decimal and --replacement are for sheets, and this is a study file", file=str(path)
+        study = read_components(path, limits or (), columns, decimal, encoding, hours)
+    elif columns or replacement:
+        raise StudyError("--column and --replacement are for sheets, and this is none", file=str(path))
+    elif suffix == ".xml":
+        from simrap.io.fault_tree import read_fault_tree
+
+        study = read_fault_tree(path)
+    else:
+        study = read_study(path, encoding)
+    if demand is None and study.demand and study.demand.file:
+        demand = Path(path).parent / study.demand.file
+    if decimal and suffix not in SUFFIXES and not isinstance(demand, str | PathLike):
+        raise StudyError("--decimal is for sheets, and this is none", file=str(path))
+    return as_study(with_demand(study, demand, decimal, encoding), limits=limits)
+
+
+def with_demand(study: Study, demand: Asked, decimal: str | None = None, encoding: str | None = None) -> Study:
+    """The study with this demand in place of its own, and with any file of demand read."""
+    if demand is None and (demand := study.demand.file if study.demand else None) is None:
+        return study
+    if not isinstance(demand, str | PathLike):
+        with in_file(study.file), at("demand"):
+            return replace(study, demand=Demand(levels=demand))  # type: ignore[arg-type]
+    read, sheet = read_demand(Path(demand), decimal, encoding)
+    with in_file(study.file):
+        return replace(
+            study, demand=read, notes=(*study.notes, *sheet.notes), warnings=(*study.warnings, *sheet.warnings)
         )
-    return as_study(read_study(path, encoding), limits=limits)
 
 
 def with_settings(settings: SimulationSettings, **given: Any) -> SimulationSettings:
     return replace(settings, **{key: value for key, value in given.items() if value is not None})
 
 
-def as_study(source: Source, *, limits: Mapping[str, float] | None = None, **simulation: Any) -> Study:
-    """The study with the limits and the simulation settings that were given beside it. Its doubt is checked."""
+def as_study(
+    source: Source, *, limits: Mapping[str, float] | None = None, demand: Asked = None, **simulation: Any
+) -> Study:
+    """The study with the limits, demand and simulation settings that were given beside it. Its doubt is checked."""
     if not isinstance(source, Study | str | PathLike):
         raise StudyError(f"expected a Study or the path of a file, not {quoted(source)}")
-    study = source if isinstance(source, Study) else load(source, limits=limits)
+    study = with_demand(source, demand) if isinstance(source, Study) else load(source, limits=limits, demand=demand)
     if (settings := with_settings(study.simulation, **simulation)) != study.simulation:
         study = replace(study, simulation=settings)
     with in_file(study.file):

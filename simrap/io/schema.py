@@ -41,6 +41,8 @@ class StandbyTable(Table):
     """Cost as a spare. Default: the unit's."""
     uses: Amounts = None
     """Resources as a spare. Default: the unit's."""
+    hidden: Number = None
+    """The share of a spare's failures that show only at a test, or when it is called. Default 0."""
 
 
 class MaintenanceTable(Table):
@@ -76,6 +78,14 @@ class ComponentTable(Table):
     """Of each repair. It counts under [economics]."""
     yearly_cost: Number = None
     """Of each unit installed, each year: energy, insurance, space. It counts under [economics]."""
+    capacity: Number = None
+    """What a unit delivers while it runs. Default: no limit. It counts under [demand]."""
+    hidden: Number = None
+    """The share of running failures that only a test finds. Default 0."""
+    stock: Text = None
+    """The [[stock]] from which each repair takes a part."""
+    restoration: Number = None
+    """The share of the virtual age that a repair takes away. Default 1; 0 is minimal repair."""
     standby: StandbyTable | None = None
     maintenance: MaintenanceTable | None = None
 
@@ -85,6 +95,62 @@ class SwitchTable(Table):
     """Probability that a spare starts. Default 1."""
     time: Time = None
     """Time to switch a spare in. Default none."""
+
+
+class CommonCauseTable(Table):
+    beta: Number = None
+    """The share of a unit's failures that strike the whole subsystem."""
+    mttf: Number = None
+    """In its place: the mean time between shocks."""
+    spares: SkipValidation[bool | None] = None
+    """false: a shock leaves the spares as they are."""
+
+
+class TestTable(Table):
+    interval: SkipValidation[float | list[float]]
+    """Between two tests of a unit, or a list for the search to choose from."""
+    staggered: SkipValidation[bool | None] = None
+    """true: the units are tested in turn, evenly over the interval."""
+    cost: SkipValidation[float | list[float] | None] = None
+    """Added to the cost of each unit: one number, or one for each interval."""
+    job_cost: Number = None
+    """Of each test of each unit. It counts under [economics]."""
+
+
+class BlockTable(Table):
+    name: SkipValidation[str]
+    series: SkipValidation[list[str] | None] = None
+    """Subsystems and blocks that are all needed."""
+    parallel: SkipValidation[list[str] | None] = None
+    """Subsystems and blocks of which k are needed."""
+    copies_of: Text = None
+    """A subsystem or block that is built several times, of which k are needed."""
+    copies: SkipValidation[int | list[int] | None] = None
+    """How many, or a list for the search to choose from."""
+    arrows: SkipValidation[list[list[str]] | None] = None
+    """Pairs [from, to]. The block is up while members that are up lead from "in" to "out"."""
+    k: Whole = None
+    """Members that must be up. Default 1."""
+    common_cause: CommonCauseTable | None = None
+
+
+class StockTable(Table):
+    name: SkipValidation[str]
+    size: SkipValidation[int | list[int]]
+    """Parts on the shelf at the start, or a list for the search to choose from."""
+    lead_time: Time
+    """From the order of a part to its arrival."""
+    cost: Number = None
+    """Of each part on the shelf at the start."""
+
+
+class DemandTable(Table):
+    levels: SkipValidation[list[float] | None] = None
+    """In the unit of the capacities."""
+    shares: SkipValidation[list[float] | None] = None
+    """Of the time, one for each level. Default: equal."""
+    file: Text = None
+    """In their place: a sheet with a row for each equal stretch of time."""
 
 
 class SubsystemTable(Table):
@@ -106,6 +172,8 @@ class SubsystemTable(Table):
     while_down: WhileDown = None
     """Whether units go on ageing while the subsystem is down."""
     switch: SwitchTable | None = None
+    common_cause: CommonCauseTable | None = None
+    test: TestTable | None = None
     component: list[ComponentTable]
 
 
@@ -122,6 +190,8 @@ class SearchTable(Table):
     """Designs in a generation of NSGA-II. Default 100."""
     generations: Whole = None
     """Generations of NSGA-II. Default 100."""
+    objective: SkipValidation[Literal["availability", "production"] | None] = None
+    """With a demand: the share of the time in which it is met, or the share of it that is delivered."""
 
 
 class MetamodelTable(Table):
@@ -192,4 +262,7 @@ class StudyFile(Table):
     decision: DecisionTable | None = None
     doubt: DoubtTable | None = None
     economics: EconomicsTable | None = None
+    demand: DemandTable | None = None
     subsystem: list[SubsystemTable]
+    block: list[BlockTable] | None = None
+    stock: list[StockTable] | None = None

@@ -9,7 +9,7 @@ from typing import Any
 from simrap.io.schema import FORMAT, StudyFile
 from simrap.io.text import NOT_UNICODE, decode, is_unicode, read_bytes
 from simrap.io.toml import Document, Table, check_format, checked, entry_place, flattened, parse_toml
-from simrap.model import Study, StudyError
+from simrap.model import Component, Demand, Study, StudyError
 from simrap.model.component import with_times
 from simrap.model.errors import at, in_file
 from simrap.model.paths import ARRAYS, inner_types
@@ -32,17 +32,20 @@ def study_from(document: Document, file: str | None = None) -> Study:
 
 def _values(table: Table, kind: type) -> dict[str, Any]:
     """The table's keys, with each inner table made into its model type."""
-    values, types = {ARRAYS.get(key, key): value for key, value in table.given().items()}, inner_types(kind)
+    values, types = table.given(), inner_types(kind)
     values.pop("format", None)
     for key, value in table.given().items():
-        if key in ARRAYS:
+        if ARRAYS.get(key) in types:
+            del values[key]
             places = (entry_place(key, index, entry.name) for index, entry in enumerate(value))
             values[ARRAYS[key]] = list(map(partial(_built, types[ARRAYS[key]]), value, places))
         elif isinstance(value, Table):
             values[key] = _built(types[key], value, f"[{key}]" if kind is Study else key)
         elif key == "ranges":
             values[key] = flattened(value, ("dist", *RANGE_KEYS))
-    return with_times(values)
+    if kind is Demand and "file" in values and values.keys() & {"levels", "shares"}:
+        raise StudyError("file stands in place of levels and shares; keep it or them")
+    return with_times(values) if kind is Component else values
 
 
 def _built(kind: type, table: Table, place: str) -> Any:

@@ -1,9 +1,11 @@
 """From a `Study` back to the content of a study file."""
 
 import json
+import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, fields, is_dataclass
+from pathlib import Path
 from typing import Any
 
 from simrap.io.schema import FORMAT
@@ -64,7 +66,11 @@ def inline(value: Any) -> str:
 
 
 def _lines(table: Document, path: str) -> Iterator[str]:
-    below = [key for key, value in table.items() if key in ARRAYS or (not path and isinstance(value, dict))]
+    below = [
+        key
+        for key, value in table.items()
+        if (key in ARRAYS and isinstance(value, list)) or (not path and isinstance(value, dict))
+    ]
     yield from (f"{_key(key)} = {inline(value)}" for key, value in table.items() if key not in below)
     for key in sorted(below, key=lambda key: key in ARRAYS):
         if isinstance(table[key], dict):
@@ -73,5 +79,9 @@ def _lines(table: Document, path: str) -> Iterator[str]:
             yield from ("", f"[[{path}{key}]]", *_lines(entry, f"{path}{key}."))
 
 
-def study_text(study: Study) -> str:
-    return "\n".join(_lines(document_of(study), "")) + "\n"
+def study_text(study: Study, folder: Path = Path()) -> str:
+    """For a file in this folder."""
+    document = document_of(study)
+    if study.demand and study.demand.source:
+        document["demand"] = {"file": Path(os.path.relpath(study.demand.source, folder)).as_posix()}
+    return "\n".join(_lines(document, "")) + "\n"

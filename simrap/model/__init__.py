@@ -1,17 +1,24 @@
 """The frozen types that describe a study. Each checks its own values, so one that exists is sound."""
 
-from simrap.model.component import Component, Maintenance, Standby
+from simrap.model.block import Block
+from simrap.model.common_cause import CommonCause
+from simrap.model.component import Component, Maintenance, Standby, Test
+from simrap.model.demand import Demand
 from simrap.model.distributions import Distribution, distribution
 from simrap.model.economics import Economics
 from simrap.model.errors import StudyError
 from simrap.model.figures import Figures, Interval
 from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
+from simrap.model.stock import Stock
 from simrap.model.study import Study, System
 from simrap.model.subsystem import Subsystem, Switch
 
 __all__ = [
+    "Block",
+    "CommonCause",
     "Component",
     "Decision",
+    "Demand",
     "Distribution",
     "Doubt",
     "Economics",
@@ -22,10 +29,12 @@ __all__ = [
     "Search",
     "SimulationSettings",
     "Standby",
+    "Stock",
     "Study",
     "StudyError",
     "Subsystem",
     "Switch",
     "System",
+    "Test",
     "distribution",
 ]

@@ -123,6 +123,12 @@ def one_or_several(key: str, value: object, check: Callable[[str, Any], T]) -> T
     return values if len(values) > 1 else values[0]
 
 
+def rising(key: str, value: object, least: int) -> int | tuple[int, ...]:
+    """A whole number, or a list of them for the search, here put in order."""
+    values = sorted(set(several(one_or_several(key, value, lambda key, item: whole(key, item, least)))))
+    return tuple(values) if len(values) > 1 else values[0]
+
+
 def several(value: T | tuple[T, ...]) -> tuple[T, ...]:
     """The values that `one_or_several` returned, always as a tuple."""
     return value if isinstance(value, tuple) else (value,)
@@ -134,11 +140,11 @@ def instance(key: str, value: object, kind: type[T]) -> T:
     return value
 
 
-def named(kind: type[T], items: Iterable[T], most: int) -> tuple[T, ...]:
-    """One to `most` subsystems or components, no two of the same name."""
+def named(kind: type[T], items: Iterable[T], most: int, *, optional: bool = False) -> tuple[T, ...]:
+    """Up to `most` entries of an array of tables, no two of the same name."""
     word = kind.__name__.lower()
     checked = tuple(instance(f"each {word}", item, kind) for item in items)
-    if not checked:
+    if not checked and not optional:
         raise StudyError(f"there is no {word}; at least one is needed")
     if len(checked) > most:
         raise StudyError(f"there are {len(checked):,} {word}s, above the limit of {most:,}")

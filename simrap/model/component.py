@@ -3,11 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from simrap.model import checks
 from simrap.model.distributions import Distribution, as_distribution, distribution
 from simrap.model.errors import StudyError, at
+from simrap.model.rules import keys_set
 
 MEAN_KEYS = {"mttf": "ttf", "mttr": "ttr"}
 
@@ -40,6 +42,24 @@ def _age(key: str, value: Any) -> float:
     return math.inf if value == math.inf else checks.positive(key, value)
 
 
+def _check_routine(routine: "Maintenance | Test", key: str) -> None:
+    """Of work that recurs after so much time, for which `key` may offer a list."""
+    checks.store(
+        routine,
+        **{key: checks.one_or_several(key, getattr(routine, key), _age)},
+        cost=checks.one_or_several("cost", routine.cost, checks.non_negative),
+        job_cost=checks.non_negative("job_cost", routine.job_cost),
+    )
+    if isinstance(routine.cost, tuple) and len(routine.cost) != len(checks.several(getattr(routine, key))):
+        raise StudyError(f"cost must be one number, or a list with one number for each {key}")
+
+
+def _offers(times: float | tuple[float, ...], cost: float | tuple[float, ...]) -> list[tuple[float, float]]:
+    times = checks.several(times)
+    costs = cost if isinstance(cost, tuple) else [cost * math.isfinite(time) for time in times]
+    return list(zip(times, costs, strict=True))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Standby:
     """A unit as a spare. Without `ttf` it is cold; `cost` and `uses` default to the unit's."""
@@ -47,6 +67,8 @@ class Standby:
     ttf: Distribution | None = None
     cost: float | None = None
     uses: Mapping[str, float] | None = None
+    hidden: float = 0.0
+    """The share of its failures that show only at a test, or when it is called."""
 
     def __post_init__(self) -> None:
         checks.store(
@@ -54,6 +76,7 @@ class Standby:
             ttf=None if self.ttf is None else checked_time("ttf", self.ttf),
             cost=None if self.cost is None else checks.non_negative("cost", self.cost),
             uses=None if self.uses is None else _uses(self.uses),
+            hidden=checks.probability("hidden", self.hidden),
         )
 
 
@@ -68,20 +91,31 @@ class Maintenance:
     """Of each renewal."""
 
     def __post_init__(self) -> None:
-        checks.store(
-            self,
-            age=checks.one_or_several("age", self.age, _age),
-            duration=checked_time("duration", self.duration),
-            cost=checks.one_or_several("cost", self.cost, checks.non_negative),
-            job_cost=checks.non_negative("job_cost", self.job_cost),
-        )
-        if isinstance(self.cost, tuple) and len(self.cost) != len(checks.several(self.age)):
-            raise StudyError("cost must be one number, or a list with one number for each age")
+        _check_routine(self, "age")
+        checks.store(self, duration=checked_time("duration", self.duration))
 
     def variants(self) -> list["Maintenance"]:
-        ages = checks.several(self.age)
-        costs = self.cost if isinstance(self.cost, tuple) else [self.cost * math.isfinite(age) for age in ages]
-        return [replace(self, age=age, cost=cost) for age, cost in zip(ages, costs, strict=True)]
+        return [replace(self, age=age, cost=cost) for age, cost in _offers(self.age, self.cost)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Test:
+    """Finds hidden failures, in no time. A list of intervals lets the search choose, each at its `cost` a unit."""
+
+    __test__ = False  # tells pytest that this is none of its tests
+
+    interval: float | tuple[float, ...]
+    staggered: bool = False
+    cost: float | tuple[float, ...] = 0.0
+    job_cost: float = 0.0
+    """Of each test of each unit."""
+
+    def __post_init__(self) -> None:
+        _check_routine(self, "interval")
+        checks.flag("staggered", self.staggered)
+
+    def variants(self) -> list["Test"]:
+        return [replace(self, interval=time, cost=cost) for time, cost in _offers(self.interval, self.cost)]
 
 
 @dataclass(frozen=True)
@@ -101,6 +135,14 @@ class Component:
     repair_cost: float = 0.0
     yearly_cost: float = 0.0
     """Of each repair, and of each unit installed for each year."""
+    capacity: float | None = None
+    """What it delivers while it runs. None: without limit."""
+    hidden: float = 0.0
+    """The share of its running failures that nobody notices before a test."""
+    stock: str | None = None
+    """From which each repair takes a part."""
+    restoration: float = 1.0
+    """The share of its virtual age that a repair takes away (Kijima's second model)."""
 
     def __post_init__(self) -> None:
         checks.store(
@@ -111,6 +153,10 @@ class Component:
             uses=_uses(self.uses),
             repair_cost=checks.non_negative("repair_cost", self.repair_cost),
             yearly_cost=checks.non_negative("yearly_cost", self.yearly_cost),
+            capacity=None if self.capacity is None else checks.positive("capacity", self.capacity),
+            hidden=checks.probability("hidden", self.hidden),
+            stock=None if self.stock is None else checks.text("stock", self.stock),
+            restoration=checks.probability("restoration", self.restoration),
         )
         checks.instance("standby", self.standby, Standby)
         if self.maintenance is not None:
@@ -119,6 +165,8 @@ class Component:
             self._check_times()
         elif self.ttf is not None or self.ttr is not None or self.maintenance or self.standby.ttf:
             raise StudyError("availability stands in place of all times; give it or the times, not both")
+        elif timed := sorted(keys_set(self) - {"availability"}):
+            raise StudyError(f"{timed[0]} acts on times; give ttf and ttr in place of a fixed availability")
         elif self.repair_cost:
             raise StudyError("a fixed availability does not tell how often repair_cost is paid; give ttf and ttr")
         else:
@@ -153,6 +201,15 @@ class Component:
     @property
     def is_maintained(self) -> bool:
         return self.maintenance_age < math.inf
+
+    @property
+    def wears(self) -> bool:
+        """Whether it matters that repair leaves some of the age."""
+        return self.restoration < 1 and (self.is_maintained or not self.times[0].is_exponential)
+
+    @cached_property
+    def rules(self) -> frozenset[str]:
+        return keys_set(self) if self.wears else keys_set(self) - {"restoration"}
 
     @property
     def is_clockwork(self) -> bool:

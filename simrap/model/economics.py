@@ -41,16 +41,19 @@ class LifeCycle:
     repairs: float
     maintenance: float
     downtime: float
+    tests: float = 0.0
     ownership_interval: Interval | None = None
     interval: Interval | None = None
 
     @property
     def parts(self) -> dict[str, float]:
-        return {key: getattr(self, key) for key in ("purchase", "yearly", "repairs", "maintenance", "downtime")}
+        return {
+            key: getattr(self, key) for key in ("purchase", "yearly", "repairs", "maintenance", "tests", "downtime")
+        }
 
     @property
     def ownership(self) -> float:
-        return self.purchase + self.yearly + self.repairs + self.maintenance
+        return self.purchase + self.yearly + self.repairs + self.maintenance + self.tests
 
     @property
     def total(self) -> float:

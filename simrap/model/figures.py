@@ -42,11 +42,23 @@ class Spending:
     def total(self) -> float:
         return self.repairs + self.jobs
 
+    def times(self, copies: int) -> "Spending":
+        return Spending(copies * self.repairs, copies * self.jobs, copies * self.margin, self.correlation)
+
     def __add__(self, other: "Spending") -> "Spending":
         """Of independent parts."""
         correlation = max(self.correlation, other.correlation)  # the whole's is at most that of any part
         margin = math.hypot(self.margin, other.margin)
         return Spending(self.repairs + other.repairs, self.jobs + other.jobs, margin, correlation)
+
+
+@dataclass(frozen=True)
+class StockFigures:
+    name: str
+    fill_rate: float | None
+    """The share of requests that find a part on the shelf."""
+    mean_wait: float | None
+    """Over all requests. Both are None where there was none."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +72,15 @@ class Figures:
     unavailability_interval: Interval | None = None
     """The 95 % interval of a simulation; None for an exact value."""
     spending: Spending = Spending()
+    production: "Figures | None" = None
+    """With a demand: the shares of it that are delivered and lost."""
+    capacity: tuple[tuple[float, float], ...] = ()
+    """With a demand: each capacity that the plant can have, the least first, with its share of the time."""
+    stocks: tuple[StockFigures, ...] = ()
+
+    def judged(self, by_production: bool) -> "Figures":
+        """The two shares by which a search ranks designs."""
+        return self.production if by_production and self.production else self
 
     @property
     def log_availability(self) -> float:
@@ -91,6 +112,7 @@ def in_series(parts: Sequence[Figures]) -> Figures:
         failure_frequency=frequency,
         unavailability_interval=joint_interval(min(unavailability, 1.0), parts, others_up(parts)),
         spending=sum((part.spending for part in parts), Spending()),
+        stocks=tuple(stock for part in parts for stock in part.stocks),
     )
 
 
@@ -131,6 +153,8 @@ def from_log(log_availability: float) -> Figures:
 
 def cautious(figures: Figures) -> Figures:
     """A run that saw no outage counts at half its upper bound, never at 0."""
+    if figures.production:
+        figures = replace(figures, production=cautious(figures.production))
     if figures.unavailability or figures.unavailability_interval is None:
         return figures
     down = figures.unavailability_interval.high / 2

@@ -6,6 +6,7 @@ from dataclasses import MISSING, fields, is_dataclass, replace
 from functools import cache
 from typing import Any, TypeVar, get_args, get_type_hints
 
+from simrap.model.common_cause import CommonCause
 from simrap.model.component import MEAN_KEYS, Component, with_times
 from simrap.model.distributions import Distribution
 from simrap.model.distributions.scipy_law import OwnTable
@@ -16,8 +17,8 @@ T = TypeVar("T")
 Steps = tuple[str | int, ...]
 Changes = Sequence[tuple[Steps, Any]]
 
-ARRAYS = {"subsystem": "subsystems", "component": "components"}
-"""The key of each array of tables in a file, and the field that holds its entries."""
+ARRAYS = {"subsystem": "subsystems", "component": "components", "block": "blocks", "stock": "stocks"}
+"""The key of each array of tables in a file, and the field that holds its entries. A component's `stock` is none."""
 _AMOUNTS = ("limits", "uses")
 
 
@@ -54,7 +55,7 @@ def inner_types(kind: type) -> dict[str, Any]:
     offered = {
         field.name: (hints[field.name], *get_args(hints[field.name]))
         for field in fields(kind)
-        if field.compare and field.init
+        if field.compare and field.init and field.metadata.get("is_key", True)
     }
     return {
         key: next((one for one in some if is_dataclass(one) and one is not Distribution), None)
@@ -103,7 +104,9 @@ def _table(node: Any, changes: Changes, kind: type) -> Any:
                 f"unknown key {quoted(key)}. {suggestion(key, (k for k in types if k not in ARRAYS.values()))}"
             )
     if node is not None:
-        return replace(node, **with_times(values))
+        if kind is CommonCause and values.keys() & {"beta", "mttf"}:  # one form takes the place of the other
+            values = dict[str, Any](beta=None, mttf=None) | values
+        return replace(node, **(with_times(values) if kind is Component else values))
     for field in fields(kind):
         if field.default is field.default_factory is MISSING and field.name not in values:
             raise StudyError(f"{field.name} is missing")

@@ -1,7 +1,7 @@
 """What a design costs and uses. Sums are decimal, so 0.1 + 0.2 meets a limit of 0.3."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 
@@ -9,6 +9,7 @@ from simrap.model import checks
 from simrap.model.component import Component
 from simrap.model.economics import LifeCycle
 from simrap.model.figures import Figures, Interval
+from simrap.model.stock import Stock
 from simrap.model.study import Study
 from simrap.model.subsystem import Subsystem
 
@@ -28,20 +29,35 @@ def unit_price(component: Component, resource: str, *, spare: bool) -> Decimal:
     return price + decimal(min(checks.several(component.maintenance.cost))) if component.maintenance else price
 
 
+def price_of_test(subsystem: Subsystem, resource: str) -> Decimal:
+    """What the subsystem's test adds to each unit."""
+    return decimal(min(checks.several(subsystem.test.cost)) if subsystem.test and resource == "cost" else 0.0)
+
+
+def spent_on_tests(subsystem: Subsystem) -> float:
+    """For each unit and unit of time. The calendar alone decides it."""
+    return subsystem.test.job_cost / subsystem.test_interval if subsystem.test else 0.0
+
+
+def stock_price(stocks: Iterable[Stock], resource: str) -> Decimal:
+    return sum((stock.counts[0] * decimal(stock.cost) for stock in stocks if resource == "cost"), Decimal(0))
+
+
 def base_price(subsystem: Subsystem, resource: str) -> Decimal:
-    """What the subsystem takes before any unit: the cost of its crews."""
-    if resource == "cost" and isinstance(subsystem.crews, int):
-        return subsystem.crews * decimal(subsystem.crew_cost)
-    return Decimal(0)
+    """What the subsystem takes before any unit: the cost of its crews, and in a search that of its own stocks."""
+    crews = subsystem.crews if resource == "cost" and isinstance(subsystem.crews, int) else 0
+    return crews * decimal(subsystem.crew_cost) + stock_price(subsystem.shelves, resource)
 
 
 def price(subsystem: Subsystem, resource: str) -> Decimal:
+    """Of one copy."""
     units = (count * unit_price(component, resource, spare=spare) for component, count, spare in subsystem.duties())
-    return sum(units, base_price(subsystem, resource))
+    return sum(units, base_price(subsystem, resource) + subsystem.units * price_of_test(subsystem, resource))
 
 
-def total_price(subsystems: Sequence[Subsystem], resource: str) -> float:
-    return float(sum(price(subsystem, resource) for subsystem in subsystems))
+def total_price(design: Study, resource: str) -> float:
+    copies = zip(design.multiples, design.subsystems, strict=True)
+    return float(sum((many * price(s, resource) for many, s in copies), stock_price(design.stocks, resource)))
 
 
 def life_cycle(design: Study, figures: Figures) -> LifeCycle | None:
@@ -50,9 +66,16 @@ def life_cycle(design: Study, figures: Figures) -> LifeCycle | None:
         return None
     worth, spending = design.worth_of_a_rate, figures.spending
     price = worth * (design.economics.downtime_cost or 0.0)
+    units = [
+        (s, c, n * (c.count or 0))
+        for n, s in zip(design.multiples, design.subsystems, strict=True)
+        for c in s.installed
+    ]
+    figures = figures.production or figures
     found = LifeCycle(
-        purchase=total_price(design.subsystems, "cost"),
-        yearly=design.economics.annuity * sum(c.yearly_cost * (c.count or 0) for _, c in design.installed()),
+        purchase=total_price(design, "cost"),
+        yearly=design.economics.annuity * sum(c.yearly_cost * many for _, c, many in units),
+        tests=worth * sum(spent_on_tests(s) * many for s, _, many in units),
         repairs=worth * spending.repairs,
         maintenance=worth * spending.jobs,
         downtime=price * figures.unavailability,

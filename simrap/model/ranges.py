@@ -13,7 +13,7 @@ from simrap.model.distributions.base import Floats
 from simrap.model.errors import StudyError, at, quoted
 
 RANGE_KEYS = ("low", "high", "log", "whole")
-_WHOLE_KEYS = ("count", "crews", "k", "active", "min_units", "max_units", "seed")
+_WHOLE_KEYS = ("count", "crews", "k", "active", "min_units", "max_units", "seed", "copies", "size")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -27,11 +27,13 @@ class Search:
     population: int = 100
     generations: int = 100
     """These two are NSGA-II's."""
+    objective: str = "availability"
 
     def __post_init__(self) -> None:
         checks.store(
             self,
             method=checks.one_of("method", self.method, METHODS),
+            objective=checks.one_of("objective", self.objective, ("availability", "production")),
             population=checks.whole("population", self.population, 4, 2_000),
             generations=checks.whole("generations", self.generations, 1, 100_000),
         )

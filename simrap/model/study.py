@@ -1,22 +1,34 @@
-"""A whole study: subsystems in series, limits and settings. With every count given, it is also one design."""
+"""A whole study: subsystems, their diagram, limits and settings. With every count given, it is also one design."""
 
+import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 
 from simrap.model import checks
+from simrap.model.block import Block
+from simrap.model.common_cause import Shock
 from simrap.model.component import Component
+from simrap.model.demand import Demand
 from simrap.model.economics import Economics
 from simrap.model.errors import StudyError, at, quoted, suggestion
+from simrap.model.layout import MAX_BLOCKS, MAX_SUBSYSTEMS, Layout, layout_of
 from simrap.model.paths import changed
 from simrap.model.ranges import latin_hypercube, value_at
+from simrap.model.rules import HIDDEN, keys_set
 from simrap.model.seed import SAMPLES, Seed
 from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
+from simrap.model.stock import Stock
 from simrap.model.subsystem import WHILE_DOWN, Subsystem
 from simrap.model.units import year_in
 
-MAX_SUBSYSTEMS = 2_000
+MAX_STOCKS = 2_000
 MAX_SIMULATED_UNITS = 20_000
+
+Part = Subsystem | Block | Stock
+"""What a search builds a design of."""
+_SHAPE = {"series", "parallel", "copies_of", "copies", "arrows", "k"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +64,9 @@ class Study:
     decision: Decision = field(default_factory=Decision)
     doubt: Doubt | None = None
     economics: Economics | None = None
+    blocks: Sequence[Block] = ()
+    stocks: Sequence[Stock] = ()
+    demand: Demand | None = None
     file: str | None = field(default=None, compare=False, repr=False)
     """Where the study was read from, for messages."""
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
@@ -65,6 +80,8 @@ class Study:
             name=checks.text("name", self.name),
             time_unit=checks.text("time_unit", self.time_unit),
             limits=checks.amounts("limits", self.limits),
+            blocks=checks.named(Block, self.blocks, MAX_BLOCKS, optional=True),
+            stocks=checks.named(Stock, self.stocks, MAX_STOCKS, optional=True),
         )
         checks.instance("system", self.system, System)
         checks.instance("search", self.search, Search)
@@ -84,6 +101,67 @@ class Study:
                 raise StudyError(f"no component uses {quoted(name)}. {suggestion(name, known)}", ("[limits]",))
         if self.system != System() and any(c.availability is not None for s in self.subsystems for c in s.components):
             raise StudyError("these rules act on times; give ttf and ttr in place of availability", ("[system]",))
+        if self.demand is not None:
+            checks.instance("demand", self.demand, Demand)
+        self._check_references()
+
+    def _check_references(self) -> None:
+        stocks = [stock.name for stock in self.stocks]
+        for subsystem in self.subsystems:
+            for c in (c for c in subsystem.components if c.stock and c.stock not in stocks):
+                cause = f"there is no [[stock]] {quoted(c.stock)}. {suggestion(str(c.stock), stocks)}"
+                raise StudyError(cause, (f"subsystem {quoted(subsystem.name)}", f"component {quoted(c.name)}"))
+        if not self.blocks:
+            return
+        layout = self.layout
+        if self.demand:
+            layout.check_capacities(s.name for s in self.subsystems if any(c.capacity for c in s.components))
+        for block in (block for block in self.blocks if block.common_cause):
+            if any(
+                c.availability is not None for i in layout.inside(block.name) for c in self.subsystems[i].components
+            ):
+                cause = "a common cause acts on times; give its units ttf and ttr in place of a fixed availability"
+                raise StudyError(cause, (f"block {quoted(block.name)}",))
+
+    @cached_property
+    def layout(self) -> Layout:
+        return layout_of(tuple(subsystem.name for subsystem in self.subsystems), tuple(self.blocks))
+
+    @cached_property
+    def multiples(self) -> list[int]:
+        """How many there are of each subsystem, with the least number of copies that each block offers."""
+        found = self.layout.multiples() if self.blocks else {}
+        return [found.get(subsystem.name, 1) for subsystem in self.subsystems]
+
+    @property
+    def origins(self) -> Sequence[int]:
+        """For each subsystem of `flat`, its place here."""
+        return self.layout.flat.origins if self.blocks else range(len(self.subsystems))
+
+    @property
+    def flat(self) -> "Study":
+        """The same design with each copy as a subsystem of its own, which is how it is simulated."""
+        return self._laid_out if any(block.copies for block in self.blocks) else self
+
+    @cached_property
+    def _laid_out(self) -> "Study":
+        layout, places = self.layout.flat.layout, self.origins
+        subsystems = [replace(self.subsystems[i], name=name) for i, name in zip(places, layout.subsystems, strict=True)]
+        return replace(self, subsystems=subsystems, blocks=list(layout.blocks.values()))
+
+    @cached_property
+    def rules(self) -> frozenset[str]:
+        """The keys that act on this design. Blocks that only put members in series are no rule."""
+        rules = keys_set(self).union(*(subsystem.rules for subsystem in self.subsystems))
+        if all(block.series for block in self.blocks):
+            rules -= {"blocks"}
+        return rules.union(*(keys_set(block) - _SHAPE for block in self.blocks))
+
+    @property
+    def counts_production(self) -> bool:
+        """Whether designs are judged by what they deliver. A price of downtime is paid on that, and so implies it."""
+        is_priced = self.economics is not None and self.economics.downtime_cost is not None
+        return self.demand is not None and (self.search.objective == "production" or is_priced)
 
     def under(self, values: Mapping[str, float]) -> "Study":
         """With some of the doubtful numbers at these values, and no doubt left."""
@@ -119,30 +197,89 @@ class Study:
         tables = (uses for s in self.subsystems for c in s.components for uses in (c.uses, c.standby.uses or {}))
         return list(dict.fromkeys(name for uses in tables for name in uses))
 
-    def _coupled_places(self, units: Sequence[int]) -> list[int]:
-        """The subsystems whose states depend on each other, through line stops or through waiting for shared crews."""
+    @cached_property
+    def shocks(self) -> list[Shock]:
+        """Those of the subsystems, and then those of the blocks, of a design with no copies."""
+        own = [
+            Shock(s.time_between_shocks, (place,), s.common_cause.spares)
+            for place, s in enumerate(self.subsystems)
+            if s.common_cause and s.time_between_shocks < math.inf
+        ]
+        causes = ((block.name, block.common_cause) for block in self.blocks if block.common_cause)
+        return own + [Shock(c.mttf or 0.0, tuple(self.layout.inside(name)), c.spares) for name, c in causes]
+
+    def drawing_on(self, stock: Stock) -> list[int]:
+        """The places of the subsystems that take its parts, or that may."""
+        users = (any(c.stock == stock.name for c in s.installed or s.components) for s in self.subsystems)
+        return [place for place, uses in enumerate(users) if uses]
+
+    @cached_property
+    def ties(self) -> list[list[int]]:
+        """Of a design with no copies: the groups of subsystems that stop, wait or are struck together."""
         places = list(range(len(self.subsystems)))
-        if not self.system.suspends:
-            places = [place for place in places if self.shares_crews(self.subsystems[place])]
-            places = places if sum(units[place] for place in places) > (self.system.crews or 0) else []
-        return places if len(places) > 1 else []
+        if self.system.suspends and (len(places) > 1 or self.blocks):
+            return [places]
+        sharing = [place for place in places if self.shares_crews(self.subsystems[place])]
+        may_wait = sum(self.subsystems[place].units for place in sharing) > (self.system.crews or 0)
+        groups = [some for some in (sharing * may_wait, *map(self.drawing_on, self.stocks)) if len(some) > 1]
+        joined: list[set[int]] = []
+        for group in map(set, [*groups, *(self.layout.inside(b.name) for b in self.blocks if b.common_cause)]):
+            joined = [*(one for one in joined if not one & group), group.union(*(one for one in joined if one & group))]
+        return sorted(map(sorted, joined))
+
+    @property
+    def is_in_step(self) -> bool:
+        """Whether several subsystems follow the calendar of tests. They are then independent only at each instant."""
+        return sum(subsystem.is_periodic for subsystem in self.flat.subsystems) > 1
 
     @property
     def is_coupled(self) -> bool:
-        return bool(self._coupled_places([subsystem.units for subsystem in self.subsystems]))
+        """Whether the plant's figures do not follow from those of its subsystems."""
+        return bool(self.flat.ties) or self.is_in_step
 
-    @property
+    @cached_property
     def may_be_coupled(self) -> bool:
         """Whether any design that a search can choose is coupled."""
-        return bool(self._coupled_places([subsystem.max_units or checks.MAX_UNITS for subsystem in self.subsystems]))
+        most = self.layout.multiples({block.name: block.counts[-1] for block in self.blocks}) if self.blocks else {}
+        every = [subsystem for subsystem in self.subsystems for _ in range(most.get(subsystem.name, 1))]
+        sharing = [s.max_units or checks.MAX_UNITS for s in every if self.shares_crews(s)]
+        stocks = Counter(stock for s in every for stock in {c.stock for c in s.components if c.stock})
+        return (
+            (self.system.suspends and len(every) > 1)
+            or (len(sharing) > 1 and sum(sharing) > (self.system.crews or 0))
+            or max(stocks.values(), default=0) > 1
+            or any(block.common_cause for block in self.blocks)
+            or sum(bool(s.test) and any(HIDDEN & c.rules for c in s.components) for s in every) > 1
+        )
 
     def independent_parts(self) -> list[tuple[list[int], "Study"]]:
-        """The design cut into parts that do not affect each other, each with the places of its subsystems."""
-        coupled = self._coupled_places([subsystem.units for subsystem in self.subsystems])
-        parts = [([i], self.alone(subsystem)) for i, subsystem in enumerate(self.subsystems) if i not in coupled]
-        if coupled:
-            parts.append((coupled, replace(self, subsystems=[self.subsystems[i] for i in coupled], limits={})))
-        return parts
+        """The parts that do not act on each other, each with the places of its subsystems in `flat`.
+
+        Unless the whole plant stops as one, a part leaves out the diagram and the demand.
+        """
+        flat = self.flat
+        tied = {place for places in flat.ties for place in places}
+        parts = [([i], flat.alone(subsystem)) for i, subsystem in enumerate(flat.subsystems) if i not in tied]
+        return parts + [(places, flat._part(places)) for places in flat.ties]
+
+    def _part(self, places: Sequence[int]) -> "Study":
+        subsystems, names = [self.subsystems[place] for place in places], self.layout.subsystems
+        blocks = self.blocks
+        if not self.system.suspends:
+            struck = ((block, self.layout.inside(block.name)) for block in blocks if block.common_cause)
+            blocks = [
+                Block(block.name, series=[names[place] for place in inside], common_cause=block.common_cause)
+                for block, inside in struck
+                if inside[0] in places
+            ]
+        stocks = self._stocks_of(subsystems)
+        return replace(self, subsystems=subsystems, blocks=blocks, stocks=stocks, demand=None, limits={})
+
+    def _stocks_of(self, subsystems: Sequence[Subsystem]) -> list[Stock]:
+        """A list of sizes, as a search may still have, gives way to its largest."""
+        used = {component.stock for subsystem in subsystems for component in subsystem.components}
+        sized = {stock.name: stock for subsystem in subsystems for stock in subsystem.shelves}
+        return [sized.get(s.name) or replace(s, size=s.counts[-1]) for s in self.stocks if s.name in used]
 
     def shares_crews(self, subsystem: Subsystem) -> bool:
         return self.system.crews is not None and subsystem.crews is None
@@ -155,10 +292,27 @@ class Study:
 
     def alone(self, subsystem: Subsystem) -> "Study":
         """A design of this one subsystem, on its own."""
-        return replace(self, subsystems=[self.on_its_own(subsystem)], system=System(), limits={})
+        own, stocks = [self.on_its_own(subsystem)], self._stocks_of([subsystem]) if self.stocks else ()
+        return replace(self, subsystems=own, system=System(), limits={}, blocks=(), stocks=stocks, demand=None)
 
     def with_subsystems(self, subsystems: Sequence[Subsystem]) -> "Study":
         return replace(self, subsystems=subsystems)
+
+    def built(self, parts: Sequence[Part]) -> "Study":
+        """With all its subsystems, and some of its blocks and stocks, as they were chosen."""
+        subsystems = [part for part in parts if isinstance(part, Subsystem)]
+        if not (self.blocks or self.stocks):
+            return replace(self, subsystems=subsystems)
+        blocks = {part.name: part for part in parts if isinstance(part, Block)}
+        stocks = {
+            one.name: one for one in (*parts, *(k for s in subsystems for k in s.shelves)) if isinstance(one, Stock)
+        }
+        return replace(
+            self,
+            subsystems=[replace(s, shelves=()) if s.shelves else s for s in subsystems],
+            blocks=[blocks.get(block.name, block) for block in self.blocks],
+            stocks=[stocks.get(stock.name, stock) for stock in self.stocks],
+        )
 
     def installed(self) -> Iterator[tuple[Subsystem, Component]]:
         """Every component type of which the design has a unit."""
@@ -168,15 +322,29 @@ class Study:
         for subsystem in self.subsystems:
             with at(f"subsystem {quoted(subsystem.name)}"):
                 subsystem.check_design()
+        for word, key, parts in (("block", "copies", self.blocks), ("stock", "size", self.stocks)):
+            for part in (part for part in parts if len(part.counts) > 1):
+                cause = f"a list for {key} is for `run`; give one value to evaluate"
+                raise StudyError(cause, (f"{word} {quoted(part.name)}",))
+
+    def why_no_steady_state(self) -> StudyError | None:
+        """Under minimal repair, a unit that is never renewed may fail ever more often."""
+        for subsystem in self.subsystems:
+            for c in (c for c in subsystem.installed or subsystem.components if c.restoration == 0):
+                if any(not (one.is_maintained or one.times[0].is_exponential) for one in c.variants()):
+                    cause = "with restoration = 0 a unit that wears out has no steady state. Give it maintenance"
+                    place = f"subsystem {quoted(subsystem.name)}", f"component {quoted(c.name)}"
+                    return StudyError(f"{cause} at a finite age, or evaluate it over a --horizon", place)
+        return None
 
     def check_can_simulate(self) -> None:
         for subsystem, component in self.installed():
             with at(f"subsystem {quoted(subsystem.name)}"), at(f"component {quoted(component.name)}"):
                 _ = component.times
-        if (units := sum(subsystem.units for subsystem in self.subsystems)) > MAX_SIMULATED_UNITS:
+        if (units := sum(subsystem.units for subsystem in self.flat.subsystems)) > MAX_SIMULATED_UNITS:
             raise StudyError(f"the design has {units:,} units, above the {MAX_SIMULATED_UNITS:,} that can be simulated")
 
     @property
     def runs_in_lockstep(self) -> bool:
         """Whether several units have only discrete times. All start new together, so they may never drift apart."""
-        return sum(component.count or 0 for _, component in self.installed() if component.is_clockwork) > 1
+        return sum(component.count or 0 for _, component in self.flat.installed() if component.is_clockwork) > 1

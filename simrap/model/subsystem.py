@@ -4,13 +4,17 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from simrap.model import checks
-from simrap.model.component import Component, checked_time
+from simrap.model.common_cause import CommonCause
+from simrap.model.component import Component, Test, checked_time
 from simrap.model.distributions import Distribution, Fixed
 from simrap.model.errors import StudyError, quoted
+from simrap.model.rules import HIDDEN, SHOCKS, keys_set
+from simrap.model.stock import Stock
 
 WHILE_DOWN = ("run", "suspend")
 MAX_COMPONENTS = 200
@@ -48,6 +52,10 @@ class Subsystem:
     crew_cost: float = 0.0
     while_down: str = "run"
     switch: Switch = field(default_factory=Switch)
+    common_cause: CommonCause | None = None
+    test: Test | None = None
+    shelves: tuple[Stock, ...] = field(default=(), repr=False, metadata={"is_key": False})
+    """Within a search: the stocks that it alone draws on, at the sizes of this variant."""
 
     def __post_init__(self) -> None:
         checks.store(
@@ -70,6 +78,19 @@ class Subsystem:
         self._check_sizes()
         if any(c.availability is not None for c in self.components) and (self.active != "all" or self.crews):
             raise StudyError("spares and crews act on times; give ttf and ttr in place of a fixed availability")
+        self._check_causes()
+
+    def _check_causes(self) -> None:
+        if self.common_cause is not None:
+            checks.instance("common_cause", self.common_cause, CommonCause)
+            if any(c.availability is not None for c in self.components):
+                raise StudyError("a common cause acts on times; give ttf and ttr in place of a fixed availability")
+            if self.common_cause.beta and not all(c.times[0].mean for c in self.components):
+                raise StudyError("beta is a share of the rate of failures, so no life may always be 0")
+        intervals = checks.several(checks.instance("test", self.test, Test).interval) if self.test else [math.inf]
+        for component in (c for c in self.components if c.hidden and math.inf in intervals):
+            cause = "its hidden failures would never be found; give the subsystem a test = { interval = ... }"
+            raise StudyError(cause + " that is finite" * bool(self.test), (f"component {quoted(component.name)}",))
 
     def _checked_active(self, key: str, value: Any) -> int | str:
         if isinstance(value, str):
@@ -138,20 +159,56 @@ class Subsystem:
         """How many units can have failed at once, unless switches fail."""
         return self.units - self.k + 1 if self.suspends else self.units
 
+    @property
+    def stretch(self) -> float:
+        """Of each running life, so that like units fail as often with `beta` as without."""
+        return 1 / (1 - self.common_cause.beta) if self.common_cause and self.common_cause.beta else 1.0
+
+    @property
+    def time_between_shocks(self) -> float:
+        if self.common_cause is None or not self.common_cause.beta:
+            return (self.common_cause and self.common_cause.mttf) or math.inf
+        logs = sum((c.count or 0) * math.log(c.times[0].mean) for c in self.installed)
+        return math.exp(logs / self.units) / self.common_cause.beta
+
+    @property
+    def test_interval(self) -> float:
+        return math.inf if self.test is None else min(checks.several(self.test.interval))
+
+    def test_shares(self) -> list[Fraction]:
+        """For each unit, the share of the interval after which it is first tested."""
+        is_staggered = self.test is not None and self.test.staggered
+        return [Fraction(unit + 1, self.units) if is_staggered else Fraction(1) for unit in range(self.units)]
+
+    @cached_property
+    def rules(self) -> frozenset[str]:
+        """Those that act on its units or, before it has any, that may."""
+        rules = keys_set(self).union(*(component.rules for component in self.installed or self.components))
+        if self.common_cause and self.common_cause.beta == 0:
+            rules -= SHOCKS
+        return rules - {"standby.hidden"} if self.units and not self.has_spares else rules
+
+    @property
+    def is_periodic(self) -> bool:
+        """Whether its state depends on the time since the last test."""
+        return self.test_interval < math.inf and not HIDDEN.isdisjoint(self.rules)
+
     @cached_property
     def variant_count(self) -> int:
         ages = math.prod(len(checks.several(c.maintenance.age)) for c in self.components if c.maintenance)
+        ages *= len(checks.several(self.test.interval)) if self.test else 1
         return len(checks.several(self.active)) * len(checks.several(self.crews)) * ages
 
     def variants(self) -> list["Subsystem"]:
-        """This subsystem once for each combination of the lists for `active`, `crews` and maintenance ages."""
+        """This subsystem once for each combination of the lists for `active`, `crews`, tests and maintenance."""
         if self.variant_count == 1:
             return [self]
         actives: tuple[Any, ...] = checks.several(self.active)
         return [
-            replace(self, active=active, crews=crews, components=components)
+            replace(self, active=active, crews=crews, test=test, components=components)
             for active in actives
             for crews in checks.several(self.crews)
+            for test in (self.test.variants() if self.test else [None])
             for components in itertools.product(*(component.variants() for component in self.components))
         ]
 
@@ -166,4 +223,4 @@ class Subsystem:
         if self.units < self.k:
             raise StudyError(f"k = {self.k} is above the {self.units} unit(s) that the counts add up to")
         if self.variant_count > 1:
-            raise StudyError("a list for active, crews or a maintenance age is for `run`; give one value to evaluate")
+            raise StudyError("a list for active, crews, an age or an interval is for `run`; give one value to evaluate")

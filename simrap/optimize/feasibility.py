@@ -23,6 +23,12 @@ def smallest_options(space: Space, index: int) -> Options:
     )
 
 
+def _smallest_prices(space: Space, options: list[Options]) -> list[Ints]:
+    """With the fewest copies, and last the smallest shared stocks."""
+    copies = [many * one.prices for many, one in zip(space.study.multiples, options, strict=True)]
+    return copies + [prices[:1] for prices in space.list_prices]
+
+
 def _least(space: Space, prices: list[Ints], resource: int) -> int | None:
     """The least of one resource within the other limits; None if those cannot be met."""
     columns = [resource, *(r for r, limit in enumerate(space.limits) if r != resource and limit < NO_LIMIT)]
@@ -33,14 +39,17 @@ def _least(space: Space, prices: list[Ints], resource: int) -> int | None:
 
 def feasible_space(study: Study) -> Space:
     """The study's designs, checked to be finitely many and at least one."""
+    if error := study.why_no_steady_state():
+        raise error
     space = Space(study)
     space.check_bounded()
     limited = [r for r, limit in enumerate(space.limits) if limit < NO_LIMIT]
-    alone = space.least.sum(axis=0)
+    alone = space.least_in_all
     if len(limited) < 2 and (alone <= space.limits).all():
         return space
 
-    prices = [smallest_options(space, i).prices for i in range(len(study.subsystems))] if len(limited) > 1 else None
+    places = range(len(study.subsystems))
+    prices = _smallest_prices(space, [smallest_options(space, i) for i in places]) if len(limited) > 1 else None
     for r in sorted(limited, key=lambda r: bool(alone[r] <= space.limits[r])):
         least = int(alone[r]) if prices is None else _least(space, prices, r)
         if least is not None and least <= space.limits[r]:
@@ -54,7 +63,8 @@ def feasible_space(study: Study) -> Space:
 
 
 def cheapest_design(space: Space) -> list[Options]:
-    """One option for each subsystem: the cheapest design within the limits."""
+    """One option for each subsystem: with the first picks, the cheapest design within the limits."""
     smallest = [smallest_options(space, index) for index in range(len(space.tariffs))]
-    choice = best_sums([one.prices for one in smallest], [np.zeros(len(one)) for one in smallest], space.limits)
-    return [one.take(rows) for one, rows in zip(smallest, choice[:1].T, strict=True)]
+    prices = _smallest_prices(space, smallest)
+    choice = best_sums(prices, [np.zeros(len(one)) for one in prices], space.limits)
+    return [one.take(rows) for one, rows in zip(smallest, choice[:1].T, strict=False)]

@@ -1,4 +1,7 @@
-"""A study's designs as rows of whole numbers. A subsystem has its variant, then its counts or its type and count."""
+"""A study's designs as rows of whole numbers.
+
+A subsystem has its variant, then its counts or its type and count. The picks come last.
+"""
 
 import numpy as np
 
@@ -16,12 +19,15 @@ class Genes:
             variants = range(len(space.variants[index]))
             most = np.max([most_of_each(space, index, variant) for variant in variants], axis=0)
             highest.append([variants[-1], *(most if subsystem.mixing else [len(most) - 1, most.max()])])
-        self.highest = np.concatenate(highest)
-        self._ends = np.cumsum([len(one) for one in highest])[:-1]
+        self.highest = np.array([*np.concatenate(highest), *(len(some) - 1 for some in space.lists)])
+        self._ends = np.cumsum([len(one) for one in highest])
+
+    def picks(self, genes: Ints) -> Ints:
+        return genes[:, self._ends[-1] :]
 
     def options(self, genes: Ints) -> list[Options]:
         found = []
-        for index, own in enumerate(np.split(genes, self._ends, axis=1)):
+        for index, own in enumerate(np.split(genes, self._ends, axis=1)[:-1]):
             subsystem, counts = self.space.study.subsystems[index], own[:, 1:]
             if not subsystem.mixing:
                 counts = np.eye(len(subsystem.components), dtype=np.int64)[own[:, 1]] * own[:, 2:]
@@ -29,13 +35,12 @@ class Genes:
         return found
 
     def prices(self, genes: Ints) -> Ints:
-        total: Ints = np.sum([options.prices for options in self.options(genes)], axis=0)
-        return total
+        return self.space.total([options.prices for options in self.options(genes)], self.picks(genes))
 
     def repair(self, genes: Ints) -> Ints:
         """Add or remove units at random until each subsystem has from `min_units` to `max_units`."""
         genes = genes.copy()
-        for subsystem, own in zip(self.space.study.subsystems, np.split(genes, self._ends, axis=1), strict=True):
+        for subsystem, own in zip(self.space.study.subsystems, np.split(genes, self._ends, axis=1), strict=False):
             counts = own[:, 1:] if subsystem.mixing else own[:, 2:]
             units = counts.sum(axis=1)
             change = np.clip(units, subsystem.fewest_units, subsystem.max_units or MAX_UNITS) - units
@@ -50,7 +55,7 @@ class Genes:
         """The cheapest design, which is sure to fit, and random ones from small to about as large as fits."""
         cheapest, chosen = [], []
         scale = self.rng.random((size - 1, 1))
-        parts = zip(self.space.study.subsystems, np.split(self.highest, self._ends), strict=True)
+        parts = zip(self.space.study.subsystems, np.split(self.highest, self._ends), strict=False)
         for (subsystem, highest), option in zip(parts, cheapest_design(self.space), strict=True):
             counts = option.counts[0]
             cheapest += [option.variant[0], *(counts if subsystem.mixing else [counts.argmax(), counts.sum()])]
@@ -58,4 +63,7 @@ class Genes:
             rivals = 1 if subsystem.max_units else len(self.space.variants)
             own[:, fixed:] = np.rint(own[:, fixed:] * np.minimum(2 * scale / rivals / (len(highest) - fixed), 1))
             chosen.append(own)
+        for some in self.space.lists:
+            cheapest.append(0)
+            chosen.append(self.rng.integers(0, len(some), (size - 1, 1)))
         return self.repair(np.vstack([cheapest, np.hstack(chosen)]))

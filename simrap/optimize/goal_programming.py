@@ -11,11 +11,15 @@ import numpy as np
 from simrap.model.distributions.base import Floats
 from simrap.optimize.milp import Choice
 from simrap.optimize.series import best_sums, sum_over
-from simrap.optimize.shortlist import Shortlist, cost_of, value_of
+from simrap.optimize.shortlist import Shortlist
 from simrap.optimize.space import NO_LIMIT, Ints
 
 _SCALE = 1e4
 """The best design's loss of ln A is about this to the solver, whose tolerances are absolute."""
+
+
+def _cost(shortlists: Sequence[Shortlist], rows: Sequence[int]) -> int:
+    return int(sum_over((one.options.prices[:, 0] for one in shortlists), rows))
 
 
 def _most_available(shortlists: Sequence[Shortlist], limits: Ints) -> list[int]:
@@ -60,7 +64,7 @@ def most_available(shortlists: Sequence[Shortlist], limits: Ints, epsilon: int =
         some = [one.take(rows) for one, rows in zip(shortlists, kept, strict=True)]
         if len(best_sums([one.options.prices for one in some], [np.zeros(len(rows)) for rows in kept], limits)):
             best = [int(rows[row]) for rows, row in zip(kept, _most_available(some, limits), strict=True)]
-            value = value_of(shortlists, best)
+            value = sum_over((one.values for one in shortlists), best)
             if (needed := max(int((bound >= value * (1 + 1e-9) - 1e-12).sum()) for bound in bounds)) <= size:
                 return best
             size = min(needed, 4 * size)
@@ -70,16 +74,16 @@ def most_available(shortlists: Sequence[Shortlist], limits: Ints, epsilon: int =
 
 def extremes(shortlists: Sequence[Shortlist], limits: Ints) -> tuple[list[int], list[int]]:
     """Cost first and then availability; availability first and then cost."""
-    least = cost_of(shortlists, Choice([one.options.prices for one in shortlists], limits).cheapest())
+    least = _cost(shortlists, Choice([one.options.prices for one in shortlists], limits).cheapest())
     return most_available(shortlists, limits, least), most_available(shortlists, limits)
 
 
 def epsilon_front(shortlists: Sequence[Shortlist], limits: Ints, share: float = 0.0) -> Iterator[list[int]]:
     """From the dearest end to the cheapest, each design cheaper than the last by at least a `share` of the range."""
     cheapest, rows = extremes(shortlists, limits)
-    least = cost_of(shortlists, cheapest)
-    stride = max(int(share * (cost_of(shortlists, rows) - least)), 1)
-    while (cost := cost_of(shortlists, rows)) > least:
+    least = _cost(shortlists, cheapest)
+    stride = max(int(share * (_cost(shortlists, rows) - least)), 1)
+    while (cost := _cost(shortlists, rows)) > least:
         yield rows
         rows = most_available(shortlists, limits, max(cost - stride, least))
     yield rows

@@ -1,19 +1,38 @@
 """Single options by name, and the small steps between them, for searches that cannot afford to try them all."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from simrap.model.checks import MAX_UNITS
+from simrap.model.study import Part
 from simrap.optimize.mixes import most_more
-from simrap.optimize.space import Options, Space
+from simrap.optimize.space import Ints, Options, Space
 
 Key = tuple[int, ...]
 """An option: its variant, then its counts."""
+Plant = tuple[Key, ...]
+"""An option for each subsystem, and then each pick as a key of its own."""
 
 
 def keys_of(options: Options) -> list[Key]:
     return list(map(tuple, np.column_stack([options.variant, options.counts]).tolist()))
+
+
+def plants_of(options: Sequence[Options], choice: Ints) -> list[Plant]:
+    keys = list(map(keys_of, options))
+    return [tuple(keys[i][row] if i < len(keys) else (row,) for i, row in enumerate(rows)) for rows in choice.tolist()]
+
+
+def picks_of(space: Space, plants: Sequence[Plant]) -> Ints:
+    picks = [[key[0] for key in plant[len(space.variants) :]] for plant in plants]
+    return np.array(picks, np.int64).reshape(len(plants), len(space.lists))
+
+
+def part_of(space: Space, index: int, key: Key) -> Part:
+    if index >= len(space.variants):
+        return space.lists[index - len(space.variants)][key[0]]
+    return space.variants[index][key[0]].with_counts(key[1:])
 
 
 def options_of(space: Space, index: int, keys: Iterable[Key]) -> Options:
@@ -39,11 +58,19 @@ def pure_option(space: Space, index: int, variant: int, kind: int, count: int) -
 
 def _rules(space: Space, index: int, variant: int) -> list[object]:
     subsystem = space.variants[index][variant]
-    return [subsystem.active, subsystem.crews, *(component.maintenance for component in subsystem.components)]
+    return [
+        subsystem.active,
+        subsystem.crews,
+        subsystem.test,
+        *subsystem.shelves,
+        *(c.maintenance for c in subsystem.components),
+    ]
 
 
 def neighbours(space: Space, index: int, key: Key) -> list[Key]:
     """A unit more or less, one unit or all of a type exchanged for another type, or another entry of one list."""
+    if index >= len(space.variants):
+        return [(pick,) for pick in range(len(space.lists[index - len(space.variants)])) if 0 < abs(pick - key[0]) <= 2]
     variant, *counts = key
     one = np.eye(len(counts), dtype=np.int64)
     swaps = [

@@ -2,20 +2,19 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from simrap.model import Subsystem
 from simrap.model.checks import MAX_UNITS
 from simrap.model.distributions.base import Floats
+from simrap.model.study import Part
 from simrap.optimize.dominance import undominated
 from simrap.optimize.mixes import most_more, variant_mixes
 from simrap.optimize.series import best_sums, sum_over
 from simrap.optimize.space import Ints, Options, Space
 
-Design = tuple[Subsystem, ...]
+Design = tuple[Part, ...]
+"""The subsystems, and then what was picked from the space's lists."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,23 +56,13 @@ def parallel_options(space: Space, index: int, variant: int, gains: Floats, spen
     return space.options(index, variant, sum_over(parts, choice))
 
 
-def cost_of(shortlists: Sequence[Shortlist], choice: ArrayLike) -> Any:
-    return sum_over((one.options.prices[:, 0] for one in shortlists), choice)
-
-
-def value_of(shortlists: Sequence[Shortlist], choice: ArrayLike) -> Any:
-    return sum_over((one.values for one in shortlists), choice)
-
-
-def front_of(space: Space, shortlists: Sequence[Shortlist]) -> Ints:
-    """The Pareto-optimal designs when values are ln A: for each, a row of every shortlist."""
-    return best_sums([s.options.prices for s in shortlists], [s.values for s in shortlists], space.limits)
-
-
-def designs_of(options: Sequence[Options], choice: Ints) -> list[Design]:
-    """The designs of a choice. Those with the same option share one `Subsystem`."""
-    columns = []
-    for one, rows in zip(options, choice.T.tolist(), strict=True):
+def designs_of(space: Space, options: Sequence[Options], choice: Ints) -> list[Design]:
+    """A choice has a row of each subsystem's options, then the picks. Like options share one `Subsystem`."""
+    columns: list[Sequence[Part]] = []
+    for one, rows in zip(options, choice.T.tolist(), strict=False):
         built = {row: one.subsystem(row) for row in set(rows)}
         columns.append([built[row] for row in rows])
+    columns += [
+        [some[pick] for pick in picks] for some, picks in zip(space.lists, choice.T[len(options) :], strict=True)
+    ]
     return list(zip(*columns, strict=True))

@@ -1,5 +1,6 @@
 """What a search may choose from, with every price as a whole number so that sums and limits are exact."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,10 +10,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simrap.model import Study, StudyError, Subsystem
+from simrap.model import Block, Stock, Study, StudyError, Subsystem
 from simrap.model.checks import MAX_UNITS
 from simrap.model.errors import quoted
-from simrap.model.prices import base_price, decimal, unit_price
+from simrap.model.prices import base_price, decimal, price_of_test, spent_on_tests, stock_price, unit_price
+from simrap.model.subsystem import MAX_VARIANTS
 
 Ints = NDArray[np.int64]
 
@@ -94,19 +96,61 @@ def _ownership_step(study: Study, dearest: Decimal) -> Decimal:
     return Decimal(10) ** ((dearest + decimal(study.worth_of_a_rate * max(rates, default=0.0))).adjusted() - 10)
 
 
+def _own_stocks(study: Study) -> dict[str, int]:
+    """The stocks on which only one subsystem draws, and that in one copy, each with the subsystem's place."""
+    most = study.layout.multiples({block.name: block.counts[-1] for block in study.blocks}) if study.stocks else {}
+    found = {}
+    for stock in study.stocks:
+        users = [i for i, s in enumerate(study.subsystems) if any(c.stock == stock.name for c in s.components)]
+        if not users:
+            cause = f"no component takes its parts; give one stock = {quoted(stock.name)}, or leave the stock out"
+            raise StudyError(cause, (f"stock {quoted(stock.name)}",))
+        if len(users) == 1 and most[study.subsystems[users[0]].name] == 1:
+            found[stock.name] = users[0]
+    return found
+
+
+def _variants(subsystem: Subsystem, stocks: Sequence[Stock]) -> tuple[Subsystem, ...]:
+    if not stocks:
+        return tuple(subsystem.variants())
+    if (many := subsystem.variant_count * math.prod(len(stock.counts) for stock in stocks)) > MAX_VARIANTS:
+        cause = f"its lists and those of its stocks make {many:,} combinations, above the limit of {MAX_VARIANTS:,}"
+        raise StudyError(cause, (f"subsystem {quoted(subsystem.name)}",))
+    shelves = list(itertools.product(*(stock.variants() for stock in stocks)))
+    return tuple(replace(variant, shelves=sizes) for variant in subsystem.variants() for sizes in shelves)
+
+
 class Space:
     """A study's designs. Resource 0 is the outlay by which the front rises; the others are those with a limit.
 
     The outlay is the cost or, under `[economics]`, the cost of ownership. A tariff holds the part of it that the
     counts decide, and `with_spending` adds the repairs and jobs once an option has been evaluated.
+
+    A design takes an option for each subsystem, and then *picks* an entry of each of the `lists`: the numbers of
+    copies that blocks offer, and the sizes of shared stocks. A subsystem's own stocks belong to its variants.
     """
 
     def __init__(self, study: Study) -> None:
         self.study = study
         self.resources = list(dict.fromkeys([OWNERSHIP if study.economics else "cost", *study.limits]))
-        self.variants = [tuple(subsystem.variants()) for subsystem in study.subsystems]
+        owners = _own_stocks(study)
+        self.variants = [
+            _variants(subsystem, [stock for stock in study.stocks if owners.get(stock.name) == index])
+            for index, subsystem in enumerate(study.subsystems)
+        ]
+        self.lists: list[Sequence[Block | Stock]] = [
+            *(block.variants() for block in study.blocks if len(block.counts) > 1),
+            *(stock.variants() for stock in study.stocks if stock.name not in owners),
+        ]
+        shelves = [
+            [stock_price([one], "cost") if isinstance(one, Stock) else Decimal(0) for one in some]
+            for some in self.lists
+        ]
         tables = [[self._decimal_prices(variant) for variant in variants] for variants in self.variants]
         rows = [row for variants in tables for table in variants for row in table]
+        rows += [
+            [price * (name in ("cost", OWNERSHIP)) for name in self.resources] for some in shelves for price in some
+        ]
         self.steps = [_step(set(column)) for column in zip(*rows, strict=True)]
         if study.economics:
             self.steps[0] = _ownership_step(study, max(row[0] for row in rows))
@@ -116,14 +160,59 @@ class Space:
             for variants, tables_of_one in zip(self.variants, tables, strict=True)
         ]
         self.least = np.array([np.min([tariff.least for tariff in tariffs], axis=0) for tariffs in self.tariffs])
+        """Of one copy of each subsystem."""
+        self.list_prices = [
+            np.array(
+                [
+                    [
+                        round(price / step) * (name in ("cost", OWNERSHIP))
+                        for name, step in zip(self.resources, self.steps, strict=True)
+                    ]
+                    for price in some
+                ]
+            )
+            for some in shelves
+        ]
+        self.least_in_all: Ints = self.total(list(self.least[:, None]), self.first_picks)[0]
+
+    @property
+    def is_in_series(self) -> bool:
+        return "blocks" not in self.study.rules
+
+    @property
+    def first_picks(self) -> Ints:
+        """The cheapest, as one row."""
+        return np.zeros((1, len(self.lists)), np.int64)
+
+    def multiples(self, picks: Ints) -> Ints:
+        """[design, subsystem]: how many of each there are."""
+        found = np.tile(self.study.multiples, (len(picks), 1))
+        for some, column in zip(self.lists, picks.T, strict=True):
+            if isinstance(some[0], Block):
+                counts, inside = np.array([one.counts[0] for one in some]), self.study.layout.inside(some[0].name)
+                found[:, inside] = found[:, inside] // counts[0] * counts[column, None]
+        return found
+
+    def total(self, prices: Sequence[Ints], picks: Ints) -> Ints:
+        """Of whole designs, a row for each, from the prices of one copy of each subsystem."""
+        if not self.is_in_series:
+            prices = [price * many[:, None] for price, many in zip(prices, self.multiples(picks).T, strict=True)]
+        shelves = (price[column] for price, column in zip(self.list_prices, picks.T, strict=True))
+        total: Ints = np.sum([*prices, *shelves], axis=0)
+        return total
 
     def _decimal_prices(self, variant: Subsystem) -> list[list[Decimal]]:
         units = [(component, spare) for spare in (False, True) for component in variant.components]
         names = ["cost", *self.resources[1:]]
-        rows = [[unit_price(unit, name, spare=spare) for name in names] for unit, spare in units]
+        rows = [
+            [unit_price(unit, name, spare=spare) + price_of_test(variant, name) for name in names]
+            for unit, spare in units
+        ]
         if economics := self.study.economics:
             for row, (unit, _) in zip(rows, units, strict=True):
-                row[0] += decimal(economics.annuity * unit.yearly_cost)
+                row[0] += decimal(
+                    economics.annuity * unit.yearly_cost + self.study.worth_of_a_rate * spent_on_tests(variant)
+                )
         return [[base_price(variant, name) for name in names], *rows]
 
     def _tariff(self, variant: Subsystem, table: list[list[Decimal]]) -> Tariff:
@@ -137,8 +226,8 @@ class Space:
         return float(int(steps) * self.steps[resource])
 
     def room(self, index: int) -> Ints:
-        """What the limits leave for one subsystem when all the others take their least."""
-        room: Ints = self.limits - self.least.sum(axis=0) + self.least[index]
+        """What the limits leave for one copy of a subsystem when all else takes its least."""
+        room: Ints = (self.limits - self.least_in_all) // self.study.multiples[index] + self.least[index]
         return room
 
     def options(self, index: int, variant: Ints | int, counts: Ints) -> Options:

@@ -6,11 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from simrap.model import Subsystem
+import numpy as np
+
 from simrap.model.distributions.base import Floats
 from simrap.model.prices import decimal
+from simrap.optimize.fronts import cost_of, front_of
 from simrap.optimize.mixes import check_size, mixes
-from simrap.optimize.shortlist import Design, Shortlist, cost_of, front_of, shortlist
+from simrap.optimize.shortlist import Design, Shortlist, designs_of, shortlist
 from simrap.optimize.space import NO_LIMIT, Ints, Options, Space
 
 Predict = Callable[[Ints], Floats]
@@ -23,7 +25,7 @@ class Solved:
     epsilon: float
     design: Design
     rows: tuple[int, ...]
-    """Of the shortlists."""
+    """Of the shortlists, and then the picks."""
 
 
 def alphas(step: float) -> list[float]:
@@ -51,18 +53,18 @@ def _max_min(space: Space, shortlists: Sequence[Shortlist]) -> tuple[int, Callab
 
 
 def _product(space: Space, shortlists: Sequence[Shortlist]) -> tuple[int, Callable[[int], list[int]]]:
-    """With ln A for values the objective is a sum, and dynamic programming solves every epsilon at once."""
+    """With ln A for values, the proven front solves every epsilon at once."""
     choice = front_of(space, shortlists)
-    costs = cost_of(shortlists, choice)
+    costs = cost_of(space, shortlists, choice)
     return int(costs[0]), lambda epsilon: choice[bisect.bisect_right(costs, epsilon) - 1].tolist()
 
 
 def sweep(space: Space, shortlists: Sequence[Shortlist], objective: str, budget: float | None) -> Iterator[Solved]:
     settings = space.study.metamodel
-    cheapest, solve = (_product if objective == "product" else _max_min)(space, shortlists)
+    cheapest, solve = (_product if objective == "product" or not space.is_in_series else _max_min)(space, shortlists)
     least = decimal(space.amount(cheapest))
     if settings.cost_range is None or space.study.economics:  # the payoff table
-        span = decimal(space.amount(cost_of(shortlists, solve(NO_LIMIT)) - cheapest))
+        span = decimal(space.amount(cost_of(space, shortlists, solve(NO_LIMIT)) - cheapest))
     else:
         span = decimal(settings.cost_range)
     steps = {alpha: float(least + decimal(alpha) * span) for alpha in alphas(settings.alpha_step)}
@@ -70,8 +72,8 @@ def sweep(space: Space, shortlists: Sequence[Shortlist], objective: str, budget:
         steps[float((decimal(budget) - least) / span)] = budget
     for alpha, epsilon in sorted(steps.items()):
         rows = solve(max(space.in_steps(epsilon), cheapest))
-        design: list[Subsystem] = [one.options.subsystem(row) for one, row in zip(shortlists, rows, strict=True)]
-        yield Solved(alpha, epsilon, tuple(design), tuple(rows))
+        design = designs_of(space, [one.options for one in shortlists], np.array([rows]))[0]
+        yield Solved(alpha, epsilon, design, tuple(rows))
 
 
 def epsilon_sweep(

@@ -94,7 +94,7 @@ def reproduce() -> Paper:
     top = proven.best_for(proven.costs[-1]).availability
     models, rows = _as_printed(ours.metamodels), printed("2017-designs")
     steps = epsilon_sweep(feasible_space(study), [model.predict for model in models])
-    optima = {step.alpha: evaluate(study.with_subsystems(step.design), workers=1) for step in steps}
+    optima = {step.alpha: evaluate(study.built(step.design), workers=1) for step in steps}
     designs = [_printed_design(study, row) for row in rows]
 
     responses, fits, table_18, table_19 = list(_responses(study, ours.metamodels)), list(_fits(ours.metamodels)), [], []

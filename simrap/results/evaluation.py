@@ -6,13 +6,14 @@ from typing import Any
 
 from simrap.model import Figures, Study
 from simrap.model.economics import LifeCycle
-from simrap.results import money, text
+from simrap.results import delivery, money, text
 from simrap.results.importance import Importance
-from simrap.results.outlook import Doubted, Horizon
+from simrap.results.outlook import BetaCheck, Doubted, Horizon
 from simrap.results.tabular import Table, Tabular
 
 EVALUATION_FORMAT = 1
-INSIGHTS = ("importance", "horizon", "doubt")
+INSIGHTS = ("importance", "horizon", "doubt", "beta_check")
+_ROWS_PRINTED = 8
 
 
 def figures_dict(figures: Figures) -> dict[str, Any]:
@@ -42,9 +43,14 @@ class SubsystemFigures(Figures):
 
 
 class Owned:
-    """A design's costs under `[economics]`; None without."""
+    """A design's costs under `[economics]`, and what it delivers of a demand; None without."""
 
     life_cycle: LifeCycle | None
+    production: Figures | None
+
+    @property
+    def production_availability(self) -> float | None:
+        return self.production.availability if self.production else None
 
     @property
     def ownership_cost(self) -> float | None:
@@ -77,6 +83,15 @@ class Evaluation(Figures, Owned, Tabular):
     horizon: Horizon | None = None
     doubt: Doubted | None = None
     warnings: tuple[str, ...] = ()
+    cut_sets: tuple[delivery.CutSet, ...] = ()
+    """The likeliest first."""
+    beta_check: BetaCheck | None = None
+
+    @property
+    def lost_production(self) -> float | None:
+        """The mean demand that is not met."""
+        lost: float | None = delivery.production_dict(self.design, self.production)["lost_production"]
+        return lost
 
     def to_dict(self) -> dict[str, Any]:
         """What `simrap evaluate --json` prints."""
@@ -86,6 +101,7 @@ class Evaluation(Figures, Owned, Tabular):
             "by": self.by,
             "method": self.method,
             **figures_dict(self),
+            **delivery.production_dict(self.design, self.production),
             "cost": self.cost,
             "uses": dict(self.uses),
             **money.life_cycle_dict(self.life_cycle),
@@ -96,17 +112,24 @@ class Evaluation(Figures, Owned, Tabular):
             "engine": self.engine,
             "seed": None if self.engine is None else self.design.simulation.seed,
             "subsystems": [{"name": s.name, "method": s.method, **figures_dict(s)} for s in self.subsystems],
-            **self.insights_dict(),
+            **self.details_dict(),
             "notes": list(self.design.notes),
             "warnings": list(self.warnings),
         }
 
-    def insights_dict(self) -> dict[str, Any]:
-        return {key: (insight := getattr(self, key)) and insight.to_dict() for key in INSIGHTS}
+    def details_dict(self) -> dict[str, Any]:
+        """What a run also tells of its recommended design."""
+        return {
+            "cut_sets": [cut.to_dict() for cut in self.cut_sets],
+            "capacity": delivery.capacity_list(self.capacity),
+            "stocks": [dict(vars(stock)) for stock in self.stocks],
+            **{key: (insight := getattr(self, key)) and insight.to_dict() for key in INSIGHTS},
+        }
 
     def outlook(self) -> str:
         lines = self.horizon.sentences(self.design.time_unit) if self.horizon else []
-        return "\n".join(map(text.printable, [*lines, *(self.doubt.sentences() if self.doubt else [])]))
+        lines += self.doubt.sentences() if self.doubt else []
+        return "\n".join(map(text.printable, lines + ([self.beta_check.sentence] if self.beta_check else [])))
 
     def table(self) -> Table:
         """A row for each subsystem and a last one, with no name, for the system."""
@@ -124,6 +147,8 @@ class Evaluation(Figures, Owned, Tabular):
             line = f"{text.printable(self.design.name)}: no outage seen; unavailability below {bound:.3g} (95 %)"
         else:
             line += f" (95 % interval {text.interval_text(self.unavailability_interval)})"
+        if not self.subsystems:
+            return f"{line}, {self.method}"
         ended = {"precision": ", to the precision asked", "budget": ", the whole budget"}.get(self.stopped_by or "", "")
         return f"{line}\nBy {self.method} simulation: {self.events:,} events in {self.seconds:.2f} s{ended}"
 
@@ -137,7 +162,11 @@ class Evaluation(Figures, Owned, Tabular):
             f"mean up ({unit})",
             f"mean down ({unit})",
         ]
-        named: list[tuple[str, Figures]] = [*((s.name, s) for s in self.subsystems), ("System", self)]
+        copies = (f" (each of {many})" * (many > 1) for many in self.design.multiples)
+        named: list[tuple[str, Figures]] = [
+            (s.name + each, s) for s, each in zip(self.subsystems, copies, strict=False)
+        ]
+        named.append(("System", self))
         rows = [
             [
                 name,
@@ -152,12 +181,22 @@ class Evaluation(Figures, Owned, Tabular):
 
     def __str__(self) -> str:
         amounts = "".join(f", {name} {text.amount_text(use)}" for name, use in self.uses.items())
-        totals = f"Down {text.downtime_text(self.unavailability)} a year; cost {text.amount_text(self.cost)}{amounts}"
-        table = text.table_text(*self.readable())
+        totals = f"{'Short of the demand' if self.production else 'Down'} {text.downtime_text(self.unavailability)}"
+        totals += f" a year; cost {text.amount_text(self.cost)}{amounts}"
+        tables = [
+            delivery.cut_set_table(self.cut_sets[:_ROWS_PRINTED] if "blocks" in self.design.rules else ()),
+            delivery.capacity_table(self.capacity, _ROWS_PRINTED),
+            delivery.stock_table(self.design, self.stocks),
+        ]
+        header, rows = self.readable()
+        if self.design.blocks and (rest := len(rows) - 1 - 5 * _ROWS_PRINTED) > 1:
+            rows[-1 - rest : -1] = [[f"({rest:,} more in the JSON)", *[""] * (len(header) - 1)]]
         return text.paragraphs(
             self._headline(),
-            table,
+            text.table_text(header, rows),
+            *(text.table_text(*table) for table in tables if table[1]),
             text.printable(totals),
+            delivery.production_text(self.design, self.production) if self.production else "",
             money.life_cycle_text(self.design, self.life_cycle) if self.life_cycle else "",
             str(self.importance or ""),
             self.outlook(),

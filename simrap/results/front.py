@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from simrap.metamodel import Metamodel
 from simrap.model import Figures, Study
 from simrap.model.figures import from_log, odds_ratio
-from simrap.results import money, text
+from simrap.results import delivery, money, text
 from simrap.results.evaluation import INSIGHTS, Evaluation
 from simrap.results.point import Point
 from simrap.results.tabular import Table, Tabular
@@ -20,6 +20,7 @@ T = TypeVar("T")
 SUMMARY_FORMAT = 1
 KNEE, TOPSIS, LEAST_COST = "knee", "TOPSIS", "least life-cycle cost"
 _ROWS_PRINTED = 12
+_NO_DETAILS = dict.fromkeys(("cut_sets", "capacity", "stocks", *INSIGHTS))
 
 
 def spread(items: Sequence[T], most: int) -> list[T]:
@@ -58,16 +59,16 @@ class ExactFront:
     def shortfall(self, point: Point) -> float:
         """The share of the best availability at its cost that a design misses."""
         best = self.best_for(point.outlay)
-        return max(point.unavailability - best.unavailability, 0.0) / best.availability if best.availability else 0.0
+        return max(point.loss - best.unavailability, 0.0) / best.availability if best.availability else 0.0
 
     def ratios(self, front: Sequence[Point]) -> list[float]:
         """For each budget of this front that another can meet: how many times the least U / A that one leaves."""
         outlays = [point.outlay / (1 + self.tolerance) for point in front]
         return [
-            max(odds_ratio(front[place - 1].log_availability, best), 1.0)
+            max(odds_ratio(front[place - 1].judged.log_availability, best), 1.0)
             for cost, best in zip(self.costs, self.log_availabilities, strict=True)
             if (place := bisect.bisect_right(outlays, cost))
-        ] or [max(odds_ratio(front[0].log_availability, self.log_availabilities[-1]), 1.0)]
+        ] or [max(odds_ratio(front[0].judged.log_availability, self.log_availabilities[-1]), 1.0)]
 
 
 def _metamodel_dict(model: Metamodel) -> dict[str, Any]:
@@ -137,10 +138,12 @@ class RunResult(Tabular):
     def step_text(self, other: Point) -> str:
         """What another design would cost and save."""
         best, to_own = self.recommended, " to own" * bool(self.study.economics)
-        outlay, hours = other.outlay - best.outlay, best.unavailability - other.unavailability
+        outlay, hours = other.outlay - best.outlay, best.loss - other.loss
+        less = "loses" if self.study.counts_production else "adds"
         amount = (text.money_text if to_own else text.amount_text)(abs(round(outlay, 9)))
-        change = f"{amount} more{to_own} saves" if outlay > 0 else f"{amount} less{to_own} adds"
-        return f"One step {'up' if outlay > 0 else 'down'}: {change} {text.hours_text(abs(hours))} hours a year"
+        words = "hours of production a year" if self.study.counts_production else "hours a year"
+        change = f"{amount} more{to_own} saves" if outlay > 0 else f"{amount} less{to_own} {less}"
+        return f"One step {'up' if outlay > 0 else 'down'}: {change} {text.hours_text(abs(hours))} {words}"
 
     def to_dict(self) -> dict[str, Any]:
         """The content of summary.json."""
@@ -150,6 +153,7 @@ class RunResult(Tabular):
             "name": self.study.name,
             "method": self.method,
             "optimal": self.optimal,
+            "objective": "production" if self.study.counts_production else "availability",
             "engine": self.engine,
             "seed": self.study.simulation.seed,
             "limits": dict(self.study.limits),
@@ -161,7 +165,7 @@ class RunResult(Tabular):
             "reason": self.reason,
             "break_even": [buy.to_dict() for buy in self.break_even],
             "economics": self.study.economics and asdict(self.study.economics),
-            **(self.evaluation.insights_dict() if self.evaluation else dict.fromkeys(INSIGHTS)),
+            **(self.evaluation.details_dict() if self.evaluation else _NO_DETAILS),
             "notes": list(self.study.notes),
             "shortfall": self.shortfall,
             "front": [point.to_dict() for point in self.front],
@@ -198,16 +202,16 @@ class RunResult(Tabular):
                 text.amount_text(point.cost),
                 *([text.money_text(cost.ownership), text.money_text(cost.total)] if (cost := point.life_cycle) else []),
                 text.availability_text(point.availability, point.unavailability),
+                *([text.availability_text(out.availability, out.unavailability)] if (out := point.production) else []),
                 point.by,
-                text.hours_text(point.unavailability),
-                text.hours_interval_text(interval)
-                if (interval := (point.simulated or point).unavailability_interval)
-                else "-",
+                text.hours_text(point.loss),
+                text.hours_interval_text(point.loss_interval) if point.loss_interval else "-",
             ]
             for point in sorted({*shown, self.recommended}, key=lambda point: point.outlay)
         ]
         costs = ["cost", *["cost to own", "life-cycle cost"] * bool(self.study.economics)]
-        return text.table_text(["", *costs, "availability", "by", "hours down a year", "simulated, 95 %"], rows)
+        shares = ["availability", *["production"] * bool(self.study.demand)]
+        return text.table_text(["", *costs, *shares, "by", money.hours_words(self.study), "simulated, 95 %"], rows)
 
     def _break_even_table(self) -> str:
         """Of a long one, the rows about the recommended design."""
@@ -229,6 +233,8 @@ class RunResult(Tabular):
             self._break_even_table(),
             "\n".join([f"* Recommended ({self.recommended_by}): {best}", *map(text.printable, why)]),
             money.life_cycle_text(self.study, best.life_cycle) if best.life_cycle else "",
+            delivery.production_text(self.study, best.production) if best.production else "",
+            self.evaluation.importance.bottleneck if self.evaluation and self.evaluation.importance else "",
             self.evaluation.outlook() if self.evaluation else "",
             notes=self.study.notes,
             warnings=self.warnings,

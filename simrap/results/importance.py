@@ -1,9 +1,11 @@
 """Where to spend next. docs/decisions.md defines each figure."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from simrap.model.units import HOURS_A_YEAR
 from simrap.results import text
 from simrap.results.tabular import Table
 
@@ -18,21 +20,56 @@ class ComponentImportance:
     downtime_share_margin: float
     birnbaum: float
     birnbaum_margin: float
+    lost_production: float | None = None
+    lost_production_margin: float | None = None
+    """With a demand: its part of the mean demand that is not met."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Gain:
-    """In availability, from one more unit or, with no `component`, one more crew. Shared crews have no `subsystem`."""
+    """In availability, from one more unit, copy of a `block` or part in a `stock`, or else from one more crew.
+
+    Shared crews have no `subsystem`.
+    """
 
     subsystem: str | None
     component: str | None
     gain: float
     margin: float
     cost: float
+    block: str | None = None
+    stock: str | None = None
+    production_gain: float | None = None
+    production_margin: float | None = None
+    """With a demand: in production availability."""
 
     @property
     def step(self) -> str:
+        if self.block or self.stock:
+            return f"{self.block}: one more copy" if self.block else f"{self.stock}: one more in stock"
         return f"{self.subsystem}: one more {self.component or 'crew'}" if self.subsystem else "One more shared crew"
+
+
+_CAUSES = {
+    "common_cause": "Common causes",
+    "hidden": "Hidden failures",
+    "parts": "Waiting for parts",
+    "crews": "Waiting for crews",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cause:
+    """The unavailability that would go if this one cause did. Causes act together, so shares need not add up."""
+
+    cause: str
+    """"common_cause", "hidden", "parts" or "crews"."""
+    unavailability: float
+    margin: float
+    share: float
+    production_loss: float | None = None
+    production_margin: float | None = None
+    """With a demand: the same for the share of it that is lost."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +88,11 @@ def _with_margin(value: float, margin: float) -> str:
     return f"{value:z.{decimals}f} ± {margin:.{decimals}f}" if decimals < 6 else f"{value:.3g} ± {margin:.1g}"
 
 
+def _hours(share: float | None, margin: float | None) -> list[str]:
+    """A cell, if there is such a figure."""
+    return [] if share is None else [_with_margin(HOURS_A_YEAR * share, HOURS_A_YEAR * (margin or 0.0))]
+
+
 def _percent(value: float, margin: float) -> str:
     return f"{100 * value:.1f}{f' ± {100 * margin:.1f}' if margin else ''} %"
 
@@ -61,13 +103,27 @@ class Importance:
     gains: tuple[Gain, ...]
     """The largest first."""
     crews: tuple[CrewUse, ...]
+    causes: tuple[Cause, ...] = ()
+
+    @property
+    def has_production(self) -> bool:
+        return self.components[0].lost_production is not None
+
+    @property
+    def lost_shares(self) -> dict[str, float]:
+        """Each subsystem's share of the lost production, the bottleneck first."""
+        whole = sum(one.lost_production or 0.0 for one in self.components) or 1.0
+        return self._by_subsystem((one.lost_production or 0.0) / whole for one in self.components)
 
     @property
     def subsystem_shares(self) -> dict[str, float]:
         """The largest first."""
+        return self._by_subsystem(one.downtime_share for one in self.components)
+
+    def _by_subsystem(self, parts: Iterable[float]) -> dict[str, float]:
         shares: dict[str, float] = {}
-        for one in self.components:
-            shares[one.subsystem] = shares.get(one.subsystem, 0.0) + one.downtime_share
+        for one, part in zip(self.components, parts, strict=True):
+            shares[one.subsystem] = shares.get(one.subsystem, 0.0) + part
         return dict(sorted(shares.items(), key=lambda pair: -pair[1]))
 
     def to_dict(self) -> dict[str, Any]:
@@ -79,21 +135,40 @@ class Importance:
                 f"{one.subsystem}: {one.component}",
                 _percent(one.downtime_share, one.downtime_share_margin),
                 _with_margin(one.birnbaum, one.birnbaum_margin),
+                *[_with_margin(one.lost_production or 0.0, one.lost_production_margin or 0.0)] * self.has_production,
             ]
-            for one in sorted(self.components, key=lambda one: -one.downtime_share)
+            for one in sorted(self.components, key=lambda one: -(one.lost_production or one.downtime_share))
         ]
-        return ["Component", "Share of downtime", "Birnbaum importance"], rows
+        return [
+            "Component",
+            "Share of downtime",
+            "Birnbaum importance",
+            *["Demand not met"] * self.has_production,
+        ], rows
+
+    def cause_table(self) -> Table:
+        rows = [
+            [
+                _CAUSES[one.cause],
+                *_hours(one.unavailability, one.margin),
+                f"{100 * one.share:z.0f} %",
+                *_hours(one.production_loss, one.production_margin),
+            ]
+            for one in self.causes
+        ]
+        return ["Cause", "Hours a year", "Share", *["Hours of production"] * self.has_production], rows
 
     def gain_table(self) -> Table:
         rows = [
             [
                 one.step,
-                _with_margin(8760 * one.gain, 8760 * one.margin),
+                *_hours(one.gain, one.margin),
+                *_hours(one.production_gain, one.production_margin),
                 text.amount_text(one.cost) if one.cost else "-",
             ]
             for one in self.gains
         ]
-        return ["Step", "Hours gained a year", "Cost"], rows
+        return ["Step", "Hours gained a year", *["Hours of production"] * self.has_production, "Cost"], rows
 
     def crew_table(self) -> Table:
         rows = [
@@ -102,5 +177,12 @@ class Importance:
         return ["Crews", "Number", "Busy"], rows
 
     def __str__(self) -> str:
-        tables = (self.component_table(), self.gain_table(), self.crew_table())
-        return text.paragraphs(*(text.table_text(*table) for table in tables if table[1]))
+        tables = (self.component_table(), self.cause_table(), self.gain_table(), self.crew_table())
+        return text.paragraphs(self.bottleneck, *(text.table_text(*table) for table in tables if table[1]))
+
+    @property
+    def bottleneck(self) -> str:
+        name, share = next(iter(self.lost_shares.items()))
+        return text.printable(f"The bottleneck is {name}, with {100 * share:.0f} % of the lost production.") * (
+            share > 0
+        )

@@ -16,6 +16,7 @@ _PARTS = {
     "yearly": "Yearly costs",
     "repairs": "Repairs",
     "maintenance": "Maintenance jobs",
+    "tests": "Tests",
     "downtime": "Downtime",
 }
 
@@ -34,7 +35,16 @@ def life_cycle_dict(found: LifeCycle | None) -> dict[str, Any]:
 
 
 def _unit_down(study: Study) -> str:
+    if study.counts_production:
+        return f"{'an hour' if hours_in(study.time_unit) == 1 else f'1 {study.time_unit}'} of production lost"
     return "an hour down" if hours_in(study.time_unit) == 1 else f"downtime of 1 {study.time_unit}"
+
+
+def hours_words(study: Study) -> str:
+    """What a design is judged by. An hour of production is the mean demand for an hour."""
+    if study.demand is None:
+        return "hours down a year"
+    return "hours of production lost a year" if study.counts_production else "hours short of the demand a year"
 
 
 def terms_text(study: Study) -> str:
@@ -44,8 +54,9 @@ def terms_text(study: Study) -> str:
     return terms if price is None else f"{terms}, with {_unit_down(study)} at {text.amount_text(price)}"
 
 
-def parts_of(found: LifeCycle) -> list[tuple[str, float]]:
-    return [(_PARTS[key], amount) for key, amount in found.parts.items() if amount or key == "purchase"]
+def parts_of(study: Study, found: LifeCycle) -> list[tuple[str, float]]:
+    names = _PARTS | ({"downtime": "Lost production"} if study.demand else {})
+    return [(names[key], amount) for key, amount in found.parts.items() if amount or key == "purchase"]
 
 
 def total_text(found: LifeCycle) -> str:
@@ -56,7 +67,7 @@ def total_text(found: LifeCycle) -> str:
 
 
 def life_cycle_text(study: Study, found: LifeCycle) -> str:
-    parts = ", ".join(f"{name.lower()} {text.money_text(amount)}" for name, amount in parts_of(found))
+    parts = ", ".join(f"{name.lower()} {text.money_text(amount)}" for name, amount in parts_of(study, found))
     return text.printable(f"Life-cycle cost {terms_text(study)}: {total_text(found)}") + f"\n  {parts}"
 
 
@@ -69,6 +80,8 @@ class BestBuy:
     cost: float
     outlay: float
     unavailability: float
+    loss: float
+    """The share of production that is lost where designs are judged by that, and else the unavailability."""
     low: float
     high: float
     """Under `[economics]`, values of `downtime_cost`. Otherwise what an hour less downtime a year is worth, once."""
@@ -87,7 +100,9 @@ class BestBuy:
 
 def worth_text(study: Study) -> str:
     """What the prices of a `BestBuy` are prices of."""
-    return f"{_unit_down(study)} costs" if study.economics else "an hour less downtime a year is worth"
+    if study.economics:
+        return f"{_unit_down(study)} costs"
+    return f"an hour {'more production' if study.counts_production else 'less downtime'} a year is worth"
 
 
 def break_even_table(study: Study, buys: Sequence[BestBuy], recommended: int) -> Table:
@@ -96,10 +111,10 @@ def break_even_table(study: Study, buys: Sequence[BestBuy], recommended: int) ->
             "*" * (buy.place == recommended),
             text.amount_text(buy.cost),
             *[text.money_text(buy.outlay)] * bool(study.economics),
-            text.hours_text(buy.unavailability),
+            text.hours_text(buy.loss),
             buy.range_text,
         ]
         for buy in buys
     ]
-    header = ["", "cost", *["cost to own"] * bool(study.economics), "hours down a year"]
+    header = ["", "cost", *["cost to own"] * bool(study.economics), hours_words(study)]
     return [*header, f"best buy if {worth_text(study)}"], rows

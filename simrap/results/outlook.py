@@ -1,4 +1,4 @@
-"""What the steady state of a sure study leaves out: the first years, and doubt in the inputs."""
+"""What the steady state of a sure study leaves out: the first years, common causes, and doubt in the inputs."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -15,6 +15,40 @@ def _listed(pairs: list[tuple[str, Any]]) -> Any:
 
 def _up(unavailability: float) -> str:
     return text.availability_text(1 - unavailability, unavailability)
+
+
+def _chance_text(chance: float, interval: Interval) -> str:
+    return f"{100 * chance:.3g} % ({100 * interval.low:.3g} to {100 * interval.high:.3g} %)"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Output:
+    """Production over a horizon, as shares of the demand."""
+
+    mean: float
+    mean_interval: Interval
+    percentiles: Mapping[str, float]
+    """Of one period's, for "1" to "99"."""
+    demanded: float
+    """In one period: the mean demand times its length."""
+    p90: float
+    p50: float
+    p10: float
+    """The amounts that 90, 50 and 10 % of the periods exceed."""
+    chance_of_missing: float | None
+    chance_interval: Interval | None
+
+    def sentences(self, contract: float | None) -> list[str]:
+        (low, high), amounts = self.mean_interval, (self.demanded, self.p90, self.p50, self.p10)
+        lines = [
+            f"Production availability averages {_up(1 - self.mean)} ({_up(1 - low)} to {_up(1 - high)}).",
+            "Of the {} demanded in a period, nine periods in ten deliver at least {} (P90), half {} (P50), "
+            "and one in ten {} (P10).".format(*(text.rounded_text(amount, 6) for amount in amounts)),
+        ]
+        if self.chance_of_missing is not None and self.chance_interval:
+            chance = _chance_text(self.chance_of_missing, self.chance_interval)
+            lines.append(f"The chance that a period's production misses the contract of {contract:.10g} is {chance}.")
+        return lines
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +70,7 @@ class Horizon:
     contract: float | None
     chance_of_missing: float | None
     chance_interval: Interval | None
+    production: Output | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self, dict_factory=_listed)
@@ -50,12 +85,32 @@ class Horizon:
             + ".",
         ]
         if self.chance_of_missing is not None and self.chance_interval:
-            low, high = self.chance_interval
-            lines.append(
-                f"The chance that a period misses the contract of {self.contract:.10g} is "
-                f"{100 * self.chance_of_missing:.3g} % ({100 * low:.3g} to {100 * high:.3g} %)."
-            )
-        return lines
+            what = "a period's availability" if self.production else "a period"
+            chance = _chance_text(self.chance_of_missing, self.chance_interval)
+            lines.append(f"The chance that {what} misses the contract of {self.contract:.10g} is {chance}.")
+        return lines + (self.production.sentences(self.contract) if self.production else [])
+
+
+@dataclass(frozen=True, kw_only=True)
+class BetaCheck:
+    """What common causes would do to a design that counts on there being none."""
+
+    beta: float
+    unavailability: float
+    unavailability_interval: Interval | None
+    ratio: float
+    """To the design's own unavailability."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self, dict_factory=_listed)
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"So little downtime rests on units that never fail together. If {100 * self.beta:g} % of their failures "
+            f"had a common cause (beta = {self.beta:g}), it would be {'about ' * bool(self.unavailability_interval)}"
+            f"{text.downtime_text(self.unavailability)} a year, {text.rounded_text(self.ratio, 2)} times as much."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from simrap.model import Figures, Interval, Study, Subsystem
+from simrap.model import Block, Figures, Interval, Stock, Study, Subsystem
 from simrap.model.economics import LifeCycle
 from simrap.model.figures import log_availabilities
-from simrap.results import money, text
+from simrap.model.study import Part
+from simrap.results import delivery, money, text
 from simrap.results.evaluation import Owned, figures_dict
 
 SAME_OUTLAY = 1e-9
@@ -16,13 +17,15 @@ SAME_OUTLAY = 1e-9
 
 
 def _choices(offered: Subsystem, chosen: Subsystem) -> dict[str, Any]:
-    """What was taken from each of the subsystem's lists. A maintenance age of None is never."""
+    """What was taken from each of the subsystem's lists. An age or an interval of None is never."""
     choices = {key: getattr(chosen, key) for key in ("active", "crews") if isinstance(getattr(offered, key), tuple)}
     ages = {
         component.name: taken.maintenance_age if math.isfinite(taken.maintenance_age) else None
         for component, taken in zip(offered.components, chosen.components, strict=True)
         if component.maintenance and isinstance(component.maintenance.age, tuple)
     }
+    if offered.test and isinstance(offered.test.interval, tuple):
+        choices["test_interval"] = chosen.test_interval if math.isfinite(chosen.test_interval) else None
     return choices | ({"maintenance_age": ages} if ages else {})
 
 
@@ -44,6 +47,10 @@ class Point(Owned):
     unavailability_interval: Interval | None = None
     """95 %, where the figure is simulated."""
     life_cycle: LifeCycle | None = None
+    production: Figures | None = None
+    """With a demand: the shares of it that are delivered and lost."""
+    others: tuple[Block | Stock, ...] = ()
+    """The blocks and stocks for which the study offers a list, as they were chosen."""
 
     @property
     def outlay(self) -> float:
@@ -55,9 +62,24 @@ class Point(Owned):
         return float(log_availabilities(self.availability, self.unavailability))
 
     @property
+    def judged(self) -> "Figures | Point":
+        """The shares that the front is about: of production where that is the objective, and else of time."""
+        return self.production if self.production and self.study.counts_production else self
+
+    @property
+    def loss(self) -> float:
+        return self.judged.unavailability
+
+    @property
+    def loss_interval(self) -> Interval | None:
+        """From the re-validation, or else from the search."""
+        found = self.simulated.judged(self.study.counts_production) if self.simulated else self.judged
+        return found.unavailability_interval
+
+    @property
     def design(self) -> Study:
         """The study with this design's counts, ready for `evaluate`."""
-        return self.study.with_subsystems(self.subsystems)
+        return self.study.built([*self.subsystems, *self.others])
 
     @property
     def counts(self) -> dict[str, dict[str, int]]:
@@ -65,9 +87,12 @@ class Point(Owned):
 
     @property
     def choices(self) -> dict[str, dict[str, Any]]:
-        """For each subsystem that offers lists: the `active`, `crews` and `maintenance_age` chosen."""
+        """By name, what was taken from each list: a subsystem's rules, a block's `copies` and a stock's `size`."""
         pairs = zip(self.study.subsystems, self.subsystems, strict=True)
-        return {offered.name: _choices(offered, chosen) for offered, chosen in pairs if offered.variant_count > 1}
+        found = {offered.name: _choices(offered, chosen) for offered, chosen in pairs if offered.variant_count > 1}
+        for one in self.others:
+            found.setdefault(one.name, {})["copies" if isinstance(one, Block) else "size"] = one.counts[0]
+        return found
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -76,12 +101,15 @@ class Point(Owned):
             "availability": self.availability,
             "unavailability": self.unavailability,
             "unavailability_interval": self.unavailability_interval and list(self.unavailability_interval),
+            **delivery.production_dict(self.study, self.production),
             **money.life_cycle_dict(self.life_cycle),
             "by": self.by,
             "counts": self.counts,
             "choices": self.choices,
             "predicted": self.predicted,
-            "simulated": None if self.simulated is None else figures_dict(self.simulated),
+            "simulated": None
+            if self.simulated is None
+            else figures_dict(self.simulated) | delivery.production_dict(self.study, self.simulated.production),
         }
 
     def to_row(self) -> list[tuple[str, Any]]:
@@ -102,8 +130,13 @@ class Point(Owned):
         ]
         for subsystem, choices in self.choices.items():
             ages = choices.pop("maintenance_age", {})
-            row += [(f"{key}.{subsystem}", value) for key, value in choices.items()]
+            row += [(f"{key}.{subsystem}", math.inf if value is None else value) for key, value in choices.items()]
             row += [(f"maintenance_age.{subsystem}.{name}", age or math.inf) for name, age in ages.items()]
+        if self.production:
+            figures = delivery.production_dict(self.study, self.production)
+            row += [(key, figures[key]) for key in ("production_availability", "lost_production")]
+            lost = figures["lost_production_interval"] or [None] * 2
+            row += zip(("lost_production_low", "lost_production_high"), lost, strict=True)
         if self.life_cycle:
             row += [("ownership_cost", self.ownership_cost), ("life_cycle_cost", self.life_cycle_cost)]
             row += zip(
@@ -115,11 +148,17 @@ class Point(Owned):
     @property
     def figure_text(self) -> str:
         """The design's one figure, with its interval where it is simulated."""
-        interval = self.unavailability_interval
-        availability = text.availability_text(self.availability, self.unavailability)
-        return f"availability {availability} ({self.by}), down {text.hours_text(self.unavailability)} hours a year" + (
-            f" (95 % interval {text.hours_interval_text(interval)})" if interval else ""
+        shares, interval = self.judged, self.judged.unavailability_interval
+        availability = text.availability_text(shares.availability, shares.unavailability)
+        within = f" (95 % interval {text.hours_interval_text(interval)})" if interval else ""
+        return (
+            f"{'production ' * (shares is not self)}availability {availability} ({self.by}), {self.loss_text}{within}"
         )
+
+    @property
+    def loss_text(self) -> str:
+        hours = text.hours_text(self.loss)
+        return f"{hours} {money.hours_words(self.study)}" if self.study.demand else f"down {hours} hours a year"
 
     def rules_text(self, subsystem: Subsystem) -> str:
         """What was chosen for a subsystem beside its counts."""
@@ -127,21 +166,26 @@ class Point(Owned):
         ages = {
             name: age for name, age in choices.pop("maintenance_age", {}).items() if self.counts[subsystem.name][name]
         }
-        parts = [f"{key} {value}" for key, value in choices.items()]
+        parts = [f"{key} {choices[key]}" for key in ("active", "crews") if key in choices]
         parts += [f"{name} renewed at {age:g}" if age else f"{name} run to failure" for name, age in ages.items()]
+        if "test_interval" in choices:
+            parts.append(f"tested every {every:,.10g}" if (every := choices["test_interval"]) else "never tested")
         return ", ".join(parts)
 
-    def _build_text(self, subsystem: Subsystem) -> str:
-        rules = self.rules_text(subsystem)
-        return f"{subsystem.name}: {text.mix_text(subsystem)}{f' ({rules})' if rules else ''}"
+    def _build_text(self, part: Part) -> str:
+        if isinstance(part, Subsystem):
+            rules = self.rules_text(part)
+            return f"{part.name}: {text.mix_text(part)}{f' ({rules})' if rules else ''}"
+        return f"{part.name}: {part.counts[0]} {f'x {part.copies_of}' if isinstance(part, Block) else 'in stock'}"
 
     def changes_from(self, other: "Point") -> str:
-        """The subsystems that are built otherwise here."""
-        return "; ".join(self._build_text(ours) for ours in self.subsystems if ours not in other.subsystems)
+        """What is built otherwise here."""
+        theirs = (*other.subsystems, *other.others)
+        return "; ".join(self._build_text(ours) for ours in (*self.subsystems, *self.others) if ours not in theirs)
 
     def __str__(self) -> str:
         lines = [f"cost {text.amount_text(self.cost)}, {self.figure_text}"]
-        lines += [f"  {self._build_text(subsystem)}" for subsystem in self.subsystems]
+        lines += [f"  {self._build_text(part)}" for part in (*self.subsystems, *self.others)]
         return "\n".join(map(text.printable, lines))
 
     __repr__ = __str__

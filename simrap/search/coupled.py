@@ -1,26 +1,26 @@
-"""The front of a plant whose subsystems share crews or stop together.
+"""The front of a plant that must be judged as a whole: its subsystems are tied together, or it has a demand.
 
-It starts from the relaxation, in which each subsystem stands alone with all the shared crews. The relaxation's product
-only chooses what to try next: every figure kept comes from the whole system, simulated with common random numbers.
+It starts from the relaxation, in which each subsystem stands alone with all that is shared. The relaxation only
+chooses what to try next: every figure kept comes from the whole plant, simulated with common random numbers.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import cache, partial
+from itertools import starmap
 
 import numpy as np
 
+from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.optimize.dominance import undominated
-from simrap.optimize.neighbours import Key, keys_of, neighbours, options_of
+from simrap.optimize.neighbours import Plant, neighbours, options_of, part_of, picks_of
+from simrap.optimize.shortlist import Design
 from simrap.optimize.space import Ints
 from simrap.results.front import spread
 from simrap.search.job import Found, Job
 from simrap.search.ledger import Ledger
-from simrap.search.screening import Screening
-
-Plant = tuple[Key, ...]
-"""An option for each subsystem."""
+from simrap.search.proof import never_enough, tries_formulas
+from simrap.search.relaxation import Relaxation
 
 _ROUNDS = 8
 _FIRST, _MOST_IN_A_ROUND = 40, 200
@@ -28,7 +28,10 @@ _EFFORT_IN_A_ROUND = 1.8e8
 """In events. Where outages are rare each look costs more, and fewer designs get one."""
 _BUDGET = 2_500_000
 """Events for one look at one design, unless the study sets its own effort."""
-_RELAXED_PRECISION = 0.1
+
+
+def needs_whole_plants(study: Study) -> bool:
+    return study.may_be_coupled or study.demand is not None
 
 
 def _loss(values: Iterable[float]) -> Floats:
@@ -39,20 +42,23 @@ def _loss(values: Iterable[float]) -> Floats:
 class Plants:
     """Whole designs: their prices, their simulation, and the best of them."""
 
-    def __init__(self, job: Job, screening: Screening) -> None:
+    def __init__(self, job: Job) -> None:
         job = job.with_settings(events=_BUDGET) if job.has_default_effort else job
-        self.space, self._subsystem = job.space, cache(screening.subsystem)
+        self.space, self._part = job.space, cache(partial(part_of, job.space))
         self.ledger: Ledger[Plant] = Ledger(
             job,
-            lambda plant: job.study.with_subsystems([self._subsystem(placed) for placed in enumerate(plant)]),
+            lambda plant: job.study.built(self._design(plant)),
             lambda plant: len(plant),
-            try_formula=False,
+            try_formula=tries_formulas(job.study) and not job.simulate_all,
         )
+
+    def _design(self, plant: Plant) -> Design:
+        return tuple(starmap(self._part, enumerate(plant)))
 
     def prices(self, plants: Sequence[Plant], like: Sequence[Plant] = ()) -> Ints:
         """Untried designs are taken to spend on repairs and jobs what the tried ones that they are `like` do."""
         columns = (options_of(self.space, i, (plant[i] for plant in plants)) for i in range(len(self.space.variants)))
-        total: Ints = np.sum([options.prices for options in columns], axis=0)
+        total = self.space.total([options.prices for options in columns], picks_of(self.space, plants))
         total[:, 0] += self.space.spending_in_steps([self.ledger.ratings[plant].spending for plant in like or plants])
         return total
 
@@ -71,22 +77,23 @@ class Plants:
             if not self.race():
                 break
         values = self.ledger.confirmed(self.front(hopeful=False))
-        designs = [tuple(map(self._subsystem, enumerate(plant))) for plant in values]
-        return Found(designs, list(values.values()), by="simulated")
+        if (study := self.space.study).demand:
+            values = {plant: one for plant, one in values.items() if one.judged(study.counts_production).availability}
+            if not values:
+                raise never_enough(study)
+        return Found(list(map(self._design, values)), list(values.values()), by="simulated")
 
 
-def _features(screening: Screening, plants: Sequence[Plant]) -> Floats:
-    """The relaxation's loss, then the counts and the variants."""
-    screening.look_at(placed for plant in plants for placed in enumerate(plant))
-    ratings = screening.ledger.ratings
-    columns = [_loss(sum(ratings[placed].value for placed in enumerate(plant)) for plant in plants)[:, None]]
-    for index, variants in enumerate(screening.space.variants):
+def _features(relaxation: Relaxation, plants: Sequence[Plant]) -> Floats:
+    """The relaxation's loss, then the counts, the variants and the picks."""
+    columns, space = [_loss(relaxation.values(plants))[:, None]], relaxation.space
+    for index, variants in enumerate([*space.variants, *space.lists]):
         keys = np.array([plant[index] for plant in plants])
         columns += [keys[:, 1:].astype(float), np.eye(len(variants))[keys[:, 0]]]
     return np.hstack(columns)
 
 
-def _promising(screening: Screening, plants: Plants, parents: dict[Plant, Plant]) -> list[Plant]:
+def _promising(relaxation: Relaxation, plants: Plants, parents: dict[Plant, Plant]) -> list[Plant]:
     """The untried designs that look likeliest to beat the front, each judged from the tried one that it is next to."""
     ratings = plants.ledger.ratings
     untried = [plant for plant in parents if plant not in ratings]
@@ -94,12 +101,12 @@ def _promising(screening: Screening, plants: Plants, parents: dict[Plant, Plant]
     untried = [untried[row] for row in np.flatnonzero(fits)]
     if not untried:
         return []
-    tried = _features(screening, list(ratings))
+    tried = _features(relaxation, list(ratings))
     centred, gaps = tried - tried.mean(axis=0), _loss(rating.value for rating in ratings.values()) - tried[:, 0]
     slopes = np.linalg.solve(centred.T @ centred + np.eye(tried.shape[1]), centred.T @ gaps)  # ridge regression
     slopes[0] += 1
     near = [parents[plant] for plant in untried]
-    steps = _features(screening, untried) - _features(screening, near)
+    steps = _features(relaxation, untried) - _features(relaxation, near)
     predicted = _loss(ratings[plant].value for plant in near) + steps @ slopes
     front = plants.front(hopeful=False)
     rival = np.searchsorted(plants.prices(front)[:, 0], plants.prices(untried, near)[:, 0], side="right") - 1
@@ -110,12 +117,8 @@ def _promising(screening: Screening, plants: Plants, parents: dict[Plant, Plant]
 
 
 def coupled_front(job: Job) -> Found:
-    screening = Screening(replace(job.with_settings(precision=_RELAXED_PRECISION), simulate_all=False))
-    shortlists, choice = screening.front()
-    keys = [keys_of(one.options) for one in shortlists]
-    relaxed = [tuple(keys[i][row] for i, row in enumerate(rows)) for rows in choice.tolist()]
-
-    plants, steps = Plants(job, screening), cache(partial(neighbours, job.space))
+    relaxation = Relaxation(job)
+    relaxed, plants, steps = relaxation.front(), Plants(job), cache(partial(neighbours, job.space))
     plants.ledger.look_at(first := spread(relaxed, _FIRST))
     parents = {plant: first[place * len(first) // len(relaxed)] for place, plant in enumerate(relaxed)}
     for done in range(_ROUNDS):
@@ -125,5 +128,5 @@ def coupled_front(job: Job) -> Found:
             parents |= {
                 (*plant[:i], near, *plant[i + 1 :]): plant for i, key in enumerate(plant) for near in steps(i, key)
             }
-        plants.ledger.look_at(_promising(screening, plants, parents))
+        plants.ledger.look_at(_promising(relaxation, plants, parents))
     return plants.found()

@@ -8,26 +8,33 @@ import numpy as np
 from simrap import exact
 from simrap.exact import active
 from simrap.exact.renewal import unit_cycle
-from simrap.model import Study, StudyError
+from simrap.model import Study, StudyError, System
 from simrap.model.distributions.base import Floats
 from simrap.model.errors import quoted
 from simrap.model.figures import log_availabilities
 from simrap.optimize.mixes import TooLarge, check_size, mixes
-from simrap.optimize.shortlist import Shortlist, cost_of, front_of, parallel_options, shortlist, value_of
+from simrap.optimize.shortlist import Shortlist, parallel_options, shortlist
 from simrap.optimize.space import Options, Space
 from simrap.parallel.progress import counted
-from simrap.results.front import ExactFront
-from simrap.results.point import SAME_OUTLAY
 from simrap.results.text import mix_text
 from simrap.search.job import Job
 
 MAX_SOLVED = 100_000
 """Options of one subsystem that are solved one at a time, because the formula for active units does not hold."""
-_MOST_SOLVED_FOR_COMPARISON = 2_000
 
 
 class NoFormula(StudyError):
     """Some option has no exact value."""
+
+
+def check_independent(study: Study, consequence: str) -> None:
+    if study.may_be_coupled:
+        has_system = study.system != System()
+        ties = (
+            "shared crews and line stops" if has_system else "shared stocks, tests on one calendar and a block's shocks"
+        )
+        cause = f"{ties} tie the subsystems together, {consequence}; use --method simulation"
+        raise NoFormula(cause, ("[system]",) * has_system)
 
 
 def active_values(study: Study, options: Options) -> Floats:
@@ -94,23 +101,7 @@ def exact_shortlist(job: Job, index: int) -> Shortlist:
 
 
 def exact_shortlists(job: Job, most_solved: int = MAX_SOLVED) -> list[Shortlist]:
-    if job.study.may_be_coupled:
-        cause = "shared crews and line stops tie the subsystems together, so no front can be proven"
-        raise NoFormula(f"{cause}; use --method simulation", ("[system]",))
     places = range(len(job.study.subsystems))
     for index in places:
         check_exact_size(job.space, index, most_solved)
     return [exact_shortlist(job, index) for index in places]
-
-
-def exact_front(job: Job) -> ExactFront | None:
-    """For comparison with another method's front, where it can be had quickly."""
-    try:
-        shortlists = exact_shortlists(job, _MOST_SOLVED_FOR_COMPARISON)
-        choice = front_of(job.space, shortlists)
-    except (NoFormula, TooLarge):
-        return None
-    costs = map(job.space.amount, cost_of(shortlists, choice).tolist())
-    return ExactFront(
-        tuple(costs), tuple(value_of(shortlists, choice).tolist()), SAME_OUTLAY * bool(job.study.economics)
-    )

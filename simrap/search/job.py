@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 from simrap.evaluation.appraiser import BUDGET, RARE_PRECISION
 from simrap.metamodel import Metamodel
 from simrap.model import Figures, SimulationSettings, Study
-from simrap.model.figures import from_log
+from simrap.model.figures import in_series
 from simrap.model.seed import Seed
-from simrap.optimize.shortlist import Design, Shortlist, designs_of, value_of
-from simrap.optimize.space import Ints, Space
+from simrap.optimize.shortlist import Design
+from simrap.optimize.space import Space
 from simrap.parallel.progress import Progress, counted
 from simrap.parallel.workers import Workers
+from simrap.structure.joining import of_independent
 
 if TYPE_CHECKING:
     from simrap.simulation.estimate import Estimate
@@ -36,6 +37,8 @@ class Job:
     budget: float | None = None
     simulate_all: bool = False
     """Whether to simulate even the options that have a formula."""
+    best_only: bool = False
+    """Whether only the best design within the limits is wanted. A method may find more."""
     events: list[int] = field(default_factory=list)
     """Of each simulation so far."""
 
@@ -54,6 +57,13 @@ class Job:
 
     def with_settings(self, **changes: Any) -> "Job":
         return replace(self, space=Space(replace(self.study, simulation=replace(self.settings, **changes))))
+
+    def joined(self, design: Design, parts: Sequence[Figures]) -> Figures:
+        """A design's figures from those of its independent subsystems."""
+        if self.space.is_in_series:
+            return in_series(parts)
+        built = self.study.built(design)
+        return of_independent(built, parts, built.origins)
 
     def seed(self, *path: int) -> Seed:
         return Seed(self.study.simulation.seed, path)
@@ -83,9 +93,3 @@ class Found:
     """Alpha, epsilon, z and the index of the design."""
     metamodels: Mapping[str, Metamodel] = field(default_factory=dict)
     warnings: Sequence[str] = ()
-
-    @staticmethod
-    def chosen(shortlists: Sequence[Shortlist], choice: Ints, *, by: str, optimal: bool = False) -> "Found":
-        """Designs of independent subsystems, each a row of every shortlist, whose values are ln A."""
-        designs = designs_of([one.options for one in shortlists], choice)
-        return Found(designs, list(map(from_log, value_of(shortlists, choice).tolist())), by, optimal)

@@ -26,7 +26,7 @@ _STEP = 2.5
 @dataclass(frozen=True)
 class Rating:
     value: float
-    """ln A."""
+    """ln A, or the logarithm of the production availability where designs are judged by that."""
     margin: float = 0.0
     """The half-width of its 95 % interval; 0 for an exact value."""
     asked: float = 0.0
@@ -51,18 +51,21 @@ def _rate(design: Study, settings: SimulationSettings, seed: Seed, engine: str, 
     from simrap.simulation.rare.splitting import event_cost
 
     if try_formula and (figures := exact_figures(design)):
-        return Rating(figures.log_availability, spending=figures.spending.total, figures=figures)
+        return Rating(
+            figures.judged(design.counts_production).log_availability, spending=figures.spending.total, figures=figures
+        )
     asked = settings.precision or COARSE
     rare = _ROUGH_PRECISION if asked >= COARSE else RARE_PRECISION
     found = estimate(design, settings, seed=seed, engine=engine, rare_precision=rare, rough=True)
-    figures, interval = found.system, found.system.unavailability_interval
-    assert interval is not None
-    margin = interval.half_width / max(figures.availability, interval.half_width, 1e-300)
+    figures = cautious(found.system)
+    seen, judged = found.system.judged(design.counts_production), figures.judged(design.counts_production)
+    half_width = seen.unavailability_interval.half_width if seen.unavailability_interval else 0.0
+    margin = half_width / max(seen.availability, half_width, 1e-300)
     is_split = found.method == "splitting"
     is_final = found.stopped_by != "precision" or (is_split and (asked < COARSE or design.is_coupled))
-    effort, figures = int(found.events * (event_cost(design) if is_split else 1)), cautious(figures)
+    effort = int(found.events * (event_cost(design) if is_split else 1))
     return Rating(
-        figures.log_availability, margin, asked, is_final, effort, figures.spending.total, figures, found.events
+        judged.log_availability, margin, asked, is_final, effort, figures.spending.total, figures, found.events
     )
 
 

@@ -9,8 +9,9 @@ import numpy as np
 from simrap.model.figures import Spending, from_log
 from simrap.model.settings import Open
 from simrap.optimize.feasibility import cheapest_design
+from simrap.optimize.fronts import cost_of, front_of, leverage_of, value_of
 from simrap.optimize.neighbours import Key, keys_of
-from simrap.optimize.shortlist import Shortlist, cost_of, designs_of, front_of, value_of
+from simrap.optimize.shortlist import Shortlist, designs_of
 from simrap.optimize.space import Ints
 from simrap.optimize.sweep import Solved, sweep
 from simrap.search.job import EXPERIMENT, PRECISION, Found, Job
@@ -24,7 +25,7 @@ _HOPE = 1.5
 def _simulate(job: Job, learners: Sequence[Learner], runs: Sequence[Mapping[Key, float]]) -> None:
     tasks = [
         (
-            job.study.alone(learner.subsystem.with_counts(key[1:])),
+            job.study.alone(job.space.variants[learner.index][0].with_counts(key[1:])),
             replace(job.settings, precision=precision, replications=1),
             job.seed(EXPERIMENT, 1, learner.index, len(learner.runs) + place),
         )
@@ -49,11 +50,13 @@ def _next_runs(job: Job, learners: Sequence[Learner], objective: str) -> tuple[l
     """Each mix of the hopeful front must be known well enough for the best design that it is part of."""
     shortlists = [learner.shortlist(_HOPE) for learner in learners]
     choice, _ = _choice(job, shortlists, objective)
-    tolerances = -np.expm1(value_of(shortlists, choice)) * (job.settings.precision or PRECISION)
+    tolerances = -np.expm1(value_of(job.space, shortlists, choice)) * (job.settings.precision or PRECISION)
     order, runs, is_new = np.argsort(-tolerances, kind="stable"), [], False
-    for learner, one, rows in zip(learners, shortlists, choice[order].T.tolist(), strict=True):
-        keys = keys_of(one.options)
-        wanted = {keys[row]: tolerance for row, tolerance in zip(rows, tolerances[order].tolist(), strict=True)}
+    margins = (tolerances / leverage_of(job.space, shortlists, choice))[:, order].tolist()
+    for learner, one, rows, own in zip(learners, shortlists, choice[order].T.tolist(), margins, strict=False):
+        keys, wanted = keys_of(one.options), dict[Key, float]()
+        for row, margin in zip(rows, own, strict=True):
+            wanted[keys[row]] = min(margin, wanted.get(keys[row], margin))
         runs.append(learner.next_runs(wanted))
         is_new |= learner.look_around(wanted)
     return runs, is_new
@@ -80,18 +83,21 @@ def refined(job: Job) -> Found:
     choice, solved = _choice(job, shortlists, objective)
     solved = solved or list(sweep(space, shortlists, objective, job.budget))
     designs, places = (
-        designs_of([one.options for one in shortlists], choice),
+        designs_of(space, [one.options for one in shortlists], choice),
         {tuple(rows): i for i, rows in enumerate(choice.tolist())},
     )
-    values = value_of(shortlists, choice).tolist()
+    values = value_of(space, shortlists, choice).tolist()
     bare = [replace(one, options=space.options(i, 0, one.options.counts)) for i, one in enumerate(shortlists)]
     spending = (
-        (cost_of(shortlists, choice) - cost_of(bare, choice)) * float(space.steps[0]) / (job.study.worth_of_a_rate or 1)
+        (cost_of(space, shortlists, choice) - cost_of(space, bare, choice))
+        * float(space.steps[0])
+        / (job.study.worth_of_a_rate or 1)
     )
 
     def z(rows: Sequence[int]) -> float:
-        parts = [float(one.values[row]) for one, row in zip(shortlists, rows, strict=True)]
-        return math.exp(sum(parts) if objective == "product" else min(parts))
+        if objective == "product":
+            return math.exp(value_of(space, shortlists, rows))
+        return math.exp(min(float(one.values[row]) for one, row in zip(shortlists, rows, strict=True)))
 
     return Found(
         designs,

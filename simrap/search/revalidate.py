@@ -1,21 +1,23 @@
 """From the designs that a search found to points with the best figure at hand."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from simrap.exact import exact_figures
-from simrap.model import Figures, Study, checks
-from simrap.model.figures import cautious, in_series, log_availabilities
-from simrap.model.prices import life_cycle, price
+from simrap.model import Block, Figures, Stock, Study, Subsystem, checks
+from simrap.model.figures import cautious, log_availabilities
+from simrap.model.prices import life_cycle, price, total_price
+from simrap.model.study import Part
 from simrap.optimize.dominance import ROUNDING
 from simrap.optimize.shortlist import Design
 from simrap.results import Point
 from simrap.results.point import SAME_OUTLAY
+from simrap.search.coupled import needs_whole_plants
 from simrap.search.job import VALIDATION, Found, Job
 
 if TYPE_CHECKING:
@@ -23,9 +25,11 @@ if TYPE_CHECKING:
 
 
 def _amounts(study: Study, designs: Sequence[Design]) -> list[dict[str, float]]:
-    """Each design's cost and uses. Designs share their subsystems, so each is priced once."""
+    """Each design's cost and uses. Designs share their subsystems, so in a plain series each is priced once."""
     names = ["cost", *study.resources]
-    distinct = {id(subsystem): subsystem for design in designs for subsystem in design}
+    if study.blocks or study.stocks:
+        return [{name: total_price(built, name) for name in names} for built in map(study.built, designs)]
+    distinct = {id(part): part for design in designs for part in design if isinstance(part, Subsystem)}
     prices = {key: [price(subsystem, name) for name in names] for key, subsystem in distinct.items()}
     columns = (zip(*(prices[id(subsystem)] for subsystem in design), strict=True) for design in designs)
     return [{name: float(sum(column, Decimal(0))) for name, column in zip(names, one, strict=True)} for one in columns]
@@ -33,14 +37,33 @@ def _amounts(study: Study, designs: Sequence[Design]) -> list[dict[str, float]]:
 
 def _exact_figures(job: Job, designs: Sequence[Design]) -> list[Figures | None]:
     """Independent subsystems are shared by many designs, so each is solved once."""
-    study = job.study
-    if study.may_be_coupled:
-        return list(job.workers.map([partial(exact_figures, study.with_subsystems(design)) for design in designs]))
-    distinct = list(dict.fromkeys(subsystem for design in designs for subsystem in design))
+    study, size = job.study, len(job.study.subsystems)
+    if needs_whole_plants(study):
+        return list(job.workers.map([partial(exact_figures, study.built(design)) for design in designs]))
+    distinct = list(dict.fromkeys(part for design in designs for part in design if isinstance(part, Subsystem)))
     tasks = [partial(exact_figures, study.alone(subsystem)) for subsystem in distinct]
-    known = {s: figures for s, figures in zip(distinct, job.workers.map(tasks), strict=True) if figures}
-    parts = ([known.get(subsystem) for subsystem in design] for design in designs)
-    return [in_series([part for part in some if part]) if all(some) else None for some in parts]
+    known: dict[Part, Figures] = {s: one for s, one in zip(distinct, job.workers.map(tasks), strict=True) if one}
+    parts = ([known[part] for part in design[:size] if part in known] for design in designs)
+    return [
+        job.joined(design, some) if len(some) == size else None for design, some in zip(designs, parts, strict=True)
+    ]
+
+
+def _parts(
+    study: Study, designs: Sequence[Design]
+) -> Iterator[tuple[tuple[Subsystem, ...], tuple[Block | Stock, ...]]]:
+    """Each design's subsystems, and the blocks and stocks that were chosen from a list."""
+    bare = cache(partial(replace, shelves=()))
+    lists: list[Block | Stock] = [*study.blocks, *study.stocks]
+    offered = [one for one in lists if len(one.counts) > 1]
+    for design in designs:
+        subsystems = [part for part in design if isinstance(part, Subsystem)]
+        parts = (*design[len(subsystems) :], *(stock for subsystem in subsystems for stock in subsystem.shelves))
+        chosen = {(type(one), one.name): one for one in parts if not isinstance(one, Subsystem)}
+        yield (
+            tuple(bare(s) if s.shelves else s for s in subsystems),
+            tuple(chosen[type(one), one.name] for one in offered),
+        )
 
 
 def _with_figures(point: Point, figures: Figures, by: str) -> Point:
@@ -49,6 +72,7 @@ def _with_figures(point: Point, figures: Figures, by: str) -> Point:
         availability=figures.availability,
         unavailability=figures.unavailability,
         unavailability_interval=figures.unavailability_interval,
+        production=figures.production,
         life_cycle=life_cycle(point.design, figures) if point.study.economics else None,
         by=by,
     )
@@ -56,14 +80,15 @@ def _with_figures(point: Point, figures: Figures, by: str) -> Point:
 
 def points_of(job: Job, found: Found) -> list[Point]:
     """With a formula's figure in place of the search's own wherever one holds."""
-    is_whole = found.by == "exact" and not job.study.pays_for_work
+    is_whole = found.by == "exact" and not job.study.pays_for_work and not job.study.demand
     truths = found.figures if is_whole else _exact_figures(job, found.designs)
     points = []
-    amounts = _amounts(job.study, found.designs)
-    for design, own, truth, amount in zip(found.designs, found.figures, truths, amounts, strict=True):
+    amounts, parts = _amounts(job.study, found.designs), _parts(job.study, found.designs)
+    for (subsystems, others), own, truth, amount in zip(parts, found.figures, truths, amounts, strict=True):
         point = Point(
             study=job.study,
-            subsystems=design,
+            subsystems=subsystems,
+            others=others,
             cost=amount.pop("cost"),
             uses=checks.Amounts(amount),
             availability=own.availability,
@@ -77,7 +102,7 @@ def points_of(job: Job, found: Found) -> list[Point]:
 
 def pareto(points: Sequence[Point]) -> list[Point]:
     """The points that no other beats, by rising outlay."""
-    values = log_availabilities([p.availability for p in points], [p.unavailability for p in points])
+    values = log_availabilities([p.judged.availability for p in points], [p.loss for p in points])
     outlays = np.array([point.outlay for point in points])
     order = np.argsort(outlays, kind="stable")
     rises = np.diff(outlays[order], prepend=-np.inf) > SAME_OUTLAY * outlays[order] * bool(points[0].life_cycle)

@@ -5,15 +5,27 @@ further, and their neighbours get a first look. So effort goes only where it can
 """
 
 from collections.abc import Iterable, Sequence
+from functools import cache, partial
+from itertools import starmap
 
 import numpy as np
 
-from simrap.model import Study, Subsystem
-from simrap.model.figures import in_series
+from simrap.model import Study
 from simrap.optimize.feasibility import cheapest_design
+from simrap.optimize.fronts import front_of, leverage_of, value_of
 from simrap.optimize.mixes import TooLarge, count_mixes, mixes
-from simrap.optimize.neighbours import Key, allowed, keys_of, most_of_each, neighbours, options_of, pure_option
-from simrap.optimize.shortlist import Shortlist, front_of, value_of
+from simrap.optimize.neighbours import (
+    Key,
+    Plant,
+    allowed,
+    keys_of,
+    most_of_each,
+    neighbours,
+    options_of,
+    part_of,
+    pure_option,
+)
+from simrap.optimize.shortlist import Shortlist
 from simrap.optimize.space import Ints, Options, Space
 from simrap.search.exact_options import active_values, check_exact_size, exact_shortlist, is_always_active
 from simrap.search.job import Found, Job
@@ -51,12 +63,9 @@ class Screening:
         self._complete: set[int] = set()
         self.warnings: list[str] = []
 
-    def subsystem(self, placed: Placed) -> Subsystem:
-        index, (variant, *counts) = placed
-        return self.space.variants[index][variant].with_counts(counts)
-
     def _alone(self, placed: Placed) -> Study:
-        return self.job.study.alone(self.subsystem(placed))
+        index, (variant, *counts) = placed
+        return self.job.study.alone(self.space.variants[index][variant].with_counts(counts))
 
     def _know(self, index: int, options: Options) -> None:
         known = zip(keys_of(options), *active_values(self.job.study, options).tolist(), strict=True)
@@ -69,13 +78,15 @@ class Screening:
         options = self.space.with_spending(options_of(self.space, index, keys), [one.spending for one in ratings])
         return Shortlist(options, np.array([one.hope if hopeful else one.value for one in ratings]))
 
-    def found(self, designs: Sequence[Sequence[Placed]]) -> Found:
+    def found(self, plants: Sequence[Plant]) -> Found:
         """These designs, with their options confirmed on fresh streams."""
-        parts = self.ledger.confirmed(placed for design in designs for placed in design)
-        built = {placed: self.subsystem(placed) for placed in parts}
+        size, part = len(self.space.variants), cache(partial(part_of, self.space))
+        parts = self.ledger.confirmed(placed for plant in plants for placed in enumerate(plant[:size]))
+        designs = [tuple(starmap(part, enumerate(plant))) for plant in plants]
+        each = ([parts[placed] for placed in enumerate(plant[:size])] for plant in plants)
         return Found(
-            [tuple(built[placed] for placed in design) for design in designs],
-            [in_series([parts[placed] for placed in design]) for design in designs],
+            designs,
+            list(map(self.job.joined, designs, each)),
             by="simulated" if any(part.unavailability_interval for part in parts.values()) else "exact",
             warnings=self.warnings,
         )
@@ -116,14 +127,14 @@ class Screening:
         return shortlists, front_of(self.space, shortlists)
 
     def _contenders(self) -> dict[Placed, float]:
-        """The options on the hopeful front, each with the tolerance of the best design that it is part of."""
+        """The options on the hopeful front, each with the tightest tolerance among the designs that it is part of."""
         shortlists, choice = self._front(hopeful=True)
-        values = value_of(shortlists, choice)
-        tolerances = {}
-        for index, (one, rows) in enumerate(zip(shortlists, choice.T.tolist(), strict=True)):
+        own = [self.ledger.tolerance(value, len(shortlists)) for value in value_of(self.space, shortlists, choice)]
+        margins, tolerances = own / leverage_of(self.space, shortlists, choice), dict[Placed, float]()
+        for index, (one, rows) in enumerate(zip(shortlists, choice.T.tolist(), strict=False)):
             keys = keys_of(one.options)
-            for row, value in dict(zip(rows, values.tolist(), strict=True)).items():
-                tolerances[index, keys[row]] = self.ledger.tolerance(value, len(shortlists))
+            for row, margin in zip(rows, margins[index].tolist(), strict=True):
+                tolerances[index, keys[row]] = min(margin, tolerances.get((index, keys[row]), margin))
         return tolerances
 
     def _worth_a_look(self, placed: Placed, tolerance: float) -> list[Placed]:

@@ -9,16 +9,17 @@ from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import Seed
 from simrap.simulation.engines import explorer
-from simrap.simulation.plant import IN_REPAIR, RUNNING, SWITCHING, WAITING
+from simrap.simulation.plant import IN_REPAIR, RUNNING, SWITCHING, WAITING, needs_diagram
 from simrap.simulation.rare.forcing import Forcing
 from simrap.simulation.rare.splitting import NEGLIGIBLE, SETTLING
 from simrap.simulation.sojourns import EVERY_LEVEL, Explorer, Findings
+from simrap.structure.gauge import Supply
 
 _NOTES_AT_ONCE = 2**19
+_FLIPS_AT_ONCE = 2**21
 
 
-def _tally(design: Study, found: Findings) -> Floats:
-    """For each unit, in three rows: its part of the downtime, the time that it is critical, and its time in repair."""
+def _tally_in_series(design: Study, found: Findings) -> Floats:
     states, time = found.notes["state"], found.sojourns["weight"] * found.sojourns["length"]
     sizes, k = np.transpose([(subsystem.units, subsystem.k) for subsystem in design.subsystems])
     home = np.repeat(np.arange(len(sizes)), sizes)
@@ -31,7 +32,59 @@ def _tally(design: Study, found: Findings) -> Floats:
     parts = down / np.maximum(down.sum(axis=1, keepdims=True) * each_subsystem(is_out), 1)
     others_suffice = (working < k).sum(axis=1, keepdims=True) == (working < k)
     critical = (working[:, home] - works == k[home] - 1) & others_suffice[:, home]
-    return np.array([time @ (parts[:, home] * is_out), time @ critical, time @ (states == IN_REPAIR)])
+    blame = time @ (parts[:, home] * is_out)
+    return np.array([blame, time @ critical, time @ (states == IN_REPAIR), blame])
+
+
+def _shared_out(design: Study, supply: Supply, states: np.ndarray, rng: np.random.Generator) -> Floats:
+    """[loss, state, unit]. Those that are out are taken away in a random order, and each is blamed for what that adds.
+
+    That is Shapley's value: over the units if there is a demand, and else over the subsystems.
+    """
+    is_out, sizes = states >= SWITCHING, [subsystem.units for subsystem in design.subsystems]
+    player = np.arange(sum(sizes)) if design.demand else np.repeat(np.arange(len(sizes)), sizes)
+    turns = np.where(is_out, rng.random(is_out.shape)[:, player], np.inf)
+    works = (states == RUNNING) | is_out
+    before, found = supply.losses(works), np.zeros((2, *states.shape))
+    while len(rows := np.flatnonzero((first := turns.min(axis=1)) < np.inf)):
+        leaving = turns[rows] == first[rows, None]
+        works[rows] &= ~leaving
+        turns[rows] = np.where(leaving, np.inf, turns[rows])
+        after = supply.losses(works[rows])
+        found[:, rows] += (after - before[:, rows])[:, :, None] * (leaving / leaving.sum(axis=1, keepdims=True))
+        before[:, rows] = after
+    return found
+
+
+def _critical(supply: Supply, states: np.ndarray, time: Floats, rng: np.random.Generator) -> Floats:
+    """Of many states a sample is taken, since each is tried without every unit in turn."""
+    units = states.shape[1]
+    if len(states) > (most := max(_FLIPS_AT_ONCE // units**2, 8)):
+        rows = np.searchsorted(time.cumsum(), (np.arange(most) + rng.random()) / most * time.cumsum()[-1])
+        states, time = states[rows], np.full(most, time.sum() / most)
+    works, step = states < WAITING, max(_FLIPS_AT_ONCE // states.size, 1)
+    as_it_is, found = supply.losses(works)[1], []
+    for first in range(0, units, step):
+        flips = np.arange(first, min(first + step, units))[:, None, None] == np.arange(units)
+        flipped = supply.losses((works ^ flips).reshape(-1, units))[1].reshape(len(flips), -1)
+        found.append(np.abs(flipped - as_it_is) @ time)
+    return np.concatenate(found)
+
+
+def _tally(design: Study, found: Findings, rng: np.random.Generator) -> Floats:
+    """For each unit, in four rows: its part of the downtime, the time that it is critical, its time in repair, and
+    its part of the production lost."""
+    if not needs_diagram(design) or not len(found.notes):
+        return _tally_in_series(design, found)
+    states, time = found.notes["state"], found.sojourns["weight"] * found.sojourns["length"]
+    supply, marks = Supply(design), states @ rng.integers(0, 2**40, states.shape[1])
+    _, firsts, alike = np.unique(marks, return_index=True, return_inverse=True)
+    is_worse = (supply.losses(states[firsts] == RUNNING) > supply.losses(np.ones_like(states[:1], bool))).sum(
+        axis=0
+    ) > 0
+    lost, down = time[is_worse[alike]] @ _shared_out(design, supply, states[is_worse[alike]], rng)
+    critical = _critical(supply, states[firsts], np.bincount(alike, time).astype(float), rng)
+    return np.array([down, critical, time @ (states == IN_REPAIR), lost])
 
 
 def _some(found: Findings, rows: np.ndarray) -> Findings:
@@ -56,7 +109,9 @@ class Blame:
             if not (rises := forcing.rises(found, is_usual=higher == level + 1)).any():
                 return
             yield (found := plant.follow(forcing.starts(found, rises, self.events // 2), higher))
-            if found.time[higher] < NEGLIGIBLE * (downtime := downtime + found.downtime[higher, -1]):
+            if found.time[higher] < NEGLIGIBLE * (
+                downtime := downtime + found.downtime[higher, len(self.design.subsystems)]
+            ):
                 return
 
     def __call__(self) -> Floats:
@@ -65,10 +120,12 @@ class Blame:
         plant.skip(self.warm_up)
         plant.watch(SETTLING, -1)
         piece = min(self.events, _NOTES_AT_ONCE // sum(subsystem.units for subsystem in self.design.subsystems))
-        time, tallies = 0.0, []
+        time, tallies, rng = 0.0, [], self.seed.child(2).generator()
         for _ in range(1 if self.split else self.events // piece):
             found = plant.watch(piece, EVERY_LEVEL)
             time += found.time.sum()
-            tallies += [_tally(self.design, some) for some in (self._split(plant, found) if self.split else [found])]
+            tallies += [
+                _tally(self.design, some, rng) for some in (self._split(plant, found) if self.split else [found])
+            ]
         total: Floats = np.sum(tallies, axis=0) / max(time, 1e-300)
         return total

@@ -5,13 +5,14 @@ import time
 from dataclasses import dataclass, replace
 from functools import cache
 
-from simrap.model import Component, Figures, SimulationSettings, Study, Subsystem, System
+from simrap.model import Block, Component, Figures, SimulationSettings, Study, Subsystem, System
 from simrap.model.distributions import Fixed
 from simrap.model.errors import quoted
 from simrap.model.seed import Seed
 from simrap.simulation import plain
 from simrap.simulation.engines import explorer, start
 from simrap.simulation.intervals import ENOUGH_OUTAGES, Measured
+from simrap.simulation.plant import has_troubles, needs_diagram
 from simrap.simulation.rare.rounds import first_round_events, split
 from simrap.simulation.rare.splitting import MAX_UNITS, can_split, event_cost
 from simrap.simulation.rounds import Outcome, Run, RunTasks, one_by_one
@@ -31,6 +32,7 @@ _SET_ASIDE = (
 class Estimate:
     system: Figures
     subsystems: tuple[Figures, ...]
+    """An entry for every copy."""
     method: str
     """"plain" or "splitting"."""
     precision: float
@@ -45,9 +47,10 @@ class Estimate:
 
 
 @cache
-def _load(engine: str, method: str) -> None:
+def _load(engine: str, method: str, with_diagram: bool, with_troubles: bool) -> None:
     """Import and compile while the clock is stopped."""
-    design = Study([Subsystem("one", [Component("unit", ttf=Fixed(1.0), ttr=Fixed(1.0), count=1)])])
+    unit = Component("unit", ttf=Fixed(1.0), ttr=Fixed(1.0), count=1, restoration=0.5 if with_troubles else 1.0)
+    design = Study([Subsystem("one", [unit])], blocks=[Block("all", series=["one"])] * with_diagram)
     if method == "plain":
         for system in (System(), System(while_down="suspend")):  # the fast engine has a short cut for the first
             start(replace(design, system=system), Seed(0), engine).advance(1)
@@ -92,19 +95,23 @@ def estimate(
     settings = settings or design.simulation
     design.check_design()
     design.check_can_simulate()
+    if error := design.why_no_steady_state():
+        raise error
+    design = design.flat
     fixed_length = settings.events is not None and settings.precision is None
     target, budget = settings.precision or DEFAULT_PRECISION, settings.events or DEFAULT_BUDGET
     run = Run(design, seed or Seed(settings.seed), engine, run_tasks, target, budget)
     coarser = max(target, rare_precision)  # plain simulation need only do as well as splitting would be asked to
     patience = math.inf if fixed_length else _patience(design, budget, coarser, rough) * (coarser / target) ** 2
 
-    _load(engine, method := "plain")
+    _load(engine, method := "plain", needs_diagram(design), has_troubles(design))
     began = time.perf_counter()
     outcome = plain.simulate(run, settings.replications, fixed_length=fixed_length, patience=patience)
     seconds, events, spending = time.perf_counter() - began, outcome.events, outcome.system.point.spending
+    usual = outcome.system.point
     if events <= budget / 2 and plain.is_too_rare(run, outcome.system, events, patience):
         run = replace(run, seed=run.seed.child(_SPLITTING), precision=coarser)
-        _load(engine, method := "splitting")
+        _load(engine, method := "splitting", needs_diagram(design), False)
         began = time.perf_counter()
         left = (budget - events) / (event_cost(design) if rare_precision else 1)
         pilot, outcome = outcome, split(replace(run, budget=int(left)), rough=rough)
@@ -114,7 +121,7 @@ def estimate(
             method, outcome = "plain", replace(pilot, warnings=[*pilot.warnings, _SET_ASIDE])
 
     return Estimate(
-        system=replace(outcome.system.figures, spending=spending),
+        system=replace(outcome.system.figures, spending=spending, capacity=usual.capacity, stocks=usual.stocks),
         subsystems=tuple(subsystem.figures for subsystem in outcome.subsystems),
         method=method,
         precision=outcome.system.precision,
@@ -133,7 +140,9 @@ def _shortfall(run: Run, outcome: Outcome, fixed_length: bool) -> list[str]:
         if system.outages >= ENOUGH_OUTAGES:
             seen = "too few outages of some subsystem"
         remedy = "Give --precision, which allows rare-event simulation" if fixed_length else "Raise --events"
-        if not can_split(run.design):
+        if has_troubles(run.design):
+            remedy = "Rare-event simulation does not take shocks, hidden failures, stocks or wear. Raise --events"
+        elif not can_split(run.design):
             remedy = f"Rare-event simulation needs continuous lives and at most {MAX_UNITS:,} units. Raise --events"
         return [
             f"The run saw {seen} begin and end, too few for an estimate: rely on the interval, not on the figure. "

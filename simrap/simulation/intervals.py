@@ -9,8 +9,11 @@ from scipy.special import gammaincinv, stdtrit
 
 from simrap.model import Distribution, Figures, Interval, Study, Subsystem
 from simrap.model.distributions.base import Floats
-from simrap.model.figures import Spending, in_series, others_up
+from simrap.model.figures import Spending, StockFigures
 from simrap.simulation.replication import Batches
+from simrap.structure.chances import plant_chances
+from simrap.structure.gauge import gauge_of, least_losses
+from simrap.structure.joining import can_join, network_for, of_independent, weights_of
 
 TAIL = 0.025
 ENOUGH_OUTAGES = 50
@@ -27,18 +30,21 @@ class Measured:
     too_few: bool
     errors: Floats
     """Each batch's part in the error of the estimate. They sum to zero."""
+    production: "Measured | None" = None
 
     @property
     def figures(self) -> Figures:
         centre = self.point.unavailability
         interval = Interval(max(centre - self.below, 0.0), min(centre + self.above, 1.0))
-        return replace(self.point, unavailability_interval=interval)
+        production = self.production.figures if self.production else None
+        return replace(self.point, unavailability_interval=interval, production=production)
 
     @property
     def precision(self) -> float:
         """The half-width relative to the smaller of A and 1 - A."""
         half_width, smaller = (self.below + self.above) / 2, min(self.point.availability, self.point.unavailability)
-        return half_width / smaller if smaller > 0 else math.inf if half_width > 0 else 0.0
+        own = half_width / smaller if smaller > 0 else math.inf if half_width > 0 else 0.0
+        return max(own, self.production.precision) if self.production else own
 
 
 def degrees_of_freedom(weights: Floats) -> float:
@@ -82,13 +88,15 @@ def _long_spell(times: Sequence[Distribution]) -> float:
 
 
 def long_outage(design: Study, subsystem: Subsystem) -> float:
-    """A cautious guess at the length of an outage: a whole repair and a switch, after any queue for shared crews."""
+    """A cautious guess at an outage's length: a test, a part, any queue for shared crews, a repair and a switch."""
     sharing = [other for other in design.subsystems if design.shares_crews(other)]
     rivals = sharing if design.shares_crews(subsystem) else [subsystem]
     components = [component for rival in rivals for component in rival.installed]
     work = [c.times[1] for c in components] + [c.maintenance.duration for c in components if c.maintenance]
     queue = 1 + sum(rival.units for rival in rivals if rival is not subsystem) / (design.system.crews or 1)
-    return queue * _long_spell(work) + (_long_spell([subsystem.switch.time]) if subsystem.has_spares else 0.0)
+    leads = [stock.lead_time for stock in design.stocks if any(c.stock == stock.name for c in subsystem.installed)]
+    before = (subsystem.test_interval if subsystem.is_periodic else 0.0) + (_long_spell(leads) if leads else 0.0)
+    return before + queue * _long_spell(work) + (_long_spell([subsystem.switch.time]) if subsystem.has_spares else 0.0)
 
 
 def _measure(batches: Batches, column: int, design: Study, subsystems: Sequence[Subsystem]) -> Measured:
@@ -117,19 +125,31 @@ def _measure(batches: Batches, column: int, design: Study, subsystems: Sequence[
     return Measured(point, below, above, outages, unseen > 0, errors)
 
 
-def joined_in_series(parts: Sequence[Measured], freedom: float) -> Measured:
-    """Independent subsystems. The product of their estimates is as good where the whole system is seldom seen up."""
+def _unseen_in_a_diagram(design: Study, parts: Sequence[Measured], centre: float) -> tuple[float, float]:
+    """Subsystems that were seldom seen down may back each other up, and then no weight shows what they can do."""
+    ends = [
+        [min(max(one.point.unavailability + one.too_few * margin, 0.0), 1.0) for margin in (-one.below, one.above)]
+        for one in parts
+    ]
+    low, high = plant_chances(network_for(design), 1 - np.array(ends), np.array(ends))[1].tolist()
+    return max(centre - low, 0.0), max(high - centre, 0.0)
+
+
+def joined(design: Study, parts: Sequence[Measured], freedom: float) -> Measured:
+    """Independent subsystems. Joining their estimates is as good where the whole system is seldom seen up or down."""
     if len(parts) == 1:
         return parts[0]
-    weighted = list(zip(others_up([part.point for part in parts]), parts, strict=True))
+    weighted = list(zip(weights_of(design, [part.point for part in parts]), parts, strict=True))
     errors = np.concatenate([weight * part.errors * (not part.too_few) for weight, part in weighted])
     below, above = skewed_t_margins(errors, freedom)
     below = max(below, *(weight * part.below for weight, part in weighted if not part.too_few), 0.0)
     above = max(above, *(weight * part.above for weight, part in weighted if not part.too_few), 0.0)
     unseen_below = math.hypot(*(weight * part.below for weight, part in weighted if part.too_few))
     unseen_above = math.hypot(*(weight * part.above for weight, part in weighted if part.too_few))
-    point = in_series([part.point for part in parts])
-    if point.availability == 0:  # some subsystem was never seen up, so no weight means anything
+    point = of_independent(design, [part.point for part in parts])
+    if design.blocks and any(part.too_few for part in parts):
+        unseen_below, unseen_above = _unseen_in_a_diagram(design, parts, point.unavailability)
+    elif point.availability == 0:  # some subsystem was never seen up, so no weight means anything
         unseen_below = math.prod(min(part.point.availability + part.below, 1.0) for part in parts)
     return Measured(
         point,
@@ -152,12 +172,45 @@ def _spending(batches: Batches, downtime_errors: Floats) -> Spending:
     return Spending(repairs, jobs, margin, float(errors @ downtime_errors) / sizes if sizes else 0.0)
 
 
+def _above_floor(batches: Batches, column: int, design: Study, floor: float, *, has_rate: bool) -> Measured:
+    """The engines leave out what the plant falls short by even at full capacity, since there is no doubt about that."""
+    found, room = _measure(batches, column, design, design.subsystems), max(1 - floor, 0.0)
+    down = min(found.point.unavailability, room)
+    frequency = found.point.failure_frequency if has_rate else None
+    point = Figures(availability=room - down, unavailability=floor + down, failure_frequency=frequency)
+    above = min(found.above, room - down)
+    return replace(found, point=point, above=above, too_few=found.too_few and above > 1e-3 * floor)
+
+
+def _against_demand(batches: Batches, design: Study) -> Measured:
+    gauge, (lost, short) = gauge_of(design), least_losses(design)
+    production = _above_floor(batches, -2, design, lost, has_rate=False)
+    system = _above_floor(batches, -1, design, short, has_rate=len(gauge.needs) == 1)
+    values, bins = np.unique(batches.capacity[:, 0].astype(np.int64), return_inverse=True)
+    times = np.bincount(bins, batches.capacity[:, 1])
+    capacity = tuple(zip(map(gauge.amount, values.tolist()), (times / (times.sum() or 1)).tolist(), strict=True))
+    point, too_few = replace(system.point, capacity=capacity), system.too_few or production.too_few
+    return replace(system, point=point, too_few=too_few, production=production)
+
+
+def _stocks(batches: Batches, design: Study) -> tuple[StockFigures, ...]:
+    totals = batches.stocks.sum(axis=0).T.tolist() if batches.stocks.size else [[0, 0, 0]] * len(design.stocks)
+    return tuple(
+        StockFigures(stock.name, filled / requests, waited / requests)
+        if requests
+        else StockFigures(stock.name, None, None)
+        for stock, (requests, filled, waited) in zip(design.stocks, totals, strict=True)
+    )
+
+
 def measure(batches: Batches, design: Study) -> tuple[Measured, list[Measured]]:
-    """The system, and each subsystem."""
+    """The system, and each subsystem, of a design with no copies."""
     parts = [_measure(batches, i, design, [subsystem]) for i, subsystem in enumerate(design.subsystems)]
-    if design.is_coupled or design.runs_in_lockstep:
-        system = _measure(batches, len(parts), design, design.subsystems)
+    if design.demand:
+        system = _against_demand(batches, design)
+    elif can_join(design) and not design.runs_in_lockstep:
+        system = joined(design, parts, degrees_of_freedom(batches.events))
     else:
-        system = joined_in_series(parts, degrees_of_freedom(batches.events))
-    spending = _spending(batches, system.errors.reshape(-1, len(batches.time)).sum(axis=0))
-    return replace(system, point=replace(system.point, spending=spending)), parts
+        system = _measure(batches, -1, design, design.subsystems)
+    spending = _spending(batches, (system.production or system).errors.reshape(-1, len(batches.time)).sum(axis=0))
+    return replace(system, point=replace(system.point, spending=spending, stocks=_stocks(batches, design))), parts

@@ -8,6 +8,7 @@ from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import Seed
 from simrap.simulation.engines import start
+from simrap.structure.gauge import least_losses
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,13 +23,15 @@ class Missions:
     """At which to read the downtime."""
 
     def __call__(self) -> tuple[Floats, Floats]:
-        """How many missions were down at each time, and for each mission its downtime up to each end."""
+        """How many missions were down at each time, and [mission, figure, end]: the downtime up to each end and,
+        with a demand, the production lost."""
         plant, stops = start(self.design, self.seed, self.engine), np.union1d(self.times, self.ends)
-        down, downtimes = np.zeros(len(stops)), np.empty((self.count, len(self.ends)))
+        floors = np.array(least_losses(self.design)[::-1] if self.design.demand else [0.0])
+        down, losses = np.zeros(len(stops)), np.empty((self.count, len(floors), len(self.ends)))
         at_ends = np.searchsorted(stops, self.ends)
         for mission in range(self.count):
-            is_down, downtime = plant.trace(stops)
-            down += is_down
-            downtimes[mission] = downtime[at_ends]
+            found = plant.trace(stops)
+            down += found[0]
+            losses[mission] = found[1:, at_ends]
             plant.restart()
-        return down[np.searchsorted(stops, self.times)], downtimes
+        return down[np.searchsorted(stops, self.times)] + self.count * floors[0], losses + floors[:, None] * self.ends

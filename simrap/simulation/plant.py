@@ -4,15 +4,25 @@ import math
 from dataclasses import dataclass
 from typing import Protocol
 
+from simrap.model import Study
 from simrap.model.distributions.base import Floats
+from simrap.model.rules import BASIC
+from simrap.structure.gates import UNLIMITED
+from simrap.structure.gauge import gauge_of
 
-RUNNING, SPARE, SWITCHING, WAITING, IN_REPAIR = range(5)
-"""The states of a unit."""
+RUNNING, SPARE, SWITCHING, WAITING, IN_REPAIR, NO_PART, HIDDEN, HIDDEN_SPARE = range(8)
+"""The states of a unit. From WAITING on, it has failed or is due for maintenance."""
+BINS = 4096
+"""In which the time at each capacity is counted."""
 
 
 @dataclass(frozen=True)
 class Reading:
-    """Totals since time 0. `downtime` and `outages` have an entry for each subsystem and a last one for the system."""
+    """Totals since time 0. `downtime` and `outages` have an entry for each subsystem and a last one for the system.
+
+    With a demand, the last is the time in which it is not met, and the one before it the production lost, in time at
+    the mean demand. Both leave out what even the full capacity falls short by.
+    """
 
     time: float
     events: int
@@ -20,10 +30,14 @@ class Reading:
     outages: Floats
     spent: Floats
     """On the repairs that have begun, and on the maintenance jobs."""
+    stocks: Floats
+    """Three rows: the requests, those filled at once, and the time waited."""
+    capacity: Floats
+    """Two rows: a capacity in each bin, in steps, and the time spent in that bin."""
 
 
 class Plant(Protocol):
-    """A design in simulation. An event is a failure, or the end of a repair, a maintenance age or a switch."""
+    """A design in simulation. An event is a failure, a shock, or the end of any wait but that for a crew."""
 
     def advance(self, events: int, until: float = math.inf) -> None:
         """Go on until `events` events have happened since time 0, or to the time `until` if that comes first."""
@@ -32,9 +46,26 @@ class Plant(Protocol):
         """Back to time 0 with all units new. The streams go on, so the new history is independent of the last."""
 
     def trace(self, times: Floats) -> Floats:
-        """Go on through these times. Gives two rows: whether the system is down at each, and its downtime so far."""
+        """Go on through these times. Gives rows: whether the system is down, its downtime, and production lost."""
 
     def read(self) -> Reading: ...
 
     def states(self) -> list[int]:
         """The state of each unit, in the order of the file."""
+
+
+def needs_diagram(design: Study) -> bool:
+    """Otherwise it is enough to count the subsystems that are down."""
+    return bool(design.blocks or design.demand)
+
+
+def bin_shift(design: Study) -> int:
+    """The bits of a capacity that its bin leaves out. The last bin is for a capacity without limit."""
+    gauge = gauge_of(design)
+    most = sum(size * (c.count or 0) for _, c in design.installed() if (size := gauge.of(c)) < UNLIMITED)
+    return (most // (BINS - 1)).bit_length()
+
+
+def has_troubles(design: Study) -> bool:
+    """Shocks, hidden failures, spare parts or wear."""
+    return not design.rules <= BASIC | {"blocks", "demand"}

@@ -1,7 +1,7 @@
 """One replication: a warm-up, then batches. It is the unit of work that a worker is given."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from simrap.simulation.run_length import Round
 
 @dataclass(frozen=True)
 class Batches:
-    """A row for each batch. `downtime` and `outages` have a column for each subsystem, then one for the system."""
+    """A row for each batch. `downtime` and `outages` have a column for each subsystem, then as a `Reading`."""
 
     events: Floats
     time: Floats
@@ -25,10 +25,14 @@ class Batches:
     end_time: Floats
     spent: Floats
     """A column for repairs and one for jobs. Splitting leaves them at 0."""
+    stocks: Floats = field(default_factory=lambda: np.zeros((0, 3, 0)))
+    """As in a `Reading`, once for each replication."""
+    capacity: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    """Rows of a capacity and the time spent at it."""
 
     @staticmethod
     def joined(parts: Sequence["Batches"]) -> "Batches":
-        return Batches(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Batches)))
+        return Batches(*(np.concatenate([getattr(part, one.name) for part in parts]) for one in fields(Batches)))
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,11 @@ class Replication:
             readings.append(plant.read())
         times = np.array([reading.time for reading in readings])
         outages = np.diff([reading.outages for reading in readings], axis=0)
+        first, last = readings[0], readings[-1]
+        bins = np.column_stack([last.capacity[0], last.capacity[1] - first.capacity[1]])
         return Batches(
+            stocks=(last.stocks - first.stocks)[None],
+            capacity=bins[bins[:, 1] > 0],
             events=np.diff([float(reading.events) for reading in readings]),
             time=np.diff(times),
             downtime=np.diff([reading.downtime for reading in readings], axis=0),

@@ -6,7 +6,10 @@ Lengths are counted in events, so a budget is met exactly and no run can go on f
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from simrap.model import Component, Study, Subsystem
+from simrap.simulation.hazard import cumulative_hazard
 
 BATCHES = 40
 """Batches in a round, over all its replications: the degrees of freedom of the interval."""
@@ -16,6 +19,7 @@ _WARM_UP_SHARE = 0.05
 _MEMORY_CYCLES = 5
 _LARGEST_CV2 = 400
 _MOST_TAIL_CYCLES = 500_000
+_ENOUGH_SEEN = 100
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,28 @@ def _event_rate(subsystem: Subsystem, component: Component) -> float:
     rate = 2 / _cycle(component)
     if subsystem.has_spares and component.standby.ttf is not None:
         rate += 2 / (component.standby.ttf.mean + component.times[1].mean)
-    return rate * (component.count or 0)
+    return rate * (component.count or 0) * (1 + (bool(component.hidden) + bool(component.stock)) / 2)
+
+
+def _cycles_remembered(component: Component) -> float:
+    """A virtual age fades by the restoration at each repair, and ends at maintenance."""
+    if not component.wears:
+        return 1.0
+    life, age = component.times[0], component.maintenance_age
+    between = 1 + float(cumulative_hazard(life, np.array([age]))[0]) if component.is_maintained else math.inf
+    return min(
+        1 / component.restoration if component.restoration else math.inf, max(between, age / (life.mean or age)), 1e6
+    )
+
+
+def _slow_times(design: Study) -> tuple[float, float]:
+    """For tests, parts and shocks: the longest that their effects last, and the time in which the rarest are seen."""
+    leads = [stock.lead_time for stock in design.stocks if stock.lead_time.mean]
+    lasting = [lead.mean * (1 + min(lead.variance / lead.mean**2, _LARGEST_CV2)) for lead in leads]
+    lasting += [subsystem.test_interval for subsystem in design.subsystems if subsystem.is_periodic]
+    rare = [shock.mean for shock in design.shocks]
+    rare += [_cycle(c) / c.hidden / (c.count or 1) for _, c in design.installed() if c.hidden]
+    return max(lasting, default=0.0), _ENOUGH_SEEN * max(rare, default=0.0)
 
 
 def _squared_cv(component: Component) -> float:
@@ -88,9 +113,9 @@ def _drift_time(component: Component) -> float:
     return 0.5 * _cycle(component) / spread if spread > 1e-12 else 0.0
 
 
-def _tail_cycles(subsystem: Subsystem, component: Component) -> float:
+def _tail_cycles(design: Study, subsystem: Subsystem, component: Component) -> float:
     """Cochran's rule: a mean of n draws is near normal when n > 25 skewness^2."""
-    times = list(component.times)
+    times = [*component.times, *(stock.lead_time for stock in design.stocks if stock.name == component.stock)]
     if subsystem.has_spares:
         times.append(subsystem.switch.time)
     if component.maintenance is not None and component.is_maintained:
@@ -102,14 +127,20 @@ def _tail_cycles(subsystem: Subsystem, component: Component) -> float:
 
 
 def event_rate(design: Study) -> float:
-    return sum(_event_rate(subsystem, component) for subsystem, component in design.installed())
+    design = design.flat
+    shocks = ((1 + sum(design.subsystems[i].units for i in shock.places)) / shock.mean for shock in design.shocks)
+    return sum(_event_rate(subsystem, component) for subsystem, component in design.installed()) + sum(shocks)
 
 
 def run_length(design: Study) -> RunLength:
     installed = list(design.installed())
-    rate = event_rate(design)
-    forgetting = max(_MEMORY_CYCLES * _cycle(c) * (1 + min(_squared_cv(c), _LARGEST_CV2)) for _, c in installed)
+    rate, (lasting, seen) = event_rate(design), _slow_times(design)
+    spans = (
+        _MEMORY_CYCLES * _cycle(c) * (1 + min(_squared_cv(c), _LARGEST_CV2)) * _cycles_remembered(c)
+        for _, c in installed
+    )
+    forgetting = max(*spans, _MEMORY_CYCLES * lasting)
     # It takes two units to be in step, so the slowest to drift does not count.
     drifts = sorted(_drift_time(c) for _, c in installed for _ in range(min(c.count or 0, 2)))[:-1]
-    tails = max(_tail_cycles(s, c) * _cycle(c) / (c.count or 1) for s, c in installed)
+    tails = max(seen, *(_tail_cycles(design, s, c) * _cycle(c) / (c.count or 1) for s, c in installed))
     return RunLength(memory=max(rate * max([forgetting, *drifts]), _SHORTEST_BATCH), tails=rate * tails)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
-from simrap.simulation.simpy_model import SimPyPlant, Steps, Unit
+from simrap.simulation.simpy_clock import Steps
+from simrap.simulation.simpy_model import SimPyPlant, Unit
 from simrap.simulation.sojourns import EVERY_LEVEL, NOTE, SOJOURN, Findings, Starts
 from simrap.simulation.streams import STANDBY_TTF, SWITCH_LUCK, TTR
 
@@ -56,9 +57,6 @@ class NotedUnit(Unit):
         yield from super().wait(time)
         self.plant.ender = self.rank
 
-    def ageing_clock(self) -> float:
-        return self.env.now - (self.group.suspended_by.downtime if self.group.suspended_by else 0.0)
-
     def age(self, time: float) -> Steps[None]:
         self.born = self.ageing_clock()
         if self.resumed is not None:
@@ -69,7 +67,7 @@ class NotedUnit(Unit):
 
     def note(self, waiting: list[Any]) -> tuple[Any, ...]:
         lives = self.state == RUNNING or (self.state == SPARE and STANDBY_TTF in self.streams)
-        ageing = lives and not (self.group.suspended_by and self.group.suspended_by.is_down)
+        ageing = lives and not self.group.is_suspended
         queue = self.group.spares if self.state == SPARE else [u for u in waiting if u.group.crews is self.group.crews]
         place = queue.index(self) + 1 if self.state in (SPARE, WAITING) else 0
         age = max(self.ageing_clock() - self.born, 0.0) if lives else 0.0
@@ -83,7 +81,7 @@ class _Log:
         self.sojourns: list[tuple[float, float, int, int]] = []
         self.notes: list[list[tuple[Any, ...]]] = []
         self.time = np.zeros(len(plant.units) + 1)
-        self.downtime, self.outages, self.seen = np.zeros((3, len(self.time), len(plant.groups) + 1))
+        self.downtime, self.outages, self.seen = np.zeros((3, len(self.time), len(plant.read().downtime)))
 
     def step(self, weight: float) -> None:
         """Go on to the next event."""

@@ -15,19 +15,36 @@ The compiled kernel (`kernel/rules.py`) has the same rules under the same names.
 
 import math
 from collections import deque
-from collections.abc import Generator, Iterable
+from collections.abc import Iterable
 from contextlib import nullcontext
-from typing import Any, TypeVar
+from typing import cast
 
 import numpy as np
 import simpy
-from simpy.events import NORMAL, EventPriority
 
 from simrap.model import Study, Subsystem
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import Seed
-from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING, Reading
+from simrap.simulation.hazard import hazard_table, interpolated
+from simrap.simulation.plant import (
+    HIDDEN,
+    HIDDEN_SPARE,
+    IN_REPAIR,
+    NO_PART,
+    RUNNING,
+    SPARE,
+    SWITCHING,
+    WAITING,
+    Reading,
+    needs_diagram,
+)
+from simrap.simulation.simpy_clock import Alarm as Alarm
+from simrap.simulation.simpy_clock import Monitor, Steps
+from simrap.simulation.simpy_diagram import Diagram, Meter
+from simrap.simulation.simpy_troubles import Shelf, shocks
 from simrap.simulation.streams import (
+    HIDDEN_LUCK,
+    LEAD_TIME,
     MAINTENANCE,
     STANDBY_TTF,
     SWITCH_LUCK,
@@ -35,68 +52,26 @@ from simrap.simulation.streams import (
     TTF,
     TTR,
     Slot,
+    shock_streams,
     slots,
 )
-
-T = TypeVar("T")
-Steps = Generator[simpy.Event, Any, T]
-
-
-class Alarm(simpy.Event):
-    """A timeout with a rank. Alarms for the same instant ring by rank, each after all that the last one set off."""
-
-    def __init__(self, env: simpy.Environment, delay: float, rank: int) -> None:
-        super().__init__(env)
-        self._ok, self._value = True, None  # triggered from the start, like simpy.Timeout
-        env.schedule(self, EventPriority(NORMAL + 2 + rank), delay)
-
-
-class Monitor:
-    """The downtime and the outages of a subsystem or of the system. Zero-length spells, up or down, don't count."""
-
-    def __init__(self, env: simpy.Environment) -> None:
-        self.env = env
-        self.is_down = False
-        self.since = 0.0
-        self.past_downtime = 0.0
-        self.outages = 0
-        self.has_been_up = True
-        self._back_up: simpy.Event | None = None
-
-    @property
-    def downtime(self) -> float:
-        return self.past_downtime + (self.env.now - self.since if self.is_down else 0.0)
-
-    def go_down(self) -> None:
-        self.has_been_up |= self.env.now > self.since
-        self.is_down, self.since = True, self.env.now
-
-    def come_up(self) -> None:
-        if self.env.now > self.since and self.has_been_up:
-            self.outages += 1
-            self.has_been_up = False
-        self.past_downtime = self.downtime
-        self.is_down, self.since = False, self.env.now
-        if self._back_up is not None:
-            self._back_up.succeed()
-            self._back_up = None
-
-    def back_up(self) -> simpy.Event:
-        """The end of the present outage."""
-        self._back_up = self._back_up or self.env.event()
-        return self._back_up
+from simrap.structure.gates import UNLIMITED
+from simrap.structure.gauge import gauge_of, least_losses
 
 
 class Group:
     """A subsystem at work: who runs, who stands by, and which crews repair."""
 
-    def __init__(self, plant: "SimPyPlant", subsystem: Subsystem) -> None:
+    def __init__(self, plant: "SimPyPlant", place: int, subsystem: Subsystem) -> None:
         self.plant = plant
+        self.place = place
         self.k = subsystem.k
         self.active = subsystem.running_units
         self.switch = subsystem.switch
         self.running = 0
         self.switching = 0
+        self.hidden = 0
+        self.capacity = 0
         self.spares: deque[Unit] = deque()
         self.monitor = Monitor(plant.env)
         self.monitor.go_down()
@@ -110,24 +85,40 @@ class Group:
         if plant.design.system.suspends:
             self.suspended_by = plant.monitor
 
-    def has_vacancy(self) -> bool:
-        return self.running + self.switching < self.active
+    @property
+    def is_suspended(self) -> bool:
+        return self.suspended_by is not None and self.suspended_by.is_down
 
-    def gain_unit(self) -> None:
+    def has_vacancy(self) -> bool:
+        return self.running + self.switching + self.hidden < self.active
+
+    def gain_unit(self, capacity: int = UNLIMITED) -> None:
         self.running += 1
         if self.running == self.k:
             self.monitor.come_up()
             self.plant.groups_down -= 1
-            if self.plant.groups_down == 0:
+            if self.plant.groups_down == 0 and not self.plant.diagram:
                 self.plant.monitor.come_up()
+        if self.plant.diagram:
+            self._tell_diagram(self.plant.diagram, capacity)
 
-    def lose_unit(self) -> None:
+    def lose_unit(self, capacity: int = UNLIMITED) -> None:
         self.running -= 1
         if self.running == self.k - 1:
             self.monitor.go_down()
             self.plant.groups_down += 1
-            if self.plant.groups_down == 1:
+            if self.plant.groups_down == 1 and not self.plant.diagram:
                 self.plant.monitor.go_down()
+        if self.plant.diagram:
+            self._tell_diagram(self.plant.diagram, -capacity)
+
+    def _tell_diagram(self, diagram: Diagram, change: int) -> None:
+        self.capacity += change
+        diagram.deliver(self.place, min(self.capacity, UNLIMITED) if self.running >= self.k else 0)
+        if self.plant.monitor.is_down and diagram.capacity:
+            self.plant.monitor.come_up()
+        elif not (self.plant.monitor.is_down or diagram.capacity):
+            self.plant.monitor.go_down()
 
     def call_spare(self) -> None:
         if self.spares:
@@ -141,11 +132,18 @@ class Unit:
         self.env = plant.env
         self.rank = rank
         self.group = plant.groups[slot.subsystem]
-        self.maintenance_age = slot.component.maintenance_age
-        self.work_costs = slot.component.repair_cost, slot.component.job_cost
+        self.component = component = slot.component
+        self.maintenance_age = component.maintenance_age
+        self.work_costs = component.repair_cost, component.job_cost
+        self.capacity = plant.gauge.of(component)
+        self.shelf = plant.shelves.get(component.stock or "")
+        subsystem = plant.design.subsystems[slot.subsystem]
+        self.test_interval, self.first_test = subsystem.test_interval, plant.first_tests[rank]
+        self.hazards = hazard_table(component.times[0], subsystem.stretch) if component.wears else None
+        self.virtual_age = 0.0
         self.streams = plant.streams[rank]
         self.state = SPARE
-        self.needs_maintenance = False
+        self.needs_maintenance = self.switch_failed = False
         self.process = self.env.process(self.life())
 
     def life(self) -> Steps[None]:
@@ -156,17 +154,32 @@ class Unit:
                 on_duty = called and (yield from self.switch_in())
             if on_duty:
                 yield from self.run()
+            if self.shelf and not (self.needs_maintenance or self.switch_failed):
+                yield from self.fetch_part(self.shelf)
+            self.state = WAITING
             yield from self.repair()
 
     def run(self) -> Steps[None]:
-        """Run until failure, or until the age of maintenance; then call the first spare."""
+        """Run until failure, a shock, or the age of maintenance. Once that is noticed, the first spare is called."""
         self.state = RUNNING
-        self.group.gain_unit()
-        ttf = self.draw(TTF)
-        self.needs_maintenance = ttf > self.maintenance_age
-        yield from self.age(min(ttf, self.maintenance_age))
-        self.group.lose_unit()
-        self.group.call_spare()
+        self.group.gain_unit(self.capacity)
+        fails_at, born = self.draw_life(), self.ageing_clock() if self.hazards is not None else 0.0
+        self.needs_maintenance = fails_at > self.maintenance_age
+        try:
+            yield from self.age(max(min(fails_at, self.maintenance_age) - self.virtual_age, 0.0))
+            self.virtual_age, is_struck = fails_at, False
+            is_hidden = not self.needs_maintenance and self.hides(self.component.hidden)
+        except simpy.Interrupt as shock:
+            self.virtual_age, is_struck = self.virtual_age + (self.ageing_clock() - born), True
+            self.needs_maintenance, is_hidden = False, cast(float, shock.cause) < self.component.hidden
+        self.group.lose_unit(self.capacity)
+        if is_hidden:
+            self.state = HIDDEN
+            self.group.hidden += 1
+            yield from self.await_test()
+            self.group.hidden -= 1
+        if is_hidden or not is_struck:  # a shock calls the spares itself
+            self.group.call_spare()
 
     def stand_by(self) -> Steps[bool]:
         """Queue as a spare. True if called before failing."""
@@ -176,9 +189,20 @@ class Unit:
             if STANDBY_TTF in self.streams:
                 yield from self.age(self.draw(STANDBY_TTF))
             else:
-                yield self.env.event()  # a cold spare can only be called
-        except simpy.Interrupt:
-            return True
+                yield self.env.event()  # a cold spare can only be called or struck
+            is_hidden = self.hides(self.component.standby.hidden)
+        except simpy.Interrupt as shock:
+            if shock.cause is None:
+                return True
+            is_hidden = shock.cause < self.component.standby.hidden
+        if is_hidden:
+            self.state = HIDDEN_SPARE
+            try:
+                yield from self.await_test()
+            except simpy.Interrupt:  # it is called, and the next is tried
+                self.group.switching -= 1
+                self.group.call_spare()
+                return False
         self.group.spares.remove(self)
         return False
 
@@ -188,14 +212,30 @@ class Unit:
         works = True
         if not self.group.switch.is_perfect:
             works = self.draw(SWITCH_LUCK) < self.group.switch.success
-            yield from self.wait(self.draw(SWITCH_TIME))
+            try:
+                yield from self.wait(self.draw(SWITCH_TIME))
+            except simpy.Interrupt:  # a shock
+                self.group.switching -= 1
+                return False
         self.group.switching -= 1
         if not works:
+            self.switch_failed = True
             self.group.call_spare()
         return works
 
+    def await_test(self) -> Steps[None]:
+        if self.test_interval == math.inf:
+            yield self.env.event()
+        turns = max(math.ceil((self.env.now - self.first_test) / self.test_interval), 0)
+        yield from self.wait(max(self.first_test + turns * self.test_interval - self.env.now, 0.0))
+
+    def fetch_part(self, shelf: Shelf) -> Steps[None]:
+        if arrival := shelf.request(self.draw(LEAD_TIME)):
+            self.state = NO_PART
+            yield arrival
+
     def repair(self) -> Steps[None]:
-        """Wait for a crew, first come first served, and come back as good as new."""
+        """Wait for a crew, first come first served. Maintenance leaves the unit new, and repair as it restores."""
         self.state = WAITING
         with self.group.crews.request() if self.group.crews else nullcontext() as crew:
             if crew is not None:
@@ -203,10 +243,25 @@ class Unit:
             self.state = IN_REPAIR
             self.plant.spent[self.needs_maintenance] += self.work_costs[self.needs_maintenance]
             yield from self.wait(self.draw(MAINTENANCE if self.needs_maintenance else TTR))
-        self.needs_maintenance = False
+        self.virtual_age *= 0.0 if self.needs_maintenance or self.hazards is None else 1 - self.component.restoration
+        self.needs_maintenance = self.switch_failed = False
 
     def draw(self, purpose: int) -> float:
         return next(self.streams[purpose])
+
+    def draw_life(self) -> float:
+        """The virtual age at which it will fail."""
+        if self.hazards is None:
+            return self.draw(TTF)
+        ages, hazards = self.hazards
+        gathered = interpolated(ages, hazards, 0, len(ages), self.virtual_age)
+        return max(float(interpolated(hazards, ages, 0, len(ages), gathered + self.draw(TTF))), self.virtual_age)
+
+    def hides(self, share: float) -> bool:
+        return share > 0 and self.draw(HIDDEN_LUCK) < share
+
+    def ageing_clock(self) -> float:
+        return self.env.now - (self.group.suspended_by.downtime if self.group.suspended_by else 0.0)
 
     def wait(self, time: float) -> Steps[None]:
         """Let `time` pass, whatever the state of the plant."""
@@ -234,9 +289,12 @@ class SimPyPlant:
     unit_type = Unit
 
     def __init__(self, design: Study, seed: Seed, events: int = 0) -> None:
-        self.design = design
+        self.design = design = design.flat
         self.slots = slots(design, seed, events)
-        self.streams = [{purpose: iter(stream) for purpose, stream in slot.streams.items()} for slot in self.slots]
+        streams = [*(slot.streams for slot in self.slots), *shock_streams(design, seed)]
+        self.streams = [{purpose: iter(stream) for purpose, stream in some.items()} for some in streams]
+        self.gauge, self._floors = gauge_of(design), least_losses(design) if design.demand else []
+        self.first_tests = [s.test_interval * float(share) for s in design.subsystems for share in s.test_shares()]
         self.restart()
 
     def restart(self, order: Iterable[int] | None = None) -> None:
@@ -248,10 +306,16 @@ class SimPyPlant:
         self.shared_crews = simpy.Resource(self.env, design.system.crews) if design.system.crews else None
         self.monitor = Monitor(self.env)
         self.monitor.go_down()  # for no time at all: the units start one by one at time 0
-        self.groups = [Group(self, subsystem) for subsystem in design.subsystems]
+        self.diagram = Diagram(self.env, design, self._floors) if needs_diagram(design) else None
+        self.shelves = {
+            s.name: Shelf(self, s.counts[0], rank) for rank, s in enumerate(design.stocks, len(self.streams))
+        }
+        self.groups = [Group(self, place, subsystem) for place, subsystem in enumerate(design.subsystems)]
         self.groups_down = len(self.groups)
         started = [self.unit_type(self, rank, self.slots[rank]) for rank in order or range(len(self.slots))]
         self.units = sorted(started, key=lambda unit: unit.rank)
+        for rank, shock in enumerate(design.shocks, len(self.units)):
+            self.env.process(shocks(self, shock, rank, self.streams[rank]))
         self._settle()
 
     def _settle(self) -> None:
@@ -268,18 +332,25 @@ class SimPyPlant:
             env.step()
         self._settle()
 
+    def _watching(self) -> list[Monitor] | list[Meter]:
+        """What stands for the system in a reading."""
+        return self.diagram.meters if self.diagram and self.diagram.meters else [self.monitor]
+
     def trace(self, times: Floats) -> Floats:
-        found = np.empty((2, len(times)))
+        found, system = np.empty((1 + len(self._watching()), len(times))), self._watching()[-1]
         for place, time in enumerate(times.tolist()):
             self.advance(2**62, time)
-            found[:, place] = self.monitor.is_down, self.monitor.downtime
+            now = system.rate if isinstance(system, Meter) else system.is_down
+            found[:, place] = now, *(one.downtime for one in self._watching()[::-1])
         return found
 
     def read(self) -> Reading:
-        monitors = [*(group.monitor for group in self.groups), self.monitor]
+        monitors: list[Monitor | Meter] = [*(group.monitor for group in self.groups), *self._watching()]
         downtime = np.array([monitor.downtime for monitor in monitors])
         outages = np.array([float(monitor.outages) for monitor in monitors])
-        return Reading(self.env.now, self.events, downtime, outages, np.array(self.spent))
+        stocks = np.array([(s.requests, s.filled, s.waited) for s in self.shelves.values()], float).reshape(-1, 3).T
+        bins = self.diagram.bins() if self.diagram else np.zeros((2, 0))
+        return Reading(self.env.now, self.events, downtime, outages, np.array(self.spent), stocks, bins)
 
     def states(self) -> list[int]:
         return [unit.state for unit in self.units]

@@ -10,13 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from simrap.model import Component, Distribution, Study, Subsystem
-from simrap.model.distributions import Uniform
+from simrap.model.distributions import Uniform, distribution
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import Seed
 
-TTF, TTR, STANDBY_TTF, SWITCH_TIME, SWITCH_LUCK, MAINTENANCE = range(6)
-PURPOSES = 6
+TTF, TTR, STANDBY_TTF, SWITCH_TIME, SWITCH_LUCK, MAINTENANCE, HIDDEN_LUCK, LEAD_TIME = range(8)
+PURPOSES = 8
 
+_SHOCKS = 2**30
+"""Their branch of the seed, apart from those of the subsystems."""
 _FIRST_BLOCK = 128
 _VALUES_IN_MEMORY = 2**21
 
@@ -24,8 +26,11 @@ _VALUES_IN_MEMORY = 2**21
 class Stream:
     """Draws of one distribution. After the `first`, blocks start small, so short runs waste little, and grow."""
 
-    def __init__(self, distribution: Distribution, rng: np.random.Generator, first: int, longest: int) -> None:
+    def __init__(
+        self, distribution: Distribution, rng: np.random.Generator, first: int, longest: int, stretch: float = 1.0
+    ) -> None:
         self.distribution = distribution
+        self._stretch = stretch
         self.longest = longest
         self._rng = rng
         self._size, self._next_size = min(max(first, _FIRST_BLOCK), longest), 2 * _FIRST_BLOCK
@@ -36,6 +41,8 @@ class Stream:
         self._size = min(self._next_size, self.longest)
         self._next_size = 2 * self._size
         self.distribution.fill(self._rng, space[:size])
+        if self._stretch != 1:
+            space[:size] *= self._stretch
         return size
 
     def __iter__(self) -> Iterator[float]:
@@ -53,7 +60,7 @@ class Slot:
     streams: dict[int, Stream]
 
 
-def _times(subsystem: Subsystem, component: Component) -> dict[int, Distribution]:
+def _times(design: Study, subsystem: Subsystem, component: Component) -> dict[int, Distribution]:
     """The distributions from which a unit can come to draw, by purpose."""
     times = dict(zip((TTF, TTR), component.times, strict=True))
     if subsystem.has_spares and component.standby.ttf is not None:
@@ -63,6 +70,12 @@ def _times(subsystem: Subsystem, component: Component) -> dict[int, Distribution
         times[SWITCH_LUCK] = Uniform(0.0, 1.0)
     if component.maintenance is not None and component.is_maintained:
         times[MAINTENANCE] = component.maintenance.duration
+    if component.wears:  # the hazard that it can still take
+        times[TTF] = distribution("exponential", mean=1)
+    if component.hidden or component.standby.hidden:
+        times[HIDDEN_LUCK] = Uniform(0.0, 1.0)
+    if component.stock:
+        times[LEAD_TIME] = next(stock.lead_time for stock in design.stocks if stock.name == component.stock)
     return times
 
 
@@ -75,9 +88,24 @@ def slots(design: Study, seed: Seed, events: int = 0) -> list[Slot]:
     for i, subsystem in enumerate(design.subsystems):
         for j, component in enumerate(subsystem.components):
             if component.count:
-                times = _times(subsystem, component)
+                times = _times(design, subsystem, component)
+                stretch = {TTF: 1.0 if component.wears else subsystem.stretch}
                 rngs = {purpose: seed.child(i, j, purpose).generators(component.count) for purpose in times}
                 for n in range(component.count):
-                    streams = {key: Stream(times[key], rngs[key][n], first.get(key, 0), longest) for key in times}
+                    streams = {
+                        key: Stream(times[key], rngs[key][n], first.get(key, 0), longest, stretch.get(key, 1.0))
+                        for key in times
+                    }
                     found.append(Slot(i, component, streams))
     return found
+
+
+def shock_streams(design: Study, seed: Seed) -> list[dict[int, Stream]]:
+    """For each process of shocks: the times between them, and the draw that decides which failures are hidden."""
+    return [
+        {
+            purpose: Stream(law, seed.child(_SHOCKS, place, purpose).generator(), 0, 2048)
+            for purpose, law in ((TTF, distribution("exponential", mean=shock.mean)), (HIDDEN_LUCK, Uniform(0.0, 1.0)))
+        }
+        for place, shock in enumerate(design.shocks)
+    ]

@@ -14,7 +14,7 @@ from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import Sheet, is_number, is_total, text_of
 from simrap.model import Component, Maintenance, Study, StudyError, Subsystem, distribution
 from simrap.model.errors import at, in_file, quoted
-from simrap.model.study import MAX_SUBSYSTEMS
+from simrap.model.layout import MAX_SUBSYSTEMS
 from simrap.model.units import plain
 
 _RULES = {

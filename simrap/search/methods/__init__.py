@@ -16,6 +16,6 @@ def search(job: Job, method: str) -> tuple[str, Found]:
     except NoFormula:
         return search(job, "simulation")
     except TooLarge:
-        if all(is_always_active(job.space, index) for index in range(len(job.study.subsystems))):
+        if job.study.demand or all(is_always_active(job.space, index) for index in range(len(job.study.subsystems))):
             raise
         return search(job, "simulation")

@@ -2,14 +2,22 @@
 
 import numpy as np
 
+from simrap.model import StudyError
+from simrap.optimize.fronts import cost_of, front_of, value_of
 from simrap.optimize.goal_programming import epsilon_front, most_available
-from simrap.optimize.shortlist import cost_of, front_of, value_of
 from simrap.parallel.progress import counted
-from simrap.search.exact_options import exact_shortlists
+from simrap.search.exact_options import check_independent, exact_shortlists
 from simrap.search.job import Found, Job
+from simrap.search.proof import Chosen
 
 
 def search(job: Job) -> Found:
+    if job.study.demand or not job.space.is_in_series:
+        unknown = "a demand" if job.study.demand else "blocks"
+        raise StudyError(
+            f"the epsilon method adds up ln A over subsystems in series, and cannot take {unknown}; use --method exact"
+        )
+    check_independent(job.study, "so no front can be proven")
     shortlists, limits = exact_shortlists(job), job.space.limits
     rows = list(
         counted(epsilon_front(shortlists, limits, job.study.metamodel.alpha_step), job.progress, "Solving", None)
@@ -18,6 +26,6 @@ def search(job: Job) -> Found:
         rows.append(most_available(shortlists, limits, job.space.in_steps(job.budget)))
     if job.study.economics and (price := job.study.economics.downtime_cost):  # the steps may pass over the best buy
         choice = front_of(job.space, shortlists)
-        downtime = job.space.spending_in_steps(-price * np.expm1(value_of(shortlists, choice)))
-        rows.append(choice[(cost_of(shortlists, choice) + downtime).argmin()].tolist())
-    return Found.chosen(shortlists, np.array(rows), by="exact")
+        downtime = job.space.spending_in_steps(-price * np.expm1(value_of(job.space, shortlists, choice)))
+        rows.append(choice[(cost_of(job.space, shortlists, choice) + downtime).argmin()].tolist())
+    return Chosen.of(job.space, shortlists, np.array(rows)).found(optimal=False)

@@ -9,16 +9,18 @@ import numpy as np
 from simrap.exact.renewal import typical_spending
 from simrap.metamodel import Metamodel
 from simrap.metamodel.forms import FORMS
-from simrap.model import Figures, StudyError
+from simrap.model import Figures, StudyError, Subsystem
 from simrap.model.distributions.base import Floats
 from simrap.model.errors import quoted
-from simrap.model.figures import Spending, in_series, log_availabilities
+from simrap.model.figures import Spending, log_availabilities
+from simrap.model.settings import Open
 from simrap.optimize.mixes import check_size
 from simrap.optimize.shortlist import Design
-from simrap.optimize.space import Ints
+from simrap.optimize.space import Ints, Space
 from simrap.optimize.sweep import alphas, epsilon_sweep
 from simrap.parallel.progress import counted
 from simrap.results.surface import alias_warnings
+from simrap.search.exact_options import check_independent
 from simrap.search.experiment import design, filled_runs, fit, simulated_runs
 from simrap.search.job import Found, Job
 from simrap.search.refinement import refined
@@ -31,24 +33,38 @@ def _value(model: Metamodel, objective: str, counts: Ints) -> Floats:
     return model.predict(counts) * (1 if model.response == "availability" else -1)
 
 
-def _predicted(models: Sequence[Metamodel], found: Design) -> Figures:
-    shares = (model.shares(subsystem.counts) for model, subsystem in zip(models, found, strict=True))
-    whole = in_series([Figures(availability=float(up[0]), unavailability=float(down[0])) for up, down in shares])
-    return replace(whole, spending=Spending(sum(float(typical_spending(s, np.array([s.counts]))[0]) for s in found)))
+def _subsystems(found: Design) -> list[Subsystem]:
+    return [part for part in found if isinstance(part, Subsystem)]
+
+
+def _predicted(job: Job, models: Sequence[Metamodel], found: Design) -> Figures:
+    parts = [
+        Figures(availability=float(up[0]), unavailability=float(down[0]), spending=Spending(float(paid[0])))
+        for model, subsystem in zip(models, _subsystems(found), strict=True)
+        for (up, down), paid in [
+            (model.shares(subsystem.counts), typical_spending(subsystem, np.array([subsystem.counts])))
+        ]
+    ]
+    return job.joined(found, parts)
 
 
 def _z(job: Job, models: Sequence[Metamodel], found: Design) -> float:
     """The objective as an availability. As in the paper, max-min is not held below 1."""
     if job.study.metamodel.objective == "product":
-        return _predicted(models, found).availability
-    worst = min(float(_value(m, "max-min", np.array([s.counts]))[0]) for m, s in zip(models, found, strict=True))
+        return _predicted(job, models, found).availability
+    worst = min(
+        float(_value(m, "max-min", np.array([s.counts]))[0]) for m, s in zip(models, _subsystems(found), strict=True)
+    )
     response = job.study.metamodel.response
     return worst if response == "availability" else float(FORMS[response].shares(np.array(-worst))[0])
 
 
 def _extrapolation(models: Sequence[Metamodel], designs: Sequence[Design], remedy: str) -> list[str]:
     outside = sum(
-        any(np.abs(model.plan.code(subsystem.counts)).max() > 1 for model, subsystem in zip(models, found, strict=True))
+        any(
+            np.abs(model.plan.code(subsystem.counts)).max() > 1
+            for model, subsystem in zip(models, _subsystems(found), strict=True)
+        )
         for found in designs
     )
     cause = f"{outside} of the {len(designs)} designs lie outside the experiment's cube"
@@ -56,9 +72,20 @@ def _extrapolation(models: Sequence[Metamodel], designs: Sequence[Design], remed
 
 
 def search(job: Job) -> Found:
-    if job.study.may_be_coupled:
-        cause = "metamodels take the subsystems one by one, but shared crews and line stops tie them together"
-        raise StudyError(f"{cause}; use --method simulation", ("[system]",))
+    check_independent(job.study, "but metamodels take them one by one")
+    if job.study.demand:
+        cause = "a metamodel gives a subsystem's availability and not what it delivers, so it cannot take a demand"
+        raise StudyError(f"{cause}; use --method exact, simulation or nsga2")
+    if job.space.is_in_series or job.study.metamodel.objective == "product":
+        return _pipeline(job)
+    settings = job.study.metamodel
+    study = replace(job.study, metamodel=replace(settings, objective="product", refine=settings.refines))
+    found = _pipeline(replace(job, space=Space(study)))
+    warning = "In a diagram the worst subsystem says little, so the plant's own availability was sought, not max-min."
+    return found if isinstance(settings.objective, Open) else replace(found, warnings=[*found.warnings, warning])
+
+
+def _pipeline(job: Job) -> Found:
     plans, settings = design(job.study), job.study.metamodel
     if settings.refines and job.responses is None:
         return refined(job)
@@ -78,7 +105,7 @@ def search(job: Job) -> Found:
     remedy = "" if job.responses else " --refine, or refine = true under [metamodel], finds better designs."
     return Found(
         designs,
-        [_predicted(models, found) for found in designs],
+        [_predicted(job, models, found) for found in designs],
         by="predicted",
         steps=[(step.alpha, step.epsilon, _z(job, models, step.design), designs.index(step.design)) for step in solved],
         metamodels={model.plan.name: model for model in models},

@@ -6,39 +6,48 @@ from collections.abc import Callable
 import numpy as np
 
 from simrap.model.distributions.base import Floats
+from simrap.optimize.fronts import cost_of, leverage_of, value_of
 from simrap.optimize.genes import Genes
-from simrap.optimize.neighbours import keys_of
+from simrap.optimize.neighbours import Plant, picks_of, plants_of
 from simrap.optimize.nsga2 import evolve
-from simrap.optimize.shortlist import cost_of, value_of
-from simrap.optimize.space import Ints, Options
+from simrap.optimize.shortlist import Shortlist
+from simrap.optimize.space import Ints
 from simrap.parallel.progress import counted
-from simrap.search.coupled import Plants
+from simrap.search.coupled import Plants, needs_whole_plants
 from simrap.search.job import EVOLUTION, Found, Job
 from simrap.search.screening import Screening
 
 
-def _archive(job: Job, appraise: Callable[[list[Options]], tuple[Ints, Floats]]) -> list[Options]:
+def _choice(size: int, picks: Ints) -> Ints:
+    """Each design takes its own row of so many lists of options."""
+    return np.column_stack([*[np.arange(len(picks))] * size, picks])
+
+
+def _archive(job: Job, appraise: Callable[[list[Plant]], tuple[Ints, Floats]]) -> list[Plant]:
     rng, settings = job.seed(EVOLUTION).generator(), job.study.search
     genes = Genes(job.space, rng)
+
+    def plants(rows: Ints) -> list[Plant]:
+        return plants_of(options := genes.options(rows), _choice(len(options), genes.picks(rows)))
 
     generations = evolve(
         genes.first_population(settings.population),
         genes.highest,
         prices=genes.prices,
-        appraise=lambda rows: appraise(genes.options(rows)),
+        appraise=lambda rows: appraise(plants(rows)),
         limits=job.space.limits,
         repair=genes.repair,
         generations=settings.generations,
         seed=int(rng.integers(2**31)),
     )
-    return genes.options(deque(counted(generations, job.progress, "Evolving", settings.generations), 1)[0][0])
+    return plants(deque(counted(generations, job.progress, "Evolving", settings.generations), 1)[0][0])
 
 
 def _whole_plants(job: Job) -> Found:
-    plants = Plants(job, Screening(job))
+    plants = Plants(job)
 
-    def appraise(options: list[Options]) -> tuple[Ints, Floats]:
-        plants.ledger.look_at(keys := list(zip(*map(keys_of, options), strict=True)))
+    def appraise(keys: list[Plant]) -> tuple[Ints, Floats]:
+        plants.ledger.look_at(keys)
         return plants.prices(keys)[:, 0], np.array([plants.ledger.ratings[key].value for key in keys])
 
     _archive(job, appraise)
@@ -46,22 +55,26 @@ def _whole_plants(job: Job) -> Found:
 
 
 def search(job: Job) -> Found:
-    if job.study.may_be_coupled:
+    if needs_whole_plants(job.study):
         return _whole_plants(job)
-    screening = Screening(job)
-    ledger = screening.ledger
+    space, screening, places = job.space, Screening(job), range(len(job.space.variants))
 
-    def appraise(options: list[Options]) -> tuple[Ints, Floats]:
-        keys = list(map(keys_of, options))
-        screening.look_at((index, key) for index, column in enumerate(keys) for key in column)
-        rated = [screening.shortlist(index, column) for index, column in enumerate(keys)]
-        choice = np.transpose([np.arange(len(column)) for column in keys])
-        return cost_of(rated, choice), value_of(rated, choice)
+    def rated(plants: list[Plant]) -> tuple[list[Shortlist], Ints]:
+        screening.look_at((index, plant[index]) for index in places for plant in plants)
+        shortlists = [screening.shortlist(index, [plant[index] for plant in plants]) for index in places]
+        return shortlists, _choice(len(places), picks_of(space, plants))
 
-    archive = _archive(job, appraise)
-    designs = [list(enumerate(keys)) for keys in zip(*map(keys_of, archive), strict=True)]
-    tolerances = (ledger.tolerance(value, len(archive)) for value in appraise(archive)[1].tolist())
-    used = {placed: tolerance for design, tolerance in zip(designs, tolerances, strict=True) for placed in design}
-    while ledger.sharpen(used):
+    def appraise(plants: list[Plant]) -> tuple[Ints, Floats]:
+        shortlists, choice = rated(plants)
+        return cost_of(space, shortlists, choice), value_of(space, shortlists, choice)
+
+    shortlists, choice = rated(archive := _archive(job, appraise))
+    values, leverages = value_of(space, shortlists, choice).tolist(), leverage_of(space, shortlists, choice).T.tolist()
+    used = {
+        (index, plant[index]): screening.ledger.tolerance(value, len(places)) / leverage[index]
+        for plant, value, leverage in zip(archive, values, leverages, strict=True)
+        for index in places
+    }
+    while screening.ledger.sharpen(used):
         pass
-    return screening.found(designs)
+    return screening.found(archive)

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from simrap.jit import compiled_in_place, inlined
 from simrap.simulation.kernel import queues
 from simrap.simulation.kernel.calendar import alarm_time, earliest, set_alarm
-from simrap.simulation.kernel.monitors import age, ageing_clock, downtime, gain_unit
+from simrap.simulation.kernel.loop import ring, vacate
+from simrap.simulation.kernel.monitors import age, ageing_clock, gain_unit, totals
 from simrap.simulation.kernel.records import NONE, Records, State
-from simrap.simulation.kernel.rules import ring, vacate
 from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
 from simrap.simulation.sojourns import EVERY_LEVEL
 from simrap.simulation.streams import PURPOSES, TTR
@@ -73,7 +73,7 @@ def _resume(state: State, unit: int, note: Any) -> None:
     record, was = state.units[unit], note["state"]
     record["state"], record["needs_maintenance"] = was, note["needs_maintenance"]
     if was == RUNNING:
-        gain_unit(state, record["group"], 0.0)
+        gain_unit(state, state.diagram, unit, 0.0)
     elif was == SPARE:
         queues.join(state.units, state.groups[record["group"]], unit)
     elif was == SWITCHING:
@@ -101,9 +101,8 @@ def _step(state: State, log: Log, weight: float) -> None:
     is_noted = cursor["level"] in (level, EVERY_LEVEL)
     if is_noted:
         _note(state, log.notes[cursor["noted"]], began)
-    for index in range(len(state.monitors)):
-        monitor = state.monitors[index]
-        log.before[0, index], log.before[1, index] = downtime(monitor, began), monitor["outages"]
+    for index in range(log.before.shape[1]):
+        log.before[0, index], log.before[1, index] = totals(state, state.diagram, index, began)
     while True:
         unit, now = earliest(state.calendar)
         if ring(state, unit, now):
@@ -118,9 +117,10 @@ def _step(state: State, log: Log, weight: float) -> None:
         sojourn["weight"], sojourn["length"], sojourn["ender"], sojourn["level"] = weight, now - began, unit, level
         cursor["noted"] += 1
     log.time[level] += weight * (now - began)
-    for index in range(len(state.monitors)):
-        outages = state.monitors[index]["outages"] - log.before[1, index]
-        log.totals[0, level, index] += weight * (downtime(state.monitors[index], now) - log.before[0, index])
+    for index in range(log.before.shape[1]):
+        downtime, so_far = totals(state, state.diagram, index, now)
+        outages = so_far - log.before[1, index]
+        log.totals[0, level, index] += weight * (downtime - log.before[0, index])
         log.totals[1, level, index] += weight * outages
         log.totals[2, level, index] += outages
 

@@ -21,7 +21,7 @@ class FastExplorer(FastPlant):
         return self._explore(starts, level, 0)
 
     def _explore(self, starts: Starts, level: int, events: int) -> Findings:
-        units, monitors, room = len(self.state.units), len(self.state.monitors), 2 * len(starts.weights) + events + 1
+        units, monitors, room = len(self.state.units), len(self.read().downtime), 2 * len(starts.weights) + events + 1
         cursor = np.array([(level, self._height, 0, events, 0, 0, False)], CURSOR)
         records = np.zeros(room, SOJOURN), np.zeros((room, units), NOTE)
         totals = np.zeros(units + 1), np.zeros((3, units + 1, monitors)), np.zeros((2, monitors))

@@ -2,16 +2,18 @@
 
 Such a unit only alternates between running and repair. Which of the two ends next is a coin toss that no processor
 can predict, so here both are one piece of arithmetic. Each unit also knows its next alarm but one, so that the
-calendar never waits for a draw to be fetched. The trajectory is that of `rules.advance`.
+calendar never waits for a draw to be fetched. The trajectory is that of `loop.advance`.
 """
 
 import numpy as np
 
 from simrap.jit import compiled_in_place, inlined
 from simrap.simulation.kernel.calendar import alarm_time, earliest, set_alarm
+from simrap.simulation.kernel.draws import draw
+from simrap.simulation.kernel.loop import vacate
 from simrap.simulation.kernel.monitors import gain_unit, lose_unit
 from simrap.simulation.kernel.records import State
-from simrap.simulation.kernel.rules import draw, run, vacate
+from simrap.simulation.kernel.rules import run
 from simrap.simulation.plant import IN_REPAIR, RUNNING
 from simrap.simulation.streams import PURPOSES, TTF, TTR
 
@@ -47,9 +49,9 @@ def advance(state: State, events: int, until: float) -> bool:
         if group["running"] + 1 - fails != group["k"]:
             group["running"] += 1 - 2 * fails
         elif fails:
-            lose_unit(state, record["group"], now)
+            lose_unit(state, state.diagram, unit, now)
         else:
-            gain_unit(state, record["group"], now)
+            gain_unit(state, state.diagram, unit, now)
         happened += 1
     clock["now"], clock["events"] = now, happened
     return clock["dry_streams"] == 0

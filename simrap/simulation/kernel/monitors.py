@@ -4,7 +4,9 @@ from typing import Any
 
 from simrap.jit import inlined
 from simrap.simulation.kernel.calendar import cancel_alarm, set_alarm
-from simrap.simulation.kernel.records import NONE, State
+from simrap.simulation.kernel.diagram import deliver, loss
+from simrap.simulation.kernel.records import NONE, Diagram, State
+from simrap.structure.gates import UNLIMITED
 
 
 @inlined
@@ -83,22 +85,57 @@ def rang_early(state: State, unit: int, now: float) -> bool:
 
 
 @inlined
-def gain_unit(state: State, index: int, now: float) -> None:
+def _tell_diagram(state: State, diagram: Diagram, unit: int, change: int, now: float) -> None:
+    index = state.units[unit]["group"]
+    gate, monitor = diagram.gates[index], state.monitors[len(state.groups)]
+    gate["up"] = state.groups[index]["running"]
+    if diagram.supply[0]["has_demand"]:
+        gate["total"] += change * diagram.sizes[unit]
+    elif gate["up"] == gate["k"] - (change < 0):
+        gate["total"] = UNLIMITED
+    else:
+        return
+    deliver(diagram, index, now)
+    is_down = diagram.gates[len(diagram.gates) - 1]["delivers"] == 0
+    if is_down and not monitor["is_down"]:
+        go_down(monitor, now)
+    elif monitor["is_down"] and not is_down:
+        come_up(state, monitor, now)
+
+
+@inlined
+def gain_unit(state: State, diagram: Diagram | None, unit: int, now: float) -> None:
+    index = state.units[unit]["group"]
     group, clock = state.groups[index], state.clock[0]
     group["running"] += 1
     if group["running"] == group["k"]:
         come_up(state, state.monitors[index], now)
         clock["groups_down"] -= 1
-        if clock["groups_down"] == 0:
+        if diagram is None and clock["groups_down"] == 0:
             come_up(state, state.monitors[len(state.groups)], now)
+    if diagram is not None:
+        _tell_diagram(state, diagram, unit, 1, now)
 
 
 @inlined
-def lose_unit(state: State, index: int, now: float) -> None:
+def lose_unit(state: State, diagram: Diagram | None, unit: int, now: float) -> None:
+    index = state.units[unit]["group"]
     group, clock = state.groups[index], state.clock[0]
     group["running"] -= 1
     if group["running"] == group["k"] - 1:
         go_down(state.monitors[index], now)
         clock["groups_down"] += 1
-        if clock["groups_down"] == 1:
+        if diagram is None and clock["groups_down"] == 1:
             go_down(state.monitors[len(state.groups)], now)
+    if diagram is not None:
+        _tell_diagram(state, diagram, unit, -1, now)
+
+
+@inlined
+def totals(state: State, diagram: Diagram | None, column: int, now: float) -> tuple[float, int]:
+    """The downtime and the outages so far, in one column of a `Reading`."""
+    if diagram is not None:  # noqa: SIM102  Numba drops only a bare test for None
+        if diagram.supply[0]["has_demand"] and column >= len(state.groups):
+            meter = diagram.meters[column - len(state.groups)]
+            return loss(meter, now), meter["outages"]
+    return downtime(state.monitors[column], now), state.monitors[column]["outages"]

@@ -1,4 +1,4 @@
-"""The Python side of the fast engine: it lays a design out in the kernel's records and keeps the streams filled."""
+"""The Python side of the fast engine: it keeps the streams filled, and reads the records."""
 
 import math
 
@@ -8,52 +8,26 @@ from simrap import stopping
 from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import Seed
-from simrap.simulation.kernel import lone_units, rules
-from simrap.simulation.kernel.records import NONE, State, empty_state
-from simrap.simulation.plant import Reading
-from simrap.simulation.streams import MAINTENANCE, PURPOSES, STANDBY_TTF, TTR, Slot, slots
-
-
-def _lay_out(design: Study, units: list[Slot]) -> State:
-    count = len(design.subsystems)
-    system = count  # the index of the system's monitor and of its shared crews
-    draws = sum(stream.longest for unit in units for stream in unit.streams.values())
-    state = empty_state(len(units), count, count + 1, draws)
-
-    groups, subsystems = state.groups, design.subsystems
-    groups["k"] = [subsystem.k for subsystem in subsystems]
-    groups["active"] = [subsystem.running_units for subsystem in subsystems]
-    groups["switch_is_perfect"] = [subsystem.switch.is_perfect for subsystem in subsystems]
-    groups["switch_success"] = [subsystem.switch.success for subsystem in subsystems]
-    state.crews["size"] = [*(subsystem.own_crews for subsystem in subsystems), design.system.crews or 0]
-
-    crews = [
-        system if design.shares_crews(subsystem) else i if subsystem.own_crews < subsystem.units else NONE
-        for i, subsystem in enumerate(subsystems)
-    ]
-    suspended_by = [
-        system if design.system.suspends else i if subsystem.suspends else NONE
-        for i, subsystem in enumerate(subsystems)
-    ]
-    state.units["group"] = [unit.subsystem for unit in units]
-    state.units["crews"] = [crews[unit.subsystem] for unit in units]
-    state.units["suspended_by"] = [suspended_by[unit.subsystem] for unit in units]
-    state.units["is_warm"] = [STANDBY_TTF in unit.streams for unit in units]
-    state.units["maintenance_age"] = [unit.component.maintenance_age for unit in units]
-    return state
+from simrap.simulation.kernel import lone_units, loop
+from simrap.simulation.kernel.laying_out import lay_out
+from simrap.simulation.kernel.records import NONE, State
+from simrap.simulation.plant import BINS, Reading
+from simrap.simulation.streams import MAINTENANCE, PURPOSES, TTR, Slot, shock_streams, slots
 
 
 def _are_lone(design: Study, state: State) -> bool:
     units = state.units
+    if design.demand or state.troubles:
+        return False
     untied = (units["crews"] == NONE) & (units["suspended_by"] == NONE) & np.isinf(units["maintenance_age"])
     return bool(untied.all()) and not any(subsystem.has_spares for subsystem in design.subsystems)
 
 
-def _work_costs(units: list[Slot]) -> Floats | None:
+def _work_costs(units: list[Slot], shocks: int) -> Floats | None:
     """What a draw from each stream costs: a row for repairs and one for jobs. None if nothing does."""
-    costs = np.zeros((2, len(units), PURPOSES))
-    costs[0, :, TTR] = [unit.component.repair_cost for unit in units]
-    costs[1, :, MAINTENANCE] = [unit.component.job_cost for unit in units]
+    costs = np.zeros((2, len(units) + shocks, PURPOSES))
+    costs[0, : len(units), TTR] = [unit.component.repair_cost for unit in units]
+    costs[1, : len(units), MAINTENANCE] = [unit.component.job_cost for unit in units]
     return costs.reshape(2, -1) if costs.any() else None
 
 
@@ -61,16 +35,18 @@ class FastPlant:
     takes_short_cuts = True
 
     def __init__(self, design: Study, seed: Seed, events: int = 0) -> None:
-        units = slots(design, seed, events)
-        self.state = _lay_out(design, units)
-        self._rules = lone_units if self.takes_short_cuts and _are_lone(design, self.state) else rules
+        units = slots(design := design.flat, seed, events)
+        streams = [*(unit.streams for unit in units), *shock_streams(design, seed)]
+        self.state = lay_out(design, units, sum(stream.longest for some in streams for stream in some.values()))
+        self._has_demand = design.demand is not None
+        self._rules = lone_units if self.takes_short_cuts and _are_lone(design, self.state) else loop
         self._cursor, self._end = self.state.streams["cursor"], self.state.streams["end"]
         self._drawn = np.zeros(len(self._end))
-        self._work_costs = _work_costs(units)
+        self._work_costs = _work_costs(units, len(design.shocks))
         self._blocks = {}
         start = 0
-        for rank, unit in enumerate(units):
-            for purpose, stream in unit.streams.items():
+        for rank, some in enumerate(streams):
+            for purpose, stream in some.items():
                 space = self.state.draws[start : start + stream.longest]
                 self._blocks[rank * PURPOSES + purpose] = stream, start, space
                 start += stream.longest
@@ -91,6 +67,8 @@ class FastPlant:
     def restart(self) -> None:
         self.refill()
         self._spent_before = self._spent()
+        if self.state.diagram:
+            self.state.diagram.bins[:] = 0
         self._rules.start_new(self.state)
 
     def _spent(self) -> Floats:
@@ -104,8 +82,8 @@ class FastPlant:
             self.refill()
 
     def trace(self, times: Floats) -> Floats:
-        self._rules, found, done = rules, np.empty((2, len(times))), 0
-        while (done := rules.trace(self.state, times, found, done)) < len(times):
+        self._rules, found, done = loop, np.empty((2 + self._has_demand, len(times))), 0
+        while (done := loop.trace(self.state, times, found, done)) < len(times):
             self.refill()
         return found
 
@@ -113,9 +91,19 @@ class FastPlant:
         clock, monitors = self.state.clock[0], self.state.monitors
         now = float(clock["now"])
         downtime = monitors["past_downtime"] + np.where(monitors["is_down"], now - monitors["since"], 0.0)
-        return Reading(
-            now, int(clock["events"]), downtime, monitors["outages"].astype(float), self._spent() - self._spent_before
-        )
+        outages, stocks, bins = monitors["outages"].astype(float), np.zeros((3, 0)), np.zeros((2, 0))
+        if self._has_demand and (diagram := self.state.diagram):
+            meters, supply, bins = diagram.meters, diagram.supply[0], diagram.bins.copy()
+            downtime = np.r_[downtime[:-1], meters["past_loss"] + meters["rate"] * (now - meters["since"])]
+            outages = np.r_[outages[:-1], meters["outages"]]
+            if now > supply["since"]:
+                place = min((capacity := diagram.gates[-1]["delivers"]) >> supply["shift"], BINS - 1)
+                bins[:, place] = capacity, bins[1, place] + (now - supply["since"])
+        if self.state.troubles:
+            own = self.state.troubles.stocks
+            waited = own["waited"] + np.maximum(-own["parts"], 0) * (now - own["since"])
+            stocks = np.array([own["requests"], own["filled"], waited])
+        return Reading(now, int(clock["events"]), downtime, outages, self._spent() - self._spent_before, stocks, bins)
 
     def states(self) -> list[int]:
         states: list[int] = self.state.units["state"].tolist()

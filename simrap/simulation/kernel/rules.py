@@ -4,34 +4,26 @@ Where the SimPy process waits, the rule here is cut in two: `run` and `fail`, `s
 `switch_in` and `finish_switch`, `repair` and `finish_repair`.
 """
 
-import numpy as np
-
-from simrap.jit import compiled_in_place, inlined
-from simrap.model.distributions.base import Floats
+from simrap.jit import inlined
 from simrap.simulation.kernel import queues
-from simrap.simulation.kernel.calendar import cancel_alarm, clear, earliest, set_alarm
-from simrap.simulation.kernel.monitors import age, downtime, gain_unit, lose_unit, rang_early
-from simrap.simulation.kernel.records import NONE, State
-from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
-from simrap.simulation.streams import MAINTENANCE, PURPOSES, STANDBY_TTF, SWITCH_LUCK, SWITCH_TIME, TTF, TTR
+from simrap.simulation.kernel.calendar import cancel_alarm, set_alarm
+from simrap.simulation.kernel.draws import draw
+from simrap.simulation.kernel.monitors import age, gain_unit, lose_unit
+from simrap.simulation.kernel.records import NONE, State, Troubles
+from simrap.simulation.kernel.troubles import draw_life, hides, lacks_part, restore, wear_out
+from simrap.simulation.plant import HIDDEN, HIDDEN_SPARE, IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
+from simrap.simulation.streams import MAINTENANCE, STANDBY_TTF, SWITCH_LUCK, SWITCH_TIME, TTR
 
 
 @inlined
-def draw(state: State, unit: int, purpose: int) -> float:
-    """The stream's next variate. An event draws at most once from a stream, so a dry one can wait for the refill."""
-    stream = state.streams[unit * PURPOSES + purpose]
-    value: float = state.draws[stream["cursor"]]
-    stream["cursor"] += 1
-    if stream["cursor"] == stream["end"]:
-        state.dry[state.clock[0]["dry_streams"]] = unit * PURPOSES + purpose
-        state.clock[0]["dry_streams"] += 1
-    return value
+def has_vacancy(state: State, index: int) -> bool:
+    group = state.groups[index]
+    return bool(group["running"] + group["switching"] + group["hidden"] < group["active"])
 
 
 @inlined
 def enter_service(state: State, unit: int, now: float) -> None:
-    group = state.groups[state.units[unit]["group"]]
-    if group["running"] + group["switching"] < group["active"]:
+    if has_vacancy(state, state.units[unit]["group"]):
         run(state, unit, now)
     else:
         stand_by(state, unit, now)
@@ -41,17 +33,32 @@ def enter_service(state: State, unit: int, now: float) -> None:
 def run(state: State, unit: int, now: float) -> None:
     record = state.units[unit]
     record["state"] = RUNNING
-    gain_unit(state, record["group"], now)
-    ttf = draw(state, unit, TTF)
-    record["needs_maintenance"] = ttf > record["maintenance_age"]
-    age(state, unit, min(ttf, record["maintenance_age"]), now)
+    gain_unit(state, state.diagram, unit, now)
+    virtual_age, fails_at = draw_life(state, state.troubles, unit)
+    record["needs_maintenance"] = fails_at > record["maintenance_age"]
+    age(state, unit, max(min(fails_at, record["maintenance_age"]) - virtual_age, 0.0), now)
 
 
 @inlined
 def fail(state: State, unit: int, now: float) -> None:
-    lose_unit(state, state.units[unit]["group"], now)
-    call_spare(state, state.units[unit]["group"], now)
-    repair(state, unit, now)
+    wear_out(state.troubles, unit)
+    lose_unit(state, state.diagram, unit, now)
+    if not hides(state, state.troubles, unit, now):
+        fetch_part(state, unit, now)
+        call_spare(state, state.units[unit]["group"], now)
+
+
+@inlined
+def find(state: State, unit: int, now: float) -> None:
+    """A test finds a hidden failure."""
+    index, held_a_place = state.units[unit]["group"], state.units[unit]["state"] == HIDDEN
+    if held_a_place:
+        state.groups[index]["hidden"] -= 1
+    else:
+        queues.leave(state.units, state.groups[index], unit)
+    fetch_part(state, unit, now)
+    if held_a_place:
+        call_spare(state, index, now)
 
 
 @inlined
@@ -67,12 +74,24 @@ def stand_by(state: State, unit: int, now: float) -> None:
 
 @inlined
 def fail_as_spare(state: State, unit: int, now: float) -> None:
-    queues.leave(state.units, state.groups[state.units[unit]["group"]], unit)
-    repair(state, unit, now)
+    if not hides(state, state.troubles, unit, now):
+        queues.leave(state.units, state.groups[state.units[unit]["group"]], unit)
+        fetch_part(state, unit, now)
+
+
+@inlined
+def _pass_over_failed_spares(state: State, troubles: Troubles | None, index: int, now: float) -> None:
+    if troubles is not None:
+        group = state.groups[index]
+        while group["first"] != NONE and state.units[group["first"]]["state"] == HIDDEN_SPARE:
+            spare = group["first"]
+            queues.leave(state.units, group, spare)
+            fetch_part(state, spare, now)
 
 
 @inlined
 def call_spare(state: State, index: int, now: float) -> None:
+    _pass_over_failed_spares(state, state.troubles, index, now)
     group = state.groups[index]
     spare = group["first"]
     if spare != NONE:
@@ -101,7 +120,13 @@ def finish_switch(state: State, unit: int, now: float) -> None:
     if record["switch_works"]:
         run(state, unit, now)
     else:
+        repair(state, unit, now)
         call_spare(state, record["group"], now)
+
+
+@inlined
+def fetch_part(state: State, unit: int, now: float) -> None:
+    if not lacks_part(state, state.troubles, unit, now):
         repair(state, unit, now)
 
 
@@ -129,6 +154,7 @@ def start_repair(state: State, unit: int, now: float) -> None:
 @inlined
 def finish_repair(state: State, unit: int, now: float) -> None:
     record = state.units[unit]
+    restore(state.troubles, unit, record["needs_maintenance"])
     record["needs_maintenance"] = False
     if record["crews"] != NONE:
         crews = state.crews[record["crews"]]
@@ -139,71 +165,3 @@ def finish_repair(state: State, unit: int, now: float) -> None:
             queues.leave(state.units, crews, waiting)
             start_repair(state, waiting, now)
     enter_service(state, unit, now)
-
-
-@inlined
-def ring(state: State, unit: int, now: float) -> bool:
-    """Act on a unit's alarm. False if it rang early and so was no event."""
-    was = state.units[unit]["state"]
-    if was == IN_REPAIR:
-        finish_repair(state, unit, now)
-    elif was == SWITCHING:
-        finish_switch(state, unit, now)
-    elif rang_early(state, unit, now):
-        return False
-    elif was == RUNNING:
-        fail(state, unit, now)
-    else:
-        fail_as_spare(state, unit, now)
-    return True
-
-
-@inlined
-def vacate(state: State) -> None:
-    """Just before time 0: no unit in service, so everything is down."""
-    clock = state.clock[0]
-    clock["now"], clock["events"], clock["groups_down"] = 0.0, 0, len(state.groups)
-    clear(state.calendar)
-    for unit in state.units:
-        unit["needs_maintenance"] = unit["is_frozen"] = unit["is_listed_frozen"] = False
-    for group in state.groups:
-        group["running"], group["switching"], group["first"], group["last"] = 0, 0, NONE, NONE
-    for crews in state.crews:
-        crews["idle"], crews["first"], crews["last"] = crews["size"], NONE, NONE
-    for monitor in state.monitors:
-        monitor["is_down"], monitor["has_been_up"], monitor["first_frozen"] = True, True, NONE
-        monitor["since"], monitor["past_downtime"], monitor["outages"] = 0.0, 0.0, 0
-
-
-@compiled_in_place
-def start_new(state: State) -> None:
-    """Time 0: the first `active` units of each subsystem run, and the rest queue as spares."""
-    vacate(state)
-    for unit in range(len(state.units)):
-        enter_service(state, np.uint32(unit), 0.0)  # type: ignore[arg-type]
-
-
-@compiled_in_place
-def advance(state: State, events: int, until: float) -> bool:
-    """Go on to `events` events or the time `until`. False if it stopped early, because streams ran dry."""
-    clock = state.clock[0]
-    now, happened = clock["now"], clock["events"]
-    while happened < events and clock["dry_streams"] == 0:
-        unit, now = earliest(state.calendar)
-        if now > until:
-            now = until
-            break
-        happened += ring(state, unit, now)
-    clock["now"], clock["events"] = now, happened
-    return clock["dry_streams"] == 0
-
-
-@compiled_in_place
-def trace(state: State, times: Floats, found: Floats, first: int) -> int:
-    """Note the system's monitor at the times from `first` on. Gives how many are done; the rest need a refill."""
-    monitor = state.monitors[len(state.groups)]
-    for place in range(first, len(times)):
-        if not advance(state, 2**62, times[place]):
-            return place
-        found[0, place], found[1, place] = monitor["is_down"], downtime(monitor, times[place])
-    return len(times)

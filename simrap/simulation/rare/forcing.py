@@ -13,9 +13,11 @@ from numpy.typing import NDArray
 
 from simrap.model import Component, Distribution, Study
 from simrap.model.distributions.base import Floats
-from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
-from simrap.simulation.rare.hazard import age_at, cumulative_hazard
+from simrap.simulation.hazard import age_at, cumulative_hazard
+from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING, needs_diagram
 from simrap.simulation.sojourns import Findings, Starts
+from simrap.structure.gates import UNLIMITED, network_of
+from simrap.structure.gauge import Supply, gauge_of
 
 Notes = NDArray[Any]
 Mask = NDArray[np.bool_]
@@ -42,7 +44,7 @@ def _due_rate(component: Component) -> float:
 
 class Forcing:
     def __init__(self, design: Study, rng: np.random.Generator) -> None:
-        self.rng, self._forces_maintenance = rng, False
+        self.design, self.rng, self._forces_maintenance = design, rng, False
         self.types = [component for _, component in design.installed()]
         counts = [component.count or 0 for component in self.types]
         homes = [(i, subsystem) for i, subsystem in enumerate(design.subsystems) for _ in subsystem.installed]
@@ -96,6 +98,22 @@ class Forcing:
             expected[:, :-1] += self._falling_due(notes, sojourns["length"][:, None])
         return np.maximum(expected, 0.0) * sojourns["weight"][:, None]
 
+    def _nearness(self, states: NDArray[Any], rows: Places, unit: Places, marks: NDArray[Any]) -> NDArray[Any]:
+        """About how many more failures make an outage, once this unit has failed in that row's state."""
+        if not needs_diagram(self.design):
+            to_spare = self.redundancy - np.add.reduceat(states >= SWITCHING, self.firsts, axis=1, dtype=np.int32)
+            return np.minimum(to_spare.min(axis=1)[rows] + 1, to_spare[rows, self.home[unit]])
+        _, firsts, alike = np.unique(marks, return_index=True, return_inverse=True)
+        works, network = states[rows[firsts]] < SWITCHING, network_of(self.design.layout)
+        works[np.arange(len(firsts)), unit[firsts]] = False
+        if self.design.demand is None:
+            to_spare = self.redundancy - np.add.reduceat(~works, self.firsts, axis=1, dtype=np.int64)
+            return network.distance(np.maximum(to_spare + 1, 0))[alike]
+        gauge, supply = gauge_of(self.design), Supply(self.design)
+        at_stake = gauge.needs[gauge.needs <= supply.full].max(initial=supply.full)
+        largest = supply.sizes[supply.sizes < UNLIMITED].max(initial=1)
+        return ((supply.delivered(works) - at_stake) // largest + 1)[alike]
+
     def _select(self, found: Findings, rises: Floats, count: int) -> tuple[Places, Places, Floats]:
         """A quarter of the sample goes by weight. A quarter each is spread evenly over how near an outage then is,
         which types are out, and how long the repairs under way still need.
@@ -106,9 +124,8 @@ class Forcing:
         rows, columns = np.nonzero(rises)
         weight, states = rises[rows, columns], found.notes["state"]
         unit = np.where(columns < len(self.kind), columns, found.sojourns["ender"][rows])
-        to_spare = self.redundancy - np.add.reduceat(states >= SWITCHING, self.firsts, axis=1, dtype=np.int32)
-        nearness = np.clip(np.minimum(to_spare.min(axis=1)[rows] + 1, to_spare[rows, self.home[unit]]), 0, 7)
         marks = ((states >= WAITING) @ self.mark + (states == SWITCHING) @ (self.mark // 7))[rows] + self.mark[unit]
+        nearness = np.clip(self._nearness(states, rows, unit, marks), 0, 7)
         left = np.min(found.notes["left"], axis=1, where=states == IN_REPAIR, initial=np.inf)
         doublings = np.log2(np.clip(left / self.shortest_repair, 1.0, 2.0**15)).astype(np.intp)[rows]
         marks, timing = marks % _BUCKETS, 16 * nearness + doublings

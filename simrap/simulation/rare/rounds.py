@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 
 from simrap.model import Study
 from simrap.model.seed import Seed
-from simrap.simulation.intervals import Measured, degrees_of_freedom, joined_in_series, measure
+from simrap.simulation.intervals import Measured, degrees_of_freedom, joined, measure
 from simrap.simulation.rare.splitting import Splitting
 from simrap.simulation.replication import Batches
 from simrap.simulation.rounds import Outcome, Run
 from simrap.simulation.run_length import run_length
+from simrap.structure.joining import can_join, weights_of
 
 _REPLICATIONS = 24
 _ROUGH_REPLICATIONS = 6
@@ -50,7 +51,7 @@ def _replications(rough: bool) -> int:
 
 
 def _parts(design: Study, seed: Seed) -> list[_Part]:
-    designs = [design] if design.is_coupled else map(design.alone, design.subsystems)
+    designs = map(design.alone, design.subsystems) if can_join(design) else [design]
     return [_Part(one, seed.child(index)) for index, one in enumerate(designs)]
 
 
@@ -62,12 +63,12 @@ def first_round_events(design: Study, *, rough: bool) -> int:
     )
 
 
-def _measured(parts: list[_Part]) -> tuple[Measured, list[Measured], list[Measured]]:
+def _measured(design: Study, parts: list[_Part]) -> tuple[Measured, list[Measured], list[Measured]]:
     """The system, each subsystem, and each part."""
     batches = [Batches.joined(part.batches) for part in parts]
     wholes, subsystems = zip(*(measure(b, part.design) for b, part in zip(batches, parts, strict=True)), strict=True)
     freedom = degrees_of_freedom(max(batches, key=lambda b: b.events.sum()).events)
-    return joined_in_series(wholes, freedom), [one for some in subsystems for one in some], list(wholes)
+    return joined(design, wholes, freedom), [one for some in subsystems for one in some], list(wholes)
 
 
 def _warnings(design: Study) -> list[str]:
@@ -92,11 +93,15 @@ def split(run: Run, *, rough: bool = False) -> Outcome:
         results = iter(list(run.run_tasks([task for some in tasks for task in some], 0)))
         for part, some in zip(parts, tasks, strict=True):
             part.batches += [next(results) for _ in some]
-        system, subsystems, wholes = _measured(parts)
+        system, subsystems, wholes = _measured(run.design, parts)
         events = sum(part.events for part in parts)
 
         # Only the parts that matter to the interval go on.
         margins = [whole.below + whole.above for whole in wholes]
+        if run.design.blocks and len(parts) > 1:
+            weights = weights_of(run.design, [whole.point for whole in wholes])
+            weighted = [margin * weight for margin, weight in zip(margins, weights, strict=True)]
+            margins = weighted if any(weighted) else margins
         going_on = [margin**2 >= max(margins) ** 2 / (4 * len(parts)) for margin in margins]
         their_events = sum(part.events for part, on in zip(parts, going_on, strict=True) if on)
         share = min(run.next_share(system), 0.9 * (run.budget - events) / their_events)

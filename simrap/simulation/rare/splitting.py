@@ -5,13 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from simrap.model import Study
+from simrap.model.rules import BASIC
 from simrap.model.seed import Seed
 from simrap.simulation.engines import explorer
 from simrap.simulation.intervals import long_outage
+from simrap.simulation.plant import needs_diagram
 from simrap.simulation.rare.forcing import Forcing
 from simrap.simulation.replication import Batches
 from simrap.simulation.sojourns import Explorer, Findings
+from simrap.structure.joining import can_join
 
+KNOWS = BASIC | {"blocks", "demand"}
 MAX_UNITS = 1_000
 _WINDOWS = 8
 SETTLING = 8
@@ -22,15 +26,17 @@ NEGLIGIBLE = 1e-3
 
 def event_cost(design: Study) -> float:
     """Splitting looks at every unit that it simulates, so its events count for more in a large plant."""
-    sizes = [subsystem.units for subsystem in design.subsystems]
-    return max((sum(sizes) if design.is_coupled else max(sizes)) / 3, 1.0)
+    sizes = [subsystem.units for subsystem in design.flat.subsystems]
+    return max((max(sizes) if can_join(design) else sum(sizes)) / 3, 1.0)
 
 
 def can_split(design: Study) -> bool:
-    """A life with only some values has no hazard rate to gather."""
+    """It must know every rule. A life with only some values has no hazard rate to gather."""
+    if not design.rules <= KNOWS:
+        return False
     lives = [component.times[0] for _, component in design.installed()]
     lives += [c.standby.ttf for s, c in design.installed() if s.has_spares and c.standby.ttf]
-    return not any(life.is_discrete for life in lives) and sum(s.units for s in design.subsystems) <= MAX_UNITS
+    return not any(life.is_discrete for life in lives) and sum(s.units for s in design.flat.subsystems) <= MAX_UNITS
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,8 @@ class Splitting:
         plant = explorer(self.design, self.seed.child(0), self.engine)
         forcing = Forcing(self.design, self.seed.child(1).generator())
         surely_down = 1 + sum(subsystem.units - subsystem.k for subsystem in self.design.subsystems)
+        if needs_diagram(self.design):
+            surely_down = sum(subsystem.units for subsystem in self.design.subsystems)
         spell = max(long_outage(self.design, subsystem) for subsystem in self.design.subsystems)
 
         level, found = self._ordinary_life(plant)
@@ -70,7 +78,7 @@ class Splitting:
             by_level = np.array([found.downtime, found.outages, found.seen])
             totals += by_level[:, lowest : level + 1].sum(axis=1)
             rises = forcing.rises(found, is_usual=not lowest) if level < surely_down else np.zeros(1)
-            if rises.sum() * spell <= NEGLIGIBLE * totals[0, -1]:
+            if rises.sum() * spell <= NEGLIGIBLE * totals[0, len(self.design.subsystems)]:
                 downtime, outages, seen = (totals + by_level[:, level + 1 :].sum(axis=1))[:, None]
                 length = np.array([[events], [time]], float)
                 return Batches(length[0], length[1], downtime, outages, seen, np.zeros(1), np.zeros((1, 2)))

@@ -1,0 +1,67 @@
+"""What one more unit, crew, copy or part would gain."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from simrap.evaluation.appraiser import Appraiser
+from simrap.evaluation.trials import PRECISION, Trial, Trials
+from simrap.model import Study, StudyError, Subsystem
+from simrap.model.checks import MAX_UNITS
+from simrap.model.prices import total_price
+from simrap.results.importance import Gain
+
+_MOST_TRIED = 40
+"""Subsystems and copied blocks of a diagram, where each trial evaluates the whole plant."""
+
+
+def _steps(subsystem: Subsystem) -> Iterator[tuple[str | None, Subsystem]]:
+    for kind, component in enumerate(subsystem.components):
+        if (subsystem.mixing or component.count) and subsystem.units < MAX_UNITS:
+            yield component.name, subsystem.with_counts([n + (j == kind) for j, n in enumerate(subsystem.counts)])
+    if isinstance(subsystem.crews, int) and subsystem.crews < subsystem.units:
+        yield None, replace(subsystem, crews=subsystem.crews + 1)
+
+
+def _shared_steps(design: Study) -> Iterator[tuple[dict[str, str], Study]]:
+    if design.system.crews and design.system.crews < MAX_UNITS and any(map(design.shares_crews, design.subsystems)):
+        yield {}, replace(design, system=replace(design.system, crews=design.system.crews + 1))
+    for block in [block for block in design.blocks if block.copies][:_MOST_TRIED]:
+        with suppress(StudyError):  # one more is past a limit of size
+            yield {"block": block.name}, design.built([*design.subsystems, replace(block, copies=block.counts[0] + 1)])
+    for stock in filter(design.drawing_on, design.stocks):
+        with suppress(StudyError):
+            yield {"stock": stock.name}, design.built([*design.subsystems, replace(stock, size=stock.counts[0] + 1)])
+
+
+def gains_of(trials: Trials, worst_first: Sequence[str], appraiser: Appraiser) -> list[Gain]:
+    """The largest first. A unit or a crew that is added to a copied subsystem is added to every copy."""
+    design, steps = trials.design, list[tuple[dict[str, Any], Trial, float]]()
+    tried = set(worst_first[: _MOST_TRIED if trials.is_whole and design.blocks else None])
+    for place, piece in enumerate(trials.pieces):
+        copies, price = 1 if trials.is_whole else design.multiples[place], total_price(piece, "cost")
+        for one in (one for one in piece.subsystems if one.name in tried):
+            for name, subsystem in _steps(one):
+                bigger = piece.with_subsystems([subsystem if other is one else other for other in piece.subsystems])
+                if not bigger.why_no_steady_state():
+                    cost = copies * (total_price(bigger, "cost") - price)
+                    steps.append(({"subsystem": one.name, "component": name}, Trial({place: bigger}), cost))
+    for names, bigger in _shared_steps(design):
+        trial = Trial({0: bigger}) if trials.is_whole else Trial(diagram=bigger)
+        cost = total_price(bigger, "cost") - total_price(design, "cost")
+        steps.append(({"subsystem": None, "component": None, **names}, trial, cost))
+    precision = design.simulation.precision or PRECISION
+    savings = trials.savings("Trying one more", [trial for _, trial, _ in steps], appraiser, precision)
+    gains = [
+        Gain(
+            **names,
+            gain=saved.down,
+            margin=saved.margin,
+            cost=round(cost, 9),
+            production_gain=saved.lost,
+            production_margin=saved.lost_margin,
+        )
+        for (names, _, cost), saved in zip(steps, savings, strict=True)
+    ]
+    return sorted(gains, key=lambda one: -((design.counts_production and one.production_gain) or one.gain))

@@ -1,0 +1,79 @@
+"""What a change to a design would save. Of independent subsystems, only those that change are evaluated."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from simrap.evaluation.appraiser import Appraiser
+from simrap.model import Figures, Study, System
+from simrap.structure.joining import can_join, of_independent, weights_of
+
+PRECISION = 0.01
+
+
+@dataclass(frozen=True)
+class Trial:
+    pieces: Mapping[int, Study] = field(default_factory=dict)
+    """Those that change, by their places."""
+    diagram: Study | None = None
+    """The design, if its numbers of copies change."""
+
+
+@dataclass(frozen=True)
+class Saving:
+    """In unavailability and, with a demand, in the share of it that is lost; each with its 95 % margin."""
+
+    down: float
+    margin: float
+    lost: float | None = None
+    lost_margin: float | None = None
+
+
+def _margin(*figures: Figures) -> float:
+    return math.hypot(*(one.unavailability_interval.half_width for one in figures if one.unavailability_interval))
+
+
+class Trials:
+    def __init__(self, design: Study) -> None:
+        self.design = design
+        self.is_whole = design.system != System() or bool(design.stocks) or not can_join(design)
+        self.pieces = [design] if self.is_whole else list(map(design.alone, design.subsystems))
+
+    def savings(self, stage: str, trials: Sequence[Trial], appraiser: Appraiser, precision: float) -> Iterator[Saving]:
+        changed = [piece for trial in trials for piece in trial.pieces.values()]
+        figures = appraiser.figures(stage, [*self.pieces, *changed], precision) if trials else []
+        before, rest = figures[: len(self.pieces)], iter(figures[len(self.pieces) :])
+        weights = [] if self.is_whole or not trials else self._weights(before)
+        for trial in trials:
+            after = {place: next(rest) for place in trial.pieces}
+            yield (
+                self._of_the_whole(before[0], after[0])
+                if self.is_whole
+                else self._joined(trial, before, after, weights)
+            )
+
+    def _weights(self, parts: Sequence[Figures]) -> list[float]:
+        origins = self.design.origins
+        weights: list[float] = np.bincount(origins, weights_of(self.design, [parts[i] for i in origins])).tolist()
+        return weights
+
+    @staticmethod
+    def _of_the_whole(before: Figures, after: Figures) -> Saving:
+        down = before.unavailability - after.unavailability, _margin(before, after)
+        if before.production is None or after.production is None:
+            return Saving(*down)
+        lost = before.production.unavailability - after.production.unavailability
+        return Saving(*down, lost, _margin(before.production, after.production))
+
+    def _joined(
+        self, trial: Trial, before: Sequence[Figures], after: Mapping[int, Figures], weights: Sequence[float]
+    ) -> Saving:
+        margin = math.hypot(*(weights[place] * _margin(before[place], one) for place, one in after.items()))
+        if len(after) == 1 and self.design.multiples[place := next(iter(after))] == 1:
+            return Saving(weights[place] * (before[place].unavailability - after[place].unavailability), margin)
+        diagram = trial.diagram or self.design
+        was = of_independent(self.design, before, self.design.origins)
+        now = of_independent(diagram, [after.get(place, one) for place, one in enumerate(before)], diagram.origins)
+        return Saving(was.unavailability - now.unavailability, margin if after else _margin(was))

@@ -1,0 +1,112 @@
+"""A block of a diagram: subsystems and other blocks in series, in parallel, as copies, or joined by arrows."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from simrap.model import checks
+from simrap.model.common_cause import CommonCause
+from simrap.model.errors import StudyError, quoted
+
+IN, OUT = "in", "out"
+MAX_MEMBERS = 5_000
+_KINDS = ("series", "parallel", "copies_of", "arrows")
+
+
+def _names(key: str, value: Any) -> tuple[str, ...]:
+    if not isinstance(value, list | tuple) or not 1 <= len(value) <= MAX_MEMBERS:
+        raise StudyError(f'{key} must list 1 to {MAX_MEMBERS:,} names, such as ["A", "B"], not {quoted(value)}')
+    seen: set[str] = set()
+    for name in value:
+        if checks.text(f"a name in {key}", name) in seen:
+            raise StudyError(f"{key} names {quoted(name)} twice; for separate equipment, built alike, use copies_of")
+        seen.add(name)
+    return tuple(value)
+
+
+def _reached(start: str, arrows: Sequence[tuple[str, ...]]) -> set[str]:
+    ahead: dict[str, list[str]] = {}
+    for tail, head in arrows:
+        ahead.setdefault(tail, []).append(head)
+    reached, waiting = {start}, [start]
+    while waiting:
+        waiting += (new := set(ahead.get(waiting.pop(), ())) - reached)
+        reached |= new
+    return reached
+
+
+def _arrows(value: Any) -> tuple[tuple[str, ...], ...]:
+    if not isinstance(value, list | tuple) or not 1 <= len(value) <= MAX_MEMBERS:
+        raise StudyError(f'arrows must list 1 to {MAX_MEMBERS:,} pairs, such as [["in", "A"], ["A", "out"]]')
+    for pair in value:
+        if not isinstance(pair, list | tuple) or len(pair) != 2:
+            raise StudyError(f'an arrow is a pair of names, such as ["in", "A"], not {quoted(pair)}')
+        tail, head = (checks.text("a name in arrows", name) for name in pair)
+        if tail in (OUT, head) or head == IN or (tail, head) == (IN, OUT):
+            raise StudyError(
+                f'the arrow {quoted(list(pair))} has no meaning: they lead from "in" through members to "out"'
+            )
+    arrows = tuple(dict.fromkeys(map(tuple, value)))
+    fed, feeding = _reached(IN, arrows), _reached(OUT, [pair[::-1] for pair in arrows])
+    if OUT not in fed:
+        raise StudyError('the arrows never lead from "in" to "out"')
+    for name in (name for pair in arrows for name in pair if name not in fed or name not in feeding):
+        raise StudyError(
+            "no arrows lead from " + " to ".join(map(quoted, (IN, name) if name in feeding else (name, OUT)))
+        )
+    return arrows
+
+
+@dataclass(frozen=True)
+class Block:
+    """Has one of `series`, `parallel`, `copies_of` and `arrows`. `copies` may be a list for the search."""
+
+    name: str
+    _: KW_ONLY
+    series: Sequence[str] | None = None
+    parallel: Sequence[str] | None = None
+    copies_of: str | None = None
+    copies: int | tuple[int, ...] | None = None
+    arrows: Sequence[Sequence[str]] | None = None
+    k: int = 1
+    common_cause: CommonCause | None = None
+
+    def __post_init__(self) -> None:
+        checks.store(self, name=checks.text("name", self.name), k=checks.whole("k", self.k, 1))
+        if len(kinds := [key for key in _KINDS if getattr(self, key) is not None]) != 1:
+            raise StudyError(f"a block has one of {', '.join(_KINDS)}; this has {' and '.join(kinds) or 'none'}")
+        if self.copies_of is not None:
+            checks.text("copies_of", self.copies_of)
+            if self.copies is None:
+                raise StudyError("copies is missing; give a number, or a list for the search to choose from")
+            checks.store(self, copies=checks.rising("copies", self.copies, 1))
+        elif self.copies is not None:
+            raise StudyError("copies goes with copies_of")
+        elif self.arrows is not None:
+            checks.store(self, arrows=_arrows(self.arrows))
+        else:
+            checks.store(self, **{kinds[0]: _names(kinds[0], getattr(self, kinds[0]))})
+        if self.k > 1 and kinds[0] in ("series", "arrows"):
+            raise StudyError(f"k goes with parallel or copies_of, not with {kinds[0]}")
+        if self.k > (size := len(self.members) * self.counts[0]):
+            raise StudyError(f"k = {self.k} is above the {size} member(s) of the block, so it could never be up")
+        if (
+            self.common_cause is not None
+            and checks.instance("common_cause", self.common_cause, CommonCause).mttf is None
+        ):
+            raise StudyError("a block's common_cause takes mttf, the mean time between shocks; beta is for a subsystem")
+
+    @cached_property
+    def members(self) -> tuple[str, ...]:
+        if self.arrows:
+            return tuple(dict.fromkeys(name for pair in self.arrows for name in pair if name not in (IN, OUT)))
+        return tuple(self.series or self.parallel or [str(self.copies_of)])
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        """The numbers of copies on offer, the least first; 1 for any other kind of block."""
+        return checks.several(self.copies or 1)
+
+    def variants(self) -> list["Block"]:
+        return [replace(self, copies=count) for count in self.counts] if self.copies else [self]

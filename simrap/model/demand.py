@@ -1,0 +1,61 @@
+"""What the plant is asked to deliver."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from simrap.model import checks
+from simrap.model.errors import StudyError, quoted
+
+MAX_LEVELS = 200_000
+
+
+def _numbers(key: str, value: Any) -> tuple[float, ...]:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    values = value if isinstance(value, list | tuple) else [value]
+    if not 1 <= len(values) <= MAX_LEVELS:
+        raise StudyError(f"{key} must list 1 to {MAX_LEVELS:,} numbers, not {len(values):,}")
+    return tuple(checks.non_negative(key, item) for item in values)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Demand:
+    """`levels` with their `shares` of the time, equal by default; or a `file`, which is read when the study is used."""
+
+    levels: Sequence[float] = ()
+    shares: Sequence[float] | None = None
+    file: str | None = None
+    source: str | None = field(default=None, compare=False, repr=False)
+    """The file that the levels were read from."""
+
+    def __post_init__(self) -> None:
+        if self.file is not None:
+            if not isinstance(self.file, str) or not self.file.strip():
+                raise StudyError(f'file must be a path in quotes, such as "load.csv", not {quoted(self.file)}')
+            return
+        if isinstance(self.levels, tuple) and not self.levels:
+            raise StudyError("give levels, such as [100, 80], or a file with a row for each equal stretch of time")
+        checks.store(self, levels=_numbers("levels", self.levels))
+        if self.shares is not None:
+            checks.store(self, shares=_numbers("shares", self.shares))
+            if len(self.shares) != len(self.levels):
+                raise StudyError(
+                    f"there are {len(self.shares):,} shares for {len(self.levels):,} levels; give one each"
+                )
+        if not any(self.distribution):
+            raise StudyError("nothing is ever demanded; give a level above 0, with a share above 0")
+
+    @cached_property
+    def distribution(self) -> dict[float, float]:
+        """Each level that occurs, the lowest first, with its share of the time."""
+        times: dict[float, float] = {}
+        for level, share in zip(self.levels, self.shares or [1.0] * len(self.levels), strict=True):
+            times[level] = times.get(level, 0.0) + share
+        total = math.fsum(times.values())
+        return {level: times[level] / total for level in sorted(times) if times[level]}
+
+    @cached_property
+    def mean(self) -> float:
+        return math.fsum(level * share for level, share in self.distribution.items())

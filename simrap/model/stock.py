@@ -1,0 +1,35 @@
+"""A stock of spare parts, refilled one for one."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+
+from simrap.model import checks
+from simrap.model.component import checked_time
+from simrap.model.distributions import Distribution
+
+
+@dataclass(frozen=True)
+class Stock:
+    """`size` parts, each at `cost`, lie on the shelf at the start. It may be a list for the search to choose from."""
+
+    name: str
+    _: KW_ONLY
+    size: int | tuple[int, ...]
+    lead_time: Distribution
+    cost: float = 0.0
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            name=checks.text("name", self.name),
+            size=checks.rising("size", self.size, 0),
+            lead_time=checked_time("lead_time", self.lead_time),
+            cost=checks.non_negative("cost", self.cost),
+        )
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        """The sizes on offer, the least first."""
+        return checks.several(self.size)
+
+    def variants(self) -> list["Stock"]:
+        return [replace(self, size=size) for size in self.counts]

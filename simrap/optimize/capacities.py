@@ -1,0 +1,144 @@
+"""The proven front against a demand. A way to build a part is then a curve, and beats another only at every level.
+
+The plant delivers the least of what stands in series, so its loss is a weighted sum, over the levels that a capacity
+can have, of the chance that some member falls below that level. Branch and bound takes each level as a case.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial, reduce
+
+import numpy as np
+
+from simrap.jit import compiled
+from simrap.model.distributions.base import Floats
+from simrap.model.figures import log_availabilities
+from simrap.optimize.branching import Branching, Offer
+from simrap.optimize.builds import Builds, Join, every_way, joined, ways
+from simrap.optimize.dominance import ROUNDING, undominated
+from simrap.optimize.mixes import TooLarge
+from simrap.optimize.nested import Nest, in_series, undominated_ways
+from simrap.optimize.series import best_sums
+from simrap.optimize.space import Ints, Space
+from simrap.structure.capacity import Curve, least, module_curve, through
+from simrap.structure.decision import decision_diagram
+from simrap.structure.gates import Gate
+from simrap.structure.gauge import gauge_of
+from simrap.structure.modules import Module
+
+MAX_CURVES = 100_000
+"""Undominated, for one part."""
+MAX_WAYS = 20_000_000
+"""Tried for one block."""
+
+
+@compiled
+def _unbeaten(prices: Ints, below: Floats, most: int) -> Ints:
+    """Of rows by rising cost, those that no earlier one matches in every price and chance. Cut off after `most`."""
+    kept, count = np.empty(len(prices), np.int64), 0
+    for row in range(len(prices)):
+        is_beaten = False
+        for other in kept[:count][::-1]:  # the dearest are the likeliest to beat it
+            is_beaten = True
+            for level in range(below.shape[1]):
+                if below[other, level] > below[row, level] * (1 + ROUNDING):
+                    is_beaten = False
+                    break
+            for r in range(1, prices.shape[1] * is_beaten):
+                is_beaten &= prices[other, r] <= prices[row, r]
+            if is_beaten:
+                break
+        if not is_beaten:
+            kept[count] = row
+            if (count := count + 1) > most:
+                break
+    return kept[:count]
+
+
+def _too_large(what: str) -> TooLarge:
+    return TooLarge(f"{what}, the limit with a demand. Lower max_units, drop component types, or use --method nsga2")
+
+
+def shares_of(space: Space, curve: Curve) -> Floats:
+    """Two rows for whole plants: the shares by which the study judges them, met and missed."""
+    return (
+        gauge_of(space.study).shares(curve.values)[[2, 3] if space.study.counts_production else [0, 1]] @ curve.chances
+    )
+
+
+class CapacityNest(Nest):
+    def __init__(self, space: Space, leaves: Sequence[Builds], *, best_only: bool = False) -> None:
+        super().__init__(space, leaves, best_only=best_only)
+        self.gauge = gauge_of(space.study)
+        self.tops = set(self.series(self.network.root))
+        self.built = {node: self._fewer(one, node) for node, one in self.built.items()}
+
+    def _cases(self, values: Ints) -> tuple[Ints, Floats, float]:
+        """The capacities that matter, the loss that falling below each adds, and the loss at the greatest."""
+        losses = self.gauge.shares(values := np.union1d(values, [0]))[3 if self.space.study.counts_production else 1]
+        matters = (weights := -np.diff(losses)) > 0
+        return values[1:][matters], weights[matters], float(losses[-1])
+
+    def _fewer(self, builds: Builds, node: int | None = None) -> Builds:
+        """The undominated. Capacity above all demand is worth nothing, and nearer the top even less matters."""
+        if builds.curve.is_unlimited or not len(builds):
+            return undominated_ways(builds)
+        curve = Curve.merged(np.minimum(builds.curve.values, self.gauge.needs[-1]), builds.curve.chances)
+        builds = replace(builds, curve=curve)
+        if self.tops == {node}:
+            return builds.take(undominated(builds.prices[:, :1], log_availabilities(*shares_of(self.space, curve))))
+        below = curve.split_at(self._cases(curve.values)[0] if node in self.tops else curve.values[curve.values > 0])[
+            1
+        ].T
+        order = np.lexsort((below.sum(axis=1), builds.prices[:, 0]))
+        rows = order[
+            _unbeaten(np.ascontiguousarray(builds.prices[order]), np.ascontiguousarray(below[order]), MAX_CURVES)
+        ]
+        if len(rows) > MAX_CURVES:
+            raise _too_large(f"one part has more than {MAX_CURVES:,} ways that no other beats")
+        return builds.take(rows)
+
+    def _tried(self, inputs: Sequence[Builds], join: Join, node: int | None = None) -> Builds:
+        if ways(inputs) > MAX_WAYS:
+            raise _too_large(f"there are more than {MAX_WAYS:,} ways to build one block")
+        pieces = (self._fewer(piece, node) for piece in every_way(inputs, self.room(inputs), join))
+        return self._fewer(Builds.stacked(list(pieces)), node)
+
+    def of_module(self, module: Module, inputs: list[Builds], *, is_all: bool = False) -> Builds:
+        if all(one.curve.is_unlimited for one in inputs) or not all(map(len, inputs)):
+            return super().of_module(module, inputs, is_all=is_all)
+        if (vote := module.vote) and vote.copying:
+            return self._fewer(self.copied(vote, inputs[0]), module.node)
+        if not vote or not (vote.is_series or vote.k == 1):
+            return self._tried(inputs, partial(module_curve, module), module.node)
+        join = partial(through, Gate.all_of([0, 1]) if vote.is_series else Gate((0, 1), 1))
+        *firsts, last = inputs
+        return (
+            self._tried([reduce(lambda *two: self._tried(two, join), firsts), last], join, module.node)
+            if firsts
+            else last
+        )
+
+    def whole(self) -> Builds:
+        parts = [self.part(node) for node in sorted(self.tops)]
+        if plain := [one for one in parts if one.curve.is_unlimited]:  # these need no cases, so they go last, as one
+            rated = sorted((one for one in parts if not one.curve.is_unlimited), key=len)
+            parts = [*rated, super().of_module(in_series(len(plain)), plain, is_all=not rated)]
+        else:
+            parts.sort(key=len)
+        join = partial(reduce, least)
+        if len(parts) == 1 or not all(map(len, parts)):
+            return joined(parts, np.arange(ways(parts))[:, None].repeat(len(parts), axis=1), join)
+        levels, weights, floor = self._cases(np.concatenate([one.curve.values for one in parts]))
+        offers = [Offer(one.prices, *(chances.T for chances in one.curve.split_at(levels))) for one in parts]
+        if len(levels) < 2:
+            values = [log_availabilities(offer.up, offer.down).sum(axis=1) for offer in offers]
+            return joined(parts, best_sums([one.prices for one in parts], values, self.room(parts)), join)
+        tree = Branching(decision_diagram(in_series(len(parts)).inner), offers, weights, floor)
+        return joined(parts, tree.front(self.room(parts), best_only=self.best_only), join)
+
+    def front(self) -> Ints:
+        """Without the designs that never meet any demand."""
+        whole = self.whole()
+        met, missed = shares_of(self.space, whole.curve)
+        return self.choice_of(whole.take(rows := np.flatnonzero(met > 0)), log_availabilities(met[rows], missed[rows]))

@@ -1,0 +1,85 @@
+"""What a plant delivers against a demand, its stocks of parts and its cut sets, in words, tables and JSON."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from simrap.model import Figures, Study
+from simrap.model.figures import StockFigures
+from simrap.model.units import year_in
+from simrap.results import text
+from simrap.results.tabular import Table
+
+
+@dataclass(frozen=True)
+class CutSet:
+    """Subsystems whose being down together stops the plant, with none to spare among them."""
+
+    subsystems: tuple[str, ...]
+    probability: float | None
+    """None where they are tied together and were simulated: the product of their shares would be wrong."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"subsystems": list(self.subsystems), "probability": self.probability}
+
+
+def cut_set_table(cuts: Sequence[CutSet]) -> Table:
+    rows = [
+        [
+            " + ".join(cut.subsystems),
+            text.number_text(cut.probability, 3),
+            "-" if cut.probability is None else text.hours_text(cut.probability),
+        ]
+        for cut in cuts
+    ]
+    return ["Down together", "Probability", "Hours a year"], rows
+
+
+def production_dict(study: Study, production: Figures | None) -> dict[str, Any]:
+    ends, mean = production.unavailability_interval if production else None, study.demand.mean if study.demand else 0
+    return {
+        "production_availability": production and production.availability,
+        "production_availability_interval": ends and [1 - ends.high, 1 - ends.low],
+        "lost_production": production and mean * production.unavailability,
+        "lost_production_interval": ends and [mean * end for end in ends],
+    }
+
+
+def production_text(study: Study, production: Figures) -> str:
+    assert study.demand is not None
+    lost, interval = study.demand.mean * production.unavailability, production.unavailability_interval
+    line = f"Production availability {text.availability_text(production.availability, production.unavailability)}"
+    line += f" (95 % interval {text.interval_text(interval)})" if interval else ""
+    line += f": of a mean demand of {text.rounded_text(study.demand.mean, 4)}, {text.rounded_text(lost)} is not met"
+    if year := year_in(study.time_unit):
+        line += f". That is {text.rounded_text(lost * year, 4)} a year, in capacity times {study.time_unit}"
+    return text.printable(line)
+
+
+def capacity_list(capacity: Sequence[tuple[float, float]]) -> list[dict[str, float | None]]:
+    """An unlimited capacity is None."""
+    return [{"capacity": size if size < math.inf else None, "probability": share} for size, share in capacity]
+
+
+def capacity_table(capacity: Sequence[tuple[float, float]], most: int) -> Table:
+    """The commonest, the greatest first."""
+    rows = [
+        [text.amount_text(size) if size < math.inf else "unlimited", f"{share:.4g}", text.hours_text(share)]
+        for size, share in sorted(sorted(capacity, key=lambda pair: -pair[1])[:most], reverse=True)
+    ]
+    rest = len(capacity) - len(rows)
+    return ["Capacity" + f" ({rest:,} rarer left out)" * bool(rest), "Share of time", "Hours a year"], rows
+
+
+def stock_table(design: Study, stocks: Sequence[StockFigures]) -> Table:
+    rows = [
+        [
+            one.name,
+            str(stock.size),
+            "-" if one.fill_rate is None else f"{100 * one.fill_rate:.4g} %",
+            text.number_text(one.mean_wait, 3),
+        ]
+        for stock, one in zip(design.stocks, stocks, strict=True)
+    ]
+    return ["Stock", "Size", "Filled from the shelf", f"Mean wait ({design.time_unit})"], rows

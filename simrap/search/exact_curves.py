@@ -1,0 +1,79 @@
+"""The distribution of what each of a subsystem's options delivers, as if the subsystem stood alone."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from simrap.exact import active
+from simrap.exact.plant import with_spread
+from simrap.exact.renewal import unit_cycle
+from simrap.model import Study, StudyError
+from simrap.model.distributions.base import Floats
+from simrap.optimize.builds import Builds
+from simrap.optimize.mixes import check_size, mixes
+from simrap.optimize.space import Options
+from simrap.parallel.progress import counted
+from simrap.results.text import mix_text
+from simrap.search.exact_options import NoFormula, is_always_active
+from simrap.search.job import Job
+from simrap.structure.capacity import Curve
+from simrap.structure.gauge import Gauge, gauge_of
+
+MAX_ACTIVE = 1_000_000
+"""Options of one subsystem whose units all run, each with a crew."""
+
+
+def _solved(design: Study, gauge: Gauge) -> tuple[Curve, float] | StudyError:
+    try:
+        solved = with_spread(design, gauge)
+    except StudyError as error:
+        return error
+    assert solved.spread is not None
+    chances = solved.spread.chances.real
+    return Curve.merged(solved.spread.delivered[:, 0], chances), solved.whole.spending.total
+
+
+def free_running(options: Options, gauge: Gauge) -> Curve:
+    """As if every unit ran and had a crew, with no other rule. Exact where that is so, and else a guide."""
+    subsystem = options.variants[0]
+    cycles = [unit_cycle(component) for component in subsystem.components]
+    curve = active.curves(subsystem, gauge, cycles, options.counts)
+    if all(variant.active == "all" for variant in options.variants):
+        return curve
+    fulls = [gauge.full(options.subsystem(row)) for row in range(len(options))]
+    return Curve.side_by_side(
+        [Curve.merged(np.minimum(curve.values, full), curve.chances[:, [row]]) for row, full in enumerate(fulls)]
+    )
+
+
+def _rated(job: Job, options: Options) -> tuple[Curve, Floats]:
+    """Of the options of one variant: their curves and their spending."""
+    study, gauge = job.study, gauge_of(job.study)
+    variant = study.on_its_own(options.variants[options.variant[0]])
+    if active.always_applies(variant) and not variant.suspends:
+        cycles = [unit_cycle(component) for component in variant.components]
+        return active.curves(variant, gauge, cycles, options.counts), active.spent(variant, options.counts)
+    rows = sorted(range(len(options)), key=lambda row: -(options.counts[row] + 1.0).prod())
+    tasks, found = (partial(_solved, study.alone(options.subsystem(row)), gauge) for row in rows), {}
+    for place, answer in counted(job.workers.as_completed(tasks, len(rows)), job.progress, "Solving", len(rows)):
+        if isinstance(answer, StudyError):
+            mix = mix_text(options.subsystem(rows[place]))
+            raise NoFormula(f"with {mix}, {answer.cause}; use --method simulation", answer.place)
+        found[rows[place]] = answer
+    curves, spending = zip(*(found[row] for row in range(len(rows))), strict=True)
+    return Curve.side_by_side(curves), np.array(spending)
+
+
+def exact_curves(job: Job, most_solved: int) -> tuple[Sequence[Options], list[Builds]]:
+    """Every option of every subsystem."""
+    space, every, leaves = job.space, [], []
+    for index, subsystem in enumerate(job.study.subsystems):
+        is_quick = is_always_active(space, index) and not job.study.on_its_own(subsystem).suspends
+        check_size(space, index, MAX_ACTIVE if is_quick else most_solved)
+    for index in range(len(space.variants)):
+        pieces = list(mixes(space, index))
+        curves, spending = zip(*(_rated(job, piece) for piece in pieces), strict=True)
+        every.append(space.with_spending(Options.joined(pieces), np.concatenate(spending)))
+        leaves.append(Builds.of_a_subsystem(space, index, every[-1].prices, Curve.side_by_side(curves)))
+    return every, leaves

@@ -1,0 +1,145 @@
+"""Proven fronts: of independent subsystems, against a demand, or of a small coupled plant by trying every design."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from simrap import exact
+from simrap.model import Study, StudyError
+from simrap.model.distributions.base import Floats
+from simrap.model.figures import from_log, log_availabilities
+from simrap.model.rules import BASIC
+from simrap.optimize.builds import plant_curve_of
+from simrap.optimize.capacities import CapacityNest, shares_of
+from simrap.optimize.dominance import undominated
+from simrap.optimize.fronts import cost_of, front_of, prices_of, value_of
+from simrap.optimize.mixes import TooLarge, count_mixes, mixes
+from simrap.optimize.shortlist import Shortlist, designs_of
+from simrap.optimize.space import Ints, Options, Space
+from simrap.parallel.progress import counted
+from simrap.results.front import ExactFront
+from simrap.results.point import SAME_OUTLAY
+from simrap.search.exact_curves import exact_curves
+from simrap.search.exact_options import MAX_SOLVED, NoFormula, check_independent, exact_shortlists
+from simrap.search.job import Found, Job
+from simrap.structure.decision import TooTangled
+
+MAX_TRIED = 3_000
+"""Designs of a coupled plant."""
+_MOST_SOLVED_FOR_COMPARISON = 2_000
+
+
+@dataclass(frozen=True, eq=False)
+class Chosen:
+    """Designs by rising outlay."""
+
+    space: Space
+    options: Sequence[Options]
+    choice: Ints
+    outlays: Ints
+    values: Floats
+    """The logarithm of the availability, or of the production availability."""
+
+    @staticmethod
+    def of(space: Space, shortlists: Sequence[Shortlist], choice: Ints) -> "Chosen":
+        outlays, values = cost_of(space, shortlists, choice), value_of(space, shortlists, choice)
+        return Chosen(space, [one.options for one in shortlists], choice, outlays, values)
+
+    def found(self, *, optimal: bool) -> Found:
+        designs = designs_of(self.space, self.options, self.choice)
+        return Found(designs, list(map(from_log, self.values.tolist())), "exact", optimal)
+
+
+def tries_formulas(study: Study) -> bool:
+    """Whether a coupled plant is solved as a whole where it can be.
+
+    Not one in series that only crews and line stops tie together: its chains are large, and simulation is quicker.
+    """
+    return not study.rules <= BASIC
+
+
+def _against_demand(job: Job, most_solved: int) -> Chosen:
+    space, (options, leaves) = job.space, exact_curves(job, most_solved)
+    choice = CapacityNest(space, leaves, best_only=job.best_only).front()
+    if not len(choice):
+        raise never_enough(job.study)
+    curves = [one.curve.take(rows) for one, rows in zip(leaves, choice.T, strict=False)]
+    values = log_availabilities(*shares_of(space, plant_curve_of(space, curves, choice[:, len(leaves) :])))
+    return Chosen(space, options, choice, prices_of(space, [one.prices for one in options], choice)[:, 0], values)
+
+
+def never_enough(study: Study) -> StudyError:
+    assert study.demand is not None
+    cause = f"no design within the limits can deliver even the lowest level, {min(study.demand.distribution):.15g}"
+    return StudyError(
+        f'{cause}. Allow more or larger units, or give objective = "production" under [search]', ("[demand]",)
+    )
+
+
+def _every_design(job: Job) -> tuple[list[Options], Ints] | None:
+    space, places = job.space, range(len(job.space.variants))
+    sizes = [*(count_mixes(space, index, MAX_TRIED) for index in places), *map(len, space.lists)]
+    if math.prod(sizes) > 100 * MAX_TRIED or max(sizes) > MAX_TRIED:
+        return None
+    options = [Options.joined(list(mixes(space, index))) for index in places]
+    choice = np.array(list(itertools.product(*map(range, [*map(len, options), *map(len, space.lists)]))))
+    choice = choice[(prices_of(space, [one.prices for one in options], choice) <= space.limits).all(axis=1)]
+    return (options, choice) if len(choice) <= MAX_TRIED else None
+
+
+def _judged(design: Study) -> tuple[float, float, float] | None:
+    if (figures := exact.exact_figures(design)) is None:
+        return None
+    shares = figures.judged(design.counts_production)
+    return shares.availability, shares.unavailability, figures.spending.total
+
+
+def _by_trying_all(job: Job, options: Sequence[Options], choice: Ints) -> Chosen | None:
+    """None if some design has no formula. The largest go first, since those are the likeliest."""
+    space, prices = job.space, [one.prices for one in options]
+    units = [one.counts.sum(axis=1)[rows] for one, rows in zip(options, choice.T, strict=False)]
+    choice = choice[np.argsort(-(space.multiples(choice[:, len(units) :]).T * units).sum(axis=0), kind="stable")]
+    tasks = (partial(_judged, job.study.built(design)) for design in designs_of(space, options, choice))
+    found = np.empty((len(choice), 3))
+    for place, answer in counted(job.workers.as_completed(tasks, len(choice)), job.progress, "Solving", len(choice)):
+        if answer is None:
+            return None
+        found[place] = answer
+    up, down, spending = found.T
+    outlays, values = (
+        prices_of(space, prices, choice)[:, 0] + space.spending_in_steps(spending),
+        log_availabilities(up, down),
+    )
+    able = np.flatnonzero((up > 0) | (job.study.demand is None))
+    if not len(rows := able[undominated(outlays[able, None], values[able])]):
+        raise never_enough(job.study)
+    return Chosen(space, options, choice[rows], outlays[rows], values[rows])
+
+
+def proven(job: Job, most_solved: int = MAX_SOLVED) -> Chosen:
+    study = job.study
+    is_small = study.may_be_coupled and tries_formulas(study) and most_solved >= MAX_TRIED
+    if is_small and (every := _every_design(job)) and (chosen := _by_trying_all(job, *every)):
+        return chosen
+    check_independent(study, "so no front can be proven")
+    try:
+        if study.demand:
+            return _against_demand(job, most_solved)
+        shortlists = exact_shortlists(job, most_solved)
+        return Chosen.of(job.space, shortlists, front_of(job.space, shortlists, best_only=job.best_only))
+    except TooTangled as error:
+        raise NoFormula(f"{error.cause}; use --method simulation") from None
+
+
+def exact_front(job: Job) -> ExactFront | None:
+    """For comparison with another method's front, where it can be had quickly."""
+    try:
+        chosen = proven(job, _MOST_SOLVED_FOR_COMPARISON)
+    except (NoFormula, TooLarge):
+        return None
+    costs = tuple(map(job.space.amount, chosen.outlays.tolist()))
+    return ExactFront(costs, tuple(chosen.values.tolist()), SAME_OUTLAY * bool(job.study.economics))

@@ -1,0 +1,55 @@
+"""Alarms and monitors of the SimPy model."""
+
+from collections.abc import Generator
+from typing import Any, TypeVar
+
+import simpy
+from simpy.events import NORMAL, EventPriority
+
+T = TypeVar("T")
+Steps = Generator[simpy.Event, Any, T]
+
+
+class Alarm(simpy.Event):
+    """A timeout with a rank. Alarms for the same instant ring by rank, each after all that the last one set off."""
+
+    def __init__(self, env: simpy.Environment, delay: float, rank: int) -> None:
+        super().__init__(env)
+        self._ok, self._value = True, None  # triggered from the start, like simpy.Timeout
+        env.schedule(self, EventPriority(NORMAL + 2 + rank), delay)
+
+
+class Monitor:
+    """The downtime and the outages of a subsystem or of the system. Zero-length spells, up or down, don't count."""
+
+    def __init__(self, env: simpy.Environment) -> None:
+        self.env = env
+        self.is_down = False
+        self.since = 0.0
+        self.past_downtime = 0.0
+        self.outages = 0
+        self.has_been_up = True
+        self._back_up: simpy.Event | None = None
+
+    @property
+    def downtime(self) -> float:
+        return self.past_downtime + (self.env.now - self.since if self.is_down else 0.0)
+
+    def go_down(self) -> None:
+        self.has_been_up |= self.env.now > self.since
+        self.is_down, self.since = True, self.env.now
+
+    def come_up(self) -> None:
+        if self.env.now > self.since and self.has_been_up:
+            self.outages += 1
+            self.has_been_up = False
+        self.past_downtime = self.downtime
+        self.is_down, self.since = False, self.env.now
+        if self._back_up is not None:
+            self._back_up.succeed()
+            self._back_up = None
+
+    def back_up(self) -> simpy.Event:
+        """The end of the present outage."""
+        self._back_up = self._back_up or self.env.event()
+        return self._back_up
