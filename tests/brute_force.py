@@ -6,7 +6,7 @@ from dataclasses import replace
 from statistics import fmean
 
 import simrap
-from simrap.model.prices import decimal, price
+from simrap.model.prices import decimal, price, total_price
 
 
 def options(subsystem):
@@ -55,3 +55,24 @@ def shortfall(result, truth):
     designs = {step.point for step in result.steps} or result.front
     ups = [(point.cost, simrap.evaluate(point.design, by="exact", workers=1).availability) for point in designs]
     return fmean(1 - up / max(best for limit, best in truth if limit <= cost) for cost, up in ups)
+
+
+def every_design(study):
+    """With every entry of every list, within the limits."""
+    lists = [one.variants() for one in (*study.blocks, *study.stocks)]
+    for parts in itertools.product(*map(options, study.subsystems), *lists):
+        design = study.built(parts)
+        if all(total_price(design, name) <= limit for name, limit in study.limits.items()):
+            yield design
+
+
+def front_of_every_design(study):
+    """Outlays and losses. Losses that differ by rounding are equal."""
+    pairs, kept = [], []
+    for found in (simrap.evaluate(design, by="exact", workers=1) for design in every_design(study)):
+        if (shares := found.judged(study.counts_production)).availability > 0:
+            pairs.append((round(found.ownership_cost or found.cost, 6), shares.unavailability))
+    for outlay, loss in sorted(pairs):
+        if not kept or loss < kept[-1][1] * (1 - 1e-11):
+            kept.append((outlay, loss))
+    return kept

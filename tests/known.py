@@ -26,6 +26,19 @@ def cases(*groups):
     return [pytest.param(case(row["study"]), float(row["unavailability"]), id=row["study"]) for row in chosen]
 
 
+def plant(name):
+    return CASES / "plant" / f"{name}.toml"
+
+
+def plants(*without):
+    """Parameters `path, truth, production` for the designs of diagrams, capacities and the rules of failure."""
+    return [
+        pytest.param(plant(name), float(row["unavailability"]), float(row["production_availability"] or 0), id=name)
+        for row in rows(CASES / "plant" / "expected.csv")
+        if (name := row["study"]) not in without
+    ]
+
+
 def agrees(figures, truth, widening=1.0):
     """Within twice the 95 % margins, about four standard errors: a sound estimate misses once in some thousands."""
     low, high = figures.unavailability_interval

@@ -32,7 +32,7 @@ def limits(given: list[str] | None) -> dict[str, float]:
 
 def _level_or_file(given: str | None) -> float | str | None:
     try:
-        return float(given) if given is not None else None
+        return float(given.removesuffix("%")) if given is not None else None
     except ValueError:
         return given
 

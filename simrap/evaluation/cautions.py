@@ -5,15 +5,18 @@ from collections.abc import Iterator
 from simrap.model import Study
 from simrap.model.errors import quoted
 from simrap.model.rules import HIDDEN
+from simrap.structure.gauge import Supply, gauge_of
+
+_FAR = 20
 
 
 def cautions(study: Study) -> Iterator[str]:
     components = [component for subsystem in study.subsystems for component in subsystem.components]
-    is_rated = any(component.capacity for component in components)
-    if study.demand and not is_rated:
+    sizes = [component.capacity for component in components if component.capacity]
+    if study.demand and not sizes:
         yield "No component has a capacity, so any that runs meets the whole demand."
-    if is_rated and not study.demand:
-        yield "The capacities were left out, since there is no demand. Give --demand, or [demand], to count them."
+    elif study.demand and (highest := max(study.demand.distribution)) * _FAR <= min(sizes):
+        yield f"The demand is at most {highest:g}, and the smallest capacity is {min(sizes):g}. Are they in one unit?"
     if study.search.objective == "production" and not study.demand:
         yield 'objective = "production" needs a [demand]. Without one, it is the same as availability.'
     for stock in (stock for stock in study.stocks if all(c.stock != stock.name for c in components)):
@@ -21,3 +24,10 @@ def cautions(study: Study) -> Iterator[str]:
     for subsystem in study.subsystems:
         if subsystem.test and not any(HIDDEN & component.rules for component in subsystem.components):
             yield f"Subsystem {quoted(subsystem.name)} has a test, but no hidden failures for it to find."
+
+
+def undersized(design: Study) -> Iterator[str]:
+    if design.demand:
+        full, highest = gauge_of(design).amount(Supply(design).full), max(design.demand.distribution)
+        if full < highest:
+            yield f"Even with nothing failed the design delivers {full:.10g}, and the demand reaches {highest:.10g}."

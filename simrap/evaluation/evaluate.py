@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from simrap import exact
 from simrap.evaluation.appraiser import Appraiser
 from simrap.evaluation.causes import beta_check
-from simrap.evaluation.cautions import cautions
+from simrap.evaluation.cautions import cautions, undersized
 from simrap.evaluation.cut_sets import cut_sets_of
 from simrap.evaluation.doubt import doubt_of
 from simrap.evaluation.importance import importance_of
@@ -143,7 +143,10 @@ def _evaluation(
         for subsystem, figures, method in zip(design.subsystems, parts, methods, strict=False)
     )
     cost = amounts.pop("cost")
-    uses, warnings = checks.Amounts(amounts), (*design.warnings, *cautions(design), *warnings, *over)
+    uses, warnings = (
+        checks.Amounts(amounts),
+        (*design.warnings, *cautions(design), *undersized(design), *warnings, *over),
+    )
     if design.stocks:
         drawn = {stock.name: stock for stock in system.stocks}
         stocks = (drawn.get(stock.name, StockFigures(stock.name, None, None)) for stock in design.stocks)

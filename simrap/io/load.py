@@ -37,7 +37,7 @@ def load(
     """
     if (suffix := Path(path).suffix.lower()) in SUFFIXES:
         hours = None if replacement is None else checks.positive("replacement", replacement)
-        study = read_components(path, limits or (), columns, decimal, encoding, hours)
+        study = read_components(path, limits or (), columns, decimal, encoding, hours, demand is not None)
     elif columns or replacement:
         raise StudyError("--column and --replacement are for sheets, and this is none", file=str(path))
     elif suffix == ".xml":
@@ -50,6 +50,9 @@ def load(
         demand = Path(path).parent / study.demand.file
     if decimal and suffix not in SUFFIXES and not isinstance(demand, str | PathLike):
         raise StudyError("--decimal is for sheets, and this is none", file=str(path))
+    if demand is None and not study.demand and any(c.capacity for s in study.subsystems for c in s.components):
+        note = "Capacities count only against a demand: give --demand, which for capacities in per cent is 100."
+        study = replace(study, notes=(*study.notes, note))
     return as_study(with_demand(study, demand, decimal, encoding), limits=limits)
 
 

@@ -8,6 +8,7 @@ from simrap.model.distributions.base import Floats
 from simrap.model.units import HOURS_A_YEAR
 from simrap.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, Chart, log_scale
 from simrap.results import Point, RunResult
+from simrap.results.money import hours_words
 
 
 def _simulated(point: Point) -> tuple[float, float, float]:
@@ -22,13 +23,13 @@ def outlay_label(result: RunResult) -> str:
 
 
 def front_chart(result: RunResult) -> Chart:
-    least = min((point.unavailability for point in result.front if point.unavailability), default=1e-9) / 3
+    least = min((point.loss for point in result.front if point.loss), default=1e-9) / 3
 
     def hours(unavailabilities: ArrayLike) -> Floats:
         return HOURS_A_YEAR * np.maximum(unavailabilities, least)
 
     def draw(axes: Axes) -> None:
-        costs, downs = np.transpose([(point.outlay, point.unavailability) for point in result.front])
+        costs, downs = np.transpose([(point.outlay, point.loss) for point in result.front])
         if proven := result.exact_front:
             lows = hours([proven.best_for(cost).unavailability for cost in proven.costs])
             axes.step(proven.costs, lows, where="post", color=GREY, lw=1.2, label="Exact front")
@@ -37,12 +38,12 @@ def front_chart(result: RunResult) -> Chart:
         )
         buys = [buy.place for buy in result.break_even]
         axes.plot(costs[buys], hours(downs[buys]), "D", color=GREEN, ms=4.5, label="Best buys")
-        if checked := [(p.outlay, *ends) for p in result.front if (ends := (p.simulated or p).unavailability_interval)]:
+        if checked := [(p.outlay, *ends) for p in result.front if (ends := p.loss_interval)]:
             at, lows, highs = np.transpose(checked)
             axes.vlines(at, hours(lows), hours(highs), color=INK, lw=1, label="Simulated, 95 % interval")
         best = costs[result.place], hours(downs[result.place])
         axes.plot(*best, "o", ms=11, mfc="none", mec=ORANGE, mew=2, label="Recommended")
-        axes.set(xlabel=outlay_label(result), ylabel="Hours down a year")
+        axes.set(xlabel=outlay_label(result), ylabel=hours_words(result.study).capitalize())
         log_scale(axes, "y")
         axes.legend(loc="upper right")
 
@@ -50,9 +51,11 @@ def front_chart(result: RunResult) -> Chart:
     rows = [
         [p.cost, p.availability, p.unavailability, p.by, *(_simulated(p) if p.simulated else [None] * 3)]
         + [p.ownership_cost, p.life_cycle_cost] * bool(p.life_cycle)
+        + [p.production_availability] * bool(p.production)
         for p in result.front
     ]
     header += ["ownership_cost", "life_cycle_cost"] * bool(result.study.economics)
+    header += ["production_availability"] * bool(result.study.demand)
     return Chart("front", "Downtime against cost", draw, header, rows, size=(6.5, 4.0))
 
 

@@ -1,18 +1,20 @@
 """The figures of one design: who causes the downtime, the first years, and doubt."""
 
+from collections.abc import Mapping
+
 from matplotlib.axes import Axes
 
+from simrap.report.capacity_charts import capacity_charts
 from simrap.report.drawing import BLUE, GREY, ORANGE, Chart, label
 from simrap.results import Evaluation
-from simrap.results.importance import Importance
-from simrap.results.outlook import Doubted, Horizon
+from simrap.results.outlook import Doubted, Horizon, Output
 from simrap.results.text import short_path
 
 _MOST_BARS = 15
 
 
-def _downtime(importance: Importance) -> Chart:
-    shares = list(importance.subsystem_shares.items())
+def _shares(name: str, of: str, by_subsystem: Mapping[str, float]) -> Chart:
+    shares = list(by_subsystem.items())
     bars = (
         shares
         if len(shares) <= _MOST_BARS
@@ -23,12 +25,12 @@ def _downtime(importance: Importance) -> Chart:
         drawn = axes.barh(range(len(bars)), [100 * share for _, share in bars], 0.62, color=BLUE)
         axes.bar_label(drawn, fmt=lambda share: f"{share:.{int(share < 9.95)}f} %", padding=3, fontsize=9)
         axes.set_yticks(range(len(bars)), [label(name, 24) for name, _ in bars])
-        axes.set(xlabel="Share of the downtime, %", ylim=(len(bars) - 0.4, -0.6))
+        axes.set(xlabel=f"Share of the {of}, %", ylim=(len(bars) - 0.4, -0.6))
         axes.margins(x=0.12)
         axes.grid(False, axis="y")
 
     size = (4.6, 0.9 + 0.28 * len(bars))
-    return Chart("downtime", "Each subsystem's share of the downtime.", draw, ["subsystem", "share"], shares, size)
+    return Chart(name, f"Each subsystem's share of the {of}.", draw, ["subsystem", "share"], shares, size)
 
 
 def _over_time(horizon: Horizon, unit: str, steady: float) -> Chart:
@@ -45,8 +47,9 @@ def _over_time(horizon: Horizon, unit: str, steady: float) -> Chart:
     )
 
 
-def _period(horizon: Horizon, unit: str) -> Chart:
-    rows = [(int(percent), value) for percent, value in horizon.percentiles.items()]
+def _period(horizon: Horizon, unit: str, output: Output | None = None) -> Chart:
+    rows = [(int(percent), value) for percent, value in (output or horizon).percentiles.items()]
+    name, what = ("output", "production availability") if output else ("period", "availability")
 
     def draw(axes: Axes) -> None:
         axes.plot([value for _, value in rows], [percent for percent, _ in rows])
@@ -54,11 +57,13 @@ def _period(horizon: Horizon, unit: str) -> Chart:
             axes.axvline(horizon.contract, color=ORANGE, lw=1.2, label="Contract")
             axes.legend(loc="upper left")
         axes.set(
-            xlabel=f"Availability over {horizon.period:,.10g} {label(unit)}", ylabel="Chance of less, %", ylim=(0, 100)
+            xlabel=f"{what.capitalize()} over {horizon.period:,.10g} {label(unit)}",
+            ylabel="Chance of less, %",
+            ylim=(0, 100),
         )
         axes.locator_params("x", nbins=5)
 
-    return Chart("period", "The distribution of one period's availability.", draw, ["percentile", "availability"], rows)
+    return Chart(name, f"The distribution of one period's {what}.", draw, ["percentile", what.replace(" ", "_")], rows)
 
 
 def _tornado(doubt: Doubted) -> Chart:
@@ -93,10 +98,16 @@ def _tornado(doubt: Doubted) -> Chart:
 def insight_charts(found: Evaluation | None) -> dict[str, Chart]:
     charts = []
     if found and found.importance:
-        charts.append(_downtime(found.importance))
+        charts.append(
+            _shares("downtime", "time short" if found.production else "downtime", found.importance.subsystem_shares)
+        )
+        charts += [_shares("lost", "lost production", found.importance.lost_shares)] * bool(found.production)
+    if found and found.design.demand and found.capacity:
+        charts += capacity_charts(found, found.design.demand)
     if found and found.horizon:
         unit = found.design.time_unit
         charts += [_over_time(found.horizon, unit, found.availability), _period(found.horizon, unit)]
+        charts += [_period(found.horizon, unit, found.horizon.production)] * bool(found.horizon.production)
     if found and found.doubt:
         charts.append(_tornado(found.doubt))
     return {chart.name: chart for chart in charts}

@@ -11,7 +11,7 @@ import jinja2
 
 from simrap.report.drawing import Chart
 from simrap.report.tables import csv_text
-from simrap.results import money, text
+from simrap.results import delivery, money, text
 
 _HERE = Path(__file__).parent
 
@@ -47,7 +47,7 @@ def _environment() -> jinja2.Environment:
     }
     libraries = ", ".join(f"{name} {version(name)}" for name in ("simrap", "NumPy", "SciPy", "Numba", "SimPy"))
     environment.globals["versions"] = f"{libraries}, Python {platform.python_version()}"
-    environment.globals["money"] = money
+    environment.globals |= {"money": money, "delivery": delivery}
     return environment
 
 

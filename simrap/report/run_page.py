@@ -3,6 +3,8 @@
 from functools import partial
 from typing import Any
 
+from simrap.model import Study
+from simrap.report.block_diagram import Drawing
 from simrap.report.diagram import Block, block
 from simrap.report.files import Content
 from simrap.report.front_charts import front_chart, outlay_label, prediction_chart
@@ -10,10 +12,10 @@ from simrap.report.insight_charts import insight_charts
 from simrap.report.page import page
 from simrap.report.surface_charts import surface_charts
 from simrap.report.tables import csv_lines, json_text
-from simrap.results import Evaluation, Point, RunResult, text
+from simrap.results import Evaluation, Point, RunResult, money, text
 from simrap.results.surface import Surface
 
-_MOST_DRAWN_METAMODELS = 12
+_MOST_DRAWN_METAMODELS, _MOST_CARDS = 12, 60
 
 
 def _costs_text(point: Point) -> str:
@@ -28,11 +30,11 @@ def _front_data(result: RunResult) -> tuple[dict[str, Any], list[Block]]:
     points = [
         {
             "outlay": point.outlay,
-            "down": point.unavailability,
+            "down": point.loss,
             "costs": _costs_text(point),
-            "figure": point.figure_text,
-            "hours": text.hours_text(point.unavailability),
-            "interval": list((point.simulated or point).unavailability_interval or ()) or None,
+            "figure": "; ".join([point.figure_text, *map(point.part_text, point.others)]),
+            "loss": point.loss_text,
+            "interval": list(point.loss_interval or ()) or None,
             "blocks": [numbers[id(subsystem)] for subsystem in point.subsystems],
         }
         for point in result.front
@@ -46,10 +48,24 @@ def _front_data(result: RunResult) -> tuple[dict[str, Any], list[Block]]:
         else [],
         "buys": [buy.to_dict() for buy in result.break_even],
         "label": outlay_label(result),
+        "axes": [
+            money.hours_words(study).capitalize(),
+            "Production availability" if study.counts_production else "Availability",
+        ],
+        "has": "has" if study.demand else "is",
         "price": study.economics and study.economics.downtime_cost,
         "worth": study.worth_of_a_rate,
     }
     return data, [block(result.study, subsystem) for subsystem in distinct.values()]
+
+
+def _diagrams(design: Study, found: Evaluation | None) -> dict[str, Any]:
+    """Shaded by lost production where there is a demand, and else by downtime."""
+    importance = found.importance if found else None
+    shares = {} if importance is None else importance.lost_shares if design.demand else importance.subsystem_shares
+    units = [block(design, subsystem) for subsystem in design.subsystems[: _MOST_CARDS if design.blocks else None]]
+    drawing = Drawing(design, shares) if design.blocks else None
+    return {"diagram": {"units": units, "shares": shares, "drawing": drawing, "study": design}}
 
 
 def _run_page(result: RunResult) -> str:
@@ -59,7 +75,7 @@ def _run_page(result: RunResult) -> str:
         "run.html",
         result=result,
         found=result.evaluation,
-        diagram=[block(result.study, subsystem) for subsystem in result.recommended.subsystems],
+        **_diagrams(result.recommended.design, result.evaluation),
         data=data,
         blocks=blocks,
         front=front_chart(result),
@@ -77,6 +93,7 @@ def run_files(result: RunResult) -> dict[str, Content]:
 
 
 def evaluation_files(found: Evaluation) -> dict[str, Content]:
-    diagram = [block(found.design, subsystem) for subsystem in found.design.subsystems]
-    report = partial(page, "evaluation.html", found=found, diagram=diagram, charts=insight_charts(found))
+    def report() -> str:
+        return page("evaluation.html", found=found, charts=insight_charts(found), **_diagrams(found.design, found))
+
     return {"evaluation.json": json_text(found.to_dict()), "report.html": report}

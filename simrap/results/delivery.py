@@ -53,7 +53,7 @@ def production_text(study: Study, production: Figures) -> str:
     line += f" (95 % interval {text.interval_text(interval)})" if interval else ""
     line += f": of a mean demand of {text.rounded_text(study.demand.mean, 4)}, {text.rounded_text(lost)} is not met"
     if year := year_in(study.time_unit):
-        line += f". That is {text.rounded_text(lost * year, 4)} a year, in capacity times {study.time_unit}"
+        line += f". In a year that adds up to {text.rounded_text(lost * year, 4)} (capacity x {study.time_unit})"
     return text.printable(line)
 
 

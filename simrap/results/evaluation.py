@@ -123,8 +123,11 @@ class Evaluation(Figures, Owned, Tabular):
             "cut_sets": [cut.to_dict() for cut in self.cut_sets],
             "capacity": delivery.capacity_list(self.capacity),
             "stocks": [dict(vars(stock)) for stock in self.stocks],
-            **{key: (insight := getattr(self, key)) and insight.to_dict() for key in INSIGHTS},
+            **self.insights_dict(),
         }
+
+    def insights_dict(self) -> dict[str, Any]:
+        return {key: (insight := getattr(self, key)) and insight.to_dict() for key in INSIGHTS}
 
     def outlook(self) -> str:
         lines = self.horizon.sentences(self.design.time_unit) if self.horizon else []

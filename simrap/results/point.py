@@ -172,7 +172,7 @@ class Point(Owned):
             parts.append(f"tested every {every:,.10g}" if (every := choices["test_interval"]) else "never tested")
         return ", ".join(parts)
 
-    def _build_text(self, part: Part) -> str:
+    def part_text(self, part: Part) -> str:
         if isinstance(part, Subsystem):
             rules = self.rules_text(part)
             return f"{part.name}: {text.mix_text(part)}{f' ({rules})' if rules else ''}"
@@ -181,11 +181,11 @@ class Point(Owned):
     def changes_from(self, other: "Point") -> str:
         """What is built otherwise here."""
         theirs = (*other.subsystems, *other.others)
-        return "; ".join(self._build_text(ours) for ours in (*self.subsystems, *self.others) if ours not in theirs)
+        return "; ".join(self.part_text(ours) for ours in (*self.subsystems, *self.others) if ours not in theirs)
 
     def __str__(self) -> str:
         lines = [f"cost {text.amount_text(self.cost)}, {self.figure_text}"]
-        lines += [f"  {self._build_text(part)}" for part in (*self.subsystems, *self.others)]
+        lines += [f"  {self.part_text(part)}" for part in (*self.subsystems, *self.others)]
         return "\n".join(map(text.printable, lines))
 
     __repr__ = __str__

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from simrap.evaluation.appraiser import RARE_PRECISION
 from simrap.exact import exact_figures
 from simrap.model import Block, Figures, Stock, Study, Subsystem, checks
 from simrap.model.figures import cautious, log_availabilities
@@ -147,7 +148,10 @@ class Revalidation:
         # Under the default effort, an interval that is merely wider than was aimed at speaks for itself.
         harmless = self.job.has_default_effort
         if doubtful := [
-            e for e in estimates if len(e.warnings) > (harmless and e.stopped_by == "budget" and not e.too_few)
+            e
+            for e in estimates
+            if len(e.warnings)
+            > (harmless and e.stopped_by == "budget" and (not e.too_few or e.precision < RARE_PRECISION))
         ]:
             warnings.append(
                 f"{len(doubtful)} of the {len(estimates)} re-validations came with a warning; `precision` and `events` "

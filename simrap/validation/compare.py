@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 from simrap import exact
 from simrap.evaluation.evaluate import LOCKSTEP
 from simrap.io.load import Source, as_study, with_settings
-from simrap.model import Interval, SimulationSettings, Study, StudyError, Subsystem, checks
+from simrap.model import Block, Interval, SimulationSettings, Stock, Study, StudyError, Subsystem, checks
 from simrap.model.errors import in_file, quoted
 from simrap.model.seed import Seed
 from simrap.parallel.progress import Progress, counted, silent
@@ -33,17 +33,41 @@ def _sample(subsystem: Subsystem) -> Subsystem:
     return subsystem.with_counts([len(range(kind, subsystem.k + 1, types)) for kind in range(types)])
 
 
+def _is_joined(design: Study) -> bool:
+    """Whether more than a product is needed to make the plant's figure from those of its parts."""
+    has_parts = "blocks" in design.rules or design.is_in_step
+    return (
+        design.demand is not None
+        or (has_parts and design.flat.ties != [list(range(len(design.origins)))])
+        or design.flat is not design
+    )
+
+
 def _parts(study: Study) -> Iterator[tuple[str, Study]]:
-    design = study.with_subsystems([_sample(subsystem) for subsystem in study.subsystems])
+    lists: list[Block | Stock] = [*study.blocks, *study.stocks]
+    design = study.built([*map(_sample, study.subsystems), *(one.variants()[0] for one in lists)])
     design.check_design()
     design.check_can_simulate()
-    for _, part in design.independent_parts():
+    if _is_joined(design):
+        yield "The whole plant", design
+    for places, part in design.independent_parts():
         first, *others = part.subsystems
-        yield f"{first.name} and {len(others)} more" if others else f"{first.name}: {mix_text(first)}", part
+        if places[0] < len(design.subsystems):  # further copies are alike
+            yield f"{first.name} and {len(others)} more" if others else f"{first.name}: {mix_text(first)}", part
 
 
-def _compare(label: str, part: Study, formula: exact.Formula, found: Estimate, widening: float) -> Comparison:
-    truth, centre = formula.solve(part)[0].unavailability, found.system.unavailability
+def _truths(design: Study) -> list[tuple[str, float]]:
+    """By each formula that holds for a part; for a whole plant, by its parts' formulas joined."""
+    if not _is_joined(design):
+        return [
+            (formula.name(design), formula.solve(design)[0].unavailability) for formula in exact.formulas_for(design)
+        ]
+    figures = exact.exact_figures(design)
+    return [("generating function" if design.demand else "diagram", figures.unavailability)] if figures else []
+
+
+def _compare(label: str, formula: str, truth: float, found: Estimate, widening: float) -> Comparison:
+    centre = found.system.unavailability
     interval = found.system.unavailability_interval
     assert interval is not None
     low, high = (centre + widening * (end - centre) for end in interval)
@@ -51,7 +75,7 @@ def _compare(label: str, part: Study, formula: exact.Formula, found: Estimate, w
     verdict = DISAGREES if truth not in allowed else UNDECIDED if found.too_few else AGREES
     return Comparison(
         design=label,
-        formula=formula.name(part),
+        formula=formula,
         exact=truth,
         simulated=centre,
         interval=interval,
@@ -79,9 +103,8 @@ def validate(
     settings = loaded.simulation if loaded else SimulationSettings()
     settings = with_settings(settings, seed=seed, precision=precision, events=events)
     with Workers(workers) as pool, in_file(loaded.file if loaded else None):
-        parts = [
-            (label, part, list(exact.formulas_for(part))) for label, part in (_parts(loaded) if loaded else grid())
-        ]
+        designs = _parts(loaded) if loaded else grid()
+        parts = [(label, one, _truths(one)) for label, one in designs]
         warnings = [f"No formula holds for {quoted(label)}." for label, _, known in parts if loaded and not known]
         warnings += loaded.warnings if loaded else ()
         if not (parts := [entry for entry in parts if entry[2]]):
@@ -97,7 +120,7 @@ def validate(
     widening = float(stdtrit(_FREEDOM, 1 - FALSE_ALARM / count / 2) / stdtrit(_FREEDOM, 0.975))
     comparisons: list[Comparison] = []
     for (label, part, known), found in zip(parts, estimates, strict=True):
-        comparisons += [_compare(label, part, formula, found, widening) for formula in known]
+        comparisons += [_compare(label, *pair, found, widening) for pair in known]
         warnings += [f"{label}: {warning}" for warning in (*found.warnings, *[LOCKSTEP] * part.runs_in_lockstep)]
     return Validation(
         name=loaded.name if loaded else "The built-in grid",

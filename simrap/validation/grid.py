@@ -3,7 +3,21 @@
 from collections.abc import Iterator
 from typing import Any
 
-from simrap.model import Component, Maintenance, Standby, Study, Subsystem, Switch, System, distribution
+from simrap.model import (
+    Block,
+    CommonCause,
+    Component,
+    Demand,
+    Maintenance,
+    Standby,
+    Stock,
+    Study,
+    Subsystem,
+    Switch,
+    System,
+    Test,
+    distribution,
+)
 
 _LIVES = {
     "exponential": distribution("exponential", mean=100),
@@ -41,11 +55,54 @@ def _designs(**times: Any) -> dict[str, Study]:
     }
 
 
+def _further_designs() -> dict[str, Study]:
+    def group(name: str, count: int, *, unit: Any = (), **rules: Any) -> Subsystem:
+        keys: dict[str, Any] = {"ttf": _LIVES["exponential"], "ttr": _REPAIRS["exponential"]} | dict(unit)
+        return Subsystem(name, [Component("A", count=count, **keys)], **rules)
+
+    seals, sealed, hidden = (
+        [Stock("Seal", size=1, lead_time=_REPAIRS["exponential"])],
+        {"stock": "Seal"},
+        {"hidden": 0.5},
+    )
+    dormant = {"standby": Standby(ttf=_LIVES["exponential"], hidden=1)}
+    worn = {"ttf": _LIVES["Weibull"], "restoration": 0, "maintenance": Maintenance(age=150, duration=_QUICK)}
+    pair, flood = [group("S", 1), group("T", 2)], CommonCause(mttf=800)
+    arrows = [("in", "A"), ("in", "B"), ("A", "C"), ("B", "C"), ("A", "D"), ("B", "E"), ("C", "D"), ("C", "E")]
+    return {
+        "beta factor": Study([group("S", 3, crews=1, common_cause=CommonCause(beta=0.1))]),
+        "shocks that spare the spares": Study(
+            [group("S", 3, active=2, common_cause=CommonCause(mttf=300, spares=False))]
+        ),
+        "a flooded block": Study(pair, blocks=[Block("Both", parallel=["S", "T"], common_cause=flood)]),
+        "a stock": Study([group("S", 3, unit=sealed, k=2, crews=1)], stocks=seals),
+        "a shared stock": Study([group("S", 1, unit=sealed), group("T", 2, unit=sealed)], stocks=seals),
+        "tested together": Study([group("S", 2, unit=hidden, test=Test(interval=60))]),
+        "tested in turn": Study([group("S", 3, unit=hidden, k=2, test=Test(interval=60, staggered=True))]),
+        "a dormant spare": Study([group("S", 2, unit=dormant, active=1, test=Test(interval=60))]),
+        "two subsystems in step": Study(
+            [group(name, 1, unit=hidden, test=Test(interval=every)) for name, every in (("S", 60), ("T", 120))],
+            blocks=[Block("Both", parallel=["S", "T"])],
+        ),
+        "minimal repair": Study([group("S", 3, unit=worn, k=2)]),
+        "two of three trains": Study(
+            pair, blocks=[Block("Train", series=["S", "T"]), Block("Trains", copies_of="Train", copies=3, k=2)]
+        ),
+        "a bridge": Study(
+            [group(name, 1) for name in "ABCDE"], blocks=[Block("Bridge", arrows=[*arrows, ("D", "out"), ("E", "out")])]
+        ),
+        "three half-size units": Study(
+            [group("S", 3, unit={"capacity": 50}, crews=1)], demand=Demand(levels=[100, 40])
+        ),
+    }
+
+
 def grid() -> Iterator[tuple[str, Study]]:
-    """Each arrangement with each pair of distributions, and one with outages too rare for plain simulation."""
+    """Each arrangement with each pair of distributions, the further rules, and very rare outages."""
     for life, ttf in _LIVES.items():
         for repair, ttr in _REPAIRS.items():
             for name, design in _designs(ttf=ttf, ttr=ttr).items():
                 yield f"{name}; {life}/{repair}", design
+    yield from _further_designs().items()
     reliable = Component("A", count=4, ttf=distribution("exponential", mean=20_000), ttr=_REPAIRS["lognormal"])
     yield "rare outages; exponential/lognormal", Study([Subsystem("S", [reliable], k=2, active=2)])

@@ -30,7 +30,7 @@ def test_costs_are_paid_at_their_rates_at_the_end_of_each_year():
     found = simrap.evaluate(study, downtime_cost=1000, years=2, discount=0.25)
     year = {"yearly": 22, "repairs": 365 * 2 * 3 / 100, "maintenance": 365 * 7 / 6, "downtime": 365_000 * 0.01 / 6}
     expected = {"purchase": 100} | {key: amount * (0.8 + 0.64) for key, amount in year.items()}
-    assert found.life_cycle.parts == pytest.approx(expected)
+    assert found.life_cycle.parts == pytest.approx(expected | {"tests": 0})
     assert found.life_cycle_cost - found.ownership_cost == pytest.approx(expected["downtime"])
 
 
@@ -102,7 +102,7 @@ def test_a_sheet_has_columns_for_the_costs_and_a_campaign_sweeps_them(command, t
     )
     printed = json.loads(command("evaluate", "s.csv", "--years", 2, "--downtime-cost", 0, "--json").stdout)
     expected = {"purchase": 100, "yearly": 14, "repairs": 2 * 87.6 * 3, "maintenance": 2 * 8760 / 25 * 2, "downtime": 0}
-    assert printed["life_cycle_parts"] == pytest.approx(expected)
+    assert printed["life_cycle_parts"] == pytest.approx(expected | {"tests": 0})
     keys = {"study": "s.csv", "years": 2, "sweep": {"economics.downtime_cost": [0, 1]}}
     costs = simrap.campaign(keys, workers=1).to_frame()["life_cycle_cost"]
     assert costs[1] - costs[0] == pytest.approx(2 * 8760 * (1 - 0.9 * 24 / 25))

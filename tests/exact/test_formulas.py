@@ -12,7 +12,7 @@ from scipy import sparse
 
 import simrap
 from simrap import Maintenance, SimulationSettings, Standby, Study, Subsystem, Switch, System, distribution, exact
-from simrap.exact import gth, markov
+from simrap.exact import gth
 from simrap.simulation.estimate import estimate
 from tests.build import exponential, fixed, single, unit
 from tests.known import agrees, case, cases
@@ -99,11 +99,10 @@ def test_shared_crews_couple_nothing_where_every_unit_has_one():
     assert simrap.evaluate(design).availability == pytest.approx((100 / 110) ** 3)
 
 
-def test_where_no_formula_holds_auto_simulates_and_exact_says_why(monkeypatch):
+def test_where_no_formula_holds_auto_simulates_and_exact_says_why():
     design = single(unit(3, WEIBULL, LOGNORMAL), crews=1)
     assert simrap.evaluate(design, precision=0.1).by == "simulation"
     with pytest.raises(simrap.StudyError, match=r'subsystem "S": no formula holds.*--by simulation'):
         simrap.evaluate(design, by="exact")
-    monkeypatch.setattr(markov, "MAX_STATES", 50)
-    with pytest.raises(simrap.StudyError, match="past the limit of 50 states"):
-        simrap.evaluate(single(unit(4), unit(4, 77, name="B"), crews=1), by="exact")
+    with pytest.raises(simrap.StudyError, match="past the limit of 10,000 states"):
+        simrap.evaluate(single(unit(8), unit(8, 77, name="B"), crews=1), by="exact")

@@ -40,7 +40,7 @@ def test_the_sweep_equals_brute_force(study, seed, objective):
     assert steps[0].epsilon == min(everything)[0]
     assert steps[-1].epsilon == pytest.approx(max(everything, key=lambda pair: pair[1])[0])
     for step in steps:
-        found = merit(total_price(step.design, "cost"), [value(*pair) for pair in enumerate(step.design)])
+        found = merit(total_price(study.built(step.design), "cost"), [value(*pair) for pair in enumerate(step.design)])
         assert found == max(merit for cost, merit in everything if cost <= step.epsilon)
 
 

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import simrap
-from simrap import Doubt, SimulationSettings, Study, Subsystem
+from simrap import Block, Doubt, SimulationSettings, Study, Subsystem
 from tests.build import unit
 from tests.known import CASES, DOE_2017, RESPONSES, ROOT, rows
 
@@ -124,3 +124,36 @@ def test_names_stay_text_in_the_page_the_table_and_the_terminal(opened, tmp_path
         page.locator("#downtime").get_by_text("Data (CSV)").click()
     assert "'=1+1" in [row[0] for row in csv.reader(saved.value.path().read_text("utf-8").splitlines())]
     assert "\x1b" not in str(result)
+
+
+def test_a_diagram_is_drawn_and_shaded_by_downtime_with_its_cut_sets(opened):
+    names = dict(zip("ABCDE", NAMES, strict=True))
+    bridge = simrap.load(CASES / "plant/bridge.toml")
+    arrows = [[names.get(end, end) for end in pair] for pair in bridge.blocks[0].arrows]
+    subsystems = [replace(subsystem, name=names[subsystem.name]) for subsystem in bridge.subsystems]
+    found = simrap.evaluate(Study(subsystems, blocks=[Block(NAMES[4] + "!", arrows=arrows)]), importance=True)
+    page = opened(found)
+    boxes = page.locator("#diagram .box")
+    shades = boxes.evaluate_all("all => all.map(box => +box.style.getPropertyValue('--share'))")
+    titles = [title.rpartition(": ")[0] for title in boxes.locator("title").all_text_contents()]
+    assert dict(zip(titles, shades, strict=True)) == pytest.approx(found.importance.subsystem_shares, abs=0.006)
+    assert " + ".join(found.cut_sets[0].subsystems) in page.inner_text("#cut-sets")
+    assert page.locator("img").count() == 0
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_a_large_diagram_folds_its_blocks(opened):
+    subsystems = [Subsystem(f"S{n}", [unit(1)]) for n in range(400)]
+    blocks = [Block(f"B{n}", parallel=[one.name for one in subsystems[n::20]]) for n in range(20)]
+    page = opened(simrap.evaluate(Study(subsystems, blocks=blocks)))
+    assert page.locator("#diagram .box").count() <= 40 and page.locator("#diagram .folded").count() > 10
+    page.locator(".unfold summary").first.click()
+    assert page.locator(".unfold[open] .box").first.is_visible()
+
+
+def test_a_front_of_production_speaks_of_production_and_shows_the_duration_curve(opened):
+    page = opened(simrap.run(CASES / "plant/search-production.toml", validate=False, workers=1))
+    assert "Hours of production lost a year" in page.text_content("#plot")
+    assert "The bottleneck is" in page.inner_text("#production")
+    assert {"Capacity", "Demand"} <= set(page.locator("#production svg text").all_text_contents())

@@ -9,7 +9,7 @@ from simrap.model.seed import Seed
 from simrap.simulation.engines import start
 from tests.build import fixed, priced
 from tests.known import case
-from tests.strategies import designs, means
+from tests.strategies import designs, in_a_diagram, means, troubled
 
 
 def assert_same(fast, reference):
@@ -17,6 +17,7 @@ def assert_same(fast, reference):
     assert (ours.time, ours.events, fast.states()) == (theirs.time, theirs.events, reference.states())
     assert (ours.downtime.tolist(), ours.outages.tolist()) == (theirs.downtime.tolist(), theirs.outages.tolist())
     assert ours.spent == pytest.approx(theirs.spent)
+    assert ours.stocks == pytest.approx(theirs.stocks)
 
 
 def untied(design):
@@ -39,12 +40,29 @@ def test_both_engines_follow_the_same_trajectory(design, seed):
         assert_same(*plants)
 
 
-@given(designs())
+WITH_EVERY_RULE = (
+    troubled(designs(types=2, count=2))
+    | troubled(designs(lives=means.map(fixed), delays=st.sampled_from([0, 1, 2]).map(fixed), types=2, count=2))
+    | st.booleans().flatmap(lambda demand: designs().flatmap(lambda design: in_a_diagram(design, demand)))
+)
+
+
+@settings(max_examples=300)
+@given(WITH_EVERY_RULE, st.integers(0, 99))
+def test_so_they_do_with_diagrams_capacities_shocks_tests_stocks_and_wear(design, seed):
+    plants = [start(priced(design).flat, Seed(seed), engine) for engine in ("fast", "simpy")]
+    for events in [*range(40), 1000]:
+        for plant in plants:
+            plant.advance(events)
+        assert_same(*plants)
+
+
+@given(designs() | WITH_EVERY_RULE)
 def test_both_engines_stop_alike_at_a_given_time(design):
-    plants = [start(design, Seed(1), engine) for engine in ("fast", "simpy")]
+    plants = [start(design.flat, Seed(1), engine) for engine in ("fast", "simpy")]
     for until in (0, 1, 2, 2.5, 40):
         for plant in plants:
-            plant.advance(20_000, until)
+            plant.advance(5_000, until)
         assert_same(*plants)
 
 

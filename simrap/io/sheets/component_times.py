@@ -117,9 +117,11 @@ class Times:
             return _SPELLINGS.get(name, name)
         headers = " ".join(plain(self.sheet.header[self.columns[f"{time} {key}"].index]) for key in given)
         if given and "weibull" not in headers:
-            raise StudyError(
-                f'there is a {next(iter(given))} but no distribution; name it in a column "{time} distribution"'
-            )
+            cause = f'there is a {next(iter(given))} but no distribution; name it in a column "{time} distribution"'
+            if headers == "beta":
+                remedy = self.sheet.remedy(self.columns["ttf shape"].index, "common cause beta")
+                cause += f". If it is the share of failures with a common cause, give {remedy}"
+            raise StudyError(cause)
         return "weibull" if given else "exponential"
 
     def read(self, row: Row, time: str) -> Distribution:

@@ -7,6 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from simrap.io.sheets import component_rules, trains
+from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.columns import Column, Vocabulary
 from simrap.io.sheets.component_times import MEANS, SHAPES, TIMES, Times
 from simrap.io.sheets.finding import read_sheet
@@ -51,12 +53,13 @@ _NAMES = {
     **{f"ttf {key}": f"failure {key}" for key in ("sigma", "sd", "low", "mode", "high")},
     **{f"ttr {key}": f"repair {key}" for key in (*SHAPES, *TIMES)},
     **_RULES,
+    **component_rules.NAMES,
+    **trains.NAMES,
 }
 _NAMES["ttf shape"] += ", weibull beta, beta"
 _NAMES["ttf scale"] += ", weibull eta, eta"
 _RESOURCES = ("weight", "mass", "volume", "area", "space", "power")
 _NOTES = re.compile(r"\b(note|comment|remark|source|reference|bemerkung)(s|en)?\b")
-_WORDS = {"yes": True, "true": True, "no": False, "false": False}
 
 
 def _name_column(sheet: Sheet, columns: Mapping[str, Column]) -> Column | None:
@@ -83,9 +86,10 @@ def _warn_of_counts(sheet: Sheet, columns: Mapping[str, Column], vocabulary: Voc
             return
 
 
-class _Reader:
-    def __init__(self, sheet: Sheet, columns: dict[str, Column], replacement: float | None) -> None:
-        self.sheet, self.columns, self.times = sheet, columns, Times(sheet, columns, replacement)
+class _Reader(Cells):
+    def __init__(self, sheet: Sheet, columns: dict[str, Column], replacement: float | None, has_demand: bool) -> None:
+        super().__init__(sheet, columns)
+        self.times = Times(sheet, columns, replacement)
         found = {
             time: any(role in columns for role in (*roles, f"{time} scale", f"{time} high"))
             for time, roles in MEANS.items()
@@ -99,15 +103,11 @@ class _Reader:
                 )
         if self.is_timed:
             columns.pop("availability", None)
+        for role in () if "train" in columns else trains.NAMES:
+            columns.pop(role, None)
+        self.rules = component_rules.Rules(self, self.times, is_timed=self.is_timed, has_demand=has_demand)
         if not {"subsystem", "component"} & set(columns) and (names := _name_column(sheet, columns)):
             columns["component"] = names
-
-    def text(self, row: Row, role: str) -> str:
-        return text_of(row[1][self.columns[role].index]) if role in self.columns else ""
-
-    def number(self, row: Row, role: str) -> float:
-        value = self.sheet.number(row, self.columns[role].index)
-        return int(value) if value.is_integer() and abs(value) < 1e15 else value
 
     def _maintenance(self, row: Row) -> dict[str, Maintenance]:
         """An age alone is not read: it may be that of a routine which takes no unit out of service."""
@@ -121,51 +121,46 @@ class _Reader:
             fixed = distribution("fixed", value=duration)
             return {"maintenance": Maintenance(age=age, duration=fixed, job_cost=job_cost)}
 
-    def component(self, row: Row, name: str) -> Component:
+    def component(self, row: Row, subsystem: str, name: str) -> Component:
         keys: dict[str, Any] = {
             "uses": {role[5:]: self.number(row, role) for role in self.columns if role.startswith("uses.")}
         }
         if self.is_timed:
             keys |= {time: self.times.read(row, time) for time in MEANS}
         else:
-            column = self.columns["availability"]
-            keys["availability"] = self.sheet.share(row, column.index, percent="%" in column.unit)
+            keys["availability"] = self.share(row, "availability")
         keys["count"] = self.number(row, "count") if self.text(row, "count") else None if "count" in self.columns else 1
         if keys["count"] is None:
             self.sheet.note("A row with no count has no unit in the design that `evaluate` takes.")
         cost = self.number(row, "cost") if "cost" in self.columns else 0
         keys |= {role: self.number(row, role) for role in ("repair_cost", "yearly_cost") if self.text(row, role)}
-        keys |= self._maintenance(row)
+        keys |= self._maintenance(row) | self.rules.of_component(row, subsystem, name)
         with at(f"row {row[0]}"):
             return Component(name, cost=cost, **keys)
 
     def _rule(self, row: Row, key: str) -> Any:
         word = plain(self.text(row, key))
         if key == "mixing":
-            return {"1": True, "0": False, **_WORDS}.get(word, word)
+            return self.flag(row, key)
         return word if key == "while_down" or (key, word) == ("active", "all") else self.number(row, key)
 
     def subsystem(self, name: str, rows: list[Row]) -> Subsystem:
-        """A rule may stand in one of the rows, or alike in several."""
-        rules: dict[str, Any] = {}
+        given = {key: self.agreed(rows, key, self._rule, "subsystem") for key in _RULES}
+        rules = {key: value for key, value in given.items() if value is not None} | self.rules.of_subsystem(rows)
         components: dict[str, Component] = {}
         for row in rows:
-            for key in (key for key in _RULES if self.text(row, key)):
-                if rules.setdefault(key, value := self._rule(row, key)) != value:
-                    cause = f"{key} is {quoted(value)} here and {quoted(rules[key])} above; a subsystem has one"
-                    raise StudyError(cause, self.sheet.place(row, self.columns[key].index))
             own = self.text(row, "component") or (name if len(rows) == 1 else f"row {row[0]}")
             if own in components:
                 raise StudyError(
                     f"{quoted(own)} stands in an earlier row too; give each its own name", (f"row {row[0]}",)
                 )
-            components[own] = self.component(row, own)
+            components[own] = self.component(row, name, own)
         with at(f"row {rows[0][0]}"), at(f"subsystem {quoted(name)}"):
             return Subsystem(name, list(components.values()), **rules)
 
-    def groups(self) -> dict[str, list[Row]]:
-        groups: dict[str, list[Row]] = {}
-        name = ""
+    def groups(self) -> trains.Groups:
+        groups: dict[tuple[str, str], list[Row]] = {}
+        name = train = ""
         spellings: dict[str, str] = {}
         for row in self.sheet.rows:
             if is_total(row):
@@ -183,8 +178,10 @@ class _Reader:
             elif name:
                 self.sheet.note("A row with no subsystem belongs to that of the row above.")
             else:
-                raise StudyError("the subsystem is missing", self.sheet.place(row, self.columns["subsystem"].index))
-            groups.setdefault(name, []).append(row)
+                raise StudyError("the subsystem is missing", self.place(row, "subsystem"))
+            carries_on = "subsystem" in self.columns and not self.text(row, "subsystem")
+            train = self.text(row, "train") or train * carries_on
+            groups.setdefault((train, name), []).append(row)
         return groups
 
 
@@ -195,6 +192,7 @@ def read_components(
     decimal: str | None,
     encoding: str | None,
     replacement: float | None,
+    has_demand: bool = False,
 ) -> Study:
     """`resources` are further headers to read as what a unit uses. `mapping` gives a role to other headers."""
     uses = {plain(name): name for name in (*_RESOURCES, *resources) if name != "cost"}
@@ -203,11 +201,12 @@ def read_components(
             _NAMES | {f"uses.{name}": f"{header}, unit {header}" for header, name in uses.items()}, mapping
         )
         sheet = read_sheet(Path(path), vocabulary.score, decimal, encoding)
-        reader = _Reader(sheet, vocabulary.columns(sheet.header), replacement)
+        reader = _Reader(sheet, vocabulary.columns(sheet.header), replacement, has_demand)
         groups = reader.groups()
         if len(groups) > MAX_SUBSYSTEMS:
             raise StudyError(f"there are {len(groups):,} subsystems, above the limit of {MAX_SUBSYSTEMS:,}")
-        subsystems = [reader.subsystem(name, rows) for name, rows in groups.items()]
+        built = [reader.subsystem(name, rows) for (_, name), rows in groups.items()]
+        (subsystems, blocks), stocks = trains.with_trains(reader, groups, built), reader.rules.stocks()
         optional = (*MEANS, *MEANS["ttf"], *MEANS["ttr"], "maintenance", "job_cost")
         of_times = {role for role in reader.columns if role.startswith(optional)}
         sheet.note_columns(
@@ -224,6 +223,8 @@ def read_components(
         notes = sorted(sheet.notes, key=lambda note: not note.startswith("Columns"))
         return Study(
             subsystems,
+            blocks=blocks,
+            stocks=stocks,
             name=Path(path).stem[:200].strip() or "Study",
             file=str(path),
             notes=tuple(notes),

@@ -1,7 +1,7 @@
 // The front: drawn at the width that it has, with the nearest design under the pointer. Text is never parsed as HTML.
 (() => {
   const byId = (id) => document.getElementById(id);
-  const { points, recommended, exact, buys, label, price, worth } = JSON.parse(byId("data").textContent);
+  const { points, recommended, exact, buys, label, axes, has, price, worth } = JSON.parse(byId("data").textContent);
   const [plot, tip, chosen, plain, field, slider] = ["plot", "tip", "chosen", "plain", "price", "slider"].map(byId);
   const blocks = [...byId("blocks").content.children];
   const amount = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 12 });
@@ -61,7 +61,7 @@
       add("text", { x: left - 7, y: place + 4, "text-anchor": "end" }, tickText(tick));
     }
     add("text", { x: (left + right) / 2, y: height - 5, "text-anchor": "middle" }, label);
-    add("text", { transform: `translate(12 ${bottom / 2}) rotate(-90)`, "text-anchor": "middle" }, plain.checked ? "Availability" : "Hours down a year");
+    add("text", { transform: `translate(12 ${bottom / 2}) rotate(-90)`, "text-anchor": "middle" }, axes[+plain.checked]);
     places = points.map(at);
     if (exact.length) add("path", { class: "exact", d: stairs(exact) });
     add("path", { class: "steps", d: stairs(points) });
@@ -90,7 +90,7 @@
     const point = points[index], [a, b] = places[index];
     move(hoverMark, index);
     hoverMark.setAttribute("visibility", "visible");
-    tip.textContent = `${point.costs.replaceAll(", ", "\n")}\ndown ${point.hours} hours a year`;
+    tip.textContent = `${point.costs.replaceAll(", ", "\n")}\n${point.loss}`;
     tip.hidden = false;
     tip.style.left = `${Math.max(0, Math.min(a + 12, plot.clientWidth - tip.offsetWidth))}px`;
     tip.style.top = `${b + 14 + tip.offsetHeight < plot.clientHeight ? b + 14 : b - 14 - tip.offsetHeight}px`;
@@ -120,8 +120,8 @@
   // The cheapest in all at this price of downtime; at a break-even price, the cheaper to own.
   function recommend(value) {
     const row = buys.findIndex((buy) => buy.high === null || value <= buy.high * (1 + 1e-9)), buy = buys[row], point = points[buy.place];
-    const total = worth ? `, for a life-cycle cost of ${amount(Math.round(buy.outlay + value * worth * buy.unavailability))}` : "";
-    byId("verdict").textContent = `the best buy costs ${amount(buy.cost)} and is down ${point.hours} hours a year${total}.`;
+    const total = worth ? `, for a life-cycle cost of ${amount(Math.round(buy.outlay + value * worth * buy.loss))}` : "";
+    byId("verdict").textContent = `the best buy costs ${amount(buy.cost)} and ${has} ${point.loss}${total}.`;
     document.querySelectorAll("#break-even tbody tr").forEach((line, i) => line.classList.toggle("picked", i === row));
     return buy.place;
   }
