@@ -14,8 +14,10 @@ from scipy import stats
 import simrap
 from simrap.parallel.workers import Workers
 
-CASES = Path(__file__).parent.parent / "tests" / "cases" / "availability"
+CASES = Path(__file__).parent.parent / "tests" / "cases"
 PRECISION = 0.05
+GROUPS = ["active", "markov", "general", "plant", "tails", "rare"]
+GROUPS += ["diagram", "rare-diagram", "capacity", "shock", "hidden", "stock", "wear"]
 TAILS = {
     "gamma, shape 0.2": simrap.distribution("gamma", shape=0.2, mean=20),
     "Weibull, shape 0.4": simrap.distribution("weibull", shape=0.4, mean=20),
@@ -27,10 +29,10 @@ TAILS = {
 
 def studies(groups):
     """Name, design and true unavailability."""
-    with (CASES / "expected.csv").open() as file:
-        for row in csv.DictReader(file):
-            if row["group"] in groups:
-                yield row["study"], simrap.load(CASES / f"{row['study']}.toml"), float(row["unavailability"])
+    for folder in (CASES / "availability", CASES / "plant"):
+        with (folder / "expected.csv").open() as file:
+            for row in (row for row in csv.DictReader(file) if row["group"] in groups):
+                yield row["study"], simrap.load(folder / f"{row['study']}.toml"), float(row["unavailability"])
     for name, ttr in TAILS.items() if "tails" in groups else ():
         unit = simrap.Component("unit", count=3, ttf=simrap.distribution("weibull", shape=2, mean=80), ttr=ttr)
         yield name, simrap.Study([simrap.Subsystem("S", [unit], k=2)]), 0.2**3 + 3 * 0.8 * 0.2**2
@@ -40,7 +42,7 @@ if __name__ == "__main__":
     seeds = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
     simulate = partial(simrap.evaluate, by="simulation", precision=PRECISION, workers=1)
     with Workers() as workers:
-        for name, design, truth in studies(sys.argv[2:] or ["active", "markov", "general", "plant", "tails", "rare"]):
+        for name, design, truth in studies(sys.argv[2:] or GROUPS):
             results = list(workers.map([partial(simulate, design, seed=seed) for seed in range(seeds)]))
             covered = statistics.fmean(truth in result.unavailability_interval for result in results)
             bias = statistics.fmean(result.unavailability for result in results) / truth - 1
@@ -48,3 +50,7 @@ if __name__ == "__main__":
             print(
                 f"{name:28} {covered:6.1%} of {seeds}, bias {bias:+.2%}, at most {events:.1e} events, {seconds:.1f} s"
             )
+            if design.demand:
+                lost = simrap.evaluate(design).production.unavailability
+                covered = statistics.fmean(lost in one.production.unavailability_interval for one in results)
+                print(f"{'  its production':28} {covered:6.1%}")

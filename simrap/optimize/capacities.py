@@ -1,7 +1,6 @@
 """The proven front against a demand. A way to build a part is then a curve, and beats another only at every level.
 
-The plant delivers the least of what stands in series, so its loss is a weighted sum, over the levels that a capacity
-can have, of the chance that some member falls below that level. Branch and bound takes each level as a case.
+Blocks are built up by trying every pair of undominated ways. What stands in series takes branch and bound.
 """
 
 from collections.abc import Sequence
@@ -13,7 +12,8 @@ import numpy as np
 from simrap.jit import compiled
 from simrap.model.distributions.base import Floats
 from simrap.model.figures import log_availabilities
-from simrap.optimize.branching import Branching, Offer
+from simrap.optimize.bounds import Offer, of_capacities
+from simrap.optimize.branching import Branching
 from simrap.optimize.builds import Builds, Join, every_way, joined, ways
 from simrap.optimize.dominance import ROUNDING, undominated
 from simrap.optimize.mixes import TooLarge
@@ -21,7 +21,6 @@ from simrap.optimize.nested import Nest, in_series, undominated_ways
 from simrap.optimize.series import best_sums
 from simrap.optimize.space import Ints, Space
 from simrap.structure.capacity import Curve, least, module_curve, through
-from simrap.structure.decision import decision_diagram
 from simrap.structure.gates import Gate
 from simrap.structure.gauge import gauge_of
 from simrap.structure.modules import Module
@@ -66,6 +65,13 @@ def shares_of(space: Space, curve: Curve) -> Floats:
     )
 
 
+def _offer(builds: Builds, levels: Ints) -> Offer:
+    """A capacity counts as the highest level that it reaches."""
+    exactly = np.zeros((len(levels), len(builds)))
+    np.add.at(exactly, np.searchsorted(levels, builds.curve.values, side="right") - 1, builds.curve.chances)
+    return Offer(builds.prices, builds.curve.split_at(levels)[0].T, exactly.T)
+
+
 class CapacityNest(Nest):
     def __init__(self, space: Space, leaves: Sequence[Builds], *, best_only: bool = False) -> None:
         super().__init__(space, leaves, best_only=best_only)
@@ -73,11 +79,11 @@ class CapacityNest(Nest):
         self.tops = set(self.series(self.network.root))
         self.built = {node: self._fewer(one, node) for node, one in self.built.items()}
 
-    def _cases(self, values: Ints) -> tuple[Ints, Floats, float]:
-        """The capacities that matter, the loss that falling below each adds, and the loss at the greatest."""
+    def _steps(self, values: Ints) -> tuple[Ints, Floats]:
+        """No capacity, and those among these at which the loss falls; and the loss at each."""
         losses = self.gauge.shares(values := np.union1d(values, [0]))[3 if self.space.study.counts_production else 1]
-        matters = (weights := -np.diff(losses)) > 0
-        return values[1:][matters], weights[matters], float(losses[-1])
+        matters = np.diff(losses, prepend=2) < 0
+        return values[matters], losses[matters]
 
     def _fewer(self, builds: Builds, node: int | None = None) -> Builds:
         """The undominated. Capacity above all demand is worth nothing, and nearer the top even less matters."""
@@ -87,7 +93,7 @@ class CapacityNest(Nest):
         builds = replace(builds, curve=curve)
         if self.tops == {node}:
             return builds.take(undominated(builds.prices[:, :1], log_availabilities(*shares_of(self.space, curve))))
-        below = curve.split_at(self._cases(curve.values)[0] if node in self.tops else curve.values[curve.values > 0])[
+        below = curve.split_at(self._steps(curve.values)[0] if node in self.tops else curve.values[curve.values > 0])[
             1
         ].T
         order = np.lexsort((below.sum(axis=1), builds.prices[:, 0]))
@@ -121,7 +127,7 @@ class CapacityNest(Nest):
 
     def whole(self) -> Builds:
         parts = [self.part(node) for node in sorted(self.tops)]
-        if plain := [one for one in parts if one.curve.is_unlimited]:  # these need no cases, so they go last, as one
+        if plain := [one for one in parts if one.curve.is_unlimited]:  # these go last, as one
             rated = sorted((one for one in parts if not one.curve.is_unlimited), key=len)
             parts = [*rated, super().of_module(in_series(len(plain)), plain, is_all=not rated)]
         else:
@@ -129,12 +135,12 @@ class CapacityNest(Nest):
         join = partial(reduce, least)
         if len(parts) == 1 or not all(map(len, parts)):
             return joined(parts, np.arange(ways(parts))[:, None].repeat(len(parts), axis=1), join)
-        levels, weights, floor = self._cases(np.concatenate([one.curve.values for one in parts]))
-        offers = [Offer(one.prices, *(chances.T for chances in one.curve.split_at(levels))) for one in parts]
-        if len(levels) < 2:
-            values = [log_availabilities(offer.up, offer.down).sum(axis=1) for offer in offers]
+        levels, losses = self._steps(np.concatenate([one.curve.values for one in parts]))
+        if len(levels) < 3:
+            values = [log_availabilities(*one.curve.split_at(levels[-1:]))[0] for one in parts]
             return joined(parts, best_sums([one.prices for one in parts], values, self.room(parts)), join)
-        tree = Branching(decision_diagram(in_series(len(parts)).inner), offers, weights, floor)
+        offers = [_offer(one, levels) for one in parts]
+        tree = Branching(of_capacities(offers, losses), offers)
         return joined(parts, tree.front(self.room(parts), best_only=self.best_only), join)
 
     def front(self) -> Ints:

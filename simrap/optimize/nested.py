@@ -12,7 +12,8 @@ import numpy as np
 
 from simrap.model.distributions.base import Floats
 from simrap.model.figures import log_availabilities
-from simrap.optimize.branching import Branching, Offer
+from simrap.optimize.bounds import Offer, of_a_diagram
+from simrap.optimize.branching import Branching
 from simrap.optimize.builds import Builds, copied, every_way, joined, ways
 from simrap.optimize.dominance import undominated
 from simrap.optimize.mixes import TooLarge
@@ -119,9 +120,10 @@ class Nest:
             return undominated_ways(
                 Builds.stacked([undominated_ways(piece) for piece in every_way(inputs, room, join)])
             )
-        tree = Branching(diagram, [Offer(one.prices, *one.shares[:, :, None]) for one in inputs], np.ones(1))
+        offers = [Offer(inputs[place].prices, *inputs[place].shares[:, :, None]) for place in diagram.order]
+        tree = Branching(of_a_diagram(diagram, offers), offers)
         rows = tree.front(room, best_only=self.best_only) if is_all else tree.open_front(room)
-        return undominated_ways(joined(inputs, rows, join))
+        return undominated_ways(joined(inputs, rows[:, np.argsort(diagram.order)], join))
 
     def whole(self) -> Builds:
         """The largest module that needs branch and bound takes what stands in series with it as one more input."""

@@ -14,7 +14,8 @@ A, B, C, D = (f'<basic-event name="{name}"/>' for name in "abcd")
 
 def tree(top, *others, head=""):
     gates = "".join(f'<define-gate name="g{n}">{body}</define-gate>' for n, body in enumerate((top, *others)))
-    return f'{head}<opsa-mef><define-fault-tree name="t">{gates}</define-fault-tree><model-data>{EVENTS}</model-data></opsa-mef>'
+    body = f'<define-fault-tree name="t">{gates}</define-fault-tree><model-data>{EVENTS}</model-data>'
+    return f"{head}<opsa-mef>{body}</opsa-mef>"
 
 
 @pytest.mark.parametrize(
@@ -40,7 +41,7 @@ def test_gates_give_the_chance_of_the_top_event_also_through_init(command, conte
         (tree(f"<not>{A}</not>"), '"not"'),
         (tree(f"<or>{A}<xor>{B}{C}</xor></or>"), '"xor"'),
         (tree('<or><basic-event name="z"/></or>'), '"z" is not defined'),
-        (tree('<or><gate name="g1"/></or>', '<or><gate name="g0"/></or>'), "contains itself"),
+        (tree(f'<or>{A}<gate name="g1"/></or>', '<or><gate name="g0"/></or>'), "contains itself"),
         (tree(f'<atleast min="3">{A}{B}</atleast>'), "min must be"),
         (tree(f"<or>{A}</or>", head='<!DOCTYPE x [<!ENTITY e "1">]>'), "entities"),
         (tree(f"<or>{A}</or>", head='<!DOCTYPE x [<!ENTITY e SYSTEM "t.xml">]>'), "entities"),

@@ -72,7 +72,8 @@ def test_a_capacity_that_cannot_be_read_matters_only_with_a_demand(load):
 
 def test_the_rules_of_failure_have_columns(load):
     study = load(
-        "Name,Qty,MTTF,MTTR,Beta factor,Hidden,Test interval (days),Cost per test,Spare part,Stock size,Lead time (weeks),Part cost,Restoration",
+        "Name,Qty,MTTF,MTTR,Beta factor,Hidden,Test interval (days),Cost per test,"
+        "Spare part,Stock size,Lead time (weeks),Part cost,Restoration",
         "Pump,2,900,10,5%,,,,Seal,0; 2,2,40,",
         "Fan,2,900,10,,,,,Seal,,,,0.5",
         "Valve,2,900,10,,yes,30,7,,1,1,,",

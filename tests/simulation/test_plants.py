@@ -76,8 +76,8 @@ def test_one_tested_unit_is_down_for_the_textbook_share():
 
 @pytest.mark.parametrize("by", ["exact", "simulation"])
 def test_with_an_empty_shelf_every_failure_waits_the_lead_time(by):
-    design = replace(
-        single(unit(1, 100, 10, stock="X")), stocks=[Stock("X", size=0, cost=7, lead_time=exponential(40))]
+    design = Study(
+        [Subsystem("S", [unit(1, 100, 10, stock="X")])], stocks=[Stock("X", size=0, cost=7, lead_time=exponential(40))]
     )
     found = simrap.evaluate(design, by=by, importance=True, precision=0.005, workers=1)
     near = 1e-9 if by == "exact" else 0.03  # over ten times the precision's standard error
@@ -144,7 +144,5 @@ def test_simulated_importance_agrees_with_the_exact(name):
         simrap.evaluate(plant(name), by=by, precision=0.1, importance=True, workers=1) for by in ("simulation", "exact")
     )
     for one, true in zip(ours.importance.components, truth.importance.components, strict=True):
-        assert (
-            abs(one.downtime_share - true.downtime_share) <= 2.5 * one.downtime_share_margin + 0.1 * true.downtime_share
-        )
-        assert abs(one.birnbaum - true.birnbaum) <= 2.5 * one.birnbaum_margin + 0.1 * true.birnbaum
+        assert abs(one.downtime_share - true.downtime_share) <= 2.5 * one.downtime_share_margin + 1e-9
+        assert abs(one.birnbaum - true.birnbaum) <= 2.5 * one.birnbaum_margin + 1e-9
