@@ -6,7 +6,7 @@ from statistics import geometric_mean
 from typing import Any
 
 from simrap.evaluation.appraiser import RARE_PRECISION, Appraiser
-from simrap.evaluation.trials import PRECISION, Trial, Trials
+from simrap.evaluation.trials import Trial, Trials
 from simrap.model import Block, CommonCause, Component, Study, Subsystem
 from simrap.results import Evaluation
 from simrap.results.importance import Cause
@@ -44,14 +44,13 @@ _REMEDIES: dict[str, tuple[str, Callable[[Study], Study]]] = {
 """For each cause: the word in the keys that bring it about, and the design without it."""
 
 
-def causes_of(trials: Trials, unavailability: float, appraiser: Appraiser) -> list[Cause]:
+def causes_of(trials: Trials, unavailability: float) -> list[Cause]:
     """Those that the design has, the largest first."""
     found = {}
     for cause, (word, remedy) in _REMEDIES.items():
         struck = (pair for pair in enumerate(trials.pieces) if any(word in rule.split(".") for rule in pair[1].rules))
         if pieces := {place: remedy(piece) for place, piece in struck}:
             found[cause] = Trial(pieces)
-    precision = trials.design.simulation.precision or PRECISION
     causes = [
         Cause(
             cause=cause,
@@ -61,9 +60,7 @@ def causes_of(trials: Trials, unavailability: float, appraiser: Appraiser) -> li
             production_loss=saved.lost,
             production_margin=saved.lost_margin,
         )
-        for cause, saved in zip(
-            found, trials.savings("Tracing the causes", [*found.values()], appraiser, precision), strict=True
-        )
+        for cause, saved in zip(found, trials.savings("Tracing the causes", [*found.values()]), strict=True)
     ]
     return sorted(causes, key=lambda one: -one.unavailability)
 

@@ -5,8 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from simrap.evaluation.appraiser import Appraiser
-from simrap.evaluation.trials import PRECISION, Trial, Trials
+from simrap.evaluation.trials import Trial, Trials
 from simrap.model import Study, StudyError, Subsystem
 from simrap.model.checks import MAX_UNITS
 from simrap.model.prices import total_price
@@ -35,7 +34,7 @@ def _shared_steps(design: Study) -> Iterator[tuple[dict[str, str], Study]]:
             yield {"stock": stock.name}, design.built([*design.subsystems, replace(stock, size=stock.counts[0] + 1)])
 
 
-def gains_of(trials: Trials, worst_first: Sequence[str], appraiser: Appraiser) -> list[Gain]:
+def gains_of(trials: Trials, worst_first: Sequence[str]) -> list[Gain]:
     """The largest first. A unit or a crew that is added to a copied subsystem is added to every copy."""
     design, steps = trials.design, list[tuple[dict[str, Any], Trial, float]]()
     tried = set(worst_first[: _MOST_TRIED if trials.is_whole and design.blocks else None])
@@ -51,8 +50,7 @@ def gains_of(trials: Trials, worst_first: Sequence[str], appraiser: Appraiser) -
         trial = Trial({0: bigger}) if trials.is_whole else Trial(diagram=bigger)
         cost = total_price(bigger, "cost") - total_price(design, "cost")
         steps.append(({"subsystem": None, "component": None, **names}, trial, cost))
-    precision = design.simulation.precision or PRECISION
-    savings = trials.savings("Trying one more", [trial for _, trial, _ in steps], appraiser, precision)
+    savings = trials.savings("Trying one more", [trial for _, trial, _ in steps])
     gains = [
         Gain(
             **names,

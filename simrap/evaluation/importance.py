@@ -193,6 +193,9 @@ def _components(found: Evaluation, appraiser: Appraiser) -> tuple[list[Component
 
 def importance_of(found: Evaluation, appraiser: Appraiser) -> Importance:
     components, crews = _components(found, appraiser)
-    shares, trials = Importance(components=tuple(components), gains=(), crews=tuple(crews)), Trials(found.design)
-    gains = gains_of(trials, list(shares.subsystem_shares), appraiser)
-    return replace(shares, gains=tuple(gains), causes=tuple(causes_of(trials, found.unavailability, appraiser)))
+    shares, trials = (
+        Importance(components=tuple(components), gains=(), crews=tuple(crews)),
+        Trials(found.design, appraiser),
+    )
+    gains = gains_of(trials, list(shares.subsystem_shares))
+    return replace(shares, gains=tuple(gains), causes=tuple(causes_of(trials, found.unavailability)))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from simrap.evaluation.appraiser import Appraiser
 from simrap.model import Figures, Study, System
 from simrap.structure.joining import can_join, of_independent, weights_of
 
-PRECISION = 0.01
+_PRECISION = 0.01
 
 
 @dataclass(frozen=True)
@@ -36,27 +37,29 @@ def _margin(*figures: Figures) -> float:
 
 
 class Trials:
-    def __init__(self, design: Study) -> None:
-        self.design = design
+    def __init__(self, design: Study, appraiser: Appraiser) -> None:
+        self.design, self._appraiser, self._precision = design, appraiser, design.simulation.precision or _PRECISION
         self.is_whole = design.system != System() or bool(design.stocks) or not can_join(design)
         self.pieces = [design] if self.is_whole else list(map(design.alone, design.subsystems))
+        self._before: list[Figures] = []
 
-    def savings(self, stage: str, trials: Sequence[Trial], appraiser: Appraiser, precision: float) -> Iterator[Saving]:
+    def savings(self, stage: str, trials: Sequence[Trial]) -> Iterator[Saving]:
+        if not trials:
+            return
+        first = [] if self._before else self.pieces
         changed = [piece for trial in trials for piece in trial.pieces.values()]
-        figures = appraiser.figures(stage, [*self.pieces, *changed], precision) if trials else []
-        before, rest = figures[: len(self.pieces)], iter(figures[len(self.pieces) :])
-        weights = [] if self.is_whole or not trials else self._weights(before)
+        figures = self._appraiser.figures(stage, [*first, *changed], self._precision)
+        self._before, rest = self._before or figures[: len(first)], iter(figures[len(first) :])
         for trial in trials:
             after = {place: next(rest) for place in trial.pieces}
-            yield (
-                self._of_the_whole(before[0], after[0])
-                if self.is_whole
-                else self._joined(trial, before, after, weights)
-            )
+            yield self._of_the_whole(self._before[0], after[0]) if self.is_whole else self._joined(trial, after)
 
-    def _weights(self, parts: Sequence[Figures]) -> list[float]:
+    @cached_property
+    def _weights(self) -> list[float]:
         origins = self.design.origins
-        weights: list[float] = np.bincount(origins, weights_of(self.design, [parts[i] for i in origins])).tolist()
+        weights: list[float] = np.bincount(
+            origins, weights_of(self.design, [self._before[i] for i in origins])
+        ).tolist()
         return weights
 
     @staticmethod
@@ -67,9 +70,8 @@ class Trials:
         lost = before.production.unavailability - after.production.unavailability
         return Saving(*down, lost, _margin(before.production, after.production))
 
-    def _joined(
-        self, trial: Trial, before: Sequence[Figures], after: Mapping[int, Figures], weights: Sequence[float]
-    ) -> Saving:
+    def _joined(self, trial: Trial, after: Mapping[int, Figures]) -> Saving:
+        before, weights = self._before, self._weights
         margin = math.hypot(*(weights[place] * _margin(before[place], one) for place, one in after.items()))
         if len(after) == 1 and self.design.multiples[place := next(iter(after))] == 1:
             return Saving(weights[place] * (before[place].unavailability - after[place].unavailability), margin)

@@ -24,6 +24,7 @@ from simrap.structure.gauge import Gauge
 from simrap.structure.joining import TINY, Spread
 
 KNOWS = BASIC | {"restoration"}
+_FEW = 8
 
 
 def name(subsystem: Subsystem) -> str:
@@ -81,13 +82,13 @@ def _log_running(cycles: list[Cycle], counts: NDArray[np.int64], k: int) -> Floa
     """For each row of counts, ln P(j units run) for j = 0..k, the last column standing for k or more."""
     total = None
     for cycle, column in zip(cycles, counts.T, strict=True):
-        distinct, index = np.unique(column, return_inverse=True)
+        distinct, index = np.unique(column, return_inverse=True) if len(column) > _FEW else (column, slice(None))
         exactly, or_more = np.stack([_log_binomial(int(n), cycle, k) for n in distinct], axis=1)[:, index]
         if total is None:
             total = np.column_stack([exactly[:, :k], or_more[:, k]])
             continue
         joined = np.full_like(total, -np.inf)
-        for added in range(min(k, int(distinct[-1]) + 1)):
+        for added in range(min(k, int(distinct.max()) + 1)):
             joined[:, added:k] = np.logaddexp(joined[:, added:k], total[:, : k - added] + exactly[:, added, None])
         joined[:, k] = np.logaddexp.reduce(total + or_more[:, ::-1], axis=1)
         total = joined

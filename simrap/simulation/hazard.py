@@ -56,6 +56,10 @@ def hazard_table(life: Distribution, stretch: float) -> Floats:
 def interpolated(xs: Any, ys: Any, start: int, end: int, x: float) -> float:
     """Between the knots from `start` to `end`. Plain arithmetic, so that both engines get the same bits."""
     low, high = start, end - 1
+    if 0 < xs[start + 1] < x < xs[end - 2]:  # most tables rise by a constant factor, which tells the place
+        share = math.log(x / xs[start + 1]) / math.log(xs[end - 2] / xs[start + 1])
+        guess = min(start + 1 + int(share * (end - start - 3)), end - 3)
+        low, high = guess if xs[guess] <= x else low, guess + 1 if x < xs[guess + 1] else high
     while high - low > 1:
         middle = (low + high) // 2
         if xs[middle] <= x:
