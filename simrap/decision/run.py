@@ -9,7 +9,7 @@ from simrap.decision.recommend import Question, break_even, neighbours
 from simrap.decision.robustness import robustness_of
 from simrap.evaluation.appraiser import Appraiser
 from simrap.evaluation.causes import beta_check
-from simrap.evaluation.cautions import cautions
+from simrap.evaluation.cautions import cautions, undersized
 from simrap.evaluation.evaluate import evaluate_design, from_estimate, with_insights
 from simrap.evaluation.importance import is_exact
 from simrap.io.load import Asked, Source, as_study, with_economics
@@ -97,6 +97,7 @@ def run(
             *checked.warnings,
             *question.doubts(front[best]),
         ]
+        warnings += undersized(front[best].design) if study.demand else ()
         try:
             evaluation = _in_detail(checked, front, best, found.optimal, validate)
         except StudyError as error:  # the front is worth keeping all the same

@@ -13,7 +13,7 @@ from simrap.results.tabular import Table, Tabular
 
 EVALUATION_FORMAT = 1
 INSIGHTS = ("importance", "horizon", "doubt", "beta_check")
-_ROWS_PRINTED = 8
+_ROWS_PRINTED, _MOST_ROWS = 8, 40
 
 
 def figures_dict(figures: Figures) -> dict[str, Any]:
@@ -192,11 +192,10 @@ class Evaluation(Figures, Owned, Tabular):
             delivery.stock_table(self.design, self.stocks),
         ]
         header, rows = self.readable()
-        if self.design.blocks and (rest := len(rows) - 1 - 5 * _ROWS_PRINTED) > 1:
-            rows[-1 - rest : -1] = [[f"({rest:,} more in the JSON)", *[""] * (len(header) - 1)]]
+        is_long = self.design.blocks and len(rows) > _MOST_ROWS
         return text.paragraphs(
             self._headline(),
-            text.table_text(header, rows),
+            text.shortened(header, rows[-1:] + rows[:-1], _ROWS_PRINTED) if is_long else text.table_text(header, rows),
             *(text.table_text(*table) for table in tables if table[1]),
             text.printable(totals),
             delivery.production_text(self.design, self.production) if self.production else "",

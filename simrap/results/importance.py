@@ -132,7 +132,7 @@ class Importance:
     def component_table(self) -> Table:
         rows = [
             [
-                f"{one.subsystem}: {one.component}",
+                one.subsystem + f": {one.component}" * (one.component != one.subsystem),
                 _percent(one.downtime_share, one.downtime_share_margin),
                 _with_margin(one.birnbaum, one.birnbaum_margin),
                 *[_with_margin(one.lost_production or 0.0, one.lost_production_margin or 0.0)] * self.has_production,
@@ -178,11 +178,14 @@ class Importance:
 
     def __str__(self) -> str:
         tables = (self.component_table(), self.cause_table(), self.gain_table(), self.crew_table())
-        return text.paragraphs(self.bottleneck, *(text.table_text(*table) for table in tables if table[1]))
+        return text.paragraphs(self.bottleneck, *(text.shortened(*table) for table in tables if table[1]))
 
     @property
     def bottleneck(self) -> str:
         name, share = next(iter(self.lost_shares.items()))
-        return text.printable(f"The bottleneck is {name}, with {100 * share:.0f} % of the lost production.") * (
-            share > 0
+        worst, *others = sorted(
+            (c for c in self.components if c.subsystem == name), key=lambda c: -(c.lost_production or 0)
         )
+        within = f"; there {worst.component} loses the most" * bool(others)
+        line = f"The bottleneck is {name}, with {100 * share:.0f} % of the lost production{within}."
+        return text.printable(line) * (share > 0)

@@ -87,6 +87,12 @@ def table_text(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join("  ".join(cells).rstrip() for cells in padded)
 
 
+def shortened(header: Sequence[str], rows: Sequence[Sequence[str]], most: int = 40) -> str:
+    """A table with no more rows than a terminal bears."""
+    rest = f"\n({len(rows) - most:,} more in the JSON)" * (len(rows) > most)
+    return table_text(header, rows[:most]) + rest
+
+
 def paragraphs(*parts: str, notes: Sequence[str] = (), warnings: Sequence[str] = ()) -> str:
     remarks = [*(f"Note: {note}" for note in notes), *(f"Warning: {warning}" for warning in warnings)]
     return "\n\n".join(filter(None, [*parts, "\n".join(map(printable, remarks))]))

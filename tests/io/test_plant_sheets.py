@@ -49,6 +49,12 @@ def test_unlike_trains_are_all_needed_with_a_warning(load):
     assert found.availability == pytest.approx(0.72) and "trains required" in found.warnings[0]
 
 
+def test_a_guess_about_a_trains_name_is_a_warning(load):
+    spelt = load("Train,Trains,Subsystem,MTTF,MTTR", "Gas,2,Pump,90,10", "GAS.,,Motor,95,5")
+    assert simrap.evaluate(spelt).availability == pytest.approx(1 - (1 - TRAIN) ** 2) and "GAS." in spelt.warnings[0]
+    assert "no train" in load("Train,Trains,Subsystem,MTTF,MTTR", "Gas,2,Pump,90,10", ",,Motor,95,5").warnings[0]
+
+
 def test_the_search_chooses_the_number_of_trains(load):
     study = load("Train,Trains,Subsystem,MTTF,MTTR,Cost,Max units", "T,1 to 3,Pump,90,10,5,1")
     assert [point.cost for point in simrap.run(study, validate=False).front] == [5, 10, 15]

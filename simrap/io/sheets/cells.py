@@ -1,6 +1,7 @@
 """The cells of a row, by the roles of their columns."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -19,10 +20,18 @@ Read = Callable[[Row, str], Any]
 
 class Cells:
     def __init__(self, sheet: Sheet, columns: dict[str, Column]) -> None:
-        self.sheet, self.columns = sheet, columns
+        self.sheet, self.columns, self._spellings = sheet, columns, dict[tuple[str, str], str]()
 
     def text(self, row: Row, role: str) -> str:
         return text_of(row[1][self.columns[role].index]) if role in self.columns else ""
+
+    def name(self, row: Row, role: str) -> str:
+        """As it was first spelt. Case, spaces and a final full stop make no other name."""
+        given = self.text(row, role)
+        key = " ".join(unicodedata.normalize("NFKC", given).casefold().rstrip(".").split())
+        if (name := self._spellings.setdefault((role, key), given)) != given:
+            self.sheet.warn(f"The {role} {quoted(given)} is read as {quoted(name)}.")
+        return name
 
     def place(self, row: Row, role: str) -> tuple[str, ...]:
         return self.sheet.place(row, self.columns[role].index)

@@ -79,7 +79,7 @@ class Rules:
 
     def _stock(self, row: Row, subsystem: str, component: str) -> str | None:
         """A stock that has a size and no name is the component's own."""
-        name = self.cells.text(row, "stock")
+        name = self.cells.name(row, "stock")
         if not name or self._is_size(row):
             name = (component if component == subsystem else f"{subsystem}: {component}")[:200] * bool(
                 name or self.cells.text(row, "stock size")

@@ -1,7 +1,6 @@
 """A sheet with one row a component, as a `Study`."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
@@ -161,7 +160,6 @@ class _Reader(Cells):
     def groups(self) -> trains.Groups:
         groups: dict[tuple[str, str], list[Row]] = {}
         name = train = ""
-        spellings: dict[str, str] = {}
         for row in self.sheet.rows:
             if is_total(row):
                 self.sheet.note(f"Row {row[0]} is a total, and was not read.")
@@ -169,18 +167,14 @@ class _Reader(Cells):
             self.sheet.check(row, (column.index for column in self.columns.values()))
             if "subsystem" not in self.columns:
                 name = self.text(row, "component") or f"row {row[0]}"
-            elif given := self.text(row, "subsystem"):
-                name = spellings.setdefault(
-                    " ".join(unicodedata.normalize("NFKC", given).casefold().rstrip(".").split()), given
-                )
-                if name != given:
-                    self.sheet.warn(f"The subsystem {quoted(given)} is read as {quoted(name)}.")
+            elif given := self.name(row, "subsystem"):
+                name = given
             elif name:
                 self.sheet.note("A row with no subsystem belongs to that of the row above.")
             else:
                 raise StudyError("the subsystem is missing", self.place(row, "subsystem"))
             carries_on = "subsystem" in self.columns and not self.text(row, "subsystem")
-            train = self.text(row, "train") or train * carries_on
+            train = self.name(row, "train") or train * carries_on
             groups.setdefault((train, name), []).append(row)
         return groups
 

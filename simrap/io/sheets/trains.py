@@ -1,5 +1,6 @@
 """The train column of a component sheet, as blocks. A train's subsystems stand in series."""
 
+import itertools
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -92,6 +93,9 @@ def with_trains(cells: Cells, groups: Groups, built: Sequence[Subsystem]) -> tup
             cells.sheet.note(
                 f"The trains {', '.join(quoted(t.name) for t in every[:8])} stand side by side, with {k} needed."
             )
-    if trains and len(members) < len({train for train, _ in groups}):
-        cells.sheet.note("A subsystem with no train stands in series with the trains.")
+    if any(before and not train for (before, _), (train, _) in itertools.pairwise(groups)):
+        remark = cells.sheet.warn if all(len(own) == 1 for own in members.values()) else cells.sheet.note
+        remark(
+            "A subsystem with no train stands in series with the trains. If it is part of one, name that in its row."
+        )
     return subsystems, blocks
