@@ -5,6 +5,7 @@ derivative by each part's unavailability, with all unavailabilities scaled by t 
 """
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -109,16 +110,23 @@ def _of_the_whole(found: Evaluation, appraiser: Appraiser) -> Floats:
     return table
 
 
-def _weights(design: Study, ups: Floats, downs: Floats) -> Floats:
-    """Two rows, for the independent parts: Shapley's weight of each one's downtime, and its Birnbaum importance."""
-    if "blocks" in design.rules:
-        scaled = np.outer(downs, _SCALES)
-        slopes = birnbaum(network_for(design), 1 - scaled, scaled)
-        return np.array([slopes[:, :-1] @ _WEIGHTS / 2, slopes[:, -1]])
-    factors = ups[:, None] + downs[:, None] * _SCALES[:-1]
-    return np.array(
-        [(factors.prod(axis=0) / factors) @ _WEIGHTS / 2, [np.delete(ups, i).prod() for i in range(len(ups))]]
-    )
+def _weights_in_series(found: Evaluation, firsts: Sequence[int]) -> Floats:
+    """[figure, part]: Shapley's weight of each independent part's downtime, and its Birnbaum importance."""
+    ups = np.array([found.subsystems[place].availability for place in firsts])
+    if found.design.is_coupled:  # the coupled part is the last
+        ups[-1] = min(found.availability / max(ups[:-1].prod(), 1e-300), 1.0)
+    factors = ups[:, None] + (1 - ups[:, None]) * _SCALES[:-1]
+    others = [np.delete(ups, place).prod() for place in range(len(ups))]
+    return np.array([(factors.prod(axis=0) / factors) @ _WEIGHTS / 2, others])
+
+
+def _weights_in_a_diagram(design: Study, tables: Sequence[Floats]) -> Floats:
+    """[figure, part, replication]. They turn on the other parts' downtimes, so each replication has its own."""
+    downs = np.array([table[:, _DOWN].sum(axis=1) for table in tables])
+    downs = np.clip(downs if np.ptp(downs, axis=1).any() else downs[:, :1], 0.0, 1.0)
+    scaled = np.multiply.outer(downs, _SCALES).reshape(len(downs), -1)
+    slopes = birnbaum(network_for(design), 1 - scaled, scaled).reshape(*downs.shape, -1)
+    return np.array([slopes[..., :-1] @ _WEIGHTS / 2, slopes[..., -1]])
 
 
 def _tables(found: Evaluation, appraiser: Appraiser) -> list[tuple[list[int], Floats]]:
@@ -127,21 +135,18 @@ def _tables(found: Evaluation, appraiser: Appraiser) -> list[tuple[list[int], Fl
     is_in_series = "blocks" not in design.rules and len(design.flat.ties) < 2
     if design.demand or design.is_in_step or not (is_in_series or can_join(design)):
         return [(list(range(len(origins))), _of_the_whole(found, appraiser))]
-    cut = design.independent_parts()
-    figures = [found.subsystems[origins[places[0]]] for places, _ in cut]
-    ups, downs = np.transpose([(one.availability, one.unavailability) for one in figures])
-    frequencies = [one.failure_frequency or 0.0 for one in figures]
-    if design.is_coupled:  # the coupled part is the last
-        ups[-1] = min(found.availability / max(ups[:-1].prod(), 1e-300), 1.0)
-        downs[-1], frequencies[-1] = 1 - ups[-1], found.failure_frequency or 0.0
-    tables, known = [], dict[int, Floats]()
-    for index, ((places, part), (share, critical)) in enumerate(zip(cut, _weights(design, ups, downs).T, strict=True)):
-        if (origin := origins[places[0]]) not in known:
-            known[origin] = _of_a_part(
-                part, frequencies[index], Seed(design.simulation.seed, (BLAME, index)), appraiser
-            )
-        tables.append((places, known[origin] * np.array([share, critical, 1.0, share])[:, None]))
-    return tables
+    cut, known = design.independent_parts(), dict[int, Floats]()
+    firsts = [origins[places[0]] for places, _ in cut]
+    for index, (first, (places, part)) in enumerate(zip(firsts, cut, strict=True)):
+        if first not in known:
+            frequency = (found if len(places) > 1 else found.subsystems[first]).failure_frequency or 0.0
+            known[first] = _of_a_part(part, frequency, Seed(design.simulation.seed, (BLAME, index)), appraiser)
+    tables = [known[first].copy() for first in firsts]
+    weights = _weights_in_series(found, firsts) if is_in_series else _weights_in_a_diagram(design, tables)
+    for table, share, critical in zip(tables, *weights, strict=True):
+        table[:, [_DOWN, _LOST]] *= np.reshape(share, (-1, 1, 1))
+        table[:, _BIRNBAUM] *= np.reshape(critical, (-1, 1))
+    return [(places, table) for (places, _), table in zip(cut, tables, strict=True)]
 
 
 def _mean(values: Floats) -> tuple[float, float]:

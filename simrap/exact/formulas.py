@@ -74,4 +74,6 @@ FORMULAS: list[Formula] = [
 
 
 def formulas_for(part: Study) -> Iterator[Formula]:
-    return (formula for formula in FORMULAS if part.rules <= formula.KNOWS and formula.applies(part))
+    """None takes copies that are not laid out."""
+    offered = FORMULAS if part.flat is part else []
+    return (formula for formula in offered if part.rules <= formula.KNOWS and formula.applies(part))

@@ -37,8 +37,8 @@ def test_costs_are_paid_at_their_rates_at_the_end_of_each_year():
 @pytest.mark.parametrize("design", [pytest.param(priced(one), id=name) for name, one in grid() if "fixed" not in name])
 def test_every_formula_gives_the_spending_that_simulation_finds(design):
     found = simrap.evaluate(design, by="simulation", events=200_000, workers=1)
-    for formula in exact.formulas_for(design):
-        truth = formula.solve(design)[0].spending
+    every = [exact.exact_figures(design), *(formula.solve(design)[0] for formula in exact.formulas_for(design))]
+    for truth in (figures.spending for figures in every if figures):
         assert abs(truth.total - found.spending.total) <= 2 * found.spending.margin
         assert found.spending.jobs == pytest.approx(truth.jobs, abs=4 * found.spending.margin)
 

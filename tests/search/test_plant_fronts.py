@@ -162,7 +162,7 @@ def test_the_other_methods_come_near_the_proven_front(name, how):
 
 
 def test_the_papers_pipeline_takes_a_diagram():
-    result = run(replace(BRIDGE, simulation=SimulationSettings(precision=0.1)), method="metamodel")
+    result = run(replace(BRIDGE, simulation=SimulationSettings(events=20_000)), method="metamodel")
     assert len(result.front) > 3 and all(point.predicted for point in result.front)
     assert all(
         point.unavailability == pytest.approx(simrap.evaluate(point.design).unavailability) for point in result.front
