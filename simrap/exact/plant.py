@@ -114,3 +114,9 @@ def attempt(design: Study) -> Solution | StudyError:
 def exact_figures(design: Study) -> Figures | None:
     answer = attempt(design)
     return answer.system if isinstance(answer, Solution) else None
+
+
+def has_few_states(design: Study, most: int) -> bool:
+    """Whether each group of subsystems that are tied together has a chain of up to so many states. Quick to tell."""
+    tied = (part for places, part in design.independent_parts() if len(places) > 1)
+    return all(markov.explore(part, min(most, markov.MAX_STATES)) is not None for part in tied)

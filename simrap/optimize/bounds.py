@@ -15,8 +15,8 @@ import numpy as np
 from simrap import stopping
 from simrap.model.distributions.base import Floats
 from simrap.optimize.mixes import TooLarge
-from simrap.optimize.space import Ints
 from simrap.structure.decision import DOWN, UP, DecisionDiagram
+from simrap.structure.gates import Ints
 
 MAX_BOUNDS = 2**25
 """States times cells, at 8 bytes each."""

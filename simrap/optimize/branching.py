@@ -14,7 +14,7 @@ from simrap.model.distributions.base import Floats
 from simrap.optimize.bounds import MAX_BOUNDS, Levels, Offer, Table, table_of
 from simrap.optimize.dominance import ROUNDING
 from simrap.optimize.mixes import TooLarge
-from simrap.optimize.space import Ints
+from simrap.structure.gates import Ints
 
 MAX_STEPS = 100_000_000_000
 """Options times states, summed over the branches that are opened."""

@@ -8,9 +8,9 @@ import numpy as np
 
 from simrap import stopping
 from simrap.model.distributions.base import Floats
-from simrap.optimize.space import Ints, Space
+from simrap.optimize.space import Space
 from simrap.structure.capacity import Curve, module_curve, summed
-from simrap.structure.gates import Gate, network_of
+from simrap.structure.gates import Gate, Ints, network_of
 from simrap.structure.modules import modules_of
 
 _AT_ONCE = 50_000

@@ -19,9 +19,9 @@ from simrap.optimize.dominance import ROUNDING, undominated
 from simrap.optimize.mixes import TooLarge
 from simrap.optimize.nested import Nest, in_series, undominated_ways
 from simrap.optimize.series import best_sums
-from simrap.optimize.space import Ints, Space
+from simrap.optimize.space import Space
 from simrap.structure.capacity import Curve, least, module_curve, through
-from simrap.structure.gates import Gate
+from simrap.structure.gates import Gate, Ints
 from simrap.structure.gauge import gauge_of
 from simrap.structure.modules import Module
 

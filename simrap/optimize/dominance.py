@@ -12,7 +12,7 @@ import numpy as np
 
 from simrap.jit import compiled, inlined
 from simrap.model.distributions.base import Floats
-from simrap.optimize.space import Ints
+from simrap.structure.gates import Ints
 
 _MOST_CELLS = 2**18
 _LONGEST_SIDE = 2**14

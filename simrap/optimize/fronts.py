@@ -15,9 +15,9 @@ from simrap.optimize.builds import Builds, plant_curve_of
 from simrap.optimize.nested import Nest, undominated_ways
 from simrap.optimize.series import best_sums, sum_over
 from simrap.optimize.shortlist import Shortlist
-from simrap.optimize.space import Ints, Space
+from simrap.optimize.space import Space
 from simrap.structure.capacity import Curve
-from simrap.structure.gates import UNLIMITED
+from simrap.structure.gates import UNLIMITED, Ints
 
 _STEP = 1e-3
 

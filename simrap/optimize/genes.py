@@ -8,7 +8,9 @@ import numpy as np
 from simrap.model.checks import MAX_UNITS
 from simrap.optimize.feasibility import cheapest_design
 from simrap.optimize.neighbours import most_of_each
-from simrap.optimize.space import Ints, Options, Space
+from simrap.optimize.options import Options
+from simrap.optimize.space import Space
+from simrap.structure.gates import Ints
 
 
 class Genes:

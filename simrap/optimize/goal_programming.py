@@ -12,7 +12,8 @@ from simrap.model.distributions.base import Floats
 from simrap.optimize.milp import Choice
 from simrap.optimize.series import best_sums, sum_over
 from simrap.optimize.shortlist import Shortlist
-from simrap.optimize.space import NO_LIMIT, Ints
+from simrap.optimize.space import NO_LIMIT
+from simrap.structure.gates import Ints
 
 _SCALE = 1e4
 """The best design's loss of ln A is about this to the solver, whose tolerances are absolute."""

@@ -14,7 +14,7 @@ from simrap.optimize.dominance import ROUNDING, undominated
 from simrap.optimize.milp import Choice
 from simrap.optimize.series import sum_over
 from simrap.optimize.shortlist import Shortlist
-from simrap.optimize.space import Ints
+from simrap.structure.gates import Ints
 
 
 class MaxMin:

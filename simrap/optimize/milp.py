@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from simrap.optimize.mixes import TooLarge
 from simrap.optimize.series import sum_over
-from simrap.optimize.space import NO_LIMIT, Ints
+from simrap.optimize.space import NO_LIMIT
+from simrap.structure.gates import Ints
 
 TIME_LIMIT = 600
 """Seconds for one solve."""

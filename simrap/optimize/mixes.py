@@ -7,7 +7,9 @@ import numpy as np
 from simrap.model import StudyError
 from simrap.model.checks import MAX_UNITS
 from simrap.model.errors import quoted
-from simrap.optimize.space import Ints, Options, Space, Tariff
+from simrap.optimize.options import Options, Tariff
+from simrap.optimize.space import Space
+from simrap.structure.gates import Ints
 
 MAX_MIXES = 50_000_000
 """Of one subsystem. They are listed in pieces, so this bounds the time and not the memory."""

@@ -7,7 +7,9 @@ import numpy as np
 from simrap.model.checks import MAX_UNITS
 from simrap.model.study import Part
 from simrap.optimize.mixes import most_more
-from simrap.optimize.space import Ints, Options, Space
+from simrap.optimize.options import Options
+from simrap.optimize.space import Space
+from simrap.structure.gates import Ints
 
 Key = tuple[int, ...]
 """An option: its variant, then its counts."""

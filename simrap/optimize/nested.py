@@ -18,10 +18,10 @@ from simrap.optimize.builds import Builds, copied, every_way, joined, ways
 from simrap.optimize.dominance import undominated
 from simrap.optimize.mixes import TooLarge
 from simrap.optimize.series import best_sums
-from simrap.optimize.space import Ints, Space
+from simrap.optimize.space import Space
 from simrap.structure.capacity import module_curve
 from simrap.structure.decision import TooTangled, decision_diagram
-from simrap.structure.gates import Gate, Network, network_of
+from simrap.structure.gates import Gate, Ints, Network, network_of
 from simrap.structure.modules import Module, modules_of
 
 _FEW_WAYS, _FEW_OPEN_WAYS = 20_000, 2_000_000

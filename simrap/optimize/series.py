@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from simrap.model.distributions.base import Floats
 from simrap.optimize.dominance import best_pairs, undominated
 from simrap.optimize.mixes import TooLarge
-from simrap.optimize.space import Ints
+from simrap.structure.gates import Ints
 
 MAX_PARTIAL_DESIGNS = 100_000_000
 """Kept over all subsystems, at 8 bytes each."""

@@ -10,8 +10,10 @@ from simrap.model.distributions.base import Floats
 from simrap.model.study import Part
 from simrap.optimize.dominance import undominated
 from simrap.optimize.mixes import most_more, variant_mixes
+from simrap.optimize.options import Options
 from simrap.optimize.series import best_sums, sum_over
-from simrap.optimize.space import Ints, Options, Space
+from simrap.optimize.space import Space
+from simrap.structure.gates import Ints
 
 Design = tuple[Part, ...]
 """The subsystems, and then what was picked from the space's lists."""

@@ -12,8 +12,10 @@ from simrap.model.distributions.base import Floats
 from simrap.model.prices import decimal
 from simrap.optimize.fronts import cost_of, front_of
 from simrap.optimize.mixes import check_size, mixes
+from simrap.optimize.options import Options
 from simrap.optimize.shortlist import Design, Shortlist, designs_of, shortlist
-from simrap.optimize.space import NO_LIMIT, Ints, Options, Space
+from simrap.optimize.space import NO_LIMIT, Space
+from simrap.structure.gates import Ints
 
 Predict = Callable[[Ints], Floats]
 """A subsystem's value for each row of counts; the higher the better."""

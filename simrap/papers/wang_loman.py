@@ -17,7 +17,8 @@ from simrap.model import Component, StudyError, Subsystem, checks, distribution
 from simrap.model.distributions.base import Floats
 from simrap.optimize.nsga2 import evolve
 from simrap.optimize.series import best_sums, sum_over
-from simrap.optimize.space import NO_LIMIT, Ints
+from simrap.optimize.space import NO_LIMIT
+from simrap.structure.gates import Ints
 
 STRATEGIES = ("active", "standby", "mixed", "free")
 """`mixed` is the assignment of the paper's Table 1; under `free` the search chooses for each subsystem."""

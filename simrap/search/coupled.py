@@ -15,12 +15,12 @@ from simrap.model.distributions.base import Floats
 from simrap.optimize.dominance import undominated
 from simrap.optimize.neighbours import Plant, neighbours, options_of, part_of, picks_of
 from simrap.optimize.shortlist import Design
-from simrap.optimize.space import Ints
 from simrap.results.front import spread
 from simrap.search.job import Found, Job
 from simrap.search.ledger import Ledger
 from simrap.search.proof import never_enough, tries_formulas
 from simrap.search.relaxation import Relaxation
+from simrap.structure.gates import Ints
 
 _ROUNDS = 8
 _FIRST, _MOST_IN_A_ROUND = 40, 200

@@ -12,7 +12,7 @@ from simrap.model import Study, StudyError
 from simrap.model.distributions.base import Floats
 from simrap.optimize.builds import Builds
 from simrap.optimize.mixes import check_size, mixes
-from simrap.optimize.space import Options
+from simrap.optimize.options import Options
 from simrap.parallel.progress import counted
 from simrap.results.text import mix_text
 from simrap.search.exact_options import NoFormula, is_always_active

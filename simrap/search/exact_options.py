@@ -13,8 +13,9 @@ from simrap.model.distributions.base import Floats
 from simrap.model.errors import quoted
 from simrap.model.figures import log_availabilities
 from simrap.optimize.mixes import TooLarge, check_size, mixes
+from simrap.optimize.options import Options
 from simrap.optimize.shortlist import Shortlist, parallel_options, shortlist
-from simrap.optimize.space import Options, Space
+from simrap.optimize.space import Space
 from simrap.parallel.progress import counted
 from simrap.results.text import mix_text
 from simrap.search.job import Job

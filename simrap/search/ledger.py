@@ -7,7 +7,7 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from simrap.evaluation.appraiser import RARE_PRECISION
-from simrap.exact import exact_figures
+from simrap.exact import exact_figures, has_few_states
 from simrap.model import Figures, SimulationSettings, Study
 from simrap.model.figures import cautious, from_log
 from simrap.model.seed import Seed
@@ -19,6 +19,8 @@ K = TypeVar("K", bound=Hashable)
 COARSE = 0.1
 """The precision of a first look."""
 _ROUGH_PRECISION = 0.3
+_QUICK_STATES = 500
+"""A larger chain is solved only where simulation sees too little."""
 _STEP = 2.5
 """The most by which a further look sharpens the precision."""
 
@@ -46,17 +48,25 @@ class Rating:
         return self.value if self.is_final else min(self.value + self.margin, self.value / 4)
 
 
+def _by_formula(design: Study) -> Rating | None:
+    if (figures := exact_figures(design)) is None:
+        return None
+    value = figures.judged(design.counts_production).log_availability
+    return Rating(value, spending=figures.spending.total, figures=figures)
+
+
 def _rate(design: Study, settings: SimulationSettings, seed: Seed, engine: str, try_formula: bool) -> Rating:
     from simrap.simulation.estimate import estimate
     from simrap.simulation.rare.splitting import event_cost
 
-    if try_formula and (figures := exact_figures(design)):
-        return Rating(
-            figures.judged(design.counts_production).log_availability, spending=figures.spending.total, figures=figures
-        )
+    is_quick = try_formula and has_few_states(design, _QUICK_STATES)
+    if is_quick and (rating := _by_formula(design)):
+        return rating
     asked = settings.precision or COARSE
     rare = _ROUGH_PRECISION if asked >= COARSE else RARE_PRECISION
     found = estimate(design, settings, seed=seed, engine=engine, rare_precision=rare, rough=True)
+    if try_formula and not is_quick and found.too_few and (rating := _by_formula(design)):
+        return replace(rating, effort=found.events, events=found.events)
     figures = cautious(found.system)
     seen, judged = found.system.judged(design.counts_production), figures.judged(design.counts_production)
     half_width = seen.unavailability_interval.half_width if seen.unavailability_interval else 0.0

@@ -18,8 +18,9 @@ from simrap.optimize.capacities import CapacityNest, shares_of
 from simrap.optimize.dominance import undominated
 from simrap.optimize.fronts import cost_of, front_of, prices_of, value_of
 from simrap.optimize.mixes import TooLarge, count_mixes, mixes
+from simrap.optimize.options import Options
 from simrap.optimize.shortlist import Shortlist, designs_of
-from simrap.optimize.space import Ints, Options, Space
+from simrap.optimize.space import Space
 from simrap.parallel.progress import counted
 from simrap.results.front import ExactFront
 from simrap.results.point import SAME_OUTLAY
@@ -27,9 +28,12 @@ from simrap.search.exact_curves import exact_curves
 from simrap.search.exact_options import MAX_SOLVED, NoFormula, check_independent, exact_shortlists
 from simrap.search.job import Found, Job
 from simrap.structure.decision import TooTangled
+from simrap.structure.gates import Ints
 
 MAX_TRIED = 3_000
 """Designs of a coupled plant."""
+MAX_STATES_TRIED = 3_000_000
+"""Their number, times the states of the largest chain."""
 _MOST_SOLVED_FOR_COMPARISON = 2_000
 
 
@@ -99,11 +103,14 @@ def _judged(design: Study) -> tuple[float, float, float] | None:
 
 
 def _by_trying_all(job: Job, options: Sequence[Options], choice: Ints) -> Chosen | None:
-    """None if some design has no formula. The largest go first, since those are the likeliest."""
+    """None if the chains are too large, or some design has no formula. The largest go first, to show that soon."""
     space, prices = job.space, [one.prices for one in options]
     units = [one.counts.sum(axis=1)[rows] for one, rows in zip(options, choice.T, strict=False)]
     choice = choice[np.argsort(-(space.multiples(choice[:, len(units) :]).T * units).sum(axis=0), kind="stable")]
-    tasks = (partial(_judged, job.study.built(design)) for design in designs_of(space, options, choice))
+    designs = designs_of(space, options, choice)
+    if not exact.has_few_states(job.study.built(designs[0]), MAX_STATES_TRIED // len(designs)):
+        return None
+    tasks = (partial(_judged, job.study.built(design)) for design in designs)
     found = np.empty((len(choice), 3))
     for place, answer in counted(job.workers.as_completed(tasks, len(choice)), job.progress, "Solving", len(choice)):
         if answer is None:

@@ -12,10 +12,10 @@ from simrap.optimize.feasibility import cheapest_design
 from simrap.optimize.fronts import cost_of, front_of, leverage_of, value_of
 from simrap.optimize.neighbours import Key, keys_of
 from simrap.optimize.shortlist import Shortlist, designs_of
-from simrap.optimize.space import Ints
 from simrap.optimize.sweep import Solved, sweep
 from simrap.search.job import EXPERIMENT, PRECISION, Found, Job
 from simrap.search.learner import COARSE, Learner
+from simrap.structure.gates import Ints
 
 MAX_ROUNDS = 40
 _HOPE = 1.5

@@ -13,7 +13,7 @@ from simrap.optimize.capacities import CapacityNest, shares_of
 from simrap.optimize.fronts import joined_values
 from simrap.optimize.mixes import check_size, mixes
 from simrap.optimize.neighbours import Plant, options_of, picks_of, plants_of
-from simrap.optimize.space import Options
+from simrap.optimize.options import Options
 from simrap.search.exact_curves import MAX_ACTIVE, free_running
 from simrap.search.job import Job
 from simrap.search.proof import never_enough

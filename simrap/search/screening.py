@@ -25,11 +25,13 @@ from simrap.optimize.neighbours import (
     part_of,
     pure_option,
 )
+from simrap.optimize.options import Options
 from simrap.optimize.shortlist import Shortlist
-from simrap.optimize.space import Ints, Options, Space
+from simrap.optimize.space import Space
 from simrap.search.exact_options import active_values, check_exact_size, exact_shortlist, is_always_active
 from simrap.search.job import Found, Job
 from simrap.search.ledger import Ledger, Rating
+from simrap.structure.gates import Ints
 
 Placed = tuple[int, Key]
 """A subsystem's place in the study, and one of its options."""

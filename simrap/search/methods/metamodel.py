@@ -16,7 +16,7 @@ from simrap.model.figures import Spending, log_availabilities
 from simrap.model.settings import Open
 from simrap.optimize.mixes import check_size
 from simrap.optimize.shortlist import Design
-from simrap.optimize.space import Ints, Space
+from simrap.optimize.space import Space
 from simrap.optimize.sweep import alphas, epsilon_sweep
 from simrap.parallel.progress import counted
 from simrap.results.surface import alias_warnings
@@ -24,6 +24,7 @@ from simrap.search.exact_options import check_independent
 from simrap.search.experiment import design, filled_runs, fit, simulated_runs
 from simrap.search.job import Found, Job
 from simrap.search.refinement import refined
+from simrap.structure.gates import Ints
 
 
 def _value(model: Metamodel, objective: str, counts: Ints) -> Floats:

@@ -11,11 +11,11 @@ from simrap.optimize.genes import Genes
 from simrap.optimize.neighbours import Plant, picks_of, plants_of
 from simrap.optimize.nsga2 import evolve
 from simrap.optimize.shortlist import Shortlist
-from simrap.optimize.space import Ints
 from simrap.parallel.progress import counted
 from simrap.search.coupled import Plants, needs_whole_plants
 from simrap.search.job import EVOLUTION, Found, Job
 from simrap.search.screening import Screening
+from simrap.structure.gates import Ints
 
 
 def _choice(size: int, picks: Ints) -> Ints:
