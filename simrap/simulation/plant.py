@@ -54,6 +54,11 @@ class Plant(Protocol):
         """The state of each unit, in the order of the file."""
 
 
+def needs_halts(design: Study) -> bool:
+    """Whether some units stop ageing both for their subsystem and for the plant, which in a diagram may be up alone."""
+    return bool(design.blocks) and design.system.suspends and any(one.suspends for one in design.subsystems)
+
+
 def needs_diagram(design: Study) -> bool:
     """Otherwise it is enough to count the subsystems that are down."""
     return bool(design.blocks or design.demand)

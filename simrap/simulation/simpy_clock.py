@@ -49,6 +49,10 @@ class Monitor:
             self._back_up.succeed()
             self._back_up = None
 
+    def follow(self, is_down: bool) -> None:
+        if is_down != self.is_down:
+            (self.go_down if is_down else self.come_up)()
+
     def back_up(self) -> simpy.Event:
         """The end of the present outage."""
         self._back_up = self._back_up or self.env.event()

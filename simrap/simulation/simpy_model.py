@@ -37,6 +37,7 @@ from simrap.simulation.plant import (
     WAITING,
     Reading,
     needs_diagram,
+    needs_halts,
 )
 from simrap.simulation.simpy_clock import Alarm as Alarm
 from simrap.simulation.simpy_clock import Monitor, Steps
@@ -84,6 +85,10 @@ class Group:
         self.suspended_by = self.monitor if subsystem.suspends else None
         if plant.design.system.suspends:
             self.suspended_by = plant.monitor
+        if subsystem.suspends and plant.has_halts:
+            self.suspended_by = halt = Monitor(plant.env)
+            halt.go_down()
+            plant.halts.append((halt, self.monitor))
 
     @property
     def is_suspended(self) -> bool:
@@ -115,10 +120,9 @@ class Group:
     def _tell_diagram(self, diagram: Diagram, change: int) -> None:
         self.capacity += change
         diagram.deliver(self.place, min(self.capacity, UNLIMITED) if self.running >= self.k else 0)
-        if self.plant.monitor.is_down and diagram.capacity:
-            self.plant.monitor.come_up()
-        elif not (self.plant.monitor.is_down or diagram.capacity):
-            self.plant.monitor.go_down()
+        self.plant.monitor.follow(not diagram.capacity)
+        for halt, own in self.plant.halts:
+            halt.follow(own.is_down or self.plant.monitor.is_down)
 
     def call_spare(self) -> None:
         if self.spares:
@@ -295,6 +299,7 @@ class SimPyPlant:
         self.streams = [{purpose: iter(stream) for purpose, stream in some.items()} for some in streams]
         self.gauge, self._floors = gauge_of(design), least_losses(design) if design.demand else []
         self.first_tests = [s.test_interval * float(share) for s in design.subsystems for share in s.test_shares()]
+        self.has_halts = needs_halts(design)
         self.restart()
 
     def restart(self, order: Iterable[int] | None = None) -> None:
@@ -310,6 +315,7 @@ class SimPyPlant:
         self.shelves = {
             s.name: Shelf(self, s.counts[0], rank) for rank, s in enumerate(design.stocks, len(self.streams))
         }
+        self.halts: list[tuple[Monitor, Monitor]] = []  # each is down while its subsystem's monitor or the plant's is
         self.groups = [Group(self, place, subsystem) for place, subsystem in enumerate(design.subsystems)]
         self.groups_down = len(self.groups)
         started = [self.unit_type(self, rank, self.slots[rank]) for rank in order or range(len(self.slots))]

@@ -127,7 +127,8 @@ class _Builder:
         # A member that no path needs must still hang under the plant, since it is paid for.
         needed = self._under(whole)
         idle = [self.nodes[name] for name in block.members if self.nodes[name] not in needed]
-        return self._joined([whole, self._joined([whole, *idle], every=False)], every=True)
+        # Always a gate of its own, so that no gate names one node twice.
+        return self.add(Gate.all_of([whole, self.add(Gate((whole, *idle), 1))] if idle else [whole]))
 
     def _under(self, node: int) -> set[int]:
         seen, waiting = {node}, [node]

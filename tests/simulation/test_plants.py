@@ -56,6 +56,14 @@ def test_the_chains_agree_with_simulation_in_any_combination(design):
     assert abs(found.unavailability - truth.unavailability) <= 1.25 * (high - low) + 1e-12  # five standard errors
 
 
+@pytest.mark.parametrize("engine", ["fast", "simpy"])
+def test_a_subsystem_that_stops_for_itself_does_so_also_where_the_plant_stops_as_one(engine):
+    """Were the second unit to age while the first is repaired, the plant would be down 0.349 of the time."""
+    subsystems = [Subsystem("A", [unit(1, 1, 1)]), Subsystem("B", [unit(2, 1, 1)], k=2, while_down="suspend")]
+    design = Study(subsystems, system=System(while_down="suspend"), blocks=[Block("Either", parallel=["A", "B"])])
+    assert agrees(simrap.evaluate(design, engine=engine, events=200_000, workers=1), 1 / 3)
+
+
 def test_a_formula_declines_a_rule_that_it_has_never_heard_of():
     @dataclass(frozen=True)
     class Rusting(Component):

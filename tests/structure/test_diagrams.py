@@ -86,6 +86,13 @@ def test_what_even_the_full_capacity_falls_short_by_is_laid_on_the_bottleneck():
     assert "delivers 60, and the demand reaches 80" in found.warnings[0]
 
 
+def test_a_member_that_is_named_twice_counts_twice_in_a_vote():
+    blocks = [Block("Same", arrows=[["in", "A"], ["A", "out"]]), Block("Vote", parallel=["Same", "A", "B"], k=2)]
+    assert exact(
+        Study([Subsystem(name, [unit(1, 9, 1)]) for name in "AB"], blocks=blocks)
+    ).availability == pytest.approx(0.9)
+
+
 def test_decimal_capacities_add_exactly():
     assert exact(single(unit(3, 9, 1, capacity=33.3)), demand=99.9).availability == pytest.approx(0.9**3)
 

@@ -8,7 +8,7 @@ from simrap.model import Study
 from simrap.simulation.hazard import hazard_table
 from simrap.simulation.kernel import records
 from simrap.simulation.kernel.records import INDEX, NONE, Diagram, State, Troubles, empty_state
-from simrap.simulation.plant import BINS, bin_shift, has_troubles, needs_diagram
+from simrap.simulation.plant import BINS, bin_shift, has_troubles, needs_diagram, needs_halts
 from simrap.simulation.streams import STANDBY_TTF, Slot
 from simrap.structure.gates import network_of
 from simrap.structure.gauge import gauge_of, least_losses
@@ -73,7 +73,8 @@ def lay_out(design: Study, units: list[Slot], draws: int) -> State:
     system = count  # the index of the system's monitor and of its shared crews
     diagram = _diagram(design, units) if needs_diagram(design) else None
     troubles = _troubles(design, units) if has_troubles(design) else None
-    state = empty_state(len(units), count, count + 1, draws, diagram, troubles)
+    halts = count * needs_halts(design)
+    state = empty_state(len(units), count, count + 1, halts, draws, diagram, troubles)
 
     groups, subsystems = state.groups, design.subsystems
     groups["k"] = [subsystem.k for subsystem in subsystems]
@@ -87,7 +88,11 @@ def lay_out(design: Study, units: list[Slot], draws: int) -> State:
         for i, subsystem in enumerate(subsystems)
     ]
     suspended_by = [
-        system if design.system.suspends else i if subsystem.suspends else NONE
+        system + (1 + i) * bool(halts and subsystem.suspends)
+        if design.system.suspends
+        else i
+        if subsystem.suspends
+        else NONE
         for i, subsystem in enumerate(subsystems)
     ]
     state.units["group"] = [unit.subsystem for unit in units]

@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from simrap.jit import inlined
+import numpy as np
+
+from simrap.jit import called, inlined
 from simrap.simulation.kernel.calendar import cancel_alarm, set_alarm
 from simrap.simulation.kernel.diagram import deliver, loss
 from simrap.simulation.kernel.records import NONE, Diagram, State
@@ -84,6 +86,20 @@ def rang_early(state: State, unit: int, now: float) -> bool:
     return True
 
 
+@called
+def _tell_halts(state: State, first: int, end: int, now: float) -> None:
+    system = len(state.groups)
+    for index in range(first, end):
+        halt, is_down = (
+            state.monitors[system + 1 + index],
+            state.monitors[index]["is_down"] or state.monitors[system]["is_down"],
+        )
+        if is_down and not halt["is_down"]:
+            go_down(halt, now)
+        elif halt["is_down"] and not is_down:
+            come_up(state, halt, now)
+
+
 @inlined
 def _tell_diagram(state: State, diagram: Diagram, unit: int, change: int, now: float) -> None:
     index = state.units[unit]["group"]
@@ -97,10 +113,13 @@ def _tell_diagram(state: State, diagram: Diagram, unit: int, change: int, now: f
         return
     deliver(diagram, index, now)
     is_down = diagram.gates[len(diagram.gates) - 1]["delivers"] == 0
-    if is_down and not monitor["is_down"]:
+    has_changed = is_down != monitor["is_down"]
+    if has_changed and is_down:
         go_down(monitor, now)
-    elif monitor["is_down"] and not is_down:
+    elif has_changed:
         come_up(state, monitor, now)
+    if len(state.monitors) > len(state.groups) + 1:
+        _tell_halts(state, 0 if has_changed else np.int64(index), len(state.groups) if has_changed else index + 1, now)
 
 
 @inlined

@@ -88,7 +88,7 @@ class FastPlant:
         return found
 
     def read(self) -> Reading:
-        clock, monitors = self.state.clock[0], self.state.monitors
+        clock, monitors = self.state.clock[0], self.state.monitors[: len(self.state.groups) + 1]
         now = float(clock["now"])
         downtime = monitors["past_downtime"] + np.where(monitors["is_down"], now - monitors["since"], 0.0)
         outages, stocks, bins = monitors["outages"].astype(float), np.zeros((3, 0)), np.zeros((2, 0))

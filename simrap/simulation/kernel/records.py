@@ -152,7 +152,7 @@ class State(NamedTuple):
     units: Records
     groups: Records
     crews: Records
-    monitors: Records  # one for each group, then the system's
+    monitors: Records  # one for each group, then the system's, and any halts: down while the group or the system is
     calendar: Records
     streams: Records  # at unit * PURPOSES + purpose
     draws: NDArray[np.float64]  # the current block of every stream
@@ -163,7 +163,7 @@ class State(NamedTuple):
 
 
 def empty_state(
-    units: int, groups: int, crew_pools: int, draws: int, diagram: Diagram | None, troubles: Troubles | None
+    units: int, groups: int, crew_pools: int, halts: int, draws: int, diagram: Diagram | None, troubles: Troubles | None
 ) -> State:
     drawing = units + (len(troubles.shocks) if troubles else 0)
     leaves = 1 << (drawing + (len(troubles.orders) if troubles else 0) - 1).bit_length()
@@ -172,7 +172,7 @@ def empty_state(
         units=np.zeros(units, UNIT),
         groups=np.zeros(groups, GROUP),
         crews=np.zeros(crew_pools, CREWS),
-        monitors=np.zeros(groups + 1, MONITOR),
+        monitors=np.zeros(groups + 1 + halts, MONITOR),
         calendar=np.zeros(2 * leaves, NODE),
         streams=np.zeros(drawing * PURPOSES, STREAM),
         draws=np.empty(draws),
