@@ -39,13 +39,13 @@ _SCALES = np.append((_NODES + 1) / 2, 1.0)
 
 
 def _is_active(part: Study) -> bool:
-    first, *others = part.subsystems
+    first, *others = map(part.on_its_own, part.subsystems)
     return not others and first.crews is None and part.rules <= active.KNOWS and active.applies(first)
 
 
 def is_exact(design: Study) -> bool:
     """Whether importance needs no simulation."""
-    runs_freely = not design.demand or not any(subsystem.suspends for subsystem in design.subsystems)
+    runs_freely = not design.demand or not any(design.on_its_own(subsystem).suspends for subsystem in design.subsystems)
     return runs_freely and all(_is_active(part) for _, part in design.independent_parts())
 
 
@@ -57,7 +57,7 @@ def _by_type(table: Floats, part: Study) -> Floats:
 
 def _of_a_part(part: Study, frequency: float, seed: Seed, appraiser: Appraiser) -> Floats:
     if _is_active(part) and appraiser.by != "simulation":
-        blame, critical = active.importance(part.subsystems[0])
+        blame, critical = active.importance(part.on_its_own(part.subsystems[0]))
         return np.tile([blame, critical, np.zeros_like(blame), blame], (_REPLICATIONS, 1, 1))
     from simrap.simulation.blame import Blame
     from simrap.simulation.rare.splitting import can_split

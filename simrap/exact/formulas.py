@@ -38,6 +38,10 @@ class SubsystemFormula(Protocol):
     def solve(self, subsystem: Subsystem) -> Figures: ...
 
 
+def _only(design: Study) -> Subsystem:
+    return design.on_its_own(design.subsystems[0])
+
+
 @dataclass(frozen=True)
 class OneSubsystem:
     formula: SubsystemFormula
@@ -47,17 +51,17 @@ class OneSubsystem:
         return self.formula.KNOWS
 
     def name(self, design: Study) -> str:
-        return self.formula.name(design.subsystems[0])
+        return self.formula.name(_only(design))
 
     def applies(self, design: Study) -> bool:
-        return len(design.subsystems) == 1 and self.formula.applies(design.subsystems[0])
+        return len(design.subsystems) == 1 and self.formula.applies(_only(design))
 
     def solve(self, design: Study) -> tuple[Figures, list[Figures]]:
-        figures = self.formula.solve(design.subsystems[0])
+        figures = self.formula.solve(_only(design))
         return figures, [figures]
 
     def spread(self, design: Study, gauge: Gauge) -> Spread | None:
-        return self.formula.spread(design.subsystems[0], gauge) if hasattr(self.formula, "spread") else None
+        return self.formula.spread(_only(design), gauge) if hasattr(self.formula, "spread") else None
 
 
 FORMULAS: list[Formula] = [

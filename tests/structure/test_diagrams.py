@@ -93,6 +93,12 @@ def test_a_member_that_is_named_twice_counts_twice_in_a_vote():
     ).availability == pytest.approx(0.9)
 
 
+def test_a_block_around_a_lone_subsystem_changes_nothing():
+    bare = replace(single(unit(3, 9, 1)), system=simrap.System(crews=1, while_down="suspend"))
+    wrapped = replace(bare, blocks=[Block("All", series=["S"])])
+    assert exact(wrapped).unavailability == pytest.approx(6 / (729 + 243 + 54 + 6))
+
+
 def test_decimal_capacities_add_exactly():
     assert exact(single(unit(3, 9, 1, capacity=33.3)), demand=99.9).availability == pytest.approx(0.9**3)
 

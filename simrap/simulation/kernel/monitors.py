@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from simrap.jit import called, inlined
 from simrap.simulation.kernel.calendar import cancel_alarm, set_alarm
 from simrap.simulation.kernel.diagram import deliver, loss
@@ -119,7 +117,7 @@ def _tell_diagram(state: State, diagram: Diagram, unit: int, change: int, now: f
     elif has_changed:
         come_up(state, monitor, now)
     if len(state.monitors) > len(state.groups) + 1:
-        _tell_halts(state, 0 if has_changed else np.int64(index), len(state.groups) if has_changed else index + 1, now)
+        _tell_halts(state, 0 if has_changed else index, len(state.groups) if has_changed else index + 1, now)
 
 
 @inlined
