@@ -62,6 +62,10 @@ class Trials:
         ).tolist()
         return weights
 
+    @cached_property
+    def _as_it_is(self) -> Figures:
+        return of_independent(self.design, self._before, self.design.origins)
+
     @staticmethod
     def _of_the_whole(before: Figures, after: Figures) -> Saving:
         down = before.unavailability - after.unavailability, _margin(before, after)
@@ -76,6 +80,5 @@ class Trials:
         if len(after) == 1 and self.design.multiples[place := next(iter(after))] == 1:
             return Saving(weights[place] * (before[place].unavailability - after[place].unavailability), margin)
         diagram = trial.diagram or self.design
-        was = of_independent(self.design, before, self.design.origins)
         now = of_independent(diagram, [after.get(place, one) for place, one in enumerate(before)], diagram.origins)
-        return Saving(was.unavailability - now.unavailability, margin if after else _margin(was))
+        return Saving(self._as_it_is.unavailability - now.unavailability, margin if after else _margin(self._as_it_is))

@@ -40,9 +40,10 @@ class Layout:
         self.tops.sort(key=lambda name: self._first_places[name])
         self.copied_by = self._copied_by()
         """For each name, the innermost block that copies it, if any."""
-        most = self.multiples({block.name: block.counts[-1] for block in blocks})
+        self.most = self.multiples({block.name: block.counts[-1] for block in blocks})
+        """How many of each subsystem and block there are, with the greatest numbers of copies."""
         for names, word, limit in ((subsystems, "subsystems", MAX_SUBSYSTEMS), (self.blocks, "blocks", MAX_BLOCKS)):
-            if sum(most[name] for name in names) > limit:
+            if sum(self.most[name] for name in names) > limit:
                 raise StudyError(f"with all their copies there are more than {limit:,} {word}, the limit")
 
     def _check_names(self) -> None:

@@ -240,7 +240,7 @@ class Study:
     @cached_property
     def may_be_coupled(self) -> bool:
         """Whether any design that a search can choose is coupled."""
-        most = self.layout.multiples({block.name: block.counts[-1] for block in self.blocks}) if self.blocks else {}
+        most = self.layout.most if self.blocks else {}
         every = [subsystem for subsystem in self.subsystems for _ in range(most.get(subsystem.name, 1))]
         sharing = [s.max_units or checks.MAX_UNITS for s in every if self.shares_crews(s)]
         stocks = Counter(stock for s in every for stock in {c.stock for c in s.components if c.stock})

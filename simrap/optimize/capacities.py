@@ -93,9 +93,8 @@ class CapacityNest(Nest):
         builds = replace(builds, curve=curve)
         if self.tops == {node}:
             return builds.take(undominated(builds.prices[:, :1], log_availabilities(*shares_of(self.space, curve))))
-        below = curve.split_at(self._steps(curve.values)[0] if node in self.tops else curve.values[curve.values > 0])[
-            1
-        ].T
+        levels = self._steps(curve.values)[0] if node in self.tops else curve.values[curve.values > 0]
+        below = curve.split_at(levels)[1].T
         order = np.lexsort((below.sum(axis=1), builds.prices[:, 0]))
         rows = order[
             _unbeaten(np.ascontiguousarray(builds.prices[order]), np.ascontiguousarray(below[order]), MAX_CURVES)

@@ -13,7 +13,7 @@ from simrap.model.distributions.base import Floats
 from simrap.model.figures import log_availabilities
 from simrap.optimize.builds import Builds, plant_curve_of
 from simrap.optimize.nested import Nest, undominated_ways
-from simrap.optimize.series import best_sums, sum_over
+from simrap.optimize.series import best_sums
 from simrap.optimize.shortlist import Shortlist
 from simrap.optimize.space import Space
 from simrap.structure.capacity import Curve
@@ -43,10 +43,8 @@ def prices_of(space: Space, prices: Sequence[Ints], choice: Ints) -> Ints:
 
 def cost_of(space: Space, shortlists: Sequence[Shortlist], choice: ArrayLike) -> Any:
     """The outlay, of one design or of several."""
-    if space.is_in_series and not space.lists:
-        return sum_over((one.options.prices[:, 0] for one in shortlists), choice)
     found = prices_of(space, [one.options.prices for one in shortlists], np.atleast_2d(choice))[:, 0]
-    return found.reshape(np.shape(choice)[:-1])
+    return found.reshape(np.shape(choice)[:-1])[()]
 
 
 def joined_values(space: Space, values: Floats, picks: Ints) -> Floats:

@@ -45,14 +45,13 @@ def _ownership_step(study: Study, dearest: Decimal) -> Decimal:
 
 def _own_stocks(study: Study) -> dict[str, int]:
     """The stocks on which only one subsystem draws, and that in one copy, each with the subsystem's place."""
-    most = study.layout.multiples({block.name: block.counts[-1] for block in study.blocks}) if study.stocks else {}
     found = {}
     for stock in study.stocks:
         users = [i for i, s in enumerate(study.subsystems) if any(c.stock == stock.name for c in s.components)]
         if not users:
             cause = f"no component takes its parts; give one stock = {quoted(stock.name)}, or leave the stock out"
             raise StudyError(cause, (f"stock {quoted(stock.name)}",))
-        if len(users) == 1 and most[study.subsystems[users[0]].name] == 1:
+        if len(users) == 1 and study.layout.most[study.subsystems[users[0]].name] == 1:
             found[stock.name] = users[0]
     return found
 

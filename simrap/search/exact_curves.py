@@ -13,9 +13,7 @@ from simrap.model.distributions.base import Floats
 from simrap.optimize.builds import Builds
 from simrap.optimize.mixes import check_size, mixes
 from simrap.optimize.options import Options
-from simrap.parallel.progress import counted
-from simrap.results.text import mix_text
-from simrap.search.exact_options import NoFormula, is_always_active
+from simrap.search.exact_options import is_always_active, solved_alone
 from simrap.search.job import Job
 from simrap.structure.capacity import Curve
 from simrap.structure.gauge import Gauge, gauge_of
@@ -54,14 +52,8 @@ def _rated(job: Job, options: Options) -> tuple[Curve, Floats]:
     if active.always_applies(variant) and not variant.suspends:
         cycles = [unit_cycle(component) for component in variant.components]
         return active.curves(variant, gauge, cycles, options.counts), active.spent(variant, options.counts)
-    rows = sorted(range(len(options)), key=lambda row: -(options.counts[row] + 1.0).prod())
-    tasks, found = (partial(_solved, study.alone(options.subsystem(row)), gauge) for row in rows), {}
-    for place, answer in counted(job.workers.as_completed(tasks, len(rows)), job.progress, "Solving", len(rows)):
-        if isinstance(answer, StudyError):
-            mix = mix_text(options.subsystem(rows[place]))
-            raise NoFormula(f"with {mix}, {answer.cause}; use --method simulation", answer.place)
-        found[rows[place]] = answer
-    curves, spending = zip(*(found[row] for row in range(len(rows))), strict=True)
+    found = dict(solved_alone(job, options, range(len(options)), partial(_solved, gauge=gauge)))
+    curves, spending = zip(*(found[row] for row in range(len(options))), strict=True)
     return Curve.side_by_side(curves), np.array(spending)
 
 

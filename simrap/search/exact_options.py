@@ -1,7 +1,8 @@
 """The exact worth, ln A, of a subsystem's options, as if the subsystem stood alone."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from simrap.optimize.space import Space
 from simrap.parallel.progress import counted
 from simrap.results.text import mix_text
 from simrap.search.job import Job
+
+T = TypeVar("T")
 
 MAX_SOLVED = 100_000
 """Options of one subsystem that are solved one at a time, because the formula for active units does not hold."""
@@ -72,18 +75,24 @@ def _candidates(space: Space, index: int) -> Iterator[Options]:
             )
 
 
+def solved_alone(
+    job: Job, options: Options, rows: Iterable[int], solve: Callable[[Study], T | StudyError]
+) -> Iterator[tuple[int, T]]:
+    """Each row with its answer, as they come. The largest go first, being the likeliest to have no formula."""
+    if not (order := sorted(rows, key=lambda row: -(options.counts[row] + 1.0).prod())):
+        return
+    tasks = (partial(solve, job.study.alone(options.subsystem(row))) for row in order)
+    for place, answer in counted(job.workers.as_completed(tasks, len(order)), job.progress, "Solving", len(order)):
+        if isinstance(answer, StudyError):
+            mix = mix_text(options.subsystem(order[place]))
+            raise NoFormula(f"with {mix}, {answer.cause}; use --method simulation", answer.place)
+        yield order[place], answer
+
+
 def _rated(job: Job, options: Options) -> Shortlist:
-    """The largest first, since those are the likeliest to have no formula."""
     values, spending = active_values(job.study, options)
-    rows = sorted(np.flatnonzero(np.isnan(values)).tolist(), key=lambda row: -(options.counts[row] + 1.0).prod())
-    if rows:
-        tasks = (partial(exact.attempt, job.study.alone(options.subsystem(row))) for row in rows)
-        for place, answer in counted(job.workers.as_completed(tasks, len(rows)), job.progress, "Solving", len(rows)):
-            if isinstance(answer, StudyError):
-                mix = mix_text(options.subsystem(rows[place]))
-                raise NoFormula(f"with {mix}, {answer.cause}; use --method simulation", answer.place)
-            values[rows[place]] = answer.system.log_availability
-            spending[rows[place]] = answer.system.spending.total
+    for row, answer in solved_alone(job, options, np.flatnonzero(np.isnan(values)).tolist(), exact.attempt):
+        values[row], spending[row] = answer.system.log_availability, answer.system.spending.total
     return Shortlist(job.space.with_spending(options, spending), values)
 
 
