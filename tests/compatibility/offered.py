@@ -35,6 +35,9 @@ PRINTED = {
     "fit": "fit log.csv",
     "validate": "validate sheet.csv --precision 0.1",
     "reproduce": "reproduce carpitella",
+    "surface": "surface trials.csv --response Wear",
+    "experiment": "campaign experiment.toml",
+    "diagram": "evaluate study.toml --importance",
     "two-modes": "two-modes --n 3 --p 0.7 --rate 0.1 --system-cost 1 --open-cost 0.1 --close-cost 10",
 }
 STORED = {
@@ -42,6 +45,8 @@ STORED = {
     "run": ("run study.toml", ["summary.json", "front.csv"]),
     "evaluations": ("campaign evaluations.toml", ["results.sqlite", "results.csv"]),
     "runs": ("campaign runs.toml", ["results.sqlite", "results.csv", "fronts.csv"]),
+    "experiment": ("campaign experiment.toml", ["results.sqlite", "results.csv", "surface.json"]),
+    "surface": ("surface trials.csv --response Wear", ["surface.json"]),
 }
 
 

@@ -12,19 +12,37 @@ import simrap
 from tests.compatibility.offered import PRINTED, STORED, command, describe, fields, flags, resolve
 from tests.known import rows
 
-RELEASE = Path(__file__).parent / "a553392"
-NAMES, FLAGS, FIELDS = (json.loads((RELEASE / f"{name}.json").read_text()) for name in ("names", "flags", "fields"))
+RELEASES = [Path(__file__).parent / commit for commit in ("a553392", "8ee66e9")]
+
+
+def pinned(release, section):
+    return json.loads((release / f"{section}.json").read_text())
+
+
+def each(names):
+    """Every release with those of these names that it has."""
+    pairs = [(release, name) for release in RELEASES for name in names(release)]
+    return pytest.mark.parametrize(("release", "name"), pairs, ids=[f"{one.name}-{name}" for one, name in pairs])
+
+
+def stored(*names):
+    return each(lambda release: [name for name in names if (release / "written" / name).exists()])
+
+
+@pytest.fixture(params=RELEASES, ids=lambda release: release.name)
+def release(request):
+    return request.param
 
 
 @pytest.fixture
-def copy(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(RELEASE, tmp_path / "copy"))
+def copy(release, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(release, tmp_path / "copy"))
 
 
-def broken(name):
+def broken(name, release=RELEASES[-1]):
     """How a released function or class would now fail its callers."""
     try:
-        then, now = NAMES[name], describe(resolve(name))
+        then, now = pinned(release, "names")[name], describe(resolve(name))
     except (AttributeError, ImportError):
         return ["gone"]
     positional = [one for one in then["arguments"] if one[1] != "KEYWORD_ONLY"]
@@ -36,9 +54,10 @@ def broken(name):
     ]
 
 
-def test_every_name_keeps_its_arguments_and_attributes():
-    assert {name: faults for name in NAMES if (faults := broken(name))} == {}
-    assert {name.partition(":")[2] for name in NAMES if name.startswith("simrap:")} <= set(simrap.__all__)
+def test_every_name_keeps_its_arguments_and_attributes(release):
+    names = pinned(release, "names")
+    assert {name: faults for name in names if (faults := broken(name, release))} == {}
+    assert {name.partition(":")[2] for name in names if name.startswith("simrap:")} <= set(simrap.__all__)
 
 
 def test_a_name_or_an_argument_that_is_taken_away_is_noticed(monkeypatch):
@@ -48,14 +67,14 @@ def test_a_name_or_an_argument_that_is_taken_away_is_noticed(monkeypatch):
     assert "order" in broken("simrap.optimize.feasibility:feasible_space")
 
 
-def test_every_command_keeps_its_flags():
-    now = flags()
-    assert [(name, flag) for name, some in FLAGS.items() for flag in some if flag not in now.get(name, ())] == []
+def test_every_command_keeps_its_flags(release):
+    now, then = flags(), pinned(release, "flags")
+    assert [(name, flag) for name, some in then.items() for flag in some if flag not in now.get(name, ())] == []
 
 
-@pytest.mark.parametrize("name", PRINTED)
-def test_every_json_field_is_still_printed(name, copy):
-    assert set(FIELDS[name]) - fields(json.loads(command(f"{PRINTED[name]} --json"))) == set()
+@each(lambda release: pinned(release, "fields"))
+def test_every_json_field_is_still_printed(release, name, copy):
+    assert set(pinned(release, "fields")[name]) - fields(json.loads(command(f"{PRINTED[name]} --json"))) == set()
 
 
 def assert_holds(now, then, path=""):
@@ -84,26 +103,26 @@ def content(path):
     return [{key: cell(text) for key, text in row.items()} for row in rows(path)]
 
 
-@pytest.mark.parametrize("name", ["evaluation", "run"])
-def test_a_stored_study_gives_all_that_it_gave(name, copy):
+@stored("evaluation", "run", "surface")
+def test_a_stored_study_gives_all_that_it_gave(release, name, copy):
     line, files = STORED[name]
     command(f"{line} --out now")
     for file in files:
-        assert_holds(content(Path("now", file)), content(RELEASE / "written" / name / file))
+        assert_holds(content(Path("now", file)), content(release / "written" / name / file))
 
 
-@pytest.mark.parametrize("name", ["evaluations", "runs"])
-def test_a_stored_campaign_resumes_without_computing_anything(name, copy):
-    def stored():
+@stored("evaluations", "runs", "experiment")
+def test_a_stored_campaign_resumes_without_computing_anything(release, name, copy):
+    def in_the_store():
         with closing(sqlite3.connect(f"written/{name}/results.sqlite")) as database:
             return [database.execute(f"SELECT * FROM {table}").fetchall() for table in ("studies", "results")]
 
     line, (_, *tables) = STORED[name]
-    before = stored()
+    before = in_the_store()
     assert json.loads(command(f"{line} --out written/{name} --json"))["computed"] == 0
-    assert stored() == before
+    assert in_the_store() == before
     for file in tables:
-        assert_holds(content(Path("written", name, file)), content(RELEASE / "written" / name / file))
+        assert_holds(content(Path("written", name, file)), content(release / "written" / name / file))
 
 
 def test_the_stages_of_the_pipeline_can_be_called_one_by_one():
@@ -116,7 +135,7 @@ def test_the_stages_of_the_pipeline_can_be_called_one_by_one():
         designs = (simrap.Study([plan.subsystem.with_counts(counts)]) for counts in plan.counts)
         return [simrap.evaluate(design).availability for design in designs]
 
-    study = simrap.load(RELEASE / "sheet.csv")
+    study = simrap.load(RELEASES[0] / "sheet.csv")
     models = [stepwise(plan, respond(plan)) for plan in simrap.design(study)]
     steps = list(epsilon_sweep(feasible_space(study), [model.predict for model in models]))
     assert [subsystem.counts for subsystem in steps[0].design] == [(2, 0), (1,)]
