@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+COMPILED := $(wildcard build_hook/*.p* simrap/simulation/kernel/*.py simrap/optimize/loops/*.py)
 
 .PHONY: run test lint results pins oldest
 
@@ -32,9 +33,13 @@ oldest:
 	.venv-oldest/bin/uv pip install -q --python .venv-oldest --resolution lowest-direct -e ".[dask,dev]"
 	.venv-oldest/bin/pytest -q -n auto $(ARGS)
 
-$(READY): pyproject.toml requirements.txt
+.venv/.libraries: pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "simrap needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -r requirements.txt
+	touch $@
+
+$(READY): .venv/.libraries $(COMPILED)
 	$(BIN)/pip install -q --no-deps -e .
+	$(BIN)/python -m compileall -q simrap
 	touch $@

@@ -34,7 +34,7 @@ class Offer:
     """[option, case]. For a diagram there is one case. For capacities: at least each level, and exactly that."""
 
 
-class Levels(NamedTuple):
+class Decisions(NamedTuple):
     """The decisions end to end. `states` and `rows` say where each one's states and options begin."""
 
     states: Ints
@@ -53,7 +53,7 @@ class Levels(NamedTuple):
     """Then `down` leads into a state from all higher ones, and not out of it to `low`."""
 
 
-class Table(NamedTuple):
+class BoundTable(NamedTuple):
     bounds: Floats
     """[level][cell][state]."""
     shift: Ints
@@ -61,13 +61,13 @@ class Table(NamedTuple):
     side: Ints
 
 
-def _levels(offers: Sequence[Offer], links: Sequence[Ints], losses: Floats, *, are_capacities: bool) -> Levels:
+def _levels(offers: Sequence[Offer], links: Sequence[Ints], losses: Floats, *, are_capacities: bool) -> Decisions:
     """Each level's `links` are three rows: high, low and case. The plant starts in the last of the first states."""
     sizes = [one.shape[1] for one in links]
     if sum(sizes) > MAX_BOUNDS // 16:
         raise TooLarge("the plant has too many states for a proof. Use --method nsga2")
     high, low, case = np.ascontiguousarray(np.hstack(links))
-    return Levels(
+    return Decisions(
         np.cumsum([0, *sizes, len(losses)]),
         high,
         low,
@@ -82,7 +82,7 @@ def _levels(offers: Sequence[Offer], links: Sequence[Ints], losses: Floats, *, a
     )
 
 
-def of_a_diagram(diagram: DecisionDiagram, offers: Sequence[Offer]) -> Levels:
+def of_a_diagram(diagram: DecisionDiagram, offers: Sequence[Offer]) -> Decisions:
     """`offers` are in the diagram's order. A node that skips a level has a state there too."""
     nodes, links = np.array([DOWN, UP, len(diagram.level) - 1]), list[Ints]()
     while len(links) < len(offers) and sum(one.shape[1] for one in links) <= MAX_BOUNDS // 16:
@@ -92,12 +92,12 @@ def of_a_diagram(diagram: DecisionDiagram, offers: Sequence[Offer]) -> Levels:
     return _levels(offers, links, np.array([1.0, 0.0]), are_capacities=False)
 
 
-def of_capacities(offers: Sequence[Offer], losses: Floats) -> Levels:
+def of_capacities(offers: Sequence[Offer], losses: Floats) -> Decisions:
     """In series. `losses` are those of the levels of capacity, the lowest first."""
     return _levels(offers, [np.tile(np.arange(len(losses)), (3, 1))] * len(offers), losses, are_capacities=True)
 
 
-def _after(levels: Levels, row: int, case: Ints, high: Floats, low: Floats) -> Floats:
+def _after(levels: Decisions, row: int, case: Ints, high: Floats, low: Floats) -> Floats:
     stays, falls = levels.up[row, case] * high, levels.down[row, case] * low
     if levels.are_capacities:
         stays[..., 1:] += falls[..., :-1].cumsum(axis=-1)
@@ -105,7 +105,7 @@ def _after(levels: Levels, row: int, case: Ints, high: Floats, low: Floats) -> F
     return stays + falls
 
 
-def table_of(levels: Levels, spans: Ints, most_cells: int) -> Table:
+def table_of(levels: Decisions, spans: Ints, most_cells: int) -> BoundTable:
     """`spans` are the most of each resource that can be left. One with a span of 0 is left out."""
     shift = np.zeros_like(spans)
     while (side := (spans >> shift) + 1).prod(dtype=float) > most_cells:
@@ -124,4 +124,4 @@ def table_of(levels: Levels, spans: Ints, most_cells: int) -> Table:
                 rest = tuple(slice(size - own) for size, own in zip(shape, price, strict=True))
                 here = layers[level][tuple(slice(own, None) for own in price)]
                 np.minimum(here, _after(levels, row, levels.case[states], high[rest], low[rest]), out=here)
-    return Table(bounds, shift, np.cumprod(side) // side, side)
+    return BoundTable(bounds, shift, np.cumprod(side) // side, side)

@@ -9,13 +9,14 @@ from functools import partial, reduce
 
 import numpy as np
 
-from simrap.jit import compiled
+from simrap.compiled import fastest
 from simrap.model.distributions.base import Floats
 from simrap.model.figures import log_availabilities
 from simrap.optimize.bounds import Offer, of_capacities
 from simrap.optimize.branching import Branching
 from simrap.optimize.builds import Builds, Join, every_way, joined, ways
-from simrap.optimize.dominance import ROUNDING, undominated
+from simrap.optimize.dominance import undominated
+from simrap.optimize.loops.sifting import Sieve
 from simrap.optimize.mixes import TooLarge
 from simrap.optimize.nested import Nest, in_series, undominated_ways
 from simrap.optimize.series import best_sums
@@ -29,29 +30,6 @@ MAX_CURVES = 100_000
 """Undominated, for one part."""
 MAX_WAYS = 20_000_000
 """Tried for one block."""
-
-
-@compiled
-def _unbeaten(prices: Ints, below: Floats, most: int) -> Ints:
-    """Of rows by rising cost, those that no earlier one matches in every price and chance. Cut off after `most`."""
-    kept, count = np.empty(len(prices), np.int64), 0
-    for row in range(len(prices)):
-        is_beaten = False
-        for other in kept[:count][::-1]:  # the dearest are the likeliest to beat it
-            is_beaten = True
-            for level in range(below.shape[1]):
-                if below[other, level] > below[row, level] * (1 + ROUNDING):
-                    is_beaten = False
-                    break
-            for r in range(1, prices.shape[1] * is_beaten):
-                is_beaten &= prices[other, r] <= prices[row, r]
-            if is_beaten:
-                break
-        if not is_beaten:
-            kept[count] = row
-            if (count := count + 1) > most:
-                break
-    return kept[:count]
 
 
 def _too_large(what: str) -> TooLarge:
@@ -96,9 +74,7 @@ class CapacityNest(Nest):
         levels = self._steps(curve.values)[0] if node in self.tops else curve.values[curve.values > 0]
         below = curve.split_at(levels)[1].T
         order = np.lexsort((below.sum(axis=1), builds.prices[:, 0]))
-        rows = order[
-            _unbeaten(np.ascontiguousarray(builds.prices[order]), np.ascontiguousarray(below[order]), MAX_CURVES)
-        ]
+        rows = order[fastest(Sieve)(builds.prices[order], below[order]).unbeaten(MAX_CURVES)]
         if len(rows) > MAX_CURVES:
             raise _too_large(f"one part has more than {MAX_CURVES:,} ways that no other beats")
         return builds.take(rows)

@@ -1,0 +1,121 @@
+"""A package of typed Python as one module in Cython's pure-Python mode.
+
+As one module, the files call each other's methods directly and need no .pxd twins. The marks of simrap/compiled.py
+and the plain annotations are only spelt out; no statement changes.
+"""
+
+import ast
+import graphlib
+from collections import Counter
+from pathlib import Path
+
+_C_TYPES = {
+    "int": "cython.longlong",
+    "float": "cython.double",
+    "bool": "cython.bint",
+    "Ints": "cython.longlong[::1]",
+    "Floats": "cython.double[::1]",
+    "IntRows": "cython.longlong[:, ::1]",
+    "FloatRows": "cython.double[:, ::1]",
+    "ByteField": "cython.uchar[:, :]",
+    "WordField": "cython.uint[:, :]",
+    "FloatField": "cython.double[:, :]",
+}
+_STEP = ("cython.cfunc", "cython.nogil", "cython.exceptval(check=False)")
+_IN_THE_PRELUDE = ("__future__", "math", "simrap.compiled")
+
+
+def _code(text: str) -> ast.expr:
+    return ast.parse(text, mode="eval").body
+
+
+def _is_marked(node: ast.ClassDef | ast.FunctionDef, mark: str) -> bool:
+    return mark in map(ast.unparse, node.decorator_list)
+
+
+class _Spelling(ast.NodeTransformer):
+    def __init__(self, statements: list[ast.stmt]) -> None:
+        classes = [node for node in statements if isinstance(node, ast.ClassDef) and _is_marked(node, "compiled")]
+        self.classes = {node.name for node in classes}
+        self.bases = {ast.unparse(base) for node in classes for base in node.bases}
+        self.overriding = {
+            m.name for node in classes if node.bases for m in node.body if isinstance(m, ast.FunctionDef)
+        }
+        self.constants = {
+            ast.unparse(node.targets[0]): node.value for node in statements if isinstance(node, ast.Assign)
+        }
+        self.is_in_a_base = False
+
+    def c_type(self, annotation: ast.expr) -> str:
+        name = ast.unparse(annotation).removesuffix(" | None").partition("[")[0]
+        return _C_TYPES.get(name, name if name in (*self.classes, "list") else "object")
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        if node.id in ("gil", "nogil"):
+            return _code(f"cython.{node.id}")
+        return self.constants.get(node.id, node) if isinstance(node.ctx, ast.Load) else node
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        self.generic_visit(node)
+        if ast.unparse(node.func) != "entry":
+            return node
+        return _code("cython.cast({}, _entry({}, {}))".format(*map(ast.unparse, node.args)))
+
+    def visit_arg(self, node: ast.arg) -> ast.arg:
+        kind = self.c_type(node.annotation) if node.annotation else "object"
+        if node.annotation and kind in self.classes and ast.unparse(node.annotation).endswith(" | None"):
+            kind += " | None"
+        return ast.arg(node.arg, None if kind == "object" or "[" in kind else _code(kind))  # an array stays one
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        returns, node.returns = ast.unparse(node.returns or _code("None")), None
+        if _is_marked(node, "step"):
+            is_virtual = self.is_in_a_base and node.name in self.overriding
+            direct = () if is_virtual else ("cython.final",) * self.is_in_a_base + ("cython.inline",)
+            node.decorator_list = list(map(_code, (*_STEP, *direct)))
+            node.returns = _code("cython.void" if returns == "None" else _C_TYPES[returns])
+        return self.generic_visit(node)
+
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
+        node.annotation = _code(self.c_type(node.annotation))
+        return self.generic_visit(node)
+
+    def _field(self, node: ast.AnnAssign) -> ast.stmt:
+        if node.value is not None and ast.literal_eval(node.value):
+            raise SyntaxError(f"a C field starts at zero: {ast.unparse(node)}")
+        name, kind = ast.unparse(node.target), self.c_type(node.annotation)
+        return ast.parse(f"{name} = cython.declare({kind}, visibility='public')").body[0]
+
+    def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
+        self.is_in_a_base = node.name in self.bases
+        if node.name in self.classes:
+            node.decorator_list = list(map(_code, ["cython.final"] * (not self.is_in_a_base) + ["cython.cclass"]))
+            node.body = [self._field(one) if isinstance(one, ast.AnnAssign) else one for one in node.body]
+            node.body[1:] = [one for one in node.body[1:] if not isinstance(one, ast.Expr)]  # the fields' docstrings
+        self.generic_visit(node)
+        self.is_in_a_base = False
+        return node
+
+
+def as_one_module(package: str, sources: list[Path]) -> str:
+    """Each file follows those that it imports. A name in capitals from outside the package is a whole number."""
+    files = {f"{package}.{path.stem}": ast.parse(path.read_text("utf-8"), path.name).body for path in sources}
+    needs = {
+        name: [node.module for node in body if isinstance(node, ast.ImportFrom) and node.module in files]
+        for name, body in files.items()
+    }
+    statements = [
+        node
+        for name in graphlib.TopologicalSorter(needs).static_order()
+        for node in files[str(name)]
+        if not (isinstance(node, ast.ImportFrom) and node.module in (*files, *_IN_THE_PRELUDE))
+    ]
+    defined = Counter(node.name for node in statements if isinstance(node, ast.ClassDef | ast.FunctionDef))
+    defined += Counter(ast.unparse(node.targets[0]) for node in statements if isinstance(node, ast.Assign))
+    if twice := [name for name, times in defined.items() if times > 1]:
+        raise SyntaxError(f"two files of {package} define {twice[0]}")
+    imported = {alias.name for node in statements if isinstance(node, ast.ImportFrom) for alias in node.names}
+    numbers = [f"cython.declare({name}=cython.longlong)" for name in sorted(imported) if name.isupper()]
+    spelling = _Spelling(statements)
+    body = (ast.unparse(ast.fix_missing_locations(spelling.visit(node))) for node in statements)
+    return "\n".join([Path(__file__).with_name("prelude.pxi").read_text("utf-8"), *numbers, *body, ""])

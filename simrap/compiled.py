@@ -1,0 +1,93 @@
+"""The marks of code that Cython compiles when simrap is installed, and the loading of that code.
+
+Such code is typed Python, and runs as it stands. The build joins the files of a package into one module, and spells
+these marks as Cython's pure-Python mode does. docs/development.md says what the code may do.
+"""
+
+import hashlib
+import logging
+import os
+import struct
+from contextlib import nullcontext, suppress
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeAlias, TypeVar
+
+T = TypeVar("T")
+
+PACKAGES = ("simrap.optimize.loops",)
+_SAID = "SIMRAP_UNCOMPILED_IS_KNOWN"
+"""In the environment, so that worker processes do not say it again."""
+
+IntRows: TypeAlias = Any
+FloatRows: TypeAlias = Any
+"""Arrays of two dimensions, row after row. `Ints` and `Floats` have one."""
+ByteField: TypeAlias = Any
+WordField: TypeAlias = Any
+FloatField: TypeAlias = Any
+"""One field of such an array of records."""
+
+gil = nogil = nullcontext()
+
+
+def compiled(kind: type[T]) -> type[T]:
+    """A class whose annotated attributes are C fields. Each starts at zero, or None."""
+    return kind
+
+
+def step(function: T) -> T:
+    """A C function. It runs without the GIL, and so may use objects but neither make, store nor return one."""
+    return function
+
+
+def entry(kind: type[T], entries: list[Any], index: int) -> T:
+    """How a step takes an object from a list."""
+    return entries[index]
+
+
+def bits_of(number: float) -> int:
+    """Those of non-negative floats order like the floats themselves."""
+    return struct.unpack("q", struct.pack("d", number))[0]
+
+
+def float_of(bits: int) -> float:
+    return struct.unpack("d", struct.pack("q", bits))[0]
+
+
+def sources(package: str) -> list[Path]:
+    return sorted(Path(__file__).parent.joinpath(*package.split(".")[1:]).glob("[a-z]*.py"))
+
+
+def module_name(package: str) -> str:
+    """It holds a digest of the sources, so what was built from other sources is never found."""
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources(package)))
+    return f"{package}._compiled_{digest.hexdigest()[:12]}"
+
+
+def _say_once(cause: str, remedy: str) -> None:
+    if not os.environ.get(_SAID):
+        os.environ[_SAID] = "1"
+        logging.getLogger("simrap").warning(
+            f"simrap runs uncompiled, since {cause}. Its figures are the same, but simulations and large searches "
+            f"take 100 to 300 times as long. To mend that, {remedy}."
+        )
+
+
+@cache
+def load(package: str) -> ModuleType | None:
+    """The compiled module with all of the package's names, if there is one."""
+    with suppress(ImportError):
+        return import_module(module_name(package))
+    if any(sources(package)[0].parent.glob("_compiled_*")):
+        _say_once("its compiled code is of other sources or another Python", "install it again, or run `make`")
+    else:
+        remedy = "install a C compiler and Python's headers, and then simrap again with `pip install --no-cache-dir`"
+        _say_once("it could not be compiled when it was installed", remedy)
+    return None
+
+
+def fastest(kind: type[T]) -> type[T]:
+    """The compiled twin of a class, or else the class itself."""
+    return getattr(load(kind.__module__.rpartition(".")[0]), kind.__name__, kind)
