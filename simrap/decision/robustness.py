@@ -8,8 +8,8 @@ from statistics import fmean, median
 
 import numpy as np
 
-from simrap.evaluation.appraiser import Appraiser
 from simrap.evaluation.doubt import PRECISION
+from simrap.evaluation.evaluator import Evaluator
 from simrap.model import Study, StudyError
 from simrap.model.distributions.base import Floats
 from simrap.model.figures import Figures, cautious, odds_ratio
@@ -18,8 +18,8 @@ from simrap.optimize.feasibility import feasible_space
 from simrap.parallel.progress import silent
 from simrap.parallel.workers import Workers
 from simrap.results import Point
-from simrap.results.outlook import Robustness
 from simrap.results.point import SAME_OUTLAY
+from simrap.results.uncertainty import Robustness
 from simrap.search.job import Job
 from simrap.search.proof import proven
 
@@ -47,13 +47,13 @@ def _outlay(design: Study, figures: Figures) -> float:
     return found.ownership if (found := life_cycle(design, figures)) else total_price(design, "cost")
 
 
-def robustness_of(front: Sequence[Point], place: int, is_proven: bool, appraiser: Appraiser) -> Robustness:
+def robustness_of(front: Sequence[Point], place: int, is_proven: bool, evaluator: Evaluator) -> Robustness:
     """Each sample's best is sought at what the design costs in that sample. A design past a limit counts as lost."""
     study, samples = front[place].study, front[place].study.doubt_samples
 
     def appraised(point: Point) -> tuple[Floats, Floats]:
         designs = list(map(point.design.under, samples))
-        figures = appraiser.figures("Comparing under doubt", designs, study.simulation.precision or PRECISION)
+        figures = evaluator.figures("Comparing under doubt", designs, study.simulation.precision or PRECISION)
         values = np.where(
             list(map(_fits, designs)),
             [cautious(one).judged(study.counts_production).log_availability for one in figures],
@@ -66,7 +66,7 @@ def robustness_of(front: Sequence[Point], place: int, is_proven: bool, appraiser
     rivals = None if is_quick and len(samples) * len(front) <= _MOST_PROVEN else front[max(place - _RIVALS, 0) : place]
     if rivals is None:
         tasks = [partial(_proven_best, study.under(one), float(cost)) for one, cost in zip(samples, costs, strict=True)]
-        best = np.maximum(own, appraiser.map("Searching under doubt", tasks))
+        best = np.maximum(own, evaluator.map("Searching under doubt", tasks))
     else:
         others = (np.where(outlays <= costs, values, -np.inf) for values, outlays in map(appraised, rivals))
         best = np.max([own, *others], axis=0)

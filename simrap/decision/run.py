@@ -7,10 +7,10 @@ from os import PathLike
 
 from simrap.decision.recommend import Question, break_even, neighbours
 from simrap.decision.robustness import robustness_of
-from simrap.evaluation.appraiser import Appraiser
 from simrap.evaluation.causes import beta_check
 from simrap.evaluation.cautions import cautions, undersized
 from simrap.evaluation.evaluate import evaluate_design, from_estimate, with_insights
+from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.importance import is_exact
 from simrap.io.load import Asked, Source, as_study, with_economics
 from simrap.model import StudyError, checks
@@ -156,9 +156,9 @@ def _in_detail(
         found = from_estimate(design, replace(estimate, system=cautious(estimate.system)), job.engine)
     else:
         return None
-    appraiser = Appraiser("auto", job.engine, job.workers, job.progress)
-    found = with_insights(found, appraiser, importance=validate or is_exact(design))
-    found = replace(found, beta_check=beta_check(found, appraiser)) if validate else found
+    evaluator = Evaluator("auto", job.engine, job.workers, job.progress)
+    found = with_insights(found, evaluator, importance=validate or is_exact(design))
+    found = replace(found, beta_check=beta_check(found, evaluator)) if validate else found
     if found.doubt:
-        found = replace(found, doubt=replace(found.doubt, robustness=robustness_of(front, best, is_proven, appraiser)))
+        found = replace(found, doubt=replace(found.doubt, robustness=robustness_of(front, best, is_proven, evaluator)))
     return found

@@ -5,12 +5,12 @@ from dataclasses import replace
 from statistics import geometric_mean
 from typing import Any
 
-from simrap.evaluation.appraiser import RARE_PRECISION, Appraiser
-from simrap.evaluation.trials import Trial, Trials
+from simrap.evaluation.evaluator import RARE_PRECISION, Evaluator
+from simrap.evaluation.what_ifs import WhatIf, WhatIfs
 from simrap.model import Block, CommonCause, Component, Study, Subsystem
 from simrap.results import Evaluation
 from simrap.results.importance import Cause
-from simrap.results.outlook import BetaCheck
+from simrap.results.uncertainty import BetaCheck
 
 BETA = 0.02
 VERY_SMALL = 1e-4
@@ -44,13 +44,13 @@ _REMEDIES: dict[str, tuple[str, Callable[[Study], Study]]] = {
 """For each cause: the word in the keys that bring it about, and the design without it."""
 
 
-def causes_of(trials: Trials, unavailability: float) -> list[Cause]:
+def causes_of(what_ifs: WhatIfs, unavailability: float) -> list[Cause]:
     """Those that the design has, the largest first."""
     found = {}
     for cause, (word, remedy) in _REMEDIES.items():
-        struck = (pair for pair in enumerate(trials.pieces) if any(word in rule.split(".") for rule in pair[1].rules))
+        struck = (pair for pair in enumerate(what_ifs.pieces) if any(word in rule.split(".") for rule in pair[1].rules))
         if pieces := {place: remedy(piece) for place, piece in struck}:
-            found[cause] = Trial(pieces)
+            found[cause] = WhatIf(pieces)
     causes = [
         Cause(
             cause=cause,
@@ -60,7 +60,7 @@ def causes_of(trials: Trials, unavailability: float) -> list[Cause]:
             production_loss=saved.lost,
             production_margin=saved.lost_margin,
         )
-        for cause, saved in zip(found, trials.savings("Tracing the causes", [*found.values()]), strict=True)
+        for cause, saved in zip(found, what_ifs.savings("Tracing the causes", [*found.values()]), strict=True)
     ]
     return sorted(causes, key=lambda one: -one.unavailability)
 
@@ -78,7 +78,7 @@ def _with_shocks(design: Study, block: Block) -> Block:
     return replace(block, common_cause=CommonCause(mttf=geometric_mean(lives) / BETA))
 
 
-def beta_check(found: Evaluation, appraiser: Appraiser) -> BetaCheck | None:
+def beta_check(found: Evaluation, evaluator: Evaluator) -> BetaCheck | None:
     """For a design that is very seldom down, with a common cause for each redundant group that has none."""
     design = found.design
     if not 0 < found.unavailability < VERY_SMALL:
@@ -89,7 +89,7 @@ def beta_check(found: Evaluation, appraiser: Appraiser) -> BetaCheck | None:
     struck = replace(design, subsystems=list(map(_with_beta, design.subsystems)), blocks=blocks)
     if struck == design:
         return None
-    figures = appraiser.figures("Trying a common cause", [struck], RARE_PRECISION)[0]
+    figures = evaluator.figures("Trying a common cause", [struck], RARE_PRECISION)[0]
     if not figures.unavailability:
         return None
     return BetaCheck(

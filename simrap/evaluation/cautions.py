@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from simrap.model import Study
 from simrap.model.errors import quoted
 from simrap.model.rules import HIDDEN
-from simrap.structure.gauge import Supply, gauge_of
+from simrap.structure.scale import Supply, scale_of
 
 _FAR = 20
 
@@ -28,6 +28,6 @@ def cautions(study: Study) -> Iterator[str]:
 
 def undersized(design: Study) -> Iterator[str]:
     if design.demand:
-        full, highest = gauge_of(design).amount(Supply(design).full), max(design.demand.distribution)
+        full, highest = scale_of(design).amount(Supply(design).full), max(design.demand.distribution)
         if full < highest:
             yield f"Even with nothing failed the design delivers {full:.10g}, and the demand reaches {highest:.10g}."

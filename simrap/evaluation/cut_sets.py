@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 from simrap.model import Figures, Study
 from simrap.results.delivery import CutSet
+from simrap.structure.bdd import BddTooLarge
 from simrap.structure.cut_sets import likeliest
-from simrap.structure.decision import TooTangled
 from simrap.structure.joining import network_for
 
 MOST_LISTED = 20
@@ -28,7 +28,7 @@ def cut_sets_of(
 
     try:
         cuts = likeliest(network_for(design), downs, MOST_LISTED * (1 + 4 * design.is_coupled)) if parts else []
-    except TooTangled:
+    except BddTooLarge:
         return ()
     found = [CutSet(tuple(flat.subsystems[place].name for place in cut[1]), chance(*cut)) for cut in cuts]
     if all(cut.probability is not None for cut in found):

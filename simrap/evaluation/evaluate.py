@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from simrap import exact
-from simrap.evaluation.appraiser import Appraiser
 from simrap.evaluation.causes import beta_check
 from simrap.evaluation.cautions import cautions, undersized
 from simrap.evaluation.cut_sets import cut_sets_of
 from simrap.evaluation.doubt import doubt_of
+from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.importance import importance_of
 from simrap.io.load import Asked, Source, as_study, with_economics
 from simrap.model import Figures, Interval, Study, StudyError, checks
@@ -75,14 +75,14 @@ def evaluate(
     if by == "auto" and events is not None and precision is None:
         by = "simulation"
     with Workers(workers, scheduler) as pool, in_file(design.file):
-        appraiser = Appraiser(by, engine, pool, progress)
+        evaluator = Evaluator(by, engine, pool, progress)
         if design.simulation.horizon and by != "exact" and design.why_no_steady_state():
-            return _over_a_horizon(design, appraiser)
-        found = with_insights(evaluate_design(design, by, engine, pool, progress), appraiser, importance=importance)
-        return replace(found, beta_check=beta_check(found, appraiser)) if importance else found
+            return _over_a_horizon(design, evaluator)
+        found = with_insights(evaluate_design(design, by, engine, pool, progress), evaluator, importance=importance)
+        return replace(found, beta_check=beta_check(found, evaluator)) if importance else found
 
 
-def _over_a_horizon(design: Study, appraiser: Appraiser) -> Evaluation:
+def _over_a_horizon(design: Study, evaluator: Evaluator) -> Evaluation:
     """For a plant that has no steady state."""
     from simrap.evaluation.horizon import horizon_of
 
@@ -91,22 +91,22 @@ def _over_a_horizon(design: Study, appraiser: Appraiser) -> Evaluation:
         return Figures(availability=mean, unavailability=1 - mean, unavailability_interval=down)
 
     design.check_design()
-    horizon, bare = horizon_of(design, appraiser), replace(design, economics=None)
+    horizon, bare = horizon_of(design, evaluator), replace(design, economics=None)
     output = shares(horizon.production.mean, horizon.production.mean_interval) if horizon.production else None
     system = replace(shares(horizon.mean, horizon.mean_interval), production=output)
-    how = {"by": "simulation", "method": "the mean over the horizon", "engine": appraiser.engine}
+    how = {"by": "simulation", "method": "the mean over the horizon", "engine": evaluator.engine}
     return _evaluation(bare, system, [], [], [NO_STEADY_STATE], horizon=horizon, **how)
 
 
-def with_insights(found: Evaluation, appraiser: Appraiser, *, importance: bool) -> Evaluation:
+def with_insights(found: Evaluation, evaluator: Evaluator, *, importance: bool) -> Evaluation:
     """With the horizon and the doubt that the study asks for."""
     if found.design.doubt:
-        found = replace(found, doubt=doubt_of(found.design, appraiser))
+        found = replace(found, doubt=doubt_of(found.design, evaluator))
     if found.design.simulation.horizon:
         from simrap.evaluation.horizon import horizon_of
 
-        found = replace(found, horizon=horizon_of(found.design, appraiser))
-    return replace(found, importance=importance_of(found, appraiser)) if importance else found
+        found = replace(found, horizon=horizon_of(found.design, evaluator))
+    return replace(found, importance=importance_of(found, evaluator)) if importance else found
 
 
 def evaluate_design(design: Study, by: str, engine: str, workers: Workers, progress: Progress = silent) -> Evaluation:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from simrap.evaluation.trials import Trial, Trials
+from simrap.evaluation.what_ifs import WhatIf, WhatIfs
 from simrap.model import Study, StudyError, Subsystem
 from simrap.model.checks import MAX_UNITS
 from simrap.model.prices import total_price
@@ -34,23 +34,23 @@ def _shared_steps(design: Study) -> Iterator[tuple[dict[str, str], Study]]:
             yield {"stock": stock.name}, design.built([*design.subsystems, replace(stock, size=stock.counts[0] + 1)])
 
 
-def gains_of(trials: Trials, worst_first: Sequence[str]) -> list[Gain]:
+def gains_of(what_ifs: WhatIfs, worst_first: Sequence[str]) -> list[Gain]:
     """The largest first. A unit or a crew that is added to a copied subsystem is added to every copy."""
-    design, steps = trials.design, list[tuple[dict[str, Any], Trial, float]]()
-    tried = set(worst_first[: _MOST_TRIED if trials.is_whole and design.blocks else None])
-    for place, piece in enumerate(trials.pieces):
-        copies, price = 1 if trials.is_whole else design.multiples[place], total_price(piece, "cost")
+    design, steps = what_ifs.design, list[tuple[dict[str, Any], WhatIf, float]]()
+    tried = set(worst_first[: _MOST_TRIED if what_ifs.is_whole and design.blocks else None])
+    for place, piece in enumerate(what_ifs.pieces):
+        copies, price = 1 if what_ifs.is_whole else design.multiples[place], total_price(piece, "cost")
         for one in (one for one in piece.subsystems if one.name in tried):
             for name, subsystem in _steps(one):
                 bigger = piece.with_subsystems([subsystem if other is one else other for other in piece.subsystems])
                 if not bigger.why_no_steady_state():
                     cost = copies * (total_price(bigger, "cost") - price)
-                    steps.append(({"subsystem": one.name, "component": name}, Trial({place: bigger}), cost))
+                    steps.append(({"subsystem": one.name, "component": name}, WhatIf({place: bigger}), cost))
     for names, bigger in _shared_steps(design):
-        trial = Trial({0: bigger}) if trials.is_whole else Trial(diagram=bigger)
+        trial = WhatIf({0: bigger}) if what_ifs.is_whole else WhatIf(diagram=bigger)
         cost = total_price(bigger, "cost") - total_price(design, "cost")
         steps.append(({"subsystem": None, "component": None, **names}, trial, cost))
-    savings = trials.savings("Trying one more", [trial for _, trial, _ in steps])
+    savings = what_ifs.savings("Trying one more", [trial for _, trial, _ in steps])
     gains = [
         Gain(
             **names,

@@ -7,18 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betaincinv
 
-from simrap.evaluation.appraiser import Appraiser
+from simrap.evaluation.evaluator import Evaluator
 from simrap.model import Interval, Study, StudyError
 from simrap.model.distributions.base import Floats
 from simrap.model.errors import at
 from simrap.model.seed import MISSIONS, Seed
 from simrap.model.units import year_in
-from simrap.results.outlook import Horizon, Output
+from simrap.results.horizon import Horizon, Output
 from simrap.simulation.hazard import cumulative_hazard
-from simrap.simulation.intervals import ENOUGH_OUTAGES, TAIL, long_outage, skewed_t_margins
-from simrap.simulation.missions import Missions
-from simrap.simulation.run_length import event_rate
-from simrap.structure.gauge import least_losses
+from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, TAIL, long_outage, skewed_t_margins
+from simrap.simulation.statistics.missions import Missions
+from simrap.simulation.statistics.run_length import event_rate
+from simrap.structure.scale import least_losses
 
 MAX_EVENTS = 10**10
 MAX_READINGS = 20_000_000
@@ -85,13 +85,13 @@ def _summary(design: Study, losses: Floats, length: float, period: float, floor:
     }
 
 
-def horizon_of(design: Study, appraiser: Appraiser) -> Horizon:
+def horizon_of(design: Study, evaluator: Evaluator) -> Horizon:
     length, period, missions = plan(design)
     times, flat = np.linspace(0, length, _TIMES), design.flat
     ends = np.append(np.minimum(period * np.arange(1, int(length / period + 1e-9) + 1), length), length)
     seed, counts = Seed(design.simulation.seed, (MISSIONS,)), [len(range(i, missions, _TASKS)) for i in range(_TASKS)]
-    tasks = [Missions(flat, seed.child(i), appraiser.engine, count, times, ends) for i, count in enumerate(counts)]
-    downs, each = zip(*appraiser.map("Following the horizon", tasks), strict=True)
+    tasks = [Missions(flat, seed.child(i), evaluator.engine, count, times, ends) for i, count in enumerate(counts)]
+    downs, each = zip(*evaluator.map("Following the horizon", tasks), strict=True)
     down, losses, output = np.minimum(np.sum(downs, axis=0), missions), np.concatenate(each), None
     lost, short = least_losses(design) if design.demand else (0.0, 0.0)
     if design.demand:

@@ -11,23 +11,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from simrap.evaluation.appraiser import Appraiser
 from simrap.evaluation.causes import causes_of
+from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.gains import gains_of
-from simrap.evaluation.trials import Trials
+from simrap.evaluation.what_ifs import WhatIfs
 from simrap.exact import active
 from simrap.exact.renewal import unit_cycle
 from simrap.model import Study
 from simrap.model.distributions.base import Floats
-from simrap.model.seed import BLAME, Seed
+from simrap.model.seed import ATTRIBUTION, Seed
 from simrap.results import Evaluation
 from simrap.results.importance import ComponentImportance, CrewUse, Importance
-from simrap.simulation.run_length import event_rate, run_length
+from simrap.simulation.statistics.run_length import event_rate, run_length
+from simrap.structure.bdd import BddTooLarge
 from simrap.structure.capacity import plant_curve
-from simrap.structure.chances import birnbaum
-from simrap.structure.decision import TooTangled
-from simrap.structure.gauge import Supply, gauge_of, least_losses
 from simrap.structure.joining import TINY, can_join, network_for
+from simrap.structure.probability import birnbaum
+from simrap.structure.scale import Supply, least_losses, scale_of
 
 _REPLICATIONS, _T_QUANTILE = 10, 2.262
 _OUTAGES, _MOST_EVENTS, _SPLIT_EVENTS, _MOST_NOTES = 400, 200_000, 4_000, 10_000_000
@@ -55,11 +55,11 @@ def _by_type(table: Floats, part: Study) -> Floats:
     return totals
 
 
-def _of_a_part(part: Study, frequency: float, seed: Seed, appraiser: Appraiser) -> Floats:
-    if _is_active(part) and appraiser.by != "simulation":
+def _of_a_part(part: Study, frequency: float, seed: Seed, evaluator: Evaluator) -> Floats:
+    if _is_active(part) and evaluator.by != "simulation":
         blame, critical = active.importance(part.on_its_own(part.subsystems[0]))
         return np.tile([blame, critical, np.zeros_like(blame), blame], (_REPLICATIONS, 1, 1))
-    from simrap.simulation.blame import Blame
+    from simrap.simulation.attribution import Attribution
     from simrap.simulation.rare.splitting import can_split
 
     part.check_can_simulate()
@@ -68,43 +68,44 @@ def _of_a_part(part: Study, frequency: float, seed: Seed, appraiser: Appraiser) 
     events = _SPLIT_EVENTS if split else int(min(max(needed, _SPLIT_EVENTS, 2 * memory), _MOST_EVENTS))
     events = min(events, _MOST_NOTES // sum(subsystem.units for subsystem in part.subsystems))
     tasks = [
-        Blame(part, seed.child(i), appraiser.engine, min(memory, 10**7), events, split) for i in range(_REPLICATIONS)
+        Attribution(part, seed.child(i), evaluator.engine, min(memory, 10**7), events, split)
+        for i in range(_REPLICATIONS)
     ]
-    totals = _by_type(np.array(appraiser.map("Tracing the downtime", tasks)), part)
+    totals = _by_type(np.array(evaluator.map("Tracing the downtime", tasks)), part)
     totals[:, _BIRNBAUM] /= [component.count or 1 for _, component in part.installed()]
     return totals
 
 
 def _against_demand(flat: Study) -> Floats:
     """Of independent units. Each type in turn gets a complex step, which gives the derivative by its units."""
-    gauge, network, found = gauge_of(flat), network_for(flat), []
+    scale, network, found = scale_of(flat), network_for(flat), []
     downs = [np.outer([unit_cycle(c).unavailability for c in s.installed], _SCALES) for s in flat.subsystems]
     curves = [
-        active.curve(s, gauge, list(1 - down), list(down)) for s, down in zip(flat.subsystems, downs, strict=True)
+        active.curve(s, scale, list(1 - down), list(down)) for s, down in zip(flat.subsystems, downs, strict=True)
     ]
     for place, subsystem in enumerate(flat.subsystems):
         for kind, component in enumerate(subsystem.installed):
             down = downs[place] + 1j * TINY * (np.arange(len(downs[place])) == kind)[:, None]
-            own = active.curve(subsystem, gauge, list(1 - down), list(down))
+            own = active.curve(subsystem, scale, list(1 - down), list(down))
             curve = plant_curve(network, [*curves[:place], own, *curves[place + 1 :]])
-            losses = gauge.shares(curve.values)[[1, 3]]
+            losses = scale.shares(curve.values)[[1, 3]]
             slopes = np.maximum((losses - losses[:, -1:]) @ curve.chances.imag / TINY, 0.0)
             short, lost = downs[place][kind, -1] * slopes[:, :-1] @ _WEIGHTS / 2
             found.append([short, slopes[0, -1] / (component.count or 1), 0.0, lost])
     return np.tile(np.transpose(found), (_REPLICATIONS, 1, 1))
 
 
-def _of_the_whole(found: Evaluation, appraiser: Appraiser) -> Floats:
+def _of_the_whole(found: Evaluation, evaluator: Evaluator) -> Floats:
     """What the plant falls short by even at full capacity is laid on the units that limit it."""
     flat, table = found.design.flat, None
-    if flat.demand and appraiser.by != "simulation" and is_exact(flat):
-        with suppress(TooTangled):
+    if flat.demand and evaluator.by != "simulation" and is_exact(flat):
+        with suppress(BddTooLarge):
             table = _against_demand(flat)
     lost, short = least_losses(flat) if flat.demand else (0.0, 0.0)
     if table is None:
         spell = min(component.times[1].mean for _, component in flat.installed()) or 1.0
         frequency = found.failure_frequency or ((found.production or found).unavailability - lost) / spell
-        table = _of_a_part(flat, frequency, Seed(flat.simulation.seed, (BLAME,)), appraiser)
+        table = _of_a_part(flat, frequency, Seed(flat.simulation.seed, (ATTRIBUTION,)), evaluator)
     if flat.demand:
         table[:, [_DOWN, _LOST]] += np.outer([short, lost], _by_type(Supply(flat).limiting(), flat))
     return table
@@ -129,18 +130,18 @@ def _weights_in_a_diagram(design: Study, tables: Sequence[Floats]) -> Floats:
     return np.array([slopes[..., :-1] @ _WEIGHTS / 2, slopes[..., -1]])
 
 
-def _tables(found: Evaluation, appraiser: Appraiser) -> list[tuple[list[int], Floats]]:
+def _tables(found: Evaluation, evaluator: Evaluator) -> list[tuple[list[int], Floats]]:
     """For each independent part, or for the whole: its places among all copies, and its table."""
     design, origins = found.design, found.design.origins
     is_in_series = "blocks" not in design.rules and len(design.flat.ties) < 2
     if design.demand or design.is_in_step or not (is_in_series or can_join(design)):
-        return [(list(range(len(origins))), _of_the_whole(found, appraiser))]
+        return [(list(range(len(origins))), _of_the_whole(found, evaluator))]
     cut, known = design.independent_parts(), dict[int, Floats]()
     firsts = [origins[places[0]] for places, _ in cut]
     for index, (first, (places, part)) in enumerate(zip(firsts, cut, strict=True)):
         if first not in known:
             frequency = (found if len(places) > 1 else found.subsystems[first]).failure_frequency or 0.0
-            known[first] = _of_a_part(part, frequency, Seed(design.simulation.seed, (BLAME, index)), appraiser)
+            known[first] = _of_a_part(part, frequency, Seed(design.simulation.seed, (ATTRIBUTION, index)), evaluator)
     tables = [known[first].copy() for first in firsts]
     weights = _weights_in_series(found, firsts) if is_in_series else _weights_in_a_diagram(design, tables)
     for table, share, critical in zip(tables, *weights, strict=True):
@@ -159,10 +160,10 @@ def _share(own: Floats, whole: Floats) -> tuple[float, float]:
     return (share := float(own.mean()) / total), _mean((own - share * whole) / total)[1]
 
 
-def _components(found: Evaluation, appraiser: Appraiser) -> tuple[list[ComponentImportance], list[CrewUse]]:
+def _components(found: Evaluation, evaluator: Evaluator) -> tuple[list[ComponentImportance], list[CrewUse]]:
     """All copies of a component count together."""
     design, origins, rows = found.design, found.design.origins, dict[tuple[int, str], Floats]()
-    for places, table in _tables(found, appraiser):
+    for places, table in _tables(found, evaluator):
         types = [(origins[place], c.name) for place in places for c in design.subsystems[origins[place]].installed]
         for key, own in zip(types, table.transpose(2, 1, 0), strict=True):
             rows[key] = rows.get(key, 0.0) + own
@@ -196,11 +197,11 @@ def _components(found: Evaluation, appraiser: Appraiser) -> tuple[list[Component
     return components, crews
 
 
-def importance_of(found: Evaluation, appraiser: Appraiser) -> Importance:
-    components, crews = _components(found, appraiser)
-    shares, trials = (
+def importance_of(found: Evaluation, evaluator: Evaluator) -> Importance:
+    components, crews = _components(found, evaluator)
+    shares, what_ifs = (
         Importance(components=tuple(components), gains=(), crews=tuple(crews)),
-        Trials(found.design, appraiser),
+        WhatIfs(found.design, evaluator),
     )
-    gains = gains_of(trials, list(shares.subsystem_shares))
-    return replace(shares, gains=tuple(gains), causes=tuple(causes_of(trials, found.unavailability)))
+    gains = gains_of(what_ifs, list(shares.subsystem_shares))
+    return replace(shares, gains=tuple(gains), causes=tuple(causes_of(what_ifs, found.unavailability)))

@@ -18,10 +18,10 @@ from simrap.model import Figures, Subsystem
 from simrap.model.distributions.base import Floats
 from simrap.model.rules import BASIC, keys_set
 from simrap.structure.capacity import Curve, summed, tally
-from simrap.structure.chances import Chances
 from simrap.structure.gates import UNLIMITED
-from simrap.structure.gauge import Gauge
-from simrap.structure.joining import TINY, Spread
+from simrap.structure.joining import TINY, CapacityDistribution
+from simrap.structure.probability import Chances
+from simrap.structure.scale import CapacityScale
 
 KNOWS = BASIC | {"restoration"}
 _FEW = 8
@@ -160,10 +160,10 @@ def importance(subsystem: Subsystem) -> tuple[Floats, Floats]:
     return counts * [cycle.unavailability for cycle in cycles] * blame, others[:, k - 1]
 
 
-def curve(subsystem: Subsystem, gauge: Gauge, ups: Sequence[Chances], downs: Sequence[Chances]) -> Curve:
+def curve(subsystem: Subsystem, scale: CapacityScale, ups: Sequence[Chances], downs: Sequence[Chances]) -> Curve:
     """Of its capacity, from the chances of a unit of each installed type."""
     types = zip(subsystem.installed, ups, downs, strict=True)
-    units = [one for c, up, down in types for one in [Curve.two_valued(gauge.of(c), up, down)] * (c.count or 0)]
+    units = [one for c, up, down in types for one in [Curve.two_valued(scale.of(c), up, down)] * (c.count or 0)]
     counts, joint = tally(subsystem.k, units)
     chances = joint.chances
     if subsystem.suspends:  # fewer than k - 1 never run, but the flow across the edge is the same
@@ -172,14 +172,16 @@ def curve(subsystem: Subsystem, gauge: Gauge, ups: Sequence[Chances], downs: Seq
     return Curve.merged(joint.values * (counts >= subsystem.k), chances)
 
 
-def spread(subsystem: Subsystem, gauge: Gauge) -> Spread:
+def capacities(subsystem: Subsystem, scale: CapacityScale) -> CapacityDistribution:
     cycles = [unit_cycle(component) for component in subsystem.installed]
     flows = 1j * TINY * np.array([cycle.rate or 0.0 for cycle in cycles])
     ups, downs = [cycle.availability for cycle in cycles] - flows, [cycle.unavailability for cycle in cycles] + flows
-    return Spread.of_curve(curve(subsystem, gauge, ups, downs), has_rates=all(cycle.rate for cycle in cycles))
+    return CapacityDistribution.of_curve(
+        curve(subsystem, scale, ups, downs), has_rates=all(cycle.rate for cycle in cycles)
+    )
 
 
-def curves(subsystem: Subsystem, gauge: Gauge, cycles: Sequence[Cycle], counts: NDArray[np.int64]) -> Curve:
+def curves(subsystem: Subsystem, scale: CapacityScale, cycles: Sequence[Cycle], counts: NDArray[np.int64]) -> Curve:
     """For many mixes at once, with no suspension. A unit that a mix lacks counts as one that is always down.
 
     Capacity above the highest demand is cut off.
@@ -188,10 +190,10 @@ def curves(subsystem: Subsystem, gauge: Gauge, cycles: Sequence[Cycle], counts: 
     for some in np.split(counts, range(step, len(counts), step)):
         units = [
             Curve.two_valued(
-                gauge.of(component), np.where(has, cycle.availability, 0.0), np.where(has, cycle.unavailability, 1.0)
+                scale.of(component), np.where(has, cycle.availability, 0.0), np.where(has, cycle.unavailability, 1.0)
             )
             for component, cycle, column in zip(subsystem.components, cycles, some.T, strict=True)
             for has in column > np.arange(column.max())[:, None]
         ]
-        found.append(summed(subsystem.k, units, int(gauge.needs[-1]) if is_rated else UNLIMITED))
+        found.append(summed(subsystem.k, units, int(scale.needs[-1]) if is_rated else UNLIMITED))
     return Curve.side_by_side(found)

@@ -12,8 +12,8 @@ from simrap.model.distributions.base import Floats
 from simrap.model.rules import BASIC
 from simrap.structure.capacity import Curve
 from simrap.structure.gates import UNLIMITED
-from simrap.structure.gauge import Gauge
-from simrap.structure.joining import TINY, Spread
+from simrap.structure.joining import TINY, CapacityDistribution
+from simrap.structure.scale import CapacityScale
 
 KNOWS = BASIC
 
@@ -46,16 +46,18 @@ def figures(subsystem: Subsystem, rates: Floats, weights: Floats) -> Figures:
     )
 
 
-def spread_of(subsystem: Subsystem, gauge: Gauge, rates: Floats, weights: Floats) -> Spread | None:
+def capacities_of(
+    subsystem: Subsystem, scale: CapacityScale, rates: Floats, weights: Floats
+) -> CapacityDistribution | None:
     """From the same weights. None unless the units are of one size, too."""
-    if len(sizes := {gauge.of(component) for component in subsystem.installed}) > 1:
+    if len(sizes := {scale.of(component) for component in subsystem.installed}) > 1:
         return None
     running = np.minimum(subsystem.units - np.arange(len(weights)), subsystem.running_units)
     delivered = np.minimum(running * (running >= subsystem.k) * sizes.pop(), UNLIMITED)
     flows = weights[:-1] * rates * (np.diff(delivered) < 0)
     chances = (weights - 1j * TINY * np.diff(flows, prepend=0, append=0)) / weights.sum()
     has_rates = not subsystem.installed[0].times[1].can_be_zero
-    return Spread.of_curve(Curve.merged(delivered, chances[:, None]), has_rates=has_rates)
+    return CapacityDistribution.of_curve(Curve.merged(delivered, chances[:, None]), has_rates=has_rates)
 
 
 def name(subsystem: Subsystem) -> str:
@@ -86,5 +88,5 @@ def solve(subsystem: Subsystem) -> Figures:
     return figures(subsystem, *_solved(subsystem))
 
 
-def spread(subsystem: Subsystem, gauge: Gauge) -> Spread | None:
-    return spread_of(subsystem, gauge, *_solved(subsystem))
+def capacities(subsystem: Subsystem, scale: CapacityScale) -> CapacityDistribution | None:
+    return capacities_of(subsystem, scale, *_solved(subsystem))

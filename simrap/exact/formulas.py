@@ -6,14 +6,14 @@ from typing import Protocol
 
 from simrap.exact import active, birth_death, cold_pair, line_stop, markov, one_crew, periodic, shared_crews
 from simrap.model import Figures, Study, Subsystem
-from simrap.structure.gauge import Gauge
-from simrap.structure.joining import Spread
+from simrap.structure.joining import CapacityDistribution
+from simrap.structure.scale import CapacityScale
 
 
 class Formula(Protocol):
     """Solves some designs exactly, and knows which. It is given one independent part of a design at a time.
 
-    One that can tell what the part's subsystems deliver together also has `spread(design, gauge)`.
+    One that can tell what the part's subsystems deliver together also has `capacities(design, scale)`.
     """
 
     @property
@@ -60,8 +60,8 @@ class OneSubsystem:
         figures = self.formula.solve(_only(design))
         return figures, [figures]
 
-    def spread(self, design: Study, gauge: Gauge) -> Spread | None:
-        return self.formula.spread(_only(design), gauge) if hasattr(self.formula, "spread") else None
+    def capacities(self, design: Study, scale: CapacityScale) -> CapacityDistribution | None:
+        return self.formula.capacities(_only(design), scale) if hasattr(self.formula, "capacities") else None
 
 
 FORMULAS: list[Formula] = [

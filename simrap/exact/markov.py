@@ -16,8 +16,8 @@ from simrap.model.distributions.base import Floats
 from simrap.model.figures import Spending, StockFigures
 from simrap.model.rules import BASIC, HIDDEN, SHOCKS
 from simrap.structure.gates import UNLIMITED, network_of
-from simrap.structure.gauge import Gauge
-from simrap.structure.joining import TINY, Spread
+from simrap.structure.joining import TINY, CapacityDistribution
+from simrap.structure.scale import CapacityScale
 
 KNOWS = BASIC | SHOCKS | HIDDEN | {"blocks", "stock"}
 MAX_STATES = 10_000
@@ -60,12 +60,12 @@ class Explored:
         )
         return whole, [self._figures(chances, column) for column in are_up.T]
 
-    def spread(self, chances: Floats, gauge: Gauge) -> Spread:
+    def capacities(self, chances: Floats, scale: CapacityScale) -> CapacityDistribution:
         """From the chances of the states, with a column for each instant."""
         from scipy import sparse
 
         chain, running = self.chain, np.array([state.running for state in self.states])
-        sums = np.add.reduceat(running * list(map(gauge.of, chain.components)), [k.start for k in chain.kinds], axis=1)
+        sums = np.add.reduceat(running * list(map(scale.of, chain.components)), [k.start for k in chain.kinds], axis=1)
         delivered = np.minimum(sums, UNLIMITED) * np.array(list(map(chain.are_up, self.states)))
         patterns, pattern = np.unique(delivered, axis=0, return_inverse=True)
         moves, pattern, shape = self.rates.tocoo(), pattern.ravel(), (len(patterns), len(self.states))
@@ -74,7 +74,9 @@ class Explored:
         sources, targets, rates = moves.row[falls], moves.col[falls], moves.data[falls]
         flows = sparse.csr_array((np.r_[rates, -rates], (pattern[np.r_[targets, sources]], np.tile(sources, 2))), shape)
         members = sparse.csr_array((np.ones(len(pattern)), (pattern, np.arange(len(pattern)))), shape)
-        return Spread(patterns, members @ chances + 1j * TINY * (flows @ chances), not (change[falls] > 0).any())
+        return CapacityDistribution(
+            patterns, members @ chances + 1j * TINY * (flows @ chances), not (change[falls] > 0).any()
+        )
 
 
 def is_exponential(design: Study) -> bool:
@@ -165,6 +167,6 @@ def solve(design: Study) -> tuple[Figures, list[Figures]]:
     return explored.figures(chances)
 
 
-def spread(design: Study, gauge: Gauge) -> Spread:
+def capacities(design: Study, scale: CapacityScale) -> CapacityDistribution:
     explored, chances = _solved(design)
-    return explored.spread(chances[:, None], gauge)
+    return explored.capacities(chances[:, None], scale)

@@ -12,8 +12,8 @@ from simrap.exact.quadrature import is_integrable, nodes
 from simrap.model import Distribution, Figures, Subsystem
 from simrap.model.distributions.base import Floats
 from simrap.model.rules import BASIC
-from simrap.structure.gauge import Gauge
-from simrap.structure.joining import Spread
+from simrap.structure.joining import CapacityDistribution
+from simrap.structure.scale import CapacityScale
 
 MAX_OUT = 60
 
@@ -75,5 +75,5 @@ def solve(subsystem: Subsystem) -> Figures:
     return birth_death.figures(subsystem, *_solved(subsystem))
 
 
-def spread(subsystem: Subsystem, gauge: Gauge) -> Spread | None:
-    return birth_death.spread_of(subsystem, gauge, *_solved(subsystem))
+def capacities(subsystem: Subsystem, scale: CapacityScale) -> CapacityDistribution | None:
+    return birth_death.capacities_of(subsystem, scale, *_solved(subsystem))

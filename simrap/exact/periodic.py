@@ -19,8 +19,8 @@ from simrap.exact.markov import Explored
 from simrap.model import Figures, Study, Subsystem
 from simrap.model.distributions.base import Floats
 from simrap.model.prices import decimal
-from simrap.structure.gauge import Gauge
-from simrap.structure.joining import Spread
+from simrap.structure.joining import CapacityDistribution
+from simrap.structure.scale import CapacityScale
 
 KNOWS = markov.KNOWS
 MAX_STATES = 600
@@ -161,9 +161,9 @@ def solve(design: Study) -> tuple[Figures, list[Figures]]:
     return _explored(design).figures(_chances(design, calendar) @ calendar.weights)
 
 
-def spread(design: Study, gauge: Gauge, calendar: Calendar | None = None) -> Spread:
+def capacities(design: Study, scale: CapacityScale, calendar: Calendar | None = None) -> CapacityDistribution:
     """At each instant of a calendar that it shares with other parts, or else on average."""
     own = calendar or calendar_of([design])
     assert own is not None
     chances = _chances(design, own)
-    return _explored(design).spread(chances if calendar else chances @ own.weights[:, None], gauge)
+    return _explored(design).capacities(chances if calendar else chances @ own.weights[:, None], scale)

@@ -9,7 +9,7 @@ from simrap.fitting.likelihood import FAMILIES, family_of, fitted
 from simrap.fitting.lives import timed_rows
 from simrap.fitting.log import Log
 from simrap.fitting.positions import plotting_positions
-from simrap.fitting.result import Fit, FitResult, Series
+from simrap.fitting.result import Fit, FitResult, GroupFits
 from simrap.fitting.sample import Observation, Sample
 from simrap.fitting.work_orders import are_work_orders, ordered_rows
 from simrap.io.sheets.table import text_of
@@ -45,7 +45,7 @@ def _samples(
 
 def _series(
     group: str | None, of: str, sample: Sample, names: Sequence[str], shape: float | None
-) -> tuple[Series, list[str]]:
+) -> tuple[GroupFits, list[str]]:
     """And its warnings."""
     fits, causes = [], []
     for name in names:
@@ -71,7 +71,7 @@ def _series(
             "on that mean, and these times say little of it."
         )
     censored = int(sample.count.sum()) - failures
-    return Series(group, of, tuple(fits), failures, censored, tuple(times.tolist()), tuple(ranks.tolist())), warnings
+    return GroupFits(group, of, tuple(fits), failures, censored, tuple(times.tolist()), tuple(ranks.tolist())), warnings
 
 
 def fit(

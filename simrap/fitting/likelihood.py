@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from simrap.fitting.maximum import newton, simplex
+from simrap.fitting.mle import newton, simplex
 from simrap.fitting.sample import Sample
 from simrap.model import Distribution, Interval, StudyError, distribution
 from simrap.model.distributions.base import Floats

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from simrap.fitting.result import FitResult, Series
+from simrap.fitting.result import FitResult, GroupFits
 from simrap.model.distributions.base import Floats
 from simrap.report.drawing import INK, Chart, log_scale
 from simrap.report.files import Content
@@ -19,7 +19,7 @@ def _paper(shares: ArrayLike) -> Floats:
     return np.log(-np.log1p(-np.clip(np.asarray(shares), 1e-12, 1 - 1e-12)))
 
 
-def _chart(result: Series) -> Chart:
+def _chart(result: GroupFits) -> Chart:
     times, ranks = np.transpose(spread(list(zip(result.times, result.ranks, strict=True)), 1000))
     names = [fit.name for fit in result.fits]
 

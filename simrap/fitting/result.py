@@ -42,7 +42,7 @@ class Fit:
 
 
 @dataclass(frozen=True)
-class Series:
+class GroupFits:
     """The fits to the lives, or to the repairs, of one group."""
 
     group: str | None
@@ -84,7 +84,7 @@ class FitResult(Tabular):
     """`times`, `ranks` and `censored` are those of the first series."""
 
     name: str
-    series: tuple[Series, ...]
+    series: tuple[GroupFits, ...]
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 

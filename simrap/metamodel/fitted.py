@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Coefficient:
     """One coefficient, in coded units. A fit with no residual has no t ratio and no p-value."""
 
     term: Term
@@ -69,7 +69,7 @@ class Metamodel:
     plan: Plan
     observed: Floats
     """The response of each run of the plan."""
-    estimates: tuple[Estimate, ...]
+    estimates: tuple[Coefficient, ...]
     anova: Anova
     response: str = "availability"
     """What was fitted: a name, or one of the `FORMS` of an availability."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simrap.doe import Plan
-from simrap.metamodel.fitted import Anova, AnovaRow, Estimate, Metamodel
+from simrap.metamodel.fitted import Anova, AnovaRow, Coefficient, Metamodel
 from simrap.metamodel.terms import Term, block_columns, columns
 from simrap.model import Interval
 from simrap.model.distributions.base import Floats
@@ -60,13 +60,13 @@ def _anova(plan: Plan, observed: Floats, residual: float, terms: int) -> Anova:
     )
 
 
-def _estimate(term: Term, value: float, std_error: float, freedom: float) -> Estimate:
+def _estimate(term: Term, value: float, std_error: float, freedom: float) -> Coefficient:
     from scipy.special import stdtrit
 
     if not std_error > 0:
-        return Estimate(term, value, 0.0, None, None)
+        return Coefficient(term, value, 0.0, None, None)
     t_ratio, margin = value / std_error, float(stdtrit(freedom, 0.975)) * std_error
-    return Estimate(
+    return Coefficient(
         term, value, std_error, t_ratio, f_test(t_ratio**2, 1, freedom), Interval(value - margin, value + margin)
     )
 

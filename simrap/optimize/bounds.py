@@ -15,7 +15,7 @@ import numpy as np
 from simrap import stopping
 from simrap.model.distributions.base import Floats
 from simrap.optimize.mixes import TooLarge
-from simrap.structure.decision import DOWN, UP, DecisionDiagram
+from simrap.structure.bdd import DOWN, UP, DecisionDiagram
 from simrap.structure.gates import Ints
 
 MAX_BOUNDS = 2**25

@@ -18,13 +18,13 @@ from simrap.optimize.builds import Builds, Join, every_way, joined, ways
 from simrap.optimize.dominance import undominated
 from simrap.optimize.loops.sifting import Sieve
 from simrap.optimize.mixes import TooLarge
-from simrap.optimize.nested import Nest, in_series, undominated_ways
+from simrap.optimize.modular_front import ModularFront, in_series, undominated_ways
 from simrap.optimize.series import best_sums
 from simrap.optimize.space import Space
 from simrap.structure.capacity import Curve, least, module_curve, through
 from simrap.structure.gates import Gate, Ints
-from simrap.structure.gauge import gauge_of
 from simrap.structure.modules import Module
+from simrap.structure.scale import scale_of
 
 MAX_CURVES = 100_000
 """Undominated, for one part."""
@@ -39,7 +39,7 @@ def _too_large(what: str) -> TooLarge:
 def shares_of(space: Space, curve: Curve) -> Floats:
     """Two rows for whole plants: the shares by which the study judges them, met and missed."""
     return (
-        gauge_of(space.study).shares(curve.values)[[2, 3] if space.study.counts_production else [0, 1]] @ curve.chances
+        scale_of(space.study).shares(curve.values)[[2, 3] if space.study.counts_production else [0, 1]] @ curve.chances
     )
 
 
@@ -50,16 +50,16 @@ def _offer(builds: Builds, levels: Ints) -> Offer:
     return Offer(builds.prices, builds.curve.split_at(levels)[0].T, exactly.T)
 
 
-class CapacityNest(Nest):
+class CapacityFront(ModularFront):
     def __init__(self, space: Space, leaves: Sequence[Builds], *, best_only: bool = False) -> None:
         super().__init__(space, leaves, best_only=best_only)
-        self.gauge = gauge_of(space.study)
+        self.scale = scale_of(space.study)
         self.tops = set(self.series(self.network.root))
         self.built = {node: self._fewer(one, node) for node, one in self.built.items()}
 
     def _steps(self, values: Ints) -> tuple[Ints, Floats]:
         """No capacity, and those among these at which the loss falls; and the loss at each."""
-        losses = self.gauge.shares(values := np.union1d(values, [0]))[3 if self.space.study.counts_production else 1]
+        losses = self.scale.shares(values := np.union1d(values, [0]))[3 if self.space.study.counts_production else 1]
         matters = np.diff(losses, prepend=2) < 0
         return values[matters], losses[matters]
 
@@ -67,7 +67,7 @@ class CapacityNest(Nest):
         """The undominated. Capacity above all demand is worth nothing, and nearer the top even less matters."""
         if builds.curve.is_unlimited or not len(builds):
             return undominated_ways(builds)
-        curve = Curve.merged(np.minimum(builds.curve.values, self.gauge.needs[-1]), builds.curve.chances)
+        curve = Curve.merged(np.minimum(builds.curve.values, self.scale.needs[-1]), builds.curve.chances)
         builds = replace(builds, curve=curve)
         if self.tops == {node}:
             return builds.take(undominated(builds.prices[:, :1], log_availabilities(*shares_of(self.space, curve))))

@@ -19,8 +19,8 @@ def smallest_options(space: Space, index: int) -> Options:
     return Options.joined(
         [
             space.options(index, variant, counts)
-            for variant, tariff in enumerate(space.tariffs[index])
-            for counts in variant_mixes(tariff, unlimited, fewest)
+            for variant, priced in enumerate(space.integer_prices[index])
+            for counts in variant_mixes(priced, unlimited, fewest)
         ]
     )
 
@@ -66,7 +66,7 @@ def feasible_space(study: Study) -> Space:
 
 def cheapest_design(space: Space) -> list[Options]:
     """One option for each subsystem: with the first picks, the cheapest design within the limits."""
-    smallest = [smallest_options(space, index) for index in range(len(space.tariffs))]
+    smallest = [smallest_options(space, index) for index in range(len(space.integer_prices))]
     prices = _smallest_prices(space, smallest)
     choice = best_sums(prices, [np.zeros(len(one)) for one in prices], space.limits)
     return [one.take(rows) for one, rows in zip(smallest, choice[:1].T, strict=False)]

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from simrap.model.distributions.base import Floats
 from simrap.model.figures import log_availabilities
 from simrap.optimize.builds import Builds, plant_curve_of
-from simrap.optimize.nested import Nest, undominated_ways
+from simrap.optimize.modular_front import ModularFront, undominated_ways
 from simrap.optimize.series import best_sums
 from simrap.optimize.shortlist import Shortlist
 from simrap.optimize.space import Space
@@ -34,7 +34,7 @@ def front_of(space: Space, shortlists: Sequence[Shortlist], *, best_only: bool =
     leaves = [
         Builds.of_a_subsystem(space, i, one.options.prices, _curve(one.values)) for i, one in enumerate(shortlists)
     ]
-    return Nest(space, list(map(undominated_ways, leaves)), best_only=best_only).front()
+    return ModularFront(space, list(map(undominated_ways, leaves)), best_only=best_only).front()
 
 
 def prices_of(space: Space, prices: Sequence[Ints], choice: Ints) -> Ints:

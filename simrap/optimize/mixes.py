@@ -7,7 +7,7 @@ import numpy as np
 from simrap.model import StudyError
 from simrap.model.checks import MAX_UNITS
 from simrap.model.errors import quoted
-from simrap.optimize.options import Options, Tariff
+from simrap.optimize.options import IntegerPrices, Options
 from simrap.optimize.space import Space
 from simrap.structure.gates import Ints
 
@@ -17,85 +17,87 @@ MAX_MIXES = 50_000_000
 _PIECE = 250_000
 
 
-def most_more(tariff: Tariff, kind: int, units: Ints, left: Ints, most: int) -> Ints:
+def most_more(priced: IntegerPrices, kind: int, units: Ints, left: Ints, most: int) -> Ints:
     """How many units of one type can be added to `units` units, with `left` of each resource to spend."""
 
     def affordable(left: Ints, price: Ints) -> Ints:
         return np.min(left[:, price > 0] // price[price > 0], axis=1, initial=MAX_UNITS)
 
-    vacancies = np.maximum(tariff.active - units, 0)
-    running = np.minimum(vacancies, affordable(left, tariff.running[kind]))
-    spares = affordable(left - running[:, None] * tariff.running[kind], tariff.spare[kind])
+    vacancies = np.maximum(priced.active - units, 0)
+    running = np.minimum(vacancies, affordable(left, priced.running[kind]))
+    spares = affordable(left - running[:, None] * priced.running[kind], priced.spare[kind])
     return np.minimum(running + np.where(running == vacancies, spares, 0), most - units)
 
 
-def _span(tariff: Tariff, kind: int, units: Ints, left: Ints, most: int) -> tuple[Ints, Ints]:
+def _span(priced: IntegerPrices, kind: int, units: Ints, left: Ints, most: int) -> tuple[Ints, Ints]:
     """The lowest count of this type for each partial mix, and how many counts there are from it on."""
-    is_last = kind == len(tariff.running) - 1
-    low = np.maximum(tariff.subsystem.fewest_units - units, 0) * is_last
-    return low, np.maximum(most_more(tariff, kind, units, left, most) - low + 1, 0)
+    is_last = kind == len(priced.running) - 1
+    low = np.maximum(priced.subsystem.fewest_units - units, 0) * is_last
+    return low, np.maximum(most_more(priced, kind, units, left, most) - low + 1, 0)
 
 
-def _extended(tariff: Tariff, kind: int, units: Ints, left: Ints, low: Ints, many: Ints) -> tuple[Ints, Ints, Ints]:
+def _extended(
+    priced: IntegerPrices, kind: int, units: Ints, left: Ints, low: Ints, many: Ints
+) -> tuple[Ints, Ints, Ints]:
     """Each partial mix with each count of the next type: its row, that count, and what is then left."""
     row = np.repeat(np.arange(len(many)), many)
     count = np.arange(len(row)) - (many.cumsum() - many - low)[row]
-    running = np.minimum(count, np.maximum(tariff.active - units[row], 0))[:, None]
-    return row, count, left[row] - running * tariff.running[kind] - (count[:, None] - running) * tariff.spare[kind]
+    running = np.minimum(count, np.maximum(priced.active - units[row], 0))[:, None]
+    return row, count, left[row] - running * priced.running[kind] - (count[:, None] - running) * priced.spare[kind]
 
 
-def _completed(tariff: Tariff, counts: Ints, left: Ints, most: int) -> Iterator[Ints]:
+def _completed(priced: IntegerPrices, counts: Ints, left: Ints, most: int) -> Iterator[Ints]:
     kind, units = counts.shape[1], counts.sum(axis=1)
-    if kind == len(tariff.running):
+    if kind == len(priced.running):
         yield counts
         return
-    low, many = _span(tariff, kind, units, left, most)
+    low, many = _span(priced, kind, units, left, most)
     for piece in np.split(np.arange(len(many)), np.flatnonzero(np.diff(many.cumsum() // _PIECE)) + 1):
-        row, count, then_left = _extended(tariff, kind, units[piece], left[piece], low[piece], many[piece])
+        row, count, then_left = _extended(priced, kind, units[piece], left[piece], low[piece], many[piece])
         if len(row):
-            yield from _completed(tariff, np.column_stack([counts[piece][row], count]), then_left, most)
+            yield from _completed(priced, np.column_stack([counts[piece][row], count]), then_left, most)
 
 
-def _unmixed(tariff: Tariff, left: Ints, most: int) -> Ints:
-    types, none = np.eye(len(tariff.running), dtype=np.int64), np.zeros(1, dtype=np.int64)
-    highest = [int(most_more(tariff, kind, none, left, most)[0]) for kind in range(len(types))]
-    fewest = tariff.subsystem.fewest_units
+def _unmixed(priced: IntegerPrices, left: Ints, most: int) -> Ints:
+    types, none = np.eye(len(priced.running), dtype=np.int64), np.zeros(1, dtype=np.int64)
+    highest = [int(most_more(priced, kind, none, left, most)[0]) for kind in range(len(types))]
+    fewest = priced.subsystem.fewest_units
     return np.vstack([np.outer(np.arange(fewest, top + 1), kind) for kind, top in zip(types, highest, strict=True)])
 
 
-def variant_mixes(tariff: Tariff, room: Ints, most: int | None = None) -> Iterator[Ints]:
+def variant_mixes(priced: IntegerPrices, room: Ints, most: int | None = None) -> Iterator[Ints]:
     """The counts of one variant, in pieces."""
-    most = most or tariff.subsystem.max_units or MAX_UNITS
-    left = (room - tariff.base)[None]
+    most = most or priced.subsystem.max_units or MAX_UNITS
+    left = (room - priced.base)[None]
     if (left < 0).any():
         return
-    if tariff.subsystem.mixing:
-        yield from _completed(tariff, np.zeros((1, 0), dtype=np.int64), left, most)
-    elif len(counts := _unmixed(tariff, left, most)):
+    if priced.subsystem.mixing:
+        yield from _completed(priced, np.zeros((1, 0), dtype=np.int64), left, most)
+    elif len(counts := _unmixed(priced, left, most)):
         yield counts
 
 
 def mixes(space: Space, index: int, most: int | None = None) -> Iterator[Options]:
     """Every option of a subsystem with up to `most` units, in pieces of one variant each."""
-    for variant, tariff in enumerate(space.tariffs[index]):
-        for counts in variant_mixes(tariff, space.room(index), most):
+    for variant, priced in enumerate(space.integer_prices[index]):
+        for counts in variant_mixes(priced, space.room(index), most):
             yield space.options(index, variant, counts)
 
 
-def _count(tariff: Tariff, room: Ints, limited: Ints, most: int, enough: int) -> float:
+def _count(priced: IntegerPrices, room: Ints, limited: Ints, most: int, enough: int) -> float:
     """Partial mixes that leave the same are merged, so millions are counted without being listed."""
-    left, units, ways = (room - tariff.base)[None], np.zeros(1, dtype=np.int64), np.ones(1)
+    left, units, ways = (room - priced.base)[None], np.zeros(1, dtype=np.int64), np.ones(1)
     if (left < 0).any():
         return 0
-    if not tariff.subsystem.mixing:
-        return len(_unmixed(tariff, left, most))
-    for kind in range(len(tariff.running)):
-        low, many = _span(tariff, kind, units, left, most)
-        if (total := float(ways @ many)) > enough or kind == len(tariff.running) - 1:
+    if not priced.subsystem.mixing:
+        return len(_unmixed(priced, left, most))
+    for kind in range(len(priced.running)):
+        low, many = _span(priced, kind, units, left, most)
+        if (total := float(ways @ many)) > enough or kind == len(priced.running) - 1:
             break
         if many.sum() > 20 * _PIECE:  # so many different partial mixes have more than `enough` completions
             return np.inf
-        row, count, left = _extended(tariff, kind, units, left, low, many)
+        row, count, left = _extended(priced, kind, units, left, low, many)
         states = np.column_stack([units[row] + count, np.where(limited, left, room)])
         order = np.lexsort(states.T)
         firsts = np.flatnonzero(np.r_[True, np.diff(states[order], axis=0).any(axis=1)])
@@ -112,8 +114,8 @@ def count_mixes(space: Space, index: int, enough: int, most: int | None = None) 
     limited = np.array([name in space.study.limits for name in space.resources])
     most = most or space.study.subsystems[index].max_units or MAX_UNITS
     total = 0.0
-    for tariff in space.tariffs[index]:
-        if (total := total + _count(tariff, space.room(index), limited, most, enough)) > enough:
+    for priced in space.integer_prices[index]:
+        if (total := total + _count(priced, space.room(index), limited, most, enough)) > enough:
             break
     return total
 

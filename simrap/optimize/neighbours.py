@@ -49,9 +49,9 @@ def allowed(space: Space, index: int, keys: Iterable[Key]) -> list[Key]:
 
 def most_of_each(space: Space, index: int, variant: int) -> list[int]:
     """How many units fit if all are of one type."""
-    tariff, none = space.tariffs[index][variant], np.zeros(1, dtype=np.int64)
-    left, most = (space.room(index) - tariff.base)[None], tariff.subsystem.max_units or MAX_UNITS
-    return [max(int(most_more(tariff, kind, none, left, most)[0]), 0) for kind in range(len(tariff.running))]
+    priced, none = space.integer_prices[index][variant], np.zeros(1, dtype=np.int64)
+    left, most = (space.room(index) - priced.base)[None], priced.subsystem.max_units or MAX_UNITS
+    return [max(int(most_more(priced, kind, none, left, most)[0]), 0) for kind in range(len(priced.running))]
 
 
 def pure_option(space: Space, index: int, variant: int, kind: int, count: int) -> Key:

@@ -13,7 +13,7 @@ from simrap.structure.gates import Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Tariff:
+class IntegerPrices:
     """One variant of a subsystem and its prices: a row for each component type, a column for each resource."""
 
     subsystem: Subsystem

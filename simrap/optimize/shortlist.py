@@ -43,14 +43,14 @@ def parallel_options(space: Space, index: int, variant: int, gains: Floats, spen
 
     They are built type by type on the smallest mixes, so the millions of dominated ones are never listed.
     """
-    tariff, room = space.tariffs[index][variant], space.room(index)
-    fewest, most = tariff.subsystem.fewest_units, tariff.subsystem.max_units or MAX_UNITS
+    priced, room = space.integer_prices[index][variant], space.room(index)
+    fewest, most = priced.subsystem.fewest_units, priced.subsystem.max_units or MAX_UNITS
     types = np.eye(len(gains), dtype=np.int64)
-    parts = [np.vstack([types[:0], *variant_mixes(tariff, room, fewest)])]
+    parts = [np.vstack([types[:0], *variant_mixes(priced, room, fewest)])]
     for kind, one in enumerate(types):
-        more = int(most_more(tariff, kind, np.array([fewest]), (room - tariff.least)[None], most)[0])
+        more = int(most_more(priced, kind, np.array([fewest]), (room - priced.least)[None], most)[0])
         parts.append(np.outer(np.arange(max(more, 0) + 1), one))
-    prices, limits = tariff.running.copy(), room - tariff.base
+    prices, limits = priced.running.copy(), room - priced.base
     prices[:, 0] += space.spending_in_steps(spending)
     if sum(int(part.sum(axis=1).max(initial=0)) for part in parts) > most:  # units are then one more resource
         prices, limits = np.column_stack([prices, np.ones(len(gains), np.int64)]), np.append(limits, most)

@@ -14,7 +14,7 @@ from simrap.model.checks import MAX_UNITS
 from simrap.model.errors import quoted
 from simrap.model.prices import base_price, decimal, price_of_test, spent_on_tests, stock_price, unit_price
 from simrap.model.subsystem import MAX_VARIANTS
-from simrap.optimize.options import Options, Tariff
+from simrap.optimize.options import IntegerPrices, Options
 from simrap.structure.gates import Ints
 
 OWNERSHIP = "cost of ownership\0"
@@ -69,7 +69,7 @@ def _variants(subsystem: Subsystem, stocks: Sequence[Stock]) -> tuple[Subsystem,
 class Space:
     """A study's designs. Resource 0 is the outlay by which the front rises; the others are those with a limit.
 
-    The outlay is the cost or, under `[economics]`, the cost of ownership. A tariff holds the part of it that the
+    The outlay is the cost or, under `[economics]`, the cost of ownership. A priced holds the part of it that the
     counts decide, and `with_spending` adds the repairs and jobs once an option has been evaluated.
 
     A design takes an option for each subsystem, and then *picks* an entry of each of the `lists`: the numbers of
@@ -101,11 +101,13 @@ class Space:
         if study.economics:
             self.steps[0] = _ownership_step(study, max(row[0] for row in rows))
         self.limits = np.array([self.in_steps(study.limits.get(name), r) for r, name in enumerate(self.resources)])
-        self.tariffs = [
-            [self._tariff(variant, table) for variant, table in zip(variants, tables_of_one, strict=True)]
+        self.integer_prices = [
+            [self._integer_prices(variant, table) for variant, table in zip(variants, tables_of_one, strict=True)]
             for variants, tables_of_one in zip(self.variants, tables, strict=True)
         ]
-        self.least = np.array([np.min([tariff.least for tariff in tariffs], axis=0) for tariffs in self.tariffs])
+        self.least = np.array(
+            [np.min([priced.least for priced in integer_prices], axis=0) for integer_prices in self.integer_prices]
+        )
         """Of one copy of each subsystem."""
         self.list_prices = [
             np.array(
@@ -161,9 +163,9 @@ class Space:
                 )
         return [[base_price(variant, name) for name in names], *rows]
 
-    def _tariff(self, variant: Subsystem, table: list[list[Decimal]]) -> Tariff:
+    def _integer_prices(self, variant: Subsystem, table: list[list[Decimal]]) -> IntegerPrices:
         whole = np.array([[round(price / step) for price, step in zip(row, self.steps, strict=True)] for row in table])
-        return Tariff(variant, whole[0], *np.split(whole[1:], 2))
+        return IntegerPrices(variant, whole[0], *np.split(whole[1:], 2))
 
     def in_steps(self, limit: float | None, resource: int = 0) -> int:
         return NO_LIMIT if limit is None else min(int(decimal(limit) / self.steps[resource]), NO_LIMIT)
@@ -182,7 +184,7 @@ class Space:
         prices = np.empty((len(counts), len(self.resources)), dtype=np.int64)
         for v in np.unique(variant).tolist():
             rows = which == v
-            prices[rows] = self.tariffs[index][v].prices(counts[rows])
+            prices[rows] = self.integer_prices[index][v].prices(counts[rows])
         return Options(self.variants[index], which, counts, prices)
 
     def spending_in_steps(self, spending: ArrayLike) -> Ints:
@@ -206,9 +208,9 @@ class Space:
 
     def check_bounded(self) -> None:
         limited = self.limits < NO_LIMIT
-        for tariff in (tariff for tariffs in self.tariffs for tariff in tariffs):
-            subsystem = tariff.subsystem
-            free = ~(tariff.running if subsystem.active == "all" else tariff.spare)[:, limited].any(axis=1)
+        for priced in (priced for integer_prices in self.integer_prices for priced in integer_prices):
+            subsystem = priced.subsystem
+            free = ~(priced.running if subsystem.active == "all" else priced.spare)[:, limited].any(axis=1)
             if subsystem.max_units is None and free.any():
                 name = quoted(subsystem.components[int(free.argmax())].name)
                 raise StudyError(

@@ -22,7 +22,7 @@ Predict = Callable[[Ints], Floats]
 
 
 @dataclass(frozen=True)
-class Solved:
+class SweepStep:
     alpha: float
     epsilon: float
     design: Design
@@ -61,7 +61,7 @@ def _product(space: Space, shortlists: Sequence[Shortlist]) -> tuple[int, Callab
     return int(costs[0]), lambda epsilon: choice[bisect.bisect_right(costs, epsilon) - 1].tolist()
 
 
-def sweep(space: Space, shortlists: Sequence[Shortlist], objective: str, budget: float | None) -> Iterator[Solved]:
+def sweep(space: Space, shortlists: Sequence[Shortlist], objective: str, budget: float | None) -> Iterator[SweepStep]:
     settings = space.study.metamodel
     cheapest, solve = (_product if objective == "product" or not space.is_in_series else _max_min)(space, shortlists)
     least = decimal(space.amount(cheapest))
@@ -75,11 +75,11 @@ def sweep(space: Space, shortlists: Sequence[Shortlist], objective: str, budget:
     for alpha, epsilon in sorted(steps.items()):
         rows = solve(max(space.in_steps(epsilon), cheapest))
         design = designs_of(space, [one.options for one in shortlists], np.array([rows]))[0]
-        yield Solved(alpha, epsilon, design, tuple(rows))
+        yield SweepStep(alpha, epsilon, design, tuple(rows))
 
 
 def epsilon_sweep(
     space: Space, predictors: Sequence[Predict], budget: float | None = None, spending: Sequence[Predict] = ()
-) -> Iterator[Solved]:
+) -> Iterator[SweepStep]:
     """The best design for each alpha, and for the `budget`, by rising epsilon."""
     return sweep(space, shortlists_of(space, predictors, spending), space.study.metamodel.objective, budget)

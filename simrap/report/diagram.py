@@ -8,7 +8,7 @@ _MOST_BOXES, _MOST_IN_SERIES = 6, 4
 
 
 @dataclass(frozen=True)
-class Block:
+class SubsystemBoxes:
     name: str
     units: tuple[tuple[str, str], ...]
     """A label for each box, and the kind of spare that it is, if any. In a large subsystem a box stands for several."""
@@ -41,7 +41,7 @@ def _rules(study: Study, subsystem: Subsystem) -> list[str]:
     return rules + [f"renewed at {age:,.10g} {study.time_unit}" for age in ages]
 
 
-def block(study: Study, subsystem: Subsystem) -> Block:
+def block(study: Study, subsystem: Subsystem) -> SubsystemBoxes:
     units = []
     for component, many, is_spare in subsystem.duties():
         role = ("warm spare" if component.standby.ttf else "cold spare") if is_spare else ""
@@ -52,4 +52,4 @@ def block(study: Study, subsystem: Subsystem) -> Block:
             units.append((f"{many} \N{MULTIPLICATION SIGN} {name}", role))
     k, size = subsystem.k, subsystem.units
     rules, vote = ", ".join(_rules(study, subsystem)), f"{k}/{size}" if 1 < k < size else ""
-    return Block(subsystem.name, tuple(units), rules, in_series=k == size, vote=vote)
+    return SubsystemBoxes(subsystem.name, tuple(units), rules, in_series=k == size, vote=vote)

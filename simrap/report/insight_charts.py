@@ -7,8 +7,9 @@ from matplotlib.axes import Axes
 from simrap.report.capacity_charts import capacity_charts
 from simrap.report.drawing import BLUE, GREY, ORANGE, Chart, label
 from simrap.results import Evaluation
-from simrap.results.outlook import Doubted, Horizon, Output
+from simrap.results.horizon import Horizon, Output
 from simrap.results.text import short_path
+from simrap.results.uncertainty import Doubted
 
 _MOST_BARS = 15
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from simrap.model import Study
 from simrap.report.block_diagram import Drawing
-from simrap.report.diagram import Block, block
+from simrap.report.diagram import SubsystemBoxes, block
 from simrap.report.files import Content
 from simrap.report.front_charts import front_chart, outlay_label, prediction_chart
 from simrap.report.insight_charts import insight_charts
@@ -23,7 +23,7 @@ def _costs_text(point: Point) -> str:
     return ", ".join(amounts + [f"{text.money_text(point.outlay)} to own"] * bool(point.life_cycle))
 
 
-def _front_data(result: RunResult) -> tuple[dict[str, Any], list[Block]]:
+def _front_data(result: RunResult) -> tuple[dict[str, Any], list[SubsystemBoxes]]:
     """For the page's script. Designs share their subsystems, so a point only names its blocks by number."""
     distinct = {id(subsystem): subsystem for point in result.front for subsystem in point.subsystems}
     numbers = {key: number for number, key in enumerate(distinct)}

@@ -7,9 +7,10 @@ from typing import Any
 from simrap.model import Figures, Study
 from simrap.model.economics import LifeCycle
 from simrap.results import delivery, money, text
+from simrap.results.horizon import Horizon
 from simrap.results.importance import Importance
-from simrap.results.outlook import BetaCheck, Doubted, Horizon
 from simrap.results.tabular import Table, Tabular
+from simrap.results.uncertainty import BetaCheck, Doubted
 
 EVALUATION_FORMAT = 1
 INSIGHTS = ("importance", "horizon", "doubt", "beta_check")

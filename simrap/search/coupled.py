@@ -16,8 +16,8 @@ from simrap.optimize.dominance import undominated
 from simrap.optimize.neighbours import Plant, neighbours, options_of, part_of, picks_of
 from simrap.optimize.shortlist import Design
 from simrap.results.front import spread
+from simrap.search.estimates import Estimates
 from simrap.search.job import Found, Job
-from simrap.search.ledger import Ledger
 from simrap.search.proof import never_enough, tries_formulas
 from simrap.search.relaxation import Relaxation
 from simrap.structure.gates import Ints
@@ -45,7 +45,7 @@ class Plants:
     def __init__(self, job: Job) -> None:
         job = job.with_settings(events=_BUDGET) if job.has_default_effort else job
         self.space, self._part = job.space, cache(partial(part_of, job.space))
-        self.ledger: Ledger[Plant] = Ledger(
+        self.estimates: Estimates[Plant] = Estimates(
             job,
             lambda plant: job.study.built(self._design(plant)),
             lambda plant: len(plant),
@@ -59,24 +59,26 @@ class Plants:
         """Untried designs are taken to spend on repairs and jobs what the tried ones that they are `like` do."""
         columns = (options_of(self.space, i, (plant[i] for plant in plants)) for i in range(len(self.space.variants)))
         total = self.space.total([options.prices for options in columns], picks_of(self.space, plants))
-        total[:, 0] += self.space.spending_in_steps([self.ledger.ratings[plant].spending for plant in like or plants])
+        total[:, 0] += self.space.spending_in_steps(
+            [self.estimates.ratings[plant].spending for plant in like or plants]
+        )
         return total
 
     def front(self, *, hopeful: bool) -> list[Plant]:
-        plants = list(self.ledger.ratings)
-        values = np.array([rating.hope if hopeful else rating.value for rating in self.ledger.ratings.values()])
+        plants = list(self.estimates.ratings)
+        values = np.array([rating.hope if hopeful else rating.value for rating in self.estimates.ratings.values()])
         return [plants[row] for row in undominated(self.prices(plants)[:, :1], values)]
 
     def race(self) -> int:
-        ledger = self.ledger
-        return ledger.sharpen({p: ledger.tolerance(ledger.ratings[p].value) for p in self.front(hopeful=True)})
+        estimates = self.estimates
+        return estimates.sharpen({p: estimates.tolerance(estimates.ratings[p].value) for p in self.front(hopeful=True)})
 
     def found(self) -> Found:
         """Race to the end, and confirm the winners on fresh streams."""
         for _ in range(_ROUNDS):
             if not self.race():
                 break
-        values = self.ledger.confirmed(self.front(hopeful=False))
+        values = self.estimates.confirmed(self.front(hopeful=False))
         if (study := self.space.study).demand:
             values = {plant: one for plant, one in values.items() if one.judged(study.counts_production).availability}
             if not values:
@@ -95,7 +97,7 @@ def _features(relaxation: Relaxation, plants: Sequence[Plant]) -> Floats:
 
 def _promising(relaxation: Relaxation, plants: Plants, parents: dict[Plant, Plant]) -> list[Plant]:
     """The untried designs that look likeliest to beat the front, each judged from the tried one that it is next to."""
-    ratings = plants.ledger.ratings
+    ratings = plants.estimates.ratings
     untried = [plant for plant in parents if plant not in ratings]
     fits = (plants.prices(untried, [parents[plant] for plant in untried]) <= plants.space.limits).all(axis=1)
     untried = [untried[row] for row in np.flatnonzero(fits)]
@@ -119,7 +121,7 @@ def _promising(relaxation: Relaxation, plants: Plants, parents: dict[Plant, Plan
 def coupled_front(job: Job) -> Found:
     relaxation = Relaxation(job)
     relaxed, plants, steps = relaxation.front(), Plants(job), cache(partial(neighbours, job.space))
-    plants.ledger.look_at(first := spread(relaxed, _FIRST))
+    plants.estimates.look_at(first := spread(relaxed, _FIRST))
     parents = {plant: first[place * len(first) // len(relaxed)] for place, plant in enumerate(relaxed)}
     for done in range(_ROUNDS):
         if done >= _ROUNDS // 2:
@@ -128,5 +130,5 @@ def coupled_front(job: Job) -> Found:
             parents |= {
                 (*plant[:i], near, *plant[i + 1 :]): plant for i, key in enumerate(plant) for near in steps(i, key)
             }
-        plants.ledger.look_at(_promising(relaxation, plants, parents))
+        plants.estimates.look_at(_promising(relaxation, plants, parents))
     return plants.found()

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from simrap.exact import active
-from simrap.exact.plant import with_spread
 from simrap.exact.renewal import unit_cycle
+from simrap.exact.solution import with_capacities
 from simrap.model import Study, StudyError
 from simrap.model.distributions.base import Floats
 from simrap.optimize.builds import Builds
@@ -16,30 +16,30 @@ from simrap.optimize.options import Options
 from simrap.search.exact_options import is_always_active, solved_alone
 from simrap.search.job import Job
 from simrap.structure.capacity import Curve
-from simrap.structure.gauge import Gauge, gauge_of
+from simrap.structure.scale import CapacityScale, scale_of
 
 MAX_ACTIVE = 1_000_000
 """Options of one subsystem whose units all run, each with a crew."""
 
 
-def _solved(design: Study, gauge: Gauge) -> tuple[Curve, float] | StudyError:
+def _solved(design: Study, scale: CapacityScale) -> tuple[Curve, float] | StudyError:
     try:
-        solved = with_spread(design, gauge)
+        solved = with_capacities(design, scale)
     except StudyError as error:
         return error
-    assert solved.spread is not None
-    chances = solved.spread.chances.real
-    return Curve.merged(solved.spread.delivered[:, 0], chances), solved.whole.spending.total
+    assert solved.capacities is not None
+    chances = solved.capacities.chances.real
+    return Curve.merged(solved.capacities.delivered[:, 0], chances), solved.whole.spending.total
 
 
-def free_running(options: Options, gauge: Gauge) -> Curve:
+def free_running(options: Options, scale: CapacityScale) -> Curve:
     """As if every unit ran and had a crew, with no other rule. Exact where that is so, and else a guide."""
     subsystem = options.variants[0]
     cycles = [unit_cycle(component) for component in subsystem.components]
-    curve = active.curves(subsystem, gauge, cycles, options.counts)
+    curve = active.curves(subsystem, scale, cycles, options.counts)
     if all(variant.active == "all" for variant in options.variants):
         return curve
-    fulls = [gauge.full(options.subsystem(row)) for row in range(len(options))]
+    fulls = [scale.full(options.subsystem(row)) for row in range(len(options))]
     return Curve.side_by_side(
         [Curve.merged(np.minimum(curve.values, full), curve.chances[:, [row]]) for row, full in enumerate(fulls)]
     )
@@ -47,12 +47,12 @@ def free_running(options: Options, gauge: Gauge) -> Curve:
 
 def _rated(job: Job, options: Options) -> tuple[Curve, Floats]:
     """Of the options of one variant: their curves and their spending."""
-    study, gauge = job.study, gauge_of(job.study)
+    study, scale = job.study, scale_of(job.study)
     variant = study.on_its_own(options.variants[options.variant[0]])
     if active.always_applies(variant) and not variant.suspends:
         cycles = [unit_cycle(component) for component in variant.components]
-        return active.curves(variant, gauge, cycles, options.counts), active.spent(variant, options.counts)
-    found = dict(solved_alone(job, options, range(len(options)), partial(_solved, gauge=gauge)))
+        return active.curves(variant, scale, cycles, options.counts), active.spent(variant, options.counts)
+    found = dict(solved_alone(job, options, range(len(options)), partial(_solved, scale=scale)))
     curves, spending = zip(*(found[row] for row in range(len(options))), strict=True)
     return Curve.side_by_side(curves), np.array(spending)
 

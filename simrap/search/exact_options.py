@@ -68,7 +68,7 @@ def _candidates(space: Space, index: int) -> Iterator[Options]:
         yield from mixes(space, index)
         return
     for variant, subsystem in enumerate(space.variants[index]):
-        if (space.tariffs[index][variant].least <= space.room(index)).all():
+        if (space.integer_prices[index][variant].least <= space.room(index)).all():
             downs = [max(unit_cycle(component).unavailability, 1e-300) for component in subsystem.components]
             yield parallel_options(
                 space, index, variant, -np.log(downs), active.spent(subsystem, np.eye(len(downs), dtype=np.int64))

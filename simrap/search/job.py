@@ -6,7 +6,7 @@ from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from simrap.evaluation.appraiser import BUDGET, RARE_PRECISION
+from simrap.evaluation.evaluator import BUDGET, RARE_PRECISION
 from simrap.metamodel import Metamodel
 from simrap.model import Figures, SimulationSettings, Study
 from simrap.model.figures import in_series

@@ -16,7 +16,7 @@ from simrap.optimize.neighbours import Key, allowed, keys_of, most_of_each, neig
 from simrap.optimize.shortlist import Shortlist
 from simrap.optimize.space import Space
 from simrap.search.experiment import fit
-from simrap.search.levels import Levels, MixPlan, face_centred
+from simrap.search.levels import FactorLevels, MixPlan, face_centred
 
 COARSE, FINEST = 0.15, 0.01
 """The precision of a first run, and the finest that one run is asked for."""
@@ -40,7 +40,7 @@ class Learner:
     def first_runs(self, cheapest: Key) -> list[Key]:
         """A face-centred design on the smallest mixes, as far as they may be built, and each type alone."""
         fewest, types = self.subsystem.fewest_units, len(self.subsystem.components)
-        levels = Levels(*(self.space.study.metamodel.levels or (0, 2 * -(-fewest // types))))
+        levels = FactorLevels(*(self.space.study.metamodel.levels or (0, 2 * -(-fewest // types))))
         cube = [(0, *mix) for mix in face_centred(self.subsystem, levels).counts.tolist() if sum(mix) <= 2 * fewest + 2]
         pure = [
             pure_option(self.space, self.index, 0, kind, min(count, most))
@@ -142,5 +142,7 @@ class Learner:
     def metamodel(self) -> Metamodel:
         """The stepwise quadratic of all runs, over the range in which they came to lie."""
         counts = np.array(self.runs)[:, 1:]
-        plan = MixPlan(self.subsystem, Levels(int(counts.min()), int(max(counts.max(), counts.min() + 1))), counts)
+        plan = MixPlan(
+            self.subsystem, FactorLevels(int(counts.min()), int(max(counts.max(), counts.min() + 1))), counts
+        )
         return fit(self.space.study, plan, np.array(self._found)[:, :2], self.form)

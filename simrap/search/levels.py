@@ -17,7 +17,7 @@ from simrap.model.prices import unit_price
 
 
 @dataclass(frozen=True)
-class Levels:
+class FactorLevels:
     low: int
     high: int
 
@@ -27,7 +27,7 @@ class MixPlan(Plan):
     """One subsystem's experiment: a row of `counts` for each run, and a factor for each component type."""
 
     subsystem: Subsystem
-    levels: Levels
+    levels: FactorLevels
     counts: NDArray[np.int64]
     name: str = field(init=False)
     factors: Sequence[Factor] = field(init=False)
@@ -40,7 +40,7 @@ class MixPlan(Plan):
         checks.store(self, name=self.subsystem.name, factors=factors, runs=self.counts.astype(float))
 
 
-def face_centred(subsystem: Subsystem, levels: Levels) -> MixPlan:
+def face_centred(subsystem: Subsystem, levels: FactorLevels) -> MixPlan:
     if (types := len(subsystem.components)) not in (sizes := DESIGNS["face-centred"][1]):
         cause = f"a metamodel takes up to {sizes[-1]} component types, not {types}; use another method"
         raise StudyError(cause, (f"subsystem {quoted(subsystem.name)}",))
@@ -58,16 +58,16 @@ def _omega(study: Study, subsystem: Subsystem) -> float:
     return min(bounds)
 
 
-def factor_levels(study: Study, subsystem: Subsystem) -> Levels:
+def factor_levels(study: Study, subsystem: Subsystem) -> FactorLevels:
     """The study's `levels`, else Eqs. 6 and 7.
 
     Two things that the paper's example never meets are mended: the lowest run has at least k units, and the range
     holds three different levels.
     """
     if study.metamodel.levels is not None:
-        return Levels(*study.metamodel.levels)
+        return FactorLevels(*study.metamodel.levels)
     fewest_types = min(len(other.components) for other in study.subsystems)
     low = max((subsystem.fewest_units - 2) // fewest_types + 1, math.ceil(subsystem.k / len(subsystem.components)))
     half = math.floor(_omega(study, subsystem) / 2)
     high = 2 * half + 1 if low % 2 else 2 * (half + 1)
-    return Levels(low, max(high, low + 2))
+    return FactorLevels(low, max(high, low + 2))

@@ -14,7 +14,7 @@ from simrap.model.distributions.base import Floats
 from simrap.model.figures import from_log, log_availabilities
 from simrap.model.rules import BASIC
 from simrap.optimize.builds import plant_curve_of
-from simrap.optimize.capacities import CapacityNest, shares_of
+from simrap.optimize.capacities import CapacityFront, shares_of
 from simrap.optimize.dominance import undominated
 from simrap.optimize.fronts import cost_of, front_of, prices_of, value_of
 from simrap.optimize.mixes import TooLarge, count_mixes, mixes
@@ -27,7 +27,7 @@ from simrap.results.point import SAME_OUTLAY
 from simrap.search.exact_curves import exact_curves
 from simrap.search.exact_options import MAX_SOLVED, NoFormula, check_independent, exact_shortlists
 from simrap.search.job import Found, Job
-from simrap.structure.decision import TooTangled
+from simrap.structure.bdd import BddTooLarge
 from simrap.structure.gates import Ints
 
 MAX_TRIED = 3_000
@@ -68,7 +68,7 @@ def tries_formulas(study: Study) -> bool:
 
 def _against_demand(job: Job, most_solved: int) -> Chosen:
     space, (options, leaves) = job.space, exact_curves(job, most_solved)
-    choice = CapacityNest(space, leaves, best_only=job.best_only).front()
+    choice = CapacityFront(space, leaves, best_only=job.best_only).front()
     if not len(choice):
         raise never_enough(job.study)
     curves = [one.curve.take(rows) for one, rows in zip(leaves, choice.T, strict=False)]
@@ -138,7 +138,7 @@ def proven(job: Job, most_solved: int = MAX_SOLVED) -> Chosen:
             return _against_demand(job, most_solved)
         shortlists = exact_shortlists(job, most_solved)
         return Chosen.of(job.space, shortlists, front_of(job.space, shortlists, best_only=job.best_only))
-    except TooTangled as error:
+    except BddTooLarge as error:
         raise NoFormula(f"{error.cause}; use --method simulation") from None
 
 

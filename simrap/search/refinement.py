@@ -12,7 +12,7 @@ from simrap.optimize.feasibility import cheapest_design
 from simrap.optimize.fronts import cost_of, front_of, leverage_of, value_of
 from simrap.optimize.neighbours import Key, keys_of
 from simrap.optimize.shortlist import Shortlist, designs_of
-from simrap.optimize.sweep import Solved, sweep
+from simrap.optimize.sweep import SweepStep, sweep
 from simrap.search.job import EXPERIMENT, PRECISION, Found, Job
 from simrap.search.learner import COARSE, Learner
 from simrap.structure.gates import Ints
@@ -38,7 +38,7 @@ def _simulate(job: Job, learners: Sequence[Learner], runs: Sequence[Mapping[Key,
             learner.learn(list(some), [next(estimates).system for _ in some])
 
 
-def _choice(job: Job, shortlists: Sequence[Shortlist], objective: str) -> tuple[Ints, list[Solved]]:
+def _choice(job: Job, shortlists: Sequence[Shortlist], objective: str) -> tuple[Ints, list[SweepStep]]:
     """The designs as rows of the shortlists, and the sweep's steps if they had to be solved."""
     if objective == "product":
         return front_of(job.space, shortlists), []

@@ -9,7 +9,7 @@ from simrap.model import Stock
 from simrap.model.distributions.base import Floats
 from simrap.model.figures import log_availabilities
 from simrap.optimize.builds import Builds, plant_curve_of
-from simrap.optimize.capacities import CapacityNest, shares_of
+from simrap.optimize.capacities import CapacityFront, shares_of
 from simrap.optimize.fronts import joined_values
 from simrap.optimize.mixes import check_size, mixes
 from simrap.optimize.neighbours import Plant, options_of, picks_of, plants_of
@@ -19,14 +19,14 @@ from simrap.search.job import Job
 from simrap.search.proof import never_enough
 from simrap.search.screening import Screening
 from simrap.structure.capacity import Curve
-from simrap.structure.gauge import gauge_of
+from simrap.structure.scale import scale_of
 
 _PRECISION = 0.1
 
 
 class Relaxation:
     def __init__(self, job: Job) -> None:
-        self.space, self._gauge, self._places = job.space, gauge_of(job.study), range(len(job.space.variants))
+        self.space, self._scale, self._places = job.space, scale_of(job.study), range(len(job.space.variants))
         self._screening = Screening(replace(job.with_settings(precision=_PRECISION), simulate_all=False))
 
     def _against_demand(self) -> list[Plant]:
@@ -35,9 +35,9 @@ class Relaxation:
             check_size(space, index, MAX_ACTIVE)
         options = [Options.joined(list(mixes(space, index))) for index in self._places]
         leaves = [
-            Builds.of_a_subsystem(space, i, one.prices, free_running(one, self._gauge)) for i, one in enumerate(options)
+            Builds.of_a_subsystem(space, i, one.prices, free_running(one, self._scale)) for i, one in enumerate(options)
         ]
-        if not len(choice := CapacityNest(space, leaves).front()):
+        if not len(choice := CapacityFront(space, leaves).front()):
             raise never_enough(space.study)
         return plants_of(options, choice)
 
@@ -65,14 +65,14 @@ class Relaxation:
 
     def _curve(self, options: Options, values: Floats) -> Curve:
         """That of free-running units, with as much more time down as the subsystem's own rules bring."""
-        curve = free_running(options, self._gauge)
+        curve = free_running(options, self._scale)
         more = np.maximum(-np.expm1(values) - curve.up_and_down[1], 0.0)
         return Curve.merged(np.r_[0, curve.values], np.vstack([more, curve.chances * (1 - more)]))
 
     def values(self, plants: Sequence[Plant]) -> Floats:
         space, picks = self.space, picks_of(self.space, plants)
         self._screening.look_at(placed for plant in plants for placed in enumerate(plant[: len(self._places)]))
-        ratings = self._screening.ledger.ratings
+        ratings = self._screening.estimates.ratings
         values = np.array([[ratings[i, plant[i]].value for plant in plants] for i in self._places])
         if not space.study.demand:
             return joined_values(space, values, picks)

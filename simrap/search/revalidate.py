@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from simrap.evaluation.appraiser import RARE_PRECISION
+from simrap.evaluation.evaluator import RARE_PRECISION
 from simrap.exact import exact_figures
 from simrap.model import Block, Figures, Stock, Study, Subsystem, checks
 from simrap.model.figures import cautious, log_availabilities

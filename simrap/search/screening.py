@@ -28,9 +28,9 @@ from simrap.optimize.neighbours import (
 from simrap.optimize.options import Options
 from simrap.optimize.shortlist import Shortlist
 from simrap.optimize.space import Space
+from simrap.search.estimates import Estimates, Rating
 from simrap.search.exact_options import active_values, check_exact_size, exact_shortlist, is_always_active
 from simrap.search.job import Found, Job
-from simrap.search.ledger import Ledger, Rating
 from simrap.structure.gates import Ints
 
 Placed = tuple[int, Key]
@@ -60,7 +60,7 @@ def _first_options(space: Space, index: int) -> list[Key]:
 class Screening:
     def __init__(self, job: Job) -> None:
         self.job, self.space = job, job.space
-        self.ledger: Ledger[Placed] = Ledger(job, self._alone, lambda placed: placed[0], not job.simulate_all)
+        self.estimates: Estimates[Placed] = Estimates(job, self._alone, lambda placed: placed[0], not job.simulate_all)
         self._explored: set[Placed] = set()
         self._complete: set[int] = set()
         self.warnings: list[str] = []
@@ -72,18 +72,18 @@ class Screening:
     def _know(self, index: int, options: Options) -> None:
         known = zip(keys_of(options), *active_values(self.job.study, options).tolist(), strict=True)
         ratings = {(index, key): Rating(value, spending=paid) for key, value, paid in known if not np.isnan(value)}
-        self.ledger.ratings |= ratings
+        self.estimates.ratings |= ratings
 
     def shortlist(self, index: int, keys: Sequence[Key], *, hopeful: bool = False) -> Shortlist:
         """Options that have been looked at."""
-        ratings = [self.ledger.ratings[index, key] for key in keys]
+        ratings = [self.estimates.ratings[index, key] for key in keys]
         options = self.space.with_spending(options_of(self.space, index, keys), [one.spending for one in ratings])
         return Shortlist(options, np.array([one.hope if hopeful else one.value for one in ratings]))
 
     def found(self, plants: Sequence[Plant]) -> Found:
         """These designs, with their options confirmed on fresh streams."""
         size, part = len(self.space.variants), cache(partial(part_of, self.space))
-        parts = self.ledger.confirmed(placed for plant in plants for placed in enumerate(plant[:size]))
+        parts = self.estimates.confirmed(placed for plant in plants for placed in enumerate(plant[:size]))
         designs = [tuple(starmap(part, enumerate(plant))) for plant in plants]
         each = ([parts[placed] for placed in enumerate(plant[:size])] for plant in plants)
         return Found(
@@ -94,10 +94,10 @@ class Screening:
         )
 
     def look_at(self, candidates: Iterable[Placed]) -> int:
-        new = [placed for placed in dict.fromkeys(candidates) if placed not in self.ledger.ratings]
+        new = [placed for placed in dict.fromkeys(candidates) if placed not in self.estimates.ratings]
         for index in () if self.job.simulate_all else dict.fromkeys(index for index, _ in new):
             self._know(index, options_of(self.space, index, (key for place, key in new if place == index)))
-        self.ledger.look_at(new)
+        self.estimates.look_at(new)
         return len(new)
 
     def _begin(self) -> None:
@@ -123,7 +123,7 @@ class Screening:
 
     def _front(self, hopeful: bool) -> tuple[list[Shortlist], Ints]:
         columns: list[list[Key]] = [[] for _ in self.space.variants]
-        for index, key in self.ledger.ratings:
+        for index, key in self.estimates.ratings:
             columns[index].append(key)
         shortlists = [self.shortlist(index, keys, hopeful=hopeful) for index, keys in enumerate(columns)]
         return shortlists, front_of(self.space, shortlists)
@@ -131,7 +131,7 @@ class Screening:
     def _contenders(self) -> dict[Placed, float]:
         """The options on the hopeful front, each with the tightest tolerance among the designs that it is part of."""
         shortlists, choice = self._front(hopeful=True)
-        own = [self.ledger.tolerance(value, len(shortlists)) for value in value_of(self.space, shortlists, choice)]
+        own = [self.estimates.tolerance(value, len(shortlists)) for value in value_of(self.space, shortlists, choice)]
         margins, tolerances = own / leverage_of(self.space, shortlists, choice), dict[Placed, float]()
         for index, (one, rows) in enumerate(zip(shortlists, choice.T.tolist(), strict=False)):
             keys = keys_of(one.options)
@@ -143,7 +143,7 @@ class Screening:
         """An option whose whole loss is within the tolerance can only be beaten by one that takes less."""
         index, key = placed
         near = neighbours(self.space, index, key)
-        if near and not self.job.study.pays_for_work and -self.ledger.ratings[placed].value < tolerance:
+        if near and not self.job.study.pays_for_work and -self.estimates.ratings[placed].value < tolerance:
             own, *others = options_of(self.space, index, [key, *near]).prices
             near = [other for other, price in zip(near, others, strict=True) if (price < own).any()]
         return [(index, other) for other in near]
@@ -155,9 +155,9 @@ class Screening:
             new = [placed for placed in contenders if placed not in self._explored and placed[0] not in self._complete]
             self._explored.update(new)
             near = [other for placed in new for other in self._worth_a_look(placed, contenders[placed])]
-            if len(self.ledger.ratings) > MAX_OPTIONS:
+            if len(self.estimates.ratings) > MAX_OPTIONS:
                 break
-            if not self.ledger.sharpen(contenders) + self.look_at(near):
+            if not self.estimates.sharpen(contenders) + self.look_at(near):
                 return self._front(hopeful=False)
         self.warnings.append("The search reached its limit of effort while some options might still improve the front.")
         return self._front(hopeful=False)

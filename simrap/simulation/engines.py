@@ -3,7 +3,7 @@
 from simrap.model import Study, checks
 from simrap.model.seed import Seed
 from simrap.simulation.plant import Plant
-from simrap.simulation.sojourns import Explorer
+from simrap.simulation.sojourns import Splitter
 
 ENGINES = ("fast", "simpy")
 
@@ -19,11 +19,11 @@ def start(design: Study, seed: Seed, engine: str = "fast", events: int = 0) -> P
     return FastPlant(design, seed, events)
 
 
-def explorer(design: Study, seed: Seed, engine: str) -> Explorer:
+def splitter(design: Study, seed: Seed, engine: str) -> Splitter:
     if engine == "simpy":
-        from simrap.simulation.simpy_explorer import SimPyExplorer
+        from simrap.simulation.simpy_explorer import SimPySplitter
 
-        return SimPyExplorer(design, seed)
-    from simrap.simulation.kernel.explorer import FastExplorer
+        return SimPySplitter(design, seed)
+    from simrap.simulation.kernel.explorer import FastSplitter
 
-    return FastExplorer(design, seed)
+    return FastSplitter(design, seed)

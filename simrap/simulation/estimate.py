@@ -9,13 +9,13 @@ from simrap.model import Block, Component, Figures, SimulationSettings, Study, S
 from simrap.model.distributions import Fixed
 from simrap.model.errors import quoted
 from simrap.model.seed import Seed
-from simrap.simulation import plain
-from simrap.simulation.engines import explorer, start
-from simrap.simulation.intervals import ENOUGH_OUTAGES, Measured
+from simrap.simulation.engines import splitter, start
 from simrap.simulation.plant import has_troubles, needs_diagram
 from simrap.simulation.rare.rounds import first_round_events, split
 from simrap.simulation.rare.splitting import MAX_UNITS, can_split, event_cost
-from simrap.simulation.rounds import Outcome, Run, RunTasks, one_by_one
+from simrap.simulation.statistics import plain
+from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, Measured
+from simrap.simulation.statistics.rounds import Outcome, Run, RunTasks, one_by_one
 
 DEFAULT_PRECISION = 0.01
 DEFAULT_BUDGET = 100_000_000
@@ -55,7 +55,7 @@ def _load(engine: str, method: str, with_diagram: bool, with_troubles: bool) -> 
         for system in (System(), System(while_down="suspend")):  # the fast engine has a short cut for the first
             start(replace(design, system=system), Seed(0), engine).advance(1)
     else:
-        explorer(design, Seed(0), engine).watch(1, 0)
+        splitter(design, Seed(0), engine).watch(1, 0)
 
 
 def _patience(design: Study, budget: int, precision: float, rough: bool) -> float:

@@ -8,7 +8,7 @@ from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.model.rules import BASIC
 from simrap.structure.gates import UNLIMITED
-from simrap.structure.gauge import gauge_of
+from simrap.structure.scale import scale_of
 
 RUNNING, SPARE, SWITCHING, WAITING, IN_REPAIR, NO_PART, HIDDEN, HIDDEN_SPARE = range(8)
 """The states of a unit. From WAITING on, it has failed or is due for maintenance."""
@@ -66,8 +66,8 @@ def needs_diagram(design: Study) -> bool:
 
 def bin_shift(design: Study) -> int:
     """The bits of a capacity that its bin leaves out. The last bin is for a capacity without limit."""
-    gauge = gauge_of(design)
-    most = sum(size * (c.count or 0) for _, c in design.installed() if (size := gauge.of(c)) < UNLIMITED)
+    scale = scale_of(design)
+    most = sum(size * (c.count or 0) for _, c in design.installed() if (size := scale.of(c)) < UNLIMITED)
     return (most // (BINS - 1)).bit_length()
 
 

@@ -7,7 +7,7 @@ from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.simulation.plant import BINS, bin_shift
 from simrap.structure.gates import UNLIMITED, network_of
-from simrap.structure.gauge import gauge_of
+from simrap.structure.scale import scale_of
 
 
 class Meter:
@@ -32,7 +32,7 @@ class Meter:
 
 class Diagram:
     def __init__(self, env: simpy.Environment, design: Study, floors: list[float]) -> None:
-        self.env, self.network, self.gauge = env, network_of(design.layout), gauge_of(design)
+        self.env, self.network, self.scale = env, network_of(design.layout), scale_of(design)
         self.delivers, self.up, self.total = ([0] * (self.network.root + 1) for _ in range(3))
         self.meters = [Meter(env, floor) for floor in floors]
         """With a demand: of the production lost, and of the time in which it is not met."""
@@ -69,7 +69,7 @@ class Diagram:
 
     def _meter(self) -> None:
         if self.meters:
-            _, short, _, lost = self.gauge.shares(self.capacity).tolist()
+            _, short, _, lost = self.scale.shares(self.capacity).tolist()
             self.meters[0].set_rate(lost)
             self.meters[1].set_rate(short)
 

@@ -9,13 +9,13 @@ from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITIN
 from simrap.simulation.simpy_clock import Steps
 from simrap.simulation.simpy_model import SimPyPlant, Unit
 from simrap.simulation.sojourns import EVERY_LEVEL, NOTE, SOJOURN, Findings, Starts
-from simrap.simulation.streams import STANDBY_TTF, SWITCH_LUCK, TTR
+from simrap.simulation.streams import STANDBY_TTF, SWITCH_UNIFORM, TTR
 
 
 class NotedUnit(Unit):
     """A unit that knows its age, and that can begin its life in the middle of any step."""
 
-    plant: "SimPyExplorer"
+    plant: "SimPySplitter"
     resumed: Any = None
     """The note of the step that it is about to resume."""
     next_repair = math.nan
@@ -41,10 +41,10 @@ class NotedUnit(Unit):
         if self.resumed is None:
             value = super().draw(purpose)
         else:
-            value = float(self.resumed["left"]) if purpose != SWITCH_LUCK else 1 - 2.0 * self.resumed["switch_works"]
+            value = float(self.resumed["left"]) if purpose != SWITCH_UNIFORM else 1 - 2.0 * self.resumed["switch_works"]
         if purpose == TTR and not math.isnan(self.next_repair):
             value, self.next_repair = self.next_repair, math.nan
-        if purpose == SWITCH_LUCK:
+        if purpose == SWITCH_UNIFORM:
             self.switch_works = value < self.group.switch.success
         return value
 
@@ -76,7 +76,7 @@ class NotedUnit(Unit):
 
 
 class _Log:
-    def __init__(self, plant: "SimPyExplorer", level: int) -> None:
+    def __init__(self, plant: "SimPySplitter", level: int) -> None:
         self.plant, self.level, self.events = plant, level, 0
         self.sojourns: list[tuple[float, float, int, int]] = []
         self.notes: list[list[tuple[Any, ...]]] = []
@@ -107,7 +107,7 @@ class _Log:
         return Findings(sojourns, notes, self.time, self.downtime, self.outages, self.seen, self.events)
 
 
-class SimPyExplorer(SimPyPlant):
+class SimPySplitter(SimPyPlant):
     unit_type = NotedUnit
     units: list[Any]
     start: Any = None

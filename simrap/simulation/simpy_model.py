@@ -44,12 +44,12 @@ from simrap.simulation.simpy_clock import Monitor, Steps
 from simrap.simulation.simpy_diagram import Diagram, Meter
 from simrap.simulation.simpy_troubles import Shelf, shocks
 from simrap.simulation.streams import (
-    HIDDEN_LUCK,
+    HIDDEN_UNIFORM,
     LEAD_TIME,
     MAINTENANCE,
     STANDBY_TTF,
-    SWITCH_LUCK,
     SWITCH_TIME,
+    SWITCH_UNIFORM,
     TTF,
     TTR,
     Slot,
@@ -57,7 +57,7 @@ from simrap.simulation.streams import (
     slots,
 )
 from simrap.structure.gates import UNLIMITED
-from simrap.structure.gauge import gauge_of, least_losses
+from simrap.structure.scale import least_losses, scale_of
 
 
 class Group:
@@ -139,7 +139,7 @@ class Unit:
         self.component = component = slot.component
         self.maintenance_age = component.maintenance_age
         self.work_costs = component.repair_cost, component.job_cost
-        self.capacity = plant.gauge.of(component)
+        self.capacity = plant.scale.of(component)
         self.shelf = plant.shelves.get(component.stock or "")
         subsystem = plant.design.subsystems[slot.subsystem]
         self.test_interval, self.first_test = subsystem.test_interval, plant.first_tests[rank]
@@ -215,7 +215,7 @@ class Unit:
         self.state = SWITCHING
         works = True
         if not self.group.switch.is_perfect:
-            works = self.draw(SWITCH_LUCK) < self.group.switch.success
+            works = self.draw(SWITCH_UNIFORM) < self.group.switch.success
             try:
                 yield from self.wait(self.draw(SWITCH_TIME))
             except simpy.Interrupt:  # a shock
@@ -262,7 +262,7 @@ class Unit:
         return max(float(interpolated(hazards, ages, 0, len(ages), gathered + self.draw(TTF))), self.virtual_age)
 
     def hides(self, share: float) -> bool:
-        return share > 0 and self.draw(HIDDEN_LUCK) < share
+        return share > 0 and self.draw(HIDDEN_UNIFORM) < share
 
     def ageing_clock(self) -> float:
         return self.env.now - (self.group.suspended_by.downtime if self.group.suspended_by else 0.0)
@@ -297,7 +297,7 @@ class SimPyPlant:
         self.slots = slots(design, seed, events)
         streams = [*(slot.streams for slot in self.slots), *shock_streams(design, seed)]
         self.streams = [{purpose: iter(stream) for purpose, stream in some.items()} for some in streams]
-        self.gauge, self._floors = gauge_of(design), least_losses(design) if design.demand else []
+        self.scale, self._floors = scale_of(design), least_losses(design) if design.demand else []
         self.first_tests = [s.test_interval * float(share) for s in design.subsystems for share in s.test_shares()]
         self.has_halts = needs_halts(design)
         self.restart()

@@ -9,7 +9,7 @@ import simpy
 from simrap.model.common_cause import Shock
 from simrap.simulation.plant import RUNNING, SPARE, SWITCHING
 from simrap.simulation.simpy_clock import Alarm, Steps
-from simrap.simulation.streams import HIDDEN_LUCK, TTF
+from simrap.simulation.streams import HIDDEN_UNIFORM, TTF
 
 
 def shocks(plant: Any, shock: Shock, rank: int, streams: Mapping[int, Iterator[float]]) -> Steps[None]:
@@ -20,10 +20,10 @@ def shocks(plant: Any, shock: Shock, rank: int, streams: Mapping[int, Iterator[f
     while True:
         yield Alarm(plant.env, next(streams[TTF]), rank)
         plant.events += 1
-        luck = next(streams[HIDDEN_LUCK])
+        uniform = next(streams[HIDDEN_UNIFORM])
         for unit in victims:
             if unit.state in exposed and not unit.group.is_suspended:
-                unit.process.interrupt(luck)
+                unit.process.interrupt(uniform)
         yield plant.env.timeout(0)
         for group in groups:
             while group.has_vacancy() and group.spares:

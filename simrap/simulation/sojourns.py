@@ -61,7 +61,7 @@ class Findings:
     events: int
 
 
-class Explorer(Protocol):
+class Splitter(Protocol):
     def skip(self, events: int) -> None:
         """Go on for some events, unwatched."""
 

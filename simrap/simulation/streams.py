@@ -14,7 +14,7 @@ from simrap.model.distributions import Uniform, distribution
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import Seed
 
-TTF, TTR, STANDBY_TTF, SWITCH_TIME, SWITCH_LUCK, MAINTENANCE, HIDDEN_LUCK, LEAD_TIME = range(8)
+TTF, TTR, STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM, MAINTENANCE, HIDDEN_UNIFORM, LEAD_TIME = range(8)
 PURPOSES = 8
 
 _SHOCKS = 2**30
@@ -67,13 +67,13 @@ def _times(design: Study, subsystem: Subsystem, component: Component) -> dict[in
         times[STANDBY_TTF] = component.standby.ttf
     if subsystem.has_spares and not subsystem.switch.is_perfect:
         times[SWITCH_TIME] = subsystem.switch.time
-        times[SWITCH_LUCK] = Uniform(0.0, 1.0)
+        times[SWITCH_UNIFORM] = Uniform(0.0, 1.0)
     if component.maintenance is not None and component.is_maintained:
         times[MAINTENANCE] = component.maintenance.duration
     if component.wears:  # the hazard that it can still take
         times[TTF] = distribution("exponential", mean=1)
     if component.hidden or component.standby.hidden:
-        times[HIDDEN_LUCK] = Uniform(0.0, 1.0)
+        times[HIDDEN_UNIFORM] = Uniform(0.0, 1.0)
     if component.stock:
         times[LEAD_TIME] = next(stock.lead_time for stock in design.stocks if stock.name == component.stock)
     return times
@@ -105,7 +105,10 @@ def shock_streams(design: Study, seed: Seed) -> list[dict[int, Stream]]:
     return [
         {
             purpose: Stream(law, seed.child(_SHOCKS, place, purpose).generator(), 0, 2048)
-            for purpose, law in ((TTF, distribution("exponential", mean=shock.mean)), (HIDDEN_LUCK, Uniform(0.0, 1.0)))
+            for purpose, law in (
+                (TTF, distribution("exponential", mean=shock.mean)),
+                (HIDDEN_UNIFORM, Uniform(0.0, 1.0)),
+            )
         }
         for place, shock in enumerate(design.shocks)
     ]

@@ -7,10 +7,10 @@ from functools import reduce
 
 import numpy as np
 
-from simrap.structure.chances import Chances, module_chances
-from simrap.structure.decision import TooTangled
+from simrap.structure.bdd import BddTooLarge
 from simrap.structure.gates import UNLIMITED, Gate, Ints, Network
 from simrap.structure.modules import Module, modules_of
+from simrap.structure.probability import Chances, module_chances
 
 MAX_LEVELS = 100_000
 MAX_SHARED = 12
@@ -67,8 +67,8 @@ class Curve:
         return above[places], np.vstack([none, np.cumsum(self.chances, axis=0)])[places]
 
 
-def _too_many() -> TooTangled:
-    return TooTangled(f"the capacities add up in too many ways: the limit is {MAX_LEVELS:,} levels")
+def _too_many() -> BddTooLarge:
+    return BddTooLarge(f"the capacities add up in too many ways: the limit is {MAX_LEVELS:,} levels")
 
 
 def tally(k: int, members: Sequence[Curve], enough: int = UNLIMITED) -> tuple[Ints, Curve]:
@@ -109,7 +109,7 @@ def _conditioned(inner: Network, inputs: list[Curve]) -> Curve:
     for node in reversed(range(inner.root)):
         ways[node] = sum(ways[parent] for parent in inner.parents[node])
     if len(shared := [place for place in range(inner.leaves) if ways[place] > 1]) > MAX_SHARED:
-        raise TooTangled(f"more than {MAX_SHARED} members are shared by ways that have a capacity")
+        raise BddTooLarge(f"more than {MAX_SHARED} members are shared by ways that have a capacity")
     found = []
     for rows in itertools.product(*(range(len(inputs[place].values)) for place in shared)):
         curves, weight = list(inputs), np.ones(1)

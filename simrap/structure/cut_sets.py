@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from simrap.structure.decision import DOWN, UP, DecisionDiagram, decision_diagram
+from simrap.structure.bdd import DOWN, UP, DecisionDiagram, decision_diagram
 from simrap.structure.gates import Network
 from simrap.structure.modules import modules_of
 

@@ -14,12 +14,12 @@ import numpy as np
 from simrap.model import Figures, Study
 from simrap.model.distributions.base import Floats
 from simrap.model.figures import Spending, in_series, joint_interval, others_up
+from simrap.structure.bdd import BddTooLarge, decision_diagram
 from simrap.structure.capacity import Curve, plant_curve
-from simrap.structure.chances import Chances, birnbaum, plant_chances
-from simrap.structure.decision import TooTangled, decision_diagram
 from simrap.structure.gates import Ints, Network, network_of
-from simrap.structure.gauge import Gauge, gauge_of
 from simrap.structure.modules import modules_of
+from simrap.structure.probability import Chances, birnbaum, plant_chances
+from simrap.structure.scale import CapacityScale, scale_of
 
 TINY = 2.0**-100
 MAX_CASES = 2_000_000
@@ -27,7 +27,7 @@ _AT_ONCE = 4096
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class CapacityDistribution:
     """What the subsystems of one part deliver together: a row for each pattern."""
 
     delivered: Ints
@@ -37,17 +37,17 @@ class Spread:
     has_rates: bool = True
 
     @staticmethod
-    def of_curve(curve: Curve, *, has_rates: bool = True) -> "Spread":
-        return Spread(curve.values[:, None], curve.chances, has_rates)
+    def of_curve(curve: Curve, *, has_rates: bool = True) -> "CapacityDistribution":
+        return CapacityDistribution(curve.values[:, None], curve.chances, has_rates)
 
     @staticmethod
-    def all_or_nothing(size: int, figures: Figures) -> "Spread":
+    def all_or_nothing(size: int, figures: Figures) -> "CapacityDistribution":
         flow = 1j * TINY * (figures.failure_frequency or 0.0)
         curve = Curve.two_valued(size, np.array(figures.availability - flow), np.array(figures.unavailability + flow))
-        return Spread.of_curve(curve, has_rates=figures.failure_frequency is not None)
+        return CapacityDistribution.of_curve(curve, has_rates=figures.failure_frequency is not None)
 
 
-Parts = Sequence[tuple[Sequence[int], Spread]]
+Parts = Sequence[tuple[Sequence[int], CapacityDistribution]]
 """Each with the places of its subsystems among all copies."""
 
 
@@ -63,27 +63,27 @@ def can_join(design: Study) -> bool:
     try:
         modules = modules_of(network_for(design)) if design.blocks else []
         return all(module.vote or decision_diagram(module.inner) for module in modules)
-    except TooTangled:
+    except BddTooLarge:
         return False
 
 
 def _mean_curve(network: Network, parts: Parts, weights: Floats) -> Curve:
     """A case is an instant, with a pattern for each part of several subsystems. Within it all are independent."""
-    tied = [(places, spread) for places, spread in parts if len(places) > 1]
-    shape = (len(weights), *(len(spread.delivered) for _, spread in tied))
+    tied = [(places, capacities) for places, capacities in parts if len(places) > 1]
+    shape = (len(weights), *(len(capacities.delivered) for _, capacities in tied))
     if (cases := math.prod(shape)) > MAX_CASES:
-        raise TooTangled(f"the parts that are tied together have more than {MAX_CASES:,} joint states")
+        raise BddTooLarge(f"the parts that are tied together have more than {MAX_CASES:,} joint states")
     found = []
     for start in range(0, cases, _AT_ONCE):
         instants, *patterns = np.unravel_index(np.arange(start, min(start + _AT_ONCE, cases)), shape)
         leaves, weight, rows_of = dict[int, Curve](), weights[instants].astype(complex), iter(patterns)
-        for places, spread in parts:
-            columns = instants * (spread.chances.shape[1] > 1)
+        for places, capacities in parts:
+            columns = instants * (capacities.chances.shape[1] > 1)
             if len(places) == 1:
-                leaves[places[0]] = Curve(spread.delivered[:, 0], spread.chances[:, columns])
+                leaves[places[0]] = Curve(capacities.delivered[:, 0], capacities.chances[:, columns])
                 continue
-            weight *= spread.chances[rows := next(rows_of), columns]
-            for place, delivered in zip(places, spread.delivered[rows].T, strict=True):
+            weight *= capacities.chances[rows := next(rows_of), columns]
+            for place, delivered in zip(places, capacities.delivered[rows].T, strict=True):
                 leaves[place] = Curve(values := np.unique(delivered), (values[:, None] == delivered).astype(complex))
         curve = plant_curve(network, [leaves[place] for place in range(network.leaves)])
         found.append((curve.values, curve.chances @ weight[:, None]))
@@ -99,30 +99,30 @@ def _figures(up: complex, down: complex, *, has_rates: bool) -> Figures:
     )
 
 
-def against_demand(curve: Curve, gauge: Gauge, *, has_rates: bool) -> Figures:
-    met, short, delivered, lost = gauge.shares(curve.values) @ curve.chances[:, 0]
+def against_demand(curve: Curve, scale: CapacityScale, *, has_rates: bool) -> Figures:
+    met, short, delivered, lost = scale.shares(curve.values) @ curve.chances[:, 0]
     pairs = zip(curve.values.tolist(), curve.chances[:, 0].real.tolist(), strict=True)
     return replace(
-        _figures(met, short, has_rates=has_rates and len(gauge.needs) == 1),
+        _figures(met, short, has_rates=has_rates and len(scale.needs) == 1),
         production=_figures(delivered, lost, has_rates=False),
-        capacity=tuple((gauge.amount(value), chance) for value, chance in pairs if chance),
+        capacity=tuple((scale.amount(value), chance) for value, chance in pairs if chance),
     )
 
 
-def of_spreads(design: Study, parts: Parts, weights: Floats) -> Figures:
+def of_capacities(design: Study, parts: Parts, weights: Floats) -> Figures:
     """`weights` are those of the instants."""
     curve, has_rates = _mean_curve(network_for(design), parts, weights), all(one.has_rates for _, one in parts)
     if design.demand:
-        return against_demand(curve, gauge_of(design), has_rates=has_rates)
+        return against_demand(curve, scale_of(design), has_rates=has_rates)
     return _figures(*curve.up_and_down[:, 0], has_rates=has_rates)
 
 
 def all_down(places: Sequence[int], parts: Parts, weights: Floats) -> float:
     """The chance that these subsystems are all down at once."""
     chances = weights
-    for own, spread in parts:
+    for own, capacities in parts:
         if columns := [column for column, place in enumerate(own) if place in places]:
-            chances = chances * spread.chances[~spread.delivered[:, columns].any(axis=1)].real.sum(axis=0)
+            chances = chances * capacities.chances[~capacities.delivered[:, columns].any(axis=1)].real.sum(axis=0)
     return float(chances.sum())
 
 

@@ -6,7 +6,7 @@ import pytest
 import simrap
 from simrap.doe import Factor, planned
 from simrap.metamodel.terms import columns, quadratic_terms
-from simrap.search.levels import Levels, face_centred
+from simrap.search.levels import FactorLevels, face_centred
 from tests.build import unit
 from tests.known import DOE_2017
 
@@ -18,18 +18,18 @@ def subsystem(types):
 def test_the_2017_example_has_the_papers_levels_and_run_counts():
     plans = simrap.design(DOE_2017)
     assert [len(plan.counts) for plan in plans] == [26, 10, 16, 16, 10]
-    assert {plan.levels for plan in plans} == {Levels(1, 3)}
+    assert {plan.levels for plan in plans} == {FactorLevels(1, 3)}
 
 
 def test_three_factors_give_the_corners_the_faces_and_two_centres():
     faces = [tuple(2 + sign * (axis == j) for j in range(3)) for axis in range(3) for sign in (-1, 1)]
     expected = [*itertools.product((1, 3), repeat=3), *faces, (2, 2, 2), (2, 2, 2)]
-    assert sorted(map(tuple, face_centred(subsystem(3), Levels(1, 3)).counts.tolist())) == sorted(expected)
+    assert sorted(map(tuple, face_centred(subsystem(3), FactorLevels(1, 3)).counts.tolist())) == sorted(expected)
 
 
 @pytest.mark.parametrize("types", range(1, 13))
 def test_every_term_of_the_quadratic_can_be_estimated(types):
-    matrix = columns(face_centred(subsystem(types), Levels(1, 3)).coded, [(), *quadratic_terms(types)])
+    matrix = columns(face_centred(subsystem(types), FactorLevels(1, 3)).coded, [(), *quadratic_terms(types)])
     assert np.linalg.matrix_rank(matrix) == matrix.shape[1]
 
 

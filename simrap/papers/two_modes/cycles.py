@@ -11,7 +11,7 @@ import numpy as np
 from simrap.model import Interval, checks
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import Seed
-from simrap.simulation.intervals import skewed_t_margins
+from simrap.simulation.statistics.intervals import skewed_t_margins
 
 _LIVES = 2_000_000
 MAX_UNITS = 1_000

@@ -47,8 +47,8 @@ def _whole_plants(job: Job) -> Found:
     plants = Plants(job)
 
     def appraise(keys: list[Plant]) -> tuple[Ints, Floats]:
-        plants.ledger.look_at(keys)
-        return plants.prices(keys)[:, 0], np.array([plants.ledger.ratings[key].value for key in keys])
+        plants.estimates.look_at(keys)
+        return plants.prices(keys)[:, 0], np.array([plants.estimates.ratings[key].value for key in keys])
 
     _archive(job, appraise)
     return plants.found()
@@ -71,10 +71,10 @@ def search(job: Job) -> Found:
     shortlists, choice = rated(archive := _archive(job, appraise))
     values, leverages = value_of(space, shortlists, choice).tolist(), leverage_of(space, shortlists, choice).T.tolist()
     used = {
-        (index, plant[index]): screening.ledger.tolerance(value, len(places)) / leverage[index]
+        (index, plant[index]): screening.estimates.tolerance(value, len(places)) / leverage[index]
         for plant, value, leverage in zip(archive, values, leverages, strict=True)
         for index in places
     }
-    while screening.ledger.sharpen(used):
+    while screening.estimates.sharpen(used):
         pass
     return screening.found(archive)

@@ -7,7 +7,7 @@ from simrap.simulation.kernel.plant import FastPlant
 from simrap.simulation.sojourns import NOTE, SOJOURN, Findings, Starts
 
 
-class FastExplorer(FastPlant):
+class FastSplitter(FastPlant):
     takes_short_cuts = False
     _height = 0
 

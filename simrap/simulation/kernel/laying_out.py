@@ -11,11 +11,11 @@ from simrap.simulation.kernel.records import INDEX, NONE, Diagram, State, Troubl
 from simrap.simulation.plant import BINS, bin_shift, has_troubles, needs_diagram, needs_halts
 from simrap.simulation.streams import STANDBY_TTF, Slot
 from simrap.structure.gates import network_of
-from simrap.structure.gauge import gauge_of, least_losses
+from simrap.structure.scale import least_losses, scale_of
 
 
 def _diagram(design: Study, units: list[Slot]) -> Diagram:
-    network, gauge = network_of(design.layout), gauge_of(design)
+    network, scale = network_of(design.layout), scale_of(design)
     gates, supply, meters = (
         np.zeros(network.root + 1, records.GATE),
         np.zeros(1, records.SUPPLY),
@@ -28,13 +28,13 @@ def _diagram(design: Study, units: list[Slot]) -> Diagram:
     gates["k"] = [one.k for one in (*design.subsystems, *network.gates)]  # type: ignore[attr-defined]
     links, sizes = (
         np.array(list(itertools.chain(*lists)), INDEX),
-        np.array([gauge.of(unit.component) for unit in units]),
+        np.array([scale.of(unit.component) for unit in units]),
     )
     needs, table, bins = np.zeros(0, np.int64), np.zeros((3, 1)), np.zeros((2, 0))
     if design.demand:
         gates["takes_least"][network.leaves :] = [gate.is_series for gate in network.gates]
-        supply[0], meters["floor"] = (True, gauge.share_of_a_step, bin_shift(design), 0.0), least_losses(design)
-        needs, table, bins = gauge.needs, gauge.table, np.zeros((2, BINS))
+        supply[0], meters["floor"] = (True, scale.share_of_a_step, bin_shift(design), 0.0), least_losses(design)
+        needs, table, bins = scale.needs, scale.table, np.zeros((2, BINS))
     return Diagram(gates, links, np.zeros(len(links) + 1, INDEX), sizes, supply, meters, needs, table, bins)
 
 

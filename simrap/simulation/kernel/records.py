@@ -132,7 +132,7 @@ class Diagram(NamedTuple):
     supply: Records  # one record
     meters: Records  # of the production lost, and of the time in which demand is not met
     needs: NDArray[np.int64]
-    table: NDArray[np.float64]  # these two are the gauge's
+    table: NDArray[np.float64]  # these two are the scale's
     bins: NDArray[np.float64]
 
 

@@ -12,7 +12,7 @@ from simrap.simulation.kernel.monitors import age, gain_unit, lose_unit
 from simrap.simulation.kernel.records import NONE, State, Troubles
 from simrap.simulation.kernel.troubles import draw_life, hides, lacks_part, restore, wear_out
 from simrap.simulation.plant import HIDDEN, HIDDEN_SPARE, IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
-from simrap.simulation.streams import MAINTENANCE, STANDBY_TTF, SWITCH_LUCK, SWITCH_TIME, TTR
+from simrap.simulation.streams import MAINTENANCE, STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM, TTR
 
 
 @inlined
@@ -109,7 +109,7 @@ def switch_in(state: State, unit: int, now: float) -> None:
     else:
         record["state"] = SWITCHING
         group["switching"] += 1
-        record["switch_works"] = draw(state, unit, SWITCH_LUCK) < group["switch_success"]
+        record["switch_works"] = draw(state, unit, SWITCH_UNIFORM) < group["switch_success"]
         set_alarm(state.calendar, unit, now + draw(state, unit, SWITCH_TIME))
 
 

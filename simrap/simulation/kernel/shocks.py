@@ -9,13 +9,13 @@ from simrap.simulation.kernel.records import NONE, State, Troubles
 from simrap.simulation.kernel.rules import call_spare, fetch_part, has_vacancy
 from simrap.simulation.kernel.troubles import hide
 from simrap.simulation.plant import RUNNING, SPARE, SWITCHING
-from simrap.simulation.streams import HIDDEN_LUCK, TTF
+from simrap.simulation.streams import HIDDEN_UNIFORM, TTF
 
 
 @called
 def strike(state: State, troubles: Troubles, alarm: int, now: float) -> None:
     """A Poisson process pauses by passing over the units that do not age. Spares are called when all have failed."""
-    shock, luck = troubles.shocks[alarm - len(state.units)], draw(state, alarm, HIDDEN_LUCK)
+    shock, uniform = troubles.shocks[alarm - len(state.units)], draw(state, alarm, HIDDEN_UNIFORM)
     set_alarm(state.calendar, alarm, now + draw(state, alarm, TTF))
     victims = troubles.victims[shock["victims"] : shock["end"]]
     for unit in victims:
@@ -33,11 +33,11 @@ def strike(state: State, troubles: Troubles, alarm: int, now: float) -> None:
             lose_unit(state, state.diagram, unit, now)
         elif record["state"] == SWITCHING:
             group["switching"] -= 1
-        elif luck < own["spare_hidden"]:
+        elif uniform < own["spare_hidden"]:
             share = own["spare_hidden"]
         else:
             queues.leave(state.units, group, unit)
-        if luck < share:
+        if uniform < share:
             hide(state, troubles, unit, now)
         else:
             fetch_part(state, unit, now)

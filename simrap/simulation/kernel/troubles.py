@@ -9,7 +9,7 @@ from simrap.simulation.kernel.calendar import cancel_alarm, set_alarm
 from simrap.simulation.kernel.draws import draw
 from simrap.simulation.kernel.records import NONE, State, Troubles
 from simrap.simulation.plant import HIDDEN, HIDDEN_SPARE, NO_PART, RUNNING
-from simrap.simulation.streams import HIDDEN_LUCK, LEAD_TIME, TTF
+from simrap.simulation.streams import HIDDEN_UNIFORM, LEAD_TIME, TTF
 
 _interpolated = called(interpolated)
 
@@ -60,7 +60,7 @@ def hides(state: State, troubles: Troubles | None, unit: int, now: float) -> boo
         return False
     record, own = state.units[unit], troubles.units[unit]
     share = own["hidden"] if record["state"] == RUNNING else own["spare_hidden"]
-    if share == 0 or record["needs_maintenance"] or draw(state, unit, HIDDEN_LUCK) >= share:
+    if share == 0 or record["needs_maintenance"] or draw(state, unit, HIDDEN_UNIFORM) >= share:
         return False
     hide(state, troubles, unit, now)
     return True

@@ -17,7 +17,7 @@ from simrap.simulation.hazard import age_at, cumulative_hazard
 from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING, needs_diagram
 from simrap.simulation.sojourns import Findings, Starts
 from simrap.structure.gates import UNLIMITED, network_of
-from simrap.structure.gauge import Supply, gauge_of
+from simrap.structure.scale import Supply, scale_of
 
 Notes = NDArray[Any]
 Mask = NDArray[np.bool_]
@@ -109,8 +109,8 @@ class Forcing:
         if self.design.demand is None:
             to_spare = self.redundancy - np.add.reduceat(~works, self.firsts, axis=1, dtype=np.int64)
             return network.distance(np.maximum(to_spare + 1, 0))[alike]
-        gauge, supply = gauge_of(self.design), Supply(self.design)
-        at_stake = gauge.needs[gauge.needs <= supply.full].max(initial=supply.full)
+        scale, supply = scale_of(self.design), Supply(self.design)
+        at_stake = scale.needs[scale.needs <= supply.full].max(initial=supply.full)
         largest = supply.sizes[supply.sizes < UNLIMITED].max(initial=1)
         return ((supply.delivered(works) - at_stake) // largest + 1)[alike]
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 from simrap.model import Study
 from simrap.model.seed import Seed
-from simrap.simulation.intervals import Measured, degrees_of_freedom, joined, measure
 from simrap.simulation.rare.splitting import Splitting
-from simrap.simulation.replication import Batches
-from simrap.simulation.rounds import Outcome, Run
-from simrap.simulation.run_length import run_length
+from simrap.simulation.statistics.intervals import Measured, degrees_of_freedom, joined, measure
+from simrap.simulation.statistics.replication import Batches
+from simrap.simulation.statistics.rounds import Outcome, Run
+from simrap.simulation.statistics.run_length import run_length
 from simrap.structure.joining import can_join, weights_of
 
 _REPLICATIONS = 24
@@ -17,7 +17,7 @@ _ROUGH_REPLICATIONS = 6
 """Enough to rank designs, but too few for an interval that is to be reported."""
 _FEWEST_TRIALS = 256
 _MOST_NOTES = 2**16
-"""Trials times units in one replication, which bounds its memory."""
+"""WhatIfs times units in one replication, which bounds its memory."""
 
 
 @dataclass

@@ -7,12 +7,12 @@ import numpy as np
 from simrap.model import Study
 from simrap.model.rules import BASIC
 from simrap.model.seed import Seed
-from simrap.simulation.engines import explorer
-from simrap.simulation.intervals import long_outage
+from simrap.simulation.engines import splitter
 from simrap.simulation.plant import needs_diagram
 from simrap.simulation.rare.forcing import Forcing
-from simrap.simulation.replication import Batches
-from simrap.simulation.sojourns import Explorer, Findings
+from simrap.simulation.sojourns import Findings, Splitter
+from simrap.simulation.statistics.intervals import long_outage
+from simrap.simulation.statistics.replication import Batches
 from simrap.structure.joining import can_join
 
 KNOWS = BASIC | {"blocks", "demand"}
@@ -49,7 +49,7 @@ class Splitting:
     memory: int
     """Events after which the plant has forgotten its state."""
 
-    def _ordinary_life(self, plant: Explorer) -> tuple[int, Findings]:
+    def _ordinary_life(self, plant: Splitter) -> tuple[int, Findings]:
         """The level at which the plant spends most time, and what is seen in some windows of its steady state."""
         plant.skip(self.memory)
         pilot = plant.watch(200, -1)
@@ -64,7 +64,7 @@ class Splitting:
         return level, Findings(np.concatenate(sojourns), np.concatenate(notes), time, downtime, outages, seen, events)
 
     def __call__(self) -> Batches:
-        plant = explorer(self.design, self.seed.child(0), self.engine)
+        plant = splitter(self.design, self.seed.child(0), self.engine)
         forcing = Forcing(self.design, self.seed.child(1).generator())
         surely_down = 1 + sum(subsystem.units - subsystem.k for subsystem in self.design.subsystems)
         if needs_diagram(self.design):

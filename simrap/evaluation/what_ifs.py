@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from simrap.evaluation.appraiser import Appraiser
+from simrap.evaluation.evaluator import Evaluator
 from simrap.model import Figures, Study, System
 from simrap.structure.joining import can_join, of_independent, weights_of
 
@@ -15,7 +15,7 @@ _PRECISION = 0.01
 
 
 @dataclass(frozen=True)
-class Trial:
+class WhatIf:
     pieces: Mapping[int, Study] = field(default_factory=dict)
     """Those that change, by their places."""
     diagram: Study | None = None
@@ -36,19 +36,19 @@ def _margin(*figures: Figures) -> float:
     return math.hypot(*(one.unavailability_interval.half_width for one in figures if one.unavailability_interval))
 
 
-class Trials:
-    def __init__(self, design: Study, appraiser: Appraiser) -> None:
-        self.design, self._appraiser, self._precision = design, appraiser, design.simulation.precision or _PRECISION
+class WhatIfs:
+    def __init__(self, design: Study, evaluator: Evaluator) -> None:
+        self.design, self._evaluator, self._precision = design, evaluator, design.simulation.precision or _PRECISION
         self.is_whole = design.system != System() or bool(design.stocks) or not can_join(design)
         self.pieces = [design] if self.is_whole else list(map(design.alone, design.subsystems))
         self._before: list[Figures] = []
 
-    def savings(self, stage: str, trials: Sequence[Trial]) -> Iterator[Saving]:
+    def savings(self, stage: str, trials: Sequence[WhatIf]) -> Iterator[Saving]:
         if not trials:
             return
         first = [] if self._before else self.pieces
         changed = [piece for trial in trials for piece in trial.pieces.values()]
-        figures = self._appraiser.figures(stage, [*first, *changed], self._precision)
+        figures = self._evaluator.figures(stage, [*first, *changed], self._precision)
         self._before, rest = self._before or figures[: len(first)], iter(figures[len(first) :])
         for trial in trials:
             after = {place: next(rest) for place in trial.pieces}
@@ -74,7 +74,7 @@ class Trials:
         lost = before.production.unavailability - after.production.unavailability
         return Saving(*down, lost, _margin(before.production, after.production))
 
-    def _joined(self, trial: Trial, after: Mapping[int, Figures]) -> Saving:
+    def _joined(self, trial: WhatIf, after: Mapping[int, Figures]) -> Saving:
         before, weights = self._before, self._weights
         margin = math.hypot(*(weights[place] * _margin(before[place], one) for place, one in after.items()))
         if len(after) == 1 and self.design.multiples[place := next(iter(after))] == 1:

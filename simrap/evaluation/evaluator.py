@@ -30,7 +30,7 @@ def _figures(design: Study, precision: float, engine: str, try_formula: bool) ->
 
 
 @dataclass(frozen=True)
-class Appraiser:
+class Evaluator:
     by: str
     engine: str
     workers: Workers

@@ -6,7 +6,7 @@ from typing import Protocol, TypeVar
 
 from simrap.model import Study
 from simrap.model.seed import Seed
-from simrap.simulation.intervals import Measured
+from simrap.simulation.statistics.intervals import Measured
 
 T = TypeVar("T")
 

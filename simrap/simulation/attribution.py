@@ -8,12 +8,12 @@ import numpy as np
 from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import Seed
-from simrap.simulation.engines import explorer
+from simrap.simulation.engines import splitter
 from simrap.simulation.plant import IN_REPAIR, RUNNING, SWITCHING, WAITING, needs_diagram
 from simrap.simulation.rare.forcing import Forcing
 from simrap.simulation.rare.splitting import NEGLIGIBLE, SETTLING
-from simrap.simulation.sojourns import EVERY_LEVEL, Explorer, Findings
-from simrap.structure.gauge import Supply
+from simrap.simulation.sojourns import EVERY_LEVEL, Findings, Splitter
+from simrap.structure.scale import Supply
 
 _NOTES_AT_ONCE = 2**19
 _FLIPS_AT_ONCE = 2**21
@@ -92,7 +92,7 @@ def _some(found: Findings, rows: np.ndarray) -> Findings:
 
 
 @dataclass(frozen=True)
-class Blame:
+class Attribution:
     design: Study
     seed: Seed
     engine: str
@@ -101,7 +101,7 @@ class Blame:
     split: bool
     """Whether to reach the rare states by splitting."""
 
-    def _split(self, plant: Explorer, found: Findings) -> Iterator[Findings]:
+    def _split(self, plant: Splitter, found: Findings) -> Iterator[Findings]:
         forcing, level = Forcing(self.design, self.seed.child(1).generator()), int(found.time.argmax())
         yield _some(found, found.sojourns["level"] <= level)
         found, downtime = _some(found, found.sojourns["level"] == level), 0.0
@@ -116,7 +116,7 @@ class Blame:
 
     def __call__(self) -> Floats:
         """`_tally`, per unit of time."""
-        plant = explorer(self.design, self.seed.child(0), self.engine)
+        plant = splitter(self.design, self.seed.child(0), self.engine)
         plant.skip(self.warm_up)
         plant.watch(SETTLING, -1)
         piece = min(self.events, _NOTES_AT_ONCE // sum(subsystem.units for subsystem in self.design.subsystems))

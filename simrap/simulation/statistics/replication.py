@@ -9,7 +9,7 @@ from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import Seed
 from simrap.simulation.engines import start
-from simrap.simulation.run_length import Round
+from simrap.simulation.statistics.run_length import Round
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from simrap.simulation.intervals import Measured, measure
-from simrap.simulation.replication import Batches, Replication
-from simrap.simulation.rounds import Outcome, Run
-from simrap.simulation.run_length import run_length
+from simrap.simulation.statistics.intervals import Measured, measure
+from simrap.simulation.statistics.replication import Batches, Replication
+from simrap.simulation.statistics.rounds import Outcome, Run
+from simrap.simulation.statistics.run_length import run_length
 
 _RARE = 200
 """Events for each outage from which splitting is the cheaper way."""

@@ -18,7 +18,7 @@ _DIGITS = 9
 
 
 @dataclass(frozen=True)
-class Gauge:
+class CapacityScale:
     """With no demand, every unit counts as unlimited."""
 
     step: Decimal | None = None
@@ -73,29 +73,29 @@ class Gauge:
 
 
 @lru_cache(maxsize=64)
-def _gauge(capacities: frozenset[float], demand: Demand) -> Gauge:
+def _scale(capacities: frozenset[float], demand: Demand) -> CapacityScale:
     sizes = [decimal(size) for size in capacities] or [Decimal(1)]
     finest = min(int(size.normalize().as_tuple().exponent) for size in sizes)
     digit = Decimal(10) ** max(finest, max(sizes).adjusted() + 1 - _DIGITS)
-    return Gauge(digit * math.gcd(*(math.ceil(size / digit) for size in sizes)), demand)
+    return CapacityScale(digit * math.gcd(*(math.ceil(size / digit) for size in sizes)), demand)
 
 
-def gauge_of(study: Study) -> Gauge:
+def scale_of(study: Study) -> CapacityScale:
     """The same for every design of a study."""
     if study.demand is None:
-        return Gauge()
-    return _gauge(frozenset(c.capacity for s in study.subsystems for c in s.components if c.capacity), study.demand)
+        return CapacityScale()
+    return _scale(frozenset(c.capacity for s in study.subsystems for c in s.components if c.capacity), study.demand)
 
 
 class Supply:
     """What a design delivers when some of its units work. The units are those of all copies, in order."""
 
     def __init__(self, design: Study) -> None:
-        self._gauge, flat = gauge_of(design), design.flat
+        self._scale, flat = scale_of(design), design.flat
         self._network, counts = network_of(flat.layout), np.array([subsystem.units for subsystem in flat.subsystems])
         self._firsts, self._k = counts.cumsum() - counts, np.array([subsystem.k for subsystem in flat.subsystems])
-        self._most = np.array(list(map(self._gauge.full, flat.subsystems)))
-        self.sizes = np.array([self._gauge.of(c) for _, c in flat.installed() for _ in range(c.count or 0)])
+        self._most = np.array(list(map(self._scale.full, flat.subsystems)))
+        self.sizes = np.array([self._scale.of(c) for _, c in flat.installed() for _ in range(c.count or 0)])
         self.full = int(self._network.delivered(self._most[None])[0])
 
     def delivered(self, works: NDArray[np.bool_]) -> Ints:
@@ -118,11 +118,11 @@ class Supply:
 
     def losses(self, works: NDArray[np.bool_]) -> Floats:
         """Two rows: the share of the demand that is lost, and that of the time in which the plant counts as down."""
-        if self._gauge.demand is None:
+        if self._scale.demand is None:
             return np.tile(self.delivered(works) == 0, (2, 1)).astype(float)
-        return self._gauge.shares(self.delivered(works))[[3, 1]]
+        return self._scale.shares(self.delivered(works))[[3, 1]]
 
 
 def least_losses(design: Study) -> list[float]:
     """At full capacity: the share of the demand that is lost, and of the time in which it is not met."""
-    return gauge_of(design).shares(Supply(design).full)[[3, 1]].tolist()
+    return scale_of(design).shares(Supply(design).full)[[3, 1]].tolist()

@@ -19,8 +19,8 @@ from simrap.optimize.dominance import undominated
 from simrap.optimize.mixes import TooLarge
 from simrap.optimize.series import best_sums
 from simrap.optimize.space import Space
+from simrap.structure.bdd import BddTooLarge, decision_diagram
 from simrap.structure.capacity import module_curve
-from simrap.structure.decision import TooTangled, decision_diagram
 from simrap.structure.gates import Gate, Ints, Network, network_of
 from simrap.structure.modules import Module, modules_of
 
@@ -53,7 +53,7 @@ def _is_a_sum(module: Module) -> bool:
     return module.vote is not None and (module.vote.copying is not None or module.vote.k in (1, len(module.inputs)))
 
 
-class Nest:
+class ModularFront:
     """For parts that are either up or down."""
 
     def __init__(self, space: Space, leaves: Sequence[Builds], *, best_only: bool = False) -> None:
@@ -113,7 +113,7 @@ class Nest:
             return undominated_ways(joined(inputs, rows, join))
         try:
             diagram = decision_diagram(module.inner)
-        except TooTangled as error:
+        except BddTooLarge as error:
             raise TooLarge(f"{error.cause}. Use --method simulation") from None
         few = _FEW_WAYS if is_all or len(room) == 1 else _FEW_OPEN_WAYS
         if ways(inputs) <= max(few * min(_FEW_NODES / len(diagram.level), 1), 1):

@@ -8,7 +8,7 @@ from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import Seed
 from simrap.simulation.engines import start
-from simrap.structure.gauge import least_losses
+from simrap.structure.scale import least_losses
 
 
 @dataclass(frozen=True, eq=False)

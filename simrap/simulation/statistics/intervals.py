@@ -10,10 +10,10 @@ from scipy.special import gammaincinv, stdtrit
 from simrap.model import Distribution, Figures, Interval, Study, Subsystem
 from simrap.model.distributions.base import Floats
 from simrap.model.figures import Spending, StockFigures
-from simrap.simulation.replication import Batches
-from simrap.structure.chances import plant_chances
-from simrap.structure.gauge import gauge_of, least_losses
+from simrap.simulation.statistics.replication import Batches
 from simrap.structure.joining import can_join, network_for, of_independent, weights_of
+from simrap.structure.probability import plant_chances
+from simrap.structure.scale import least_losses, scale_of
 
 TAIL = 0.025
 ENOUGH_OUTAGES = 50
@@ -183,12 +183,12 @@ def _above_floor(batches: Batches, column: int, design: Study, floor: float, *, 
 
 
 def _against_demand(batches: Batches, design: Study) -> Measured:
-    gauge, (lost, short) = gauge_of(design), least_losses(design)
+    scale, (lost, short) = scale_of(design), least_losses(design)
     production = _above_floor(batches, -2, design, lost, has_rate=False)
-    system = _above_floor(batches, -1, design, short, has_rate=len(gauge.needs) == 1)
+    system = _above_floor(batches, -1, design, short, has_rate=len(scale.needs) == 1)
     values, bins = np.unique(batches.capacity[:, 0].astype(np.int64), return_inverse=True)
     times = np.bincount(bins, batches.capacity[:, 1])
-    capacity = tuple(zip(map(gauge.amount, values.tolist()), (times / (times.sum() or 1)).tolist(), strict=True))
+    capacity = tuple(zip(map(scale.amount, values.tolist()), (times / (times.sum() or 1)).tolist(), strict=True))
     point, too_few = replace(system.point, capacity=capacity), system.too_few or production.too_few
     return replace(system, point=point, too_few=too_few, production=production)
 

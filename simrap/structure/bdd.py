@@ -21,7 +21,7 @@ _CAPACITIES = (2**14, 2**19, 2**22)
 """Each order of the variables is tried within these in turn, since no one order suits every network."""
 
 
-class TooTangled(StudyError):
+class BddTooLarge(StudyError):
     """A diagram past the limits of exact evaluation."""
 
 
@@ -118,5 +118,5 @@ def _diagram(network: Network) -> DecisionDiagram | None:
 def decision_diagram(network: Network) -> DecisionDiagram:
     if (found := _diagram(network)) is None:
         cause = f"the diagram is too tangled to solve: its decision diagram needs more than {MAX_NODES:,} nodes"
-        raise TooTangled(cause)
+        raise BddTooLarge(cause)
     return found

@@ -12,8 +12,8 @@ from simrap.model import Figures, Study, StudyError, System
 from simrap.model.errors import quoted
 from simrap.model.figures import in_series
 from simrap.model.rules import keys_set
-from simrap.structure.gauge import Gauge, gauge_of
-from simrap.structure.joining import Spread, all_down, of_independent, of_spreads
+from simrap.structure.joining import CapacityDistribution, all_down, of_capacities, of_independent
+from simrap.structure.scale import CapacityScale, scale_of
 
 _JOINED = {"blocks", "demand", "system.crews", "system.while_down"}
 """The rules of a whole study that the joining knows."""
@@ -34,7 +34,7 @@ class Solved:
     formula: str
     whole: Figures
     each: list[Figures]
-    spread: Spread | None = None
+    capacities: CapacityDistribution | None = None
 
 
 def _why_not(part: Study) -> StudyError:
@@ -55,15 +55,17 @@ def _solved(part: Study) -> Solved:
 
 
 @lru_cache(maxsize=8192)
-def with_spread(part: Study, gauge: Gauge) -> Solved:
+def with_capacities(part: Study, scale: CapacityScale) -> Solved:
     """By the first formula that tells what the part delivers. Searches meet the same parts again and again."""
     first, *others = part.subsystems
     for formula in formulas_for(part):
-        if not others and gauge.is_all_or_nothing(first):
+        if not others and scale.is_all_or_nothing(first):
             whole, each = formula.solve(part)
-            return Solved(formula.name(part), whole, each, Spread.all_or_nothing(gauge.full(first), whole))
-        if hasattr(formula, "spread") and (spread := formula.spread(part, gauge)):
-            return Solved(formula.name(part), *formula.solve(part), spread)
+            return Solved(
+                formula.name(part), whole, each, CapacityDistribution.all_or_nothing(scale.full(first), whole)
+            )
+        if hasattr(formula, "capacities") and (capacities := formula.capacities(part, scale)):
+            return Solved(formula.name(part), *formula.solve(part), capacities)
     raise _why_not(part)
 
 
@@ -72,7 +74,7 @@ def _solution(design: Study) -> Solution:
         raise StudyError(f"no formula knows {min(unknown)}")
     cut, is_in_step = design.independent_parts(), design.is_in_step
     is_joint = design.demand or is_in_step or (design.flat.ties and "blocks" in design.rules)
-    solve = partial(with_spread, gauge=gauge_of(design)) if is_joint else _solved
+    solve = partial(with_capacities, scale=scale_of(design)) if is_joint else _solved
     origins, known, parts, solved = design.origins, dict[tuple[int, ...], tuple[Study, Solved]](), [], []
     for places, part in cut:  # copies that stand alone are solved once
         key = (origins[places[0]],) if len(places) == 1 and not part.blocks else (-1, *places)
@@ -89,17 +91,17 @@ def _solution(design: Study) -> Solution:
     if not is_joint:
         return Solution(in_series(wholes) if design.flat.ties else of_independent(design, wholes), figures, formulas)
 
-    spreads, weights = [one.spread for one in solved], np.ones(1)
+    distributions, weights = [one.capacities for one in solved], np.ones(1)
     if is_in_step:
         tested = {i: part for i, part in enumerate(parts) if any(s.is_periodic for s in part.subsystems)}
         if (calendar := periodic.calendar_of(list(dict.fromkeys(tested.values())))) is None:
             raise StudyError(f"the intervals come round together only after more than {periodic.MAX_TESTS} tests")
         weights = calendar.weights
         for i, part in tested.items():
-            spreads[i] = periodic.spread(part, gauge_of(design), calendar)
-    placed = [(places, spread) for (places, _), spread in zip(cut, spreads, strict=True) if spread]
+            distributions[i] = periodic.capacities(part, scale_of(design), calendar)
+    placed = [(places, capacities) for (places, _), capacities in zip(cut, distributions, strict=True) if capacities]
     sums = in_series(wholes)
-    system = replace(of_spreads(design, placed, weights), spending=sums.spending, stocks=sums.stocks)
+    system = replace(of_capacities(design, placed, weights), spending=sums.spending, stocks=sums.stocks)
     return Solution(system, figures, formulas, partial(all_down, parts=placed, weights=weights))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simrap.structure.decision import decision_diagram
+from simrap.structure.bdd import decision_diagram
 from simrap.structure.gates import Network
 from simrap.structure.modules import Module, modules_of
 

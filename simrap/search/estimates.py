@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Generic, TypeVar
 
-from simrap.evaluation.appraiser import RARE_PRECISION
+from simrap.evaluation.evaluator import RARE_PRECISION
 from simrap.exact import exact_figures, has_few_states
 from simrap.model import Figures, SimulationSettings, Study
 from simrap.model.figures import cautious, from_log
@@ -79,7 +79,7 @@ def _rate(design: Study, settings: SimulationSettings, seed: Seed, engine: str, 
     )
 
 
-class Ledger(Generic[K]):
+class Estimates(Generic[K]):
     """Candidates with the same `family` are simulated with common random numbers."""
 
     def __init__(self, job: Job, design: Callable[[K], Study], family: Callable[[K], int], try_formula: bool) -> None:

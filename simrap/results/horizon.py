@@ -1,0 +1,83 @@
+"""A new plant over its first years."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from simrap.model import Interval
+from simrap.results import text
+from simrap.results.uncertainty import listed, up_text
+
+
+def _chance_text(chance: float, interval: Interval) -> str:
+    return f"{100 * chance:.3g} % ({100 * interval.low:.3g} to {100 * interval.high:.3g} %)"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Output:
+    """Production over a horizon, as shares of the demand."""
+
+    mean: float
+    mean_interval: Interval
+    percentiles: Mapping[str, float]
+    """Of one period's, for "1" to "99"."""
+    demanded: float
+    """In one period: the mean demand times its length."""
+    p90: float
+    p50: float
+    p10: float
+    """The amounts that 90, 50 and 10 % of the periods exceed."""
+    chance_of_missing: float | None
+    chance_interval: Interval | None
+
+    def sentences(self, contract: float | None) -> list[str]:
+        (low, high), amounts = self.mean_interval, (self.demanded, self.p90, self.p50, self.p10)
+        lines = [
+            f"Production availability averages {up_text(1 - self.mean)} ({up_text(1 - low)} to {up_text(1 - high)}).",
+            "Of the {} demanded in a period, nine periods in ten deliver at least {} (P90), half {} (P50), "
+            "and one in ten {} (P10).".format(*(text.rounded_text(amount, 6) for amount in amounts)),
+        ]
+        if self.chance_of_missing is not None and self.chance_interval:
+            chance = _chance_text(self.chance_of_missing, self.chance_interval)
+            lines.append(f"The chance that a period's production misses the contract of {contract:.10g} is {chance}.")
+        return lines
+
+
+@dataclass(frozen=True, kw_only=True)
+class Horizon:
+    """A new plant over a finite time. All figures are availabilities, and intervals are 95 %."""
+
+    length: float
+    missions: int
+    times: tuple[float, ...]
+    availability: tuple[float, ...]
+    low: tuple[float, ...]
+    high: tuple[float, ...]
+    """At each time, with its band."""
+    mean: float
+    mean_interval: Interval
+    period: float
+    percentiles: Mapping[str, float]
+    """Of one period's availability, for "1" to "99"."""
+    contract: float | None
+    chance_of_missing: float | None
+    chance_interval: Interval | None
+    production: Output | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self, dict_factory=listed)
+
+    def sentences(self, unit: str) -> list[str]:
+        low, high = self.mean_interval
+        lines = [
+            f"Over the first {self.length:,.10g} {unit}, availability averages {up_text(1 - self.mean)} (95 % interval "
+            f"{up_text(1 - low)} to {up_text(1 - high)}; {self.missions:,} histories).",
+            f"Over a period of {self.period:,.10g} {unit} its percentiles are "
+            + ", ".join(f"{up_text(1 - self.percentiles[key])} ({key} %)" for key in ("5", "25", "50", "75", "95"))
+            + ".",
+        ]
+        if self.chance_of_missing is not None and self.chance_interval:
+            what = "a period's availability" if self.production else "a period"
+            chance = _chance_text(self.chance_of_missing, self.chance_interval)
+            lines.append(f"The chance that {what} misses the contract of {self.contract:.10g} is {chance}.")
+        return lines + (self.production.sentences(self.contract) if self.production else [])

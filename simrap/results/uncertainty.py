@@ -1,0 +1,100 @@
+"""What a sure study leaves out: common causes, and doubt in the inputs."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from simrap.model import Interval
+from simrap.results import text
+
+
+def listed(pairs: list[tuple[str, Any]]) -> Any:
+    """An interval as a list of its ends."""
+    return [value for _, value in pairs] if [key for key, _ in pairs] == ["low", "high"] else dict(pairs)
+
+
+def up_text(unavailability: float) -> str:
+    return text.availability_text(1 - unavailability, unavailability)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BetaCheck:
+    """What common causes would do to a design that counts on there being none."""
+
+    beta: float
+    unavailability: float
+    unavailability_interval: Interval | None
+    ratio: float
+    """To the design's own unavailability."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self, dict_factory=listed)
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"So little downtime rests on units that never fail together. If {100 * self.beta:g} % of their failures "
+            f"had a common cause (beta = {self.beta:g}), it would be {'about ' * bool(self.unavailability_interval)}"
+            f"{text.downtime_text(self.unavailability)} a year, {text.rounded_text(self.ratio, 2)} times as much."
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class TornadoBar:
+    """The unavailability with one parameter at each end of its range, and the others as the study has them."""
+
+    path: str
+    low: float
+    high: float
+    at_low: float
+    at_high: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Robustness:
+    """How the recommended design fares against the best at its cost, sample by sample."""
+
+    within_1_percent: float
+    """The share of the samples in which its availability is within 1 % of the best."""
+    median_shortfall: float
+    worst_shortfall: float
+    rivals: int | None
+    """How many designs it was compared with; None where the best was proven anew for each sample."""
+    ratio: Mapping[str, float] | None = None
+    """The `mean`, `median` and `worst` of its hours down for each hour up, over those of the best."""
+    within_limits: float = 1.0
+    """The share of the samples in which it keeps the limits. Only they count in `ratio`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Doubted:
+    samples: int
+    nominal: float
+    mean: float
+    median: float
+    unavailability_interval: Interval
+    """These are unavailabilities. The interval holds the middle 95 % of the samples."""
+    tornado: tuple[TornadoBar, ...]
+    """The widest first."""
+    robustness: Robustness | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        low, high = self.unavailability_interval
+        return {**asdict(self, dict_factory=listed), "availability_interval": [1 - high, 1 - low]}
+
+    def sentences(self) -> list[str]:
+        lines = [
+            f"With the doubt in the inputs, availability lies from {text.interval_text(self.unavailability_interval)} "
+            f"(95 % of {self.samples:,} samples; median {up_text(self.median)}). "
+            f"Most turns on {text.short_path(self.tornado[0].path)}."
+        ]
+        if robust := self.robustness:
+            rivals = "proven anew for each sample" if robust.rivals is None else f"among {robust.rivals} rivals"
+            if ratio := robust.ratio:
+                lines.append(
+                    f"The design then has {ratio['mean']:,.2f} times the least downtime that its cost could buy on "
+                    f"average, and {ratio['worst']:,.2f} times at worst ({rivals})."
+                )
+            if robust.within_limits < 1:
+                lines.append(f"It breaks a limit in {100 * (1 - robust.within_limits):.3g} % of the samples.")
+        return lines

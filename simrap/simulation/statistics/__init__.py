@@ -1,0 +1,1 @@
+"""From histories to figures: the length of a run, its rounds of replications, and its intervals."""
