@@ -15,5 +15,6 @@ cdef extern from *:
     """
     double inf "INFINITY"
     void *_entry "simrap_entry"(list entries, long long index) noexcept nogil
+    Py_ssize_t _length "PyList_GET_SIZE"(list entries) noexcept nogil
     long long bits_of "simrap_bits_of"(double number) noexcept nogil
     double float_of "simrap_float_of"(long long bits) noexcept nogil

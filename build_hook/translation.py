@@ -44,6 +44,8 @@ class _Spelling(ast.NodeTransformer):
         self.constants = {
             ast.unparse(node.targets[0]): node.value for node in statements if isinstance(node, ast.Assign)
         }
+        fields = [field for node in classes for field in node.body if isinstance(field, ast.AnnAssign)]
+        self.lists = {ast.unparse(field.target) for field in fields if self.c_type(field.annotation) == "list"}
         self.is_in_a_base = False
 
     def c_type(self, annotation: ast.expr) -> str:
@@ -57,6 +59,8 @@ class _Spelling(ast.NodeTransformer):
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         self.generic_visit(node)
+        if ast.unparse(node.func) == "len" and getattr(node.args[0], "attr", None) in self.lists:
+            return ast.Call(_code("_length"), node.args, [])
         if ast.unparse(node.func) != "entry":
             return node
         return _code("cython.cast({}, _entry({}, {}))".format(*map(ast.unparse, node.args)))
@@ -98,7 +102,7 @@ class _Spelling(ast.NodeTransformer):
 
 
 def as_one_module(package: str, sources: list[Path]) -> str:
-    """Each file follows those that it imports. A name in capitals from outside the package is a whole number."""
+    """Each file follows those that it imports. A constant that a step takes from elsewhere is a whole number."""
     files = {f"{package}.{path.stem}": ast.parse(path.read_text("utf-8"), path.name).body for path in sources}
     needs = {
         name: [node.module for node in body if isinstance(node, ast.ImportFrom) and node.module in files]
@@ -115,7 +119,9 @@ def as_one_module(package: str, sources: list[Path]) -> str:
     if twice := [name for name, times in defined.items() if times > 1]:
         raise SyntaxError(f"two files of {package} define {twice[0]}")
     imported = {alias.name for node in statements if isinstance(node, ast.ImportFrom) for alias in node.names}
-    numbers = [f"cython.declare({name}=cython.longlong)" for name in sorted(imported) if name.isupper()]
+    functions = (inner for node in statements for inner in ast.walk(node) if isinstance(inner, ast.FunctionDef))
+    in_steps = {getattr(node, "id", "") for one in functions if _is_marked(one, "step") for node in ast.walk(one)}
+    numbers = [f"cython.declare({name}=cython.longlong)" for name in sorted(imported & in_steps) if name.isupper()]
     spelling = _Spelling(statements)
     body = (ast.unparse(ast.fix_missing_locations(spelling.visit(node))) for node in statements)
     return "\n".join([Path(__file__).with_name("prelude.pxi").read_text("utf-8"), *numbers, *body, ""])

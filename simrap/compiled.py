@@ -17,7 +17,7 @@ from typing import Any, TypeAlias, TypeVar
 
 T = TypeVar("T")
 
-PACKAGES = ("simrap.optimize.loops",)
+PACKAGES = ("simrap.simulation.kernel", "simrap.optimize.loops")
 _SAID = "SIMRAP_UNCOMPILED_IS_KNOWN"
 """In the environment, so that worker processes do not say it again."""
 

@@ -24,7 +24,7 @@ T = TypeVar("T")
 
 MAX_WORKERS = 1024
 _WORTH_PROCESSES = 3.0
-"""Seconds of work ahead from which it pays to start processes, each of which must import NumPy and Numba."""
+"""Seconds of work ahead from which it pays to start processes, each of which must import NumPy and SciPy."""
 _WORTH_THREADS = 100_000
 """Events in one task from which the compiled engine, which frees the GIL, outweighs the Python around it."""
 _TRIES = 3
@@ -120,7 +120,7 @@ class Workers:
             timings = [*timings[-4:], time.perf_counter() - began]
             self._seconds_alone += timings[-1]
             yield entry[0], result
-            # The first task may have paid for imports and compiling, so it is a poor guide unless it was long.
+            # The first task may have paid for imports, so it is a poor guide unless it was long.
             left, typical = total() if callable(total) else total - entry[0] - 1, min(timings) - (len(timings) == 1)
             if left > 1 and typical * left + self._seconds_alone / 2 > _WORTH_PROCESSES:
                 self.start()

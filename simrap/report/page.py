@@ -45,7 +45,7 @@ def _environment() -> jinja2.Environment:
         "interval": text.interval_text,
         "number": text.number_text,
     }
-    libraries = ", ".join(f"{name} {version(name)}" for name in ("simrap", "NumPy", "SciPy", "Numba", "SimPy"))
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("simrap", "NumPy", "SciPy", "SimPy"))
     environment.globals["versions"] = f"{libraries}, Python {platform.python_version()}"
     environment.globals |= {"money": money, "delivery": delivery}
     return environment

@@ -1,5 +1,6 @@
-"""The choice of an engine. Each is imported on use: Numba takes a good part of a second."""
+"""The choice of an engine. Each is imported on use."""
 
+from simrap.compiled import fastest
 from simrap.model import Study, checks
 from simrap.model.seed import Seed
 from simrap.simulation.plant import Plant
@@ -14,16 +15,16 @@ def start(design: Study, seed: Seed, engine: str = "fast", events: int = 0) -> P
         from simrap.simulation.simpy_model import SimPyPlant
 
         return SimPyPlant(design, seed, events)
-    from simrap.simulation.kernel.plant import FastPlant
+    from simrap.simulation.kernel.engine import FastPlant
 
-    return FastPlant(design, seed, events)
+    return fastest(FastPlant)(design, seed, events)
 
 
 def splitter(design: Study, seed: Seed, engine: str) -> Splitter:
     if engine == "simpy":
-        from simrap.simulation.simpy_explorer import SimPySplitter
+        from simrap.simulation.simpy_splitter import SimPySplitter
 
         return SimPySplitter(design, seed)
-    from simrap.simulation.kernel.explorer import FastSplitter
+    from simrap.simulation.kernel.splitter import FastSplitter
 
-    return FastSplitter(design, seed)
+    return fastest(FastSplitter)(design, seed)

@@ -3,16 +3,12 @@
 import math
 import time
 from dataclasses import dataclass, replace
-from functools import cache
 
-from simrap.model import Block, Component, Figures, SimulationSettings, Study, Subsystem, System
-from simrap.model.distributions import Fixed
+from simrap.model import Figures, SimulationSettings, Study
 from simrap.model.errors import quoted
 from simrap.model.seed import Seed
-from simrap.simulation.engines import splitter, start
-from simrap.simulation.plant import has_troubles, needs_diagram
 from simrap.simulation.rare.rounds import first_round_events, split
-from simrap.simulation.rare.splitting import MAX_UNITS, can_split, event_cost
+from simrap.simulation.rare.splitting import KNOWS, MAX_UNITS, can_split, event_cost
 from simrap.simulation.statistics import plain
 from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, Measured
 from simrap.simulation.statistics.rounds import Outcome, Run, RunTasks, one_by_one
@@ -44,18 +40,6 @@ class Estimate:
     events: int
     seconds: float
     warnings: tuple[str, ...]
-
-
-@cache
-def _load(engine: str, method: str, with_diagram: bool, with_troubles: bool) -> None:
-    """Import and compile while the clock is stopped."""
-    unit = Component("unit", ttf=Fixed(1.0), ttr=Fixed(1.0), count=1, restoration=0.5 if with_troubles else 1.0)
-    design = Study([Subsystem("one", [unit])], blocks=[Block("all", series=["one"])] * with_diagram)
-    if method == "plain":
-        for system in (System(), System(while_down="suspend")):  # the fast engine has a short cut for the first
-            start(replace(design, system=system), Seed(0), engine).advance(1)
-    else:
-        splitter(design, Seed(0), engine).watch(1, 0)
 
 
 def _patience(design: Study, budget: int, precision: float, rough: bool) -> float:
@@ -104,19 +88,17 @@ def estimate(
     coarser = max(target, rare_precision)  # plain simulation need only do as well as splitting would be asked to
     patience = math.inf if fixed_length else _patience(design, budget, coarser, rough) * (coarser / target) ** 2
 
-    _load(engine, method := "plain", needs_diagram(design), has_troubles(design))
-    began = time.perf_counter()
+    method, began = "plain", time.perf_counter()
     outcome = plain.simulate(run, settings.replications, fixed_length=fixed_length, patience=patience)
-    seconds, events, spending = time.perf_counter() - began, outcome.events, outcome.system.point.spending
+    events, spending = outcome.events, outcome.system.point.spending
     usual = outcome.system.point
     if events <= budget / 2 and plain.is_too_rare(run, outcome.system, events, patience):
         run = replace(run, seed=run.seed.child(_SPLITTING), precision=coarser)
-        _load(engine, method := "splitting", needs_diagram(design), False)
-        began = time.perf_counter()
+        method = "splitting"
         left = (budget - events) / (event_cost(design) if rare_precision else 1)
         pilot, outcome = outcome, split(replace(run, budget=int(left)), rough=rough)
         spending = replace(spending, correlation=0.0)
-        seconds, events = seconds + time.perf_counter() - began, events + outcome.events
+        events += outcome.events
         if not _bears_out(pilot.system, outcome.system):
             method, outcome = "plain", replace(pilot, warnings=[*pilot.warnings, _SET_ASIDE])
 
@@ -128,7 +110,7 @@ def estimate(
         stopped_by="events" if fixed_length else "precision" if run.is_met_by(outcome.system) else "budget",
         too_few=outcome.system.too_few,
         events=events,
-        seconds=seconds,
+        seconds=time.perf_counter() - began,
         warnings=(*_shortfall(run, outcome, fixed_length), *outcome.warnings, *_endless_tails(design)),
     )
 
@@ -140,7 +122,7 @@ def _shortfall(run: Run, outcome: Outcome, fixed_length: bool) -> list[str]:
         if system.outages >= ENOUGH_OUTAGES:
             seen = "too few outages of some subsystem"
         remedy = "Give --precision, which allows rare-event simulation" if fixed_length else "Raise --events"
-        if has_troubles(run.design):
+        if not run.design.rules <= KNOWS:
             remedy = "Rare-event simulation does not take shocks, hidden failures, stocks or wear. Raise --events"
         elif not can_split(run.design):
             remedy = f"Rare-event simulation needs continuous lives and at most {MAX_UNITS:,} units. Raise --events"

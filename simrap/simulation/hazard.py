@@ -2,7 +2,6 @@
 
 import math
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -51,21 +50,3 @@ def hazard_table(life: Distribution, stretch: float) -> Floats:
         return np.array([np.r_[0.0, ages.repeat(2)] * stretch, np.r_[0.0, hazards]])
     slope = (ages[-1] - ages[-2]) / (hazards[-1] - hazards[-2])
     return np.array([np.r_[0.0, ages, ages[-1] + slope * _ENDLESS] * stretch, np.r_[0.0, hazards, _ENDLESS]])
-
-
-def interpolated(xs: Any, ys: Any, start: int, end: int, x: float) -> float:
-    """Between the knots from `start` to `end`. Plain arithmetic, so that both engines get the same bits."""
-    low, high = start, end - 1
-    if 0 < xs[start + 1] < x < xs[end - 2]:  # most tables rise by a constant factor, which tells the place
-        share = math.log(x / xs[start + 1]) / math.log(xs[end - 2] / xs[start + 1])
-        guess = min(start + 1 + int(share * (end - start - 3)), end - 3)
-        low, high = guess if xs[guess] <= x else low, guess + 1 if x < xs[guess + 1] else high
-    while high - low > 1:
-        middle = (low + high) // 2
-        if xs[middle] <= x:
-            low = middle
-        else:
-            high = middle
-    if x >= xs[high]:
-        return ys[high]
-    return ys[low] + (ys[high] - ys[low]) * ((x - xs[low]) / (xs[high] - xs[low]))

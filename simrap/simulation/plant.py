@@ -6,7 +6,6 @@ from typing import Protocol
 
 from simrap.model import Study
 from simrap.model.distributions.base import Floats
-from simrap.model.rules import BASIC
 from simrap.structure.gates import UNLIMITED
 from simrap.structure.scale import scale_of
 
@@ -54,9 +53,9 @@ class Plant(Protocol):
         """The state of each unit, in the order of the file."""
 
 
-def needs_halts(design: Study) -> bool:
-    """Whether some units stop ageing both for their subsystem and for the plant, which in a diagram may be up alone."""
-    return bool(design.blocks) and design.system.suspends and any(one.suspends for one in design.subsystems)
+def first_tests(design: Study) -> list[float]:
+    """For each unit."""
+    return [one.test_interval * float(share) for one in design.subsystems for share in one.test_shares()]
 
 
 def needs_diagram(design: Study) -> bool:
@@ -71,6 +70,14 @@ def bin_shift(design: Study) -> int:
     return (most // (BINS - 1)).bit_length()
 
 
-def has_troubles(design: Study) -> bool:
-    """Shocks, hidden failures, spare parts or wear."""
-    return not design.rules <= BASIC | {"blocks", "demand"}
+def independent_subsystems(design: Study) -> set[int]:
+    """The places of those whose units only run and are repaired, each on its own."""
+    if design.demand or design.system.suspends:
+        return set()
+    tied = {place for places in design.ties for place in places}
+    return {
+        place
+        for place, one in enumerate(design.subsystems)
+        if one.rules <= {"ttf", "ttr", "k", "active", "crews"}
+        and not (place in tied or one.has_spares or one.own_crews < one.units or design.shares_crews(one))
+    }

@@ -1,6 +1,7 @@
 """The reference engine: one SimPy process for each unit.
 
-`Unit.life` is the whole model. To extend it, subclass `Unit` and name the subclass in a subclass of `SimPyPlant`:
+`Unit.life` is the whole model. To extend it, subclass `Unit`, name the subclass in a subclass of `SimPyPlant`, and
+give that as the `engine`:
 
     class InspectedUnit(Unit):
         def repair(self):
@@ -10,143 +11,62 @@
     class InspectedPlant(SimPyPlant):
         unit_type = InspectedUnit
 
-The compiled kernel (`kernel/rules.py`) has the same rules under the same names.
+The compiled kernel (`kernel/unit.py`) has the same rules under the same names.
 """
 
 import math
-from collections import deque
 from collections.abc import Iterable
-from contextlib import nullcontext
 from typing import cast
 
 import numpy as np
 import simpy
 
-from simrap.model import Study, Subsystem
+from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import Seed
-from simrap.simulation.hazard import hazard_table, interpolated
 from simrap.simulation.plant import (
     HIDDEN,
     HIDDEN_SPARE,
     IN_REPAIR,
-    NO_PART,
     RUNNING,
     SPARE,
     SWITCHING,
     WAITING,
     Reading,
+    first_tests,
     needs_diagram,
-    needs_halts,
 )
-from simrap.simulation.simpy_clock import Alarm as Alarm
-from simrap.simulation.simpy_clock import Monitor, Steps
-from simrap.simulation.simpy_diagram import Diagram, Meter
-from simrap.simulation.simpy_troubles import Shelf, shocks
+from simrap.simulation.reference.calendar import Alarm as Alarm
+from simrap.simulation.reference.calendar import Steps
+from simrap.simulation.reference.common_cause import shocks
+from simrap.simulation.reference.crews import request
+from simrap.simulation.reference.diagram import Diagram, Meter
+from simrap.simulation.reference.hidden_failures import MayHide
+from simrap.simulation.reference.imperfect_repair import Wears
+from simrap.simulation.reference.monitors import Monitor
+from simrap.simulation.reference.spare_parts import Shelf, TakesParts
+from simrap.simulation.reference.subsystem import Group
 from simrap.simulation.streams import (
-    HIDDEN_UNIFORM,
-    LEAD_TIME,
     MAINTENANCE,
     STANDBY_TTF,
     SWITCH_TIME,
     SWITCH_UNIFORM,
-    TTF,
     TTR,
     Slot,
     shock_streams,
     slots,
 )
-from simrap.structure.gates import UNLIMITED
 from simrap.structure.scale import least_losses, scale_of
 
 
-class Group:
-    """A subsystem at work: who runs, who stands by, and which crews repair."""
+class Unit(MayHide, TakesParts, Wears):
+    plant: "SimPyPlant"
 
-    def __init__(self, plant: "SimPyPlant", place: int, subsystem: Subsystem) -> None:
-        self.plant = plant
-        self.place = place
-        self.k = subsystem.k
-        self.active = subsystem.running_units
-        self.switch = subsystem.switch
-        self.running = 0
-        self.switching = 0
-        self.hidden = 0
-        self.capacity = 0
-        self.spares: deque[Unit] = deque()
-        self.monitor = Monitor(plant.env)
-        self.monitor.go_down()
-
-        self.crews = plant.shared_crews if plant.design.shares_crews(subsystem) else None
-        if subsystem.own_crews < subsystem.units:
-            self.crews = simpy.Resource(plant.env, subsystem.own_crews)
-
-        # The monitor during whose outages this subsystem's units do not age.
-        self.suspended_by = self.monitor if subsystem.suspends else None
-        if plant.design.system.suspends:
-            self.suspended_by = plant.monitor
-        if subsystem.suspends and plant.has_halts:
-            self.suspended_by = halt = Monitor(plant.env)
-            halt.go_down()
-            plant.halts.append((halt, self.monitor))
-
-    @property
-    def is_suspended(self) -> bool:
-        return self.suspended_by is not None and self.suspended_by.is_down
-
-    def has_vacancy(self) -> bool:
-        return self.running + self.switching + self.hidden < self.active
-
-    def gain_unit(self, capacity: int = UNLIMITED) -> None:
-        self.running += 1
-        if self.running == self.k:
-            self.monitor.come_up()
-            self.plant.groups_down -= 1
-            if self.plant.groups_down == 0 and not self.plant.diagram:
-                self.plant.monitor.come_up()
-        if self.plant.diagram:
-            self._tell_diagram(self.plant.diagram, capacity)
-
-    def lose_unit(self, capacity: int = UNLIMITED) -> None:
-        self.running -= 1
-        if self.running == self.k - 1:
-            self.monitor.go_down()
-            self.plant.groups_down += 1
-            if self.plant.groups_down == 1 and not self.plant.diagram:
-                self.plant.monitor.go_down()
-        if self.plant.diagram:
-            self._tell_diagram(self.plant.diagram, -capacity)
-
-    def _tell_diagram(self, diagram: Diagram, change: int) -> None:
-        self.capacity += change
-        diagram.deliver(self.place, min(self.capacity, UNLIMITED) if self.running >= self.k else 0)
-        self.plant.monitor.follow(not diagram.capacity)
-        for halt, own in self.plant.halts:
-            halt.follow(own.is_down or self.plant.monitor.is_down)
-
-    def call_spare(self) -> None:
-        if self.spares:
-            self.switching += 1
-            self.spares.popleft().process.interrupt()
-
-
-class Unit:
     def __init__(self, plant: "SimPyPlant", rank: int, slot: Slot) -> None:
-        self.plant = plant
-        self.env = plant.env
-        self.rank = rank
-        self.group = plant.groups[slot.subsystem]
-        self.component = component = slot.component
-        self.maintenance_age = component.maintenance_age
-        self.work_costs = component.repair_cost, component.job_cost
-        self.capacity = plant.scale.of(component)
-        self.shelf = plant.shelves.get(component.stock or "")
-        subsystem = plant.design.subsystems[slot.subsystem]
-        self.test_interval, self.first_test = subsystem.test_interval, plant.first_tests[rank]
-        self.hazards = hazard_table(component.times[0], subsystem.stretch) if component.wears else None
-        self.virtual_age = 0.0
-        self.streams = plant.streams[rank]
-        self.state = SPARE
+        super().__init__(plant, rank, slot)
+        self.maintenance_age = self.component.maintenance_age
+        self.work_costs = self.component.repair_cost, self.component.job_cost
+        self.capacity = plant.gauge.of(self.component)
         self.needs_maintenance = self.switch_failed = False
         self.process = self.env.process(self.life())
 
@@ -227,66 +147,17 @@ class Unit:
             self.group.call_spare()
         return works
 
-    def await_test(self) -> Steps[None]:
-        if self.test_interval == math.inf:
-            yield self.env.event()
-        turns = max(math.ceil((self.env.now - self.first_test) / self.test_interval), 0)
-        yield from self.wait(max(self.first_test + turns * self.test_interval - self.env.now, 0.0))
-
-    def fetch_part(self, shelf: Shelf) -> Steps[None]:
-        if arrival := shelf.request(self.draw(LEAD_TIME)):
-            self.state = NO_PART
-            yield arrival
-
     def repair(self) -> Steps[None]:
         """Wait for a crew, first come first served. Maintenance leaves the unit new, and repair as it restores."""
         self.state = WAITING
-        with self.group.crews.request() if self.group.crews else nullcontext() as crew:
+        with request(self.group.crews) as crew:
             if crew is not None:
                 yield crew
             self.state = IN_REPAIR
             self.plant.spent[self.needs_maintenance] += self.work_costs[self.needs_maintenance]
             yield from self.wait(self.draw(MAINTENANCE if self.needs_maintenance else TTR))
-        self.virtual_age *= 0.0 if self.needs_maintenance or self.hazards is None else 1 - self.component.restoration
+        self.restore(is_renewed=self.needs_maintenance)
         self.needs_maintenance = self.switch_failed = False
-
-    def draw(self, purpose: int) -> float:
-        return next(self.streams[purpose])
-
-    def draw_life(self) -> float:
-        """The virtual age at which it will fail."""
-        if self.hazards is None:
-            return self.draw(TTF)
-        ages, hazards = self.hazards
-        gathered = interpolated(ages, hazards, 0, len(ages), self.virtual_age)
-        return max(float(interpolated(hazards, ages, 0, len(ages), gathered + self.draw(TTF))), self.virtual_age)
-
-    def hides(self, share: float) -> bool:
-        return share > 0 and self.draw(HIDDEN_UNIFORM) < share
-
-    def ageing_clock(self) -> float:
-        return self.env.now - (self.group.suspended_by.downtime if self.group.suspended_by else 0.0)
-
-    def wait(self, time: float) -> Steps[None]:
-        """Let `time` pass, whatever the state of the plant."""
-        yield Alarm(self.env, time, self.rank)
-        self.plant.events += 1
-
-    def age(self, time: float) -> Steps[None]:
-        """Let `time` of ageing pass. Under `suspend`, an alarm is put off by the outages since it was set."""
-        monitor = self.group.suspended_by
-        if monitor is None:
-            yield from self.wait(time)
-            return
-        while True:
-            downtime_before, due = monitor.downtime, self.env.now + time
-            yield Alarm(self.env, time, self.rank)
-            if monitor.is_down:
-                yield monitor.back_up()
-            elif monitor.downtime == downtime_before:
-                break
-            time = max((due - self.env.now) + (monitor.downtime - downtime_before), 0.0)
-        self.plant.events += 1
 
 
 class SimPyPlant:
@@ -297,9 +168,9 @@ class SimPyPlant:
         self.slots = slots(design, seed, events)
         streams = [*(slot.streams for slot in self.slots), *shock_streams(design, seed)]
         self.streams = [{purpose: iter(stream) for purpose, stream in some.items()} for some in streams]
-        self.scale, self._floors = scale_of(design), least_losses(design) if design.demand else []
-        self.first_tests = [s.test_interval * float(share) for s in design.subsystems for share in s.test_shares()]
-        self.has_halts = needs_halts(design)
+        self.gauge, self._floors = scale_of(design), least_losses(design) if design.demand else []
+        self.first_tests = first_tests(design)
+        self.seed, self.rngs = seed, dict[int, np.random.Generator]()
         self.restart()
 
     def restart(self, order: Iterable[int] | None = None) -> None:

@@ -32,23 +32,22 @@ class Stream:
         self.distribution = distribution
         self._stretch = stretch
         self.longest = longest
-        self._rng = rng
+        self._rng, self._block = rng, np.empty(0)
         self._size, self._next_size = min(max(first, _FIRST_BLOCK), longest), 2 * _FIRST_BLOCK
 
-    def fill(self, space: Floats) -> int:
-        """Write the next block to the start of `space` and return its length."""
-        size = self._size
+    def next_block(self) -> Floats:
+        """It takes the place of the last one."""
+        block = self._block = self._block if len(self._block) == self._size else np.empty(self._size)
         self._size = min(self._next_size, self.longest)
         self._next_size = 2 * self._size
-        self.distribution.fill(self._rng, space[:size])
+        self.distribution.fill(self._rng, block)
         if self._stretch != 1:
-            space[:size] *= self._stretch
-        return size
+            block *= self._stretch
+        return block
 
     def __iter__(self) -> Iterator[float]:
-        space = np.empty(self.longest)
         while True:
-            yield from space[: self.fill(space)].tolist()
+            yield from self.next_block().tolist()
 
 
 @dataclass(frozen=True)
@@ -58,6 +57,8 @@ class Slot:
     subsystem: int
     component: Component
     streams: dict[int, Stream]
+    path: tuple[int, int, int]
+    """Its subsystem, type and number, which stay when other counts change."""
 
 
 def _times(design: Study, subsystem: Subsystem, component: Component) -> dict[int, Distribution]:
@@ -96,7 +97,7 @@ def slots(design: Study, seed: Seed, events: int = 0) -> list[Slot]:
                         key: Stream(times[key], rngs[key][n], first.get(key, 0), longest, stretch.get(key, 1.0))
                         for key in times
                     }
-                    found.append(Slot(i, component, streams))
+                    found.append(Slot(i, component, streams, (i, j, n)))
     return found
 
 

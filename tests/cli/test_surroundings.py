@@ -54,22 +54,3 @@ def test_a_study_that_is_redirected_under_a_legacy_code_page_keeps_its_names(tmp
         line, capture_output=True, check=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"}
     ).stdout
     assert 'name = "泵"' in printed.decode()
-
-
-def test_an_empty_cache_index_is_compiled_anew(tmp_path):
-    (tmp_path / "one.py").write_text(
-        "from simrap.jit import compiled\n@compiled\ndef one():\n    return 1\nprint(one())"
-    )
-    keys = {"capture_output": True, "text": True, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
-    subprocess.run([sys.executable, tmp_path / "one.py"], check=True, **keys)
-    next(tmp_path.rglob("*.nbi")).write_bytes(b"")
-    assert subprocess.run([sys.executable, tmp_path / "one.py"], **keys).stdout == "1\n"
-
-
-def test_the_caches_digest_covers_the_constants_that_the_kernel_imports(monkeypatch):
-    from simrap import jit
-
-    kernel, read = Path(jit.__file__).parent / "simulation/kernel", Path.read_bytes
-    before = jit._digest.__wrapped__(kernel)
-    monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + b"#" * (path.name == "streams.py"))
-    assert jit._digest.__wrapped__(kernel) != before

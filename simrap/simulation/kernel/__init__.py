@@ -1,1 +1,1 @@
-"""The fast engine: the rules of the SimPy model, compiled by Numba."""
+"""The fast engine: the rules of `reference/`, in files of the same names, compiled when simrap is installed."""

@@ -1,4 +1,4 @@
-"""What the plant delivers, in the SimPy model. `kernel/diagram.py` is its compiled twin."""
+"""What the plant delivers, kept up to date gate by gate."""
 
 import numpy as np
 import simpy

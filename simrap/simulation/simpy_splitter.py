@@ -1,4 +1,4 @@
-"""Splitting on the SimPy model. `kernel/excursions.py` is its compiled twin."""
+"""Splitting on the SimPy model. `kernel/splitter.py` is its compiled twin."""
 
 import math
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
-from simrap.simulation.simpy_clock import Steps
+from simrap.simulation.reference.calendar import Steps
 from simrap.simulation.simpy_model import SimPyPlant, Unit
 from simrap.simulation.sojourns import EVERY_LEVEL, NOTE, SOJOURN, Findings, Starts
 from simrap.simulation.streams import STANDBY_TTF, SWITCH_UNIFORM, TTR

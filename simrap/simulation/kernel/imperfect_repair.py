@@ -1,0 +1,78 @@
+"""A unit's virtual age, of which each repair leaves a share."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from simrap.compiled import bits_of, compiled, step
+from simrap.model import Distribution
+from simrap.model.distributions.base import Floats
+from simrap.simulation.hazard import hazard_table
+from simrap.simulation.kernel.calendar import Calendar, Link
+from simrap.structure.gates import Ints
+
+
+@compiled
+class Polyline:
+    """Straight lines between knots. A float's leading bits are near its logarithm, and tell where to look."""
+
+    xs: Floats
+    ys: Floats
+    guide: Ints
+    """For each cell of such bits: the last knot at or below it."""
+    first: int
+    shift: int
+
+    def __init__(self, xs: Floats, ys: Floats) -> None:
+        ends = np.append(xs[xs > 0], 1.0)[[0]].view(np.int64)[0], xs[-2:].view(np.int64)[0]
+        self.xs, self.ys, self.first, self.shift = xs, ys, ends[0], 0
+        while (ends[1] - ends[0]) >> self.shift > 2 * len(xs):
+            self.shift += 1
+        edges = np.arange(ends[0], max(ends), np.int64(1) << self.shift)[1:].view(float)
+        self.guide = np.minimum(np.r_[0, np.searchsorted(xs, edges, "right") - 1, len(xs)], len(xs) - 2)
+
+    @step
+    def at(self, x: float) -> float:
+        cell: int = min((max(bits_of(x), self.first) - self.first) >> self.shift, len(self.guide) - 2)
+        low, high = self.guide[cell], self.guide[cell + 1] + 1
+        while high - low > 1:
+            if self.xs[(low + high) >> 1] <= x:
+                low = (low + high) >> 1
+            else:
+                high = (low + high) >> 1
+        if x >= self.xs[high]:
+            return self.ys[high]
+        return self.ys[low] + (self.ys[high] - self.ys[low]) * ((x - self.xs[low]) / (self.xs[high] - self.xs[low]))
+
+
+@lru_cache(maxsize=64)
+def _hazard_and_inverse(life: Distribution, stretch: float) -> tuple[Polyline, Polyline]:
+    ages, hazards = hazard_table(life, stretch)
+    return Polyline(ages, hazards), Polyline(hazards, ages)
+
+
+@compiled
+class Wear(Link):
+    hazard_by_age: Polyline
+    age_by_hazard: Polyline
+    keeps: float
+    virtual_age: float = 0.0
+    fails_at: float = 0.0
+
+    def __init__(self, calendar: Calendar, life: Distribution, stretch: float, restoration: float) -> None:
+        Link.__init__(self, calendar)
+        (self.hazard_by_age, self.age_by_hazard), self.keeps = _hazard_and_inverse(life, stretch), 1 - restoration
+
+    @step
+    def reset(self) -> None:
+        self.virtual_age = 0.0
+
+    @step
+    def draw_life(self, hazard: float) -> float:
+        """The virtual age at which it will fail, when it has gathered so much more hazard."""
+        self.fails_at = max(self.age_by_hazard.at(self.hazard_by_age.at(self.virtual_age) + hazard), self.virtual_age)
+        return self.fails_at
+
+    @step
+    def restore(self, is_renewed: bool) -> None:
+        self.virtual_age *= 0.0 if is_renewed else self.keeps

@@ -1,0 +1,60 @@
+"""A short cut for the commonest unit: an active one that never waits, and to which no further rule applies.
+
+It only alternates between running and repair. Which of the two ends next in a plant is a coin toss that no processor
+can predict, so here both are one piece of arithmetic. The timer also knows its next time but one, so that the calendar
+never waits for a draw to be fetched. The trajectory is that of `Life` and `Job`.
+"""
+
+from simrap.compiled import compiled, entry, step
+from simrap.simulation.kernel.calendar import Timer
+from simrap.simulation.kernel.draws import Draws
+from simrap.simulation.kernel.subsystem import Group
+from simrap.simulation.kernel.unit import Unit
+from simrap.simulation.plant import IN_REPAIR, RUNNING
+
+
+@compiled
+class Alternation(Timer):
+    unit: Unit
+    group: Group
+    times: list[Draws]
+    is_running: int = 0
+    following: float = 0.0
+    drawn: float = 0.0
+    """The time from the next ring to the `following` one."""
+    has_begun: bool = False
+
+    def __init__(self, unit: Unit) -> None:
+        Timer.__init__(self, unit.life.calendar, unit.life.place)
+        self.unit, self.group, self.times = unit, unit.group, [unit.life.times, unit.job.repair_times]
+
+    @step
+    def reset(self) -> None:
+        if self.has_begun:
+            entry(Draws, self.times, self.is_running).put_back(self.drawn)
+
+    @step
+    def take_over(self) -> None:
+        """From the unit's `Life`, which has just begun."""
+        self.has_begun, self.is_running, self.following = True, 1, self.calendar.due_at(self.place)
+        self._look_ahead()
+
+    @step
+    def _look_ahead(self) -> None:
+        self.set(self.following)
+        self.drawn = entry(Draws, self.times, self.is_running).next()
+        self.following += self.drawn
+
+    @step
+    def ring(self, now: float) -> bool:
+        fails = self.is_running
+        self.is_running, self.unit.state = 1 - fails, RUNNING + fails * (IN_REPAIR - RUNNING)
+        self._look_ahead()
+        self.unit.job.repairs += fails
+        if self.group.running + 1 - fails != self.group.k:
+            self.group.running += 1 - 2 * fails
+        elif fails:
+            self.group.lose_unit(0, now)
+        else:
+            self.group.gain_unit(0, now)
+        return True
