@@ -26,8 +26,14 @@ MODE = os.environ.get("SIMRAP_BUILD", "")
 _SUFFIX = sysconfig.get_config_var("EXT_SUFFIX")
 _HEADERS = sysconfig.get_path("include")
 _MACROS = ["-DSIMRAP_CHECKED"] * (MODE == "checked")
-# A fused multiply-add rounds otherwise than Python does, and the two engines would part.
-_FLAGS = ["-ffp-contract=off", "-g0", *["-O2"] * ("-O" not in os.environ.get("CFLAGS", "")), *_MACROS]
+_FLAGS = [
+    "-ffp-contract=off",  # a fused multiply-add rounds otherwise than Python does, and the two engines would part
+    "-fno-tree-slp-vectorize",  # pairs of fields in one register make each event wait longer
+    "-finline-limit=1000",
+    "-g0",
+    *["-O3"] * ("-O" not in os.environ.get("CFLAGS", "")),
+    *_MACROS,
+]
 _SETUP = """
 import sys, setuptools
 module = setuptools.Extension(sys.argv[1], [sys.argv[1] + ".c"], extra_compile_args=sys.argv[2:])
@@ -63,7 +69,7 @@ def _with_zig(source: Path) -> None:
         "win32": [f"-L{sys.base_prefix}/libs", f"-lpython{sysconfig.get_config_var('VERSION')}"],
         "darwin": ["-undefined", "dynamic_lookup"],
     }.get(sys.platform, ["-fPIC"])
-    options = ["-shared", "-mcpu=baseline", "-fwrapv", "-DNDEBUG", "-O2", *_FLAGS, f"-I{_HEADERS}", *linking]
+    options = ["-shared", "-mcpu=baseline", "-fwrapv", "-DNDEBUG", "-O3", *_FLAGS, f"-I{_HEADERS}", *linking]
     caches = dict.fromkeys(("ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR"), str(source.parent / "cache"))
     files = [f"{source.stem}.c", "-o", source.stem + _SUFFIX]
     _python(source.parent, "-m", "ziglang", "cc", *files, *options, **caches)

@@ -10,11 +10,30 @@ cdef extern from *:
     #else
     #define simrap_entry(list, n) (((PyListObject *) (list))->ob_item[n])
     #endif
+    #define simrap_handle_of(item, n) ((long long) (Py_intptr_t) (item))
+    #define simrap_by_handle(list, handle) ((void *) (Py_intptr_t) (handle))
+    #ifdef __GNUC__
+    #define simrap_prefetch(values, n) __builtin_prefetch((values).data + 8 * (n))
+    #else
+    #define simrap_prefetch(values, n)
+    #endif
+    static inline long long simrap_if_less(long long one, long long other, long long then, long long otherwise) {
+    #if defined(__GNUC__) && defined(__x86_64__)  /* where compilers would make a branch of it */
+        __asm__("cmpq %2, %1; cmovlq %3, %0" : "+r"(otherwise) : "r"(one), "r"(other), "r"(then) : "cc");
+        return otherwise;
+    #else
+        return otherwise ^ ((otherwise ^ then) & -(long long) (one < other));
+    #endif
+    }
     static inline long long simrap_bits_of(double number) { long long bits; memcpy(&bits, &number, 8); return bits; }
     static inline double simrap_float_of(long long bits) { double number; memcpy(&number, &bits, 8); return number; }
     """
     double inf "INFINITY"
     void *_entry "simrap_entry"(list entries, long long index) noexcept nogil
+    long long handle_of "simrap_handle_of"(object item, long long index) noexcept nogil
+    void *_by_handle "simrap_by_handle"(list entries, long long handle) noexcept nogil
     Py_ssize_t _length "PyList_GET_SIZE"(list entries) noexcept nogil
+    void prefetch "simrap_prefetch"(double[::1] values, long long index) noexcept nogil
+    long long if_less "simrap_if_less"(long long, long long, long long, long long) noexcept nogil
     long long bits_of "simrap_bits_of"(double number) noexcept nogil
     double float_of "simrap_float_of"(long long bits) noexcept nogil

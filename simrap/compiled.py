@@ -13,7 +13,7 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import Any, TypeAlias, TypeVar
+from typing import Annotated, Any, TypeAlias, TypeVar
 
 T = TypeVar("T")
 
@@ -29,6 +29,9 @@ WordField: TypeAlias = Any
 FloatField: TypeAlias = Any
 """One field of such an array of records."""
 
+Borrowed: TypeAlias = Annotated[T, "borrowed"]
+"""A field or a variable in which a step may store an object. Something else must keep that object alive."""
+
 gil = nogil = nullcontext()
 
 
@@ -38,13 +41,30 @@ def compiled(kind: type[T]) -> type[T]:
 
 
 def step(function: T) -> T:
-    """A C function. It runs without the GIL, and so may use objects but neither make, store nor return one."""
+    """A C function. It runs without the GIL, and so may use objects but neither make nor return one."""
     return function
 
 
 def entry(kind: type[T], entries: list[Any], index: int) -> T:
     """How a step takes an object from a list."""
     return entries[index]
+
+
+def handle_of(item: object, index: int) -> int:
+    """For an entry of a list: a number by which `by_handle` finds it. Compiled, that is its address."""
+    return index
+
+
+by_handle = entry
+
+
+def if_less(one: int, other: int, then: int, otherwise: int) -> int:
+    """With no branch, for a comparison that a processor cannot predict."""
+    return then if one < other else otherwise
+
+
+def prefetch(values: Any, index: int) -> None:
+    """Tells the processor what will be read soon. The index may lie past the end."""
 
 
 def bits_of(number: float) -> int:

@@ -32,12 +32,12 @@ class Stream:
         self.distribution = distribution
         self._stretch = stretch
         self.longest = longest
-        self._rng, self._block = rng, np.empty(0)
+        self._rng = rng
         self._size, self._next_size = min(max(first, _FIRST_BLOCK), longest), 2 * _FIRST_BLOCK
 
-    def next_block(self) -> Floats:
-        """It takes the place of the last one."""
-        block = self._block = self._block if len(self._block) == self._size else np.empty(self._size)
+    def next_block(self, space: Floats) -> Floats:
+        """Written to the start of `space`, which has room for the `longest`."""
+        block = space[: self._size]
         self._size = min(self._next_size, self.longest)
         self._next_size = 2 * self._size
         self.distribution.fill(self._rng, block)
@@ -46,8 +46,9 @@ class Stream:
         return block
 
     def __iter__(self) -> Iterator[float]:
+        space = np.empty(self.longest)
         while True:
-            yield from self.next_block().tolist()
+            yield from self.next_block(space).tolist()
 
 
 @dataclass(frozen=True)

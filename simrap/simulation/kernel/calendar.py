@@ -11,35 +11,40 @@ from typing import Any
 
 import numpy as np
 
-from simrap.compiled import bits_of, compiled, entry, float_of, step
+from simrap.compiled import Borrowed, bits_of, by_handle, compiled, entry, float_of, handle_of, if_less, step
+from simrap.model.distributions.base import Floats
 from simrap.structure.gates import Ints
 
 
 @compiled
 class Calendar:
     links: list[Link]
-    draws: list[Any]
     places: int = 0
     leaves: int = 0
     tree: Ints
-    """Two numbers for each node: the bits of a time, and the number of the timer that is due then."""
+    """Two numbers for each node: the bits of a time, and the handle of the timer that is due then."""
+    variates: Floats
+    array: Any
+    room: int = 0
+    """The blocks of all streams, for steps and for NumPy, and their length."""
     now: float = 0.0
     events: int = 0
     goal: int = 0
-    rung: int = 0
-    """The number of the timer that rang last."""
+    rung: Borrowed[Timer]
+    """The timer that rang last."""
     error: BaseException | None = None
     """What Python raised in the middle of an event. The run then ends with that event."""
 
     def __init__(self) -> None:
-        self.links, self.draws = [], []
+        self.links = []
 
     def new_place(self) -> int:
         self.places += 1
         return self.places - 1
 
     def close(self) -> None:
-        """Once all places are given."""
+        """Once all places and all room are given."""
+        self.variates = self.array = np.empty(self.room)
         self.leaves = 1 << int.bit_length(self.places - 1)
         self.tree = np.zeros(4 * self.leaves, np.int64)
 
@@ -54,16 +59,16 @@ class Calendar:
             entry(Link, self.links, number).reset()
 
     @step
-    def set(self, place: int, number: int, time: float) -> None:
-        node, due = self.leaves + place, bits_of(time)
+    def schedule(self, place: int, timer: int, time: float) -> None:
+        node = self.leaves + place
+        due: int = bits_of(time)
         while node > 1:
-            self.tree[2 * node], self.tree[2 * node + 1] = due, number
-            rival, its_number = self.tree[2 * (node ^ 1)], self.tree[2 * (node ^ 1) + 1]
-            rival_wins: int = (rival - (node & 1) - due) >> 63  # all bits set, or none
-            number ^= (number ^ its_number) & rival_wins
-            due ^= (due ^ rival) & rival_wins
+            rival, its_timer = self.tree[2 * (node ^ 1)], self.tree[2 * (node ^ 1) + 1]
+            self.tree[2 * node], self.tree[2 * node + 1] = due, timer
+            timer = if_less(rival - (node & 1), due, its_timer, timer)  # the left wins a tie
+            due = min(due, rival)
             node >>= 1
-        self.tree[2], self.tree[3] = due, number
+        self.tree[2], self.tree[3] = due, timer
 
     @step
     def due_at(self, place: int) -> float:
@@ -74,26 +79,25 @@ class Calendar:
         """Go on to so many events since time 0, or to the time `until`."""
         self.goal = events if self.error is None else 0
         while self.events < self.goal:
-            now, number = float_of(self.tree[2]), self.tree[3]
-            if now > until:
+            now = float_of(self.tree[2])
+            if now > min(until, 1e308):
                 self.now = until
                 break
-            self.now, self.rung = now, number
-            self.events += entry(Timer, self.links, number).ring(now)
+            self.now, self.rung = now, by_handle(Timer, self.links, self.tree[3])
+            self.events += self.rung.ring(now)
 
 
 @compiled
 class Link:
-    """Whatever has a state that a new history resets. It can stand in one queue, a ring linked by numbers."""
+    """Whatever has a state that a new history resets. It can stand in one queue."""
 
     calendar: Calendar
-    links: list[Link]
     number: int
-    ahead: int = 0
-    behind: int = 0
+    ahead: Borrowed[Link]
+    behind: Borrowed[Link]
 
     def __init__(self, calendar: Calendar) -> None:
-        self.calendar, self.links, self.number = calendar, calendar.links, len(calendar.links)
+        self.calendar, self.number = calendar, len(calendar.links)
         calendar.links.append(self)
 
     @step
@@ -101,14 +105,18 @@ class Link:
         pass
 
     @step
+    def wake(self, now: float) -> bool:
+        """What it queued for has come. False if it has no use for that."""
+        return False
+
+    @step
     def unlink(self) -> None:
-        self.ahead, self.behind = self.number, self.number
+        self.ahead, self.behind = self, self
 
     @step
     def leave(self) -> None:
         """Its queue, if it is in one."""
-        entry(Link, self.links, self.ahead).behind = self.behind
-        entry(Link, self.links, self.behind).ahead = self.ahead
+        self.ahead.behind, self.behind.ahead = self.behind, self.ahead
         self.unlink()
 
 
@@ -124,43 +132,39 @@ class Timer(Link):
 
     @step
     def set(self, time: float) -> None:
-        self.calendar.set(self.place, self.number, time)
+        self.calendar.schedule(self.place, handle_of(self, self.number), time)
 
     @step
     def cancel(self) -> None:
-        self.calendar.set(self.place, self.number, inf)
+        self.calendar.schedule(self.place, handle_of(self, self.number), inf)
 
     @step
     def ring(self, now: float) -> bool:
         """Its time has come. It must set or cancel its place. False if that was no event."""
         return False
 
-    @step
-    def wake(self, now: float) -> bool:
-        """What it queued for has come. False if it has no use for that."""
-        return False
-
 
 @compiled
 class Queue(Link):
-    """Of timers, first come first served. Behind the queue itself stands the first, and ahead of it the last."""
+    """A ring of timers, first come first served. Behind the queue itself stands the first, and ahead of it the last."""
 
     @step
     def is_empty(self) -> bool:
-        return self.behind == self.number
+        return self.behind is self
 
     @step
     def join(self, timer: Timer) -> None:
-        timer.ahead, timer.behind = self.ahead, self.number
-        entry(Link, self.links, self.ahead).behind = timer.number
-        self.ahead = timer.number
+        timer.ahead, timer.behind = self.ahead, self
+        self.ahead.behind = timer
+        self.ahead = timer
 
     @step
     def wake_first(self, now: float) -> bool:
         """False if none took what has come."""
         while not self.is_empty():
-            first = self.behind
-            entry(Link, self.links, first).leave()
-            if entry(Timer, self.links, first).wake(now):
+            first: Borrowed[Link] = self.behind
+            self.behind, first.behind.ahead = first.behind, self
+            first.unlink()
+            if first.wake(now):
                 return True
         return False

@@ -1,8 +1,10 @@
 """What the plant delivers, kept up to date gate by gate."""
 
+from __future__ import annotations
+
 import numpy as np
 
-from simrap.compiled import FloatRows, compiled, step
+from simrap.compiled import Borrowed, FloatRows, compiled, entry, if_less, step
 from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.simulation.kernel.calendar import Calendar, Link
@@ -99,71 +101,82 @@ class Delivery(Link):
 
 
 @compiled
-class Diagram(Link):
-    """Its nodes are those of the `Network`: the subsystems first, and the plant last."""
+class Node(Link):
+    """A subsystem or a gate of the `Network`."""
 
-    monitor: Monitor
-    delivery: Delivery | None
-    delivers: Ints
-    total: Ints
-    up: Ints
-    """What a node's parents know of it; the sum of its members; and how many of those are up."""
-    k: Ints
-    takes_least: Ints
-    neighbours: Ints
-    members: Ints
-    parents: Ints
-    """Where each node's members and parents begin among the neighbours."""
-    stack: Ints
+    delivers: int = 0
+    total: int = 0
+    up: int = 0
+    """What its parents know of it; the sum of its members; and how many of those are up."""
+    k: int = 0
+    is_shared: bool = False
+    takes_least: bool
+    parent: Node | None = None
+    other_parents: list[Node]
+    members: list[Node]
 
-    def __init__(self, calendar: Calendar, design: Study, monitor: Monitor) -> None:
+    def __init__(self, calendar: Calendar, members: list[Node], k: int, takes_least: bool) -> None:
         Link.__init__(self, calendar)
-        self.monitor, self.delivery = monitor, Delivery(calendar, design) if design.demand else None
-        network = network_of(design.layout)
-        members = [()] * network.leaves + [gate.members for gate in network.gates]
-        lists = [some for pair in zip(members, network.parents, strict=True) for some in pair]
-        ends, has_demand = np.cumsum([0, *map(len, lists)]), design.demand is not None
-        self.members, self.parents, self.stack = ends[::2].copy(), ends[1::2].copy(), np.zeros(ends[-1] + 1, np.int64)
-        self.neighbours = np.array([node for some in lists for node in some])
-        self.delivers, self.total, self.up = np.zeros((3, network.root + 1), np.int64)
-        self.k = np.array([0] * network.leaves + [gate.k for gate in network.gates])
-        self.takes_least = np.array([0] * network.leaves + [gate.is_series and has_demand for gate in network.gates])
+        self.k, self.other_parents, self.members, self.takes_least = k, [], members, takes_least
+        for member in members:
+            if member.parent is None:
+                member.parent = self
+            else:
+                member.other_parents.append(self)
+                member.is_shared = True
 
     @step
     def reset(self) -> None:
-        for node in range(len(self.up)):
-            self.delivers[node], self.total[node], self.up[node] = 0, 0, 0
+        self.delivers, self.total, self.up = 0, 0, 0
 
     @step
-    def _output(self, node: int) -> int:
-        if self.up[node] < self.k[node]:
-            return 0
-        least: int = UNLIMITED
-        if not self.takes_least[node]:
-            return min(self.total[node], least)
-        for link in range(self.members[node], self.parents[node]):
-            least = min(least, self.delivers[self.neighbours[link]])
-        return least
+    def _output_after(self, old: int, new: int) -> int:
+        """Once a member has changed from `old` to `new`."""
+        self.up += (1 if new else 0) - (1 if old else 0)
+        self.total += new - old
+        amount: int = min(self.total, UNLIMITED)
+        for n in range(len(self.members) if self.takes_least else 0):
+            amount = min(amount, entry(Node, self.members, n).delivers)
+        return if_less(self.up, self.k, 0, amount)
+
+    @step
+    def pass_on(self, new: int) -> None:
+        """A change of what it delivers, as far as that changes anything."""
+        changed: Borrowed[Node] = self
+        while new != changed.delivers:
+            old, changed.delivers = changed.delivers, new
+            for n in range(len(changed.other_parents) if changed.is_shared else 0):
+                other_parent: Borrowed[Node] = entry(Node, changed.other_parents, n)
+                other_parent.pass_on(other_parent._output_after(old, new))
+            if changed.parent is None:
+                break
+            changed = changed.parent
+            new = changed._output_after(old, new)
+
+
+@compiled
+class Diagram:
+    nodes: list[Node]
+    root: Node
+    monitor: Monitor
+    delivery: Delivery | None
+
+    def __init__(self, calendar: Calendar, design: Study, monitor: Monitor) -> None:
+        self.monitor, self.delivery = monitor, Delivery(calendar, design) if design.demand else None
+        self.nodes = [Node(calendar, [], 0, False) for _ in design.subsystems]
+        for gate in network_of(design.layout).gates:
+            members = [self.nodes[member] for member in gate.members]
+            self.root = Node(calendar, members, gate.k, gate.is_series and design.demand is not None)
+            self.nodes.append(self.root)
 
     @step
     def deliver(self, subsystem: int, amount: int, now: float) -> None:
-        """Pass a subsystem's change on, as far as it changes anything."""
-        self.stack[0], self.total[subsystem], height = subsystem, amount, 1
-        while height:
-            height -= 1
-            node = self.stack[height]
-            old, new = self.delivers[node], self._output(node)
-            if new != old:
-                self.delivers[node] = new
-                for link in range(self.parents[node], self.members[node + 1]):
-                    parent = self.neighbours[link]
-                    self.up[parent] += (1 if new else 0) - (1 if old else 0)
-                    self.total[parent] += new - old
-                    self.stack[height], height = parent, height + 1
-        capacity = self.delivers[len(self.delivers) - 1]
-        if self.delivery is not None and capacity != self.delivery.capacity:
-            self.delivery.change_to(capacity, now)
-        if capacity and self.monitor.is_down:
-            self.monitor.come_up(now)
-        elif not (capacity or self.monitor.is_down):
-            self.monitor.go_down(now)
+        before = self.root.delivers
+        entry(Node, self.nodes, subsystem).pass_on(min(amount, UNLIMITED))
+        if self.root.delivers != before:
+            if self.delivery is not None:
+                self.delivery.change_to(self.root.delivers, now)
+            if before == 0:
+                self.monitor.come_up(now)
+            elif self.root.delivers == 0:
+                self.monitor.go_down(now)

@@ -1,34 +1,33 @@
 """Taking variates from a stream's blocks."""
 
-import numpy as np
-
 from simrap import stopping
-from simrap.compiled import compiled, gil, step
-from simrap.model.distributions.base import Floats
+from simrap.compiled import compiled, gil, prefetch, step
 from simrap.simulation.kernel.calendar import Calendar
 from simrap.simulation.streams import Stream
 
 
 @compiled
 class Draws:
+    """Its block lies in the calendar's `variates`."""
+
     cursor: int = 0
     end: int = 0
-    block: Floats
-    stream: Stream
     calendar: Calendar
+    start: int
+    stream: Stream
 
     def __init__(self, calendar: Calendar, stream: Stream) -> None:
-        self.calendar, self.stream = calendar, stream
-        calendar.draws.append(self)
+        self.calendar, self.stream, self.start = calendar, stream, calendar.room
+        calendar.room += stream.longest
 
     def refill(self) -> None:
         """The one place where a run calls Python, and so where Ctrl-C and a distribution's errors arrive."""
+        self.cursor, self.end = self.start, self.start + 1
         try:
             stopping.check()
-            block = self.stream.next_block()
+            self.end = self.start + len(self.stream.next_block(self.calendar.array[self.start :]))
         except BaseException as error:
-            block, self.calendar.error, self.calendar.goal = np.ones(1), error, 0
-        self.block, self.cursor, self.end = block, 0, len(block)
+            self.calendar.variates[self.start], self.calendar.error, self.calendar.goal = 1.0, error, 0
 
     @step
     def _refill(self) -> None:
@@ -40,10 +39,15 @@ class Draws:
         if self.cursor == self.end:
             self._refill()
         self.cursor += 1
-        return self.block[self.cursor - 1]
+        return self.calendar.variates[self.cursor - 1]
+
+    @step
+    def expect(self) -> None:
+        """The next will be needed soon. In a large plant it lies far off in memory."""
+        prefetch(self.calendar.variates, self.cursor)
 
     @step
     def put_back(self, value: float) -> None:
         """In place of the last one that was taken."""
         self.cursor -= 1
-        self.block[self.cursor] = value
+        self.calendar.variates[self.cursor] = value

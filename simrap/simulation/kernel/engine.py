@@ -57,8 +57,7 @@ class FastPlant:
 
     def __del__(self) -> None:
         """Its parts refer to each other, and would keep their blocks of draws until Python looks for such circles."""
-        for draws in self.calendar.draws:
-            draws.block = draws.stream = None
+        self.calendar.variates = self.calendar.array = np.empty(0)
 
     def _units_of(self, places: set[int]) -> list[Unit]:
         return [unit for unit in self.units if unit.group.place in places]
@@ -69,9 +68,9 @@ class FastPlant:
         shared_crews = Crews(calendar, design.system.crews or 0)
         self.groups = [Group(calendar, place, subsystem) for place, subsystem in enumerate(design.subsystems)]
         for group, subsystem in zip(self.groups, design.subsystems, strict=True):
-            group.diagram = diagram
+            group.diagram, group.has_demand = diagram, design.demand is not None
             if diagram is None:
-                system.follow(group.monitor)
+                group.system, system.in_series = system, len(self.groups)
             if design.shares_crews(subsystem):
                 group.crews = shared_crews
             elif subsystem.own_crews < subsystem.units:
@@ -79,17 +78,18 @@ class FastPlant:
             group.suspended_by = system if design.system.suspends else group.monitor if subsystem.suspends else None
             if design.blocks and design.system.suspends and subsystem.suspends:  # the plant may be up without it
                 group.suspended_by = halt = Monitor(calendar)
-                halt.follow(system)
-                halt.follow(group.monitor)
+                halt.in_series = 2
+                system.add_halt(halt)
+                group.monitor.add_halt(halt)
         self.delivery = None if diagram is None else diagram.delivery
         self.monitors = [group.monitor for group in self.groups]
         self.monitors += [system] if self.delivery is None else [self.delivery.lost, self.delivery.short]
 
     def _add_hidden_failures(self, design: Study) -> None:
-        for unit, slot, first in zip(self.units, self.slots, first_tests(design), strict=True):
+        for unit, slot, first_test in zip(self.units, self.slots, first_tests(design), strict=True):
             if HIDDEN_UNIFORM in slot.streams:
                 interval = design.subsystems[slot.subsystem].test_interval
-                unit.hiding = HiddenFailure(unit, slot.component, slot.streams[HIDDEN_UNIFORM], interval, first)
+                unit.hiding = HiddenFailure(unit, slot.component, slot.streams[HIDDEN_UNIFORM], interval, first_test)
 
     def _add_spare_parts(self, design: Study) -> None:
         self.shelves = []
@@ -118,6 +118,8 @@ class FastPlant:
     def advance(self, events: int, until: float = inf) -> None:
         with nogil:
             self.calendar.run(events, until)
+            for n in range(len(self.short_cuts)):
+                entry(Alternation, self.short_cuts, n).report()
         self.check()
 
     def trace(self, times: Floats) -> Floats:
@@ -129,12 +131,12 @@ class FastPlant:
                 self.calendar.run(2**62, stops[column])
                 rows[0, column] = entry(Monitor, self.monitors, len(self.monitors) - 1).rate_of_loss()
                 for row in range(1, len(rows)):
-                    rows[row, column] = self.loss(len(self.monitors) - row)
-        self.check()
+                    rows[row, column] = self.total(len(self.monitors) - row)
+        self.advance(0)
         return found
 
     @step
-    def loss(self, column: int) -> float:
+    def total(self, column: int) -> float:
         return entry(Monitor, self.monitors, column).loss(self.calendar.now)
 
     def read(self) -> Reading:
@@ -145,7 +147,7 @@ class FastPlant:
         return Reading(
             self.calendar.now,
             self.calendar.events,
-            np.array([self.loss(column) for column in range(len(self.monitors))]),
+            np.array([self.total(column) for column in range(len(self.monitors))]),
             np.array([monitor.outages for monitor in self.monitors], float),
             np.array([repairs, jobs]),
             np.array([shelf.figures() for shelf in self.shelves], float).reshape(-1, 3).T,

@@ -20,12 +20,12 @@ class Polyline:
     ys: Floats
     guide: Ints
     """For each cell of such bits: the last knot at or below it."""
-    first: int
+    lowest: int
     shift: int
 
     def __init__(self, xs: Floats, ys: Floats) -> None:
         ends = np.append(xs[xs > 0], 1.0)[[0]].view(np.int64)[0], xs[-2:].view(np.int64)[0]
-        self.xs, self.ys, self.first, self.shift = xs, ys, ends[0], 0
+        self.xs, self.ys, self.lowest, self.shift = xs, ys, ends[0], 0
         while (ends[1] - ends[0]) >> self.shift > 2 * len(xs):
             self.shift += 1
         edges = np.arange(ends[0], max(ends), np.int64(1) << self.shift)[1:].view(float)
@@ -33,7 +33,7 @@ class Polyline:
 
     @step
     def at(self, x: float) -> float:
-        cell: int = min((max(bits_of(x), self.first) - self.first) >> self.shift, len(self.guide) - 2)
+        cell: int = min((max(bits_of(x), self.lowest) - self.lowest) >> self.shift, len(self.guide) - 2)
         low, high = self.guide[cell], self.guide[cell + 1] + 1
         while high - low > 1:
             if self.xs[(low + high) >> 1] <= x:

@@ -5,7 +5,7 @@ can predict, so here both are one piece of arithmetic. The timer also knows its 
 never waits for a draw to be fetched. The trajectory is that of `Life` and `Job`.
 """
 
-from simrap.compiled import compiled, entry, step
+from simrap.compiled import Borrowed, compiled, step
 from simrap.simulation.kernel.calendar import Timer
 from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.subsystem import Group
@@ -15,42 +15,50 @@ from simrap.simulation.plant import IN_REPAIR, RUNNING
 
 @compiled
 class Alternation(Timer):
-    unit: Unit
-    group: Group
-    times: list[Draws]
-    is_running: int = 0
     following: float = 0.0
     drawn: float = 0.0
     """The time from the next ring to the `following` one."""
+    is_running: int = 0
+    repairs: int = 0
+    group: Group
+    last_times: Borrowed[Draws]
+    next_times: Borrowed[Draws]
+    unit: Unit
     has_begun: bool = False
 
     def __init__(self, unit: Unit) -> None:
         Timer.__init__(self, unit.life.calendar, unit.life.place)
-        self.unit, self.group, self.times = unit, unit.group, [unit.life.times, unit.job.repair_times]
+        self.unit, self.group = unit, unit.group
 
     @step
     def reset(self) -> None:
         if self.has_begun:
-            entry(Draws, self.times, self.is_running).put_back(self.drawn)
+            self.last_times.put_back(self.drawn)
 
     @step
     def take_over(self) -> None:
         """From the unit's `Life`, which has just begun."""
-        self.has_begun, self.is_running, self.following = True, 1, self.calendar.due_at(self.place)
+        self.has_begun, self.is_running, self.repairs, self.following = True, 1, 0, self.calendar.due_at(self.place)
+        self.last_times, self.next_times = self.unit.life.times, self.unit.job.repair_times
         self._look_ahead()
 
     @step
+    def report(self) -> None:
+        """The unit is brought up to date only when the plant is read."""
+        self.unit.state, self.unit.job.repairs = RUNNING if self.is_running else IN_REPAIR, self.repairs
+
+    @step
     def _look_ahead(self) -> None:
+        self.drawn = self.next_times.next()
         self.set(self.following)
-        self.drawn = entry(Draws, self.times, self.is_running).next()
+        self.last_times, self.next_times = self.next_times, self.last_times
         self.following += self.drawn
 
     @step
     def ring(self, now: float) -> bool:
         fails = self.is_running
-        self.is_running, self.unit.state = 1 - fails, RUNNING + fails * (IN_REPAIR - RUNNING)
+        self.is_running, self.repairs = 1 - fails, self.repairs + fails
         self._look_ahead()
-        self.unit.job.repairs += fails
         if self.group.running + 1 - fails != self.group.k:
             self.group.running += 1 - 2 * fails
         elif fails:

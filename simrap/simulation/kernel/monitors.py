@@ -15,22 +15,24 @@ class Monitor(Queue):
     since: float = 0.0
     past_downtime: float = 0.0
     outages: int = 0
-    followers: list[Monitor]
-    followed: int = 0
-    followed_down: int = 0
+    has_halts: bool = False
+    in_series: int = 0
+    members_down: int = 0
+    """Where it stands for others in series: how many they are, and how many of them are down."""
+    halts: list[Monitor]
+    """Those of which it is such a member."""
 
     def __init__(self, calendar: Calendar) -> None:
         Queue.__init__(self, calendar)
-        self.followers = []
+        self.halts = []
 
-    def follow(self, other: Monitor) -> None:
-        """It is down while any is that it follows."""
-        other.followers.append(self)
-        self.followed += 1
+    def add_halt(self, halt: Monitor) -> None:
+        self.halts.append(halt)
+        self.has_halts = True
 
     @step
     def reset(self) -> None:
-        self.is_down, self.has_been_up, self.followed_down = True, True, self.followed
+        self.is_down, self.has_been_up, self.members_down = True, True, self.in_series
         self.since, self.past_downtime, self.outages = 0.0, 0.0, 0
 
     @step
@@ -50,28 +52,40 @@ class Monitor(Queue):
     def go_down(self, now: float) -> None:
         self.has_been_up |= now > self.since
         self.is_down, self.since = True, now
-        for n in range(len(self.followers)):
-            entry(Monitor, self.followers, n).count_down(1, now)
+        if self.has_halts:
+            self._tell_others(now)
 
     @step
     def come_up(self, now: float) -> None:
-        if now > self.since and self.has_been_up:
-            self.outages += 1
-            self.has_been_up = False
+        counts: bool = (now > self.since) & self.has_been_up
+        self.outages += counts
+        self.has_been_up ^= counts
         self.past_downtime += now - self.since
         self.is_down, self.since = False, now
-        while not self.is_empty():
-            self.wake_first(now)
-        for n in range(len(self.followers)):
-            entry(Monitor, self.followers, n).count_down(-1, now)
+        if self.has_halts or not self.is_empty():
+            self._tell_others(now)
 
     @step
-    def count_down(self, change: int, now: float) -> None:
-        self.followed_down += change
-        if self.followed_down == 0:
-            self.come_up(now)
-        elif not self.is_down:
+    def lose_member(self, now: float) -> None:
+        self.members_down += 1
+        if self.members_down == 1:
             self.go_down(now)
+
+    @step
+    def gain_member(self, now: float) -> None:
+        self.members_down -= 1
+        if self.members_down == 0:
+            self.come_up(now)
+
+    @step
+    def _tell_others(self, now: float) -> None:
+        while not (self.is_down or self.is_empty()):
+            self.wake_first(now)
+        for n in range(len(self.halts)):
+            if self.is_down:
+                entry(Monitor, self.halts, n).lose_member(now)
+            else:
+                entry(Monitor, self.halts, n).gain_member(now)
 
 
 @compiled
@@ -112,10 +126,14 @@ class Ageing(Timer):
             self.suspended_by.join(self)
             self.cancel()
             return True
-        return self.suspended_by.past_downtime != self.downtime_before and self.wake(now)
+        return self.suspended_by.past_downtime != self.downtime_before and self._put_off(now)
 
     @step
     def wake(self, now: float) -> bool:
+        return self._put_off(now)
+
+    @step
+    def _put_off(self, now: float) -> bool:
         if self.suspended_by is not None:
             self.set(now + max((self.due - now) + (self.suspended_by.past_downtime - self.downtime_before), 0.0))
             self.downtime_before = self.suspended_by.past_downtime

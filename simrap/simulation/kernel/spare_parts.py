@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from simrap.compiled import compiled, entry, step
+from typing import cast
+
+from simrap.compiled import Borrowed, compiled, step
 from simrap.simulation.kernel.calendar import Calendar, Queue, Timer
 from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.unit import Hold, Unit
@@ -48,9 +50,9 @@ class Shelf(Queue):
     @step
     def request(self, lead_time: float, now: float) -> bool:
         """Order a part. True if there is one on the shelf meanwhile."""
-        order = self.idle_orders.ahead
-        entry(Order, self.links, order).leave()
-        entry(Order, self.links, order).set(now + lead_time)
+        idle_order: Borrowed[Order] = cast(Order, self.idle_orders.ahead)
+        idle_order.leave()
+        idle_order.set(now + lead_time)
         self.count(-1, now)
         self.requests += 1
         self.filled += self.parts >= 0

@@ -1,14 +1,15 @@
 """Splitting in the kernel: noting the state between events, and starting from a noted one."""
 
 from math import inf, isnan
+from typing import cast
 
 import numpy as np
 
-from simrap.compiled import ByteField, FloatField, FloatRows, IntRows, WordField, compiled, entry, nogil, step
+from simrap.compiled import Borrowed, ByteField, FloatField, FloatRows, IntRows, WordField, compiled, entry, nogil, step
 from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import Seed
-from simrap.simulation.kernel.calendar import Calendar, Queue, Timer
+from simrap.simulation.kernel.calendar import Calendar, Link, Queue, Timer
 from simrap.simulation.kernel.engine import FastPlant
 from simrap.simulation.kernel.monitors import Ageing, Monitor
 from simrap.simulation.kernel.unit import Unit
@@ -53,10 +54,11 @@ class Notes:
 
     @step
     def note_places(self, row: int, queue: Queue) -> None:
-        number, place = queue.behind, 1
-        while number != queue.number:
-            self.place[row, entry(Timer, queue.links, number).place] = place
-            number, place = entry(Timer, queue.links, number).behind, place + 1
+        waiting: Borrowed[Link] = queue.behind
+        place = 1
+        while waiting is not queue:
+            self.place[row, cast(Timer, waiting).place] = place
+            waiting, place = waiting.behind, place + 1
 
     @step
     def resume(self, row: int, n: int, unit: Unit) -> None:
@@ -193,7 +195,7 @@ class FastSplitter:
             for n in range(len(self.queues)):
                 self.notes.note_places(self.noted, entry(Queue, self.queues, n))
         for n in range(len(self.downtime_before)):
-            self.downtime_before[n] = self.plant.loss(n)
+            self.downtime_before[n] = self.plant.total(n)
             self.outages_before[n] = entry(Monitor, self.plant.monitors, n).outages
         self.calendar.run(self.calendar.events + 1, inf)
         self.events += 1
@@ -201,13 +203,13 @@ class FastSplitter:
         self.height = min(max(level + (self.out > out_before), self.out), len(self.units)) if is_switching else self.out
         length = self.calendar.now - began
         if is_noted:
-            row, ender = self.noted, entry(Timer, self.calendar.links, self.calendar.rung).place
+            row, ender = self.noted, self.calendar.rung.place
             self.sojourns[row, 0], self.sojourns[row, 1] = weight, length
             self.sojourns[row, 2], self.sojourns[row, 3] = ender, level
             self.noted += 1
         self.time[level] += weight * length
         for n in range(len(self.downtime_before)):
             outages = entry(Monitor, self.plant.monitors, n).outages - self.outages_before[n]
-            self.downtime[level, n] += weight * (self.plant.loss(n) - self.downtime_before[n])
+            self.downtime[level, n] += weight * (self.plant.total(n) - self.downtime_before[n])
             self.outages[level, n] += weight * outages
             self.seen[level, n] += outages

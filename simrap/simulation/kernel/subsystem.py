@@ -22,7 +22,10 @@ class Group(Queue):
     capacity: int = 0
     place: int
     monitor: Monitor
+    system: Monitor | None = None
     diagram: Diagram | None = None
+    """It has the first in a plain series, and else the second."""
+    has_demand: bool = False
     crews: Crews | None = None
     suspended_by: Monitor | None = None
     """The monitor during whose outages its units do not age."""
@@ -40,26 +43,39 @@ class Group(Queue):
         return self.running + self.switching + self.hidden < self.active
 
     @step
+    def can_hand_over(self) -> bool:
+        return not (self.is_empty() or self.has_demand or self.running < self.k)
+
+    @step
     def gain_unit(self, capacity: int, now: float) -> None:
         self.running += 1
         if self.running == self.k:
             self.monitor.come_up(now)
-        self._tell_diagram(capacity, self.running == self.k, now)
+            if self.system is not None:
+                self.system.gain_member(now)
+            elif not self.has_demand:
+                self._deliver(UNLIMITED, now)
+        if self.has_demand:
+            self.capacity += capacity
+            self._deliver(self.capacity, now)
 
     @step
     def lose_unit(self, capacity: int, now: float) -> None:
         self.running -= 1
         if self.running == self.k - 1:
             self.monitor.go_down(now)
-        self._tell_diagram(-capacity, self.running == self.k - 1, now)
+            if self.system is not None:
+                self.system.lose_member(now)
+            elif not self.has_demand:
+                self._deliver(0, now)
+        if self.has_demand:
+            self.capacity -= capacity
+            self._deliver(self.capacity, now)
 
     @step
-    def _tell_diagram(self, change: int, has_crossed: bool, now: float) -> None:
-        if self.diagram is not None and self.diagram.delivery is not None:
-            self.capacity += change
-            self.diagram.deliver(self.place, self.capacity if self.running >= self.k else 0, now)
-        elif self.diagram is not None and has_crossed:
-            self.diagram.deliver(self.place, UNLIMITED if self.running >= self.k else 0, now)
+    def _deliver(self, amount: int, now: float) -> None:
+        if self.diagram is not None:
+            self.diagram.deliver(self.place, amount if self.running >= self.k else 0, now)
 
     @step
     def call_spare(self, now: float) -> None:

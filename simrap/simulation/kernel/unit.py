@@ -38,10 +38,12 @@ class Unit:
         self.life, self.spare_life = Life(calendar, place), SpareLife(calendar, place)
         self.switchover, self.job = Switchover(calendar, place), Job(calendar, place)
         self.life.unit = self.spare_life.unit = self.switchover.unit = self.job.unit = self
+        self.life.group = self.switchover.group = self.job.group = group
         self.life.suspended_by = self.spare_life.suspended_by = group.suspended_by
         self.life.times, self.spare_life.times = draws[TTF], draws.get(STANDBY_TTF)
         self.job.repair_times, self.job.maintenance_times = draws[TTR], draws.get(MAINTENANCE, draws[TTR])
         self.switchover.times, self.switchover.uniforms = draws.get(SWITCH_TIME), draws.get(SWITCH_UNIFORM)
+        self.life.repair_times, self.job.lives = draws[TTR], draws[TTF]
         self.switchover.success = subsystem.switch.success
         if component.wears:
             self.wear = Wear(calendar, component.times[0], subsystem.stretch, component.restoration)
@@ -55,9 +57,8 @@ class Unit:
 
     @step
     def run(self, now: float) -> None:
-        self.state = RUNNING
+        self.state, fails_at, virtual_age = RUNNING, self.life.times.next(), 0.0
         self.group.gain_unit(self.capacity, now)
-        fails_at, virtual_age = self.life.times.next(), 0.0
         if self.wear is not None:
             fails_at, virtual_age = self.wear.draw_life(fails_at), self.wear.virtual_age
         self.needs_maintenance = fails_at > self.maintenance_age
@@ -116,17 +117,25 @@ class Life(Ageing):
     """Until a running unit fails, or is due for maintenance."""
 
     unit: Unit
+    group: Group
     times: Draws
+    repair_times: Draws
 
     @step
     def ring(self, now: float) -> bool:
         if self.rang_early(now):
             return False
+        self.repair_times.expect()
         if self.unit.wear is not None:
             self.unit.wear.virtual_age = self.unit.wear.fails_at
-        self.unit.group.lose_unit(self.unit.capacity, now)
+        # Where it comes to the same, a spare takes over first, which spares the monitors an outage of no length.
+        leaves_first: bool = not self.group.can_hand_over()
+        if leaves_first:
+            self.group.lose_unit(self.unit.capacity, now)
         if self.unit.hiding is None or not self.unit.hiding.begins(now):
             self.unit.notice(False, now)
+        if not leaves_first:
+            self.group.lose_unit(self.unit.capacity, now)
         return True
 
 
@@ -151,6 +160,7 @@ class Switchover(Timer):
     """It queues while the unit is a spare. A perfect switch has no draws, and takes no time."""
 
     unit: Unit
+    group: Group
     times: Draws | None
     uniforms: Draws | None
     success: float
@@ -167,18 +177,18 @@ class Switchover(Timer):
             self.unit.run(now)
         else:
             self.unit.state, self.works = SWITCHING, self.uniforms.next() < self.success
-            self.unit.group.switching += 1
+            self.group.switching += 1
             self.set(now + self.times.next())
         return True
 
     @step
     def ring(self, now: float) -> bool:
-        self.unit.group.switching -= 1
+        self.group.switching -= 1
         if self.works:
             self.unit.run(now)
         else:
             self.unit.repair(now)
-            self.unit.group.call_spare(now)
+            self.group.call_spare(now)
         return True
 
 
@@ -187,6 +197,8 @@ class Job(Timer):
     """A repair or maintenance. It wakes when it has a crew."""
 
     unit: Unit
+    group: Group
+    lives: Draws
     repair_times: Draws
     maintenance_times: Draws
     repairs: int = 0
@@ -210,10 +222,11 @@ class Job(Timer):
 
     @step
     def ring(self, now: float) -> bool:
+        self.lives.expect()
         if self.unit.wear is not None:
             self.unit.wear.restore(self.unit.needs_maintenance)
         self.unit.needs_maintenance = False
-        if self.unit.group.crews is not None:
-            self.unit.group.crews.release(now)
+        if self.group.crews is not None:
+            self.group.crews.release(now)
         self.unit.enter_service(now)
         return True
