@@ -6,7 +6,8 @@ from dataclasses import replace
 from statistics import fmean
 
 import simrap
-from simrap.model.prices import decimal, price, total_price
+from simrap.model.checks import decimal
+from simrap.model.prices import price, total_price
 
 
 def options(subsystem):

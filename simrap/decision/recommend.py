@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from simrap.model import Study, StudyError, checks
-from simrap.model.prices import decimal
+from simrap.model.checks import decimal
 from simrap.model.settings import RULES
 from simrap.model.units import HOURS_A_YEAR
 from simrap.optimize.feasibility import cheapest_design, feasible_space

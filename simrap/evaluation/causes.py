@@ -1,13 +1,12 @@
 """The downtime that is due to a cause: what would go if the cause did. And what common causes would add."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from statistics import geometric_mean
-from typing import Any
 
 from simrap.evaluation.evaluator import RARE_PRECISION, Evaluator
 from simrap.evaluation.what_ifs import WhatIf, WhatIfs
-from simrap.model import Block, CommonCause, Component, Study, Subsystem
+from simrap.model import Block, CommonCause, Study, Subsystem
+from simrap.model.rules import RULES
 from simrap.results import Evaluation
 from simrap.results.importance import Cause
 from simrap.results.uncertainty import BetaCheck
@@ -16,41 +15,12 @@ BETA = 0.02
 VERY_SMALL = 1e-4
 
 
-def _with_units(design: Study, change: Callable[[Component], Component], **keys: Any) -> Study:
-    return design.with_subsystems(
-        [replace(s, components=list(map(change, s.components)), **keys) for s in design.subsystems]
-    )
-
-
-def _without_shocks(design: Study) -> Study:
-    subsystems = [replace(subsystem, common_cause=None) for subsystem in design.subsystems]
-    return replace(design, subsystems=subsystems, blocks=[replace(block, common_cause=None) for block in design.blocks])
-
-
-def _without_queues(design: Study) -> Study:
-    subsystems = [replace(subsystem, crews=None, crew_cost=0.0) for subsystem in design.subsystems]
-    return replace(design, subsystems=subsystems, system=replace(design.system, crews=None))
-
-
-_REMEDIES: dict[str, tuple[str, Callable[[Study], Study]]] = {
-    "common_cause": ("common_cause", _without_shocks),
-    "hidden": (
-        "hidden",
-        lambda d: _with_units(d, lambda c: replace(c, hidden=0.0, standby=replace(c.standby, hidden=0.0))),
-    ),
-    "parts": ("stock", lambda d: _with_units(d, lambda c: replace(c, stock=None))),
-    "crews": ("crews", _without_queues),
-}
-"""For each cause: the word in the keys that bring it about, and the design without it."""
-
-
 def causes_of(what_ifs: WhatIfs, unavailability: float) -> list[Cause]:
     """Those that the design has, the largest first."""
     found = {}
-    for cause, (word, remedy) in _REMEDIES.items():
-        struck = (pair for pair in enumerate(what_ifs.pieces) if any(word in rule.split(".") for rule in pair[1].rules))
-        if pieces := {place: remedy(piece) for place, piece in struck}:
-            found[cause] = WhatIf(pieces)
+    for rule in (rule for rule in RULES if rule.cause):
+        if pieces := {place: rule.without(one) for place, one in enumerate(what_ifs.pieces) if one.rules & rule.keys}:
+            found[rule.cause] = WhatIf(pieces)
     causes = [
         Cause(
             cause=cause,

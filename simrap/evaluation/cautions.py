@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from simrap.model import Study
-from simrap.model.errors import quoted
-from simrap.model.rules import HIDDEN
+from simrap.model.rules import RULES, TAUGHT
 from simrap.structure.scale import Supply, scale_of
 
 _FAR = 20
@@ -19,11 +18,9 @@ def cautions(study: Study) -> Iterator[str]:
         yield f"The demand is at most {highest:g}, and the smallest capacity is {min(sizes):g}. Are they in one unit?"
     if study.search.objective == "production" and not study.demand:
         yield 'objective = "production" needs a [demand]. Without one, it is the same as availability.'
-    for stock in (stock for stock in study.stocks if all(c.stock != stock.name for c in components)):
-        yield f"No component takes its parts from the stock {quoted(stock.name)}. It is paid for all the same."
-    for subsystem in study.subsystems:
-        if subsystem.test and not any(HIDDEN & component.rules for component in subsystem.components):
-            yield f"Subsystem {quoted(subsystem.name)} has a test, but no hidden failures for it to find."
+    yield from (caution for rule in RULES for caution in rule.cautions(study))
+    if not study.own_model and (unknown := sorted(study.rules - TAUGHT)):
+        yield f"The simulation does not read {' or '.join(unknown)}. A model of one's own can."
 
 
 def undersized(design: Study) -> Iterator[str]:

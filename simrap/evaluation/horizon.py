@@ -10,11 +10,11 @@ from scipy.special import betaincinv
 from simrap.evaluation.evaluator import Evaluator
 from simrap.model import Interval, Study, StudyError
 from simrap.model.distributions.base import Floats
+from simrap.model.distributions.hazard import cumulative_hazard
 from simrap.model.errors import at
 from simrap.model.seed import MISSIONS, Seed
 from simrap.model.units import year_in
 from simrap.results.horizon import Horizon, Output
-from simrap.simulation.hazard import cumulative_hazard
 from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, TAIL, long_outage, skewed_t_margins
 from simrap.simulation.statistics.missions import Missions
 from simrap.simulation.statistics.run_length import event_rate

@@ -39,7 +39,7 @@ def _margin(*figures: Figures) -> float:
 class WhatIfs:
     def __init__(self, design: Study, evaluator: Evaluator) -> None:
         self.design, self._evaluator, self._precision = design, evaluator, design.simulation.precision or _PRECISION
-        self.is_whole = design.system != System() or bool(design.stocks) or not can_join(design)
+        self.is_whole = design.system != System() or bool(design.shared_resources) or not can_join(design)
         self.pieces = [design] if self.is_whole else list(map(design.alone, design.subsystems))
         self._before: list[Figures] = []
 

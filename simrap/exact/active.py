@@ -16,14 +16,16 @@ from numpy.typing import ArrayLike, NDArray
 from simrap.exact.renewal import Cycle, has_cycle, spending, unit_cycle
 from simrap.model import Figures, Subsystem
 from simrap.model.distributions.base import Floats
-from simrap.model.rules import BASIC, keys_set
+from simrap.model.keys import keys_set
+from simrap.model.rules import BASIC
+from simrap.model.rules.imperfect_repair import ImperfectRepair
 from simrap.structure.capacity import Curve, summed, tally
 from simrap.structure.gates import UNLIMITED
 from simrap.structure.joining import TINY, CapacityDistribution
 from simrap.structure.probability import Chances
 from simrap.structure.scale import CapacityScale
 
-KNOWS = BASIC | {"restoration"}
+KNOWS = BASIC | ImperfectRepair.keys
 _FEW = 8
 
 
@@ -39,7 +41,9 @@ def applies(subsystem: Subsystem) -> bool:
 
 
 def _knows_every_type(subsystem: Subsystem) -> bool:
-    return keys_set(subsystem) <= KNOWS and all(c.rules <= KNOWS and has_cycle(c) for c in subsystem.components)
+    return keys_set(subsystem, "subsystem") <= KNOWS and all(
+        c.rules <= KNOWS and has_cycle(c) for c in subsystem.components
+    )
 
 
 def applies_to(subsystem: Subsystem, counts: NDArray[np.int64]) -> NDArray[np.bool_]:

@@ -14,12 +14,15 @@ from simrap.exact.gth import sparse_stationary
 from simrap.model import Distribution, Figures, Study
 from simrap.model.distributions.base import Floats
 from simrap.model.figures import Spending, StockFigures
-from simrap.model.rules import BASIC, HIDDEN, SHOCKS
+from simrap.model.rules import BASIC
+from simrap.model.rules.common_cause import CommonCauses
+from simrap.model.rules.hidden_failures import HiddenFailures
+from simrap.model.rules.spare_parts import SpareParts
 from simrap.structure.gates import UNLIMITED, network_of
 from simrap.structure.joining import TINY, CapacityDistribution
 from simrap.structure.scale import CapacityScale
 
-KNOWS = BASIC | SHOCKS | HIDDEN | {"blocks", "stock"}
+KNOWS = BASIC | CommonCauses.keys | HiddenFailures.keys | SpareParts.keys | {"blocks"}
 MAX_STATES = 10_000
 MAX_UNITS = 300
 

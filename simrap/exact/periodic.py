@@ -17,8 +17,8 @@ from simrap.exact import markov
 from simrap.exact.gth import stationary
 from simrap.exact.markov import Explored
 from simrap.model import Figures, Study, Subsystem
+from simrap.model.checks import decimal
 from simrap.model.distributions.base import Floats
-from simrap.model.prices import decimal
 from simrap.structure.joining import CapacityDistribution
 from simrap.structure.scale import CapacityScale
 

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from simrap.exact.quadrature import integral, is_integrable
 from simrap.model import Component, Distribution, Subsystem
+from simrap.model.checks import decimal
 from simrap.model.distributions.base import Floats
 from simrap.model.figures import Spending
-from simrap.model.prices import decimal
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,15 @@ from functools import lru_cache, partial
 import numpy as np
 
 from simrap.exact import markov, periodic
-from simrap.exact.formulas import formulas_for
+from simrap.exact.formulas import FORMULAS, formulas_for
 from simrap.model import Figures, Study, StudyError, System
 from simrap.model.errors import quoted
 from simrap.model.figures import in_series
-from simrap.model.rules import keys_set
+from simrap.model.rules import STRUCTURE
 from simrap.structure.joining import CapacityDistribution, all_down, of_capacities, of_independent
 from simrap.structure.scale import CapacityScale, scale_of
 
-_JOINED = {"blocks", "demand", "system.crews", "system.while_down"}
-"""The rules of a whole study that the joining knows."""
+_KNOWN = STRUCTURE.union(*(formula.KNOWS for formula in FORMULAS))
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,9 @@ class Solved:
 
 def _why_not(part: Study) -> StudyError:
     cause = "no formula holds for these rules and times"
-    if markov.is_exponential(part):
+    if unknown := sorted(part.rules - markov.KNOWS):
+        cause += f", with {' and '.join(unknown)}"
+    elif markov.is_exponential(part):
         cause = f"its Markov chain is past the limit of {markov.MAX_STATES:,} states or {markov.MAX_UNITS} units"
         if any(subsystem.is_periodic for subsystem in part.subsystems):
             cause = f"no chain of up to {periodic.MAX_STATES} states and {periodic.MAX_TESTS} tests describes it"
@@ -70,8 +71,10 @@ def with_capacities(part: Study, scale: CapacityScale) -> Solved:
 
 
 def _solution(design: Study) -> Solution:
-    if unknown := keys_set(design) - _JOINED:
-        raise StudyError(f"no formula knows {min(unknown)}")
+    if design.own_model:
+        raise StudyError("no formula holds for a model of one's own")
+    if unknown := sorted(design.rules - _KNOWN):
+        raise StudyError(f"no formula knows the key {' or '.join(unknown)}")
     cut, is_in_step = design.independent_parts(), design.is_in_step
     is_joint = design.demand or is_in_step or (design.flat.ties and "blocks" in design.rules)
     solve = partial(with_capacities, scale=scale_of(design)) if is_joint else _solved

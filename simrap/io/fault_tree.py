@@ -10,8 +10,8 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from simrap.io.text import read_bytes
 from simrap.model import Block, Component, Study, StudyError, Subsystem, checks, distribution
+from simrap.model.checks import decimal
 from simrap.model.errors import at, in_file, quoted
-from simrap.model.prices import decimal
 
 _REFERENCES = ("gate", "basic-event", "event", "house-event")
 _REMARKS = ("label", "attributes")

@@ -24,7 +24,8 @@ def _plain(value: Any) -> Any:
         table = {}
         for field in fields(value):
             default = field.default if field.default_factory is MISSING else field.default_factory()
-            if field.compare and field.init and (given := getattr(value, field.name)) != default:
+            is_key = field.compare and field.init and field.metadata.get("is_key", True)
+            if is_key and (given := getattr(value, field.name)) != default:
                 table[_ARRAYS.get(field.name, field.name)] = _plain(given)
         return table
     if isinstance(value, Mapping):

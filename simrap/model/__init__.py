@@ -6,11 +6,12 @@ from simrap.model.component import Component, Maintenance, Standby, Test
 from simrap.model.demand import Demand
 from simrap.model.distributions import Distribution, distribution
 from simrap.model.economics import Economics
+from simrap.model.equipment import System
 from simrap.model.errors import StudyError
 from simrap.model.figures import Figures, Interval
 from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
 from simrap.model.stock import Stock
-from simrap.model.study import Study, System
+from simrap.model.study import Study
 from simrap.model.subsystem import Subsystem, Switch
 
 __all__ = [

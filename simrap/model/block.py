@@ -62,6 +62,8 @@ def _arrows(value: Any) -> tuple[tuple[str, ...], ...]:
 class Block:
     """Has one of `series`, `parallel`, `copies_of` and `arrows`. `copies` may be a list for the search."""
 
+    INERT = ("name", *_KINDS, "copies", "k")  # its shape counts as the one key "blocks"
+
     name: str
     _: KW_ONLY
     series: Sequence[str] | None = None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
 from numbers import Real
 from typing import Any, NoReturn, TypeVar
 
@@ -155,3 +156,8 @@ def named(kind: type[T], items: Iterable[T], most: int, *, optional: bool = Fals
             raise StudyError(f"two {word}s are named {quoted(name)}; give each its own name")
         seen.add(name)
     return checked
+
+
+def decimal(value: float) -> Decimal:
+    """The number as the user wrote it."""
+    return Decimal(repr(value))

@@ -9,7 +9,7 @@ from typing import Any
 from simrap.model import checks
 from simrap.model.distributions import Distribution, as_distribution, distribution
 from simrap.model.errors import StudyError, at
-from simrap.model.rules import keys_set
+from simrap.model.keys import keys_set
 
 MEAN_KEYS = {"mttf": "ttf", "mttr": "ttr"}
 
@@ -64,6 +64,8 @@ def _offers(times: float | tuple[float, ...], cost: float | tuple[float, ...]) -
 class Standby:
     """A unit as a spare. Without `ttf` it is cold; `cost` and `uses` default to the unit's."""
 
+    INERT = ("cost", "uses")
+
     ttf: Distribution | None = None
     cost: float | None = None
     uses: Mapping[str, float] | None = None
@@ -84,6 +86,8 @@ class Standby:
 class Maintenance:
     """Age-based renewal. A list of ages lets the search choose (`inf`: never), each at its `cost` a unit."""
 
+    INERT = ("cost", "job_cost")
+
     age: float | tuple[float, ...]
     duration: Distribution
     cost: float | tuple[float, ...] = 0.0
@@ -103,6 +107,7 @@ class Test:
     """Finds hidden failures, in no time. A list of intervals lets the search choose, each at its `cost` a unit."""
 
     __test__ = False  # tells pytest that this is none of its tests
+    INERT = ("interval", "staggered", "cost", "job_cost")  # they act through `hidden`
 
     interval: float | tuple[float, ...]
     staggered: bool = False
@@ -121,6 +126,8 @@ class Test:
 @dataclass(frozen=True)
 class Component:
     """Either `ttf` and `ttr`, or a fixed `availability`. `count` is read by `evaluate` and chosen by `run`."""
+
+    INERT = ("name", "count", "cost", "uses", "repair_cost", "yearly_cost", "capacity")  # the last through `demand`
 
     name: str
     _: KW_ONLY
@@ -165,8 +172,10 @@ class Component:
             self._check_times()
         elif self.ttf is not None or self.ttr is not None or self.maintenance or self.standby.ttf:
             raise StudyError("availability stands in place of all times; give it or the times, not both")
-        elif timed := sorted(keys_set(self) - {"availability"}):
-            raise StudyError(f"{timed[0]} acts on times; give ttf and ttr in place of a fixed availability")
+        elif timed := sorted(keys_set(self, "component") - {"component.availability"}):
+            raise StudyError(
+                f"{timed[0].partition('.')[2]} acts on times; give ttf and ttr in place of a fixed availability"
+            )
         elif self.repair_cost:
             raise StudyError("a fixed availability does not tell how often repair_cost is paid; give ttf and ttr")
         else:
@@ -203,13 +212,25 @@ class Component:
         return self.maintenance_age < math.inf
 
     @property
+    def cycle(self) -> float:
+        """Roughly the mean time from one renewal of a running unit to the next."""
+        ttf, ttr = self.times
+        if self.maintenance is None or self.maintenance_age >= ttf.mean:
+            return ttf.mean + ttr.mean
+        return self.maintenance_age + min(ttr.mean, self.maintenance.duration.mean)
+
+    @property
+    def may_hide(self) -> bool:
+        return bool(self.hidden or self.standby.hidden)
+
+    @property
     def wears(self) -> bool:
         """Whether it matters that repair leaves some of the age."""
         return self.restoration < 1 and (self.is_maintained or not self.times[0].is_exponential)
 
     @cached_property
     def rules(self) -> frozenset[str]:
-        return keys_set(self) if self.wears else keys_set(self) - {"restoration"}
+        return keys_set(self, "component") - (set() if self.wears else {"component.restoration"})
 
     @property
     def is_clockwork(self) -> bool:

@@ -24,6 +24,8 @@ def _numbers(key: str, value: Any) -> tuple[float, ...]:
 class Demand:
     """`levels` with their `shares` of the time, equal by default; or a `file`, which is read when the study is used."""
 
+    INERT = ("shares",)
+
     levels: Sequence[float] = ()
     shares: Sequence[float] | None = None
     file: str | None = None

@@ -1,37 +1,26 @@
 """What a design costs and uses. Sums are decimal, so 0.1 + 0.2 meets a limit of 0.3."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 
-from simrap.model import checks
+from simrap.model.checks import decimal
 from simrap.model.component import Component
 from simrap.model.economics import LifeCycle
 from simrap.model.figures import Figures, Interval
-from simrap.model.stock import Stock
+from simrap.model.rules import RULES
 from simrap.model.study import Study
 from simrap.model.subsystem import Subsystem
 
 
-def decimal(value: float) -> Decimal:
-    """The number as the user wrote it."""
-    return Decimal(repr(value))
-
-
-def unit_price(component: Component, resource: str, *, spare: bool) -> Decimal:
+def unit_price(subsystem: Subsystem, component: Component, resource: str, *, spare: bool) -> Decimal:
     """What one unit takes of `resource`, which is "cost" or a name under `uses`."""
     standby = component.standby
     if resource != "cost":
         uses = standby.uses if spare and standby.uses and resource in standby.uses else component.uses
         return decimal(uses.get(resource, 0.0))
     price = decimal(standby.cost if spare and standby.cost is not None else component.cost)
-    return price + decimal(min(checks.several(component.maintenance.cost))) if component.maintenance else price
-
-
-def price_of_test(subsystem: Subsystem, resource: str) -> Decimal:
-    """What the subsystem's test adds to each unit."""
-    return decimal(min(checks.several(subsystem.test.cost)) if subsystem.test and resource == "cost" else 0.0)
+    return sum((rule.unit_cost(subsystem, component) for rule in RULES), price)
 
 
 def spent_on_tests(subsystem: Subsystem) -> float:
@@ -39,25 +28,22 @@ def spent_on_tests(subsystem: Subsystem) -> float:
     return subsystem.test.job_cost / subsystem.test_interval if subsystem.test else 0.0
 
 
-def stock_price(stocks: Iterable[Stock], resource: str) -> Decimal:
-    return sum((stock.counts[0] * decimal(stock.cost) for stock in stocks if resource == "cost"), Decimal(0))
-
-
 def base_price(subsystem: Subsystem, resource: str) -> Decimal:
-    """What the subsystem takes before any unit: the cost of its crews, and in a search that of its own stocks."""
-    crews = subsystem.crews if resource == "cost" and isinstance(subsystem.crews, int) else 0
-    return crews * decimal(subsystem.crew_cost) + stock_price(subsystem.shelves, resource)
+    """What the subsystem takes before any unit. In a search, that includes the resources that it alone uses."""
+    costs = [*(rule.subsystem_cost(subsystem) for rule in RULES), *(own.price for own in subsystem.shelves)]
+    return sum(costs if resource == "cost" else (), Decimal(0))
 
 
 def price(subsystem: Subsystem, resource: str) -> Decimal:
     """Of one copy."""
-    units = (count * unit_price(component, resource, spare=spare) for component, count, spare in subsystem.duties())
-    return sum(units, base_price(subsystem, resource) + subsystem.units * price_of_test(subsystem, resource))
+    units = (count * unit_price(subsystem, one, resource, spare=spare) for one, count, spare in subsystem.duties())
+    return sum(units, base_price(subsystem, resource))
 
 
 def total_price(design: Study, resource: str) -> float:
     copies = zip(design.multiples, design.subsystems, strict=True)
-    return float(sum((many * price(s, resource) for many, s in copies), stock_price(design.stocks, resource)))
+    shared = (one.price for one, _ in design.shared_resources if resource == "cost")
+    return float(sum((many * price(subsystem, resource) for many, subsystem in copies), sum(shared, Decimal(0))))
 
 
 def life_cycle(design: Study, figures: Figures) -> LifeCycle | None:

@@ -1,6 +1,7 @@
 """A stock of spare parts, refilled one for one."""
 
 from dataclasses import KW_ONLY, dataclass, replace
+from decimal import Decimal
 
 from simrap.model import checks
 from simrap.model.component import checked_time
@@ -10,6 +11,8 @@ from simrap.model.distributions import Distribution
 @dataclass(frozen=True)
 class Stock:
     """`size` parts, each at `cost`, lie on the shelf at the start. It may be a list for the search to choose from."""
+
+    INERT = ("name", "size", "lead_time", "cost")  # they act through a component's `stock`
 
     name: str
     _: KW_ONLY
@@ -30,6 +33,10 @@ class Stock:
     def counts(self) -> tuple[int, ...]:
         """The sizes on offer, the least first."""
         return checks.several(self.size)
+
+    @property
+    def price(self) -> Decimal:
+        return self.counts[0] * checks.decimal(self.cost)
 
     def variants(self) -> list["Stock"]:
         return [replace(self, size=size) for size in self.counts]

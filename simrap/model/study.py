@@ -1,72 +1,49 @@
-"""A whole study: subsystems, their diagram, limits and settings. With every count given, it is also one design."""
+"""A whole study: its equipment, limits and settings. With every count given, it is also one design."""
 
-import math
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 
 from simrap.model import checks
 from simrap.model.block import Block
-from simrap.model.common_cause import Shock
-from simrap.model.component import Component
-from simrap.model.demand import Demand
 from simrap.model.economics import Economics
+from simrap.model.equipment import Equipment, System
 from simrap.model.errors import StudyError, at, quoted, suggestion
-from simrap.model.layout import MAX_BLOCKS, MAX_SUBSYSTEMS, Layout, layout_of
+from simrap.model.keys import keys_set
 from simrap.model.paths import changed
 from simrap.model.ranges import latin_hypercube, value_at
-from simrap.model.rules import HIDDEN, keys_set
+from simrap.model.rules import RULES, TAUGHT
 from simrap.model.seed import SAMPLES, Seed
 from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
 from simrap.model.stock import Stock
-from simrap.model.subsystem import WHILE_DOWN, Subsystem
+from simrap.model.subsystem import Subsystem
 from simrap.model.units import year_in
 
-MAX_STOCKS = 2_000
 MAX_SIMULATED_UNITS = 20_000
 
 Part = Subsystem | Block | Stock
 """What a search builds a design of."""
-_SHAPE = {"series", "parallel", "copies_of", "copies", "arrows", "k"}
-
-
-@dataclass(frozen=True, kw_only=True)
-class System:
-    """Rules that tie subsystems together: crews shared by those that name none, and a stop of the whole line."""
-
-    crews: int | None = None
-    while_down: str = "run"
-
-    def __post_init__(self) -> None:
-        checks.store(
-            self,
-            crews=None if self.crews is None else checks.whole("crews", self.crews, 1),
-            while_down=checks.one_of("while_down", self.while_down, WHILE_DOWN),
-        )
-
-    @property
-    def suspends(self) -> bool:
-        return self.while_down == "suspend"
 
 
 @dataclass(frozen=True)
-class Study:
-    subsystems: Sequence[Subsystem]
+class Study(Equipment):
+    INERT = (
+        *("subsystems", "blocks", "stocks", "name", "time_unit", "limits"),
+        *("search", "metamodel", "simulation", "decision", "doubt", "economics"),
+    )
+
     _: KW_ONLY
     name: str = "Study"
     time_unit: str = "h"
     limits: Mapping[str, float] = field(default_factory=dict)
-    system: System = field(default_factory=System)
     search: Search = field(default_factory=Search)
     metamodel: MetamodelSettings = field(default_factory=MetamodelSettings)
     simulation: SimulationSettings = field(default_factory=SimulationSettings)
     decision: Decision = field(default_factory=Decision)
     doubt: Doubt | None = None
     economics: Economics | None = None
-    blocks: Sequence[Block] = ()
-    stocks: Sequence[Stock] = ()
-    demand: Demand | None = None
+    own_model: type | None = field(default=None, repr=False, metadata={"is_key": False})
+    """Set by `engine=`: the subclass of `SimPyPlant` whose rules hold. No file names one."""
     file: str | None = field(default=None, compare=False, repr=False)
     """Where the study was read from, for messages."""
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
@@ -74,16 +51,13 @@ class Study:
     """How the file was read, and which guesses in that may change a number."""
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         checks.store(
             self,
-            subsystems=checks.named(Subsystem, self.subsystems, MAX_SUBSYSTEMS),
             name=checks.text("name", self.name),
             time_unit=checks.text("time_unit", self.time_unit),
             limits=checks.amounts("limits", self.limits),
-            blocks=checks.named(Block, self.blocks, MAX_BLOCKS, optional=True),
-            stocks=checks.named(Stock, self.stocks, MAX_STOCKS, optional=True),
         )
-        checks.instance("system", self.system, System)
         checks.instance("search", self.search, Search)
         checks.instance("metamodel", self.metamodel, MetamodelSettings)
         checks.instance("simulation", self.simulation, SimulationSettings)
@@ -99,63 +73,16 @@ class Study:
         for name in self.limits:
             if name not in known:
                 raise StudyError(f"no component uses {quoted(name)}. {suggestion(name, known)}", ("[limits]",))
-        if self.system != System() and any(c.availability is not None for s in self.subsystems for c in s.components):
-            raise StudyError("these rules act on times; give ttf and ttr in place of availability", ("[system]",))
-        if self.demand is not None:
-            checks.instance("demand", self.demand, Demand)
-        self._check_references()
-
-    def _check_references(self) -> None:
-        stocks = [stock.name for stock in self.stocks]
-        for subsystem in self.subsystems:
-            for c in (c for c in subsystem.components if c.stock and c.stock not in stocks):
-                cause = f"there is no [[stock]] {quoted(c.stock)}. {suggestion(str(c.stock), stocks)}"
-                raise StudyError(cause, (f"subsystem {quoted(subsystem.name)}", f"component {quoted(c.name)}"))
-        if not self.blocks:
-            return
-        layout = self.layout
-        if self.demand:
-            layout.check_capacities(s.name for s in self.subsystems if any(c.capacity for c in s.components))
-        for block in (block for block in self.blocks if block.common_cause):
-            if any(
-                c.availability is not None for i in layout.inside(block.name) for c in self.subsystems[i].components
-            ):
-                cause = "a common cause acts on times; give its units ttf and ttr in place of a fixed availability"
-                raise StudyError(cause, (f"block {quoted(block.name)}",))
-
-    @cached_property
-    def layout(self) -> Layout:
-        return layout_of(tuple(subsystem.name for subsystem in self.subsystems), tuple(self.blocks))
-
-    @cached_property
-    def multiples(self) -> list[int]:
-        """How many there are of each subsystem, with the least number of copies that each block offers."""
-        found = self.layout.multiples() if self.blocks else {}
-        return [found.get(subsystem.name, 1) for subsystem in self.subsystems]
-
-    @property
-    def origins(self) -> Sequence[int]:
-        """For each subsystem of `flat`, its place here."""
-        return self.layout.flat.origins if self.blocks else range(len(self.subsystems))
-
-    @property
-    def flat(self) -> "Study":
-        """The same design with each copy as a subsystem of its own, which is how it is simulated."""
-        return self._laid_out if any(block.copies for block in self.blocks) else self
-
-    @cached_property
-    def _laid_out(self) -> "Study":
-        layout, places = self.layout.flat.layout, self.origins
-        subsystems = [replace(self.subsystems[i], name=name) for i, name in zip(places, layout.subsystems, strict=True)]
-        return replace(self, subsystems=subsystems, blocks=list(layout.blocks.values()))
 
     @cached_property
     def rules(self) -> frozenset[str]:
         """The keys that act on this design. Blocks that only put members in series are no rule."""
-        rules = keys_set(self).union(*(subsystem.rules for subsystem in self.subsystems))
-        if all(block.series for block in self.blocks):
-            rules -= {"blocks"}
-        return rules.union(*(keys_set(block) - _SHAPE for block in self.blocks))
+        return keys_set(self, "study").union(
+            *(subsystem.rules for subsystem in self.subsystems),
+            *(keys_set(block, "block") for block in self.blocks),
+            *(keys_set(stock, "stock") for stock in self.stocks),
+            ["blocks"] * (not all(block.series for block in self.blocks)),
+        )
 
     @property
     def counts_production(self) -> bool:
@@ -198,32 +125,25 @@ class Study:
         return list(dict.fromkeys(name for uses in tables for name in uses))
 
     @cached_property
-    def shocks(self) -> list[Shock]:
-        """Those of the subsystems, and then those of the blocks, of a design with no copies."""
-        own = [
-            Shock(s.time_between_shocks, (place,), s.common_cause.spares)
-            for place, s in enumerate(self.subsystems)
-            if s.common_cause and s.time_between_shocks < math.inf
-        ]
-        causes = ((block.name, block.common_cause) for block in self.blocks if block.common_cause)
-        return own + [Shock(c.mttf or 0.0, tuple(self.layout.inside(name)), c.spares) for name, c in causes]
+    def shared_resources(self) -> list[tuple[Stock, list[int]]]:
+        """Each with the places of the subsystems that may use it."""
+        return [pair for rule in RULES for pair in rule.resources(self)]
 
-    def drawing_on(self, stock: Stock) -> list[int]:
-        """The places of the subsystems that take its parts, or that may."""
-        users = (any(c.stock == stock.name for c in s.installed or s.components) for s in self.subsystems)
-        return [place for place, uses in enumerate(users) if uses]
+    @cached_property
+    def unknown_tie(self) -> str:
+        """In words, what might tie any subsystems together: a model of one's own, or a key that no rule owns."""
+        if self.own_model:
+            return "the rules of a model of one's own"
+        keys = sorted(key for key in self.rules - TAUGHT if not key.startswith(("subsystem.", "component.")))
+        return f"keys that no formula knows, such as {keys[0]}," if keys else ""
 
     @cached_property
     def ties(self) -> list[list[int]]:
         """Of a design with no copies: the groups of subsystems that stop, wait or are struck together."""
-        places = list(range(len(self.subsystems)))
-        if self.system.suspends and (len(places) > 1 or self.blocks):
-            return [places]
-        sharing = [place for place in places if self.shares_crews(self.subsystems[place])]
-        may_wait = sum(self.subsystems[place].units for place in sharing) > (self.system.crews or 0)
-        groups = [some for some in (sharing * may_wait, *map(self.drawing_on, self.stocks)) if len(some) > 1]
+        if self.unknown_tie:
+            return [list(range(len(self.subsystems)))]
         joined: list[set[int]] = []
-        for group in map(set, [*groups, *(self.layout.inside(b.name) for b in self.blocks if b.common_cause)]):
+        for group in (set(places) for rule in RULES for places in rule.ties(self)):
             joined = [*(one for one in joined if not one & group), group.union(*(one for one in joined if one & group))]
         return sorted(map(sorted, joined))
 
@@ -238,19 +158,15 @@ class Study:
         return bool(self.flat.ties) or self.is_in_step
 
     @cached_property
-    def may_be_coupled(self) -> bool:
-        """Whether any design that a search can choose is coupled."""
+    def coupling(self) -> str:
+        """In words, what ties subsystems together in any design that a search can choose."""
         most = self.layout.most if self.blocks else {}
         every = [subsystem for subsystem in self.subsystems for _ in range(most.get(subsystem.name, 1))]
-        sharing = [s.max_units or checks.MAX_UNITS for s in every if self.shares_crews(s)]
-        stocks = Counter(stock for s in every for stock in {c.stock for c in s.components if c.stock})
-        return (
-            (self.system.suspends and len(every) > 1)
-            or (len(sharing) > 1 and sum(sharing) > (self.system.crews or 0))
-            or max(stocks.values(), default=0) > 1
-            or any(block.common_cause for block in self.blocks)
-            or sum(bool(s.test) and any(HIDDEN & c.rules for c in s.components) for s in every) > 1
-        )
+        return self.unknown_tie or " and ".join(rule.tie for rule in RULES if rule.may_tie(self, every))
+
+    @property
+    def may_be_coupled(self) -> bool:
+        return bool(self.coupling)
 
     def independent_parts(self) -> list[tuple[list[int], "Study"]]:
         """The parts that do not act on each other, each with the places of its subsystems in `flat`.
@@ -258,6 +174,8 @@ class Study:
         Unless the whole plant stops as one, a part leaves out the diagram and the demand.
         """
         flat = self.flat
+        if flat.unknown_tie:
+            return [(flat.ties[0], flat)]
         tied = {place for places in flat.ties for place in places}
         parts = [([i], flat.alone(subsystem)) for i, subsystem in enumerate(flat.subsystems) if i not in tied]
         return parts + [(places, flat._part(places)) for places in flat.ties]
@@ -281,9 +199,6 @@ class Study:
         sized = {stock.name: stock for subsystem in subsystems for stock in subsystem.shelves}
         return [sized.get(s.name) or replace(s, size=s.counts[-1]) for s in self.stocks if s.name in used]
 
-    def shares_crews(self, subsystem: Subsystem) -> bool:
-        return self.system.crews is not None and subsystem.crews is None
-
     def on_its_own(self, subsystem: Subsystem) -> Subsystem:
         """The subsystem as if it were the whole system: with all shared crews to itself, stopping only for itself."""
         if self.shares_crews(subsystem):
@@ -294,9 +209,6 @@ class Study:
         """A design of this one subsystem, on its own."""
         own, stocks = [self.on_its_own(subsystem)], self._stocks_of([subsystem]) if self.stocks else ()
         return replace(self, subsystems=own, system=System(), limits={}, blocks=(), stocks=stocks, demand=None)
-
-    def with_subsystems(self, subsystems: Sequence[Subsystem]) -> "Study":
-        return replace(self, subsystems=subsystems)
 
     def built(self, parts: Sequence[Part]) -> "Study":
         """With all its subsystems, and some of its blocks and stocks, as they were chosen."""
@@ -313,10 +225,6 @@ class Study:
             blocks=[blocks.get(block.name, block) for block in self.blocks],
             stocks=[stocks.get(stock.name, stock) for stock in self.stocks],
         )
-
-    def installed(self) -> Iterator[tuple[Subsystem, Component]]:
-        """Every component type of which the design has a unit."""
-        return ((subsystem, component) for subsystem in self.subsystems for component in subsystem.installed)
 
     def check_design(self) -> None:
         for subsystem in self.subsystems:

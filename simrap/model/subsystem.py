@@ -13,12 +13,13 @@ from simrap.model.common_cause import CommonCause
 from simrap.model.component import Component, Test, checked_time
 from simrap.model.distributions import Distribution, Fixed
 from simrap.model.errors import StudyError, quoted
-from simrap.model.rules import HIDDEN, SHOCKS, keys_set
+from simrap.model.keys import keys_of, keys_set
 from simrap.model.stock import Stock
 
 WHILE_DOWN = ("run", "suspend")
 MAX_COMPONENTS = 200
 MAX_VARIANTS = 1_000
+_HIDDEN = keys_of("component", "hidden standby.hidden")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +40,8 @@ class Switch:
 @dataclass(frozen=True)
 class Subsystem:
     """Up while at least `k` units run. `active` and `crews` may be lists for the search to choose from."""
+
+    INERT = ("name", "components", "min_units", "max_units", "mixing", "crew_cost", "shelves")
 
     name: str
     components: Sequence[Component]
@@ -183,15 +186,15 @@ class Subsystem:
     @cached_property
     def rules(self) -> frozenset[str]:
         """Those that act on its units or, before it has any, that may."""
-        rules = keys_set(self).union(*(component.rules for component in self.installed or self.components))
+        rules = keys_set(self, "subsystem").union(*(component.rules for component in self.installed or self.components))
         if self.common_cause and self.common_cause.beta == 0:
-            rules -= SHOCKS
-        return rules - {"standby.hidden"} if self.units and not self.has_spares else rules
+            rules -= keys_of("subsystem.common_cause", "beta spares")
+        return rules - {"component.standby.hidden"} if self.units and not self.has_spares else rules
 
     @property
     def is_periodic(self) -> bool:
         """Whether its state depends on the time since the last test."""
-        return self.test_interval < math.inf and not HIDDEN.isdisjoint(self.rules)
+        return self.test_interval < math.inf and not self.rules.isdisjoint(_HIDDEN)
 
     @cached_property
     def variant_count(self) -> int:

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simrap.model import Block, Stock, Study, StudyError, Subsystem
-from simrap.model.checks import MAX_UNITS
+from simrap.model.checks import MAX_UNITS, decimal
 from simrap.model.errors import quoted
-from simrap.model.prices import base_price, decimal, price_of_test, spent_on_tests, stock_price, unit_price
+from simrap.model.prices import base_price, spent_on_tests, unit_price
 from simrap.model.subsystem import MAX_VARIANTS
 from simrap.optimize.options import IntegerPrices, Options
 from simrap.structure.gates import Ints
@@ -46,8 +46,7 @@ def _ownership_step(study: Study, dearest: Decimal) -> Decimal:
 def _own_stocks(study: Study) -> dict[str, int]:
     """The stocks on which only one subsystem draws, and that in one copy, each with the subsystem's place."""
     found = {}
-    for stock in study.stocks:
-        users = [i for i, s in enumerate(study.subsystems) if any(c.stock == stock.name for c in s.components)]
+    for stock, users in study.shared_resources:
         if not users:
             cause = f"no component takes its parts; give one stock = {quoted(stock.name)}, or leave the stock out"
             raise StudyError(cause, (f"stock {quoted(stock.name)}",))
@@ -81,17 +80,14 @@ class Space:
         self.resources = list(dict.fromkeys([OWNERSHIP if study.economics else "cost", *study.limits]))
         owners = _own_stocks(study)
         self.variants = [
-            _variants(subsystem, [stock for stock in study.stocks if owners.get(stock.name) == index])
+            _variants(subsystem, [one for one, _ in study.shared_resources if owners.get(one.name) == index])
             for index, subsystem in enumerate(study.subsystems)
         ]
         self.lists: list[Sequence[Block | Stock]] = [
             *(block.variants() for block in study.blocks if len(block.counts) > 1),
-            *(stock.variants() for stock in study.stocks if stock.name not in owners),
+            *(one.variants() for one, _ in study.shared_resources if one.name not in owners),
         ]
-        shelves = [
-            [stock_price([one], "cost") if isinstance(one, Stock) else Decimal(0) for one in some]
-            for some in self.lists
-        ]
+        shelves = [[Decimal(0) if isinstance(one, Block) else one.price for one in some] for some in self.lists]
         tables = [[self._decimal_prices(variant) for variant in variants] for variants in self.variants]
         rows = [row for variants in tables for table in variants for row in table]
         rows += [
@@ -152,10 +148,7 @@ class Space:
     def _decimal_prices(self, variant: Subsystem) -> list[list[Decimal]]:
         units = [(component, spare) for spare in (False, True) for component in variant.components]
         names = ["cost", *self.resources[1:]]
-        rows = [
-            [unit_price(unit, name, spare=spare) + price_of_test(variant, name) for name in names]
-            for unit, spare in units
-        ]
+        rows = [[unit_price(variant, unit, name, spare=spare) for name in names] for unit, spare in units]
         if economics := self.study.economics:
             for row, (unit, _) in zip(rows, units, strict=True):
                 row[0] += decimal(

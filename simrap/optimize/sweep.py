@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
+from simrap.model.checks import decimal
 from simrap.model.distributions.base import Floats
-from simrap.model.prices import decimal
 from simrap.optimize.fronts import cost_of, front_of
 from simrap.optimize.mixes import check_size, mixes
 from simrap.optimize.options import Options

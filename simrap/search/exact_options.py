@@ -32,13 +32,9 @@ class NoFormula(StudyError):
 
 
 def check_independent(study: Study, consequence: str) -> None:
-    if study.may_be_coupled:
-        has_system = study.system != System()
-        ties = (
-            "shared crews and line stops" if has_system else "shared stocks, tests on one calendar and a block's shocks"
-        )
-        cause = f"{ties} tie the subsystems together, {consequence}; use --method simulation"
-        raise NoFormula(cause, ("[system]",) * has_system)
+    if study.coupling:
+        cause = f"{study.coupling} tie the subsystems together, {consequence}; use --method simulation"
+        raise NoFormula(cause, ("[system]",) * (study.system != System()))
 
 
 def active_values(study: Study, options: Options) -> Floats:

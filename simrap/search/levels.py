@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simrap.doe import DESIGNS, Factor, Plan, planned
-from simrap.model import Study, StudyError, Subsystem, checks
+from simrap.model import Component, Study, StudyError, Subsystem, checks
 from simrap.model.checks import MAX_UNITS
 from simrap.model.distributions.base import Floats
 from simrap.model.errors import quoted
 from simrap.model.prices import unit_price
+from simrap.model.rules.hidden_failures import HiddenFailures
 
 
 @dataclass(frozen=True)
@@ -53,9 +54,15 @@ def _omega(study: Study, subsystem: Subsystem) -> float:
     components = [component for other in study.subsystems for component in other.components]
     bounds = [(subsystem.max_units or MAX_UNITS) / len(subsystem.components)]
     for resource, limit in study.limits.items():
-        if mean_use := fmean(float(unit_price(component, resource, spare=False)) for component in components):
+        if mean_use := fmean(_bare_price(subsystem, component, resource) for component in components):
             bounds.append(limit / (mean_use * subsystem.fewest_units * len(study.subsystems)))
     return min(bounds)
+
+
+def _bare_price(subsystem: Subsystem, component: Component, resource: str) -> float:
+    """The paper knows no tests."""
+    test = HiddenFailures().unit_cost(subsystem, component) * (resource == "cost")
+    return float(unit_price(subsystem, component, resource, spare=False) - test)
 
 
 def factor_levels(study: Study, subsystem: Subsystem) -> FactorLevels:

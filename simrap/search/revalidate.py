@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 def _amounts(study: Study, designs: Sequence[Design]) -> list[dict[str, float]]:
     """Each design's cost and uses. Designs share their subsystems, so in a plain series each is priced once."""
     names = ["cost", *study.resources]
-    if study.blocks or study.stocks:
+    if study.blocks or study.shared_resources:
         return [{name: total_price(built, name) for name in names} for built in map(study.built, designs)]
     distinct = {id(part): part for design in designs for part in design if isinstance(part, Subsystem)}
     prices = {key: [price(subsystem, name) for name in names] for key, subsystem in distinct.items()}

@@ -6,6 +6,7 @@ from typing import Protocol
 
 from simrap.model import Study
 from simrap.model.distributions.base import Floats
+from simrap.model.rules import ACTIVE_UNITS
 from simrap.structure.gates import UNLIMITED
 from simrap.structure.scale import scale_of
 
@@ -78,6 +79,6 @@ def independent_subsystems(design: Study) -> set[int]:
     return {
         place
         for place, one in enumerate(design.subsystems)
-        if one.rules <= {"ttf", "ttr", "k", "active", "crews"}
+        if one.rules <= ACTIVE_UNITS | {"subsystem.active", "subsystem.crews"}
         and not (place in tied or one.has_spares or one.own_crews < one.units or design.shares_crews(one))
     }

@@ -23,6 +23,7 @@ import simpy
 
 from simrap.model import Study
 from simrap.model.distributions.base import Floats
+from simrap.model.rules.rule import MAINTENANCE, STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM, TTR
 from simrap.model.seed import Seed
 from simrap.simulation.plant import (
     HIDDEN,
@@ -46,16 +47,7 @@ from simrap.simulation.reference.imperfect_repair import Wears
 from simrap.simulation.reference.monitors import Monitor
 from simrap.simulation.reference.spare_parts import Shelf, TakesParts
 from simrap.simulation.reference.subsystem import Group
-from simrap.simulation.streams import (
-    MAINTENANCE,
-    STANDBY_TTF,
-    SWITCH_TIME,
-    SWITCH_UNIFORM,
-    TTR,
-    Slot,
-    shock_streams,
-    slots,
-)
+from simrap.simulation.streams import Slot, shock_streams, slots
 from simrap.structure.scale import least_losses, scale_of
 
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from simrap.model.rules.rule import STANDBY_TTF, SWITCH_UNIFORM, TTR
 from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
 from simrap.simulation.reference.calendar import Steps
 from simrap.simulation.simpy_model import SimPyPlant, Unit
 from simrap.simulation.sojourns import EVERY_LEVEL, NOTE, SOJOURN, Findings, Starts
-from simrap.simulation.streams import STANDBY_TTF, SWITCH_UNIFORM, TTR
 
 
 class NotedUnit(Unit):

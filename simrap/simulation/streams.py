@@ -12,10 +12,9 @@ import numpy as np
 from simrap.model import Component, Distribution, Study, Subsystem
 from simrap.model.distributions import Uniform, distribution
 from simrap.model.distributions.base import Floats
+from simrap.model.rules import RULES
+from simrap.model.rules.rule import HIDDEN_UNIFORM, TTF, TTR
 from simrap.model.seed import Seed
-
-TTF, TTR, STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM, MAINTENANCE, HIDDEN_UNIFORM, LEAD_TIME = range(8)
-PURPOSES = 8
 
 _SHOCKS = 2**30
 """Their branch of the seed, apart from those of the subsystems."""
@@ -62,22 +61,11 @@ class Slot:
     """Its subsystem, type and number, which stay when other counts change."""
 
 
-def _times(design: Study, subsystem: Subsystem, component: Component) -> dict[int, Distribution]:
+def times_of(design: Study, subsystem: Subsystem, component: Component) -> dict[int, Distribution]:
     """The distributions from which a unit can come to draw, by purpose."""
     times = dict(zip((TTF, TTR), component.times, strict=True))
-    if subsystem.has_spares and component.standby.ttf is not None:
-        times[STANDBY_TTF] = component.standby.ttf
-    if subsystem.has_spares and not subsystem.switch.is_perfect:
-        times[SWITCH_TIME] = subsystem.switch.time
-        times[SWITCH_UNIFORM] = Uniform(0.0, 1.0)
-    if component.maintenance is not None and component.is_maintained:
-        times[MAINTENANCE] = component.maintenance.duration
-    if component.wears:  # the hazard that it can still take
-        times[TTF] = distribution("exponential", mean=1)
-    if component.hidden or component.standby.hidden:
-        times[HIDDEN_UNIFORM] = Uniform(0.0, 1.0)
-    if component.stock:
-        times[LEAD_TIME] = next(stock.lead_time for stock in design.stocks if stock.name == component.stock)
+    for rule in RULES:
+        times |= rule.times(design, subsystem, component)
     return times
 
 
@@ -90,7 +78,7 @@ def slots(design: Study, seed: Seed, events: int = 0) -> list[Slot]:
     for i, subsystem in enumerate(design.subsystems):
         for j, component in enumerate(subsystem.components):
             if component.count:
-                times = _times(design, subsystem, component)
+                times = times_of(design, subsystem, component)
                 stretch = {TTF: 1.0 if component.wears else subsystem.stretch}
                 rngs = {purpose: seed.child(i, j, purpose).generators(component.count) for purpose in times}
                 for n in range(component.count):

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simrap.model import Component, Demand, Study, Subsystem
+from simrap.model.checks import decimal
 from simrap.model.distributions.base import Floats
-from simrap.model.prices import decimal
 from simrap.structure.gates import UNLIMITED, Ints, network_of
 
 _DIGITS = 9

@@ -22,7 +22,7 @@ from simrap import (
     Subsystem,
     Test,
 )
-from simrap.optimize import nested
+from simrap.optimize import modular_front
 from tests.brute_force import front_of_every_design
 from tests.build import exponential, priced, unit
 from tests.known import CASES, plant, rows
@@ -80,7 +80,7 @@ def test_a_small_plants_front_is_that_of_every_design(study, objective, branches
     study = priced(study) if objective == "money" else replace(study, search=Search(objective=objective))
     with pytest.MonkeyPatch.context() as patch:
         for name in ("_FEW_WAYS", "_FEW_OPEN_WAYS") if branches else ():
-            patch.setattr(nested, name, 0)
+            patch.setattr(modular_front, name, 0)
         assert_is_the_whole_front(study)
 
 
@@ -89,10 +89,10 @@ def test_branch_and_bound_finds_what_trying_every_way_does_also_inside_a_block(a
     sixth = replace(BRIDGE.subsystems[0], name="F")
     blocks = [*BRIDGE.blocks, *([Block("Around", **around)] if around else [])]
     study = replace(BRIDGE, subsystems=[*BRIDGE.subsystems, sixth], blocks=blocks, limits={"weight": 70})
-    monkeypatch.setattr(nested, "_FEW_WAYS", 10**9)
+    monkeypatch.setattr(modular_front, "_FEW_WAYS", 10**9)
     truth = pairs(run(study))
-    monkeypatch.setattr(nested, "_FEW_WAYS", 0)
-    monkeypatch.setattr(nested, "_FEW_OPEN_WAYS", 0)
+    monkeypatch.setattr(modular_front, "_FEW_WAYS", 0)
+    monkeypatch.setattr(modular_front, "_FEW_OPEN_WAYS", 0)
     assert pairs(run(study)) == pytest.approx(truth, rel=1e-9)
 
 

@@ -1,7 +1,7 @@
 """Diagrams, capacities, shocks, hidden failures, stocks and wear, against answers that were computed elsewhere."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import pytest
 from hypothesis import assume, given, settings
@@ -11,7 +11,6 @@ import simrap
 from simrap import (
     Block,
     CommonCause,
-    Component,
     Demand,
     SimulationSettings,
     Stock,
@@ -22,7 +21,6 @@ from simrap import (
     distribution,
     exact,
 )
-from simrap.model.rules import keys_set
 from tests.build import exponential, single, unit
 from tests.known import agrees, plant, plants
 from tests.strategies import designs, exponentials, troubled
@@ -62,17 +60,6 @@ def test_a_subsystem_that_stops_for_itself_does_so_also_where_the_plant_stops_as
     subsystems = [Subsystem("A", [unit(1, 1, 1)]), Subsystem("B", [unit(2, 1, 1)], k=2, while_down="suspend")]
     design = Study(subsystems, system=System(while_down="suspend"), blocks=[Block("Either", parallel=["A", "B"])])
     assert agrees(simrap.evaluate(design, engine=engine, events=200_000, workers=1), 1 / 3)
-
-
-def test_a_formula_declines_a_rule_that_it_has_never_heard_of():
-    @dataclass(frozen=True)
-    class Rusting(Component):
-        rust: float = 0.0
-
-    times = {"count": 2, "ttf": exponential(9), "ttr": exponential(1)}
-    assert "rust" in keys_set(Rusting("A", rust=0.1, **times))
-    assert exact.exact_figures(single(Rusting("A", **times)))
-    assert not exact.exact_figures(single(Rusting("A", rust=0.1, **times)))
 
 
 def test_one_tested_unit_is_down_for_the_textbook_share():

@@ -75,6 +75,11 @@ class Distribution(ABC):
         return (third - 3 * self.mean * self.variance - self.mean**3) / sd / sd / sd
 
     @property
+    def long_spell(self) -> float:
+        """The mean, or that of what is left at a random instant if that is more."""
+        return max(self.mean, min(self.moment(2) / (2 * self.mean), 100 * self.mean)) if self.mean > 0 else 0.0
+
+    @property
     def is_exponential(self) -> bool:
         return False
 

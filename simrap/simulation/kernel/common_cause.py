@@ -1,12 +1,13 @@
 """Shocks that fail many units at one instant."""
 
 from simrap.compiled import compiled, entry, step
+from simrap.model.rules.rule import HIDDEN_UNIFORM, TTF
 from simrap.simulation.kernel.calendar import Calendar, Timer
 from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.hidden_failures import HiddenFailure
 from simrap.simulation.kernel.unit import Unit
 from simrap.simulation.plant import RUNNING, SPARE, SWITCHING
-from simrap.simulation.streams import HIDDEN_UNIFORM, TTF, Stream
+from simrap.simulation.streams import Stream
 
 
 @compiled

@@ -7,6 +7,7 @@ import numpy as np
 from simrap.compiled import FloatRows, compiled, entry, nogil, step
 from simrap.model import Study
 from simrap.model.distributions.base import Floats
+from simrap.model.rules.rule import HIDDEN_UNIFORM, LEAD_TIME
 from simrap.model.seed import Seed
 from simrap.simulation.kernel.calendar import Calendar
 from simrap.simulation.kernel.common_cause import Shocks
@@ -19,7 +20,7 @@ from simrap.simulation.kernel.spare_parts import PartRequest, Shelf
 from simrap.simulation.kernel.subsystem import Group
 from simrap.simulation.kernel.unit import Unit
 from simrap.simulation.plant import Reading, first_tests, independent_subsystems, needs_diagram
-from simrap.simulation.streams import HIDDEN_UNIFORM, LEAD_TIME, Slot, shock_streams, slots
+from simrap.simulation.streams import Slot, shock_streams, slots
 from simrap.structure.scale import scale_of
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from simrap.compiled import bits_of, compiled, step
 from simrap.model import Distribution
 from simrap.model.distributions.base import Floats
-from simrap.simulation.hazard import hazard_table
+from simrap.model.distributions.hazard import hazard_table
 from simrap.simulation.kernel.calendar import Calendar, Link
 from simrap.structure.gates import Ints
 

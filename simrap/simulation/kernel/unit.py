@@ -7,13 +7,14 @@ from __future__ import annotations
 
 from simrap.compiled import compiled, step
 from simrap.model import Subsystem
+from simrap.model.rules.rule import MAINTENANCE, STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM, TTF, TTR
 from simrap.simulation.kernel.calendar import Timer
 from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.imperfect_repair import Wear
 from simrap.simulation.kernel.monitors import Ageing
 from simrap.simulation.kernel.subsystem import Group
 from simrap.simulation.plant import HIDDEN_SPARE, IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
-from simrap.simulation.streams import MAINTENANCE, STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM, TTF, TTR, Slot
+from simrap.simulation.streams import Slot
 
 
 @compiled

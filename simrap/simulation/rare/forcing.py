@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from simrap.model import Component, Distribution, Study
 from simrap.model.distributions.base import Floats
-from simrap.simulation.hazard import age_at, cumulative_hazard
+from simrap.model.distributions.hazard import age_at, cumulative_hazard
 from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING, needs_diagram
 from simrap.simulation.sojourns import Findings, Starts
 from simrap.structure.gates import UNLIMITED, network_of

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simrap.model import Study
-from simrap.model.rules import BASIC
+from simrap.model.rules import BASIC, STRUCTURE
 from simrap.model.seed import Seed
 from simrap.simulation.engines import splitter
 from simrap.simulation.plant import needs_diagram
@@ -15,7 +15,7 @@ from simrap.simulation.statistics.intervals import long_outage
 from simrap.simulation.statistics.replication import Batches
 from simrap.structure.joining import can_join
 
-KNOWS = BASIC | {"blocks", "demand"}
+KNOWS = BASIC | STRUCTURE
 MAX_UNITS = 1_000
 _WINDOWS = 8
 SETTLING = 8

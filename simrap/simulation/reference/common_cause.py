@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from simrap.model.common_cause import Shock
+from simrap.model.rules.rule import HIDDEN_UNIFORM, TTF
 from simrap.simulation.plant import RUNNING, SPARE, SWITCHING
 from simrap.simulation.reference.calendar import Alarm, Steps
-from simrap.simulation.streams import HIDDEN_UNIFORM, TTF
 
 
 def shocks(plant: Any, shock: Shock, rank: int, streams: Mapping[int, Iterator[float]]) -> Steps[None]:

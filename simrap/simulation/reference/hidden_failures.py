@@ -3,9 +3,10 @@
 import math
 from typing import Any
 
+from simrap.model.rules.rule import HIDDEN_UNIFORM
 from simrap.simulation.reference.calendar import Steps
 from simrap.simulation.reference.unit import BareUnit
-from simrap.simulation.streams import HIDDEN_UNIFORM, Slot
+from simrap.simulation.streams import Slot
 
 
 class MayHide(BareUnit):

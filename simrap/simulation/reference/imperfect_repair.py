@@ -3,9 +3,10 @@
 from typing import Any
 
 from simrap.model.distributions.base import Floats
-from simrap.simulation.hazard import hazard_table
+from simrap.model.distributions.hazard import hazard_table
+from simrap.model.rules.rule import TTF
 from simrap.simulation.reference.unit import BareUnit
-from simrap.simulation.streams import TTF, Slot
+from simrap.simulation.streams import Slot
 
 
 def _between_knots(xs: Floats, ys: Floats, x: float) -> float:

@@ -5,10 +5,11 @@ from typing import Any
 
 import simpy
 
+from simrap.model.rules.rule import LEAD_TIME
 from simrap.simulation.plant import NO_PART
 from simrap.simulation.reference.calendar import Alarm, Steps
 from simrap.simulation.reference.unit import BareUnit
-from simrap.simulation.streams import LEAD_TIME, Slot
+from simrap.simulation.streams import Slot
 
 
 class Shelf:

@@ -10,6 +10,7 @@ from scipy.special import gammaincinv, stdtrit
 from simrap.model import Distribution, Figures, Interval, Study, Subsystem
 from simrap.model.distributions.base import Floats
 from simrap.model.figures import Spending, StockFigures
+from simrap.model.rules import RULES
 from simrap.simulation.statistics.replication import Batches
 from simrap.structure.joining import can_join, network_for, of_independent, weights_of
 from simrap.structure.probability import plant_chances
@@ -82,9 +83,7 @@ def _few_spell_margins(share: float, variance: float, spells: int, unseen: float
 
 
 def _long_spell(times: Sequence[Distribution]) -> float:
-    """The largest mean, or mean of what is left at a random instant, among these times."""
-    left = [min(time.moment(2) / (2 * time.mean), 100 * time.mean) for time in times if time.mean > 0]
-    return max([*left, *(time.mean for time in times)])
+    return max(time.long_spell for time in times)
 
 
 def long_outage(design: Study, subsystem: Subsystem) -> float:
@@ -94,8 +93,7 @@ def long_outage(design: Study, subsystem: Subsystem) -> float:
     components = [component for rival in rivals for component in rival.installed]
     work = [c.times[1] for c in components] + [c.maintenance.duration for c in components if c.maintenance]
     queue = 1 + sum(rival.units for rival in rivals if rival is not subsystem) / (design.system.crews or 1)
-    leads = [stock.lead_time for stock in design.stocks if any(c.stock == stock.name for c in subsystem.installed)]
-    before = (subsystem.test_interval if subsystem.is_periodic else 0.0) + (_long_spell(leads) if leads else 0.0)
+    before = sum(rule.delay(design, subsystem) for rule in RULES)
     return before + queue * _long_spell(work) + (_long_spell([subsystem.switch.time]) if subsystem.has_spares else 0.0)
 
 

@@ -6,10 +6,10 @@ Lengths are counted in events, so a budget is met exactly and no run can go on f
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from simrap.model import Component, Study, Subsystem
-from simrap.simulation.hazard import cumulative_hazard
+from simrap.model.rules import RULES
+from simrap.model.rules.rule import STANDBY_TTF, TTF
+from simrap.simulation.streams import times_of
 
 BATCHES = 40
 """Batches in a round, over all its replications: the degrees of freedom of the interval."""
@@ -60,41 +60,12 @@ def _batches(replications: int) -> int:
     return math.ceil(BATCHES / replications)
 
 
-def _cycle(component: Component) -> float:
-    """Roughly the mean time from one renewal of a running unit to the next."""
-    ttf, ttr = component.times
-    if component.maintenance is None or component.maintenance_age >= ttf.mean:
-        return ttf.mean + ttr.mean
-    return component.maintenance_age + min(ttr.mean, component.maintenance.duration.mean)
-
-
 def _event_rate(subsystem: Subsystem, component: Component) -> float:
     """Events per unit of time from this component's units, on the high side: as if all ran and none waited."""
-    rate = 2 / _cycle(component)
+    rate = 2 / component.cycle
     if subsystem.has_spares and component.standby.ttf is not None:
         rate += 2 / (component.standby.ttf.mean + component.times[1].mean)
-    return rate * (component.count or 0) * (1 + (bool(component.hidden) + bool(component.stock)) / 2)
-
-
-def _cycles_remembered(component: Component) -> float:
-    """A virtual age fades by the restoration at each repair, and ends at maintenance."""
-    if not component.wears:
-        return 1.0
-    life, age = component.times[0], component.maintenance_age
-    between = 1 + float(cumulative_hazard(life, np.array([age]))[0]) if component.is_maintained else math.inf
-    return min(
-        1 / component.restoration if component.restoration else math.inf, max(between, age / (life.mean or age)), 1e6
-    )
-
-
-def _slow_times(design: Study) -> tuple[float, float]:
-    """For tests, parts and shocks: the longest that their effects last, and the time in which the rarest are seen."""
-    leads = [stock.lead_time for stock in design.stocks if stock.lead_time.mean]
-    lasting = [lead.mean * (1 + min(lead.variance / lead.mean**2, _LARGEST_CV2)) for lead in leads]
-    lasting += [subsystem.test_interval for subsystem in design.subsystems if subsystem.is_periodic]
-    rare = [shock.mean for shock in design.shocks]
-    rare += [_cycle(c) / c.hidden / (c.count or 1) for _, c in design.installed() if c.hidden]
-    return max(lasting, default=0.0), _ENOUGH_SEEN * max(rare, default=0.0)
+    return rate * (component.count or 0) * (1 + sum(rule.events_in_a_cycle(component) for rule in RULES) / 2)
 
 
 def _squared_cv(component: Component) -> float:
@@ -108,18 +79,15 @@ def _drift_time(component: Component) -> float:
     # Each failure before the age of maintenance shifts the phase, which is otherwise locked to that age.
     spread = float(ttf.law.cdf(component.maintenance_age)) / 10 if component.is_maintained else math.inf
     if component.maintenance is not None:
-        spread += component.maintenance.duration.variance / _cycle(component) ** 2
+        spread += component.maintenance.duration.variance / component.cycle**2
     spread = min(spread, _squared_cv(component))
-    return 0.5 * _cycle(component) / spread if spread > 1e-12 else 0.0
+    return 0.5 * component.cycle / spread if spread > 1e-12 else 0.0
 
 
 def _tail_cycles(design: Study, subsystem: Subsystem, component: Component) -> float:
     """Cochran's rule: a mean of n draws is near normal when n > 25 skewness^2."""
-    times = [*component.times, *(stock.lead_time for stock in design.stocks if stock.name == component.stock)]
-    if subsystem.has_spares:
-        times.append(subsystem.switch.time)
-    if component.maintenance is not None and component.is_maintained:
-        times.append(component.maintenance.duration)
+    others = times_of(design, subsystem, component).items()
+    times = [*component.times, *(time for purpose, time in others if purpose not in (TTF, STANDBY_TTF))]
     cycles = 25 * min(max(abs(time.skewness) for time in times), 1e6) ** 2
     if component.is_maintained and (failing := float(component.times[0].law.cdf(component.maintenance_age))) > 0:
         cycles = (cycles + 100) / failing  # only the cycles that end in a failure show the repair time
@@ -128,19 +96,23 @@ def _tail_cycles(design: Study, subsystem: Subsystem, component: Component) -> f
 
 def event_rate(design: Study) -> float:
     design = design.flat
-    shocks = ((1 + sum(design.subsystems[i].units for i in shock.places)) / shock.mean for shock in design.shocks)
-    return sum(_event_rate(subsystem, component) for subsystem, component in design.installed()) + sum(shocks)
+    of_units = sum(_event_rate(subsystem, component) for subsystem, component in design.installed())
+    return of_units + sum(rule.event_rate(design) for rule in RULES)
 
 
 def run_length(design: Study) -> RunLength:
     installed = list(design.installed())
-    rate, (lasting, seen) = event_rate(design), _slow_times(design)
+    rate, lasting = event_rate(design), max((time for rule in RULES for time in rule.lasting(design)), default=0.0)
+    seen = _ENOUGH_SEEN * max((time for rule in RULES for time in rule.rare(design)), default=0.0)
     spans = (
-        _MEMORY_CYCLES * _cycle(c) * (1 + min(_squared_cv(c), _LARGEST_CV2)) * _cycles_remembered(c)
+        _MEMORY_CYCLES
+        * c.cycle
+        * (1 + min(_squared_cv(c), _LARGEST_CV2))
+        * max(rule.cycles_remembered(c) for rule in RULES)
         for _, c in installed
     )
     forgetting = max(*spans, _MEMORY_CYCLES * lasting)
     # It takes two units to be in step, so the slowest to drift does not count.
     drifts = sorted(_drift_time(c) for _, c in installed for _ in range(min(c.count or 0, 2)))[:-1]
-    tails = max(seen, *(_tail_cycles(design, s, c) * _cycle(c) / (c.count or 1) for s, c in installed))
+    tails = max(seen, *(_tail_cycles(design, s, c) * c.cycle / (c.count or 1) for s, c in installed))
     return RunLength(memory=max(rate * max([forgetting, *drifts]), _SHORTEST_BATCH), tails=rate * tails)

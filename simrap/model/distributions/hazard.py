@@ -5,8 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from simrap.model import Distribution
-from simrap.model.distributions.base import Floats
+from simrap.model.distributions.base import Distribution, Floats
 from simrap.model.distributions.weibull import Weibull
 
 _ENDLESS = 1e15

@@ -1,0 +1,30 @@
+"""Few repair crews, a subsystem's own or shared."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from simrap.model import checks
+from simrap.model.equipment import Equipment
+from simrap.model.rules.rule import E, Rule
+from simrap.model.subsystem import Subsystem
+
+
+class Crews(Rule):
+    keys = frozenset({"subsystem.crews", "study.system.crews"})
+    tie, cause = "shared crews", "crews"
+
+    def ties(self, design: Equipment) -> Iterable[Sequence[int]]:
+        sharing = {place: s.units for place, s in enumerate(design.subsystems) if design.shares_crews(s)}
+        return [list(sharing)] * (len(sharing) > 1 and sum(sharing.values()) > (design.system.crews or 0))
+
+    def may_tie(self, study: Equipment, every: Sequence[Subsystem]) -> bool:
+        sharing = [one.max_units or checks.MAX_UNITS for one in every if study.shares_crews(one)]
+        return len(sharing) > 1 and sum(sharing) > (study.system.crews or 0)
+
+    def subsystem_cost(self, subsystem: Subsystem) -> Decimal:
+        return subsystem.crews * checks.decimal(subsystem.crew_cost) if isinstance(subsystem.crews, int) else Decimal(0)
+
+    def without(self, design: E) -> E:
+        subsystems = [replace(subsystem, crews=None, crew_cost=0.0) for subsystem in design.subsystems]
+        return replace(design, subsystems=subsystems, system=replace(design.system, crews=None))
