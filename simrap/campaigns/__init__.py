@@ -11,11 +11,13 @@ from simrap.campaigns.work import completed
 from simrap.parallel.progress import Progress, silent
 from simrap.parallel.workers import Workers
 from simrap.report.files import check_folder, write_files
+from simrap.simulation.engines import Engine
 
 
 def campaign(
     source: CampaignSource,
     *,
+    engine: Engine | None = None,
     out: str | PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -25,8 +27,9 @@ def campaign(
     """Do what a campaign still lacks, and write results.sqlite, results.csv and report.html to `out`.
 
     `source` is a campaign file, or a dict of the same keys whose `study` may be a `Study`.
+    `engine` takes the place of the campaign's, and may be a subclass of `SimPyPlant`.
     """
-    plan, experiment = load_campaign(source)
+    plan, experiment = load_campaign(source, engine)
     folder = Path(out) if out else Path("runs", "campaign" if isinstance(source, Mapping) else Path(source).stem)
     check_folder(folder)
     with completed(plan, experiment, folder, Workers(workers, scheduler), progress, retry=retry_failed) as (

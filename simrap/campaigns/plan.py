@@ -21,14 +21,21 @@ from simrap.model.paths import changed, steps_of
 from simrap.model.ranges import RANGE_KEYS, as_ranges
 from simrap.model.settings import METHODS, RULES
 from simrap.parallel.progress import Progress, counted
-from simrap.simulation.engines import ENGINES
+from simrap.simulation.engines import ENGINES, Engine, with_engine
 
 CampaignSource = Mapping[str, Any] | str | PathLike[str]
+
+
+def _engine(key: str, value: Any) -> str:
+    if isinstance(value, str) and ".py" in value:
+        raise StudyError("a campaign file never names code; give your own model with --engine FILE.py:CLASS")
+    return checks.one_of(key, value, ENGINES)
+
 
 _CHECKS: dict[str, Any] = {
     "by": lambda key, value: checks.one_of(key, value, WAYS),
     "method": lambda key, value: checks.one_of(key, value, METHODS),
-    "engine": lambda key, value: checks.one_of(key, value, ENGINES),
+    "engine": _engine,
     "budget": checks.non_negative,
     "target": checks.fraction,
     "rule": lambda key, value: checks.one_of(key, value, RULES),
@@ -53,7 +60,7 @@ def _as_in_a_file(value: Any) -> Any:
     raise StudyError(f"a study cannot hold {quoted(value)}")
 
 
-def load_campaign(source: CampaignSource) -> tuple[Campaign, Experiment | None]:
+def load_campaign(source: CampaignSource, engine: Engine | None = None) -> tuple[Campaign, Experiment | None]:
     file = None if isinstance(source, Mapping) else Path(source)
     with in_file(file):
         document = dict(source) if isinstance(source, Mapping) else read_toml(Path(source))
@@ -71,7 +78,16 @@ def load_campaign(source: CampaignSource) -> tuple[Campaign, Experiment | None]:
         with at("[sample]"):
             ranges = as_ranges(flattened(sample.ranges, ("dist", *RANGE_KEYS))) if sample else {}
             samples = checks.whole("size", sample.size, 1, MAX_VARIANTS) if sample else 1
+        if isinstance(keys.get("engine"), type):  # no file can give one
+            given = keys.pop("engine")
+            engine = engine or given
         options = {key: check(key, keys[key]) for key, check in _CHECKS.items() if key in keys}
+        study, label = with_engine(study, engine or "fast")
+        if study.own_model:
+            from simrap.simulation.own_model import fingerprint
+
+            label += f" {fingerprint(study.own_model)}"  # the results are stored under it
+        options |= {"engine": label} if engine else {}
         task = checks.one_of("task", keys.get("task", "evaluate"), TASKS)
         if task == "evaluate" and "events" in keys and "precision" not in keys and options.get("by", "auto") == "auto":
             options["by"] = "simulation"

@@ -46,11 +46,12 @@ class _Work:
     demands: Mapping[str, Mapping[str, Any]]
 
     def _result(self, study: Study) -> dict[str, Any]:
+        options = {key.replace("revalidate", "validate"): value for key, value in self.options.items()}
+        options |= {"engine": study.own_model} if study.own_model else {}
         if self.task == "evaluate":
-            return evaluate(study, workers=1, **self.options).to_dict()
+            return evaluate(study, workers=1, **options).to_dict()
         from simrap.decision.run import run
 
-        options = {key.replace("revalidate", "validate"): value for key, value in self.options.items()}
         return run(study, workers=1, **options).to_dict()
 
     def record(self, key: str, values: Mapping[str, Any], error: str | None = None) -> Record:
@@ -94,7 +95,7 @@ def _complete(campaign: Campaign, work: _Work, store: Store, workers: Workers, p
 
     while left := store.count_missing():
         progress("Variants", done := campaign.size - left, campaign.size)
-        if left > 1 and (campaign.task == "run" or campaign.options.get("by") == "simulation"):
+        if left > 1 and (campaign.task == "run" or campaign.options.get("by") == "simulation" or work.study.own_model):
             workers.start()
         for _, records in workers.as_completed(batches(), lambda: (campaign.size - done) // size):  # noqa: B023
             if not records:

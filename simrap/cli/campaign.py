@@ -12,6 +12,7 @@ from simrap.cli.terminal import show, working
 
 def campaign(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A campaign file.", readable=False)],
+    engine: options.OtherEngine = None,
     out: options.Out = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -24,8 +25,14 @@ def campaign(
     simrap campaign crews.toml
     simrap campaign crews.toml --scheduler tcp://127.0.0.1:8786
     """
-    with working() as progress:
+    with working(engine) as progress:
         result = simrap.campaign(
-            file, out=out, workers=workers, scheduler=scheduler, retry_failed=retry_failed, progress=progress
+            file,
+            engine=engine,
+            out=out,
+            workers=workers,
+            scheduler=scheduler,
+            retry_failed=retry_failed,
+            progress=progress,
         )
     show(result, as_json, result.files)

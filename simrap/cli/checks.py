@@ -12,7 +12,7 @@ from simrap.cli.terminal import CHECK_FAILED, out_folder, show, working
 
 def validate(
     study: Annotated[Path | None, typer.Argument(metavar="[STUDY]", help="Default: a built-in grid.")] = None,
-    engine: options.Engine = "fast",
+    engine: Annotated[str, typer.Option(metavar="fast|simpy", help="Both give the same figures.")] = "fast",
     seed: options.Seed = None,
     precision: options.Precision = None,
     events: options.Events = None,

@@ -48,7 +48,9 @@ def load(
 StudyPath = Annotated[
     Path, typer.Argument(metavar="STUDY", help="A study file, a CSV or XLSX sheet, or a fault tree.", readable=False)
 ]
-Engine = Annotated[str, typer.Option(metavar="fast|simpy", help="Both give the same figures; fast is compiled.")]
+_ENGINE = typer.Option(metavar="NAME", help="fast (compiled) or simpy, with the same figures; or your FILE.py:CLASS.")
+Engine = Annotated[str, _ENGINE]
+OtherEngine = Annotated[str | None, _ENGINE]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Default: the study's, else 0.")]
 Precision = Annotated[
     float | None, typer.Option(metavar="P", help="Half-width of the 95 % interval, relative to min(A, 1 - A).")

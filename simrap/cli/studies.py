@@ -44,7 +44,7 @@ def evaluate(
     simrap evaluate pumps.toml --by simulation --precision 0.005 --json
     simrap evaluate components.csv --importance --horizon 8760 --contract 0.99
     """
-    with working() as progress:
+    with working(engine) as progress:
         if out:
             out_folder(out, study.stem)
         result = simrap.evaluate(
@@ -112,7 +112,7 @@ def run(
     simrap run pumps.toml --downtime-cost 1200 --years 15 --discount 0.07
     simrap run pumps.toml --limit weight=450 --out runs/lighter
     """
-    with working() as progress:
+    with working(engine) as progress:
         loaded = options.load(study, limit, column, demand, decimal=decimal, encoding=encoding, replacement=replacement)
         folder = out_folder(out, study.stem)
         result = simrap.run(

@@ -34,7 +34,7 @@ def _progress_bars() -> Iterator[Callable[[str, int, int | None], None]]:
 
 
 @contextmanager
-def working() -> Iterator[Callable[[str, int, int | None], None]]:
+def working(engine: str | None = None) -> Iterator[Callable[[str, int, int | None], None]]:
     """Gives the callback for progress, and turns bad input and Ctrl-C into one line and an exit code."""
     from simrap.model.errors import StudyError
     from simrap.results.text import printable
@@ -48,6 +48,13 @@ def working() -> Iterator[Callable[[str, int, int | None], None]]:
     except KeyboardInterrupt:
         print("Interrupted. What was written before is whole.", file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None
+    except Exception as error:
+        if not (file := (engine or "").rpartition(":")[0]) or isinstance(error, typer.BadParameter):
+            raise
+        from simrap.simulation.own_model import explained
+
+        print(printable(str(explained(error, file))), file=sys.stderr)
+        raise typer.Exit(BAD_INPUT) from None
 
 
 def out_folder(out: Path | None, name: str) -> Path:

@@ -25,7 +25,7 @@ from simrap.search.job import Job
 from simrap.search.methods import search
 from simrap.search.proof import exact_front
 from simrap.search.revalidate import Revalidation, pareto, points_of
-from simrap.simulation.engines import ENGINES
+from simrap.simulation.engines import Engine, with_engine
 
 MOST_VALIDATED = 50
 
@@ -34,7 +34,7 @@ def run(
     study: Source,
     *,
     method: str | None = None,
-    engine: str = "fast",
+    engine: Engine = "fast",
     seed: int | None = None,
     limits: Mapping[str, float] | None = None,
     budget: float | None = None,
@@ -59,11 +59,12 @@ def run(
     of the front. `rule` asks for "knee" or "topsis" among the designs that meet the budget and the target.
     `best_only` gives that one design and no front, which for a budget is far quicker to prove.
     `demand` is a number or a file, and takes the place of `[demand]`.
+    `engine` is "fast", "simpy" or a subclass of `SimPyPlant`, with which every design is simulated as a whole.
     `responses` is a filled run sheet, which takes the place of the metamodel method's simulations, and
     `refine` closes that method's loop.
     """
     study = with_economics(as_study(study, limits=limits, demand=demand, seed=seed), downtime_cost, years, discount)
-    checks.one_of("engine", engine, ENGINES)
+    study, engine = with_engine(study, engine)
     if responses is not None and method not in (None, "auto", "metamodel"):
         raise StudyError(f"responses are for the metamodel method, not for {method}")
     if refine is not None:

@@ -20,7 +20,7 @@ from simrap.model.prices import life_cycle, total_price
 from simrap.parallel.progress import Progress, counted, silent
 from simrap.parallel.workers import Workers
 from simrap.results import Evaluation, SubsystemFigures
-from simrap.simulation.engines import ENGINES
+from simrap.simulation.engines import Engine, with_engine
 
 if TYPE_CHECKING:
     from simrap.simulation.estimate import Estimate
@@ -43,7 +43,7 @@ def evaluate(
     study: Source,
     *,
     by: str = "auto",
-    engine: str = "fast",
+    engine: Engine = "fast",
     seed: int | None = None,
     precision: float | None = None,
     events: int | None = None,
@@ -65,13 +65,14 @@ def evaluate(
     `importance` adds where to spend next, and a `horizon` the first years, with the chance of missing a `contract`.
     `downtime_cost`, `years` and `discount` are those of `[economics]`, and add the life-cycle cost.
     `demand` is a number or a file, and takes the place of `[demand]`.
+    `engine` is "fast", "simpy" or a subclass of `SimPyPlant`, with which no formula is used.
     """
     design = as_study(
         study, demand=demand, seed=seed, precision=precision, events=events, horizon=horizon, contract=contract
     )
     design = with_economics(design, downtime_cost, years, discount)
     checks.one_of("by", by, WAYS)
-    checks.one_of("engine", engine, ENGINES)
+    design, engine = with_engine(design, engine)
     if by == "auto" and events is not None and precision is None:
         by = "simulation"
     with Workers(workers, scheduler) as pool, in_file(design.file):

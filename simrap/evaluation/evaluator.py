@@ -10,6 +10,7 @@ from simrap.model import Figures, Study
 from simrap.model.seed import COMPARISON, Seed
 from simrap.parallel.progress import Progress, counted
 from simrap.parallel.workers import Workers
+from simrap.simulation.engines import default_effort
 
 T = TypeVar("T")
 
@@ -23,7 +24,7 @@ def _figures(design: Study, precision: float, engine: str, try_formula: bool) ->
 
     if try_formula and (figures := exact.exact_figures(design)):
         return figures
-    settings = replace(design.simulation, precision=precision, events=BUDGET, replications=1)
+    settings = replace(design.simulation, precision=precision, events=default_effort(design, BUDGET), replications=1)
     return estimate(
         design, settings, seed=Seed(settings.seed, (COMPARISON,)), engine=engine, rare_precision=RARE_PRECISION
     ).system

@@ -15,6 +15,7 @@ from simrap.model.errors import at
 from simrap.model.seed import MISSIONS, Seed
 from simrap.model.units import year_in
 from simrap.results.horizon import Horizon, Output
+from simrap.simulation.engines import default_effort
 from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, TAIL, long_outage, skewed_t_margins
 from simrap.simulation.statistics.missions import Missions
 from simrap.simulation.statistics.run_length import event_rate
@@ -58,7 +59,9 @@ def plan(design: Study) -> tuple[float, float, int]:
     design.check_can_simulate()
     period = settings.period or min(year_in(design.time_unit) or math.inf, settings.horizon)
     events = max(event_rate(design) * settings.horizon + _repairs_of_the_worn(design, settings.horizon), 1.0)
-    missions = settings.missions or int(min(max(_DEFAULT_EVENTS / events, _FEWEST_MISSIONS), _DEFAULT_MISSIONS))
+    missions = settings.missions or int(
+        min(max(default_effort(design, _DEFAULT_EVENTS) / events, _FEWEST_MISSIONS), _DEFAULT_MISSIONS)
+    )
     with at("[simulation]"):
         if missions * events > MAX_EVENTS or missions * settings.horizon / period > MAX_READINGS:
             raise StudyError(

@@ -22,6 +22,7 @@ from simrap.model.distributions.base import Floats
 from simrap.model.seed import ATTRIBUTION, Seed
 from simrap.results import Evaluation
 from simrap.results.importance import ComponentImportance, CrewUse, Importance
+from simrap.simulation.engines import default_effort
 from simrap.simulation.statistics.run_length import event_rate, run_length
 from simrap.structure.bdd import BddTooLarge
 from simrap.structure.capacity import plant_curve
@@ -65,7 +66,9 @@ def _of_a_part(part: Study, frequency: float, seed: Seed, evaluator: Evaluator) 
     part.check_can_simulate()
     needed, memory = _OUTAGES * event_rate(part) / max(frequency, 1e-200), math.ceil(run_length(part).memory)
     split = needed > 5 * _MOST_EVENTS and can_split(part)
-    events = _SPLIT_EVENTS if split else int(min(max(needed, _SPLIT_EVENTS, 2 * memory), _MOST_EVENTS))
+    events = (
+        _SPLIT_EVENTS if split else int(min(max(needed, _SPLIT_EVENTS, 2 * memory), default_effort(part, _MOST_EVENTS)))
+    )
     events = min(events, _MOST_NOTES // sum(subsystem.units for subsystem in part.subsystems))
     tasks = [
         Attribution(part, seed.child(i), evaluator.engine, min(memory, 10**7), events, split)

@@ -133,7 +133,7 @@ class Study(Equipment):
     def unknown_tie(self) -> str:
         """In words, what might tie any subsystems together: a model of one's own, or a key that no rule owns."""
         if self.own_model:
-            return "the rules of a model of one's own"
+            return "the rules of your own model"
         keys = sorted(key for key in self.rules - TAUGHT if not key.startswith(("subsystem.", "component.")))
         return f"keys that no formula knows, such as {keys[0]}," if keys else ""
 

@@ -13,16 +13,19 @@ import numpy as np
 from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.optimize.dominance import undominated
-from simrap.optimize.neighbours import Plant, neighbours, options_of, part_of, picks_of
+from simrap.optimize.neighbours import Plant, neighbours, options_of, part_of, picks_of, plants_of
 from simrap.optimize.shortlist import Design
 from simrap.results.front import spread
 from simrap.search.estimates import Estimates
 from simrap.search.job import Found, Job
-from simrap.search.proof import never_enough, tries_formulas
+from simrap.search.proof import every_design, never_enough, tries_formulas
 from simrap.search.relaxation import Relaxation
+from simrap.simulation.engines import default_effort
 from simrap.structure.gates import Ints
 
 _ROUNDS = 8
+_FEW = 300
+"""Designs of a model of one's own that are all tried. The relaxation knows nothing of its rules."""
 _FIRST, _MOST_IN_A_ROUND = 40, 200
 _EFFORT_IN_A_ROUND = 1.8e8
 """In events. Where outages are rare each look costs more, and fewer designs get one."""
@@ -43,7 +46,7 @@ class Plants:
     """Whole designs: their prices, their simulation, and the best of them."""
 
     def __init__(self, job: Job) -> None:
-        job = job.with_settings(events=_BUDGET) if job.has_default_effort else job
+        job = job.with_settings(events=default_effort(job.study, _BUDGET)) if job.has_default_effort else job
         self.space, self._part = job.space, cache(partial(part_of, job.space))
         self.estimates: Estimates[Plant] = Estimates(
             job,
@@ -115,10 +118,16 @@ def _promising(relaxation: Relaxation, plants: Plants, parents: dict[Plant, Plan
     behind = predicted - np.append(_loss(ratings[plant].value for plant in front), np.inf)[rival]
     order = np.argsort(behind, kind="stable")[:_MOST_IN_A_ROUND]
     efforts = np.cumsum([ratings[near[row]].effort for row in order])
-    return [untried[row] for row in order[: np.searchsorted(efforts, _EFFORT_IN_A_ROUND) + 1]]
+    return [
+        untried[row]
+        for row in order[: np.searchsorted(efforts, default_effort(plants.space.study, _EFFORT_IN_A_ROUND)) + 1]
+    ]
 
 
 def coupled_front(job: Job) -> Found:
+    if job.study.own_model and (every := every_design(job, _FEW)):
+        (plants := Plants(job)).estimates.look_at(plants_of(*every))
+        return plants.found()
     relaxation = Relaxation(job)
     relaxed, plants, steps = relaxation.front(), Plants(job), cache(partial(neighbours, job.space))
     plants.estimates.look_at(first := spread(relaxed, _FIRST))

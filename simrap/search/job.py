@@ -15,6 +15,7 @@ from simrap.optimize.shortlist import Design
 from simrap.optimize.space import Space
 from simrap.parallel.progress import Progress, counted
 from simrap.parallel.workers import Workers
+from simrap.simulation.engines import default_effort
 from simrap.structure.joining import of_independent
 
 if TYPE_CHECKING:
@@ -53,7 +54,8 @@ class Job:
     @property
     def settings(self) -> SimulationSettings:
         given = self.study.simulation
-        return replace(given, precision=PRECISION, events=BUDGET) if self.has_default_effort else given
+        events = default_effort(self.study, BUDGET)
+        return replace(given, precision=PRECISION, events=events) if self.has_default_effort else given
 
     def with_settings(self, **changes: Any) -> "Job":
         return replace(self, space=Space(replace(self.study, simulation=replace(self.settings, **changes))))

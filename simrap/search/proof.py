@@ -63,7 +63,7 @@ def tries_formulas(study: Study) -> bool:
 
     Not one in series that only crews and line stops tie together: its chains are large, and simulation is quicker.
     """
-    return not study.rules <= BASIC
+    return not (study.rules <= BASIC or study.own_model)
 
 
 def _against_demand(job: Job, most_solved: int) -> Chosen:
@@ -84,15 +84,15 @@ def never_enough(study: Study) -> StudyError:
     )
 
 
-def _every_design(job: Job) -> tuple[list[Options], Ints] | None:
+def every_design(job: Job, most: int) -> tuple[list[Options], Ints] | None:
     space, places = job.space, range(len(job.space.variants))
-    sizes = [*(count_mixes(space, index, MAX_TRIED) for index in places), *map(len, space.lists)]
-    if math.prod(sizes) > 100 * MAX_TRIED or max(sizes) > MAX_TRIED:
+    sizes = [*(count_mixes(space, index, most) for index in places), *map(len, space.lists)]
+    if math.prod(sizes) > 100 * most or max(sizes) > most:
         return None
     options = [Options.joined(list(mixes(space, index))) for index in places]
     choice = np.array(list(itertools.product(*map(range, [*map(len, options), *map(len, space.lists)]))))
     choice = choice[(prices_of(space, [one.prices for one in options], choice) <= space.limits).all(axis=1)]
-    return (options, choice) if len(choice) <= MAX_TRIED else None
+    return (options, choice) if len(choice) <= most else None
 
 
 def _judged(design: Study) -> tuple[float, float, float] | None:
@@ -130,7 +130,7 @@ def _by_trying_all(job: Job, options: Sequence[Options], choice: Ints) -> Chosen
 def proven(job: Job, most_solved: int = MAX_SOLVED) -> Chosen:
     study = job.study
     is_small = study.may_be_coupled and tries_formulas(study) and most_solved >= MAX_TRIED
-    if is_small and (every := _every_design(job)) and (chosen := _by_trying_all(job, *every)):
+    if is_small and (every := every_design(job, MAX_TRIED)) and (chosen := _by_trying_all(job, *every)):
         return chosen
     check_independent(study, "so no front can be proven")
     try:

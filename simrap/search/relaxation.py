@@ -14,6 +14,7 @@ from simrap.optimize.fronts import joined_values
 from simrap.optimize.mixes import check_size, mixes
 from simrap.optimize.neighbours import Plant, options_of, picks_of, plants_of
 from simrap.optimize.options import Options
+from simrap.optimize.space import Space
 from simrap.search.exact_curves import MAX_ACTIVE, free_running
 from simrap.search.job import Job
 from simrap.search.proof import never_enough
@@ -26,6 +27,8 @@ _PRECISION = 0.1
 
 class Relaxation:
     def __init__(self, job: Job) -> None:
+        if job.study.own_model:  # which may not work without the rest of its plant
+            job = replace(job, space=Space(replace(job.study, own_model=None)), engine="fast")
         self.space, self._scale, self._places = job.space, scale_of(job.study), range(len(job.space.variants))
         self._screening = Screening(replace(job.with_settings(precision=_PRECISION), simulate_all=False))
 

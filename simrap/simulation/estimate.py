@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from simrap.model import Figures, SimulationSettings, Study
 from simrap.model.errors import quoted
 from simrap.model.seed import Seed
+from simrap.simulation.engines import default_effort
 from simrap.simulation.rare.rounds import first_round_events, split
 from simrap.simulation.rare.splitting import KNOWS, MAX_UNITS, can_split, event_cost
 from simrap.simulation.statistics import plain
@@ -83,7 +84,7 @@ def estimate(
         raise error
     design = design.flat
     fixed_length = settings.events is not None and settings.precision is None
-    target, budget = settings.precision or DEFAULT_PRECISION, settings.events or DEFAULT_BUDGET
+    target, budget = settings.precision or DEFAULT_PRECISION, settings.events or default_effort(design, DEFAULT_BUDGET)
     run = Run(design, seed or Seed(settings.seed), engine, run_tasks, target, budget)
     coarser = max(target, rare_precision)  # plain simulation need only do as well as splitting would be asked to
     patience = math.inf if fixed_length else _patience(design, budget, coarser, rough) * (coarser / target) ** 2
@@ -122,13 +123,16 @@ def _shortfall(run: Run, outcome: Outcome, fixed_length: bool) -> list[str]:
         if system.outages >= ENOUGH_OUTAGES:
             seen = "too few outages of some subsystem"
         remedy = "Give --precision, which allows rare-event simulation" if fixed_length else "Raise --events"
-        if not run.design.rules <= KNOWS:
+        if run.design.own_model:
+            remedy = "Rare-event simulation does not take a model of one's own. Raise --events"
+        elif not run.design.rules <= KNOWS:
             remedy = "Rare-event simulation does not take shocks, hidden failures, stocks or wear. Raise --events"
         elif not can_split(run.design):
             remedy = f"Rare-event simulation needs continuous lives and at most {MAX_UNITS:,} units. Raise --events"
         return [
             f"The run saw {seen} begin and end, too few for an estimate: rely on the interval, not on the figure. "
-            f"{remedy}, or use --by exact where a formula holds."
+            + remedy
+            + ("." if run.design.own_model else ", or use --by exact where a formula holds.")
         ]
     if fixed_length or run.is_met_by(system):
         return []

@@ -73,7 +73,8 @@ def _extrapolation(models: Sequence[Metamodel], designs: Sequence[Design], remed
 
 
 def search(job: Job) -> Found:
-    check_independent(job.study, "but metamodels take them one by one")
+    if len(job.study.subsystems) > 1 or job.study.blocks:
+        check_independent(job.study, "but metamodels take them one by one")
     if job.study.demand:
         cause = "a metamodel gives a subsystem's availability and not what it delivers, so it cannot take a demand"
         raise StudyError(f"{cause}; use --method exact, simulation or nsga2")
