@@ -93,7 +93,7 @@ def estimate(
     outcome = plain.simulate(run, settings.replications, fixed_length=fixed_length, patience=patience)
     events, spending = outcome.events, outcome.system.point.spending
     usual = outcome.system.point
-    if events <= budget / 2 and plain.is_too_rare(run, outcome.system, events, patience):
+    if events <= budget / 2 and plain.is_too_rare(run, outcome, patience):
         run = replace(run, seed=run.seed.child(_SPLITTING), precision=coarser)
         method = "splitting"
         left = (budget - events) / (event_cost(design) if rare_precision else 1)

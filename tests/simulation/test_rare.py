@@ -106,3 +106,12 @@ def test_where_splitting_cannot_help_the_result_says_what_to_do():
     result = simulated(single(unit(3, lives, 1), active=1), events=200_000)
     assert result.unavailability_interval.high > 0
     assert "needs continuous lives" in result.warnings[0]
+
+
+@pytest.mark.parametrize("precision", [0.1, 0.3])
+def test_outages_of_one_subsystem_do_not_hide_that_the_plants_are_rare(precision):
+    subsystems = [simrap.Subsystem("A", [unit(2, 150, 0.25)]), simrap.Subsystem("B", [unit(4, 100, 0.1)])]
+    design = simrap.Study(subsystems, blocks=[simrap.Block("Either", parallel=["A", "B"])])
+    found = simrap.evaluate(design, by="simulation", precision=precision)
+    truth = (0.25 / 150.25) ** 2 * (0.1 / 100.1) ** 4
+    assert found.method == "splitting" and abs(found.unavailability / truth - 1) < 2 * precision

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from simrap.simulation.statistics.intervals import Measured, measure
+from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, measure
 from simrap.simulation.statistics.replication import Batches, Replication
 from simrap.simulation.statistics.rounds import Outcome, Run
 from simrap.simulation.statistics.run_length import run_length
@@ -15,11 +15,21 @@ _EVENTS_FOR_WORK = 40
 """Over the precision squared: a count of Poisson repairs is then good to about half that precision."""
 
 
-def is_too_rare(run: Run, system: Measured, events: int, patience: float) -> bool:
-    """Whether outages are so rare that, even on a hopeful count, `patience` events would not reach the precision."""
+def is_too_rare(run: Run, outcome: Outcome, patience: float) -> bool:
+    """Whether outages are so rare that, even on a hopeful count, `patience` events would not reach the precision.
+
+    A plant that is joined from its subsystems has the outages of them all. Its figure may still hang on one that is
+    hardly ever down, and then it is enough that the whole budget would not do.
+    """
+    system, events = outcome.system, outcome.events
+    if math.isinf(patience) or system.point.unavailability >= 0.05:
+        return False
     needed = 4 / (system.outages + 3) if system.too_few else system.precision**2
-    is_rare = system.outages * _RARE < events and system.point.unavailability < 0.05
-    return is_rare and events * needed / run.precision**2 > patience
+    if system.outages * _RARE < events and events * needed / run.precision**2 > patience:
+        return True
+    fewest = min(part.outages for part in outcome.subsystems)
+    growth = min(max(4 / run.precision**2, ENOUGH_OUTAGES) / (fewest + 3), system.precision / run.precision)
+    return system.too_few and fewest < min(system.outages, events / _RARE) and events * growth > run.budget
 
 
 def simulate(run: Run, replications: int, *, fixed_length: bool, patience: float) -> Outcome:
@@ -43,7 +53,7 @@ def simulate(run: Run, replications: int, *, fixed_length: bool, patience: float
         long_enough, left = events > 0.9 * shortest, run.budget - events
         if fixed_length or (run.is_met_by(system) and long_enough) or left < min(shortest, run.budget / 2):
             break
-        if stop_if_rare and is_too_rare(run, system, events, patience):
+        if is_too_rare(run, Outcome(system, subsystems, events, ()), patience):
             break
         wanted = min(max(events * run.next_share(system), shortest), left)
         if stop_if_rare and system.too_few and events < run.budget / 8:
