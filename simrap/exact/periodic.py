@@ -17,7 +17,6 @@ from simrap.exact import markov
 from simrap.exact.gth import stationary
 from simrap.exact.markov import Explored
 from simrap.model import Figures, Study, Subsystem
-from simrap.model.checks import decimal
 from simrap.model.distributions.base import Floats
 from simrap.structure.joining import CapacityDistribution
 from simrap.structure.scale import CapacityScale
@@ -26,25 +25,29 @@ KNOWS = markov.KNOWS
 MAX_STATES = 600
 MAX_TESTS = 400
 """Instants in the common period of all intervals."""
+_SAME_INSTANT = 1e-9
 _MOST_CHANCES = 20_000_000
 _POINTS, _WEIGHTS = (np.polynomial.legendre.leggauss(10) + np.array([[1.0], [0.0]])) / 2
 
 
-def _interval(subsystem: Subsystem) -> Fraction:
-    return Fraction(decimal(subsystem.test_interval))
+def _in_turns(subsystem: Subsystem, shortest: float) -> Fraction | None:
+    """Its interval over the shortest, if that is a simple ratio but for rounding: a month is no decimal of a year."""
+    ratio = Fraction(subsystem.test_interval / shortest).limit_denominator(MAX_TESTS)
+    return ratio if math.isclose(ratio * shortest, subsystem.test_interval, rel_tol=_SAME_INSTANT) else None
 
 
 @dataclass(frozen=True)
 class Calendar:
     tests: tuple[Fraction, ...]
-    """The last ends the period."""
+    """In turns of the `shortest` interval. The last ends the period."""
+    shortest: float
     fastest: float
     """No state is left at a higher rate."""
 
     @cached_property
     def lengths(self) -> list[float]:
         """Of the stretch before each test."""
-        return [float(end - start) for start, end in itertools.pairwise([Fraction(0), *self.tests])]
+        return [float(end - start) * self.shortest for start, end in itertools.pairwise([Fraction(0), *self.tests])]
 
     def doublings(self, length: float) -> int:
         return math.ceil(math.log2(max(length * self.fastest, 1.0)))
@@ -57,7 +60,7 @@ class Calendar:
             for length in self.lengths
             for panel in range(self.doublings(length) + 1)
         ]
-        return np.outer(panels, _WEIGHTS).ravel() / float(self.tests[-1])
+        return np.outer(panels, _WEIGHTS).ravel() / (float(self.tests[-1]) * self.shortest)
 
 
 def _explored(design: Study) -> Explored:
@@ -69,15 +72,18 @@ def _explored(design: Study) -> Explored:
 def calendar_of(parts: Sequence[Study]) -> Calendar | None:
     """Of parts to which this formula applies. None if their tests take too long to come round together."""
     tested = [subsystem for part in parts for subsystem in part.subsystems if subsystem.is_periodic]
-    firsts = {(_interval(subsystem), share) for subsystem in tested for share in subsystem.test_shares()}
+    shortest = min(subsystem.test_interval for subsystem in tested)
+    if not all(turns := [_in_turns(subsystem, shortest) for subsystem in tested]):
+        return None
+    firsts = {(own, share) for own, one in zip(filter(None, turns), tested, strict=True) for share in one.test_shares()}
     intervals = [interval for interval, _ in firsts]
     period = Fraction(
         math.lcm(*(one.numerator for one in intervals)), math.gcd(*(one.denominator for one in intervals))
     )
-    if period / min(intervals) > MAX_TESTS:
+    if period > MAX_TESTS:
         return None
     tests = sorted({interval * (turn + share) for interval, share in firsts for turn in range(period // interval)})
-    calendar = Calendar(tuple(tests), max(float(_explored(part).rates.sum(axis=1).max()) for part in parts))
+    calendar = Calendar(tuple(tests), shortest, max(float(_explored(part).rates.sum(axis=1).max()) for part in parts))
     size = len(calendar.weights) * max(len(_explored(part).states) for part in parts)
     return calendar if len(tests) <= MAX_TESTS and size <= _MOST_CHANCES else None
 
@@ -111,7 +117,8 @@ def _after_each_test(explored: Explored, calendar: Calendar, flow: _Flow) -> Flo
     def onward(chances: Floats, length: float, end: Fraction) -> Floats:
         chances = chances @ across[length]
         for kind, jump in explored.tests.items():
-            if (end / _interval(chain.design.subsystems[chain.group[kind]]) - chain.test_shares[kind]) % 1 == 0:
+            interval = _in_turns(chain.design.subsystems[chain.group[kind]], calendar.shortest)
+            if interval and (end / interval - chain.test_shares[kind]) % 1 == 0:
                 chances = chances @ jump
         return chances
 

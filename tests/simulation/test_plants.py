@@ -141,3 +141,15 @@ def test_simulated_importance_agrees_with_the_exact(name):
     for one, true in zip(ours.importance.components, truth.importance.components, strict=True):
         assert abs(one.downtime_share - true.downtime_share) <= 2.5 * one.downtime_share_margin + 1e-9
         assert abs(one.birnbaum - true.birnbaum) <= 2.5 * one.birnbaum_margin + 1e-9
+
+
+@pytest.mark.parametrize("hour", [1 / 8760, 1 / 24, 1 / 168, 60, 0.1 * math.pi])
+@pytest.mark.parametrize("intervals", [(730, 2190), (168, 672), (292, 730)])
+def test_tests_that_come_round_together_do_so_in_any_unit_of_time(hour, intervals):
+    def down(hour):
+        sensor = unit(2, 43_800 * hour, 8.76 * hour, hidden=1)
+        tests = [Test(interval=one * hour, staggered=True) for one in intervals]
+        design = Study([Subsystem(f"S{n}", [sensor], test=test) for n, test in enumerate(tests)])
+        return simrap.evaluate(design, by="exact").unavailability
+
+    assert down(hour) == pytest.approx(down(1), rel=1e-9)
