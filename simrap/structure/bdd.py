@@ -1,6 +1,7 @@
 """The binary decision diagram of a network. OxiDD builds it, and it is then read into arrays."""
 
 import itertools
+import os
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from simrap.structure.gates import Ints, Network
 DOWN, UP = 0, 1
 """The two last nodes of every path."""
 MAX_NODES = 2**23
+_STACK = 2**25
+"""Bytes for a manager's thread. OxiDD would reserve 1 GiB, and abort Python where the address space is limited."""
 _CAPACITIES = (2**14, 2**19, 2**22)
 """Each order of the variables is tried within these in turn, since no one order suits every network."""
 
@@ -81,6 +84,7 @@ def _at_least(k: int, members: list[Any], manager: Any) -> Any:
 
 
 def _built(network: Network, order: list[int], capacity: int) -> DecisionDiagram | None:
+    os.environ.setdefault("OXIDD_STACK_SIZE", str(_STACK))
     from oxidd.bdd import BDDManager
 
     manager = BDDManager(capacity, min(capacity, 2**22), 1)

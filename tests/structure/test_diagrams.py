@@ -2,6 +2,9 @@
 
 import itertools
 import math
+import os
+import subprocess
+import sys
 from dataclasses import replace
 
 import pytest
@@ -12,7 +15,7 @@ from simrap import Block, Demand, Study, StudyError, Subsystem
 from simrap.structure import capacity
 from tests import every_state
 from tests.build import single, unit
-from tests.known import agrees, plant
+from tests.known import ROOT, agrees, plant
 from tests.strategies import diagrams
 
 
@@ -151,3 +154,12 @@ def test_blocks_may_be_nested_deeper_than_pythons_stack():
     assert exact(
         Study([Subsystem(name, [unit(1, 9, 1)]) for name in names], blocks=blocks)
     ).availability == pytest.approx(up)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits the address space")
+def test_a_bridge_is_solved_in_an_address_space_of_one_gib():
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))"
+    code = f"{limit}; import simrap; print(simrap.evaluate({str(ROOT / 'tests/cases/plant/bridge.toml')!r}).by)"
+    environment = {key: value for key, value in os.environ.items() if key != "OXIDD_STACK_SIZE"}
+    environment |= {"OPENBLAS_NUM_THREADS": "1"}
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, env=environment).stdout == b"exact\n"
