@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 COMPILED := $(wildcard build_hook/*.p* simrap/simulation/kernel/*.py simrap/optimize/loops/*.py)
 
-.PHONY: run test lint results pins oldest
+.PHONY: run test lint checked results pins oldest
 
 run: $(READY)
 	$(BIN)/simrap run designs/doe-2017.toml --out runs/doe-2017 $(ARGS)
@@ -18,6 +18,12 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The kernel's tests on a build that checks every index. The next `make` builds it plainly again.
+checked: $(READY)
+	rm $(READY)
+	SIMRAP_BUILD=checked $(BIN)/pip install -q --no-deps -e .
+	$(BIN)/pytest -q -n auto tests/simulation tests/optimize tests/search tests/evaluation $(ARGS)
 
 results: $(READY)
 	$(BIN)/simrap reproduce --out results

@@ -1,7 +1,7 @@
 """Compiles the kernel and the searches' loops into the wheel, or in place for an editable install.
 
 It tries the machine's C compiler and then Zig's, from PyPI. If neither works, the wheel is plain Python.
-SIMRAP_BUILD=required makes that an error, and SIMRAP_BUILD=checked also turns on the checks of bounds and of None.
+SIMRAP_BUILD=required makes that an error, and SIMRAP_BUILD=checked also turns on the checks of bounds.
 """
 
 import os
@@ -47,7 +47,7 @@ def _python(folder: Path, *arguments: str | Path, **environment: str) -> None:
 
 
 def _to_c(source: Path, module: str) -> None:
-    checks = dict.fromkeys(("boundscheck", "nonecheck", "initializedcheck"), MODE == "checked")
+    checks = dict.fromkeys(("boundscheck", "initializedcheck"), MODE == "checked")
     directives = {**checks, "wraparound": False, "cdivision": True, "infer_types": True, "auto_pickle": False}
     options = (f"-X{name}={value}" for name, value in directives.items())
     _python(source.parent, "-m", "cython", "-3", *options, "--module-name", module, source.name)

@@ -8,9 +8,10 @@ import hashlib
 import logging
 import os
 import struct
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Annotated, Any, TypeAlias, TypeVar
@@ -80,6 +81,7 @@ def sources(package: str) -> list[Path]:
     return sorted(Path(__file__).parent.joinpath(*package.split(".")[1:]).glob("[a-z]*.py"))
 
 
+@cache
 def module_name(package: str) -> str:
     """It holds a digest of the sources, so what was built from other sources is never found."""
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources(package)))
@@ -95,17 +97,25 @@ def _say_once(cause: str, remedy: str) -> None:
         )
 
 
+def say_if_uncompiled() -> None:
+    """Once, and before any worker starts."""
+    missing = [package for package in PACKAGES if find_spec(module_name(package)) is None]
+    if missing and any(sources(missing[0])[0].parent.glob("_compiled_*")):
+        _say_once("its compiled code is of other sources or another Python", "install it again, or run `make`")
+    elif missing:
+        remedy = "install a C compiler and Python's headers, and then simrap again with `pip install --no-cache-dir`"
+        _say_once("it could not be compiled when it was installed", remedy)
+
+
 @cache
 def load(package: str) -> ModuleType | None:
     """The compiled module with all of the package's names, if there is one."""
-    with suppress(ImportError):
-        return import_module(module_name(package))
-    if any(sources(package)[0].parent.glob("_compiled_*")):
-        _say_once("its compiled code is of other sources or another Python", "install it again, or run `make`")
-    else:
-        remedy = "install a C compiler and Python's headers, and then simrap again with `pip install --no-cache-dir`"
-        _say_once("it could not be compiled when it was installed", remedy)
-    return None
+    say_if_uncompiled()
+    try:
+        return import_module(name) if find_spec(name := module_name(package)) else None
+    except ImportError as error:
+        _say_once(f"its compiled code does not load ({error})", "install it again on this machine")
+        return None
 
 
 def fastest(kind: type[T]) -> type[T]:

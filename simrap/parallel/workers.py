@@ -16,7 +16,7 @@ from importlib import import_module
 from multiprocessing.connection import Connection, Pipe
 from typing import Self, TypeVar
 
-from simrap import stopping
+from simrap import compiled, stopping
 from simrap.model import StudyError, checks
 from simrap.parallel.cluster import Cluster, connected
 
@@ -71,6 +71,7 @@ class Workers:
     def start(self) -> None:
         """Start the processes now, for work that is known to be long."""
         if self._pool is None and self.count > 1:
+            compiled.say_if_uncompiled()
             theirs, ours = Pipe(duplex=False)
             self._open.callback(theirs.close)
             self._open.callback(ours.close)

@@ -9,8 +9,9 @@ import sysconfig
 import traceback
 import uuid
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 from simrap.model import StudyError
@@ -63,17 +64,17 @@ def _names(code: CodeType) -> set[str]:
     return set(code.co_names).union(*(_names(inner) for inner in code.co_consts if isinstance(inner, CodeType)))
 
 
-def _is_the_users(module: ModuleType | None) -> bool:
-    file = getattr(module, "__file__", None)
-    return not file.startswith(_LIBRARIES) if file else module is None or module.__name__ == "__main__"
-
-
 class _Describer(pickle.Pickler):
     """Writes the user's classes and functions out: their code, and every value that they refer to."""
 
-    def __init__(self, file: io.BytesIO) -> None:
+    def __init__(self, file: io.BytesIO, package: str) -> None:
         super().__init__(file, 5)
-        self.fast, self._seen = True, set[Any]()
+        self.fast, self._seen, self._package = True, set[Any](), package
+
+    def _is_the_users(self, module: str) -> bool:
+        file = getattr(sys.modules.get(module), "__file__", None)
+        is_a_library = file.startswith(_LIBRARIES) if file else module in sys.builtin_module_names
+        return not is_a_library or module.partition(".")[0] == self._package != "simrap"
 
     def reducer_override(self, item: Any) -> Any:
         parts: Any
@@ -81,10 +82,12 @@ class _Describer(pickle.Pickler):
             constants = [sorted(map(repr, one)) if isinstance(one, frozenset) else one for one in item.co_consts]
             parts = item.co_code, constants, item.co_names
         elif isinstance(item, ModuleType):
-            parts = item.__name__, _is_the_users(item) and Path(str(item.__file__)).read_bytes()
-        elif isinstance(item, property | classmethod | staticmethod):
-            parts = [getattr(item, name, None) for name in ("fget", "fset", "__func__")]
-        elif not isinstance(item, type | FunctionType) or not _is_the_users(sys.modules.get(item.__module__)):
+            parts = item.__name__, self._is_the_users(item.__name__) and Path(str(item.__file__)).read_bytes()
+        elif isinstance(item, property | cached_property | classmethod | staticmethod):
+            parts = [getattr(item, name, None) for name in ("fget", "fset", "func", "__func__")]
+        elif isinstance(item, MappingProxyType):
+            parts = dict(item)
+        elif not isinstance(item, type | FunctionType) or not self._is_the_users(item.__module__ or ""):
             return NotImplemented
         elif item in self._seen:
             parts = item.__qualname__
@@ -102,6 +105,6 @@ class _Describer(pickle.Pickler):
 def fingerprint(model: type) -> str:
     """The same only for the same model. One that cannot be told gets a new one each time."""
     with suppress(Exception):
-        _Describer(file := io.BytesIO()).dump(model)
+        _Describer(file := io.BytesIO(), model.__module__.partition(".")[0]).dump(model)
         return hashlib.sha256(file.getvalue()).hexdigest()[:16]
     return uuid.uuid4().hex[:16]

@@ -12,14 +12,14 @@ import simrap
 from tests.known import DOE_2017, ROOT, case, rows
 
 
-def test_help_imports_neither_numba_nor_scipy():
+def test_help_imports_neither_numpy_nor_scipy():
     done = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "simrap", "--help"], capture_output=True, text=True
     )
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert done.returncode == 0
     assert "typer" in imported
-    assert not imported & {"numba", "scipy", "numpy"}
+    assert not imported & {"scipy", "numpy"}
 
 
 def test_evaluate_prints_one_json_object_with_the_promised_fields(command):
