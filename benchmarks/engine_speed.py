@@ -36,6 +36,16 @@ def fast_engine(ttf, ttr, units=UNITS, **rules):
     return simrap.evaluate(design(ttf, ttr, units, **rules), events=EVENTS, workers=1).events
 
 
+def crowded_plant(subsystems=100, crews=6):
+    """As a search would run it: two or three units each, some with a spare, and crews that are busy most of the time."""
+    groups = []
+    for n in range(subsystems):
+        ttf = simrap.distribution("weibull", shape=1.5, mean=600 + 12 * n)
+        unit = simrap.Component("unit", count=2 + n % 2, ttf=ttf, ttr=simrap.distribution("lognormal", mean=22, sd=15))
+        groups.append(simrap.Subsystem(f"S{n}", [unit], k=1 + n % 2, active="all" if n % 3 else 1 + n % 2))
+    return simrap.Study(groups, system=simrap.System(crews=crews))
+
+
 def bare_draws(ttf, ttr):
     """An event takes one draw, so no engine can beat this."""
     rng, block, blocks = np.random.Generator(np.random.SFC64(1)), np.empty(8192), 500
@@ -108,3 +118,9 @@ if __name__ == "__main__":
         )
         sizes = seconds_each({units: partial(fast_engine, ttf, ttr, units) for units in (10, 1000)})
         print(f"An event among 1,000 units takes {ratio(sizes[1000], sizes[10])} times as long as among 10")
+    plant = crowded_plant()
+    rivals = {
+        "simrap": lambda: simrap.evaluate(plant, events=EVENTS, workers=1).events,
+        "bare draws": partial(bare_draws, *plant.subsystems[0].components[0].times),
+    }
+    report("100 subsystems with six shared crews", rivals)

@@ -15,7 +15,7 @@ def pin_to_one_core():
 def seconds_each(rivals, rounds=ROUNDS):
     """For each rival, the seconds for one item in every round. A rival returns how many items it did."""
     for rival in rivals.values():
-        rival()  # imports and compilation
+        rival()  # imports, and a peer's compilation
     timings = {name: [] for name in rivals}
     for _ in range(rounds):
         for name, rival in rivals.items():

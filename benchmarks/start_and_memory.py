@@ -1,20 +1,19 @@
-"""The first compilation, the cached start, and peak memory against run length. Each is a fresh process. Unix only."""
+"""The start, and peak memory against run length. Each is a fresh process. Unix only."""
 
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
 STUDY = Path(__file__).parent.parent / "tests" / "cases" / "availability" / "parallel-gamma.toml"
 
 
-def measured(*arguments, **environment):
+def measured(*arguments):
     """Seconds and peak MiB of one simrap command."""
     began = time.perf_counter()
     command = [sys.executable, "-m", "simrap", *map(str, arguments)]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | environment)
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"{command} failed")
@@ -23,8 +22,5 @@ def measured(*arguments, **environment):
 
 if __name__ == "__main__":
     print(f"simrap --help: {measured('--help')[0]:.2f} s")
-    with tempfile.TemporaryDirectory() as cache:
-        first, second = (measured("evaluate", STUDY, "--events", 1000, NUMBA_CACHE_DIR=cache)[0] for _ in range(2))
-        print(f"First simulation {first:.1f} s, second {second:.1f} s")
-        short, long = (measured("evaluate", STUDY, "--events", n, NUMBA_CACHE_DIR=cache)[1] for n in (1e6, 1e9))
+    short, long = (measured("evaluate", STUDY, "--events", events)[1] for events in (1e6, 1e9))
     print(f"Peak memory: {short:.0f} MiB for 1e6 events, {long:.0f} MiB for 1e9; ratio {long / short:.2f}")

@@ -1,15 +1,15 @@
-"""This checkout against another, on studies in series: the same figures, and the time.
+"""This checkout against another: the same figures, and the time.
 
     python benchmarks/two_checkouts.py OTHER_CHECKOUT
 
-Each has a process of its own, and they take turns on one core.
+Each has a process of its own, in its own `.venv`, and they take turns on one core.
 """
 
 import json
-import os
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 from side_by_side import ROUNDS, pin_to_one_core, ratio
@@ -18,6 +18,9 @@ ROOT = Path(__file__).parent.parent
 
 
 def jobs():
+    import engine_speed
+    import rule_speed
+
     import simrap
 
     plant, water, doe = (simrap.load(ROOT / f"designs/{name}.toml") for name in ("plant", "cooling-water", "doe-2017"))
@@ -26,10 +29,24 @@ def jobs():
         simrap.load(ROOT / "designs/components.csv", limits={"weight": 2600}),
         ROOT / "tests/cases/availability",
     )
+    quick = {"validate": False, "workers": 1}
     chain = simrap.load(cases / "mixed-3-of-5.toml")
+    gamma = [time for time, _ in engine_speed.TIMES["gamma"]]
+    simulated = {
+        "six parallel units": engine_speed.design(*gamma),
+        "spares and a crew": engine_speed.design(*gamma, **engine_speed.SPARES),
+        "1,000 units": engine_speed.design(*gamma, 1000),
+        "100 subsystems, shared crews": engine_speed.crowded_plant(),
+        **{name: rule_speed.design(**rule) for name, rule in rule_speed.RULES.items()},
+        **{f"diagram of {6 * groups:,}": rule_speed.trains(groups) for groups in (2, 200)},
+    }
     return {
+        **{name: partial(simrap.evaluate, design, events=10**7, workers=1) for name, design in simulated.items()},
+        "horizon": lambda: simrap.evaluate(water, horizon=50_000, workers=1),
+        "branch and bound": lambda: simrap.run(cases.parent / "plant/search-capacity.toml", **quick).recommended,
+        "front of 50 subsystems": lambda: simrap.run(cases.parent / "fronts/large-50.toml", **quick).recommended,
         "exact, 1,000 times": lambda: [simrap.evaluate(sheet, workers=1) for _ in range(1000)][-1],
-        "simulation of lone units": lambda: simrap.evaluate(chain, events=20_000_000, workers=1),
+        "simulation of mixed units": lambda: simrap.evaluate(chain, events=20_000_000, workers=1),
         "simulation with spares": lambda: simrap.evaluate(water, events=20_000_000, workers=1),
         "simulation of a coupled plant": lambda: simrap.evaluate(plant, events=10_000_000, workers=1),
         "SimPy engine": lambda: simrap.evaluate(water, events=150_000, engine="simpy", workers=1),
@@ -59,8 +76,7 @@ def main(other):
     pin_to_one_core()
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     ours, theirs = (
-        subprocess.Popen([sys.executable, __file__, "--serve"], env=os.environ | {"PYTHONPATH": str(root)}, **pipes)
-        for root in (ROOT, other)
+        subprocess.Popen([root / ".venv/bin/python", __file__, "--serve"], **pipes) for root in (ROOT, other)
     )
     with ours, theirs:
         theirs.stdout.readline()

@@ -22,9 +22,9 @@ def test_the_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names, printed = {}, ""
     for kind, block in BLOCKS[page]:
-        if named := re.match(rf"# (\S+\.{kind})\n", block):
+        if named := re.match(rf"# (\S+\.{kind.replace('python', 'py')})\n", block):
             Path(named[1]).write_text(block)
-        elif kind == "python":
+        if kind == "python":
             exec(block, names)
         elif kind == "text":
             assert [line for line in block.splitlines() if line != "..." and line not in printed] == []
