@@ -37,7 +37,7 @@ def fast_engine(ttf, ttr, units=UNITS, **rules):
 
 
 def crowded_plant(subsystems=100, crews=6):
-    """As a search would run it: two or three units each, some with a spare, and crews that are busy most of the time."""
+    """As a search would run it: two or three units each, some with a spare, and busy crews."""
     groups = []
     for n in range(subsystems):
         ttf = simrap.distribution("weibull", shape=1.5, mean=600 + 12 * n)

@@ -22,7 +22,7 @@ COMMANDS = [
     SMALL,
     "evaluate cooling-water.toml --importance",
     "run cooling-water.toml",
-    f"evaluate {ROOT}/designs/gas-trains.toml --by simulation",
+    f"evaluate {ROOT}/tests/cases/plant/stock-and-crew-shared.toml --by simulation",
     f"run {ROOT}/designs/fire-water.toml",
     f"fit {ROOT}/designs/pump-log.csv",
 ]

@@ -6,6 +6,7 @@ Each has a process of its own, in its own `.venv`, and they take turns on one co
 """
 
 import json
+import math
 import subprocess
 import sys
 import time
@@ -82,7 +83,7 @@ def main(other):
         theirs.stdout.readline()
         for name in json.loads(ours.stdout.readline()):
             first, *rounds = ([ask(process, name) for process in (ours, theirs)] for _ in range(ROUNDS + 1))
-            same = "the same figure" if abs(first[0][1] / first[1][1] - 1) < 1e-12 else "ANOTHER FIGURE"
+            same = "the same figure" if math.isclose(first[0][1], first[1][1], rel_tol=1e-12) else "ANOTHER FIGURE"
             print(
                 f"{name:30} {ratio(*([one[side][0] for one in rounds] for side in (0, 1)))} times as long, {same}",
                 flush=True,
