@@ -8,7 +8,7 @@ from typing import Any
 from simrap.campaigns.variants import Campaign, with_files_read
 from simrap.io.toml import Document
 from simrap.model.component import MEAN_KEYS
-from simrap.model.paths import Steps, steps_of
+from simrap.model.paths import Steps, places_of
 from simrap.model.settings import EQUAL_WEIGHTS
 
 _SAME_TIME = MEAN_KEYS | {key: mean_key for mean_key, key in MEAN_KEYS.items()}
@@ -32,7 +32,7 @@ def _marked(node: Any, steps: Steps, value: Any) -> Any:
 
 def keys_of(campaign: Campaign, study: Document, variants: Iterable[Mapping[str, Any]]) -> Iterator[str]:
     """For each variant, a digest of the study's content marked with its values as they were typed, and of the task."""
-    steps = {path: steps_of(campaign.study, path) for path in (*campaign.paths, "demand")}
+    steps = {path: places_of(campaign.study, path) for path in (*campaign.paths, "demand")}
     options, has_weights = dict(campaign.options), campaign.study.decision.is_given
     if study.get("decision") == {"weights": EQUAL_WEIGHTS}:  # these have always been left out
         study = {key: value for key, value in study.items() if key != "decision"}
@@ -41,7 +41,8 @@ def keys_of(campaign: Campaign, study: Document, variants: Iterable[Mapping[str,
     for values in variants:
         content = study
         for path, value in sorted(
-            with_files_read(values, campaign.demands).items(), key=lambda pair: len(steps[pair[0]])
+            with_files_read(values, campaign.demands).items(), key=lambda pair: len(steps[pair[0]][0])
         ):
-            content = _marked(content, steps[path], value)
+            for place in steps[path]:
+                content = _marked(content, place, value)
         yield digest(content, campaign.task, options)

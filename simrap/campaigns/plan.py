@@ -17,7 +17,7 @@ from simrap.model import Study, StudyError, checks
 from simrap.model.distributions import Distribution, as_distribution
 from simrap.model.distributions.scipy_law import OwnTable
 from simrap.model.errors import at, in_file, quoted
-from simrap.model.paths import changed, steps_of
+from simrap.model.paths import changed, places_of
 from simrap.model.ranges import RANGE_KEYS, as_ranges
 from simrap.model.settings import METHODS, RULES
 from simrap.parallel.progress import Progress, counted
@@ -128,7 +128,7 @@ def check_variants(campaign: Campaign, progress: Progress) -> None:
     """Every path, and then every variant, is checked."""
     with in_file(campaign.file):
         for path in campaign.paths:
-            steps_of(campaign.study, path)
+            places_of(campaign.study, path)
         for position in counted(range(campaign.size), progress, "Checking", campaign.size):
             values = campaign.values(position)
             try:

@@ -58,6 +58,8 @@ class MaintenanceTable(Table):
 
 class ComponentTable(Table):
     name: SkipValidation[str]
+    equipment_class: SkipValidation[str | None] = None
+    """Such as "Pump". The path class.Pump.KEY sets a key of all that have it."""
     count: Whole = None
     """Number of units. Read by `evaluate`; `run` chooses it."""
     cost: Number = None
@@ -155,6 +157,8 @@ class DemandTable(Table):
 
 class SubsystemTable(Table):
     name: SkipValidation[str]
+    area: SkipValidation[str | None] = None
+    """The part of the plant that it belongs to."""
     k: Whole = None
     """Units that must run. Default 1."""
     min_units: Whole = None

@@ -127,7 +127,16 @@ class Test:
 class Component:
     """Either `ttf` and `ttr`, or a fixed `availability`. `count` is read by `evaluate` and chosen by `run`."""
 
-    INERT = ("name", "count", "cost", "uses", "repair_cost", "yearly_cost", "capacity")  # the last through `demand`
+    INERT = (
+        "name",
+        "count",
+        "cost",
+        "uses",
+        "repair_cost",
+        "yearly_cost",
+        "equipment_class",
+        "capacity",
+    )  # the last through `demand`
 
     name: str
     _: KW_ONLY
@@ -150,6 +159,8 @@ class Component:
     """From which each repair takes a part."""
     restoration: float = 1.0
     """The share of its virtual age that a repair takes away (Kijima's second model)."""
+    equipment_class: str | None = None
+    """Such as "Pump". The path `class.Pump.KEY` sets a key of all that have it."""
 
     def __post_init__(self) -> None:
         checks.store(
@@ -163,6 +174,9 @@ class Component:
             capacity=None if self.capacity is None else checks.positive("capacity", self.capacity),
             hidden=checks.probability("hidden", self.hidden),
             stock=None if self.stock is None else checks.text("stock", self.stock),
+            equipment_class=None
+            if self.equipment_class is None
+            else checks.text("equipment_class", self.equipment_class),
             restoration=checks.probability("restoration", self.restoration),
         )
         checks.instance("standby", self.standby, Standby)

@@ -48,6 +48,19 @@ def steps_of(node: Any, path: str) -> Steps:
                 return tuple(steps)
 
 
+def places_of(study: Any, path: str) -> list[Steps]:
+    """The steps of a path; and for `class.NAME.KEY`, those of that key in each component of the class."""
+    if not path.startswith("class."):
+        return [steps_of(study, path)]
+    members: dict[str, list[Steps]] = {}
+    for i, subsystem in enumerate(study.subsystems):
+        for j, component in (pair for pair in enumerate(subsystem.components) if pair[1].equipment_class):
+            members.setdefault(component.equipment_class, []).append(("subsystem", i, "component", j))
+    with at(f"path {quoted(path)}"):
+        index, rest = _entry("class", list(members), path.removeprefix("class."))
+    return [(*steps, *steps_of(None, rest)) for steps in list(members.values())[index]]
+
+
 @cache
 def inner_types(kind: type) -> dict[str, Any]:
     """For each key of a model type: the model type of its table, or None for any other value."""
@@ -115,4 +128,6 @@ def _table(node: Any, changes: Changes, kind: type) -> Any:
 
 def changed(study: T, values: Mapping[str, Any]) -> T:
     """A copy with these values at their paths. A key need not be in the study yet; what is not changed is shared."""
-    return _table(study, [(steps_of(study, path), value) for path, value in values.items()], type(study))
+    return _table(
+        study, [(steps, value) for path, value in values.items() for steps in places_of(study, path)], type(study)
+    )

@@ -41,7 +41,7 @@ class Switch:
 class Subsystem:
     """Up while at least `k` units run. `active` and `crews` may be lists for the search to choose from."""
 
-    INERT = ("name", "components", "min_units", "max_units", "mixing", "crew_cost", "shelves")
+    INERT = ("name", "components", "min_units", "max_units", "mixing", "crew_cost", "area", "shelves")
 
     name: str
     components: Sequence[Component]
@@ -57,6 +57,8 @@ class Subsystem:
     switch: Switch = field(default_factory=Switch)
     common_cause: CommonCause | None = None
     test: Test | None = None
+    area: str | None = None
+    """The part of the plant that it belongs to."""
     shelves: tuple[Stock, ...] = field(default=(), repr=False, metadata={"is_key": False})
     """Within a search: the stocks that it alone draws on, at the sizes of this variant."""
 
@@ -68,6 +70,7 @@ class Subsystem:
             k=checks.whole("k", self.k, 1),
             min_units=None if self.min_units is None else checks.whole("min_units", self.min_units, 1),
             max_units=None if self.max_units is None else checks.whole("max_units", self.max_units, 1),
+            area=None if self.area is None else checks.text("area", self.area),
             mixing=checks.flag("mixing", self.mixing),
             crew_cost=checks.non_negative("crew_cost", self.crew_cost),
             while_down=checks.one_of("while_down", self.while_down, WHILE_DOWN),
