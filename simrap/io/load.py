@@ -1,12 +1,15 @@
 """From what a user names to a `Study`."""
 
+import io
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from simrap.io.sheets.components import read_components
+from simrap.io.sheets.components import ComponentSheet
 from simrap.io.sheets.demand import read_demand
 from simrap.io.sheets.finding import SUFFIXES
 from simrap.io.study_file import read_study
@@ -16,6 +19,7 @@ from simrap.model.errors import at, in_file, quoted
 Source = Study | str | PathLike[str]
 Asked = float | Sequence[float] | str | PathLike[str] | None
 """A demand: one level, several of equal share, or a file."""
+_TREES = (".xml", ".opsa", ".mef")
 
 
 def load(
@@ -27,29 +31,52 @@ def load(
     encoding: str | None = None,
     replacement: float | None = None,
     demand: Asked = None,
+    with_files: Sequence[str | PathLike[str]] | str | PathLike[str] = (),
+    top: str | None = None,
+    mission_time: float | None = None,
 ) -> Study:
     """Read a study file, a fault tree, or a CSV or XLSX sheet with one row a component. `notes` say how it was read.
 
     `limits` are added to the file's, and replace those of the same name. For a sheet, `columns` gives a role to a
     header, as in `{"Life": "mttf (years)"}`, and `decimal` settles numbers such as 1,200. `encoding` is that of
     text that is not Unicode, and `replacement` the hours in which a unit that is marked as not repairable is replaced.
-    `demand` is a number or a file, and takes the place of `[demand]`.
+    `demand` is a number or a file, and takes the place of `[demand]`. A fault tree is read `with_files` of the same
+    model, up to its `top` gate, for a `mission_time` in hours.
     """
-    if (suffix := Path(path).suffix.lower()) in SUFFIXES:
+    suffix, files = Path(path).suffix.lower(), [with_files] if isinstance(with_files, str | PathLike) else with_files
+    _refuse_galileo(Path(path))
+    if suffix not in _TREES and (files or top is not None or mission_time is not None):
+        raise StudyError("--with, --top and --mission-time are for fault trees, and this is none", file=str(path))
+    if suffix in SUFFIXES:
         hours = None if replacement is None else checks.positive("replacement", replacement)
-        study = read_components(path, limits or (), columns, decimal, encoding, hours, demand is not None)
+        with in_file(path):
+            study = ComponentSheet(path, limits or (), columns, decimal, encoding, hours, demand is not None).study()
     elif columns or replacement:
         raise StudyError("--column and --replacement are for sheets, and this is none", file=str(path))
-    elif suffix == ".xml":
-        from simrap.io.fault_tree import read_fault_tree
+    elif suffix in _TREES:
+        from simrap.io.fault_trees.gates import read_fault_tree
 
-        study = read_fault_tree(path)
+        study = read_fault_tree(path, files, top, mission_time)
     else:
         study = read_study(path, encoding)
     if demand is None and study.demand and study.demand.file:
         demand = Path(path).parent / study.demand.file
     if decimal and suffix not in SUFFIXES and not isinstance(demand, str | PathLike):
         raise StudyError("--decimal is for sheets, and this is none", file=str(path))
+    return completed(study, limits, demand, decimal, encoding)
+
+
+def _refuse_galileo(path: Path) -> None:
+    with suppress(OSError), path.open("rb") if path.is_file() else io.BytesIO() as file:
+        if re.search(rb'(?m)^\s*toplevel\s+"?[^";=\n]+"?\s*;', file.read(65_536)):
+            cause = "this is a dynamic fault tree in the Galileo format, which simrap does not read"
+            raise StudyError(f"{cause}; export it as Open-PSA XML, or write its spares as a study", file=str(path))
+
+
+def completed(
+    study: Study, limits: Mapping[str, float] | None, demand: Asked, decimal: str | None, encoding: str | None
+) -> Study:
+    """What was read from a file, with what was given beside it."""
     if demand is None and not study.demand and any(c.capacity for s in study.subsystems for c in s.components):
         note = "Capacities count only against a demand: give --demand, which for capacities in per cent is 100."
         study = replace(study, notes=(*study.notes, note))

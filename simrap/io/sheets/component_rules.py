@@ -6,18 +6,20 @@ from functools import partial
 from typing import Any
 
 from simrap.io.sheets.cells import Cells
+from simrap.io.sheets.columns import Column
 from simrap.io.sheets.component_times import Times
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import is_number, is_total
 from simrap.model import CommonCause, Stock, StudyError, Test, distribution
 from simrap.model.errors import at, quoted
+from simrap.model.units import splits
 
 NAMES = {
     "capacity": "unit capacity, rated capacity, capacity per unit, rating, pmax",
     "common cause beta": "beta factor, ccf beta, ccf factor, ccf, common cause, common cause factor, β factor",
     "common cause mttf": "ccf mttf, shock mttf, time between shocks",
     "hidden": "hidden share, hidden fraction, hidden failures, hidden failure, undetected, undetected share",
-    "test interval": "proof test interval, proof test, test period",
+    "test interval": "proof test interval, proof test, test period, ti, t1, pti, inspection interval",
     "staggered": "test staggered, staggered tests",
     "test job cost": "cost per test, test cost",
     "stock": "spare part, spare parts, stock name",
@@ -28,7 +30,7 @@ NAMES = {
 }
 _NEEDS = {
     "hidden": ("test interval",),
-    **dict.fromkeys(("test interval", "staggered", "test job cost"), ("hidden",)),
+    **dict.fromkeys(("test interval", "staggered", "test job cost"), ("hidden", "λdu")),
     "lead time": ("stock", "stock size"),
     **dict.fromkeys(("stock", "stock size", "stock cost"), ("lead time",)),
 }
@@ -42,12 +44,25 @@ class Rules:
     def __init__(self, cells: Cells, times: Times, *, is_timed: bool, has_demand: bool) -> None:
         self.cells, self.times, self._stock_rows = cells, times, dict[str, list[Row]]()
         columns, sheet = cells.columns, cells.sheet
+        if "λdu" in columns and "test interval" not in columns:
+            raise StudyError('λDU counts failures that only a test finds; add a column "Proof test interval"')
+        betas = [
+            n for n, header in enumerate(sheet.header) if splits(header)[:1] and splits(header)[0][0] in ("beta", "β")
+        ]
+        if "λdu" in columns and betas and "common cause beta" not in columns and "ttf distribution" not in columns:
+            columns.pop("ttf shape", None)  # beside λDU it is that of IEC 61508
+            columns["common cause beta"] = Column(
+                betas[0], "common cause beta", splits(sheet.header[betas[0]])[0][1], 0
+            )
         alone = [role for role in columns if role in _NEEDS and not columns.keys() & _NEEDS[role]]
         for role in (
             role for role in alone if is_timed and role in ("hidden", "test interval", "stock size", "lead time")
         ):
             name = quoted(sheet.name(columns[role].index))
-            sheet.warn(f"The column {name} was not used. It needs a column {quoted(_NEEDS[role][-1])} beside it.")
+            sheet.warn(
+                f"The column {name} was not used. It needs a column "
+                f"{quoted('hidden' if role == 'test interval' else _NEEDS[role][-1])} beside it."
+            )
         for role in alone if is_timed else NAMES.keys() - {"capacity"}:
             columns.pop(role, None)
         self._unit = columns["capacity"].unit if "capacity" in columns else ""
@@ -97,6 +112,8 @@ class Rules:
             keys["hidden"] = float(flag)
         elif hidden:
             keys["hidden"] = cells.share(row, "hidden")
+        if "λdu" in cells.columns and (rates := self.times.dangerous_rates(row))[0]:
+            keys["hidden"] = rates[0] / sum(rates)
         if cells.text(row, "restoration"):
             keys["restoration"] = cells.share(row, "restoration")
         return keys | {"stock": self._stock(row, subsystem, component)}

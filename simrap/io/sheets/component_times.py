@@ -13,9 +13,9 @@ from simrap.model.distributions import KINDS
 from simrap.model.errors import at, quoted
 from simrap.model.units import hours_in, per_hour_in, plain
 
-MEANS = {"ttf": ("mttf", "mtbf", "failure rate", "fit", "fpmh"), "ttr": ("mttr", "repair rate")}
+MEANS = {"ttf": ("λdu", "λdd", "mttf", "mtbf", "failure rate", "fit", "fpmh"), "ttr": ("mttr", "repair rate")}
 """The columns that can give each mean. In a row, the first that is filled counts."""
-RATES = ("failure rate", "fit", "fpmh", "repair rate")
+RATES = ("λdu", "λdd", "failure rate", "fit", "fpmh", "repair rate")
 SHAPES, TIMES = ("shape", "sigma"), ("scale", "sd", "low", "mode", "high")
 _NOT_REPAIRED = ("nr", "n/r", "n r", "not repairable", "non repairable", "nonrepairable", "unrepairable", "replace")
 _LIKELIER_A_YEAR = 1e-3
@@ -86,11 +86,11 @@ class Times:
             raise StudyError(
                 f"the unit {quoted(unit)} stands where a rate belongs", self.sheet.place(row, column.index)
             )
-        if not (unit or column.unit) and column.role == "failure rate" and value > _LIKELIER_A_YEAR:
+        if not (unit or column.unit) and column.role in RATES[:3] and value > _LIKELIER_A_YEAR:
             self.sheet.warn(
                 f"{quoted(self.sheet.header[column.index])} names no unit. It was read as per hour, so a unit fails "
                 f"within {1 / _LIKELIER_A_YEAR:,.0f} hours. If it is per year, give "
-                f"{self.sheet.remedy(column.index, 'failure rate (per year)')}."
+                f"{self.sheet.remedy(column.index, f'{column.role} (per year)')}."
             )
         return value, per_hour_in(unit) if unit else None
 
@@ -109,6 +109,15 @@ class Times:
             raise StudyError(f"{cause}; correct the row or remove it", self.sheet.place(row, column.index))
         value *= hours or self._factor(column)
         return float(f"{1 / max(value, 1e-300) if role in RATES else value:.15g}")
+
+    def dangerous_rates(self, row: Row) -> list[float]:
+        """Of hidden failures and of noticed ones, an hour. Either may be 0."""
+        filled = [self._filled(row, role) and self._rate(row, self.columns[role])[0] != 0 for role in ("λdu", "λdd")]
+        self.used |= self.columns.keys() & {"λdu", "λdd"}
+        return [
+            1 / self.value(row, role) if is_filled else 0.0
+            for role, is_filled in zip(("λdu", "λdd"), filled, strict=True)
+        ]
 
     def _kind(self, row: Row, time: str, given: Mapping[str, float]) -> str:
         if self._filled(row, role := f"{time} distribution"):
@@ -131,7 +140,12 @@ class Times:
         }
         offered = [role for role in MEANS[time] if role in self.columns]
         role = next((role for role in offered if self._filled(row, role)), None if given else next(iter(offered), None))
-        mean = None if role is None else self.value(row, role)
+        if role in ("λdu", "λdd") and (rate := sum(self.dangerous_rates(row))):
+            mean: float | None = float(f"{1 / rate:.15g}")
+            if any(self._filled(row, other) for other in offered if not other.startswith("λ")):
+                self.sheet.warn("Where a row gives λDU or λDD, its other failure rate or mean life was not used.")
+        else:
+            mean = None if role is None else self.value(row, role)
         if role == "mtbf":
             self.sheet.note("MTBF is read as mean up time: it does not include the repair.")
         with at(f"row {row[0]}"), at("time to failure" if time == "ttf" else "time to repair"):

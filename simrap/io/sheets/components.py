@@ -2,19 +2,20 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from simrap.io.sheets import component_rules, trains
+from simrap.io.sheets import component_rules, left_out, register, trains
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.columns import Column, Vocabulary
 from simrap.io.sheets.component_times import MEANS, SHAPES, TIMES, Times
 from simrap.io.sheets.finding import read_sheet
 from simrap.io.sheets.grids import Row
-from simrap.io.sheets.table import Sheet, is_number, is_total, text_of
-from simrap.model import Component, Maintenance, Study, StudyError, Subsystem, distribution
-from simrap.model.errors import at, in_file, quoted
+from simrap.io.sheets.table import Sheet, is_number, is_total
+from simrap.model import Component, Distribution, Maintenance, Study, StudyError, Subsystem, distribution
+from simrap.model.errors import at, quoted
 from simrap.model.layout import MAX_SUBSYSTEMS
 from simrap.model.units import plain
 
@@ -28,15 +29,25 @@ _RULES = {
     "while_down": "",
 }
 _NAMES = {
-    "subsystem": "sub system, subsystem name, subsystems, stage, block, group, function, system",
-    "component": "component name, components, name, component type, equipment, part, part name, item, type, tag, "
-    "description",
+    "subsystem": "sub system, subsystem name, subsystems, "
+    + register.GROUPS
+    + ", stage, block, group, function, system",
+    "component": (
+        "component name, components, name, component type, equipment, part, part name, item, type, description"
+    ),
     "count": "qty, quantity, n, units, number of units, no of units, installed, units installed, number",
     "mttf": "mean time to failure, mean up time, mut, mean life, ttf mean",
     "mtbf": "mean time between failures, mean time between failure",
     "failure rate": "failures, lambda, λ, rate of failure",
     "fit": "fits, fit rate",
     "fpmh": "",
+    **{
+        f"λd{x}": (
+            f"λ d{x}, lambda d{x}, lambdad{x}, ld{x}, d{x}, d{x} rate, dangerous {word}, dangerous {word} rate, "
+            f"dangerous {word} failure rate"
+        )
+        for x, word in (("u", "undetected"), ("d", "detected"))
+    },
     "mttr": "mean time to repair, mean repair time, repair time, mean down time, mdt, ttr mean",
     "repair rate": "repairs, mu, μ",
     "availability": "reliability",
@@ -54,10 +65,11 @@ _NAMES = {
     **_RULES,
     **component_rules.NAMES,
     **trains.NAMES,
+    **register.NAMES,
 }
 _NAMES["ttf shape"] += ", weibull beta, beta"
 _NAMES["ttf scale"] += ", weibull eta, eta"
-_RESOURCES = ("weight", "mass", "volume", "area", "space", "power")
+_RESOURCES = ("weight", "mass", "volume", "space", "power")
 _NOTES = re.compile(r"\b(note|comment|remark|source|reference|bemerkung)(s|en)?\b")
 
 
@@ -71,31 +83,55 @@ def _name_column(sheet: Sheet, columns: Mapping[str, Column]) -> Column | None:
     return None
 
 
-def _warn_of_counts(sheet: Sheet, columns: Mapping[str, Column], vocabulary: Vocabulary) -> None:
-    """A column of small whole numbers may be the count or the k that was not found."""
-    free = set(range(len(sheet.header))) - {column.index for column in columns.values()}
-    for index in sorted(free) if (missing := [role for role in ("count", "k") if role not in columns]) else ():
-        cells = [text_of(cells[index]) for _, cells in sheet.rows]
-        small = all(cell.isdecimal() and 0 < len(cell) < 3 and int(cell) for cell in cells) and set(cells) != {"1"}
-        is_numbering = len(cells) > 2 and cells == [str(n + 1) for n in range(len(cells))]
-        is_numbering |= plain(sheet.header[index]).endswith((" id", " no"))
-        if small and not is_numbering and not vocabulary.is_ignored(sheet.name(index)):
-            remedies = " or ".join(sheet.remedy(index, role) for role in missing)
-            sheet.warn(f"The column {quoted(sheet.name(index))} was not used. If it counts units, give {remedies}.")
-            return
+def _opened(
+    path: str | PathLike[str],
+    resources: Iterable[str],
+    mapping: Mapping[str, str] | None,
+    decimal: str | None,
+    encoding: str | None,
+) -> tuple[Cells, Vocabulary]:
+    uses = {plain(name): name for name in (*_RESOURCES, *resources) if name != "cost"}
+    names = _NAMES | {f"uses.{name}": f"{header}, unit {header}" for header, name in ({"area": "area"} | uses).items()}
+    vocabulary = Vocabulary(names, mapping)
+    sheet = read_sheet(Path(path), vocabulary.score, decimal, encoding)
+    register.settle_roles(cells := Cells(sheet, vocabulary.columns(sheet.header)))
+    if not {"subsystem", "component"} & set(cells.columns) and (column := _name_column(sheet, cells.columns)):
+        cells.columns["component"] = column
+    return cells, vocabulary
 
 
-class _Reader(Cells):
-    def __init__(self, sheet: Sheet, columns: dict[str, Column], replacement: float | None, has_demand: bool) -> None:
-        super().__init__(sheet, columns)
-        self.times = Times(sheet, columns, replacement)
+def cells_of(
+    path: str | PathLike[str], mapping: Mapping[str, str] | None, decimal: str | None, encoding: str | None
+) -> Cells:
+    """For a register, which need give no times."""
+    return _opened(path, (), mapping, decimal, encoding)[0]
+
+
+class ComponentSheet(Cells):
+    """`resources` are further headers to read as what a unit uses. `mapping` gives a role to other headers."""
+
+    def __init__(
+        self,
+        path: str | PathLike[str],
+        resources: Iterable[str],
+        mapping: Mapping[str, str] | None,
+        decimal: str | None,
+        encoding: str | None,
+        replacement: float | None,
+        has_demand: bool,
+        *,
+        has_history: bool = False,
+    ) -> None:
+        cells, self.vocabulary = _opened(path, resources, mapping, decimal, encoding)
+        super().__init__(sheet := cells.sheet, columns := cells.columns)
+        self.path, self.has_history, self.times = Path(path), has_history, Times(sheet, columns, replacement)
         found = {
             time: any(role in columns for role in (*roles, f"{time} scale", f"{time} high"))
             for time, roles in MEANS.items()
         }
-        self.is_timed = any(found.values()) or "availability" not in columns
+        self.is_timed = has_history or any(found.values()) or "availability" not in columns
         for time, example in (("ttf", "MTTF, MTBF or a failure rate"), ("ttr", "MTTR or a repair rate")):
-            if self.is_timed and not found[time]:
+            if self.is_timed and not found[time] and not has_history:
                 headers = ", ".join(map(quoted, sheet.header[:30]))
                 raise StudyError(
                     f'no column gives {example}. Map one with --column "HEADER=m{time}"; there are {headers}'
@@ -105,8 +141,9 @@ class _Reader(Cells):
         for role in () if "train" in columns else trains.NAMES:
             columns.pop(role, None)
         self.rules = component_rules.Rules(self, self.times, is_timed=self.is_timed, has_demand=has_demand)
-        if not {"subsystem", "component"} & set(columns) and (names := _name_column(sheet, columns)):
-            columns["component"] = names
+        self.groups = self._groups()
+        if len(self.groups) > MAX_SUBSYSTEMS:
+            raise StudyError(f"there are {len(self.groups):,} subsystems, above the limit of {MAX_SUBSYSTEMS:,}")
 
     def _maintenance(self, row: Row) -> dict[str, Maintenance]:
         """An age alone is not read: it may be that of a routine which takes no unit out of service."""
@@ -120,22 +157,32 @@ class _Reader(Cells):
             fixed = distribution("fixed", value=duration)
             return {"maintenance": Maintenance(age=age, duration=fixed, job_cost=job_cost)}
 
-    def component(self, row: Row, subsystem: str, name: str) -> Component:
+    def _time(self, row: Row, time: str) -> Distribution:
+        if self.has_history and not any(
+            self.text(row, role) for role in (*MEANS[time], f"{time} scale", f"{time} high")
+        ):
+            cause = (
+                f"the log has too little on this tag's class for a fit, and the sheet gives no M{time.upper()}; add one"
+            )
+            raise StudyError(cause, (f"row {row[0]}",))
+        return self.times.read(row, time)
+
+    def component(self, row: Row, subsystem: str, name: str, count: Any, fitted: Mapping[str, Any]) -> Component:
         keys: dict[str, Any] = {
             "uses": {role[5:]: self.number(row, role) for role in self.columns if role.startswith("uses.")}
         }
         if self.is_timed:
-            keys |= {time: self.times.read(row, time) for time in MEANS}
+            keys |= {time: fitted.get(time) or self._time(row, time) for time in MEANS}
         else:
             keys["availability"] = self.share(row, "availability")
-        keys["count"] = self.number(row, "count") if self.text(row, "count") else None if "count" in self.columns else 1
-        if keys["count"] is None:
+        if count is None:
             self.sheet.note("A row with no count has no unit in the design that `evaluate` takes.")
         cost = self.number(row, "cost") if "cost" in self.columns else 0
         keys |= {role: self.number(row, role) for role in ("repair_cost", "yearly_cost") if self.text(row, role)}
         keys |= self._maintenance(row) | self.rules.of_component(row, subsystem, name)
+        keys.update({"equipment_class": self.name(row, "class") or None, **fitted})
         with at(f"row {row[0]}"):
-            return Component(name, cost=cost, **keys)
+            return Component(name, cost=cost, count=count, **keys)
 
     def _rule(self, row: Row, key: str) -> Any:
         word = plain(self.text(row, key))
@@ -143,32 +190,62 @@ class _Reader(Cells):
             return self.flag(row, key)
         return word if key == "while_down" or (key, word) == ("active", "all") else self.number(row, key)
 
-    def subsystem(self, name: str, rows: list[Row]) -> Subsystem:
-        given = {key: self.agreed(rows, key, self._rule, "subsystem") for key in _RULES}
-        rules = {key: value for key, value in given.items() if value is not None} | self.rules.of_subsystem(rows)
+    def _sizes(self, rows: list[Row]) -> tuple[list[Any], dict[str, Any]]:
+        """The count of each row, and the rules of their subsystem."""
+        given = {key: value for key in _RULES if (value := self.agreed(rows, key, self._rule, "subsystem")) is not None}
+        counts: list[Any] = [
+            self.number(row, "count") if self.text(row, "count") else None if "count" in self.columns else 1
+            for row in rows
+        ]
+        if self.columns.keys() & {"configuration", "duty"}:
+            counts = [1 if count is None else count for count in counts]
+            given |= register.redundancy(self, rows, counts, given)
+        return counts, given
+
+    def running_units(self) -> dict[int, float]:
+        """By the number of each row: how many of its units run, on average."""
+        found: dict[int, float] = {}
+        for rows in self.groups.values():
+            counts, rules = self._sizes(rows)
+            units = sum(count or 0 for count in counts) or 1
+            share = min(rules["active"] / units, 1.0) if isinstance(rules.get("active"), int) else 1.0
+            found |= {row[0]: share * (count or 1) for row, count in zip(rows, counts, strict=True)}
+        return found
+
+    def subsystem(self, name: str, rows: list[Row], fitted: Mapping[int, Mapping[str, Any]]) -> Subsystem:
+        rows = sorted(rows, key=lambda row: not register.is_on_duty(self, row))  # the first units run
+        counts, rules = self._sizes(rows)
+        areas = [area for row in rows if (area := self.name(row, "area"))]
+        rules |= self.rules.of_subsystem(rows) | {"area": areas[0] if areas else None}
         components: dict[str, Component] = {}
-        for row in rows:
+        for row, count in zip(rows, counts, strict=True):
             own = self.text(row, "component") or (name if len(rows) == 1 else f"row {row[0]}")
             if own in components:
                 raise StudyError(
                     f"{quoted(own)} stands in an earlier row too; give each its own name", (f"row {row[0]}",)
                 )
-            components[own] = self.component(row, name, own)
+            components[own] = self.component(row, name, own, count, fitted.get(row[0], {}))
         with at(f"row {rows[0][0]}"), at(f"subsystem {quoted(name)}"):
             return Subsystem(name, list(components.values()), **rules)
 
-    def groups(self) -> trains.Groups:
+    def _groups(self) -> trains.Groups:
         groups: dict[tuple[str, str], list[Row]] = {}
-        name = train = ""
+        train = ""
+        named = [name for row in self.sheet.rows if (name := self.text(row, "subsystem"))]
+        names_each_row, name = len(set(named)) < len(named) and "train" not in self.columns, ""
+        twins = {} if "subsystem" in self.columns else register.twins(self)
         for row in self.sheet.rows:
             if is_total(row):
                 self.sheet.note(f"Row {row[0]} is a total, and was not read.")
                 continue
             self.sheet.check(row, (column.index for column in self.columns.values()))
             if "subsystem" not in self.columns:
-                name = self.text(row, "component") or f"row {row[0]}"
+                name = twins.get(row[0]) or self.text(row, "component") or f"row {row[0]}"
             elif given := self.name(row, "subsystem"):
                 name = given
+            elif self.text(row, "tag") and names_each_row:
+                name = self.text(row, "tag")
+                self.sheet.warn("A tag with no functional group was put in series on its own.")
             elif name:
                 self.sheet.note("A row with no subsystem belongs to that of the row above.")
             else:
@@ -178,49 +255,24 @@ class _Reader(Cells):
             groups.setdefault((train, name), []).append(row)
         return groups
 
-
-def read_components(
-    path: str | PathLike[str],
-    resources: Iterable[str],
-    mapping: Mapping[str, str] | None,
-    decimal: str | None,
-    encoding: str | None,
-    replacement: float | None,
-    has_demand: bool = False,
-) -> Study:
-    """`resources` are further headers to read as what a unit uses. `mapping` gives a role to other headers."""
-    uses = {plain(name): name for name in (*_RESOURCES, *resources) if name != "cost"}
-    with in_file(path):
-        vocabulary = Vocabulary(
-            _NAMES | {f"uses.{name}": f"{header}, unit {header}" for header, name in uses.items()}, mapping
-        )
-        sheet = read_sheet(Path(path), vocabulary.score, decimal, encoding)
-        reader = _Reader(sheet, vocabulary.columns(sheet.header), replacement, has_demand)
-        groups = reader.groups()
-        if len(groups) > MAX_SUBSYSTEMS:
-            raise StudyError(f"there are {len(groups):,} subsystems, above the limit of {MAX_SUBSYSTEMS:,}")
-        built = [reader.subsystem(name, rows) for (_, name), rows in groups.items()]
-        (subsystems, blocks), stocks = trains.with_trains(reader, groups, built), reader.rules.stocks()
+    def study(self, fitted: Mapping[int, Mapping[str, Any]] | None = None) -> Study:
+        """`fitted` has keys that take the place of a row's own, by its number."""
+        sheet, columns = self.sheet, self.columns
+        built = [self.subsystem(name, rows, fitted or {}) for (_, name), rows in self.groups.items()]
+        (subsystems, blocks), stocks = trains.with_trains(self, self.groups, built), self.rules.stocks()
         optional = (*MEANS, *MEANS["ttf"], *MEANS["ttr"], "maintenance", "job_cost")
-        of_times = {role for role in reader.columns if role.startswith(optional)}
-        sheet.note_columns(
-            [(c.index, role) for role, c in reader.columns.items() if role not in of_times - reader.times.used]
-        )
+        unused = {role for role in columns if role.startswith(optional)} - self.times.used
+        sheet.note_columns(list({c.index: role for role, c in columns.items() if role not in unused}.items()))
         for role, default in (
             ("subsystem", "each row is a subsystem"),
             ("count", "each row is one unit"),
             ("k", "one running unit is enough for a subsystem"),
         ):
-            if role not in reader.columns:
+            if role not in columns and not columns.keys() & {"configuration", "duty"}:
                 sheet.note(f"With no {role} column, {default}.")
-        _warn_of_counts(sheet, reader.columns, vocabulary)
+        name = self.path.stem[:200].strip() or "Study"
+        study = Study(subsystems, blocks=blocks, stocks=stocks, name=name, file=str(self.path))
+        left_out.warn_of_columns(self, self.vocabulary)
+        left_out.warn_of_generators(self, study)
         notes = sorted(sheet.notes, key=lambda note: not note.startswith("Columns"))
-        return Study(
-            subsystems,
-            blocks=blocks,
-            stocks=stocks,
-            name=Path(path).stem[:200].strip() or "Study",
-            file=str(path),
-            notes=tuple(notes),
-            warnings=tuple(sheet.warnings),
-        )
+        return replace(study, notes=tuple(notes), warnings=tuple(sheet.warnings))
