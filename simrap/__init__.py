@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from simrap.decision.run import run as run
     from simrap.evaluation.evaluate import evaluate as evaluate
     from simrap.fitting.fit import fit as fit
+    from simrap.fitting.history import from_records as from_records
     from simrap.io.load import load as load
     from simrap.model import *  # noqa: F403
     from simrap.papers import reproduce as reproduce
@@ -36,6 +37,7 @@ _EXPORTS = {
     "decision.run": "run",
     "evaluation.evaluate": "evaluate",
     "fitting.fit": "fit",
+    "fitting.history": "from_records",
     "io.load": "load",
     "papers": "reproduce",
     "papers.two_modes.choice": "two_modes",

@@ -1,77 +1,153 @@
 """From a log of times, or from work orders, to lines for a study."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
-from simrap.fitting.dates import ORDERS
-from simrap.fitting.likelihood import FAMILIES, family_of, fitted
-from simrap.fitting.lives import timed_rows
+from simrap.fitting.kijima import LEAST_WHEN_AGED, fitted_with_restoration
+from simrap.fitting.likelihood import FAMILIES, Fitted, family_of, fitted
 from simrap.fitting.log import Log
 from simrap.fitting.positions import plotting_positions
+from simrap.fitting.records import Choice, Times, times_in
+from simrap.fitting.register import Register
 from simrap.fitting.result import Fit, FitResult, GroupFits
-from simrap.fitting.sample import Observation, Sample
-from simrap.fitting.work_orders import are_work_orders, ordered_rows
-from simrap.io.sheets.table import text_of
+from simrap.fitting.sample import Sample
+from simrap.io.sheets.components import cells_of
 from simrap.io.study_writer import inline
 from simrap.model import StudyError, checks
 from simrap.model.distributions.scipy_law import shape_names
 from simrap.model.errors import in_file, quoted
+from simrap.model.units import plain
 
-MAX_GROUPS = 200
-_FEW, _FAR = 10, 5
+_FEW, _FAR, _TREND = 10, 5, 0.01
 
 
-def _samples(
-    log: Log, of: str | None, group: str | None, dates: str | None, hint: str
-) -> dict[tuple[str | None, str], Sample]:
-    column = None if group is None else log.group_column(group)
-    has_lives = are_work_orders(log) or (
-        of == "ttf" and log.has_dates("start") and "ttr" in log.columns and "ttf" not in log.columns
-    )
-    found = ordered_rows(log, of, dates, column) if has_lives else timed_rows(log, of, hint)
-    log.finish()
-    groups: dict[str | None, dict[str, list[Observation]]] = {}
-    for key, rows in found.items():
-        for row, observation in rows:
-            name = None if column is None else " ".join(text_of(row[1][column]).split())
-            groups.setdefault(name, {key: [] for key in found})[key].append(observation)
-    if not 1 <= len(groups) <= MAX_GROUPS:
-        raise StudyError(
-            f"there are {len(groups):,} groups, above the limit of {MAX_GROUPS}" if groups else "no row gives a time"
+class Laws:
+    """Those that are to be tried."""
+
+    def __init__(self, dist: str | Sequence[str] | None, shape: float | None, restoration: float | str | None) -> None:
+        self.given = [dist] if isinstance(dist, str) else list(dict.fromkeys(dist or ()))
+        self.shape, self.restoration = None if shape is None else checks.positive("shape", shape), restoration
+        for name in self.given:
+            if not shape_names(family_of(name)) and shape is not None:
+                raise StudyError(f"{name} has no shape; leave --shape out, or give --dist weibull")
+        if restoration not in (None, "fit"):
+            try:
+                self.restoration = checks.probability("restoration", float(restoration or 0))
+            except ValueError:
+                raise StudyError(
+                    f'restoration must be a share from 0 to 1 or "fit", not {quoted(restoration)}'
+                ) from None
+        if restoration is not None and self.given and "weibull" not in self.given:
+            raise StudyError("--restoration fits a Weibull life; leave --dist out, or give --dist weibull")
+
+    def names(self, of: str, sample: Sample) -> list[str]:
+        if of == "ttf" and self.restoration is not None:
+            return ["weibull"]
+        if sample.tells_no_shape and not (self.given or self.shape):
+            return ["exponential"]
+        return self.given or (list(FAMILIES) if self.shape is None else ["weibull"])
+
+    def fit(self, name: str, of: str, times: Times) -> Fitted:
+        if of == "ttr" or self.restoration is None:
+            return fitted(name, times.sample, self.shape)
+        assert times.fleet is not None
+        if self.restoration == 1:
+            return fitted(name, times.sample, self.shape)._replace(restoration=1.0)
+        held = None if isinstance(self.restoration, str) else self.restoration
+        if held and times.fleet.is_aged and held < LEAST_WHEN_AGED:
+            raise StudyError(f"with ages unknown, the restoration must be 0, or {LEAST_WHEN_AGED} or more")
+        return fitted_with_restoration(times.fleet, held, self.shape)
+
+
+def _doubts(found: GroupFits, times: Times) -> list[str]:
+    warnings, fleet, best = [], times.fleet, found.fits[0]
+    longest = max(float(times.sample.low.max()), *found.times[-1:], 0.0)
+    if found.failures < _FEW:
+        warnings.append(
+            f"With only {found.failures} {'failure' if found.of == 'ttf' else 'repair'}(s), the intervals and the "
+            "ranking are rough."
         )
-    return {(name, key): Sample.of(some) for name, both in groups.items() for key, some in both.items()}
-
-
-def _series(
-    group: str | None, of: str, sample: Sample, names: Sequence[str], shape: float | None
-) -> tuple[GroupFits, list[str]]:
-    """And its warnings."""
-    fits, causes = [], []
-    for name in names:
-        try:
-            found = fitted(name, sample, shape)
-        except StudyError as error:
-            causes.append(error.cause)
-            continue
-        fits.append(Fit(**vars(found), line=f"{of} = {inline(found.distribution.table())}"))
-    if not fits:
-        raise StudyError(causes[0])
-    fits.sort(key=lambda one: one.aic)
-    times, ranks = plotting_positions(sample)
-    failures, longest = int(sample.count[sample.failed].sum()), float(max(sample.low.max(), times.max()))
-    warnings = [f"Left out: {cause}." for cause in causes]
-    if failures < _FEW:
-        warnings.append(f"With only {failures} failure(s), the intervals and the ranking are rough.")
-    if short := [one.name for one in fits if not one.reached]:
+    if times.sample.tells_no_shape and best.intervals.get("shape", True):
+        advice = "and --shape can give a known one" if best.name == "exponential" else "so it is a guess"
+        warnings.append(f"Too few assets failed twice in the watch to show a shape, {advice}.")
+    if short := [one.name for one in found.fits if not one.reached]:
         warnings.append(f"No maximum of the likelihood was reached for {' and '.join(short)}. Do not rely on that fit.")
-    if far := [f"{one.name} {one.distribution.mean:.3g}" for one in fits if one.distribution.mean > _FAR * longest]:
+    far = [f"{one.name} {one.distribution.mean:.3g}" for one in found.fits if one.distribution.mean > _FAR * longest]
+    if far and not (fleet and fleet.is_aged):  # in a steady state, the count of failures tells the mean
         warnings.append(
             f"The fitted mean ({', '.join(far)}) lies far beyond the longest time, {longest:.4g}. Availability rests "
             "on that mean, and these times say little of it."
         )
-    censored = int(sample.count.sum()) - failures
-    return GroupFits(group, of, tuple(fits), failures, censored, tuple(times.tolist()), tuple(ranks.tolist())), warnings
+    if best.restoration in (None, 1) and times.sample.has_ties and any(one.name != "exponential" for one in found.fits):
+        warnings.append(
+            "Some failures come at the same age as the one before. Half the shortest gap stands for theirs."
+        )
+    is_steady = best.restoration is None or (fleet and fleet.is_aged and best.restoration > 0)
+    if found.trend and found.trend.p < _TREND and is_steady:
+        remedy = "--from fits the recent time alone" if fleet and fleet.is_aged else "--restoration fit allows for wear"
+        warnings.append(
+            f"Failures come {'more' if found.trend.z > 0 else 'less'} often as time goes on (p = {found.trend.p:.1g}), "
+            f"which one steady law does not describe. {remedy}."
+        )
+    if fleet and fleet.is_aged and best.restoration == 0:
+        warnings.append(
+            "The power law counts each asset's age from the start of the watch, as if it had been new then."
+        )
+    return warnings
+
+
+def ranked_fits(
+    group: str | None, of: str, times: Times, laws: Laws, *, choose: bool = False
+) -> tuple[GroupFits, list[str]]:
+    """And their warnings. To `choose` keeps only the best of those whose maximum was reached."""
+    fits, causes, (sample, fleet) = [], dict[str, str](), times
+    for name in laws.names(of, sample):
+        try:
+            found = laws.fit(name, of, times)
+        except StudyError as error:
+            causes[name] = error.cause
+            continue
+        line = f"{of} = {inline(found.distribution.table())}"
+        fits.append(
+            Fit(**found._asdict(), line=line + f"\nrestoration = {found.restoration}" * (found.restoration is not None))
+        )
+    fits.sort(key=lambda one: one.aic)
+    if not (fits := [one for one in fits if one.reached][:1] if choose else fits):
+        raise StudyError(next(iter(causes.values()), "no maximum of the likelihood was reached"))
+    failures, is_renewal = int(sample.count[sample.failed].sum()), fits[0].restoration in (None, 1)
+    points = plotting_positions(sample.of_known_age()) if is_renewal and not choose else ((), ())
+    series = GroupFits(
+        group,
+        of,
+        tuple(fits),
+        failures,
+        int(sample.count.sum()) - failures,
+        *points,
+        assets=fleet.assets if fleet else None,
+        time_up=float(fleet.gaps.sum()) if fleet else None,
+        is_in_hours=bool(fleet and fleet.is_aged),
+        trend=fleet.trend() if fleet else None,
+        mean_cumulative=fleet.mean_cumulative() if fleet and not choose else None,
+    )
+    left_out = [f"Left out {' and '.join(causes)}: {next(iter(causes.values()))}."] if causes and not choose else []
+    return series, [*left_out, *_doubts(series, times)]
+
+
+def columns_of_each(
+    log: str | PathLike[str], columns: Mapping[str, str] | None, decimal: str | None, encoding: str | None
+) -> tuple[dict[str, str], dict[str, str]]:
+    """Roles for the log, of the headers that it has; and the others, for the register."""
+    ours: dict[str, str] = {}
+    with in_file(log):
+        headers = set(map(plain, Log(Path(log), None, decimal, encoding, skip=True).sheet.header)) if columns else set()
+    for header, role in (columns or {}).items():
+        with suppress(StudyError):
+            Log.vocabulary_for({header: role})
+            ours |= {header: role} if plain(header) in headers and role != "tag" else {}
+    return ours, {header: role for header, role in (columns or {}).items() if header not in ours}
 
 
 def fit(
@@ -79,10 +155,18 @@ def fit(
     *,
     dist: str | Sequence[str] | None = None,
     of: str | None = None,
-    group: str | None = None,
+    group: str | Sequence[str] | None = None,
     shape: float | None = None,
+    restoration: float | str | None = None,
+    register: str | PathLike[str] | None = None,
+    where: Mapping[str, Any] | None = None,
+    since: Any = None,
+    until: Any = None,
+    new: bool = False,
+    times: str | None = None,
     skip_bad_rows: bool = False,
     dates: str | None = None,
+    zone: str | None = None,
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -90,34 +174,47 @@ def fit(
     """Fit distributions to the times or the work orders in a CSV or XLSX file, and rank them by AIC.
 
     `dist` names one or several: exponential, weibull, gamma, lognormal or `scipy.<name>`. Default: the first four, or
-    Weibull where the `shape` is known. `of` is "ttf" or "ttr", and `group` a column whose values are fitted apart.
+    Weibull where the `shape` is known. `of` is "ttf" or "ttr". `group` names columns whose values are fitted apart, and
+    `where` gives the value, or the values, that a column must have. `restoration` is a share to hold, or "fit".
+    Orders were watched `since` one date `until` another, on the tags of a `register`, which may have been `new` then.
+    `times` says whether an asset's plain times are "cumulative" ages or "gaps".
     """
-    names = (
-        [dist] if isinstance(dist, str) else list(dict.fromkeys(dist or (FAMILIES if shape is None else ["weibull"])))
-    )
-    for name in names:
-        if not shape_names(family_of(name)) and shape is not None:
-            raise StudyError(f"{name} has no shape; leave --shape out, or give --dist weibull")
-    shape = None if shape is None else checks.positive("shape", shape)
-    of, dates = of and checks.one_of("of", of, ("ttf", "ttr")), dates and checks.one_of("dates", dates, ORDERS)
+    laws, tags = Laws(dist, shape, restoration), None
+    watch = {"since": since, "until": until, "new": new, "zone": zone, "dates": dates}
+    choice = Choice(of=of, group=group, where=where, times=times, needs_histories=restoration is not None, **watch)
+    if register is not None:
+        columns, of_the_register = columns_of_each(log, columns, decimal, encoding)
+        with in_file(register):
+            tags = Register(cells_of(register, of_the_register, decimal, encoding), str(register))
     with in_file(log):
         read = Log(Path(log), columns, decimal, encoding, skip_bad_rows)
-        samples = _samples(read, of, group, dates, Path(log).stem)
-        if shape and len({key for _, key in samples}) > 1:
+        samples = times_in(read, choice, tags, Path(log).stem)
+        kinds = {kind for _, kind in samples}
+        if shape and len(kinds) > 1:
             raise StudyError("lives and repairs have no shape in common; give --of ttf or --of ttr beside --shape")
-        series, warnings, causes = [], list(read.sheet.warnings), []
-        for (kind, key), sample in samples.items():
-            label = f"{quoted(kind) + ', ' if kind is not None else ''}{key}: " * (len(samples) > 1)
+        if restoration is not None and "ttf" not in kinds:
+            raise StudyError("--restoration is for lives, and these are repairs")
+        series, warnings, causes = [], [*read.sheet.warnings, *(tags.sheet.warnings if tags else ())], []
+        for (key, kind), found in samples.items():
+            name = " / ".join(key) if key else None
             try:
-                one, remarks = _series(kind, key, sample, names, shape)
+                one, remarks = ranked_fits(name, kind, found, laws)
                 series.append(one)
             except StudyError as error:
-                causes.append(error.cause)
-                remarks = [f"Left out: {error.cause}."]
+                is_bare = found.fleet and not found.sample.failed.any()
+                causes.append(
+                    f"no failure is counted in {found.sample.low @ found.sample.count:,.0f} hours up"
+                    if is_bare
+                    else error.cause
+                )
+                remarks = [f"Left out: {causes[-1]}."]
+            label = f"{quoted(name) + ', ' if key else ''}{kind}: " * (len(samples) > 1)
             warnings += [label + remark for remark in remarks]
         if not series:
             raise StudyError(causes[0])
     notes = list(read.sheet.notes)
     if any(len(one.fits) > 1 and one.fits[1].aic - one.fits[0].aic < 2 for one in series):
         notes.append("Where two fits differ by less than 2 in AIC, the times cannot tell them apart.")
+    if any(one.fits[0].restoration == 0 for one in series):
+        notes.append("With restoration = 0 a study needs maintenance at some age, or a --horizon.")
     return FitResult(name=Path(log).name, series=tuple(series), notes=tuple(notes), warnings=tuple(warnings))

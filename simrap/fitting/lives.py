@@ -1,9 +1,12 @@
 """A log with one row a time: seen, censored on either side or between inspections, and perhaps entered late."""
 
+import itertools
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import TypeVar
 
+from simrap.fitting.fleet import Fleet, History
 from simrap.fitting.log import TIMES, Log
 from simrap.fitting.sample import Observation
 from simrap.io.sheets.columns import Column, unit_of
@@ -13,6 +16,10 @@ from simrap.model import StudyError, checks
 from simrap.model.errors import quoted
 from simrap.model.units import plain
 
+K = TypeVar("K")
+Rows = list[tuple[Row, Observation]]
+
+_ASSET_IDS = ("id", "system", "system id", "subject", "pump", "serial", "serial no", "name")
 MAX_TIMES = 5_000_000
 FAILED, RUNNING, FOUND_FAILED = "failed", "running", "found failed"
 _WORDS = {
@@ -41,6 +48,11 @@ _WORDS = {
 _YES = {"1": True, "true": True, "yes": True, "y": True, "0": False, "false": False, "no": False, "n": False}
 _UNCLEAR = ("censor", "censoring", "cens")
 """Under these headers, some write 1 for a failure and some for a censored time."""
+_A_TIME = re.compile(
+    r"^(?!.*(?:cost|price|[$€£]|\bper\b|/ ?h))(?:.*(?:time|\blife|\blives|duration|zeit|dauer)|"
+    r".*\b(?:m?t[tb][fr]|age|h|hrs?|hours?|"
+    r"mins?|minutes?|secs?|seconds?|days?|weeks?|months?|years?|cycles|km|miles|stunden|heures)\b)"
+)
 _OPEN = ("", "inf", "infinity", "∞", "na", "nan", "none", "-")
 
 
@@ -94,15 +106,15 @@ def _time_columns(log: Log) -> dict[str, Column]:
     if not set(TIMES) & set(columns):
         taken = {column.index for column in columns.values()}
         numeric = [index for index in log.free() if index not in taken and sheet.is_numeric(index)]
-        if len(likely := [index for index in numeric if not log.is_identifier(index)]) != 1:
-            cause = "several columns hold numbers" if likely else "no column holds times"
-            remedy = f", or give one such as {sheet.remedy((likely or numeric)[0], 'time')}" if numeric else ""
+        likely = [index for index in numeric if not log.is_identifier(index)]
+        timed = [index for index in likely if not sheet.header[index] or _A_TIME.search(plain(sheet.header[index]))]
+        if len(timed) != 1:
+            cause = "several columns hold numbers" if len(likely) > 1 else "no column holds times, by its header"
+            remedy = f", or give one such as {sheet.remedy((timed or likely or numeric)[0], 'time')}" if numeric else ""
             raise StudyError(f'{cause}; head the times "time"{remedy}')
-        columns["time"] = Column(likely[0], "time", unit_of(sheet.header[likely[0]]), 0)
+        columns["time"] = Column(timed[0], "time", unit_of(sheet.header[timed[0]]), 0)
         if len(sheet.header) > 1:
-            sheet.warn(
-                f"The column {quoted(sheet.name(likely[0]))} was taken for the times, as it alone holds numbers."
-            )
+            sheet.warn(f"The column {quoted(sheet.name(timed[0]))} was taken for the times.")
         elif not sheet.decimal and all(re.fullmatch(r"\d+,[01]", str(cells[0])) for _, cells in sheet.rows):
             raise StudyError('this may be two columns or one; put "time,status" above it, or give --decimal ,')
     return {role: columns[role] for role in TIMES if role in columns}
@@ -150,19 +162,105 @@ def _observations(log: Log, time: Column, is_life: bool) -> Iterator[tuple[Row, 
     return log.each(read)
 
 
+def _settle_n(log: Log) -> None:
+    """ "n" may count the units in a row, or number the rows."""
+    sheet, count = log.sheet, log.columns.get("count")
+    if not count or count.rank <= 0 or plain(sheet.header[count.index]) != "n" or not sheet.is_numeric(count.index):
+        return
+    cells = [text_of(cells[count.index]) for _, cells in log.every_row]
+    counts, numbers = (sheet.remedy(count.index, role) for role in ("count", "ignore"))
+    if len(cells) > 3 and sorted(cells) in (sorted(map(str, range(first, first + len(cells)))) for first in (0, 1)):
+        del log.columns["count"]
+        log.used[count.index] = "the number of the row"
+    elif (
+        len(cells) > 2
+        and len(set(cells)) == len(cells)
+        and (len(cells) > 9 or cells == sorted(cells, key=lambda c: (len(c), c)))
+    ):
+        raise StudyError(
+            f'the column "n" may count the units in each row, or number the rows; give {counts} or {numbers}'
+        )
+    else:
+        sheet.warn(f'The column "n" was read as the number of units in each row. If it is not, give {numbers}.')
+
+
+def _ages_rise(rows: Rows) -> bool:
+    """As the rows stand or the other way round; or up to a last, censored age in any order."""
+    times = [one[0] for _, one in rows]
+    ends = [one[0] for _, one in rows if one[1] == math.inf]
+    return times == sorted(times) or (len(times) > 2 and (times == sorted(times)[::-1] or ends == [max(times)]))
+
+
+def _history(rows: Rows, times: str) -> History:
+    failures = [one[0] for _, one in rows if one[1] < math.inf for _ in range(int(one[3]))]
+    ends = [(one[0], row[0]) for row, one in rows if one[1] == math.inf]
+    if times == "cumulative":
+        ages = [0.0, *sorted(failures)]
+        if ends and max(ends)[0] < ages[-1]:
+            raise StudyError(
+                "the asset's watch ends here, before its last failure; are the times gaps?", (f"row {max(ends)[1]}",)
+            )
+        return History(
+            [round(later - age, 9) for age, later in itertools.pairwise(ages)], max(ends)[0] - ages[-1] if ends else 0.0
+        )
+    if ends and ends[0][1] != rows[-1][0][0]:
+        raise StudyError(
+            "a censored time stands before the last of its asset, so its history has a hole", (f"row {ends[0][1]}",)
+        )
+    return History(failures, ends[0][0] if ends else 0.0)
+
+
+def histories(log: Log, groups: Mapping[K, Rows], times: str | None, *, is_needed: bool) -> dict[K, Fleet]:
+    """Where an asset has several rows. Nothing where the times can stand as the lives of as many units."""
+    sheet = log.sheet
+    if "asset" not in log.columns and (ids := [n for n in log.free() if plain(sheet.header[n]) in _ASSET_IDS]):
+        log.take(ids[0], "asset")
+    assets: dict[K, dict[str, Rows]] = {key: {} for key in groups}
+    for key, rows in groups.items():
+        for row, observation in rows:
+            assets[key].setdefault(log.asset_of(row), []).append((row, observation))
+    several = [rows for own in assets.values() for rows in own.values() if len(rows) > 1]
+    if not all(one[2] == 0 and one[1] in (one[0], math.inf) for rows in groups.values() for _, one in rows):
+        if is_needed or times == "cumulative":
+            raise StudyError(
+                "--restoration and --times cumulative take ages at failure, with no entry and no inspections"
+            )
+        return {}
+    is_named = "asset" in log.columns
+    says_so = any(
+        re.search(r"cum|total|odometer|meter", plain(sheet.header[n])) for n, role in log.used.items() if role == "ttf"
+    )
+    if times is None and several and (is_named or is_needed or says_so) and all(map(_ages_rise, several)):
+        cause = (
+            f"the times rise for every {'asset' if is_named else 'row'}, so they may be ages and not the times "
+            "between failures"
+        )
+        raise StudyError(f"{cause}; give --times cumulative or --times gaps")
+    if times is None and several and is_named:
+        sheet.note("An asset's several times were read as the gaps between its failures.")
+    if is_named and several:
+        log.use("asset")
+    elif not is_named and (is_needed or times == "cumulative"):
+        sheet.warn("No column names the asset, so all times were taken for one. If not, give --column HEADER=asset.")
+    try:
+        if is_needed or times == "cumulative" or (is_named and several and "count" not in log.columns):
+            return {
+                key: Fleet.of((_history(rows, times or "gaps") for rows in own.values()), is_aged=False)
+                for key, own in assets.items()
+            }
+    except StudyError:
+        if is_needed or times == "cumulative":
+            raise
+    return {}
+
+
 def timed_rows(log: Log, of: str | None, hint: str) -> dict[str, list[tuple[Row, Observation]]]:
     """For "ttf", "ttr" or both. A column that is just "time" holds repairs if the `hint` or its header says so."""
-    if (
-        (count := log.columns.get("count"))
-        and count.rank > 0
-        and plain(log.sheet.header[count.index]) == "n"
-        and log.is_identifier(count.index)
-    ):
-        del log.columns["count"]
+    _settle_n(log)
     _settle_start_and_end(log)
     columns = _time_columns(log)
     if time := columns.pop("time", None):
-        is_repair = re.search("repair|ttr|down", f"{hint} {log.sheet.header[time.index]}", re.IGNORECASE)
+        is_repair = re.search("repair|ttr|down|outage|stop", f"{hint} {log.sheet.header[time.index]}", re.IGNORECASE)
         if not columns or time.rank < 0:
             columns = {of or ("ttr" if is_repair else "ttf"): time}
         elif "ttf" not in columns and "left" not in log.columns and (of == "ttf" or time.rank == 0):

@@ -2,21 +2,25 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from simrap.fitting.dates import is_date
-from simrap.io.sheets.columns import Column, Vocabulary
+from simrap.fitting.dates import is_date, is_serial
+from simrap.io.sheets import register
+from simrap.io.sheets.columns import Column, Vocabulary, unit_of
 from simrap.io.sheets.finding import read_sheet, rows_text
 from simrap.io.sheets.grids import Row
-from simrap.io.sheets.table import is_total, text_of
+from simrap.io.sheets.table import is_number, is_total, text_of
 from simrap.model import StudyError, checks
 from simrap.model.errors import quoted, suggestion
 from simrap.model.units import hours_in, plain
 
 T = TypeVar("T")
+Where = Mapping[str, Sequence[str]]
+"""For each column, the values that a row may have. A name that ends in "!" gives those that it may not."""
 
+MAX_GROUPS = 200
 _NAMES = {
     "time": "times, operating time, duration, life, lifetime, age, hours, operating hours, run hours, running hours, "
     "state end time, days, minutes, distance, cycles, km, miles, t",
@@ -29,62 +33,253 @@ _NAMES = {
     "left": "lower, lower bound, interval start, last inspection, last inspected, last good, xl",
     "right": "upper, upper bound, interval end, found failed, xr",
     "asset": "asset id, asset name, equipment, equipment id, tag, tag no, machine, unit, unit id, functional location, "
-    "item, component, device",
+    "item, component, device, tag number, equipment no, equipment number, equipment tag, asset no, asset number, "
+    "asset tag, assetnum, machine id, turbine, turbine id, vehicle, engine, serial number, floc, equnr, anlage",
     "start": "start date, date start, failed at, failure date, malfunction start, outage start, downtime start, "
-    "down at, down, started, actual start, date, opened, reported, from",
+    "down at, down, started, actual start, date, opened, reported, raised, from",
     "end": "end date, date end, restored at, restored, repaired at, malfunction end, outage end, downtime end, up at, "
     "up, finish, finished, finish date, actual finish, completed, closed, stop, to",
     "start time": "time start, malfunction start time",
     "end time": "time end, finish time, stop time, malfunction end time",
+    **{role: register.NAMES[role] for role in ("class", "area")},
+    "subsystem": register.GROUPS,
 }
 TIMES = ("time", "ttf", "ttr")
-_IDENTIFIER = re.compile(r"\b(id|no|nr|num|number|order|wo|ticket|serial|index|idx|job|row|year|code)\b|#|^wonumber$")
+_IDENTIFIER = re.compile(
+    r"\b(id|no|nr|num|number|order|wo|ticket|serial|index|idx|job|row|year|code)\b(?! of\b)|#(?! of\b)|^wonumber$"
+)
+_COUNT = re.compile(
+    r"(?:(?:no|nr|num|number|qty|quantity|count|#|n) of|anzahl|n|num) (?:items|units|pieces|parts|assets|"
+    r"specimens|machines)|anzahl"
+)
+_MONEY = re.compile(r"\b(costs?|price|kosten|usd|eur|gbp)\b|[$€£]")
+_OUTAGE = re.compile(r"duration|down ?time|outage|stop|dauer|repair|elapsed|\bttr\b|\bdur\b")
+_LIFE = re.compile(r"operating|\brun|\blife|\bage\b|\bup\b|distance|cycles|\bkm\b|miles")
+_LABOUR = re.compile(r"labou?r|\bman\b|\bwork|planned|estimat|response|wait")
+_BEGINS = re.compile(r"start|begin|began|\bfrom\b|\bon\b|\bsince\b")
+
+
+def name_of(text: str) -> str:
+    """Case and spaces make no other name."""
+    return " ".join(text.casefold().split())
+
+
+def kept_by(rows: list[Row], index: int, name: str, values: Sequence[str]) -> list[Row]:
+    texts = {cell: text_of(cell) for cell in {cells[index] for _, cells in rows}}
+    for value in (value for value in values if name_of(value) not in set(map(name_of, texts.values()))):
+        hint = suggestion(value, sorted(texts.values())[:1000])
+        raise StudyError(f"no row has {quoted(value)} under {quoted(name.removesuffix('!'))}. {hint}", ("--where",))
+    wanted = set(map(name_of, values))
+    kept = {cell for cell, text in texts.items() if (name_of(text) in wanted) != name.endswith("!")}
+    return [row for row in rows if row[1][index] in kept]
 
 
 class Log:
+    @staticmethod
+    def vocabulary_for(mapping: Mapping[str, str] | None) -> Vocabulary:
+        return Vocabulary(_NAMES, mapping)
+
     def __init__(
         self, path: Path, mapping: Mapping[str, str] | None, decimal: str | None, encoding: str | None, skip: bool
     ) -> None:
-        self.vocabulary, self.skips = Vocabulary(_NAMES, mapping), skip
+        self.vocabulary, self.skips = self.vocabulary_for(mapping), skip
         self.sheet = sheet = read_sheet(path, self.vocabulary.score, decimal, encoding)
         self.columns = self.vocabulary.columns(sheet.header)
         self.used: dict[int, str] = {}
+        self.chosen_by: set[int | None] = set()
+        """The columns by which the user picks or parts the rows."""
+        self._spellings: dict[tuple[int, str], str] = {}
         self._bad: dict[int, StudyError] = {}
         if totals := [row[0] for row in sheet.rows if is_total(row)]:
             sheet.note(f"{rows_text(totals)} hold a total, and were not read.")
             sheet.rows = [row for row in sheet.rows if not is_total(row)]
         if not sheet.rows:
             raise StudyError("there is no row below the header")
-        for role in ("start", "end"):  # alone, "Start time" is the whole moment
-            if role not in self.columns and f"{role} time" in self.columns:
-                self.columns[role] = self.columns.pop(f"{role} time")
-        for role in TIMES:
-            if role in self.columns and self.has_dates(role):  # as under "Failure time"
-                self.columns.setdefault("start", self.columns.pop(role))
-        if "status" in self.columns and self.has_dates("status"):  # as under "Failed"
-            self.columns.setdefault("start", self.columns.pop("status"))
+        self.every_row = sheet.rows
+        for index in (index for index in self._unnamed() if _COUNT.fullmatch(plain(sheet.header[index]))):
+            self.columns.setdefault("count", Column(index, "count", "", 0))
 
-    def has_dates(self, role: str) -> bool:
-        if role not in self.columns:
+    def _unnamed(self) -> list[int]:
+        taken = {column.index for column in self.columns.values()}
+        return [index for index in self.free() if index not in taken]
+
+    def _sample(self, index: int) -> list[Row]:
+        rows = self.every_row
+        return [row for row in rows[:: len(rows) // 200 + 1] if row[1][index] != ""]
+
+    def _has_dates(self, index: int) -> bool:
+        cells = [text_of(row[1][index]) for row in self._sample(index)]
+        is_named = index in map(self.index, ("start", "end")) or re.search(
+            "date|datum", plain(self.sheet.header[index])
+        )
+        return bool(is_named or not all(map(str.isdecimal, cells))) and 2 * sum(map(is_date, cells)) > len(cells)
+
+    def has_serials(self, index: int) -> bool:
+        """Numbers in the range of a spreadsheet's days. Beside a status they are rather ages."""
+        rows, header = [row for row in self._sample(index) if is_number(row[1][index])], plain(self.sheet.header[index])
+        is_named = re.search(r"date|datum|\bat\b|stamp|malfunction|outage", header)
+        is_likely = is_named or ("asset" in self.columns and not self.columns.keys() & {"status", "censored"})
+        if not is_likely or 2 * len(rows) <= len(self._sample(index)) or self._has_dates(index):
             return False
-        cells = [cell for _, cells in self.sheet.rows[:200] if (cell := text_of(cells[self.columns[role].index]))]
-        is_number = role in TIMES and all(map(str.isdecimal, cells))
-        return not is_number and 2 * sum(map(is_date, cells)) > len(cells)
+        return all(is_serial(number) for row in rows if (number := self.sheet.number(row, index)))
+
+    def take(self, index: int, role: str) -> None:
+        self.columns = {other: column for other, column in self.columns.items() if column.index != index}
+        self.columns[role] = Column(index, role, unit_of(self.sheet.header[index]), 0)
+
+    def _find_dates(self) -> None:
+        """Under headers such as "Failure time" or "Start time", or under any."""
+        columns, sheet = self.columns, self.sheet
+        for role, whole in (
+            ("start time", "start"),
+            ("end time", "end"),
+            *((one, "start") for one in (*TIMES, "status")),
+        ):
+            if (
+                role in columns
+                and whole not in columns
+                and (role.endswith(" time") or self._has_dates(columns[role].index))
+            ):
+                columns[whole] = columns.pop(role)
+        dated = [
+            n
+            for n in self._unnamed()
+            if self._has_dates(n) or (re.search("date|stamp", plain(sheet.header[n])) and self.has_serials(n))
+        ]
+        if not dated or columns.keys() & {"ttf", "left", "entry"} or columns.keys() >= {"start", "end"}:
+            return
+        missing = [role for role in ("start", "end") if role not in columns]
+        if len(dated) > len(missing):
+            remedies = " and ".join(sheet.remedy(index, role) for index, role in zip(dated, missing, strict=False))
+            raise StudyError(
+                f"{len(dated)} columns hold dates that simrap cannot place; name them, as in {remedies}, or give a "
+                "role of ignore"
+            )
+        dated.sort(key=lambda index: not _BEGINS.search(plain(sheet.header[index])))
+        for index, role in zip(dated, missing, strict=False):
+            self.take(index, role)
+            words = (
+                _BEGINS if role == "start" else re.compile(r"\bend|finish|\boff\b|\bto\b|until|restor|\bback\b|cleared")
+            )
+            if "end" in missing and len(dated) + (role == "end") > 1 and not words.search(plain(sheet.header[index])):
+                sheet.warn(
+                    f"The dates under {quoted(sheet.name(index))} were read as each outage's {role}. If not, give "
+                    f"{sheet.remedy(index, 'ignore')}."
+                )
+
+    def _find_durations(self, of: str | None) -> None:
+        """Beside one date, a time is the outage's, unless its header or a status makes it a life."""
+        columns, sheet = self.columns, self.sheet
+        if (time := columns.get("time")) and "ttr" not in columns and time.rank >= 0:
+            header, name = plain(sheet.header[time.index]), quoted(sheet.name(time.index))
+            is_life = _LIFE.search(header) or any(self.is_status(role) for role in ("status", "censored"))
+            if not is_life and (
+                of == "ttr" or _OUTAGE.search(header) or _BEGINS.search(plain(sheet.header[columns["start"].index]))
+            ):
+                columns["ttr"] = columns.pop("time")
+            elif not is_life:
+                lives, repairs = (sheet.remedy(time.index, role) for role in ("ttf", "ttr"))
+                raise StudyError(
+                    f"beside dates, {name} may be lives or the lengths of outages; give {lives} or {repairs}"
+                )
+        for index in self._unnamed() if not columns.keys() & set(TIMES) else ():
+            header = plain(sheet.header[index])
+            if (
+                _OUTAGE.search(header)
+                and not (_LABOUR.search(header) or _MONEY.search(header) or _IDENTIFIER.search(header))
+                and sheet.is_numeric(index)
+            ):
+                self.take(index, "ttr")
+                return
+
+    def is_status(self, role: str) -> bool:
+        """Whether it tells failures from censored times."""
+        words = (
+            {plain(text_of(row[1][self.columns[role].index])) for row in self._sample(self.columns[role].index)}
+            if role in self.columns
+            else {""}
+        )
+        return bool(words) and all(
+            (len(word) < 4 and word != "") or re.search("fail|censor|suspen|surviv|running|true|false", word)
+            for word in words
+        )
+
+    def settle_dates(self, of: str | None) -> bool:
+        """Whether this is a log of orders. Dates beside a column of lives only say when those were taken."""
+        self._find_dates()
+        columns, sheet = self.columns, self.sheet
+        if "start" not in columns:
+            return False
+        are_serials = self.has_serials(start := columns["start"].index)
+        if not (are_serials or self._has_dates(start)):
+            return False
+        if are_serials:
+            say = sheet.note if re.search(r"date|\bat\b|stamp", plain(sheet.header[start])) else sheet.warn
+            say(
+                f"The numbers under {quoted(sheet.name(start))} were read as dates, as a spreadsheet or Unix "
+                "counts them."
+            )
+        end = self.index("end")
+        ends = [] if end is None else [text_of(row[1][end]) for row in self._sample(end)]
+        if end is not None and ends and not (self.has_serials(end) or any(map(is_date, ends))):
+            del columns["end"]
+            if all(re.fullmatch(r"\d\d?:\d\d.*", text) for text in ends):
+                raise StudyError(
+                    f"{quoted(sheet.name(end))} has times of day but no dates; add the dates, or give "
+                    f"{sheet.remedy(end, 'ignore')}"
+                )
+        if "end" not in columns:
+            self._find_durations(of)
+        is_named = any(columns[role].rank < 0 for role in ("time", "ttf") if role in columns)
+        return not is_named and (
+            "end" in columns or not columns.keys() & {"time", "ttf"} or ("ttr" in columns and "ttf" not in columns)
+        )
+
+    def index(self, role: str) -> int | None:
+        return self.columns[role].index if role in self.columns else None
+
+    def asset_of(self, row: Row) -> str:
+        return name_of(text_of(row[1][self.columns["asset"].index])) if "asset" in self.columns else "the only one"
 
     def use(self, role: str) -> Column | None:
         if column := self.columns.get(role):
             self.used[column.index] = role
         return column
 
-    def group_column(self, name: str) -> int:
-        if plain(name) not in (names := list(map(plain, self.sheet.header))):
-            raise StudyError(f"there is no column {quoted(name)}. {suggestion(name, self.sheet.header)}", ("--group",))
-        self.used[index := names.index(plain(name))] = "group"
+    def column_named(self, name: str) -> int | None:
+        """By its header, or else by its role."""
+        names, name = list(map(plain, self.sheet.header)), plain(name.removesuffix("!"))
+        return names.index(name) if name in names else self.index(name)
+
+    def _chosen(self, name: str, flag: str) -> int:
+        if (index := self.column_named(name)) is None:
+            raise StudyError(f"there is no column {quoted(name)}. {suggestion(name, self.sheet.header)}", (flag,))
+        self.chosen_by.add(index)
         return index
 
-    def free(self) -> list[int]:
+    def group_column(self, name: str) -> int:
+        self.used.setdefault(index := self._chosen(name, "--group"), "group")
+        return index
+
+    def spelt(self, index: int, text: str) -> str:
+        """A group's name, as it first stood in its column."""
+        return self._spellings.setdefault((index, name_of(text)), " ".join(text.split()))
+
+    def check_groups(self, count: int) -> None:
+        if count > MAX_GROUPS:
+            raise StudyError(f"there are more groups than the limit of {MAX_GROUPS}")
+
+    def keep(self, where: Where) -> None:
+        for name, values in where.items():
+            numbers = {row[0] for row in kept_by(self.every_row, self._chosen(name, "--where"), name, values)}
+            self.sheet.rows = [row for row in self.sheet.rows if row[0] in numbers]
+        if not self.sheet.rows:
+            raise StudyError("no row meets all of --where")
+
+    def free(self, *, with_chosen: bool = False) -> list[int]:
         """The columns that have not been used, and that the user has not set aside."""
-        indices = (index for index in range(len(self.sheet.header)) if index not in self.used)
+        taken = {*self.used, *(() if with_chosen else self.chosen_by)}
+        indices = (index for index in range(len(self.sheet.header)) if index not in taken)
         return [index for index in indices if not self.vocabulary.is_ignored(self.sheet.name(index))]
 
     def is_identifier(self, index: int) -> bool:
@@ -95,7 +290,9 @@ class Log:
             and all(c.isdecimal() and len(c) < 19 for c in cells)
             and [int(c) - int(cells[0]) for c in cells]
         )
-        return steps == list(range(len(cells))) or bool(_IDENTIFIER.search(plain(self.sheet.header[index])))
+        return (steps == list(range(len(cells))) and index != self.index("count")) or bool(
+            _IDENTIFIER.search(plain(self.sheet.header[index]))
+        )
 
     def hours(
         self, row: Row, column: Column, *, least: float = checks.SMALLEST_NUMBER, unit: float | None = None
@@ -142,16 +339,26 @@ class Log:
             self.sheet.warn(f"Row {last[0]} is the sum of the rows above. It was taken for a total, and not read.")
             self.sheet.rows = rows
 
-    def finish(self) -> None:
+    def finish(self, *, has_orders: bool) -> None:
         """Say what was read and what was not."""
         sheet = self.sheet
         if self._bad:
             first = self._bad[min(self._bad)]
             sheet.warn(f"{rows_text(sorted(self._bad))} could not be used and were skipped. The first: {first.cause}.")
+        has_lengths = {"end", "ttr"} & set(self.used.values())
         for index in self.free():
-            if sheet.is_numeric(index) and not _IDENTIFIER.search(plain(sheet.header[index])):
+            header = plain(sheet.header[index])
+            is_a_time = bool(hours_in(unit_of(header)) or _OUTAGE.search(header) or re.search("hours|time", header))
+            matters = (is_a_time and not has_lengths) or index == self.index("count") if has_orders else True
+            if matters and sheet.is_numeric(index) and not (_MONEY.search(header) or self.is_identifier(index)):
+                remedy = f"Give it a role, such as {sheet.remedy(index, 'ttr' if has_orders else 'count')}, or give"
+                if has_orders and not is_a_time:
+                    remedy = "Each order counts once. If that is right, give"
                 sheet.warn(
-                    f"The column {quoted(sheet.name(index))} holds numbers and was not used. Give it a role, such as "
-                    f"{sheet.remedy(index, 'count')}, or give {sheet.remedy(index, 'ignore')}."
+                    f"The column {quoted(sheet.name(index))} holds numbers and was not used. {remedy} "
+                    f"{sheet.remedy(index, 'ignore')}."
                 )
-        sheet.note_columns(list(self.used.items()))
+        chosen = (
+            (index, "a choice of rows") for index in self.chosen_by if index is not None and index not in self.used
+        )
+        sheet.note_columns([*self.used.items(), *chosen])

@@ -1,5 +1,6 @@
 """The least value of a smooth loss, to many digits, and whether it was reached."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from simrap.model.distributions.base import Floats
 
 Loss = Callable[[Floats], float]
 
+Z = 1.959963984540054
+"""Standard errors to each side of a 95 % interval."""
 _STEP = 2e-3
 """Of the differences, in standard errors."""
 _NEAR = 1e-4
@@ -18,8 +21,13 @@ _NEAR = 1e-4
 
 class Top(NamedTuple):
     at: Floats
-    errors: Floats | None
-    """From the observed information. None unless the slope is zero here and the loss rises on all sides."""
+    axes: Floats | None
+    """Each row is one standard error long. None unless the slope is zero here and the loss rises on all sides."""
+
+    def error(self, function: Loss) -> float:
+        """The standard error of a function of the parameters, by the delta method."""
+        assert self.axes is not None
+        return math.hypot(*(function(self.at + axis / 100) - function(self.at - axis / 100) for axis in self.axes)) * 50
 
 
 def simplex(loss: Loss, start: Floats) -> Floats:
@@ -54,7 +62,7 @@ def newton(loss: Loss, at: Floats) -> Top:
             errors = np.linalg.norm(axes, axis=0)
             wide = np.array([loss(at + 2 * step) - loss(at - 2 * step) for step in steps]) / 4
             away = whiten @ (4 * slopes - wide) / 3  # Richardson's extrapolation
-            return Top(at - away @ axes, errors if errors.max() < 100 else None)
+            return Top(at - away @ axes, axes if errors.max() < 100 else None)
         for share in (1, 0.3, 0.05):
             if (value := loss(trial := at - share * away @ axes)) <= middle + 1e-9:
                 at, middle = trial, value

@@ -1,12 +1,15 @@
 """The files of `simrap fit`."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from simrap.fitting.fleet import MeanCumulative
 from simrap.fitting.result import FitResult, GroupFits
 from simrap.model.distributions.base import Floats
-from simrap.report.drawing import INK, Chart, log_scale
+from simrap.report.drawing import BLUE, GREY, INK, Chart, log_scale
 from simrap.report.files import Content
 from simrap.report.page import page
 from simrap.results.front import spread
@@ -38,9 +41,40 @@ def _chart(result: GroupFits) -> Chart:
     return Chart("probability", caption, draw, ["time", "median_rank", *names], rows, (6.5, 4.4))
 
 
+def _cumulative_chart(curve: MeanCumulative, assets: int, is_in_hours: bool) -> Chart:
+    times, failures, margins = (np.r_[0, column] for column in curve)
+
+    def draw(axes: Axes) -> None:
+        if assets > 1:
+            axes.fill_between(
+                times, np.maximum(failures - margins, 0), failures + margins, step="post", alpha=0.15, label="95 %"
+            )
+        axes.step(times, failures, where="post", color=BLUE, label="Observed")
+        axes.plot(times[[0, -1]], failures[[0, -1]], "--", color=GREY, lw=1, label="A steady rate")
+        axes.set(
+            xlabel="Time up since the watch began" + ", h" * is_in_hours, ylabel="Failures of one asset", xlim=0, ylim=0
+        )
+        axes.legend()
+
+    caption = "The mean cumulative number of failures. It bends upward where they come ever more often."
+    return Chart(
+        "cumulative", caption, draw, ["time", "failures", "margin"], list(zip(*curve, strict=True)), (6.5, 3.6)
+    )
+
+
+def _charts(result: GroupFits) -> list[Chart]:
+    charts = [_chart(result)] if result.times else []
+    return charts + (
+        [_cumulative_chart(result.mean_cumulative, result.assets or 0, result.is_in_hours)]
+        if result.mean_cumulative
+        else []
+    )
+
+
 def fit_files(result: FitResult) -> dict[str, Content]:
-    charts = [_chart(one) for one in result.series[:_MOST_DRAWN]]
+    charts = [_charts(one) if place < _MOST_DRAWN else [] for place, one in enumerate(result.series)]
+    firsts = {chart.name: chart for some in charts[::-1] for chart in some}
     return {
-        "probability.svg": lambda: charts[0].image("svg"),
+        **{f"{name}.svg": partial(firsts[name].image, "svg") for name in sorted(firsts, reverse=True)},
         "report.html": lambda: page("fitting/page.html", result=result, charts=charts),
     }

@@ -44,7 +44,7 @@ def _turnbull(sample: Sample) -> tuple[Floats, Floats]:
     return ends[shown], np.minimum(shares[shown], 1 - 0.5 / (total + 1))
 
 
-def plotting_positions(sample: Sample) -> tuple[Floats, Floats]:
-    if (sample.low < sample.high)[sample.failed].any():
-        return _turnbull(sample)
-    return _product_limit(sample) if sample.entry.any() else _median_ranks(sample)
+def plotting_positions(sample: Sample) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    are_ranges = (sample.low < sample.high)[sample.failed].any()
+    times, shares = (_turnbull if are_ranges else _product_limit if sample.entry.any() else _median_ranks)(sample)
+    return tuple(times.tolist()), tuple(shares.tolist())

@@ -6,9 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from simrap.fitting.fleet import MeanCumulative, Trend
 from simrap.model import Distribution, Interval
 from simrap.results import text
 from simrap.results.tabular import Table, Tabular
+
+
+def _ends(interval: Interval | None) -> list[float | None] | None:
+    return None if interval is None else [end if math.isfinite(end) else None for end in interval]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,11 +25,23 @@ class Fit:
     reached: bool
     """Whether the maximum of the likelihood was reached."""
     line: str
-    """To paste into a study."""
+    """To paste into a study. With a restoration it is two lines."""
+    mean_interval: Interval | None = None
+    restoration: float | None = None
+    restoration_interval: Interval | None = None
 
     @property
     def name(self) -> str:
         return str(self.distribution.table()["dist"])
+
+    @property
+    def estimates(self) -> dict[str, tuple[float, Interval | None]]:
+        """The parameters, the mean and any restoration."""
+        found = {key: (self.distribution.table()[key], interval) for key, interval in self.intervals.items()}
+        found.setdefault("mean", (self.distribution.mean, self.mean_interval))
+        return found | (
+            {} if self.restoration is None else {"restoration": (self.restoration, self.restoration_interval)}
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -34,10 +51,10 @@ class Fit:
             "aic": self.aic,
             "log_likelihood": self.log_likelihood,
             "mean": self.distribution.mean,
-            "intervals": {
-                key: interval and [end if math.isfinite(end) else None for end in interval]
-                for key, interval in self.intervals.items()
-            },
+            "mean_interval": _ends(self.mean_interval),
+            "restoration": self.restoration,
+            "restoration_interval": _ends(self.restoration_interval),
+            "intervals": {key: _ends(interval) for key, interval in self.intervals.items()},
         }
 
 
@@ -54,6 +71,12 @@ class GroupFits:
     times: tuple[float, ...]
     ranks: tuple[float, ...]
     """The times of failure, and the estimated share of all times below each."""
+    assets: int | None = None
+    time_up: float | None = None
+    trend: Trend | None = None
+    mean_cumulative: MeanCumulative | None = None
+    """These four are there where the log tells each asset's history."""
+    is_in_hours: bool = False
 
     @property
     def title(self) -> str:
@@ -62,6 +85,12 @@ class GroupFits:
 
     @property
     def standing(self) -> str:
+        if self.assets:
+            trend = f"; p = {self.trend.p:.2g} for no trend" if self.trend else ""
+            return (
+                f"{self.failures:,} failure(s) of {self.assets:,} asset(s), up for "
+                f"{self.time_up:,.0f}{' h' * self.is_in_hours}{trend}"
+            )
         return f"{self.failures + self.censored:,} times, {self.censored:,} of them censored"
 
     def rows(self) -> list[list[Any]]:
@@ -73,8 +102,9 @@ class GroupFits:
 
     def readable(self) -> Table:
         rows = [
-            [name, key, f"{aic:.2f}", *(text.number_text(v, 5) for v in values)]
-            for name, aic, key, *values in self.rows()
+            [fit.name, key, f"{fit.aic:.2f}", *(text.number_text(v, 5) for v in (value, *(interval or (None, None))))]
+            for fit in self.fits
+            for key, (value, interval) in fit.estimates.items()
         ]
         return ["distribution", "parameter", "AIC", "estimate", "95 % from", "to"], rows
 
@@ -107,6 +137,11 @@ class FitResult(Tabular):
             lines += [*[text.printable(f"# {group}")] * (group is not None), *(one.fits[0].line for one in some)]
         return "Lines for a study, the best of each", lines
 
+    @property
+    def to_paste(self) -> str:
+        """The lines, with the lesser fits as comments."""
+        return ("\n# " if len(self.series) == 1 else "\n").join(self.lines[1])
+
     def table(self) -> Table:
         rows = [[*row, one.of, one.group] for one in self.series for row in one.rows()]
         return ["distribution", "aic", "parameter", "estimate", "low", "high", "of", "group"], rows
@@ -117,7 +152,9 @@ class FitResult(Tabular):
             "failures": self.series[0].failures,
             "censored": self.censored,
             "series": [
-                {key: getattr(one, key) for key in ("of", "group", "failures", "censored")} for one in self.series
+                {key: getattr(one, key) for key in ("of", "group", "failures", "censored", "assets", "time_up")}
+                | {"trend": one.trend and one.trend._asdict()}
+                for one in self.series
             ],
             "notes": self.notes,
             "warnings": self.warnings,
@@ -128,5 +165,5 @@ class FitResult(Tabular):
         for one in self.series:
             title = self.name if len(self.series) == 1 and one.group is None else one.title
             parts += [text.printable(f"{title}: {one.standing}"), text.table_text(*one.readable())]
-        heading, lines = self.lines
-        return text.paragraphs(*parts, "\n".join([f"{heading}:", *lines]), notes=self.notes, warnings=self.warnings)
+        heading = self.lines[0]
+        return text.paragraphs(*parts, f"{heading}:\n{self.to_paste}", notes=self.notes, warnings=self.warnings)

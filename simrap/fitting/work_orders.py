@@ -1,115 +1,194 @@
-"""Work orders: an asset, a start and an end. They give repair times, and each asset's times from repair to failure."""
+"""Work orders and other dated rows, as the times at which assets failed and came back."""
 
 import math
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from simrap.fitting.dates import is_day_first, moment, time_of_day
+import numpy as np
+
+from simrap.fitting.dates import DateReader, Moments, is_serial, of_serial
 from simrap.fitting.log import Log
-from simrap.fitting.sample import Observation
+from simrap.io.sheets.columns import Column
+from simrap.io.sheets.finding import rows_text
 from simrap.io.sheets.grids import Row, Shown
-from simrap.io.sheets.table import text_of
+from simrap.io.sheets.table import is_error, is_number, text_of
 from simrap.model import StudyError
+from simrap.model.distributions.base import Floats
 from simrap.model.errors import quoted
+from simrap.model.units import plain
 
-_PLANNED = re.compile(r"pm|pm0\d|planned|preventive|preventative|inspection|scheduled", re.IGNORECASE)
+_PLANNED = re.compile(
+    r"(pm|ppm|pdm|planned|prevent(at)?ive|predictive|inspection|scheduled|routine|calibration|cancell?ed|wartung)"
+    r"( (maintenance|work|outage|stop|order))?"
+)
+_STOPPED = re.compile(
+    r"stop(ped)?|down|off|fault(ed)?|fail(ed|ure)|trip(ped)?|outage|breakdown|error|unavailable|störung"
+)
+_RUNNING = re.compile(
+    r"run(ning)?|up|on|ok|normal|operating|producing|in service|available|start(ed)?|idle|ready|standby"
+    r"|warning|info(rmation(al)?)?|communication"
+)
+_MOST_KINDS = 50
 
 
-class Order(NamedTuple):
-    start: float
-    end: float
-    """NaN where it cannot be used. The failure still ends the asset's time in service."""
-    row: Row
+@dataclass(frozen=True, eq=False)
+class Orders:
+    """Those that can be used. One that gives no repair time ends as it starts."""
+
+    rows: list[Row]
+    assets: list[str]
+    starts: Floats
+    ends: Floats
+    has_ends: bool
+    still_open: int
 
 
-def are_work_orders(log: Log) -> bool:
-    """Dates beside a column of times only say when those were taken."""
-    has_times = any(role in log.columns for role in ("time", "ttf", "ttr"))
-    return log.has_dates("start") and (log.has_dates("end") or not has_times)
+def _kinds(index: int, rows: list[Row]) -> dict[str, str]:
+    """The values of a column that has few, by their plain spellings."""
+    cells = {cells[index] for _, cells in rows} - {""}
+    return {plain(text_of(cell)): text_of(cell) for cell in cells} if len(cells) <= _MOST_KINDS else {}
 
 
-def _orders(log: Log, dates: str | None, needs_length: bool) -> list[Order]:
-    sheet, start = log.sheet, log.use("start")
-    length = None if log.has_dates("end") else log.use("ttr") or log.use("time")
-    if not (start and (length or log.has_dates("end"))):
-        raise StudyError('there are dates of failure but none of repair; head those "end", or give --column HEADER=end')
-    columns = {role: log.columns[role] for role in ("start", "end", "start time", "end time") if log.use(role)}
-    texts = (
-        text_of(cells[columns[role].index]) for _, cells in sheet.rows for role in ("start", "end") if role in columns
-    )
-    day_first = is_day_first(texts, dates)
+def _state_column(log: Log) -> int | None:
+    """One that says of some rows that they are stops, and of others that they are none."""
+    for index in (index for index in log.free(with_chosen=True) if index != log.index("asset")):
+        kinds = _kinds(index, log.every_row)
+        if any(map(_STOPPED.fullmatch, kinds)) and any(map(_RUNNING.fullmatch, kinds)):
+            return index
+    return None
 
-    def when(row: Row, role: str) -> float:
+
+def _texts(log: Log, rows: list[Row], role: str) -> list[str]:
+    """With the time of day, where that has a column of its own."""
+    column, clock = log.use(role), log.use(f"{role} time")
+    assert column is not None
+    texts = [text_of(cells[column.index]) for _, cells in rows]
+    for place, row in enumerate(rows if log.has_serials(column.index) else ()):
+        if is_number(row[1][column.index]) and is_serial(number := log.sheet.number(row, column.index)):
+            texts[place] = of_serial(number)
+    for place, row in enumerate(rows if clock else ()):
+        time = text_of(cell := row[1][clock.index]) if clock else ""
+        if isinstance(cell, Shown) or re.fullmatch(r"0|0[.,]\d{3,}|0[.,]\d", time):  # or a share of the day
+            seconds = round(3600 * cell if isinstance(cell, Shown) else 86_400 * float(time.replace(",", ".")))
+            time = f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        if day := re.sub(r"[T ]0?0:00(:00)?$", "", texts[place]):
+            texts[place] = f"{day} {time or 'nothing'}" if re.search("[1-9]", day) else day
+    return texts
+
+
+def _lengths(log: Log, rows: list[Row], column: Column, faults: dict[int, StudyError]) -> Floats:
+    lengths = np.full(len(rows), np.nan)
+    for place, row in enumerate(rows):
         try:
-            hours = moment(text_of(row[1][columns[role].index]), day_first)
-            if clock := columns.get(f"{role} time"):
-                cell = row[1][clock.index]
-                hours = 24 * (hours // 24) + (cell if isinstance(cell, Shown) else time_of_day(text_of(cell)))
+            if text_of(row[1][column.index]) not in ("", "-"):
+                lengths[place] = log.hours(row, column, least=0.0)
         except StudyError as error:
-            raise StudyError(error.cause, sheet.place(row, columns[role].index)) from None
-        return hours
-
-    orders = []
-    for row, begun in log.each(lambda row: when(row, "start")):
-        try:
-            end = begun + log.hours(row, length) if length else when(row, "end")
-            if end < begun or (end == begun and needs_length):
-                raise StudyError("this ends before it starts" if end < begun else "this takes no time")
-        except StudyError as error:
-            log.bad(row, error)
-            end = math.nan
-        orders.append(Order(begun, end, row))
-    if not length and all(order.start % 24 == 0 for order in orders):
-        sheet.warn("The dates have no time of day, so every time is a whole number of days.")
-    return orders
+            if "--" in error.cause:
+                raise
+            faults.setdefault(place, error)
+    return lengths
 
 
-def _lives(log: Log, orders: list[Order], group: int | None) -> Iterator[tuple[Row, Observation]]:
-    """From each repair to the asset's next failure, or else to the log's last moment."""
-    if not (asset := log.use("asset")):
+def _ends_by_the_next_state(assets: list[str], starts: Floats, are_stops: list[bool]) -> Floats:
+    ends, back_at = np.full(len(starts), np.nan), dict[str, float]()
+    for place in np.argsort(starts, kind="stable")[::-1].tolist():
+        if are_stops[place]:
+            ends[place] = back_at.get(assets[place], math.nan)
+        elif not math.isnan(starts[place]):
+            back_at[assets[place]] = starts[place]
+    return ends
+
+
+def _with_the_clocks(log: Log, starts: Moments, ends: Moments | None, dates: DateReader) -> Floats | None:
+    if starts.later.any() or (ends and ends.later.any()):
         log.sheet.warn(
-            "No column names the asset, so all orders were taken for one. If not, give --column HEADER=asset."
+            "Some times came twice as the clocks went back. The first was taken, unless it ends an order too soon."
         )
-    last = max((time for order in orders for time in order[:2] if not math.isnan(time)), default=0.0)
-    histories: dict[tuple[str, ...], list[Order]] = {}
-    for order in orders:
-        name = " ".join(text_of(order.row[1][asset.index]).casefold().split()) if asset else "one"
-        try:
-            log.sheet.check(order.row, [asset.index] if asset else [])
-            if not name:
-                raise StudyError("the asset is missing")
-        except StudyError as error:
-            log.bad(order.row, error)
-            continue
-        histories.setdefault((name, "" if group is None else text_of(order.row[1][group])), []).append(order)
-    for history in histories.values():
-        before, *others = sorted(history, key=lambda order: order.start)
-        for order in others:
-            if order.start <= before.end:
-                log.bad(
-                    order.row, StudyError(f"this starts before the asset is back from the order in row {before.row[0]}")
-                )
-                order = order._replace(end=max(order.end, before.end))
-            elif not math.isnan(before.end):
-                yield before.row, (life := round(order.start - before.end, 6), life, 0.0, 1)
-            before = order
-        if last > before.end:
-            yield before.row, (round(last - before.end, 6), math.inf, 0.0, 1)
+    if dates.is_mixed:
+        log.sheet.warn(
+            "A column has dates in two spellings. Check that no spreadsheet has swapped the day and the month of some."
+        )
+    if ends and not starts.has_clock and not ends.has_clock:
+        log.sheet.warn("The dates have no time of day, so every time is a whole number of days.")
+    return None if ends is None else np.where(ends.hours < starts.hours, ends.hours + ends.later, ends.hours)
 
 
-def ordered_rows(
-    log: Log, of: str | None, dates: str | None, group: int | None
-) -> dict[str, list[tuple[Row, Observation]]]:
-    orders = _orders(log, dates, needs_length=of != "ttf")
-    found = {} if of == "ttr" else {"ttf": list(_lives(log, orders, group))}
-    if of != "ttf":
-        lengths = ((order.row, round(order.end - order.start, 6)) for order in orders if not math.isnan(order.end))
-        found["ttr"] = [(row, (length, length, 0.0, 1)) for row, length in lengths]
+def _warn_of_other_work(log: Log, rows: list[Row]) -> None:
     for index in log.free():
-        if any(_PLANNED.fullmatch(str(cell)) for cell in {cells[index] for _, cells in log.sheet.rows}):
-            name = quoted(log.sheet.name(index))
+        kinds = _kinds(index, rows)
+        codes = sorted(kind for kind in kinds if re.fullmatch(r"z?pm ?0\d", kind))
+        planned = codes[1:] or [kind for kind in kinds if _PLANNED.fullmatch(kind)]
+        if planned:
+            name, others = log.sheet.name(index), codes[:1] or sorted(kinds.keys() - set(planned))
+            remedy = f" --where {quoted(f'{name}={kinds[others[0]]}')} keeps one kind." if others else ""
+            kind = quoted(kinds[min(planned)])
             log.sheet.warn(
-                f"Some orders are planned work, by {name}, and count as failures. --group {name} parts them."
+                f"Orders that {quoted(name)} calls {kind} look like planned work, and count as failures.{remedy}"
             )
-    return found
+
+
+def _assets(log: Log, rows: list[Row], faults: dict[int, StudyError]) -> list[str]:
+    if not (asset := log.use("asset")):
+        remedy = "If not, give --column HEADER=asset."
+        log.sheet.warn(f"No column names the asset, so all orders were taken for one. {remedy}")
+    names = [log.asset_of(row) for row in rows]
+    for place, row in enumerate(rows if asset else ()):
+        if asset and (not names[place] or is_error(row[1][asset.index])):
+            try:
+                log.sheet.check(row, [asset.index])
+                if not names[place]:
+                    raise StudyError("the asset is missing", log.sheet.place(row, asset.index))
+            except StudyError as error:
+                faults[place] = error
+    return names
+
+
+def read_orders(log: Log, dates: DateReader) -> Orders:
+    """The order of day and month is told by every row, also by those that `--where` leaves out."""
+    sheet, rows, faults = log.sheet, log.every_row, dict[int, StudyError]()
+    roles = ["start", *["end"] * ("end" in log.columns)]
+    starts, *others = moments = dates.read([_texts(log, rows, role) for role in roles])
+    for role, found in zip(roles[::-1], moments[::-1], strict=True):
+        faults |= {
+            n: StudyError(cause, sheet.place(rows[n], log.columns[role].index)) for n, cause in found.faults.items()
+        }
+    for place in np.flatnonzero(np.isnan(starts.hours)).tolist():
+        faults.setdefault(
+            place, StudyError("the start is missing", sheet.place(rows[place], log.columns["start"].index))
+        )
+    ends, assets = _with_the_clocks(log, starts, next(iter(others), None), dates), _assets(log, rows, faults)
+    if ends is None and (length := log.use("ttr")):
+        ends = starts.hours + _lengths(log, rows, length, faults)
+    wanted = {row[0] for row in sheet.rows}
+    if (state := _state_column(log)) is not None:
+        are_stops = [not _RUNNING.fullmatch(plain(text_of(cells[state]))) for _, cells in rows]
+        ends = _ends_by_the_next_state(assets, starts.hours, are_stops) if ends is None else ends
+        if state not in log.chosen_by:
+            wanted &= {row[0] for row, is_stop in zip(rows, are_stops, strict=True) if is_stop}
+            kinds = _kinds(state, [row for row in rows if row[0] in wanted])
+            sheet.warn(
+                f"By {quoted(sheet.name(state))}, only some rows are stops. Those that say "
+                f"{' or '.join(map(quoted, sorted(kinds.values())[:8]))} "
+                f"were read. --where {quoted(f'{sheet.name(state)}=VALUE')} chooses others."
+            )
+        log.used[state] = "the kind of row"
+    has_ends, ends = ends is not None, starts.hours if ends is None else ends
+    for place in np.flatnonzero(ends < starts.hours).tolist():
+        faults.setdefault(place, StudyError("this ends before it starts"))
+    for place in sorted(place for place in faults if rows[place][0] in wanted):
+        log.bad(rows[place], faults[place])
+    kept = [place for place, row in enumerate(rows) if row[0] in wanted and place not in faults]
+    if still_open := [rows[place][0] for place in kept if math.isnan(ends[place])]:
+        sheet.warn(
+            f"{rows_text(still_open)} are still open. Each counts as a failure, with no time to repair and "
+            "no time down."
+        )
+    _warn_of_other_work(log, chosen := [rows[place] for place in kept])
+    return Orders(
+        chosen,
+        [assets[place] for place in kept],
+        starts.hours[kept],
+        np.fmax(ends, starts.hours)[kept],
+        has_ends,
+        len(still_open),
+    )

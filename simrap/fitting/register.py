@@ -1,0 +1,98 @@
+"""The equipment that was watched, by tag."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+from simrap.fitting.log import Log, Where, kept_by, name_of
+from simrap.fitting.work_orders import Orders
+from simrap.io.sheets.cells import Cells
+from simrap.io.sheets.grids import Row
+from simrap.io.sheets.table import is_total, text_of
+from simrap.model import StudyError
+from simrap.model.errors import in_file, quoted
+from simrap.model.units import plain
+
+
+def _bare(tag: str) -> str:
+    return re.sub(r"[\W_]", "", tag).lstrip("0")
+
+
+class Register:
+    def __init__(self, cells: Cells, file: str, running: Mapping[int, float] | None = None) -> None:
+        """`running` gives, by the number of its row, how many units of a tag run."""
+        self.cells, self.sheet, self.rows = cells, cells.sheet, dict[str, Row]()
+        self.role = "tag" if "tag" in cells.columns else "component"
+        with in_file(file):
+            if self.role not in cells.columns:
+                raise StudyError('no column holds the tags; head it "Tag", or give --column HEADER=tag')
+            for row in (row for row in self.sheet.rows if not is_total(row)):
+                if not (tag := name_of(cells.text(row, self.role))) or self.rows.setdefault(tag, row) is not row:
+                    cause = (
+                        f"{quoted(cells.text(row, self.role))} stands in an earlier row too"
+                        if tag
+                        else "the tag is missing"
+                    )
+                    raise StudyError(f"{cause}; a register has one row for each tag", cells.place(row, self.role))
+        self.known = set(self.rows)
+        self.running = {tag: running[row[0]] for tag, row in self.rows.items()} if running else {}
+
+    def column_like(self, name: str, log: Log) -> int | None:
+        """Its column of that name, or of the role that the name has in the log."""
+        headers, column = list(map(plain, self.sheet.header)), log.vocabulary.column(0, name)
+        role = column.role.replace("asset", self.role) if column else ""
+        if role in (self.role, "class", "area", "subsystem") and role in self.cells.columns:
+            return self.cells.columns[role].index
+        if plain(name) not in headers:
+            return None
+        own, index = headers.index(plain(name)), log.column_named(name)
+        values = [
+            {name_of(text_of(cells[place])) for _, cells in rows}
+            for place, rows in ((own, self.sheet.rows), (index or 0, log.every_row))
+        ]
+        return own if index is None or values[0] & values[1] else None  # the type of an order is not that of a pump
+
+    def values(self, index: int) -> dict[str, str]:
+        spellings: dict[str, str] = {}
+        texts = ((tag, " ".join(text_of(row[1][index]).split())) for tag, row in self.rows.items())
+        return {tag: spellings.setdefault(text.casefold(), text) for tag, text in texts}
+
+    def keep(self, where: Where, log: Log) -> Where:
+        """Gives the conditions that are left for the log's own columns."""
+        indices = {name: self.column_like(name, log) for name in where}
+        for name, index in indices.items():
+            if index is not None:
+                numbers = {row[0] for row in kept_by(list(self.rows.values()), index, name, where[name])}
+                self.rows = {tag: row for tag, row in self.rows.items() if row[0] in numbers}
+                log.chosen_by |= {log.column_named(name)} - {None}
+        return {name: values for name, values in where.items() if indices[name] is None}
+
+    def find_the_tags(self, log: Log) -> None:
+        """In whichever column of the log has the most of them, unless the user has named one."""
+        known, rows = set(map(_bare, self.known)), log.every_row[:: len(log.every_row) // 2000 + 1]
+        hits = [
+            sum(_bare(name_of(text_of(cells[n]))) in known for _, cells in rows) for n in range(len(log.sheet.header))
+        ]
+        if (own := log.columns.get("asset")) is None or (own.rank >= 0 and 2 * hits[own.index] < max(hits)):
+            if not any(hits):
+                raise StudyError(f"no column holds the register's tags, such as {quoted(min(self.known))}")
+            log.take(hits.index(max(hits)), "asset")
+
+    def watched(self, orders: Orders, log: Log) -> Orders:
+        """Under the register's spellings. Spaces, hyphens and leading zeros make no other tag, where that is clear."""
+        alike = Counter(map(_bare, self.known))
+        spellings = {_bare(tag): tag for tag in self.known if alike[_bare(tag)] == 1}
+        tags = {name: name if name in self.known else spellings.get(_bare(name), name) for name in set(orders.assets)}
+        if strangers := [n for n, name in enumerate(orders.assets) if tags[name] not in self.known]:
+            names = dict.fromkeys(text_of(orders.rows[n][1][log.columns["asset"].index]) for n in strangers)
+            cause = (
+                f"{len(strangers):,} order(s) are for tags that the register lacks "
+                f"({', '.join(map(quoted, list(names)[:5]))})"
+            )
+            if len(strangers) == len(orders.assets):
+                raise StudyError(f"all {cause}; give --column HEADER=asset for the column of tags")
+            log.sheet.warn(f"{cause}, and were not read.")
+        kept = [n for n, name in enumerate(orders.assets) if tags[name] in self.rows]
+        rows, assets = [orders.rows[n] for n in kept], [tags[orders.assets[n]] for n in kept]
+        return replace(orders, rows=rows, assets=assets, starts=orders.starts[kept], ends=orders.ends[kept])

@@ -1,0 +1,175 @@
+"""From orders to histories: which assets were watched, from when to when, and what each went through."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from simrap.fitting.dates import DateReader, date_text
+from simrap.fitting.fleet import Fleet, History
+from simrap.fitting.log import Log
+from simrap.fitting.register import Register
+from simrap.fitting.work_orders import Orders
+from simrap.io.sheets.table import text_of
+from simrap.model import StudyError
+from simrap.model.errors import at, quoted
+from simrap.model.units import plain
+
+Key = tuple[str, ...]
+_SAME_INSTANT = 1e-6
+_OF_AN_ORDER = re.compile(r"\b(mode|code|cause|fault|failure|damage|problem|symptom|reason|message|alarm|priority)\b")
+
+
+@dataclass
+class Outage:
+    start: float
+    end: float
+
+
+class Watch(NamedTuple):
+    start: float
+    end: float
+    opens_failed: bool
+    """Whether a failure sets its start. That one then says nothing of how often they come."""
+
+
+@dataclass
+class Record:
+    """Of one group."""
+
+    histories: list[History] = field(default_factory=list)
+    repairs: list[float] = field(default_factory=list)
+    instants: int = 0
+    merged: int = 0
+
+    def add(self, outages: Sequence[Outage], watch: Watch, running: float) -> None:
+        """An asset, which runs for that share of its time up."""
+        since, gaps, opens_failed = watch.start, [], False
+        for outage in (one for one in outages if one.start <= watch.end and one.end >= watch.start):
+            if outage.start < watch.start + _SAME_INSTANT * watch.opens_failed:
+                opens_failed = True
+            else:
+                gaps.append(running * round(outage.start - since, 6))
+            if outage.start >= watch.start and (length := round(outage.end - outage.start, 6)):
+                self.repairs.append(length)
+            self.instants += outage.end == outage.start
+            since = outage.end
+        self.histories.append(History(gaps, running * round(watch.end - since, 6), opens_failed))
+
+    def fleet(self, *, is_aged: bool) -> Fleet:
+        return Fleet.of(self.histories, is_aged=is_aged)
+
+
+def watch_of(log: Log, orders: Orders, dates: DateReader, since: str | None, until: str | None) -> Watch:
+    with at("--from"):
+        start = dates.moment(since) if since else float(orders.starts.min())
+    with at("--until"):
+        end = dates.moment(until) if until else float(orders.ends.max())
+    first, last = date_text(start, dates.zone), date_text(end, dates.zone)
+    if end < start or (end == start and (since or until)):
+        raise StudyError(
+            f"the watch would end on {last}, which is not after its start on {first}; see --from and --until"
+        )
+    if since and until:
+        log.sheet.note(f"The watch runs from {first} to {last}.")
+    else:
+        opens = "" if since else " The failure that opens it is not counted."
+        log.sheet.note(f"The watch was taken from the log: {first} to {last}.{opens} --from and --until set another.")
+    if outside := int(((orders.starts < start) | (orders.starts > end)).sum()):
+        log.sheet.note(f"{outside:,} order(s) begin outside the watch, and are not counted.")
+    elif len(orders.starts) >= 20:
+        moments = np.sort(np.r_[start, orders.starts, end])
+        if (quiet := np.diff(moments)).max() > (end - start) * max(0.3, 14 / len(moments)):
+            span = " to ".join(date_text(moment, dates.zone) for moment in moments[quiet.argmax() :][:2])
+            log.sheet.warn(
+                f"No order begins from {span}. If a date is wrong or the log was not kept then, lives are too long."
+            )
+    return Watch(start, end, opens_failed=not since)
+
+
+def _outages(orders: Orders, places: Iterable[int]) -> list[Outage]:
+    """Orders that overlap or touch are one."""
+    found: list[Outage] = []
+    for start, place in sorted((float(orders.starts[place]), place) for place in places):
+        if not found or start > found[-1].end + _SAME_INSTANT:
+            found.append(Outage(start, start))
+        found[-1].end = max(found[-1].end, float(orders.ends[place]))
+    return found
+
+
+def _groups(
+    log: Log, orders: Orders, names: Sequence[str], register: Register | None
+) -> dict[Key, dict[str, list[int]]]:
+    """For each group, its assets with the places of their orders.
+
+    A column such as the class parts the assets. One such as the cause parts only the orders, and all
+    assets were open to each.
+    """
+    assets = list(register.rows if register else dict.fromkeys(orders.assets))
+    of_assets, of_orders = dict[int, Mapping[str, str]](), dict[int, list[str]]()
+    for place, name in enumerate(names):
+        if register and (index := register.column_like(name, log)) is not None:
+            of_assets[place] = register.values(index)
+            continue
+        index = log.group_column(name)
+        values = [log.spelt(index, text_of(cells[index])) for _, cells in orders.rows]
+        own = dict(pairs := set(zip(orders.assets, values, strict=True)))
+        if len(own) < len(pairs) or _OF_AN_ORDER.search(plain(log.sheet.name(index))):
+            of_orders[place] = values
+            continue
+        of_assets[place] = own
+        if unknown := len(assets) - len(own):
+            cause = (
+                f"The register has no column {quoted(name)}, so its {unknown:,} asset(s) with no order are in no group"
+            )
+            log.sheet.warn(f"{cause}, and lives come out too short. Add that column to it.")
+    fleets: dict[Key, list[str]] = {}
+    kinds = {
+        one: tuple(own[one] for own in of_assets.values())
+        for one in assets
+        if all(one in own for own in of_assets.values())
+    }
+    for asset, kind in kinds.items():
+        fleets.setdefault(kind, []).append(asset)
+    groups: dict[Key, dict[str, list[int]]] = {}
+    for order, asset in enumerate(orders.assets):
+        key = tuple(of_orders[n][order] if n in of_orders else of_assets[n][asset] for n in range(len(names)))
+        if key not in groups:
+            log.check_groups(len(groups) + 1)
+            groups[key] = {one: [] for one in fleets[kinds[asset]]}
+        groups[key][asset].append(order)
+    return groups | {
+        kind: {one: [] for one in some} for kind, some in fleets.items() if not of_orders and kind not in groups
+    }
+
+
+def records_of(
+    log: Log, orders: Orders, watch: Watch, groups: Sequence[str], register: Register | None
+) -> dict[Key, Record]:
+    records = {}
+    for key, assets in _groups(log, orders, groups, register).items():
+        records[key] = record = Record()
+        for asset, places in assets.items():
+            record.add(
+                outages := _outages(orders, places), watch, register.running.get(asset, 1.0) if register else 1.0
+            )
+            record.merged += len(places) - len(outages)
+    if merged := sum(record.merged for record in records.values()):
+        log.sheet.note(
+            f"{merged:,} order(s) overlap or touch an earlier one of their asset, and are part of its outage."
+        )
+    return records
+
+
+def remark_on_the_fleet(log: Log, orders: Orders) -> None:
+    """Without a register. Where many assets failed only once, others most likely did not fail at all."""
+    counts = np.unique(orders.assets, return_counts=True)[1]
+    say = log.sheet.warn if (counts == 1).sum() >= max(len(counts) / 4, 4) else log.sheet.note
+    if "asset" in log.columns:
+        say(
+            f"Only the {len(counts):,} asset(s) with an order count as watched. If others never failed, "
+            "lives are longer "
+            "than these: give --register SHEET."
+        )
