@@ -7,31 +7,26 @@ import typer
 
 import simrap
 from simrap.cli import options
+from simrap.cli.reading import OfALog, takes
 from simrap.cli.terminal import out_folder, show, working
 
 
+@takes(OfALog)
 def fit(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A CSV or XLSX log of times, or work orders.", readable=False)
     ],
-    dist: Annotated[
-        list[str] | None,
-        typer.Option(metavar="D", help="exponential, weibull, gamma, lognormal or scipy.<name>; may be repeated."),
-    ] = None,
+    reading: OfALog,
     of: Annotated[
         str | None, typer.Option(metavar="ttf|ttr", help="Lives or repairs. Default: all that the log has.")
     ] = None,
-    group: Annotated[str | None, typer.Option(metavar="COLUMN", help="Fit each kind of equipment on its own.")] = None,
     shape: Annotated[float | None, typer.Option(metavar="S", help="A known shape, as when failures are few.")] = None,
-    skip_bad_rows: Annotated[
-        bool, typer.Option("--skip-bad-rows", help="Go on past rows that cannot be used.")
-    ] = False,
-    dates: Annotated[
-        str | None, typer.Option(metavar="day-first|month-first", help="Where the dates do not show it.")
+    register: Annotated[
+        Path | None, typer.Option(metavar="SHEET", help="The tags that were watched, also those that never failed.")
     ] = None,
-    column: options.Column = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
+    times: Annotated[
+        str | None, typer.Option(metavar="cumulative|gaps", help="What an asset's several plain times are.")
+    ] = None,
     out: options.Out = None,
     as_json: options.Json = False,
 ) -> None:
@@ -40,21 +35,11 @@ def fit(
     \b
     simrap fit pump-log.csv
     simrap fit pump-log.csv --dist weibull --dist scipy.fisk --column "Run hours=time"
-    simrap fit work-orders.xlsx --group Type --skip-bad-rows
+    simrap fit orders.xlsx --register tags.xlsx --group class --where Type=PM01
     """
     with working():
         folder = out_folder(out, f"{file.stem}-fit")
-        result = simrap.fit(
-            file,
-            dist=dist,
-            of=of,
-            group=group,
-            shape=shape,
-            skip_bad_rows=skip_bad_rows,
-            dates=dates,
-            columns=options.pairs("--column", column),
-            decimal=decimal,
-            encoding=encoding,
-        )
+        keywords = reading.keywords() | reading.of_the_log()
+        result = simrap.fit(file, of=of, shape=shape, register=register, times=times, **keywords)
         files = simrap.save(result, folder)
     show(result, as_json, files)

@@ -1,11 +1,9 @@
 """The arguments that several commands share. Their values are checked by the functions that they go to."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
-
-import simrap
 
 
 def _count(text: str) -> int:
@@ -30,19 +28,11 @@ def limits(given: list[str] | None) -> dict[str, float]:
         raise typer.BadParameter("write a name and a number, such as weight=500", param_hint="--limit") from None
 
 
-def _level_or_file(given: str | None) -> float | str | None:
+def level_or_file(given: str | None) -> float | str | None:
     try:
         return float(given.removesuffix("%")) if given is not None else None
     except ValueError:
         return given
-
-
-def load(
-    path: Path, limit: list[str] | None, column: list[str] | None, demand: str | None = None, **how: Any
-) -> "simrap.Study":
-    how |= {"limits": limits(limit), "columns": pairs("--column", column), "demand": _level_or_file(demand)}
-    study: simrap.Study = simrap.load(path, **how)
-    return study
 
 
 StudyPath = Annotated[

@@ -1,16 +1,22 @@
 """The commands that help to write a study: init and schema."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from simrap.cli import options
+from simrap.cli.reading import OfAStudy, takes
 from simrap.cli.terminal import print_file, working
 
+_SINCE = Annotated[str | None, typer.Option(metavar="DATE", help="When the watch began; a second --from does as well.")]
 
+
+@takes(OfAStudy, since=_SINCE)
 def init(
+    reading: OfAStudy,
     example: Annotated[
         str | None,
         typer.Argument(
@@ -18,19 +24,13 @@ def init(
             help="cooling-water (default), plant, components, pump-log, ... An unknown name lists them all.",
         ),
     ] = None,
-    sheet: Annotated[
-        Path | None, typer.Option("--from", metavar="SHEET", help="Write the study of this sheet or fault tree.")
+    sources: Annotated[
+        list[str] | None, typer.Option("--from", metavar="SHEET", help="Write the study of this sheet or fault tree.")
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The file to write, or - to print it.")] = None,
-    demand: options.Demand = None,
     downtime_cost: options.DowntimeCost = None,
     years: options.Years = None,
     discount: options.Discount = None,
-    limit: options.Limit = None,
-    column: options.Column = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
-    replacement: options.Replacement = None,
 ) -> None:
     """Write a commented study to start from. No file is ever overwritten.
 
@@ -45,15 +45,18 @@ def init(
         from simrap.report.files import write_new_files
         from simrap.results.text import paragraphs, printable
 
+        sheet = Path(sources[-1]) if sources else None
+        if sources and reading.history and len(sources) > 1:  # the sheet, and the start of the watch
+            *_, date, name = sorted(sources, key=lambda one: Path(one).suffix[1:2].isalpha())
+            sheet, reading = Path(name), replace(reading, since=date)
         if example and sheet:
             raise typer.BadParameter("give an example or --from, not both")
-        reading: dict[str, Any] = {"decimal": decimal, "encoding": encoding, "replacement": replacement}
         economics, study = (downtime_cost, years, discount), None
         if sheet:
-            study = with_economics(options.load(sheet, limit, column, demand, **reading), *economics)
+            study = with_economics(reading.load(sheet), *economics)
             notes = "".join(f"# {printable(note)}\n" for note in (*study.notes, *study.warnings))
             files = {f"{sheet.stem}.toml": notes + study_writer.study_text(study, out.parent if out else Path())}
-        elif any(one is not None for one in (limit, column, demand, *reading.values(), *economics)):
+        elif reading != OfAStudy() or any(one is not None for one in economics):
             raise typer.BadParameter("all options but --out go with --from")
         else:
             files = examples.example(example or "cooling-water")

@@ -8,11 +8,14 @@ import typer
 
 import simrap
 from simrap.cli import options
+from simrap.cli.reading import OfAPlainStudy, OfAStudy, takes
 from simrap.cli.terminal import out_folder, print_file, show, working
 
 
+@takes(OfAStudy)
 def evaluate(
     study: options.StudyPath,
+    reading: OfAStudy,
     by: Annotated[str, typer.Option(metavar="auto|exact|simulation", help="auto: a formula where one holds.")] = "auto",
     engine: options.Engine = "fast",
     seed: options.Seed = None,
@@ -23,18 +26,12 @@ def evaluate(
     contract: Annotated[
         float | None, typer.Option(metavar="AVAILABILITY", help="With a horizon: the chance that a year misses this.")
     ] = None,
-    demand: options.Demand = None,
     downtime_cost: options.DowntimeCost = None,
     years: options.Years = None,
     discount: options.Discount = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write evaluation.json and report.html here.")] = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
-    limit: options.Limit = None,
-    column: options.Column = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
-    replacement: options.Replacement = None,
     as_json: options.Json = False,
 ) -> None:
     """Give the availability of one design.
@@ -43,12 +40,13 @@ def evaluate(
     simrap evaluate pumps.toml
     simrap evaluate pumps.toml --by simulation --precision 0.005 --json
     simrap evaluate components.csv --importance --horizon 8760 --contract 0.99
+    simrap evaluate register.xlsx --history orders.csv
     """
     with working(engine) as progress:
         if out:
             out_folder(out, study.stem)
         result = simrap.evaluate(
-            options.load(study, limit, column, demand, decimal=decimal, encoding=encoding, replacement=replacement),
+            reading.load(study),
             by=by,
             engine=engine,
             seed=seed,
@@ -68,8 +66,10 @@ def evaluate(
     show(result, as_json, files)
 
 
+@takes(OfAStudy)
 def run(
     study: options.StudyPath,
+    reading: OfAStudy,
     method: Annotated[
         str | None, typer.Option(metavar="M", help="auto, exact, epsilon, metamodel, nsga2 or simulation.")
     ] = None,
@@ -83,7 +83,6 @@ def run(
     best_only: Annotated[
         bool, typer.Option("--best-only", help="Prove the best design for a budget, and no front.")
     ] = False,
-    demand: options.Demand = None,
     downtime_cost: options.DowntimeCost = None,
     years: options.Years = None,
     discount: options.Discount = None,
@@ -97,11 +96,6 @@ def run(
     ] = None,
     refine: Annotated[bool, typer.Option("--refine", help="Metamodels that follow the designs found.")] = False,
     no_validate: Annotated[bool, typer.Option("--no-validate", help="Do not simulate the designs found.")] = False,
-    limit: options.Limit = None,
-    column: options.Column = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
-    replacement: options.Replacement = None,
     as_json: options.Json = False,
 ) -> None:
     """Find the cost-availability front, and write front.csv, summary.json and report.html.
@@ -113,7 +107,7 @@ def run(
     simrap run pumps.toml --limit weight=450 --out runs/lighter
     """
     with working(engine) as progress:
-        loaded = options.load(study, limit, column, demand, decimal=decimal, encoding=encoding, replacement=replacement)
+        loaded = reading.load(study)
         folder = out_folder(out, study.stem)
         result = simrap.run(
             loaded,
@@ -139,13 +133,10 @@ def run(
     show(result, as_json, files)
 
 
+@takes(OfAPlainStudy)
 def design(
     study: options.StudyPath,
-    limit: options.Limit = None,
-    column: options.Column = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
-    replacement: options.Replacement = None,
+    reading: OfAPlainStudy,
 ) -> None:
     """Print the run sheet of the experiment, for another simulator to fill.
 
@@ -158,7 +149,7 @@ def design(
         from simrap.results.text import paragraphs
         from simrap.search.experiment import run_sheet
 
-        loaded = options.load(study, limit, column, decimal=decimal, encoding=encoding, replacement=replacement)
+        loaded = simrap.load(study, **reading.keywords())
         sheet = csv_text(*run_sheet(simrap.design(loaded)))
     if loaded.notes or loaded.warnings:
         print(paragraphs(notes=loaded.notes, warnings=loaded.warnings), file=sys.stderr)

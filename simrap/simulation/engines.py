@@ -17,7 +17,8 @@ Engine = str | type
 
 def with_engine(study: Study, engine: Engine) -> tuple[Study, str]:
     """The study under the rules of this engine, and the engine's name."""
-    if engine in ENGINES:
+    if isinstance(engine, str) and engine.isidentifier():
+        checks.one_of("engine", engine, ENGINES)
         return replace(study, own_model=None) if study.own_model else study, str(engine)
     from simrap.simulation import own_model
 

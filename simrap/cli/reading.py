@@ -1,0 +1,121 @@
+"""The options that say how a command's input is read. Each group is declared once; `takes` gives it to a command."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import simrap
+from simrap.cli import options
+
+
+@dataclass(frozen=True)
+class Sheet:
+    column: options.Column = None
+    decimal: options.Decimal = None
+    encoding: options.Encoding = None
+
+    def keywords(self) -> dict[str, Any]:
+        return {"columns": options.pairs("--column", self.column), "decimal": self.decimal, "encoding": self.encoding}
+
+
+@dataclass(frozen=True)
+class Orders:
+    dist: Annotated[
+        list[str] | None,
+        typer.Option(metavar="D", help="exponential, weibull, gamma, lognormal or scipy.<name>; may be repeated."),
+    ] = None
+    restoration: Annotated[
+        str | None, typer.Option(metavar="R|fit", help="Of Kijima's model, held or estimated. 0 is the power law.")
+    ] = None
+    group: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN", help="Fit each of its values apart; may be repeated.")
+    ] = None
+    where: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Keep those rows of a log; may be repeated.")
+    ] = None
+    since: Annotated[
+        str | None,
+        typer.Option("--from", "--since", metavar="DATE", help="When the watch began. Default: the log's start."),
+    ] = None
+    until: Annotated[str | None, typer.Option(metavar="DATE", help="When it ended. Default: the log's end.")] = None
+    new: Annotated[bool, typer.Option("--new", help="The equipment was new when the watch began.")] = False
+    zone: Annotated[str | None, typer.Option(metavar="NAME", help="Of times that name none: Europe/Berlin.")] = None
+    dates: Annotated[
+        str | None,
+        typer.Option(metavar="ORDER", help="day-first, month-first or year-first, where the dates do not show it."),
+    ] = None
+    skip_bad_rows: Annotated[bool, typer.Option("--skip-bad-rows", help="Go on past rows that cannot be used.")] = False
+
+    def of_the_log(self) -> dict[str, Any]:
+        where: dict[str, list[str]] = {}
+        for name, equals, value in (pair.partition("=") for pair in self.where or ()):
+            if not equals:
+                raise typer.BadParameter(f"{name!r} has no = between a column and its value", param_hint="--where")
+            where.setdefault(name.strip(), []).append(value.strip())
+        return {name: getattr(self, name) for name in Orders.__annotations__} | {"where": where}
+
+
+@dataclass(frozen=True)
+class OfALog(Sheet, Orders):
+    pass
+
+
+@dataclass(frozen=True)
+class OfAPlainStudy(Sheet):
+    limit: options.Limit = None
+    replacement: options.Replacement = None
+
+    def keywords(self) -> dict[str, Any]:
+        return super().keywords() | {"limits": options.limits(self.limit), "replacement": self.replacement}
+
+
+@dataclass(frozen=True)
+class OfAStudy(Orders, OfAPlainStudy):
+    demand: options.Demand = None
+    with_files: Annotated[
+        list[Path] | None,
+        typer.Option("--with", metavar="FILE", help="A further file of a fault tree; may be repeated."),
+    ] = None
+    top: Annotated[str | None, typer.Option(metavar="GATE", help="Of a fault tree that has several.")] = None
+    mission_time: Annotated[float | None, typer.Option(metavar="HOURS", help="Of a fault tree. Default: 8760.")] = None
+    history: Annotated[
+        Path | None, typer.Option(metavar="LOG", help="Work orders, to which the times of a register are fitted.")
+    ] = None
+
+    def load(self, path: Path) -> "simrap.Study":
+        keywords: dict[str, Any] = self.keywords() | {"demand": options.level_or_file(self.demand)}
+        tree: dict[str, Any] = {"with_files": self.with_files or (), "top": self.top, "mission_time": self.mission_time}
+        if self.history and not any(tree.values()):
+            return simrap.from_records(path, self.history, **keywords, **self.of_the_log())
+        if self.history:
+            raise typer.BadParameter("--history is for a register, and not for a fault tree")
+        if given := [name for name, value in self.of_the_log().items() if value]:
+            raise typer.BadParameter(f"--{given[0].replace('_', '-').replace('since', 'from')} goes with --history LOG")
+        return simrap.load(path, **keywords, **tree)
+
+
+def takes(group: type, **others: Any) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """The command's parameter `reading` becomes the group's options. `others` are declared otherwise for it."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        added = inspect.signature(group).parameters
+        parameters = [
+            *(one for name, one in inspect.signature(command).parameters.items() if name != "reading"),
+            *(one.replace(annotation=others.get(name, one.annotation)) for name, one in added.items()),
+        ]
+
+        @functools.wraps(command)
+        def with_its_options(**given: Any) -> None:
+            reading = group(**{name: given.pop(name) for name in added})
+            command(reading=reading, **given)
+
+        with_its_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        with_its_options.__annotations__ = {one.name: one.annotation for one in parameters}
+        return with_its_options
+
+    return decorate
