@@ -9,10 +9,10 @@ from pathlib import Path
 STUDY = Path(__file__).parent.parent / "tests" / "cases" / "availability" / "parallel-gamma.toml"
 
 
-def measured(*arguments):
+def measured(*arguments, python=sys.executable):
     """Seconds and peak MiB of one simrap command."""
     began = time.perf_counter()
-    command = [sys.executable, "-m", "simrap", *map(str, arguments)]
+    command = [python, "-P", "-m", "simrap", *map(str, arguments)]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:

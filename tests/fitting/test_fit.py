@@ -144,7 +144,8 @@ def test_work_orders_give_both_lines_for_each_group_however_dates_are_spelt(fit,
     rows = [f"{700 + i},{tag},{kind},{at(start)},{at(end)}" for i, (tag, kind, start, end) in enumerate(orders)]
     result = fit("Order,Tag,Kind,Start,End", rows, dist="exponential", group="kind")
     means = {(one.group, one.of): one.fits[0].distribution.mean for one in result.series}
-    assert means == {("Pump", "ttf"): 295 + 87 + 387, ("Pump", "ttr"): 7, ("Fan", "ttf"): 10, ("Fan", "ttr"): 195}
+    pumps = (295 + 87 + 10 + 387) / 2  # hours up, over the failures after the one that opens the watch
+    assert means == {("Pump", "ttf"): pumps, ("Pump", "ttr"): 7, ("Fan", "ttf"): 10, ("Fan", "ttr"): 195}
 
 
 def test_dates_and_times_of_day_may_stand_in_columns_of_their_own(fit):

@@ -1,6 +1,9 @@
+import itertools
 import json
+import math
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import simrap
@@ -52,3 +55,165 @@ def test_what_has_no_meaning_is_refused_by_name(command, content, named):
     Path("t.xml").write_text(content)
     result = command("evaluate", "t.xml")
     assert result.exit_code == 2 and result.stderr.startswith("t.xml") and named in result.stderr
+
+
+def numbers(*values):
+    return "".join(one if isinstance(one, str) else f'<float value="{one}"/>' for one in values)
+
+
+def of(tag, *values):
+    return f"<{tag}>{numbers(*values)}</{tag}>"
+
+
+def chance(tmp_path, body, top='<event name="x"/>', **keys):
+    (path := tmp_path / "t.xml").write_text(f'<opsa-mef><define-gate name="top">{top}</define-gate>{body}</opsa-mef>')
+    return simrap.evaluate(simrap.load(path, **keys))
+
+
+def event(expression, name="x"):
+    return f'<define-basic-event name="{name}">{numbers(expression)}</define-basic-event>'
+
+
+def parameter(name, unit, expression):
+    return f'<define-parameter name="{name}" unit="{unit}">{numbers(expression)}</define-parameter>'
+
+
+P, Q, T = '<parameter name="p"/>', '<parameter name="q"/>', "<system-mission-time/>"
+
+
+@pytest.mark.parametrize(
+    ("body", "truth"),
+    [
+        (event(of("div", of("sub", 1, 0.25, 0.25), of("pow", 2, 3))), 1 / 16),
+        (event(of("ite", of("lt", 1, 2), 0.1, of("div", 1, 0))), 0.1),
+        (event(of("switch", of("case", of("eq", 1, 2), 0.1), of("case", '<bool value="true"/>', 0.2), 0.3)), 0.2),
+        (event(of("uniform-deviate", 0.1, 0.3)), 0.2),
+        (event(of("normal-deviate", 0.1, 0.01)), 0.1),
+        (event(of("lognormal-deviate", 0.01, 3, 0.95)), 0.01),
+        (event(of("lognormal-deviate", -5, 1)), math.exp(-4.5)),
+        (event(of("gamma-deviate", 2, 0.01)), 0.02),
+        (event(of("beta-deviate", 1, 9)), 0.1),
+        (event(of("histogram", 0, of("bin", 0.2, 3), of("bin", 0.6, 1))), 0.175),
+        (event(of("exponential", P, T)) + parameter("p", "fit", 1000), -math.expm1(-8760e-6)),
+        (event(of("exponential", 1e-5, P)) + parameter("p", "years", 2), -math.expm1(-0.1752)),
+        (
+            event(of("exponential", P, T))
+            + parameter("p", "years-1", of("mul", 2, Q))
+            + parameter("q", "years-1", 0.1),
+            -math.expm1(-0.2),
+        ),
+        (event(of("Weibull", 100, 2, 50, 150)), -math.expm1(-1)),
+        (event(of("periodic-test", 1e-3, 100, 50, 250)), -math.expm1(-0.1)),
+        (event(of("periodic-test", 1e-3, 1e9, 100, 50, 280)), -math.expm1(-0.03)),
+    ],
+)
+def test_expressions_have_the_standards_values(tmp_path, body, truth):
+    assert chance(tmp_path, body).unavailability == pytest.approx(truth, rel=1e-6)
+
+
+def test_the_long_periodic_test_agrees_with_a_simulation_of_its_rules(tmp_path):
+    rate, in_test, repair, interval, first, on_test, length, coverage, bad = (
+        4e-3,
+        1e-2,
+        0.02,
+        100,
+        40,
+        0.1,
+        10,
+        0.7,
+        0.05,
+    )
+    rng, size, step = np.random.default_rng(1), 40_000, 0.25
+    failed, repairing = np.zeros(size, bool), np.zeros(size, bool)
+    for now in np.arange(0, 280, step):
+        phase = (now - first) % interval if now >= first else math.inf
+        works = ~failed & ~repairing
+        if phase == 0:
+            failed |= works & (rng.random(size) < on_test)
+        elif phase == length:
+            found = failed & (rng.random(size) < coverage)
+            failed, repairing = (failed & ~found) | (works & (rng.random(size) < bad)), repairing | found
+        done = repairing & (rng.random(size) < repair * step)
+        failed |= ~repairing & (rng.random(size) < (in_test if phase < length else rate) * step)
+        failed, repairing = failed | (done & (rng.random(size) < bad)), repairing & ~done
+    law = of("periodic-test", rate, in_test, repair, interval, first, on_test, length, 1, coverage, bad, 280)
+    error = 4 * 0.5 / math.sqrt(size) + repair * step  # of the sample, and of the step
+    assert chance(tmp_path, event(law)).unavailability == pytest.approx((failed | repairing).mean(), abs=error)
+
+
+def test_a_settled_glm_stays_a_repairable_unit(tmp_path):
+    found = chance(tmp_path, event(of("GLM", 0.5, 1e-3, 0.1, T)))
+    assert found.failure_frequency == pytest.approx(1 / 1010)
+    assert chance(tmp_path, event(of("GLM", 0.5, 1e-3, 0.1, T)), mission_time=0).unavailability == 0.5
+
+
+@pytest.mark.parametrize(
+    ("model", "factors", "shares"),
+    [
+        ("beta-factor", [0.2], [0.8, 0, 0.2]),
+        ("MGL", [0.2, 0.3], [0.8, 0.2 * 0.7 / 2, 0.2 * 0.3]),
+        ("alpha-factor", [0.7, 0.2, 0.1], [0.7 / 1.4, 0.2 / 1.4, 0.3 / 1.4]),
+        ("phi-factor", [0.7, 0.2, 0.1], [0.7, 0.2, 0.1]),
+    ],
+)
+def test_common_causes_match_a_sum_over_all_their_events(tmp_path, model, factors, shares):
+    """The shares of one, two and three members are those of Mosleh et al., NUREG/CR-5485."""
+    members = "".join(f'<basic-event name="{name}"/>' for name in "xyz")
+    parts = of("members", members), of("distribution", 0.1), of("factors", *(of("factor", one) for one in factors))
+    group = f'<define-CCF-group name="g" model="{model}">{"".join(parts)}</define-CCF-group>'
+    sets = [set(some) for k in (1, 2, 3) for some in itertools.combinations("xyz", k)]
+    truth = sum(
+        math.prod(
+            0.1 * shares[len(one) - 1] if came else 1 - 0.1 * shares[len(one) - 1]
+            for one, came in zip(sets, case, strict=True)
+        )
+        for case in itertools.product((0, 1), repeat=7)
+        if len(set().union(*itertools.compress(sets, case))) >= 2
+    )
+    assert chance(tmp_path, group, f'<atleast min="2">{members}</atleast>').unavailability == pytest.approx(truth)
+
+
+@pytest.mark.parametrize(("state", "truth"), [("true", 0.28), ("false", 0.02)])
+def test_a_house_event_is_an_input_of_a_vote(tmp_path, state, truth):
+    house = f'<define-house-event name="h"><constant value="{state}"/></define-house-event>'
+    assert chance(
+        tmp_path, EVENTS + house, f'<atleast min="2">{A}{B}<house-event name="h"/></atleast>'
+    ).unavailability == pytest.approx(truth)
+    certain = chance(tmp_path, EVENTS + house, '<not><house-event name="h"/></not>')
+    assert certain.unavailability == (state == "false") and "house events" in certain.warnings[0]
+
+
+def test_what_does_not_touch_the_top_gate_is_passed_over_with_a_note(tmp_path):
+    rest = f'{EVENTS}<define-gate name="other"><xor>{A}{B}</xor></define-gate><define-event-tree name="e"/>'
+    (path := tmp_path / "t.xml").write_text(f'<opsa-mef><define-gate name="top">{A}</define-gate>{rest}</opsa-mef>')
+    assert "1 event tree(s), 1 gate(s)" in simrap.load(path, top="top").notes[-1]
+    with pytest.raises(simrap.StudyError, match=r'"xor".*--top'):
+        simrap.load(path)
+
+
+@pytest.mark.parametrize(
+    ("body", "named"),
+    [
+        (event(P) + parameter("p", "float", P), "by itself"),
+        (event(P) + parameter("p", "furlongs", 1), "furlongs"),
+        (event(of("div", 1, 0)), "<div> has no value"),
+        (event(of("GLM", 1, 0)), "does not take 2"),
+        (event(1.5), "probability"),
+        (event("<extern-function/>"), "extern-function"),
+        (
+            event(0.1)
+            + '<define-substitution name="s"><hypothesis><event name="x"/></hypothesis></define-substitution>',
+            "substitution",
+        ),
+        (event(0.1) + '<include file="t.xml"/>', "--with"),
+    ],
+)
+def test_a_value_that_cannot_be_had_is_refused_with_its_place(tmp_path, body, named):
+    with pytest.raises(simrap.StudyError, match=rf"t\.xml.*{named}"):
+        chance(tmp_path, body)
+
+
+@pytest.mark.parametrize("name", ["t.dft", "t.txt", "t.xml"])
+def test_a_galileo_file_is_refused_as_what_it_is(command, name):
+    Path(name).write_text('toplevel "System";\n"System" wsp "A" "B";\n"A" lambda=0.5 dorm=0.3;\n')
+    assert "Galileo" in command("evaluate", name).stderr

@@ -15,11 +15,15 @@ from tests.known import CASES, rows
 SHEET = "Name,Count,MTTF,MTTR\nA,2,90,10\n"
 
 
-@pytest.mark.parametrize("row", rows(CASES / "inputs/expected.csv"), ids=lambda row: row["file"])
+KNOWN = [{**row, "folder": folder} for folder in ("inputs", "records") for row in rows(CASES / folder / "expected.csv")]
+
+
+@pytest.mark.parametrize("row", KNOWN, ids=lambda row: row["file"])
 def test_each_kind_of_file_gives_its_known_value(command, row, monkeypatch):
     monkeypatch.setattr("simrap.save", lambda *_: [])
-    name, *options = row["command"].split()
-    result = command(name, path := CASES / "inputs" / row["file"], *options, "--json")
+    folder, (name, *options) = CASES / row["folder"], row["command"].split()
+    options = [folder / one if (folder / one).is_file() else one for one in options]
+    result = command(name, path := folder / row["file"], *options, "--json")
     if result.exit_code:
         assert row["or_refuse_naming"] and row["or_refuse_naming"] in result.stderr.replace(str(path), "")
         return
