@@ -30,10 +30,13 @@ class Seed:
     def child(self, *steps: int) -> "Seed":
         return Seed(self.entropy, (*self.path, *steps))
 
+    def _bits(self) -> np.random.SFC64:
+        return np.random.SFC64(np.random.SeedSequence(self.entropy, spawn_key=self.path))
+
     def generator(self) -> np.random.Generator:
-        return np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.entropy, spawn_key=self.path)))
+        return np.random.Generator(self._bits())
 
     def generators(self, count: int) -> list[np.random.Generator]:
         """Independent ones, of which the first do not depend on how many follow."""
-        states = self.generator().bit_generator.random_raw((count, 3))
+        states = self._bits().random_raw((count, 3))
         return [np.random.Generator(np.random.SFC64(_Words(words))) for words in states]  # type: ignore[arg-type]
