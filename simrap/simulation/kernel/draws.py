@@ -35,11 +35,17 @@ class Draws:
             self.refill()
 
     @step
-    def next(self) -> float:
+    def take(self) -> int:
+        """Where the next one stands."""
         if self.cursor == self.end:
             self._refill()
         self.cursor += 1
-        return self.calendar.variates[self.cursor - 1]
+        return self.cursor - 1
+
+    @step
+    def next(self) -> float:
+        place = self.take()
+        return self.calendar.variates[place]
 
     @step
     def expect(self) -> None:
@@ -47,7 +53,11 @@ class Draws:
         prefetch(self.calendar.variates, self.cursor)
 
     @step
-    def put_back(self, value: float) -> None:
-        """In place of the last one that was taken."""
+    def put_back(self) -> None:
         self.cursor -= 1
-        self.calendar.variates[self.cursor] = value
+
+    @step
+    def replace_next(self, value: float) -> None:
+        place = self.take()
+        self.calendar.variates[place] = value
+        self.put_back()

@@ -16,8 +16,8 @@ from simrap.simulation.plant import IN_REPAIR, RUNNING
 @compiled
 class Alternation(Timer):
     following: float = 0.0
-    drawn: float = 0.0
-    """The time from the next ring to the `following` one."""
+    taken: int = 0
+    """Where the time after that stands among the variates."""
     is_running: int = 0
     repairs: int = 0
     group: Group
@@ -33,13 +33,15 @@ class Alternation(Timer):
     @step
     def reset(self) -> None:
         if self.has_begun:
-            self.last_times.put_back(self.drawn)
+            self.last_times.put_back()
+            self.next_times.put_back()
 
     @step
     def take_over(self) -> None:
         """From the unit's `Life`, which has just begun."""
         self.has_begun, self.is_running, self.repairs, self.following = True, 1, 0, self.calendar.due_at(self.place)
-        self.last_times, self.next_times = self.unit.life.times, self.unit.job.repair_times
+        self.last_times, self.next_times = self.unit.job.repair_times, self.unit.life.times
+        self.taken = self.last_times.take()
         self._look_ahead()
 
     @step
@@ -49,10 +51,10 @@ class Alternation(Timer):
 
     @step
     def _look_ahead(self) -> None:
-        self.drawn = self.next_times.next()
+        time, self.taken = self.calendar.variates[self.taken], self.next_times.take()
         self.set(self.following)
         self.last_times, self.next_times = self.next_times, self.last_times
-        self.following += self.drawn
+        self.following += time
 
     @step
     def ring(self, now: float) -> bool:

@@ -77,8 +77,7 @@ class Notes:
         elif unit.group.crews is None or unit.group.crews.request(unit.job):
             unit.job.set(self.left[row, n])
         if not isnan(self.next_repair[row, n]):
-            unit.job.repair_times.next()
-            unit.job.repair_times.put_back(self.next_repair[row, n])
+            unit.job.repair_times.replace_next(self.next_repair[row, n])
 
     @step
     def _resume_age(self, row: int, n: int, life: Ageing) -> None:
