@@ -71,7 +71,7 @@ def _doubts(found: GroupFits, times: Times) -> list[str]:
             "ranking are rough."
         )
     if times.sample.tells_no_shape and best.intervals.get("shape", True):
-        advice = "and --shape can give a known one" if best.name == "exponential" else "so it is a guess"
+        advice = "so the life was taken to be exponential" if best.name == "exponential" else "so it is a guess"
         warnings.append(f"Too few assets failed twice in the watch to show a shape, {advice}.")
     if short := [one.name for one in found.fits if not one.reached]:
         warnings.append(f"No maximum of the likelihood was reached for {' and '.join(short)}. Do not rely on that fit.")

@@ -280,3 +280,9 @@ def test_a_campaign_sweeps_a_whole_class(tmp_path):
     study = sheet(tmp_path, "Tag,Class,MTBF,MTTR\nA,Pump,90,10\nB,Pump,90,10\n")
     table = simrap.campaign({"study": study, "sweep": {"class.Pump.mttr": [10, 30]}}, out=tmp_path / "c").to_frame()
     assert list(table["availability"]) == pytest.approx([0.81, 0.5625])
+
+
+def test_a_register_needs_no_bounds_to_be_searched(tmp_path):
+    study = sheet(tmp_path, "Tag,Group,Config,MTBF,MTTR,Cost\nA,G,2x100%,90,10,5\nB,G,2x100%,90,10,5\n")
+    front = simrap.run(study, validate=False).front
+    assert [point.unavailability for point in front] == pytest.approx([0.1, 0.01, 0.001])

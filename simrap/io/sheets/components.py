@@ -225,6 +225,12 @@ class ComponentSheet(Cells):
                     f"{quoted(own)} stands in an earlier row too; give each its own name", (f"row {row[0]}",)
                 )
             components[own] = self.component(row, name, own, count, fitted.get(row[0], {}))
+        if (self.has_history or self.columns.keys() & {"configuration", "duty"}) and "max_units" not in self.columns:
+            self.sheet.note(
+                '`run` tries up to one unit more than each group has; a column "max units" sets another bound.'
+            )
+            are_alike = len({replace(one, name=name) for one in components.values()}) == 1
+            rules = {"max_units": sum(count or 0 for count in counts) + 1, "mixing": not are_alike} | rules
         with at(f"row {rows[0][0]}"), at(f"subsystem {quoted(name)}"):
             return Subsystem(name, list(components.values()), **rules)
 
