@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from simrap.fitting.dates import is_date, is_serial
 from simrap.io.sheets import register
 from simrap.io.sheets.columns import Column, Vocabulary, unit_of
 from simrap.io.sheets.finding import read_sheet, rows_text
 from simrap.io.sheets.grids import Row
-from simrap.io.sheets.table import is_number, is_total, text_of
+from simrap.io.sheets.table import is_total, text_of
 from simrap.model import StudyError, checks
 from simrap.model.errors import quoted, suggestion
 from simrap.model.units import hours_in, plain
@@ -45,18 +44,15 @@ _NAMES = {
     "subsystem": register.GROUPS,
 }
 TIMES = ("time", "ttf", "ttr")
-_IDENTIFIER = re.compile(
+IDENTIFIER = re.compile(
     r"\b(id|no|nr|num|number|order|wo|ticket|serial|index|idx|job|row|year|code)\b(?! of\b)|#(?! of\b)|^wonumber$"
 )
 _COUNT = re.compile(
     r"(?:(?:no|nr|num|number|qty|quantity|count|#|n) of|anzahl|n|num) (?:items|units|pieces|parts|assets|"
     r"specimens|machines)|anzahl"
 )
-_MONEY = re.compile(r"\b(costs?|price|kosten|usd|eur|gbp)\b|[$€£]")
-_OUTAGE = re.compile(r"duration|down ?time|outage|stop|dauer|repair|elapsed|\bttr\b|\bdur\b")
-_LIFE = re.compile(r"operating|\brun|\blife|\bage\b|\bup\b|distance|cycles|\bkm\b|miles")
-_LABOUR = re.compile(r"labou?r|\bman\b|\bwork|planned|estimat|response|wait")
-_BEGINS = re.compile(r"start|begin|began|\bfrom\b|\bon\b|\bsince\b")
+MONEY = re.compile(r"\b(costs?|price|kosten|usd|eur|gbp)\b|[$€£]")
+OUTAGE = re.compile(r"duration|down ?time|outage|stop|dauer|repair|elapsed|\bttr\b|\bdur\b")
 
 
 def name_of(text: str) -> str:
@@ -96,144 +92,20 @@ class Log:
         if not sheet.rows:
             raise StudyError("there is no row below the header")
         self.every_row = sheet.rows
-        for index in (index for index in self._unnamed() if _COUNT.fullmatch(plain(sheet.header[index]))):
+        for index in (index for index in self.unnamed() if _COUNT.fullmatch(plain(sheet.header[index]))):
             self.columns.setdefault("count", Column(index, "count", "", 0))
 
-    def _unnamed(self) -> list[int]:
+    def unnamed(self) -> list[int]:
         taken = {column.index for column in self.columns.values()}
         return [index for index in self.free() if index not in taken]
 
-    def _sample(self, index: int) -> list[Row]:
+    def sample(self, index: int) -> list[Row]:
         rows = self.every_row
         return [row for row in rows[:: len(rows) // 200 + 1] if row[1][index] != ""]
-
-    def _has_dates(self, index: int) -> bool:
-        cells = [text_of(row[1][index]) for row in self._sample(index)]
-        is_named = index in map(self.index, ("start", "end")) or re.search(
-            "date|datum", plain(self.sheet.header[index])
-        )
-        return bool(is_named or not all(map(str.isdecimal, cells))) and 2 * sum(map(is_date, cells)) > len(cells)
-
-    def has_serials(self, index: int) -> bool:
-        """Numbers in the range of a spreadsheet's days. Beside a status they are rather ages."""
-        rows, header = [row for row in self._sample(index) if is_number(row[1][index])], plain(self.sheet.header[index])
-        is_named = re.search(r"date|datum|\bat\b|stamp|malfunction|outage", header)
-        is_likely = is_named or ("asset" in self.columns and not self.columns.keys() & {"status", "censored"})
-        if not is_likely or 2 * len(rows) <= len(self._sample(index)) or self._has_dates(index):
-            return False
-        return all(is_serial(number) for row in rows if (number := self.sheet.number(row, index)))
 
     def take(self, index: int, role: str) -> None:
         self.columns = {other: column for other, column in self.columns.items() if column.index != index}
         self.columns[role] = Column(index, role, unit_of(self.sheet.header[index]), 0)
-
-    def _find_dates(self) -> None:
-        """Under headers such as "Failure time" or "Start time", or under any."""
-        columns, sheet = self.columns, self.sheet
-        for role, whole in (
-            ("start time", "start"),
-            ("end time", "end"),
-            *((one, "start") for one in (*TIMES, "status")),
-        ):
-            if (
-                role in columns
-                and whole not in columns
-                and (role.endswith(" time") or self._has_dates(columns[role].index))
-            ):
-                columns[whole] = columns.pop(role)
-        dated = [
-            n
-            for n in self._unnamed()
-            if self._has_dates(n) or (re.search("date|stamp", plain(sheet.header[n])) and self.has_serials(n))
-        ]
-        if not dated or columns.keys() & {"ttf", "left", "entry"} or columns.keys() >= {"start", "end"}:
-            return
-        missing = [role for role in ("start", "end") if role not in columns]
-        if len(dated) > len(missing):
-            remedies = " and ".join(sheet.remedy(index, role) for index, role in zip(dated, missing, strict=False))
-            raise StudyError(
-                f"{len(dated)} columns hold dates that simrap cannot place; name them, as in {remedies}, or give a "
-                "role of ignore"
-            )
-        dated.sort(key=lambda index: not _BEGINS.search(plain(sheet.header[index])))
-        for index, role in zip(dated, missing, strict=False):
-            self.take(index, role)
-            words = (
-                _BEGINS if role == "start" else re.compile(r"\bend|finish|\boff\b|\bto\b|until|restor|\bback\b|cleared")
-            )
-            if "end" in missing and len(dated) + (role == "end") > 1 and not words.search(plain(sheet.header[index])):
-                sheet.warn(
-                    f"The dates under {quoted(sheet.name(index))} were read as each outage's {role}. If not, give "
-                    f"{sheet.remedy(index, 'ignore')}."
-                )
-
-    def _find_durations(self, of: str | None) -> None:
-        """Beside one date, a time is the outage's, unless its header or a status makes it a life."""
-        columns, sheet = self.columns, self.sheet
-        if (time := columns.get("time")) and "ttr" not in columns and time.rank >= 0:
-            header, name = plain(sheet.header[time.index]), quoted(sheet.name(time.index))
-            is_life = _LIFE.search(header) or any(self.is_status(role) for role in ("status", "censored"))
-            if not is_life and (
-                of == "ttr" or _OUTAGE.search(header) or _BEGINS.search(plain(sheet.header[columns["start"].index]))
-            ):
-                columns["ttr"] = columns.pop("time")
-            elif not is_life:
-                lives, repairs = (sheet.remedy(time.index, role) for role in ("ttf", "ttr"))
-                raise StudyError(
-                    f"beside dates, {name} may be lives or the lengths of outages; give {lives} or {repairs}"
-                )
-        for index in self._unnamed() if not columns.keys() & set(TIMES) else ():
-            header = plain(sheet.header[index])
-            if (
-                _OUTAGE.search(header)
-                and not (_LABOUR.search(header) or _MONEY.search(header) or _IDENTIFIER.search(header))
-                and sheet.is_numeric(index)
-            ):
-                self.take(index, "ttr")
-                return
-
-    def is_status(self, role: str) -> bool:
-        """Whether it tells failures from censored times."""
-        words = (
-            {plain(text_of(row[1][self.columns[role].index])) for row in self._sample(self.columns[role].index)}
-            if role in self.columns
-            else {""}
-        )
-        return bool(words) and all(
-            (len(word) < 4 and word != "") or re.search("fail|censor|suspen|surviv|running|true|false", word)
-            for word in words
-        )
-
-    def settle_dates(self, of: str | None) -> bool:
-        """Whether this is a log of orders. Dates beside a column of lives only say when those were taken."""
-        self._find_dates()
-        columns, sheet = self.columns, self.sheet
-        if "start" not in columns:
-            return False
-        are_serials = self.has_serials(start := columns["start"].index)
-        if not (are_serials or self._has_dates(start)):
-            return False
-        if are_serials:
-            say = sheet.note if re.search(r"date|\bat\b|stamp", plain(sheet.header[start])) else sheet.warn
-            say(
-                f"The numbers under {quoted(sheet.name(start))} were read as dates, as a spreadsheet or Unix "
-                "counts them."
-            )
-        end = self.index("end")
-        ends = [] if end is None else [text_of(row[1][end]) for row in self._sample(end)]
-        if end is not None and ends and not (self.has_serials(end) or any(map(is_date, ends))):
-            del columns["end"]
-            if all(re.fullmatch(r"\d\d?:\d\d.*", text) for text in ends):
-                raise StudyError(
-                    f"{quoted(sheet.name(end))} has times of day but no dates; add the dates, or give "
-                    f"{sheet.remedy(end, 'ignore')}"
-                )
-        if "end" not in columns:
-            self._find_durations(of)
-        is_named = any(columns[role].rank < 0 for role in ("time", "ttf") if role in columns)
-        return not is_named and (
-            "end" in columns or not columns.keys() & {"time", "ttf"} or ("ttr" in columns and "ttf" not in columns)
-        )
 
     def index(self, role: str) -> int | None:
         return self.columns[role].index if role in self.columns else None
@@ -291,7 +163,7 @@ class Log:
             and [int(c) - int(cells[0]) for c in cells]
         )
         return (steps == list(range(len(cells))) and index != self.index("count")) or bool(
-            _IDENTIFIER.search(plain(self.sheet.header[index]))
+            IDENTIFIER.search(plain(self.sheet.header[index]))
         )
 
     def hours(
@@ -348,9 +220,9 @@ class Log:
         has_lengths = {"end", "ttr"} & set(self.used.values())
         for index in self.free():
             header = plain(sheet.header[index])
-            is_a_time = bool(hours_in(unit_of(header)) or _OUTAGE.search(header) or re.search("hours|time", header))
+            is_a_time = bool(hours_in(unit_of(header)) or OUTAGE.search(header) or re.search("hours|time", header))
             matters = (is_a_time and not has_lengths) or index == self.index("count") if has_orders else True
-            if matters and sheet.is_numeric(index) and not (_MONEY.search(header) or self.is_identifier(index)):
+            if matters and sheet.is_numeric(index) and not (MONEY.search(header) or self.is_identifier(index)):
                 remedy = f"Give it a role, such as {sheet.remedy(index, 'ttr' if has_orders else 'count')}, or give"
                 if has_orders and not is_a_time:
                     remedy = "Each order counts once. If that is right, give"

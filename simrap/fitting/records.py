@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from simrap.fitting.ages import histories
+from simrap.fitting.dated_columns import settle_dates
 from simrap.fitting.dates import ORDERS, DateReader, zone_named
 from simrap.fitting.fleet import Fleet
-from simrap.fitting.lives import histories, timed_rows
+from simrap.fitting.lives import timed_rows
 from simrap.fitting.log import Log, Where
 from simrap.fitting.register import Register
 from simrap.fitting.sample import Sample
@@ -113,7 +115,7 @@ def times_in(log: Log, choice: Choice, register: Register | None, hint: str) -> 
     """By group, and by "ttf" or "ttr". The `hint` is the file's name, which may say that it holds repairs."""
     of_the_file = [f". Also: {warning.removesuffix('.')}" for warning in log.sheet.warnings]
     try:
-        has_orders = log.settle_dates(choice.of)
+        has_orders = settle_dates(log, choice.of)
         found = _of_orders(log, choice, register) if has_orders else _of_plain_times(log, choice, register, hint)
     except StudyError as error:  # hidden rows, say, may be what led to it
         raise StudyError(error.cause + "".join(of_the_file), error.place, error.file) from None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simrap.fitting.dated_columns import has_serials
 from simrap.fitting.dates import DateReader, Moments, is_serial, of_serial
 from simrap.fitting.log import Log
 from simrap.io.sheets.columns import Column
@@ -63,7 +64,7 @@ def _texts(log: Log, rows: list[Row], role: str) -> list[str]:
     column, clock = log.use(role), log.use(f"{role} time")
     assert column is not None
     texts = [text_of(cells[column.index]) for _, cells in rows]
-    for place, row in enumerate(rows if log.has_serials(column.index) else ()):
+    for place, row in enumerate(rows if has_serials(log, column.index) else ()):
         if is_number(row[1][column.index]) and is_serial(number := log.sheet.number(row, column.index)):
             texts[place] = of_serial(number)
     for place, row in enumerate(rows if clock else ()):
