@@ -45,11 +45,25 @@ def _history(rows: Rows, times: str) -> History:
     return History(failures, ends[0][0] if ends else 0.0)
 
 
+def _asset_column(log: Log, groups: Mapping[K, Rows]) -> int | None:
+    """By its header, or because each of its values has one censored time, and that the greatest."""
+    for index in log.free():
+        if plain(log.sheet.header[index]) in _ASSET_IDS:
+            return index
+        owned: dict[object, list[Observation]] = {}
+        for row, observation in itertools.chain(*groups.values()):
+            owned.setdefault(row[1][index], []).append(observation)
+        ends = ([one[0] for one in some if one[1] == math.inf] == [max(some)[0]] for some in owned.values())
+        if sum(len(some) > 1 for some in owned.values()) > 1 and all(ends):
+            return index
+    return None
+
+
 def histories(log: Log, groups: Mapping[K, Rows], times: str | None, *, is_needed: bool) -> dict[K, Fleet]:
     """Where an asset has several rows. Nothing where the times can stand as the lives of as many units."""
     sheet = log.sheet
-    if "asset" not in log.columns and (ids := [n for n in log.free() if plain(sheet.header[n]) in _ASSET_IDS]):
-        log.take(ids[0], "asset")
+    if "asset" not in log.columns and (index := _asset_column(log, groups)) is not None:
+        log.take(index, "asset")
     assets: dict[K, dict[str, Rows]] = {key: {} for key in groups}
     for key, rows in groups.items():
         for row, observation in rows:

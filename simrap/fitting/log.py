@@ -33,7 +33,7 @@ _NAMES = {
     "right": "upper, upper bound, interval end, found failed, xr",
     "asset": "asset id, asset name, equipment, equipment id, tag, tag no, machine, unit, unit id, functional location, "
     "item, component, device, tag number, equipment no, equipment number, equipment tag, asset no, asset number, "
-    "asset tag, assetnum, machine id, turbine, turbine id, vehicle, engine, serial number, floc, equnr, anlage",
+    "asset tag, assetnum, machine id, turbine, turbine id, wtg, vehicle, engine, serial number, floc, equnr, anlage",
     "start": "start date, date start, failed at, failure date, malfunction start, outage start, downtime start, "
     "down at, down, started, actual start, date, opened, reported, raised, from",
     "end": "end date, date end, restored at, restored, repaired at, malfunction end, outage end, downtime end, up at, "
@@ -48,8 +48,8 @@ IDENTIFIER = re.compile(
     r"\b(id|no|nr|num|number|order|wo|ticket|serial|index|idx|job|row|year|code)\b(?! of\b)|#(?! of\b)|^wonumber$"
 )
 _COUNT = re.compile(
-    r"(?:(?:no|nr|num|number|qty|quantity|count|#|n) of|anzahl|n|num) (?:items|units|pieces|parts|assets|"
-    r"specimens|machines)|anzahl"
+    r"(?:no|nr|num|number|qty|quantity|count|#|n) ?(?:of |(?<=[ #]))"
+    r"(?!(?:hour|day|minute|week|month|year|cycle|mile|failure|repair|start|suspension)s)[a-z]+s|anzahl"
 )
 MONEY = re.compile(r"\b(costs?|price|kosten|usd|eur|gbp)\b|[$€£]")
 OUTAGE = re.compile(r"duration|down ?time|outage|stop|dauer|repair|elapsed|\bttr\b|\bdur\b")

@@ -29,6 +29,7 @@ _RUNNING = re.compile(
     r"run(ning)?|up|on|ok|normal|operating|producing|in service|available|start(ed)?|idle|ready|standby"
     r"|warning|info(rmation(al)?)?|communication"
 )
+_TAG = re.compile(r"(?i)(?!z?pm0)(?=.*[a-z])(?=.*\d)[\w ./-]{2,30}")
 _MOST_KINDS = 50
 
 
@@ -128,7 +129,18 @@ def _warn_of_other_work(log: Log, rows: list[Row]) -> None:
             )
 
 
+def _holds_tags(log: Log, index: int) -> bool:
+    """Short names with a letter and a digit, some of which come again."""
+    texts = [text_of(cells[index]) for _, cells in log.every_row[:5000]]
+    is_a_code = re.search("type|code|status|priority|cause", plain(log.sheet.header[index]))
+    return not is_a_code and len(set(texts)) < len(texts) and all(map(_TAG.fullmatch, texts))
+
+
 def _assets(log: Log, rows: list[Row], faults: dict[int, StudyError]) -> list[str]:
+    if "asset" not in log.columns and len(likely := [n for n in log.unnamed() if _holds_tags(log, n)]) == 1:
+        log.take(likely[0], "asset")
+        name = quoted(log.sheet.name(likely[0]))
+        log.sheet.warn(f"The column {name} was taken to name the asset. If not, give --column HEADER=asset.")
     if not (asset := log.use("asset")):
         remedy = "If not, give --column HEADER=asset."
         log.sheet.warn(f"No column names the asset, so all orders were taken for one. {remedy}")
@@ -160,6 +172,11 @@ def read_orders(log: Log, dates: DateReader) -> Orders:
     ends, assets = _with_the_clocks(log, starts, next(iter(others), None), dates), _assets(log, rows, faults)
     if ends is None and (length := log.use("ttr")):
         ends = starts.hours + _lengths(log, rows, length, faults)
+    elif ends is not None and (length := log.columns.get("ttr")):
+        stated = _lengths(log, rows[:1000], length, {}) / (ends - starts.hours)[:1000].clip(1e-9)
+        if 2 * (np.abs(stated - 1) > 0.1).sum() > np.isfinite(stated).sum():
+            name, remedy = quoted(sheet.name(length.index)), sheet.remedy(log.columns["end"].index, "ignore")
+            sheet.warn(f"{name} is not the time from start to end, which was used. To use it instead, give {remedy}.")
     wanted = {row[0] for row in sheet.rows}
     if (state := _state_column(log)) is not None:
         are_stops = [not _RUNNING.fullmatch(plain(text_of(cells[state]))) for _, cells in rows]

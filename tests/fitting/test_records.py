@@ -286,3 +286,19 @@ def test_a_register_needs_no_bounds_to_be_searched(tmp_path):
     study = sheet(tmp_path, "Tag,Group,Config,MTBF,MTTR,Cost\nA,G,2x100%,90,10,5\nB,G,2x100%,90,10,5\n")
     front = simrap.run(study, validate=False).front
     assert [point.unavailability for point in front] == pytest.approx([0.1, 0.01, 0.001])
+
+
+@pytest.mark.parametrize("header", ["# units", "No. units", "No. of pumps", "Number of items"])
+def test_a_count_is_read_however_its_header_numbers_it(fit, header):
+    assert means(fit(f"time,status,{header}", (10, 1, 1), (20, 0, 5))) == {"ttf": 110}
+
+
+def test_assets_are_found_under_a_header_that_nobody_has_listed(fit):
+    with pytest.raises(simrap.StudyError, match="--times"):
+        fit("Truck,hours,failed", ("A", 100, 1), ("A", 250, 1), ("A", 300, 0), ("B", 80, 1), ("B", 200, 0))
+    found = fit("Crane,Date", ("C1", at(0)), ("C2", at(10)), ("C1", at(100)))
+    assert means(found) == {"ttf": 100} and "Crane" in doubts(found)[0]
+
+
+def test_a_downtime_that_is_not_the_span_of_its_order_is_named(fit):
+    assert "Downtime" in doubts(fit("Tag,Start,End,Downtime", ("A", at(1), at(50), 3), ("A", at(99), at(170), 5)))[0]
