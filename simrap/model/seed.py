@@ -31,7 +31,10 @@ class Seed:
         return Seed(self.entropy, (*self.path, *steps))
 
     def _bits(self) -> np.random.SFC64:
-        return np.random.SFC64(np.random.SeedSequence(self.entropy, spawn_key=self.path))
+        """Those of `SeedSequence(entropy, spawn_key=path)`, which is slow to cut its numbers into words itself."""
+        size = max(-(-int(self.entropy).bit_length() // 32), 4)
+        words = [*(int(self.entropy) >> 32 * n & 0xFFFFFFFF for n in range(size)), *self.path]
+        return np.random.SFC64(np.random.SeedSequence(np.array(words, np.uint32)))
 
     def generator(self) -> np.random.Generator:
         return np.random.Generator(self._bits())

@@ -56,7 +56,10 @@ class Plant(Protocol):
 
 def first_tests(design: Study) -> list[float]:
     """For each unit."""
-    return [one.test_interval * float(share) for one in design.subsystems for share in one.test_shares()]
+    shares = (one.test_shares() if one.test else [1] * one.units for one in design.subsystems)
+    return [
+        one.test_interval * float(share) for one, own in zip(design.subsystems, shares, strict=True) for share in own
+    ]
 
 
 def needs_diagram(design: Study) -> bool:
