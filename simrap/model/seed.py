@@ -32,8 +32,10 @@ class Seed:
 
     def _bits(self) -> np.random.SFC64:
         """Those of `SeedSequence(entropy, spawn_key=path)`, which is slow to cut its numbers into words itself."""
-        size = max(-(-int(self.entropy).bit_length() // 32), 4)
-        words = [*(int(self.entropy) >> 32 * n & 0xFFFFFFFF for n in range(size)), *self.path]
+        numbers = [(int(self.entropy), 4), *((int(step), 1) for step in self.path)]
+        words = [
+            one >> bit & 0xFFFFFFFF for one, least in numbers for bit in range(0, max(one.bit_length(), 32 * least), 32)
+        ]
         return np.random.SFC64(np.random.SeedSequence(np.array(words, np.uint32)))
 
     def generator(self) -> np.random.Generator:
