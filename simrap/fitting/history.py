@@ -15,6 +15,7 @@ from simrap.fitting.mle import Z
 from simrap.fitting.records import Choice, Times, times_in
 from simrap.fitting.register import Register
 from simrap.fitting.result import Fit
+from simrap.garbage import no_collection
 from simrap.io.load import Asked, completed
 from simrap.io.sheets.components import ComponentSheet
 from simrap.io.sheets.finding import SUFFIXES
@@ -138,7 +139,7 @@ def from_records(
             )
     choice = Choice(group=group, where=where, since=since, until=until, zone=zone, dates=dates, new=new)
     choice, classes = replace(choice, group=["class", *choice.groups]), _Classes(laws)
-    with in_file(history):
+    with in_file(history), no_collection():
         log = Log(Path(history), of_the_log, decimal, encoding, skip_bad_rows)
         indices = [tags.column_like(name, log) for name in choice.groups]
         if None in indices:

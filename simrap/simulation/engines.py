@@ -1,12 +1,10 @@
 """The choice of an engine. Each is imported on use."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from simrap.compiled import fastest
+from simrap.garbage import no_collection
 from simrap.model import Study, StudyError, checks
 from simrap.model.errors import quoted
 from simrap.model.seed import Seed
@@ -39,18 +37,6 @@ def default_effort(study: Study, events: float) -> int:
     return int(events / 20 if study.own_model else events)
 
 
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """A large plant is so many new objects that Python would search all its memory for garbage, again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 def start(design: Study, seed: Seed, engine: str = "fast", events: int = 0) -> Plant:
     """The design at time 0, with all units new, ready for about so many events."""
     if design.own_model or checks.one_of("engine", engine, ENGINES) == "simpy":
@@ -59,7 +45,7 @@ def start(design: Study, seed: Seed, engine: str = "fast", events: int = 0) -> P
         return (design.own_model or SimPyPlant)(design, seed, events)
     from simrap.simulation.kernel.engine import FastPlant
 
-    with _no_collection():
+    with no_collection():
         return fastest(FastPlant)(design, seed, events)
 
 
