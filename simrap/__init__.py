@@ -32,7 +32,8 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "campaigns": "campaign",
     "model": "Component Decision Doubt Economics Maintenance MetamodelSettings Search SimulationSettings Standby "
-    "Study StudyError Subsystem Switch System distribution Block CommonCause Demand Stock Test",
+    "Study StudyError Subsystem Switch System distribution Block CommonCause Demand Stock Test "
+    "Mode Breakdown Crew Shift Shutdown Store",
     "results": "Evaluation Point RunResult",
     "decision.run": "run",
     "evaluation.evaluate": "evaluate",

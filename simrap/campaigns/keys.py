@@ -7,9 +7,9 @@ from typing import Any
 
 from simrap.campaigns.variants import Campaign, with_files_read
 from simrap.io.toml import Document
-from simrap.model.component import MEAN_KEYS
 from simrap.model.paths import Steps, places_of
 from simrap.model.settings import EQUAL_WEIGHTS
+from simrap.model.times import MEAN_KEYS
 
 _SAME_TIME = MEAN_KEYS | {key: mean_key for mean_key, key in MEAN_KEYS.items()}
 

@@ -77,7 +77,7 @@ def completed(
     study: Study, limits: Mapping[str, float] | None, demand: Asked, decimal: str | None, encoding: str | None
 ) -> Study:
     """What was read from a file, with what was given beside it."""
-    if demand is None and not study.demand and any(c.capacity for s in study.subsystems for c in s.components):
+    if demand is None and not study.asked and any(c.capacity for s in study.subsystems for c in s.components):
         note = "Capacities count only against a demand: give --demand, which for capacities in per cent is 100."
         study = replace(study, notes=(*study.notes, note))
     return as_study(with_demand(study, demand, decimal, encoding), limits=limits)
@@ -87,13 +87,17 @@ def with_demand(study: Study, demand: Asked, decimal: str | None = None, encodin
     """The study with this demand in place of its own, and with any file of demand read."""
     if demand is None and (demand := study.demand.file if study.demand else None) is None:
         return study
+    step = study.demand.step if study.demand else None
     if not isinstance(demand, str | PathLike):
         with in_file(study.file), at("demand"):
-            return replace(study, demand=Demand(levels=demand))  # type: ignore[arg-type]
+            return replace(study, demand=Demand(levels=demand, step=step))  # type: ignore[arg-type]
     read, sheet = read_demand(Path(demand), decimal, encoding)
     with in_file(study.file):
         return replace(
-            study, demand=read, notes=(*study.notes, *sheet.notes), warnings=(*study.warnings, *sheet.warnings)
+            study,
+            demand=replace(read, step=step),
+            notes=(*study.notes, *sheet.notes),
+            warnings=(*study.warnings, *sheet.warnings),
         )
 
 

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, SkipValidation, WithJsonSchema
+from pydantic import ConfigDict, Discriminator, SkipValidation, Tag, WithJsonSchema
 
-from simrap.io.toml import Table
+from simrap.io.toml import ONE_OR_SEVERAL, Table
 from simrap.model.distributions import KINDS
 
 FORMAT = 1
@@ -56,6 +56,36 @@ class MaintenanceTable(Table):
     """Of each renewal. It counts under [economics]."""
 
 
+class BreakdownTable(Table):
+    ttf: Time = None
+    """Running time from the mode's failure to the breakdown."""
+    mttf: Number = None
+    ttr: Time = None
+    """Time to repair after a breakdown."""
+    mttr: Number = None
+    repair_cost: Number = None
+    """Default: the mode's."""
+
+
+class ModeTable(Table):
+    name: SkipValidation[str]
+    ttf: Time = None
+    """Running time to this failure."""
+    mttf: Number = None
+    ttr: Time = None
+    """Time to repair it."""
+    mttr: Number = None
+    repair_cost: Number = None
+    """Default: the component's, as for stock, hidden, restoration and crew."""
+    stock: Text = None
+    hidden: Number = None
+    restoration: Number = None
+    crew: Text = None
+    runs_at: Number = None
+    """The share of its capacity at which the unit runs on until the work begins. Without it the unit stops."""
+    breakdown: BreakdownTable | None = None
+
+
 class ComponentTable(Table):
     name: SkipValidation[str]
     equipment_class: SkipValidation[str | None] = None
@@ -88,6 +118,10 @@ class ComponentTable(Table):
     """The [[stock]] from which each repair takes a part."""
     restoration: Number = None
     """The share of the virtual age that a repair takes away. Default 1; 0 is minimal repair."""
+    crew: Text = None
+    """The [[crew]] that does its jobs. Default: the subsystem's."""
+    mode: list[ModeTable] | None = None
+    """The ways in which it fails, in place of its own times."""
     standby: StandbyTable | None = None
     maintenance: MaintenanceTable | None = None
 
@@ -117,6 +151,14 @@ class TestTable(Table):
     """Added to the cost of each unit: one number, or one for each interval."""
     job_cost: Number = None
     """Of each test of each unit. It counts under [economics]."""
+    coverage: Number = None
+    """The share of hidden failures that it can find. Default 1."""
+
+
+Tests = Annotated[
+    Annotated[TestTable, Tag(ONE_OR_SEVERAL[0])] | Annotated[list[TestTable], Tag(ONE_OR_SEVERAL[1])],
+    Discriminator(lambda value: ONE_OR_SEVERAL[isinstance(value, list)]),
+]
 
 
 class BlockTable(Table):
@@ -133,6 +175,10 @@ class BlockTable(Table):
     """Pairs [from, to]. The block is up while members that are up lead from "in" to "out"."""
     k: Whole = None
     """Members that must be up. Default 1."""
+    active: SkipValidation[int | list[int] | None] = None
+    """Members on duty, the rest standing by; or a list for the search to choose from. Default: all."""
+    revert: SkipValidation[bool | None] = None
+    """true: the first members take their duty back once they are fit."""
     common_cause: CommonCauseTable | None = None
 
 
@@ -146,6 +192,53 @@ class StockTable(Table):
     """Of each part on the shelf at the start."""
 
 
+class ShiftTable(Table):
+    hours: SkipValidation[list[float] | None] = None
+    """[from, to] by the clock. Default: all day."""
+    days: Whole = None
+    """The first so many of each week, from Monday. Default 7."""
+
+
+class CrewTable(Table):
+    name: SkipValidation[str]
+    size: SkipValidation[int | list[int] | None] = None
+    """Jobs at once, or a list for the search to choose from. Default: any number."""
+    cost: Number = None
+    """For each of the size."""
+    yearly_cost: Number = None
+    """For each of the size, each year. It counts under [economics]."""
+    call_out: Time = None
+    """From taking a job to beginning the work."""
+    shift: ShiftTable | None = None
+
+
+class ShutdownTable(Table):
+    name: SkipValidation[str]
+    of: Text = None
+    """A subsystem or block. Default: the plant."""
+    every: SkipValidation[float | list[float]]
+    """From one beginning to the next, or a list for the search to choose from (inf: never)."""
+    duration: Time
+    staggered: SkipValidation[bool | None] = None
+    """true: the units or members go one by one, evenly over the interval."""
+    renews: SkipValidation[bool | None] = None
+    """true: its end makes new every mode that has no open job."""
+    job_cost: Number = None
+    """Each time, and for each part if staggered. It counts under [economics]."""
+
+
+class StoreTable(Table):
+    name: SkipValidation[str]
+    size: SkipValidation[float | list[float]]
+    """Capacity times time, or without a demand a time; or a list for the search to choose from."""
+    cost: Number = None
+    """For each unit of size."""
+    fill: Number = None
+    """The fastest that its level rises. Default: no limit."""
+    drain: Number = None
+    """The fastest that its level falls. Default: no limit."""
+
+
 class DemandTable(Table):
     levels: SkipValidation[list[float] | None] = None
     """In the unit of the capacities."""
@@ -153,6 +246,8 @@ class DemandTable(Table):
     """Of the time, one for each level. Default: equal."""
     file: Text = None
     """In their place: a sheet with a row for each equal stretch of time."""
+    step: Number = None
+    """Each level lasts its share, or 1 for a row, times this. A store needs it."""
 
 
 class SubsystemTable(Table):
@@ -177,7 +272,11 @@ class SubsystemTable(Table):
     """Whether units go on ageing while the subsystem is down."""
     switch: SwitchTable | None = None
     common_cause: CommonCauseTable | None = None
-    test: TestTable | None = None
+    test: Tests | None = None
+    crew: Text = None
+    """The [[crew]] that does its jobs, in place of crews."""
+    priority: Whole = None
+    """A free crew takes the waiting job of the highest. Default 0."""
     component: list[ComponentTable]
 
 
@@ -270,3 +369,6 @@ class StudyFile(Table):
     subsystem: list[SubsystemTable]
     block: list[BlockTable] | None = None
     stock: list[StockTable] | None = None
+    crew: list[CrewTable] | None = None
+    shutdown: list[ShutdownTable] | None = None
+    store: list[StoreTable] | None = None

@@ -9,11 +9,11 @@ from typing import Any
 from simrap.io.schema import FORMAT, StudyFile
 from simrap.io.text import NOT_UNICODE, decode, is_unicode, read_bytes
 from simrap.io.toml import Document, Table, check_format, checked, entry_place, flattened, parse_toml
-from simrap.model import Component, Demand, Study, StudyError
-from simrap.model.component import with_times
+from simrap.model import Demand, Study, StudyError, Test
 from simrap.model.errors import at, in_file
-from simrap.model.paths import ARRAYS, inner_types
+from simrap.model.paths import ARRAYS, array_of, has_times, inner_types
 from simrap.model.ranges import RANGE_KEYS
+from simrap.model.times import with_times
 
 
 def read_study(path: str | PathLike[str], encoding: str | None = None) -> Study:
@@ -35,17 +35,19 @@ def _values(table: Table, kind: type) -> dict[str, Any]:
     values, types = table.given(), inner_types(kind)
     values.pop("format", None)
     for key, value in table.given().items():
-        if ARRAYS.get(key) in types:
+        if array_of(kind, key):
             del values[key]
             places = (entry_place(key, index, entry.name) for index, entry in enumerate(value))
             values[ARRAYS[key]] = list(map(partial(_built, types[ARRAYS[key]]), value, places))
         elif isinstance(value, Table):
             values[key] = _built(types[key], value, f"[{key}]" if kind is Study else key)
+        elif key == "test":
+            values[key] = [_built(Test, one, f"test {place}") for place, one in enumerate(value, 1)]
         elif key == "ranges":
             values[key] = flattened(value, ("dist", *RANGE_KEYS))
     if kind is Demand and "file" in values and values.keys() & {"levels", "shares"}:
         raise StudyError("file stands in place of levels and shares; keep it or them")
-    return with_times(values) if kind is Component else values
+    return with_times(values) if has_times(kind) else values
 
 
 def _built(kind: type, table: Table, place: str) -> Any:

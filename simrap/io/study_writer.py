@@ -11,7 +11,7 @@ from typing import Any
 from simrap.io.schema import FORMAT
 from simrap.io.toml import Document
 from simrap.model import Distribution, Study
-from simrap.model.paths import ARRAYS
+from simrap.model.paths import ARRAYS, array_of
 from simrap.model.settings import Open
 
 _ARRAYS = {field: key for key, field in ARRAYS.items()}
@@ -26,7 +26,8 @@ def _plain(value: Any) -> Any:
             default = field.default if field.default_factory is MISSING else field.default_factory()
             is_key = field.compare and field.init and field.metadata.get("is_key", True)
             if is_key and (given := getattr(value, field.name)) != default:
-                table[_ARRAYS.get(field.name, field.name)] = _plain(given)
+                key = _ARRAYS.get(field.name, "")
+                table[key if array_of(type(value), key) else field.name] = _plain(given)
         return table
     if isinstance(value, Mapping):
         return {key: _plain(inner) for key, inner in value.items()}
@@ -44,7 +45,9 @@ def document_of(study: Study) -> Document:
     for key in ("response", "objective") if study.metamodel.refine else ():  # and here a default is a choice too
         if not isinstance(value := getattr(study.metamodel, key), Open):
             document["metamodel"][key] = value
-    for component in (component for subsystem in document["subsystem"] for component in subsystem["component"]):
+    components = [component for subsystem in document["subsystem"] for component in subsystem["component"]]
+    modes = [mode for component in components for mode in component.get("mode", ())]
+    for component in (*components, *modes, *(mode.get("breakdown", {}) for mode in modes)):
         for key in ("ttf", "ttr"):
             if component.get(key, {}).get("dist") == "exponential" and "mean" in component[key]:
                 component[f"m{key}"] = component.pop(key)["mean"]
@@ -84,5 +87,6 @@ def study_text(study: Study, folder: Path = Path()) -> str:
     """For a file in this folder."""
     document = document_of(study)
     if study.demand and study.demand.source:
-        document["demand"] = {"file": Path(os.path.relpath(study.demand.source, folder)).as_posix()}
+        step = {"step": document["demand"]["step"]} if study.demand.step else {}
+        document["demand"] = {"file": Path(os.path.relpath(study.demand.source, folder)).as_posix(), **step}
     return "\n".join(_lines(document, "")) + "\n"

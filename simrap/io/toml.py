@@ -14,6 +14,9 @@ from simrap.model.errors import quoted, suggestion
 
 MAX_NESTING = 20
 
+ONE_OR_SEVERAL = ("one table", "several tables")
+"""The tags of a key that takes both, which are no part of a place."""
+
 Document = dict[str, Any]
 
 
@@ -83,7 +86,7 @@ def checked(schema: type[T], document: Document) -> T:
         return schema.model_validate(document)
     except ValidationError as errors:
         error = min(errors.errors(), key=lambda error: error["type"] != "extra_forbidden")
-    *path, key = error["loc"]
+    *path, key = (step for step in error["loc"] if step not in ONE_OR_SEVERAL)
     table: type[Table] = schema
     place: list[str] = []
     value: Any = document

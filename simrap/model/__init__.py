@@ -2,22 +2,29 @@
 
 from simrap.model.block import Block
 from simrap.model.common_cause import CommonCause
-from simrap.model.component import Component, Maintenance, Standby, Test
+from simrap.model.component import Component, Standby
+from simrap.model.crew import Crew, Shift
 from simrap.model.demand import Demand
 from simrap.model.distributions import Distribution, distribution
 from simrap.model.economics import Economics
 from simrap.model.equipment import System
 from simrap.model.errors import StudyError
 from simrap.model.figures import Figures, Interval
+from simrap.model.mode import Breakdown, Mode
+from simrap.model.routines import Maintenance, Test
 from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
+from simrap.model.shutdown import Shutdown
 from simrap.model.stock import Stock
+from simrap.model.store import Store
 from simrap.model.study import Study
 from simrap.model.subsystem import Subsystem, Switch
 
 __all__ = [
     "Block",
+    "Breakdown",
     "CommonCause",
     "Component",
+    "Crew",
     "Decision",
     "Demand",
     "Distribution",
@@ -27,10 +34,14 @@ __all__ = [
     "Interval",
     "Maintenance",
     "MetamodelSettings",
+    "Mode",
     "Search",
+    "Shift",
+    "Shutdown",
     "SimulationSettings",
     "Standby",
     "Stock",
+    "Store",
     "Study",
     "StudyError",
     "Subsystem",

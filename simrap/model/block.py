@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 from simrap.model import checks
 from simrap.model.common_cause import CommonCause
 from simrap.model.errors import StudyError, quoted
+from simrap.model.keys import keys_set
 
 IN, OUT = "in", "out"
 MAX_MEMBERS = 5_000
@@ -60,9 +62,10 @@ def _arrows(value: Any) -> tuple[tuple[str, ...], ...]:
 
 @dataclass(frozen=True)
 class Block:
-    """Has one of `series`, `parallel`, `copies_of` and `arrows`. `copies` may be a list for the search."""
+    """Has one of `series`, `parallel`, `copies_of` and `arrows`. `copies` and `active` may be lists for the search."""
 
     INERT = ("name", *_KINDS, "copies", "k")  # its shape counts as the one key "blocks"
+    CHOSEN = "copies"
 
     name: str
     _: KW_ONLY
@@ -73,6 +76,10 @@ class Block:
     arrows: Sequence[Sequence[str]] | None = None
     k: int = 1
     common_cause: CommonCause | None = None
+    active: int | tuple[int, ...] | None = None
+    """The members on duty. The others stand by."""
+    revert: bool = False
+    """Whether the first members take their duty back once they are fit."""
 
     def __post_init__(self) -> None:
         checks.store(self, name=checks.text("name", self.name), k=checks.whole("k", self.k, 1))
@@ -98,6 +105,32 @@ class Block:
             and checks.instance("common_cause", self.common_cause, CommonCause).mttf is None
         ):
             raise StudyError("a block's common_cause takes mttf, the mean time between shocks; beta is for a subsystem")
+        self._check_standby(kinds[0])
+
+    def _check_standby(self, kind: str) -> None:
+        if checks.flag("revert", self.revert) and self.active is None:
+            raise StudyError("revert goes with active, the number of members on duty")
+        if self.active is None:
+            return
+        if kind in ("series", "arrows"):
+            raise StudyError(f"active goes with parallel or copies_of, not with {kind}")
+        checks.store(self, active=checks.rising("active", self.active, 1))
+        if (fewest := checks.several(self.active)[0]) < self.k:
+            raise StudyError(f"active = {fewest} is below k = {self.k}, so the block could never be up")
+
+    @property
+    def on_duty(self) -> int:
+        """The members that are, or the fewest on offer."""
+        return checks.several(self.active or len(self.members) * self.counts[-1])[0]
+
+    @property
+    def has_standby(self) -> bool:
+        """Whether some members stand by, or may in a search."""
+        return self.active is not None and self.on_duty < len(self.members) * self.counts[-1]
+
+    @property
+    def rules(self) -> frozenset[str]:
+        return keys_set(self, "block") - (set() if self.has_standby else {"block.active", "block.revert"})
 
     @cached_property
     def members(self) -> tuple[str, ...]:
@@ -110,5 +143,25 @@ class Block:
         """The numbers of copies on offer, the least first; 1 for any other kind of block."""
         return checks.several(self.copies or 1)
 
+    offers = counts
+
     def variants(self) -> list["Block"]:
         return [replace(self, copies=count) for count in self.counts] if self.copies else [self]
+
+
+@dataclass(frozen=True)
+class Duty:
+    """A block's `active` as a choice of the search, apart from its `copies`."""
+
+    CHOSEN = "active"
+
+    name: str
+    active: int | tuple[int, ...]
+    price = Decimal(0)
+
+    @property
+    def offers(self) -> tuple[int, ...]:
+        return checks.several(self.active)
+
+    def variants(self) -> list["Duty"]:
+        return [Duty(self.name, active) for active in self.offers]

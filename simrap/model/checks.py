@@ -64,6 +64,14 @@ def positive(key: str, value: object) -> float:
     return checked
 
 
+def positive_or_never(key: str, value: object) -> float:
+    return math.inf if value == math.inf else positive(key, value)
+
+
+def optional(check: Callable[[str, Any], T], key: str, value: object) -> T | None:
+    return None if value is None else check(key, value)
+
+
 def probability(key: str, value: object) -> float:
     checked = number(key, value)
     if not 0 <= checked <= 1:

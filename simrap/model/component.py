@@ -1,34 +1,19 @@
 """A type of unit: how it fails, how it is repaired, what it costs."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from simrap.model import checks
-from simrap.model.distributions import Distribution, as_distribution, distribution
-from simrap.model.errors import StudyError, at
+from simrap.model.distributions import Distribution
+from simrap.model.distributions.exponential import Exponential
+from simrap.model.errors import StudyError
 from simrap.model.keys import keys_set
-
-MEAN_KEYS = {"mttf": "ttf", "mttr": "ttr"}
-
-
-def with_times(keys: dict[str, Any]) -> dict[str, Any]:
-    """A component's keys, with `mttf` and `mttr` made into the exponential times that they stand for."""
-    for mean_key, key in MEAN_KEYS.items():
-        if mean_key in keys:
-            if key in keys:
-                raise StudyError(f"{key} and {mean_key} both give the same time; keep one")
-            checks.positive(mean_key, keys[mean_key])
-            keys[key] = distribution("exponential", mean=keys.pop(mean_key))
-    return keys
-
-
-def checked_time(key: str, value: object) -> Distribution:
-    """A distribution of this package, a frozen SciPy one, or a table as in a study file."""
-    with at(key):
-        return as_distribution(value)
+from simrap.model.mode import INHERITED, MAX_MODES, Mode
+from simrap.model.routines import Maintenance
+from simrap.model.times import check_time_passes, checked_pair, checked_time
 
 
 def _uses(value: object) -> checks.Amounts:
@@ -36,28 +21,6 @@ def _uses(value: object) -> checks.Amounts:
     if "cost" in uses:
         raise StudyError('"cost" is a key of its own; take it out of uses')
     return uses
-
-
-def _age(key: str, value: Any) -> float:
-    return math.inf if value == math.inf else checks.positive(key, value)
-
-
-def _check_routine(routine: "Maintenance | Test", key: str) -> None:
-    """Of work that recurs after so much time, for which `key` may offer a list."""
-    checks.store(
-        routine,
-        **{key: checks.one_or_several(key, getattr(routine, key), _age)},
-        cost=checks.one_or_several("cost", routine.cost, checks.non_negative),
-        job_cost=checks.non_negative("job_cost", routine.job_cost),
-    )
-    if isinstance(routine.cost, tuple) and len(routine.cost) != len(checks.several(getattr(routine, key))):
-        raise StudyError(f"cost must be one number, or a list with one number for each {key}")
-
-
-def _offers(times: float | tuple[float, ...], cost: float | tuple[float, ...]) -> list[tuple[float, float]]:
-    times = checks.several(times)
-    costs = cost if isinstance(cost, tuple) else [cost * math.isfinite(time) for time in times]
-    return list(zip(times, costs, strict=True))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,50 +45,9 @@ class Standby:
         )
 
 
-@dataclass(frozen=True, kw_only=True)
-class Maintenance:
-    """Age-based renewal. A list of ages lets the search choose (`inf`: never), each at its `cost` a unit."""
-
-    INERT = ("cost", "job_cost")
-
-    age: float | tuple[float, ...]
-    duration: Distribution
-    cost: float | tuple[float, ...] = 0.0
-    job_cost: float = 0.0
-    """Of each renewal."""
-
-    def __post_init__(self) -> None:
-        _check_routine(self, "age")
-        checks.store(self, duration=checked_time("duration", self.duration))
-
-    def variants(self) -> list["Maintenance"]:
-        return [replace(self, age=age, cost=cost) for age, cost in _offers(self.age, self.cost)]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Test:
-    """Finds hidden failures, in no time. A list of intervals lets the search choose, each at its `cost` a unit."""
-
-    __test__ = False  # tells pytest that this is none of its tests
-    INERT = ("interval", "staggered", "cost", "job_cost")  # they act through `hidden`
-
-    interval: float | tuple[float, ...]
-    staggered: bool = False
-    cost: float | tuple[float, ...] = 0.0
-    job_cost: float = 0.0
-    """Of each test of each unit."""
-
-    def __post_init__(self) -> None:
-        _check_routine(self, "interval")
-        checks.flag("staggered", self.staggered)
-
-    def variants(self) -> list["Test"]:
-        return [replace(self, interval=time, cost=cost) for time, cost in _offers(self.interval, self.cost)]
-
-
 @dataclass(frozen=True)
 class Component:
-    """Either `ttf` and `ttr`, or a fixed `availability`. `count` is read by `evaluate` and chosen by `run`."""
+    """With `ttf` and `ttr`, `modes`, or a fixed `availability`. `count` is read by `evaluate` and chosen by `run`."""
 
     INERT = (
         "name",
@@ -161,6 +83,9 @@ class Component:
     """The share of its virtual age that a repair takes away (Kijima's second model)."""
     equipment_class: str | None = None
     """Such as "Pump". The path `class.Pump.KEY` sets a key of all that have it."""
+    crew: str | None = None
+    """That does its jobs, in place of the subsystem's."""
+    modes: Sequence[Mode] = ()
 
     def __post_init__(self) -> None:
         checks.store(
@@ -178,11 +103,15 @@ class Component:
             if self.equipment_class is None
             else checks.text("equipment_class", self.equipment_class),
             restoration=checks.probability("restoration", self.restoration),
+            crew=checks.optional(checks.text, "crew", self.crew),
+            modes=checks.named(Mode, self.modes, MAX_MODES, optional=True) if self.modes else (),
         )
         checks.instance("standby", self.standby, Standby)
         if self.maintenance is not None:
             checks.instance("maintenance", self.maintenance, Maintenance)
-        if self.availability is None:
+        if self.modes:
+            self._check_modes()
+        elif self.availability is None:
             self._check_times()
         elif self.ttf is not None or self.ttr is not None or self.maintenance or self.standby.ttf:
             raise StudyError("availability stands in place of all times; give it or the times, not both")
@@ -196,18 +125,50 @@ class Component:
             checks.store(self, availability=checks.probability("availability", self.availability))
 
     def _check_times(self) -> None:
-        if self.ttf is None:
-            raise StudyError("the time to failure is missing; give ttf or mttf (or a fixed availability)")
-        if self.ttr is None:
-            raise StudyError("the time to repair is missing; give ttr or mttr")
-        checks.store(self, ttf=checked_time("ttf", self.ttf), ttr=checked_time("ttr", self.ttr))
-        for key, life in (("ttf", self.ttf), ("standby.ttf", self.standby.ttf)):
-            if life is not None and life.mean == 0 and self.ttr.mean == 0:
-                raise StudyError(f"{key} and ttr are both always zero, so time would never pass; make one positive")
+        times = checked_pair(self.ttf, self.ttr, " (or modes, or a fixed availability)")
+        checks.store(self, **times)
+        check_time_passes("ttf", times["ttf"], times["ttr"])
+        check_time_passes("standby.ttf", self.standby.ttf, times["ttr"])
+
+    def _check_modes(self) -> None:
+        for key in (key for key in ("ttf", "ttr", "availability") if getattr(self, key) is not None):
+            given = key if key == "availability" else f"{key} (or m{key})"
+            raise StudyError(f"a component has times or modes, not both; move its {given} into a mode, or drop it")
+        check_time_passes("standby.ttf", self.standby.ttf, self.modes[0].ttr)
+
+    @property
+    def by_mode(self) -> tuple["Component", ...]:
+        """For each mode, the component as if it had only that mode's failures. Without modes, the component itself."""
+        return self._by_mode if self.modes else (self,)
+
+    @cached_property
+    def _by_mode(self) -> tuple["Component", ...]:
+        def own(mode: Mode) -> dict[str, Any]:
+            return {key: value for key in ("ttf", "ttr", *INHERITED) if (value := getattr(mode, key)) is not None}
+
+        return tuple(replace(self, modes=(), **own(mode)) for mode in self.modes)
+
+    def with_every_mode(self, **keys: Any) -> "Component":
+        """With these keys on the component, and on none of its modes."""
+        unset: dict[str, Any] = dict.fromkeys(keys)
+        return replace(self, **keys, modes=[replace(mode, **unset) for mode in self.modes])
+
+    @property
+    def simplest(self) -> "Component":
+        """One mode that stops the unit is the plain component."""
+        return self.by_mode[0] if len(self.modes) == 1 and not keys_set(self.modes[0], "") else self
+
+    @cached_property
+    def _lumped(self) -> tuple[Distribution, Distribution]:
+        rates = [1 / max(mode.ttf.mean, checks.SMALLEST_NUMBER) for mode in self.modes]
+        repair = sum(rate * mode.ttr.mean for rate, mode in zip(rates, self.modes, strict=True)) / sum(rates)
+        return Exponential(1 / sum(rates)), Exponential(repair) if repair else self.modes[0].ttr
 
     @property
     def times(self) -> tuple[Distribution, Distribution]:
-        """`ttf` and `ttr`, for code that cannot work from a fixed availability."""
+        """`ttf` and `ttr`, for code that cannot work from a fixed availability. Of modes, only the means are true."""
+        if self.modes:
+            return self._lumped
         if self.ttf is None or self.ttr is None:
             raise StudyError("a fixed availability leaves nothing to simulate; give ttf and ttr, or evaluate exactly")
         return self.ttf, self.ttr
@@ -235,20 +196,37 @@ class Component:
 
     @property
     def may_hide(self) -> bool:
-        return bool(self.hidden or self.standby.hidden)
+        return bool(self.standby.hidden) or any(one.hidden for one in self.by_mode)
+
+    @property
+    def stocks(self) -> set[str]:
+        """Those from which its repairs take parts."""
+        return {one.stock for one in self.by_mode if one.stock}
+
+    @property
+    def dearest_repair(self) -> float:
+        breakdowns = (mode.breakdown.repair_cost or 0.0 for mode in self.modes if mode.breakdown)
+        return max(0.0, *(one.repair_cost for one in self.by_mode), *breakdowns)
 
     @property
     def wears(self) -> bool:
         """Whether it matters that repair leaves some of the age."""
+        if self.modes:
+            return any(one.wears for one in self.by_mode)
         return self.restoration < 1 and (self.is_maintained or not self.times[0].is_exponential)
 
     @cached_property
     def rules(self) -> frozenset[str]:
+        if self.modes:
+            own = (keys_set(mode, "component.modes") for mode in self.modes)
+            return frozenset({"component.modes"}).union(*own, *(one.rules for one in self.by_mode))
         return keys_set(self, "component") - (set() if self.wears else {"component.restoration"})
 
     @property
     def is_clockwork(self) -> bool:
         """Whether every time that a unit can take is fixed or comes from a list."""
+        if self.modes:
+            return all(one.is_clockwork for one in self.by_mode)
         if self.ttf is None or self.ttr is None:
             return False
         failures_are_discrete = self.ttf.is_discrete and self.ttr.is_discrete

@@ -1,5 +1,6 @@
 """What the plant is asked to deliver."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -24,15 +25,18 @@ def _numbers(key: str, value: Any) -> tuple[float, ...]:
 class Demand:
     """`levels` with their `shares` of the time, equal by default; or a `file`, which is read when the study is used."""
 
-    INERT = ("shares",)
+    INERT = ("shares", "step")  # the last through stores and calendars
 
     levels: Sequence[float] = ()
     shares: Sequence[float] | None = None
     file: str | None = None
+    step: float | None = None
+    """Each level lasts its share times this, in their order, again and again."""
     source: str | None = field(default=None, compare=False, repr=False)
     """The file that the levels were read from."""
 
     def __post_init__(self) -> None:
+        checks.store(self, step=checks.optional(checks.positive, "step", self.step))
         if self.file is not None:
             if not isinstance(self.file, str) or not self.file.strip():
                 raise StudyError(f'file must be a path in quotes, such as "load.csv", not {quoted(self.file)}')
@@ -61,3 +65,15 @@ class Demand:
     @cached_property
     def mean(self) -> float:
         return math.fsum(level * share for level, share in self.distribution.items())
+
+    @cached_property
+    def cycle(self) -> tuple[tuple[float, float], ...]:
+        """Each spell of one level in turn: the level, and the time at which it ends."""
+        spells: list[tuple[float, float]] = []
+        shares = self.shares or [1.0] * len(self.levels)
+        for level, share, end in zip(self.levels, shares, itertools.accumulate(shares), strict=True):
+            if share:
+                if spells and spells[-1][0] == level:
+                    spells.pop()
+                spells.append((level, end * (self.step or 1.0)))
+        return tuple(spells)

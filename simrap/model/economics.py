@@ -42,18 +42,20 @@ class LifeCycle:
     maintenance: float
     downtime: float
     tests: float = 0.0
+    crews: float = 0.0
+    shutdowns: float = 0.0
     ownership_interval: Interval | None = None
     interval: Interval | None = None
 
     @property
     def parts(self) -> dict[str, float]:
-        return {
-            key: getattr(self, key) for key in ("purchase", "yearly", "repairs", "maintenance", "tests", "downtime")
-        }
+        keys = ["purchase", "yearly", "repairs", "maintenance", "tests"]
+        keys += [key for key in ("crews", "shutdowns") if getattr(self, key)]
+        return {key: getattr(self, key) for key in (*keys, "downtime")}
 
     @property
     def ownership(self) -> float:
-        return self.purchase + self.yearly + self.repairs + self.maintenance + self.tests
+        return self.purchase + self.yearly + self.repairs + self.maintenance + self.tests + self.crews + self.shutdowns
 
     @property
     def total(self) -> float:

@@ -1,22 +1,32 @@
 """What a plant is made of, and how that is laid out."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property
+from fractions import Fraction
+from functools import cache, cached_property
 from typing import Self
 
 from simrap.model import checks
 from simrap.model.block import Block
 from simrap.model.common_cause import Shock
 from simrap.model.component import Component
+from simrap.model.crew import Crew
 from simrap.model.demand import Demand
 from simrap.model.errors import StudyError, quoted, suggestion
 from simrap.model.layout import MAX_BLOCKS, MAX_SUBSYSTEMS, Layout, layout_of
+from simrap.model.mode import Mode
+from simrap.model.shutdown import Shutdown, Stop
 from simrap.model.stock import Stock
+from simrap.model.store import MAX_STORES, Store, line_of
 from simrap.model.subsystem import WHILE_DOWN, Subsystem
+from simrap.model.units import hours_in
 
 MAX_STOCKS = 2_000
+MAX_CREWS = MAX_SHUTDOWNS = 2_000
+_PATH = ("subsystem", "component", "mode")
+_ONE = Demand(levels=[1])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +48,11 @@ class System:
         return self.while_down == "suspend"
 
 
+@cache
+def _nameless(size: int) -> Crew:
+    return Crew("crews", size=size)
+
+
 @dataclass(frozen=True)
 class Equipment:
     subsystems: Sequence[Subsystem]
@@ -46,6 +61,10 @@ class Equipment:
     blocks: Sequence[Block] = ()
     stocks: Sequence[Stock] = ()
     demand: Demand | None = None
+    crews: Sequence[Crew] = ()
+    shutdowns: Sequence[Shutdown] = ()
+    stores: Sequence[Store] = ()
+    time_unit: str = "h"
 
     def __post_init__(self) -> None:
         checks.store(
@@ -53,6 +72,10 @@ class Equipment:
             subsystems=checks.named(Subsystem, self.subsystems, MAX_SUBSYSTEMS),
             blocks=checks.named(Block, self.blocks, MAX_BLOCKS, optional=True),
             stocks=checks.named(Stock, self.stocks, MAX_STOCKS, optional=True),
+            crews=checks.named(Crew, self.crews, MAX_CREWS, optional=True),
+            shutdowns=checks.named(Shutdown, self.shutdowns, MAX_SHUTDOWNS, optional=True),
+            stores=checks.named(Store, self.stores, MAX_STORES, optional=True),
+            time_unit=checks.text("time_unit", self.time_unit),
         )
         checks.instance("system", self.system, System)
         if self.system != System() and any(c.availability is not None for s in self.subsystems for c in s.components):
@@ -62,26 +85,103 @@ class Equipment:
         self._check_references()
 
     def _check_references(self) -> None:
-        stocks = [stock.name for stock in self.stocks]
-        for subsystem in self.subsystems:
-            for c in (c for c in subsystem.components if c.stock and c.stock not in stocks):
-                cause = f"there is no [[stock]] {quoted(c.stock)}. {suggestion(str(c.stock), stocks)}"
-                raise StudyError(cause, (f"subsystem {quoted(subsystem.name)}", f"component {quoted(c.name)}"))
-        if not self.blocks:
+        self._check_names()
+        if self.stores:
+            self._check_stores()
+        if not (self.blocks or self.shutdowns):
             return
         layout = self.layout
-        if self.demand:
+        if self.asked:
             layout.check_capacities(s.name for s in self.subsystems if any(c.capacity for c in s.components))
-        for block in (block for block in self.blocks if block.common_cause):
-            if any(
-                c.availability is not None for i in layout.inside(block.name) for c in self.subsystems[i].components
-            ):
-                cause = "a common cause acts on times; give its units ttf and ttr in place of a fixed availability"
-                raise StudyError(cause, (f"block {quoted(block.name)}",))
+        known = [*layout.subsystems, *layout.blocks]
+        for shutdown in (one for one in self.shutdowns if one.of and not one.copies and one.of not in known):
+            cause = f"there is no subsystem or block {quoted(shutdown.of)}. {suggestion(str(shutdown.of), known)}"
+            raise StudyError(cause, (f"shutdown {quoted(shutdown.name)}",))
+        timed: list[tuple[str, str, str, str | None]] = [
+            ("a common cause", "block", one.name, one.name) for one in self.blocks if one.common_cause
+        ]
+        timed += [("standby", "block", one.name, one.name) for one in self.blocks if one.has_standby]
+        timed += [("a shutdown", "shutdown", one.name, one.of) for one in self.shutdowns]
+        timed += [("a store", "store", one.name, None) for one in self.stores[:1]]
+        untimed = {i for i, s in enumerate(self.subsystems) if any(c.availability is not None for c in s.components)}
+        for rule, word, name, of in timed if untimed else ():
+            if of is None or not untimed.isdisjoint(layout.inside(of)):
+                cause = f"{rule} acts on times; give its units ttf and ttr in place of a fixed availability"
+                raise StudyError(cause, (f"{word} {quoted(name)}",))
+
+    def _check_names(self) -> None:
+        known = {"stock": [stock.name for stock in self.stocks], "crew": [crew.name for crew in self.crews]}
+
+        def check(key: str, name: str | None, *path: Subsystem | Component | Mode) -> None:
+            if name and name not in known[key]:
+                place = tuple(f"{word} {quoted(one.name)}" for word, one in zip(_PATH, path, strict=False))
+                raise StudyError(f"there is no [[{key}]] {quoted(name)}. {suggestion(name, known[key])}", place)
+
+        for subsystem in self.subsystems:
+            check("crew", subsystem.crew, subsystem)
+            for c in (c for c in subsystem.components if c.stock or c.crew or c.modes):
+                for key in known:
+                    check(key, getattr(c, key), subsystem, c)
+                    for mode in c.modes:
+                        check(key, getattr(mode, key), subsystem, c, mode)
+        for crew in (crew for crew in self.crews if crew.shift and hours_in(self.time_unit) is None):
+            cause = f'a shift needs the length of an hour in {quoted(self.time_unit)}; give a time_unit such as "h"'
+            raise StudyError(cause, (f"crew {quoted(crew.name)}",))
+
+    def _check_stores(self) -> None:
+        taken = {*(subsystem.name for subsystem in self.subsystems), *(block.name for block in self.blocks)}
+        for store in (store for store in self.stores if store.name in taken):
+            raise StudyError(
+                "a subsystem or block has this name too; give each its own", (f"store {quoted(store.name)}",)
+            )
+        stages, stores = self.stages
+        if self.system.suspends:
+            cause = 'with a store, units age whether or not anything flows; leave out while_down = "suspend"'
+            raise StudyError(cause, ("[system]",))
+        if stores and self.demand and not self.demand.file and len(self.demand.cycle) > 1 and not self.demand.step:
+            cause = "a store must know how long each level lasts; give step, the time of one share or of one row"
+            raise StudyError(cause, ("[demand]",))
+        limited = {s.name for s in self.subsystems if all(c.capacity for c in s.installed or s.components)}
+        for block in self.layout.order:
+            limited.update([block.name] * (any if block.series else all)(one in limited for one in block.members))
+        for members, store in zip(stages, stores, strict=False):
+            if store.fill is None and limited.isdisjoint(members):
+                cause = "no capacity limits what comes before it, so it would fill in no time; give fill, the fastest"
+                raise StudyError(f"{cause} that its level rises", (f"store {quoted(store.name)}",))
 
     @cached_property
     def layout(self) -> Layout:
-        return layout_of(tuple(subsystem.name for subsystem in self.subsystems), tuple(self.blocks))
+        """Without the stores."""
+        blocks, stores = self.blocks, {store.name for store in self.stores}
+        if stores:
+            line = line_of(self.stores, blocks)
+            bare = replace(line, series=[member for member in line.members if member not in stores])
+            blocks = [bare if block is line else block for block in blocks]
+        return layout_of(tuple(subsystem.name for subsystem in self.subsystems), tuple(blocks))
+
+    @cached_property
+    def stages(self) -> tuple[list[list[str]], list[Store]]:
+        """The members of each stage, and the stores between them. One of size 0 does not cut the line."""
+        stages: list[list[str]] = [[]]
+        stores, cutting = {store.name: store for store in self.stores}, []
+        line = line_of(self.stores, self.blocks) if stores else None
+        for member in line.members if line else ():
+            if member not in stores:
+                stages[-1].append(member)
+            elif stores[member].holds:
+                cutting.append(stores[member])
+                stages.append([])
+        stages[-1] += [top for top in self.layout.tops if not line or top != line.name]
+        return stages, cutting
+
+    @property
+    def has_stores(self) -> bool:
+        return any(store.holds for store in self.stores)
+
+    @property
+    def asked(self) -> Demand | None:
+        """The demand. A plant with a store and no demand is asked for 1."""
+        return self.demand or (_ONE if self.has_stores else None)
 
     @cached_property
     def multiples(self) -> list[int]:
@@ -97,13 +197,62 @@ class Equipment:
     @property
     def flat(self) -> Self:
         """The same design with each copy as a subsystem of its own, which is how it is simulated."""
-        return self._laid_out if any(block.copies for block in self.blocks) else self
+        return self._laid_out or self
 
     @cached_property
-    def _laid_out(self) -> Self:
-        layout, places = self.layout.flat.layout, self.origins
-        subsystems = [replace(self.subsystems[i], name=name) for i, name in zip(places, layout.subsystems, strict=True)]
-        return replace(self, subsystems=subsystems, blocks=list(layout.blocks.values()))
+    def _laid_out(self) -> Self | None:
+        """Also with a single mode as the plain component, and with the mark of those that stand by."""
+        if not self.blocks and not any(len(c.modes) == 1 for s in self.subsystems for c in s.components):
+            return None
+        flat, subsystems = self.layout.flat, []
+        standby = {place for one in flat.layout.order if one.has_standby for place in flat.layout.inside(one.name)}
+        for place, (origin, name) in enumerate(zip(flat.origins, flat.layout.subsystems, strict=True)):
+            one = self.subsystems[origin]
+            components, stands_by = tuple(c.simplest for c in one.components), place in standby
+            is_as_it_was = (name, components, stands_by) == (one.name, one.components, one.stands_by)
+            subsystems.append(
+                one if is_as_it_was else replace(one, name=name, components=components, stands_by=stands_by)
+            )
+        if not flat.copies:
+            return None if tuple(subsystems) == self.subsystems else replace(self, subsystems=subsystems)
+        line = line_of(self.stores, self.blocks) if self.stores else None
+        blocks = [line if line and line.name == name else block for name, block in flat.layout.blocks.items()]
+        shutdowns = [replace(one, copies=flat.copies.get(one.of or "", ())) for one in self.shutdowns]
+        return replace(self, subsystems=subsystems, blocks=blocks, shutdowns=shutdowns)
+
+    @cached_property
+    def stops(self) -> list[Stop]:
+        """What the shutdowns of a design with no copies stop, part by part."""
+        found, layout = [], self.layout
+        for shutdown in (one for one in self.shutdowns if one.happens):
+            names = shutdown.copies or ([shutdown.of] if shutdown.of else layout.tops)
+            if not shutdown.staggered:
+                found.append(
+                    Stop(shutdown, Fraction(1), tuple(sorted({i for one in names for i in layout.inside(one)})))
+                )
+            for name in names if shutdown.staggered else ():
+                parts: list[tuple[tuple[int, ...], int | None]]
+                if name in layout.blocks:
+                    parts = [(tuple(layout.inside(member)), None) for member in layout.blocks[name].members]
+                else:
+                    place = layout.places[name]
+                    parts = [((place,), unit) for unit in range(self.subsystems[place].units)]
+                found += [Stop(shutdown, Fraction(j + 1, len(parts)), *part) for j, part in enumerate(parts)]
+        return found
+
+    def is_renewed_by_a_shutdown(self, place: int) -> bool:
+        """Whatever a search chooses."""
+        renewing = (one for one in self.shutdowns if one.renews and one.offers[0] < math.inf)
+        return any(
+            one.of is None or any(place in self.layout.inside(name) for name in one.copies or [one.of])
+            for one in renewing
+        )
+
+    def units_of(self, stop: Stop) -> list[int]:
+        """Their ranks among all units."""
+        firsts = [0, *itertools.accumulate(subsystem.units for subsystem in self.subsystems)]
+        ranks = [rank for place in stop.places for rank in range(firsts[place], firsts[place + 1])]
+        return ranks if stop.unit is None else [ranks[stop.unit]]
 
     @cached_property
     def shocks(self) -> list[Shock]:
@@ -118,11 +267,35 @@ class Equipment:
 
     def drawing_on(self, stock: Stock) -> list[int]:
         """The places of the subsystems that take its parts, or that may."""
-        users = (any(c.stock == stock.name for c in s.installed or s.components) for s in self.subsystems)
+        users = (any(stock.name in c.stocks for c in s.installed or s.components) for s in self.subsystems)
         return [place for place, uses in enumerate(users) if uses]
 
     def shares_crews(self, subsystem: Subsystem) -> bool:
-        return self.system.crews is not None and subsystem.crews is None
+        if self.system.crews is None or subsystem.crews is not None or subsystem.crew:
+            return False
+        return not self.crews or None in subsystem.crew_names()
+
+    def crew_of(self, place: int, component: Component) -> tuple[str | int, Crew] | None:
+        """Who does the jobs of a component without modes, if they may wait: a name or a number, and the crew."""
+        subsystem = self.subsystems[place]
+        if name := component.crew or subsystem.crew:
+            return name, next(crew for crew in self.crews if crew.name == name)
+        size = subsystem.crews or self.system.crews
+        return None if size is None else (place if subsystem.crews else -1, _nameless(size))
+
+    def served_by(self, crew: Crew) -> list[int]:
+        """The places of the subsystems whose jobs it does, or may."""
+        return [place for place, subsystem in enumerate(self.subsystems) if crew.name in subsystem.crew_names()]
+
+    def size_of(self, crew: Crew) -> int:
+        """With no given size, one for each job that there can be."""
+        return crew.offers[0] or max(
+            sum(self.multiples[i] * self.subsystems[i].most_jobs for i in self.served_by(crew)), 1
+        )
+
+    def installed_by_mode(self) -> Iterator[tuple[Subsystem, Component]]:
+        """As `installed`, with each mode as a component of its own."""
+        return ((subsystem, one) for subsystem, component in self.installed() for one in component.by_mode)
 
     def installed(self) -> Iterator[tuple[Subsystem, Component]]:
         """Every component type of which the design has a unit."""

@@ -61,6 +61,29 @@ class StockFigures:
     """Over all requests. Both are None where there was none."""
 
 
+@dataclass(frozen=True)
+class CrewFigures:
+    name: str
+    utilisation: float
+    """Of its hours on shift, with the call-outs. A crew of no given size counts as one for each job there can be."""
+    mean_wait: float | None
+    """Of a job, until the crew takes it. None where there was none."""
+    mean_busy: float
+    """The jobs that it has in hand while on shift."""
+    jobs: float
+    """For each unit of time."""
+
+
+@dataclass(frozen=True)
+class StoreFigures:
+    name: str
+    mean_level: float
+    empty: float
+    full: float
+    between: tuple[float, ...] = ()
+    """Shares of the time: empty, full, and in each of some equal slices of its size."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Figures:
     """Steady-state figures. Both shares of time are carried, because neither keeps its digits as 1 - the other."""
@@ -77,6 +100,14 @@ class Figures:
     capacity: tuple[tuple[float, float], ...] = ()
     """With a demand: each capacity that the plant can have, the least first, with its share of the time."""
     stocks: tuple[StockFigures, ...] = ()
+    crews: tuple[CrewFigures, ...] = ()
+    stores: tuple[StoreFigures, ...] = ()
+    unplanned: "Figures | None" = None
+    """With shutdowns: without the downtime that falls where they alone would keep the plant short."""
+
+    @property
+    def planned_unavailability(self) -> float:
+        return max(self.unavailability - self.unplanned.unavailability, 0.0) if self.unplanned else 0.0
 
     def judged(self, by_production: bool) -> "Figures":
         """The two shares by which a search ranks designs."""
@@ -113,6 +144,7 @@ def in_series(parts: Sequence[Figures]) -> Figures:
         unavailability_interval=joint_interval(min(unavailability, 1.0), parts, others_up(parts)),
         spending=sum((part.spending for part in parts), Spending()),
         stocks=tuple(stock for part in parts for stock in part.stocks),
+        crews=tuple(crew for part in parts for crew in part.crews),
     )
 
 

@@ -29,6 +29,8 @@ def keys_set(node: object, table: str) -> frozenset[str]:
     keys: list[str] = []
     for key, default in _defaults(type(node)):  # type: ignore[arg-type]
         if (value := getattr(node, key)) is not default and value != default:
-            is_table = is_dataclass(value) and not isinstance(value, Distribution | type)
-            keys += keys_set(value, f"{table}.{key}") if is_table else [f"{table}.{key}"]
+            if is_dataclass(value) and not isinstance(value, Distribution | type):
+                keys += keys_set(value, f"{table}.{key}")
+            else:
+                keys.append(f"{table}.{key}")
     return frozenset(keys)

@@ -46,6 +46,20 @@ class Layout:
             if sum(self.most[name] for name in names) > limit:
                 raise StudyError(f"with all their copies there are more than {limit:,} {word}, the limit")
 
+        for block in (block for block in blocks if block.has_standby):
+            self._check_apart(block)
+
+    def _check_apart(self, standby: Block) -> None:
+        """A member stands down with all its equipment, so nothing else may need that."""
+        for member in standby.members:
+            within = self.within(member)
+            for block in (block for block in self.order if block.name not in within):
+                for name in (one for one in block.members if one in within and (block, one) != (standby, member)):
+                    cause = f"{quoted(name)} stands down with the member {quoted(member)}, but {quoted(block.name)}"
+                    raise StudyError(
+                        f"{cause} names it too; put shared equipment in series instead", _place(standby.name)
+                    )
+
     def _check_names(self) -> None:
         known = self.places.keys() | self.blocks.keys()
         for name, block in self.blocks.items():
@@ -84,14 +98,18 @@ class Layout:
             found[name] = 1 if by is None else found[by] * (copies or {}).get(by, self.blocks[by].counts[0])
         return found
 
-    def inside(self, name: str) -> list[int]:
-        """The places of the subsystems in a block."""
+    def within(self, name: str) -> set[str]:
+        """This name, and that of all in it."""
         seen, waiting = {name}, [name]
         while waiting:
             if block := self.blocks.get(waiting.pop()):
                 waiting += (new := set(block.members) - seen)
                 seen |= new
-        return sorted(self.places[one] for one in seen if one in self.places)
+        return seen
+
+    def inside(self, name: str) -> list[int]:
+        """The places of the subsystems in a block."""
+        return sorted(self.places[one] for one in self.within(name) if one in self.places)
 
     def holding(self, subsystems: Iterable[str]) -> set[str]:
         """These subsystems, and every block that holds one."""
@@ -119,7 +137,7 @@ class Layout:
             outer = numbers[self.copied_by[block.name]]
             numbers[block.name] = [(*one, n + 1) for one in outer for n in range(block.counts[0])]
         if len(numbers) == 1:
-            return Flat(self, tuple(range(len(self.subsystems))))
+            return Flat(self, tuple(range(len(self.subsystems))), {})
         taken, labels = set(self.copied_by), dict[tuple[str, tuple[int, ...]], str]()
         for name, by in self.copied_by.items():
             for number in numbers[by]:
@@ -148,7 +166,8 @@ class Layout:
         blocks = (
             copy(block, number) for block in self.blocks.values() for number in numbers[self.copied_by[block.name]]
         )
-        return Flat(layout_of(names, tuple(blocks)), origins)
+        copies = {name: tuple(labels[name, one] for one in numbers[by]) for name, by in self.copied_by.items() if by}
+        return Flat(layout_of(names, tuple(blocks)), origins, copies)
 
 
 @dataclass(frozen=True)
@@ -158,6 +177,8 @@ class Flat:
     layout: Layout
     origins: tuple[int, ...]
     """The place in the study of each."""
+    copies: Mapping[str, tuple[str, ...]]
+    """For each subsystem and block that is copied, its new names."""
 
 
 @lru_cache(maxsize=256)

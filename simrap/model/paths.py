@@ -7,18 +7,19 @@ from functools import cache
 from typing import Any, TypeVar, get_args, get_type_hints
 
 from simrap.model.common_cause import CommonCause
-from simrap.model.component import MEAN_KEYS, Component, with_times
 from simrap.model.distributions import Distribution
 from simrap.model.distributions.scipy_law import OwnTable
 from simrap.model.errors import StudyError, at, quoted, suggestion
+from simrap.model.routines import Test
+from simrap.model.times import MEAN_KEYS, with_times
 
 T = TypeVar("T")
 
 Steps = tuple[str | int, ...]
 Changes = Sequence[tuple[Steps, Any]]
 
-ARRAYS = {"subsystem": "subsystems", "component": "components", "block": "blocks", "stock": "stocks"}
-"""The key of each array of tables in a file, and the field that holds its entries. A component's `stock` is none."""
+ARRAYS = {key: f"{key}s" for key in ("subsystem", "component", "mode", "block", "stock", "crew", "shutdown", "store")}
+"""The key of each array of tables in a file, and the field that holds its entries. `array_of` tells where it is one."""
 _AMOUNTS = ("limits", "uses")
 
 
@@ -40,10 +41,14 @@ def steps_of(node: Any, path: str) -> Steps:
         while True:
             key, dot, path = (path, "", "") if steps and steps[-1] in _AMOUNTS else path.partition(".")
             steps.append(key)
-            if (entries := getattr(node, ARRAYS.get(key, ""), None)) is not None:
+            if is_dataclass(node) and (array := array_of(type(node), key)):
+                entries = getattr(node, array)
                 index, path = _entry(key, [entry.name for entry in entries], path)
                 steps.append(index)
                 node = entries[index]
+            elif key == "test" and isinstance(tests := getattr(node, "test", None), tuple) and dot:
+                index, path = _entry("test", [str(number + 1) for number in range(len(tests))], path)
+                steps.append(index)
             elif not dot:
                 return tuple(steps)
 
@@ -52,13 +57,13 @@ def places_of(study: Any, path: str) -> list[Steps]:
     """The steps of a path; and for `class.NAME.KEY`, those of that key in each component of the class."""
     if not path.startswith("class."):
         return [steps_of(study, path)]
-    members: dict[str, list[Steps]] = {}
+    members: dict[str, list[tuple[Steps, Any]]] = {}
     for i, subsystem in enumerate(study.subsystems):
         for j, component in (pair for pair in enumerate(subsystem.components) if pair[1].equipment_class):
-            members.setdefault(component.equipment_class, []).append(("subsystem", i, "component", j))
+            members.setdefault(component.equipment_class, []).append((("subsystem", i, "component", j), component))
     with at(f"path {quoted(path)}"):
         index, rest = _entry("class", list(members), path.removeprefix("class."))
-    return [(*steps, *steps_of(None, rest)) for steps in list(members.values())[index]]
+    return [(*steps, *steps_of(component, rest)) for steps, component in list(members.values())[index]]
 
 
 @cache
@@ -76,6 +81,16 @@ def inner_types(kind: type) -> dict[str, Any]:
     }
 
 
+def array_of(kind: type, key: str) -> str | None:
+    """The field of a model type that holds the tables under this key. A subsystem's `crew` and `crews` are none."""
+    return ARRAYS[key] if key in ARRAYS and inner_types(kind).get(ARRAYS[key]) else None
+
+
+def has_times(kind: type) -> bool:
+    """Whether `mttf` and `mttr` may stand for its times."""
+    return "ttr" in inner_types(kind)
+
+
 def _by_first_step(changes: Changes) -> dict[Any, list[tuple[Steps, Any]]]:
     groups: dict[Any, list[tuple[Steps, Any]]] = {}
     for steps, value in changes:
@@ -87,6 +102,9 @@ def _value(key: str, node: Any, changes: Changes, kind: Any = None) -> Any:
     """A whole new value goes in first, and then the keys inside it."""
     node = next((value for steps, value in changes if not steps), node)
     inner = [(steps, value) for steps, value in changes if steps]
+    if kind is Test and isinstance(node, list | tuple):
+        each = _by_first_step(inner)
+        return [_value(f"{key} {place + 1}", one, each.get(place, []), kind) for place, one in enumerate(node)]
     if kind and isinstance(node, Mapping):
         node, inner = None, [*(((name,), value) for name, value in node.items()), *inner]
     elif not inner:
@@ -104,22 +122,22 @@ def _value(key: str, node: Any, changes: Changes, kind: Any = None) -> Any:
 
 def _table(node: Any, changes: Changes, kind: type) -> Any:
     """All keys of a table change at once, since one may be sound only beside another."""
-    types, values = inner_types(kind) | dict.fromkeys(MEAN_KEYS if kind is Component else ()), {}
+    types, values = inner_types(kind) | dict.fromkeys(MEAN_KEYS if has_times(kind) else ()), {}
+    plain = [key for key in types if not (types[key] and key in ARRAYS.values())]
     for key, some in _by_first_step(changes).items():
-        if ARRAYS.get(key) in types:
+        if array_of(kind, key):
             values[ARRAYS[key]] = entries = list(getattr(node, ARRAYS[key]))
             for index, own in _by_first_step(some).items():
                 entries[index] = _value(f"{key} {quoted(entries[index].name)}", entries[index], own, types[ARRAYS[key]])
-        elif key in types and key not in ARRAYS.values():
+        elif key in plain:
             values[key] = _value(key, getattr(node, key, None), some, types[key])
         else:
-            raise StudyError(
-                f"unknown key {quoted(key)}. {suggestion(key, (k for k in types if k not in ARRAYS.values()))}"
-            )
+            raise StudyError(f"unknown key {quoted(key)}. {suggestion(key, plain)}")
+    values = with_times(values) if has_times(kind) else values
     if node is not None:
         if kind is CommonCause and values.keys() & {"beta", "mttf"}:  # one form takes the place of the other
             values = dict[str, Any](beta=None, mttf=None) | values
-        return replace(node, **(with_times(values) if kind is Component else values))
+        return replace(node, **values)
     for field in fields(kind):
         if field.default is field.default_factory is MISSING and field.name not in values:
             raise StudyError(f"{field.name} is missing")

@@ -25,7 +25,19 @@ def unit_price(subsystem: Subsystem, component: Component, resource: str, *, spa
 
 def spent_on_tests(subsystem: Subsystem) -> float:
     """For each unit and unit of time. The calendar alone decides it."""
-    return subsystem.test.job_cost / subsystem.test_interval if subsystem.test else 0.0
+    return sum(test.job_cost / test.every for test in subsystem.tests)
+
+
+def spent_on_shutdowns(design: Study) -> float:
+    """For each unit of time, as if none were skipped."""
+    return (
+        sum(stop.shutdown.job_cost / stop.shutdown.interval for stop in design.flat.stops) if design.shutdowns else 0.0
+    )
+
+
+def running_cost(design: Study, figures: Figures) -> float:
+    """For each unit of time: what a search cannot price before it has the whole design."""
+    return figures.spending.total + spent_on_shutdowns(design)
 
 
 def base_price(subsystem: Subsystem, resource: str) -> Decimal:
@@ -61,6 +73,8 @@ def life_cycle(design: Study, figures: Figures) -> LifeCycle | None:
     found = LifeCycle(
         purchase=total_price(design, "cost"),
         yearly=design.economics.annuity * sum(c.yearly_cost * many for _, c, many in units),
+        crews=design.economics.annuity * sum(crew.yearly_price for crew in design.crews),
+        shutdowns=worth * spent_on_shutdowns(design),
         tests=worth * sum(spent_on_tests(s) * many for s, _, many in units),
         repairs=worth * spending.repairs,
         maintenance=worth * spending.jobs,

@@ -13,7 +13,7 @@ from simrap.model.distributions.base import Floats
 from simrap.model.errors import StudyError, at, quoted
 
 RANGE_KEYS = ("low", "high", "log", "whole")
-_WHOLE_KEYS = ("count", "crews", "k", "active", "min_units", "max_units", "seed", "copies", "size")
+_WHOLE_KEYS = ("count", "crews", "k", "active", "min_units", "max_units", "seed", "copies", "size", "priority", "days")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +43,8 @@ def as_range(path: str, value: Any) -> Range | Distribution:
             checks.one_of("a key of a range", key, RANGE_KEYS)
         if "low" not in value or "high" not in value:
             raise StudyError("a range needs low and high")
-        return Range(**{"whole": path.rpartition(".")[2] in _WHOLE_KEYS, **value})
+        is_whole = path.rpartition(".")[2] in _WHOLE_KEYS and not path.startswith("store.")
+        return Range(**{"whole": is_whole, **value})
     if isinstance(value, Mapping | Distribution) or hasattr(value, "support"):
         return as_distribution(value)
     if not isinstance(value, Range):

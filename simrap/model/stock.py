@@ -4,8 +4,8 @@ from dataclasses import KW_ONLY, dataclass, replace
 from decimal import Decimal
 
 from simrap.model import checks
-from simrap.model.component import checked_time
 from simrap.model.distributions import Distribution
+from simrap.model.times import checked_time
 
 
 @dataclass(frozen=True)
@@ -13,6 +13,7 @@ class Stock:
     """`size` parts, each at `cost`, lie on the shelf at the start. It may be a list for the search to choose from."""
 
     INERT = ("name", "size", "lead_time", "cost")  # they act through a component's `stock`
+    CHOSEN = "size"
 
     name: str
     _: KW_ONLY
@@ -33,6 +34,8 @@ class Stock:
     def counts(self) -> tuple[int, ...]:
         """The sizes on offer, the least first."""
         return checks.several(self.size)
+
+    offers = counts
 
     @property
     def price(self) -> Decimal:

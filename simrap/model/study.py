@@ -3,38 +3,43 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from simrap.model import checks
-from simrap.model.block import Block
+from simrap.model.block import Block, Duty
+from simrap.model.crew import Crew
 from simrap.model.economics import Economics
 from simrap.model.equipment import Equipment, System
 from simrap.model.errors import StudyError, at, quoted, suggestion
 from simrap.model.keys import keys_set
 from simrap.model.paths import changed
 from simrap.model.ranges import latin_hypercube, value_at
-from simrap.model.rules import RULES, TAUGHT
+from simrap.model.rules import ASSETS, RULES, TAUGHT
+from simrap.model.rules.rule import Resource
 from simrap.model.seed import SAMPLES, Seed
 from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
+from simrap.model.shutdown import Shutdown
 from simrap.model.stock import Stock
 from simrap.model.subsystem import Subsystem
 from simrap.model.units import year_in
 
 MAX_SIMULATED_UNITS = 20_000
 
-Part = Subsystem | Block | Stock
+Choice = Block | Duty | Resource
+"""What may offer the whole plant a list. `CHOSEN` names the key, and `offers` holds the values."""
+Part = Subsystem | Choice
 """What a search builds a design of."""
 
 
 @dataclass(frozen=True)
 class Study(Equipment):
     INERT = (
-        *("subsystems", "blocks", "stocks", "name", "time_unit", "limits"),
+        *("subsystems", "blocks", "stocks", "crews", "shutdowns", "stores", "name", "time_unit", "limits"),
         *("search", "metamodel", "simulation", "decision", "doubt", "economics"),
     )
 
     _: KW_ONLY
     name: str = "Study"
-    time_unit: str = "h"
     limits: Mapping[str, float] = field(default_factory=dict)
     search: Search = field(default_factory=Search)
     metamodel: MetamodelSettings = field(default_factory=MetamodelSettings)
@@ -55,7 +60,6 @@ class Study(Equipment):
         checks.store(
             self,
             name=checks.text("name", self.name),
-            time_unit=checks.text("time_unit", self.time_unit),
             limits=checks.amounts("limits", self.limits),
         )
         checks.instance("search", self.search, Search)
@@ -79,10 +83,31 @@ class Study(Equipment):
         """The keys that act on this design. Blocks that only put members in series are no rule."""
         return keys_set(self, "study").union(
             *(subsystem.rules for subsystem in self.subsystems),
-            *(keys_set(block, "block") for block in self.blocks),
+            *(block.rules for block in self.blocks),
+            *(keys_set(crew, "crew") for crew in self.crews),
+            *(keys_set(shutdown, "shutdown") for shutdown in self.shutdowns if shutdown.happens),
+            *(keys_set(store, "store") for store in self.stores if store.holds),
+            ["study.demand.step"] * self.has_timed_demand,
             *(keys_set(stock, "stock") for stock in self.stocks),
             ["blocks"] * (not all(block.series for block in self.blocks)),
         )
+
+    @property
+    def has_timed_demand(self) -> bool:
+        """Whether the order of its levels matters: to a store, or since the plant follows a calendar too."""
+        if self.demand is None or self.demand.step is None or len(self.demand.cycle) < 2:
+            return False
+        return self.has_stores or any(True for rule in RULES for _ in rule.on_a_calendar(self.flat))
+
+    @property
+    def follows_the_flow(self) -> bool:
+        """Whether what is delivered depends on more than the capacity at that instant."""
+        return self.has_stores or self.has_timed_demand
+
+    @property
+    def has_assets(self) -> bool:
+        """Whether several things can keep a unit out at once, so that the engines build assets for plain units."""
+        return not self.flat.rules.isdisjoint(ASSETS)
 
     @property
     def counts_production(self) -> bool:
@@ -116,7 +141,7 @@ class Study(Equipment):
     def pays_for_work(self) -> bool:
         """Whether repairs or maintenance jobs add to the cost of ownership."""
         components = (component for subsystem in self.subsystems for component in subsystem.components)
-        return self.economics is not None and any(c.repair_cost or c.job_cost for c in components)
+        return self.economics is not None and any(c.dearest_repair or c.job_cost for c in components)
 
     @property
     def resources(self) -> list[str]:
@@ -125,9 +150,16 @@ class Study(Equipment):
         return list(dict.fromkeys(name for uses in tables for name in uses))
 
     @cached_property
-    def shared_resources(self) -> list[tuple[Stock, list[int]]]:
+    def shared_resources(self) -> list[tuple[Resource, list[int]]]:
         """Each with the places of the subsystems that may use it."""
         return [pair for rule in RULES for pair in rule.resources(self)]
+
+    @property
+    def choices(self) -> list[Choice]:
+        """All that the whole plant has a list for."""
+        duties = (Duty(block.name, block.active) for block in self.blocks if block.active)
+        every: list[Choice] = [*self.blocks, *duties, *(one for one, _ in self.shared_resources)]
+        return [one for one in every if len(one.offers) > 1]
 
     @cached_property
     def unknown_tie(self) -> str:
@@ -147,10 +179,15 @@ class Study(Equipment):
             joined = [*(one for one in joined if not one & group), group.union(*(one for one in joined if one & group))]
         return sorted(map(sorted, joined))
 
+    @cached_property
+    def on_a_calendar(self) -> set[int]:
+        """The places in `flat` of the subsystems that follow tests, shifts or shutdowns."""
+        return {place for rule in RULES for place in rule.on_a_calendar(self.flat)}
+
     @property
     def is_in_step(self) -> bool:
-        """Whether several subsystems follow the calendar of tests. They are then independent only at each instant."""
-        return sum(subsystem.is_periodic for subsystem in self.flat.subsystems) > 1
+        """Whether several subsystems follow the calendar. They are then independent only at each instant."""
+        return len(self.on_a_calendar) > 1
 
     @property
     def is_coupled(self) -> bool:
@@ -174,76 +211,108 @@ class Study(Equipment):
         Unless the whole plant stops as one, a part leaves out the diagram and the demand.
         """
         flat = self.flat
-        if flat.unknown_tie:
+        if flat.unknown_tie or flat.has_stores:
             return [(flat.ties[0], flat)]
         tied = {place for places in flat.ties for place in places}
-        parts = [([i], flat.alone(subsystem)) for i, subsystem in enumerate(flat.subsystems) if i not in tied]
+        free = ((i, subsystem) for i, subsystem in enumerate(flat.subsystems) if i not in tied)
+        parts = [([i], flat.alone(subsystem)) for i, subsystem in free]
+        if flat.stops:
+            parts = [(places, replace(part, shutdowns=flat._shutdowns_of(places))) for places, part in parts]
         return parts + [(places, flat._part(places)) for places in flat.ties]
 
     def _part(self, places: Sequence[int]) -> "Study":
-        subsystems, names = [self.subsystems[place] for place in places], self.layout.subsystems
-        blocks = self.blocks
+        subsystems, layout = [self.subsystems[place] for place in places], self.layout
+        blocks, shutdowns = list(layout.blocks.values()), self._shutdowns_of(places)
         if not self.system.suspends:
-            struck = ((block, self.layout.inside(block.name)) for block in blocks if block.common_cause)
-            blocks = [
-                Block(block.name, series=[names[place] for place in inside], common_cause=block.common_cause)
-                for block, inside in struck
-                if inside[0] in places
+            own = [block for block in blocks if layout.inside(block.name)[0] in places]
+            whole = [block.name for block in own if block.has_standby]
+            whole += [name for one in shutdowns if one.staggered for name in one.copies]
+            kept = set[str]().union(*map(layout.within, whole))
+            blocks = [block for block in own if block.name in kept] + [
+                Block(block.name, series=self._tops_within(block.name, kept), common_cause=block.common_cause)
+                for block in own
+                if block.common_cause and block.name not in kept
             ]
-        stocks = self._stocks_of(subsystems)
-        return replace(self, subsystems=subsystems, blocks=blocks, stocks=stocks, demand=None, limits={})
+        shared = {"stocks": self._stocks_of(subsystems), "crews": self._crews_of(subsystems), "shutdowns": shutdowns}
+        return replace(self, subsystems=subsystems, blocks=blocks, demand=None, stores=(), limits={}, **shared)  # type: ignore[arg-type]
+
+    def _tops_within(self, name: str, kept: set[str]) -> list[str]:
+        """The subsystems in a block, but for those in the `kept` blocks, which stand for them."""
+        found, waiting = {}, [name]
+        while waiting:
+            if (one := waiting.pop()) in kept or one not in self.layout.blocks:
+                found[one] = self.layout.inside(one)[0]
+            else:
+                waiting += self.layout.blocks[one].members
+        return sorted(found, key=found.__getitem__)
+
+    def _shutdowns_of(self, places: Sequence[int]) -> list[Shutdown]:
+        """As these subsystems see them, on their own."""
+        layout, found = self.layout, []
+        for one in (one for one in self.shutdowns if one.happens):
+            names = one.copies or ([one.of] if one.of else layout.tops)
+            if not one.staggered:
+                names = [layout.subsystems[i] for i in sorted({i for name in names for i in layout.inside(name)})]
+            if own := tuple(name for name in names if layout.inside(name)[0] in places):
+                found.append(replace(one, of=own[0], copies=own))
+        return found
 
     def _stocks_of(self, subsystems: Sequence[Subsystem]) -> list[Stock]:
         """A list of sizes, as a search may still have, gives way to its largest."""
-        used = {component.stock for subsystem in subsystems for component in subsystem.components}
+        used = {name for subsystem in subsystems for component in subsystem.components for name in component.stocks}
         sized = {stock.name: stock for subsystem in subsystems for stock in subsystem.shelves}
         return [sized.get(s.name) or replace(s, size=s.counts[-1]) for s in self.stocks if s.name in used]
+
+    def _crews_of(self, subsystems: Sequence[Subsystem]) -> list[Crew]:
+        """Likewise."""
+        if not self.crews:
+            return []
+        components = [c for subsystem in subsystems for c in subsystem.components]
+        named = {s.crew for s in subsystems} | {one.crew for c in components for one in (c, *c.by_mode)}
+        return [crew.variants()[-1] for crew in self.crews if crew.name in named]
 
     def on_its_own(self, subsystem: Subsystem) -> Subsystem:
         """The subsystem as if it were the whole system: with all shared crews to itself, stopping only for itself."""
         if self.shares_crews(subsystem):
             subsystem = replace(subsystem, crews=self.system.crews)
+        if subsystem.priority or subsystem.stands_by:
+            subsystem = replace(subsystem, priority=0, stands_by=False)
         return replace(subsystem, while_down="suspend") if self.system.suspends else subsystem
 
     def alone(self, subsystem: Subsystem) -> "Study":
-        """A design of this one subsystem, on its own."""
+        """A design of this one subsystem, on its own and never shut down."""
         own, stocks = [self.on_its_own(subsystem)], self._stocks_of([subsystem]) if self.stocks else ()
-        return replace(self, subsystems=own, system=System(), limits={}, blocks=(), stocks=stocks, demand=None)
+        bare: dict[str, Any] = {"system": System(), "limits": {}, "blocks": (), "shutdowns": (), "stores": ()}
+        return replace(self, subsystems=own, stocks=stocks, crews=self._crews_of(own), demand=None, **bare)
 
     def built(self, parts: Sequence[Part]) -> "Study":
-        """With all its subsystems, and some of its blocks and stocks, as they were chosen."""
+        """With all its subsystems, and some of its blocks and resources, as they were chosen."""
         subsystems = [part for part in parts if isinstance(part, Subsystem)]
-        if not (self.blocks or self.stocks):
+        if not (self.blocks or self.shared_resources):
             return replace(self, subsystems=subsystems)
-        blocks = {part.name: part for part in parts if isinstance(part, Block)}
-        stocks = {
-            one.name: one for one in (*parts, *(k for s in subsystems for k in s.shelves)) if isinstance(one, Stock)
+        others = (*parts, *(stock for subsystem in subsystems for stock in subsystem.shelves))
+        chosen: dict[Any, Any] = {(type(one), one.name): one for one in others}
+        arrays = {
+            key: [chosen.get((type(one), one.name), one) for one in getattr(self, key)]
+            for key in ("blocks", "stocks", "crews", "shutdowns", "stores")
         }
-        return replace(
-            self,
-            subsystems=[replace(s, shelves=()) if s.shelves else s for s in subsystems],
-            blocks=[blocks.get(block.name, block) for block in self.blocks],
-            stocks=[stocks.get(stock.name, stock) for stock in self.stocks],
-        )
+        arrays["blocks"] = [
+            replace(block, active=duty.active) if (duty := chosen.get((Duty, block.name))) else block
+            for block in arrays["blocks"]
+        ]
+        return replace(self, subsystems=[replace(s, shelves=()) if s.shelves else s for s in subsystems], **arrays)  # type: ignore[arg-type]
 
     def check_design(self) -> None:
         for subsystem in self.subsystems:
             with at(f"subsystem {quoted(subsystem.name)}"):
                 subsystem.check_design()
-        for word, key, parts in (("block", "copies", self.blocks), ("stock", "size", self.stocks)):
-            for part in (part for part in parts if len(part.counts) > 1):
-                cause = f"a list for {key} is for `run`; give one value to evaluate"
-                raise StudyError(cause, (f"{word} {quoted(part.name)}",))
+        for one in self.choices:
+            word = "block" if isinstance(one, Duty) else type(one).__name__.lower()
+            cause = f"a list for {one.CHOSEN} is for `run`; give one value to evaluate"
+            raise StudyError(cause, (f"{word} {quoted(one.name)}",))
 
     def why_no_steady_state(self) -> StudyError | None:
-        """Under minimal repair, a unit that is never renewed may fail ever more often."""
-        for subsystem in self.subsystems:
-            for c in (c for c in subsystem.installed or subsystem.components if c.restoration == 0):
-                if any(not (one.is_maintained or one.times[0].is_exponential) for one in c.variants()):
-                    cause = "with restoration = 0 a unit that wears out has no steady state. Give it maintenance"
-                    place = f"subsystem {quoted(subsystem.name)}", f"component {quoted(c.name)}"
-                    return StudyError(f"{cause} at a finite age, or evaluate it over a --horizon", place)
-        return None
+        return next(filter(None, (rule.why_no_steady_state(self) for rule in RULES)), None)
 
     def check_can_simulate(self) -> None:
         for subsystem, component in self.installed():

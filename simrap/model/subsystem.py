@@ -10,15 +10,18 @@ from typing import Any
 
 from simrap.model import checks
 from simrap.model.common_cause import CommonCause
-from simrap.model.component import Component, Test, checked_time
+from simrap.model.component import Component
 from simrap.model.distributions import Distribution, Fixed
 from simrap.model.errors import StudyError, quoted
 from simrap.model.keys import keys_of, keys_set
+from simrap.model.routines import Test
 from simrap.model.stock import Stock
+from simrap.model.times import checked_time
 
 WHILE_DOWN = ("run", "suspend")
 MAX_COMPONENTS = 200
 MAX_VARIANTS = 1_000
+MAX_TESTS = 20
 _HIDDEN = keys_of("component", "hidden standby.hidden")
 
 
@@ -35,6 +38,15 @@ class Switch:
     @property
     def is_perfect(self) -> bool:
         return self.success == 1 and self.time.mean == 0
+
+
+def _checked_tests(value: object) -> Test | tuple[Test, ...] | None:
+    if not isinstance(value, list | tuple):
+        return None if value is None else checks.instance("test", value, Test)
+    if not 1 <= len(value) <= MAX_TESTS:
+        raise StudyError(f"a list for test must hold 1 to {MAX_TESTS} tests, not {len(value)}")
+    tests = tuple(checks.instance("each test", one, Test) for one in value)
+    return tests if len(tests) > 1 else tests[0]
 
 
 @dataclass(frozen=True)
@@ -56,9 +68,15 @@ class Subsystem:
     while_down: str = "run"
     switch: Switch = field(default_factory=Switch)
     common_cause: CommonCause | None = None
-    test: Test | None = None
+    test: Test | tuple[Test, ...] | None = None
     area: str | None = None
     """The part of the plant that it belongs to."""
+    crew: str | None = None
+    """The named crew that does its jobs, in place of `crews`."""
+    priority: int = 0
+    """A free crew takes the job of the highest."""
+    stands_by: bool = field(default=False, repr=False, metadata={"is_key": False})
+    """Once copies are laid out: whether it lies in a standby block, so that all its units may be spares."""
     shelves: tuple[Stock, ...] = field(default=(), repr=False, metadata={"is_key": False})
     """Within a search: the stocks that it alone draws on, at the sizes of this variant."""
 
@@ -71,6 +89,9 @@ class Subsystem:
             min_units=None if self.min_units is None else checks.whole("min_units", self.min_units, 1),
             max_units=None if self.max_units is None else checks.whole("max_units", self.max_units, 1),
             area=None if self.area is None else checks.text("area", self.area),
+            crew=checks.optional(checks.text, "crew", self.crew),
+            priority=checks.whole("priority", self.priority, -checks.MAX_UNITS),
+            test=_checked_tests(self.test),
             mixing=checks.flag("mixing", self.mixing),
             crew_cost=checks.non_negative("crew_cost", self.crew_cost),
             while_down=checks.one_of("while_down", self.while_down, WHILE_DOWN),
@@ -81,8 +102,12 @@ class Subsystem:
             checks.store(self, crews=checks.one_or_several("crews", self.crews, lambda k, v: checks.whole(k, v, 1)))
         elif self.crew_cost:
             raise StudyError("crew_cost is the price of each of the subsystem's own crews; give crews as well")
+        if self.crews and self.crew:
+            raise StudyError("crew names a [[crew]], and crews gives the subsystem its own; keep one")
         self._check_sizes()
-        if any(c.availability is not None for c in self.components) and (self.active != "all" or self.crews):
+        if any(c.availability is not None for c in self.components) and (
+            self.active != "all" or self.crews or self.crew
+        ):
             raise StudyError("spares and crews act on times; give ttf and ttr in place of a fixed availability")
         self._check_causes()
 
@@ -93,10 +118,6 @@ class Subsystem:
                 raise StudyError("a common cause acts on times; give ttf and ttr in place of a fixed availability")
             if self.common_cause.beta and not all(c.times[0].mean for c in self.components):
                 raise StudyError("beta is a share of the rate of failures, so no life may always be 0")
-        intervals = checks.several(checks.instance("test", self.test, Test).interval) if self.test else [math.inf]
-        for component in (c for c in self.components if c.hidden and math.inf in intervals):
-            cause = "its hidden failures would never be found; give the subsystem a test = { interval = ... }"
-            raise StudyError(cause + " that is finite" * bool(self.test), (f"component {quoted(component.name)}",))
 
     def _checked_active(self, key: str, value: Any) -> int | str:
         if isinstance(value, str):
@@ -149,7 +170,7 @@ class Subsystem:
 
     @property
     def has_spares(self) -> bool:
-        return self.running_units < self.units
+        return self.running_units < self.units or self.stands_by
 
     @property
     def own_crews(self) -> int:
@@ -178,18 +199,34 @@ class Subsystem:
         return math.exp(logs / self.units) / self.common_cause.beta
 
     @property
+    def tests(self) -> tuple[Test, ...]:
+        return () if self.test is None else checks.several(self.test)
+
+    @property
     def test_interval(self) -> float:
-        return math.inf if self.test is None else min(checks.several(self.test.interval))
+        """The longest that is finite, if there is one."""
+        return max((test.every for test in self.tests if test.every < math.inf), default=math.inf)
 
     def test_shares(self) -> list[Fraction]:
-        """For each unit, the share of the interval after which it is first tested."""
-        is_staggered = self.test is not None and self.test.staggered
-        return [Fraction(unit + 1, self.units) if is_staggered else Fraction(1) for unit in range(self.units)]
+        """For each unit, the share of the interval after which the first of the tests first comes."""
+        return [self.tests[0].first_share(unit, self.units) if self.test else Fraction(1) for unit in range(self.units)]
+
+    @property
+    def most_jobs(self) -> int:
+        """That can be open at once."""
+        return sum((c.count or 0) * (len(c.modes) + c.is_maintained if c.modes else 1) for c in self.components)
+
+    def crew_names(self) -> set[str | None]:
+        """Of those who do its jobs; None for crews that have no name."""
+        components = self.installed or self.components
+        return {one.crew or self.crew for c in components for one in (*c.by_mode, *[c] * c.is_maintained)}
 
     @cached_property
     def rules(self) -> frozenset[str]:
         """Those that act on its units or, before it has any, that may."""
         rules = keys_set(self, "subsystem").union(*(component.rules for component in self.installed or self.components))
+        if isinstance(self.test, tuple):
+            rules = rules.union(*(keys_set(test, "subsystem.test") for test in self.test))
         if self.common_cause and self.common_cause.beta == 0:
             rules -= keys_of("subsystem.common_cause", "beta spares")
         return rules - {"component.standby.hidden"} if self.units and not self.has_spares else rules
@@ -202,7 +239,7 @@ class Subsystem:
     @cached_property
     def variant_count(self) -> int:
         ages = math.prod(len(checks.several(c.maintenance.age)) for c in self.components if c.maintenance)
-        ages *= len(checks.several(self.test.interval)) if self.test else 1
+        ages *= math.prod(len(checks.several(test.interval)) for test in self.tests)
         return len(checks.several(self.active)) * len(checks.several(self.crews)) * ages
 
     def variants(self) -> list["Subsystem"]:
@@ -211,10 +248,10 @@ class Subsystem:
             return [self]
         actives: tuple[Any, ...] = checks.several(self.active)
         return [
-            replace(self, active=active, crews=crews, test=test, components=components)
+            replace(self, active=active, crews=crews, test=tests or None, components=components)
             for active in actives
             for crews in checks.several(self.crews)
-            for test in (self.test.variants() if self.test else [None])
+            for tests in itertools.product(*(test.variants() for test in self.tests))
             for components in itertools.product(*(component.variants() for component in self.components))
         ]
 

@@ -17,6 +17,8 @@ _PARTS = {
     "repairs": "Repairs",
     "maintenance": "Maintenance jobs",
     "tests": "Tests",
+    "crews": "Crews",
+    "shutdowns": "Shutdowns",
     "downtime": "Downtime",
 }
 

@@ -1,8 +1,8 @@
 """A diagram as k-out-of-n gates with no circle, which is all that the formulas and both engines need to know."""
 
 import heapq
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -41,6 +41,8 @@ class Network:
 
     leaves: int
     gates: tuple[Gate, ...]
+    nodes: Mapping[str, int] = field(default_factory=dict)
+    """Of a whole layout: the node of each subsystem and block."""
 
     @property
     def root(self) -> int:
@@ -152,9 +154,8 @@ class _Builder:
         kept = sorted(self._under(self.add(Gate.all_of(list(dict.fromkeys(self.nodes[name] for name in tops))))))
         number = {node: new for new, node in enumerate(kept)}
         gates = (self.gates[node - self.leaves] for node in kept[self.leaves :])
-        return Network(
-            self.leaves, tuple(Gate(tuple(number[m] for m in g.members), g.k, g.is_series, g.copying) for g in gates)
-        )
+        renumbered = tuple(Gate(tuple(number[m] for m in g.members), g.k, g.is_series, g.copying) for g in gates)
+        return Network(self.leaves, renumbered, {name: number[node] for name, node in self.nodes.items()})
 
 
 @lru_cache(maxsize=64)

@@ -58,7 +58,7 @@ def network_for(design: Study) -> Network:
 
 def can_join(design: Study) -> bool:
     """Whether the plant's availability follows from its subsystems', within the limits."""
-    if design.demand or design.is_coupled:
+    if design.demand or design.is_coupled or design.shutdowns:
         return False
     try:
         modules = modules_of(network_for(design)) if design.blocks else []
@@ -154,4 +154,5 @@ def of_independent(design: Study, parts: Sequence[Figures], origins: Sequence[in
         whole,
         spending=sum((part.spending.times(many) for part, many in zip(parts, copies, strict=True)), Spending()),
         stocks=tuple(stock for part in parts for stock in part.stocks),
+        crews=tuple(crew for part in every for crew in part.crews),
     )

@@ -24,10 +24,11 @@ class CapacityScale:
     step: Decimal | None = None
     demand: Demand | None = None
 
-    def of(self, component: Component) -> int:
+    def of(self, component: Component, share: float = 1) -> int:
+        """What a unit delivers while it runs at this share of its capacity."""
         if self.step is None or component.capacity is None:
             return UNLIMITED
-        return math.ceil(decimal(component.capacity) / self.step)
+        return math.ceil(decimal(component.capacity) * decimal(share) / self.step)
 
     def full(self, subsystem: Subsystem) -> int:
         """The most that it can deliver: that of its largest units, as many as run."""
@@ -73,8 +74,8 @@ class CapacityScale:
 
 
 @lru_cache(maxsize=64)
-def _scale(capacities: frozenset[float], demand: Demand) -> CapacityScale:
-    sizes = [decimal(size) for size in capacities] or [Decimal(1)]
+def _scale(capacities: frozenset[tuple[float, float]], demand: Demand) -> CapacityScale:
+    sizes = [decimal(size) * decimal(share) for size, share in capacities] or [Decimal(1)]
     finest = min(int(size.normalize().as_tuple().exponent) for size in sizes)
     digit = Decimal(10) ** max(finest, max(sizes).adjusted() + 1 - _DIGITS)
     return CapacityScale(digit * math.gcd(*(math.ceil(size / digit) for size in sizes)), demand)
@@ -82,9 +83,11 @@ def _scale(capacities: frozenset[float], demand: Demand) -> CapacityScale:
 
 def scale_of(study: Study) -> CapacityScale:
     """The same for every design of a study."""
-    if study.demand is None:
+    if (demand := study.asked) is None:
         return CapacityScale()
-    return _scale(frozenset(c.capacity for s in study.subsystems for c in s.components if c.capacity), study.demand)
+    components = (component for subsystem in study.subsystems for component in subsystem.components)
+    sizes = ((c.capacity, share) for c in components if c.capacity for share in (1, *(m.runs_at or 1 for m in c.modes)))
+    return _scale(frozenset(sizes), demand)
 
 
 class Supply:
@@ -103,6 +106,12 @@ class Supply:
         are_up = np.add.reduceat(works, self._firsts, axis=1, dtype=np.int64) >= self._k
         sums = np.add.reduceat(works * self.sizes, self._firsts, axis=1)
         return self._network.delivered(np.minimum(sums, self._most) * are_up)
+
+    def by_node(self, sizes: Ints) -> Ints:
+        """[node, row], where each unit delivers so much."""
+        are_up = np.add.reduceat(sizes > 0, self._firsts, axis=1, dtype=np.int64) >= self._k
+        sums = np.add.reduceat(sizes, self._firsts, axis=1)
+        return self._network.delivered_by_all(np.minimum(sums, self._most) * are_up)
 
     def limiting(self) -> Floats:
         """Each unit's part in what holds the full capacity down: the least members in series, and all that add up."""
@@ -125,4 +134,6 @@ class Supply:
 
 def least_losses(design: Study) -> list[float]:
     """At full capacity: the share of the demand that is lost, and of the time in which it is not met."""
+    if design.follows_the_flow:  # then only the history tells
+        return [0.0, 0.0]
     return scale_of(design).shares(Supply(design).full)[[3, 1]].tolist()

@@ -3,19 +3,28 @@
 from simrap.model.keys import keys_of
 from simrap.model.rules.common_cause import CommonCauses
 from simrap.model.rules.crews import Crews
-from simrap.model.rules.hidden_failures import HiddenFailures
+from simrap.model.rules.failure_modes import DegradedRunning, FailureModes
+from simrap.model.rules.hidden_failures import HiddenFailures, PartialTests
 from simrap.model.rules.imperfect_repair import ImperfectRepair
+from simrap.model.rules.named_crews import NamedCrews
+from simrap.model.rules.shutdowns import Shutdowns
 from simrap.model.rules.spare_parts import SpareParts
+from simrap.model.rules.standby_blocks import StandbyBlocks
+from simrap.model.rules.stores import Stores
 from simrap.model.rules.unit import AgeRenewal, StandbyUnits, Suspension
 
+_OF_ASSETS = (FailureModes(), DegradedRunning(), PartialTests(), StandbyBlocks(), NamedCrews(), Shutdowns())
 RULES = (
     *(StandbyUnits(), AgeRenewal(), CommonCauses(), HiddenFailures()),
     *(SpareParts(), Crews(), Suspension(), ImperfectRepair()),
+    *(*_OF_ASSETS, Stores()),
 )
 
 ACTIVE_UNITS = keys_of("component", "ttf ttr availability") | {"subsystem.k"}
 BASIC = ACTIVE_UNITS | StandbyUnits.keys | AgeRenewal.keys | Crews.keys | Suspension.keys
 """Spares, switches, maintenance, crews and suspension, in series."""
 STRUCTURE = keys_of("study.demand", "levels file") | {"blocks"}
+ASSETS = frozenset[str]().union(*(rule.keys for rule in _OF_ASSETS))
+"""Under these, several things can keep a unit out at once. The engines then build assets in place of plain units."""
 TAUGHT = ACTIVE_UNITS.union(STRUCTURE, *(rule.keys for rule in RULES))
 """What the engines know."""

@@ -5,16 +5,24 @@ from decimal import Decimal
 from typing import TypeVar
 
 from simrap.model.component import Component
+from simrap.model.crew import Crew
 from simrap.model.distributions import Distribution
 from simrap.model.equipment import Equipment
+from simrap.model.errors import StudyError
+from simrap.model.shutdown import Shutdown
 from simrap.model.stock import Stock
+from simrap.model.store import Store
 from simrap.model.subsystem import Subsystem
 
 E = TypeVar("E", bound=Equipment)
 Times = dict[int, Distribution]
+Resource = Stock | Crew | Store | Shutdown
 
 TTF, TTR, STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM, MAINTENANCE, HIDDEN_UNIFORM, LEAD_TIME = range(8)
+COVERAGE_UNIFORM, BREAKDOWN_TTF, BREAKDOWN_TTR, CALL_OUT, MAINTENANCE_CALL_OUT = range(8, 13)
 """The purposes of a unit's streams. Each number is part of a seed, so a new one goes last."""
+PER_MODE = 32
+"""The streams of a unit's mode number m have their purpose plus m times this."""
 
 
 class Rule:
@@ -31,12 +39,16 @@ class Rule:
         """Groups of subsystems that it makes depend on each other."""
         return ()
 
+    def on_a_calendar(self, design: Equipment) -> Iterable[int]:
+        """The subsystems that it makes depend on the date or the hour. At each instant they stay independent."""
+        return ()
+
     def may_tie(self, study: Equipment, every: Sequence[Subsystem]) -> bool:
         """Whether it does so in any design of a search. `every` has the most copies of each subsystem."""
         return False
 
     def times(self, design: Equipment, subsystem: Subsystem, component: Component) -> Times:
-        """The streams that it gives a unit, by purpose."""
+        """The streams that it gives a unit, by purpose. It is asked for each mode, as a component of its own."""
         return {}
 
     def events_in_a_cycle(self, component: Component) -> int:
@@ -68,13 +80,20 @@ class Rule:
     def subsystem_cost(self, subsystem: Subsystem) -> Decimal:
         return Decimal(0)
 
-    def resources(self, study: Equipment) -> Iterable[tuple[Stock, list[int]]]:
+    def resources(self, study: Equipment) -> Iterable[tuple[Resource, list[int]]]:
         """What it adds to the plant, at a price and of a size that a search may choose; and who may use each."""
         return ()
 
     def without(self, design: E) -> E:
         """The design with its `cause` taken away."""
         return design
+
+    def causes(self, design: E) -> dict[str, E]:
+        """Each of its causes that the design has, and the design without it."""
+        return {self.cause: self.without(design)} if self.cause else {}
+
+    def why_no_steady_state(self, study: Equipment) -> StudyError | None:
+        return None
 
     def cautions(self, study: Equipment) -> Iterable[str]:
         """Of keys that are given in vain."""

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 from simrap.model.component import Component
 from simrap.model.equipment import Equipment
@@ -20,7 +19,7 @@ class SpareParts(Rule):
         return [users for users in map(design.drawing_on, design.stocks) if len(users) > 1]
 
     def may_tie(self, study: Equipment, every: Sequence[Subsystem]) -> bool:
-        users = Counter(stock for one in every for stock in {c.stock for c in one.components if c.stock})
+        users = Counter(stock for one in every for stock in {name for c in one.components for name in c.stocks})
         return max(users.values(), default=0) > 1
 
     def times(self, design: Equipment, subsystem: Subsystem, component: Component) -> Times:
@@ -34,17 +33,15 @@ class SpareParts(Rule):
         return [lead.mean * (1 + min(lead.variance / lead.mean**2, 400)) for lead in leads]
 
     def delay(self, design: Equipment, subsystem: Subsystem) -> float:
-        used = {component.stock for component in subsystem.installed}
+        used = {name for component in subsystem.installed for name in component.stocks}
         return max((stock.lead_time.long_spell for stock in design.stocks if stock.name in used), default=0.0)
 
     def resources(self, study: Equipment) -> Iterable[tuple[Stock, list[int]]]:
-        taken = [{component.stock for component in subsystem.components} for subsystem in study.subsystems] * bool(
-            study.stocks
-        )
+        taken = [{name for c in one.components for name in c.stocks} for one in study.subsystems if study.stocks]
         return [(stock, [place for place, names in enumerate(taken) if stock.name in names]) for stock in study.stocks]
 
     def without(self, design: E) -> E:
-        return design.with_components(lambda component: replace(component, stock=None))
+        return design.with_components(lambda component: component.with_every_mode(stock=None))
 
     def cautions(self, study: Equipment) -> Iterable[str]:
         idle = (quoted(stock.name) for stock, users in self.resources(study) if not users)

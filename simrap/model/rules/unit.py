@@ -1,14 +1,15 @@
 """The rules that every engine's unit follows by itself: spares, maintenance, and suspension during outages."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from simrap.model import checks
 from simrap.model.component import Component
-from simrap.model.distributions import Uniform
+from simrap.model.distributions import Fixed, Uniform
 from simrap.model.equipment import Equipment
 from simrap.model.keys import keys_of
-from simrap.model.rules.rule import MAINTENANCE, STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM, Rule, Times
+from simrap.model.rules.rule import MAINTENANCE, STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM, E, Rule, Times
 from simrap.model.subsystem import Subsystem
 
 
@@ -32,6 +33,17 @@ class AgeRenewal(Rule):
 
     def unit_cost(self, subsystem: Subsystem, component: Component) -> Decimal:
         return checks.decimal(min(checks.several(component.maintenance.cost)) if component.maintenance else 0)
+
+    def causes(self, design: E) -> dict[str, E]:
+        """Shutdowns and maintenance take no time, and still renew what they did."""
+
+        def at_once(c: Component) -> Component:
+            return replace(c, maintenance=c.maintenance and replace(c.maintenance, duration=Fixed(0.0)))
+
+        if not (design.shutdowns or any(c.is_maintained for _, c in design.installed())):
+            return {}
+        shutdowns = [replace(one, duration=Fixed(0.0)) for one in design.shutdowns if one.renews]
+        return {"planned": replace(design.with_components(at_once), shutdowns=shutdowns)}
 
 
 class Suspension(Rule):

@@ -1,0 +1,78 @@
+"""A tank, a buffer or a battery between two stages of a line."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from decimal import Decimal
+
+from simrap.model import checks
+from simrap.model.block import Block
+from simrap.model.errors import StudyError, quoted
+
+MAX_STORES = 1_000
+
+
+@dataclass(frozen=True)
+class Store:
+    """Its `size` is capacity times time, or without a demand a time. It may be a list for the search."""
+
+    INERT = ("name", "cost", "fill", "drain")  # they act through `size`
+    CHOSEN = "size"
+
+    name: str
+    _: KW_ONLY
+    size: float | tuple[float, ...]
+    cost: float = 0.0
+    """For each unit of size."""
+    fill: float | None = None
+    drain: float | None = None
+    """The fastest that its level rises, and falls."""
+
+    def __post_init__(self) -> None:
+        sizes = sorted(set(checks.several(checks.one_or_several("size", self.size, checks.non_negative))))
+        checks.store(
+            self,
+            name=checks.text("name", self.name),
+            size=tuple(sizes) if len(sizes) > 1 else sizes[0],
+            cost=checks.non_negative("cost", self.cost),
+            fill=checks.optional(checks.positive, "fill", self.fill),
+            drain=checks.optional(checks.positive, "drain", self.drain),
+        )
+
+    @property
+    def offers(self) -> tuple[float, ...]:
+        """The sizes, the least first."""
+        return checks.several(self.size)
+
+    @property
+    def holds(self) -> float:
+        """The size, or the largest on offer."""
+        return self.offers[-1]
+
+    @property
+    def price(self) -> Decimal:
+        return checks.decimal(self.offers[0]) * checks.decimal(self.cost)
+
+    def variants(self) -> list["Store"]:
+        return [replace(self, size=size) for size in self.offers]
+
+
+def line_of(stores: Sequence[Store], blocks: Sequence[Block]) -> Block:
+    """The one series block whose members the stores are."""
+    names = {store.name for store in stores}
+    holders = [block for block in blocks if not names.isdisjoint(block.members)]
+    for block in holders:
+        place = (f"block {quoted(block.name)}",)
+        first = quoted(next(member for member in block.members if member in names))
+        if not block.series:
+            cause = f"the store {first} can only be a member of a series block, where the order is the way of the flow"
+            raise StudyError(cause, place)
+        if block is not holders[0]:
+            raise StudyError(f"all stores belong in one series block; move {first} to {quoted(holders[0].name)}", place)
+        if names.issuperset(block.members):
+            raise StudyError("it has only stores; name what fills them too", place)
+        for outer in (other for other in blocks if block.name in other.members):
+            raise StudyError(f"a block with stores cannot be a member of another, as of {quoted(outer.name)}", place)
+    for store in (store for store in stores if not holders or store.name not in holders[0].members):
+        cause = f'no block names it; add a [[block]] with series = ["what fills it", {quoted(store.name)}]'
+        raise StudyError(cause, (f"store {quoted(store.name)}",))
+    return holders[0]

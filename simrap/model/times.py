@@ -1,0 +1,40 @@
+"""Times as a study gives them."""
+
+from typing import Any
+
+from simrap.model import checks
+from simrap.model.distributions import Distribution, as_distribution, distribution
+from simrap.model.errors import StudyError, at
+
+MEAN_KEYS = {"mttf": "ttf", "mttr": "ttr"}
+
+
+def with_times(keys: dict[str, Any]) -> dict[str, Any]:
+    """A table's keys, with `mttf` and `mttr` made into the exponential times that they stand for."""
+    for mean_key, key in MEAN_KEYS.items():
+        if mean_key in keys:
+            if key in keys:
+                raise StudyError(f"{key} and {mean_key} both give the same time; keep one")
+            checks.positive(mean_key, keys[mean_key])
+            keys[key] = distribution("exponential", mean=keys.pop(mean_key))
+    return keys
+
+
+def checked_time(key: str, value: object) -> Distribution:
+    """A distribution of this package, a frozen SciPy one, or a table as in a study file."""
+    with at(key):
+        return as_distribution(value)
+
+
+def checked_pair(ttf: object, ttr: object, otherwise: str = "") -> dict[str, Distribution]:
+    """The two times of anything that fails and is repaired."""
+    if ttf is None:
+        raise StudyError(f"the time to failure is missing; give ttf or mttf{otherwise}")
+    if ttr is None:
+        raise StudyError("the time to repair is missing; give ttr or mttr")
+    return {"ttf": checked_time("ttf", ttf), "ttr": checked_time("ttr", ttr)}
+
+
+def check_time_passes(key: str, life: Distribution | None, ttr: Distribution) -> None:
+    if life is not None and life.mean == 0 and ttr.mean == 0:
+        raise StudyError(f"{key} and ttr are both always zero, so time would never pass; make one positive")
