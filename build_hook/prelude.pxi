@@ -1,6 +1,6 @@
 # The C twins of the functions in simrap/compiled.py, and of those from `math`.
 cimport cython
-from libc.math cimport ceil, isnan
+from libc.math cimport ceil, floor, isnan
 
 cdef extern from *:
     """
@@ -27,6 +27,21 @@ cdef extern from *:
     }
     static inline long long simrap_bits_of(double number) { long long bits; memcpy(&bits, &number, 8); return bits; }
     static inline double simrap_float_of(long long bits) { double number; memcpy(&number, &bits, 8); return number; }
+    #define simrap_truncated(number) ((long long) (number))
+    #define SIMRAP_FIELDS(item) ((char *) (item) + sizeof(PyObject))
+    static inline Py_ssize_t simrap_copy_fields(PyObject *items, char *room, int back) {
+        Py_ssize_t used = 0;
+        for (Py_ssize_t n = 0; n < PyList_GET_SIZE(items); n++) {
+            PyObject *item = PyList_GET_ITEM(items, n);
+            size_t size = Py_TYPE(item)->tp_basicsize - sizeof(PyObject);
+            if (room) back ? memcpy(SIMRAP_FIELDS(item), room + used, size) : memcpy(room + used, SIMRAP_FIELDS(item), size);
+            used += size;
+        }
+        return used;
+    }
+    #define simrap_room_for_fields(items) PyByteArray_FromStringAndSize(NULL, simrap_copy_fields(items, NULL, 0))
+    #define simrap_save_fields(items, room) simrap_copy_fields(items, PyByteArray_AS_STRING(room), 0)
+    #define simrap_load_fields(items, room) simrap_copy_fields(items, PyByteArray_AS_STRING(room), 1)
     """
     double inf "INFINITY"
     void *_entry "simrap_entry"(list entries, long long index) noexcept nogil
@@ -37,3 +52,7 @@ cdef extern from *:
     long long if_less "simrap_if_less"(long long, long long, long long, long long) noexcept nogil
     long long bits_of "simrap_bits_of"(double number) noexcept nogil
     double float_of "simrap_float_of"(long long bits) noexcept nogil
+    long long truncated "simrap_truncated"(double number) noexcept nogil
+    object room_for_fields "simrap_room_for_fields"(list items)
+    void save_fields "simrap_save_fields"(list items, object room) noexcept nogil
+    void load_fields "simrap_load_fields"(list items, object room) noexcept nogil

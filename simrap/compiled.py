@@ -77,6 +77,24 @@ def float_of(bits: int) -> float:
     return struct.unpack("d", struct.pack("q", bits))[0]
 
 
+def truncated(number: float) -> int:
+    return int(number)
+
+
+def room_for_fields(items: list[Any]) -> Any:
+    return []
+
+
+def save_fields(items: list[Any], room: Any) -> None:
+    """No field that owns an object or an array may change before they are loaded again."""
+    room[:] = [vars(item).copy() for item in items]
+
+
+def load_fields(items: list[Any], room: Any) -> None:
+    for item, fields in zip(items, room, strict=True):
+        item.__dict__ = fields.copy()
+
+
 def sources(package: str) -> list[Path]:
     return sorted(Path(__file__).parent.joinpath(*package.split(".")[1:]).glob("[a-z]*.py"))
 

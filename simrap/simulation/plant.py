@@ -1,19 +1,29 @@
 """What an engine offers: a plant that can be advanced and read."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
-from simrap.model import Study
+import numpy as np
+
+from simrap.model import Block, Study
 from simrap.model.distributions.base import Floats
 from simrap.model.rules import ACTIVE_UNITS
 from simrap.structure.gates import UNLIMITED
-from simrap.structure.scale import scale_of
+from simrap.structure.scale import Supply, scale_of
 
 RUNNING, SPARE, SWITCHING, WAITING, IN_REPAIR, NO_PART, HIDDEN, HIDDEN_SPARE = range(8)
 """The states of a unit. From WAITING on, it has failed or is due for maintenance."""
+SHUT_DOWN = 8
+"""That of an asset which nothing else keeps out."""
+SOUND, UNNOTICED, CALLED_OUT, STARTING = range(9, 13)
+"""With NO_PART, WAITING and IN_REPAIR, the stages of one mode of an asset, or of its maintenance."""
+FULL, BETWEEN, EMPTY = range(3)
+"""The states of a store."""
 BINS = 4096
 """In which the time at each capacity is counted."""
+LEVEL_BINS = 20
+"""Likewise for a store's level."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +44,12 @@ class Reading:
     """Three rows: the requests, those filled at once, and the time waited."""
     capacity: Floats
     """Two rows: a capacity in each bin, in steps, and the time spent in that bin."""
+    crews: Floats = field(default_factory=lambda: np.zeros((0, 3)))
+    """A row for each named crew: the jobs that it took, the time that they waited, and its time at work."""
+    stores: Floats = field(default_factory=lambda: np.zeros((0, 3 + LEVEL_BINS)))
+    """A row for each that holds something: its level times the time, the time empty, full, and in each bin between."""
+    planned: Floats = field(default_factory=lambda: np.zeros(2))
+    """The part of the system's downtime, and of its outages, that fell where shutdowns alone kept it short."""
 
 
 class Plant(Protocol):
@@ -67,6 +83,55 @@ def needs_diagram(design: Study) -> bool:
     return bool(design.blocks or design.demand)
 
 
+def tests_of(design: Study) -> list[Floats]:
+    """For each unit, a row for each test that comes: its coverage, when it first does, and its interval."""
+    return [
+        np.array(
+            [
+                (test.coverage, test.every * float(test.first_share(unit, one.units)), test.every)
+                for test in one.tests
+                if test.every < math.inf
+            ]
+        ).reshape(-1, 3)
+        for one in design.subsystems
+        for unit in range(one.units)
+    ]
+
+
+@dataclass(frozen=True)
+class StandbyMember:
+    """A member of a standby block. What lies in a standby block inside it belongs to that block's members."""
+
+    name: str
+    places: list[int]
+    blocks: list[str]
+    starts_on_duty: bool
+
+
+def standby_blocks(design: Study) -> list[tuple[Block, list[StandbyMember]]]:
+    """Of a design with no copies, each before those inside it."""
+    layout, found, off_duty = design.layout, [], set[str]()
+    for block in (block for block in reversed(layout.order) if block.has_standby):
+        members = []
+        for number, name in enumerate(block.members):
+            own = layout.within(name)
+            for inner in [one for one in own if one in layout.blocks and layout.blocks[one].has_standby]:
+                own -= layout.within(inner) - {inner}
+            places = sorted(layout.places[one] for one in own if one in layout.places)
+            blocks = [one.name for one in layout.order if one.name in own and one.has_standby]
+            is_on_duty = number < block.on_duty and block.name not in off_duty
+            off_duty.update(() if is_on_duty else blocks)
+            members.append(StandbyMember(name, places, blocks, is_on_duty))
+        found.append((block, members))
+    return found
+
+
+def needed_capacity(design: Study) -> int:
+    """What shutdowns must leave of the plant, in steps, if they are not to keep it short."""
+    scale = scale_of(design)
+    return min(int(scale.needs[-1]), Supply(design).full) if scale.demand else 1
+
+
 def bin_shift(design: Study) -> int:
     """The bits of a capacity that its bin leaves out. The last bin is for a capacity without limit."""
     scale = scale_of(design)
@@ -76,7 +141,7 @@ def bin_shift(design: Study) -> int:
 
 def independent_subsystems(design: Study) -> set[int]:
     """The places of those whose units only run and are repaired, each on its own."""
-    if design.demand or design.system.suspends:
+    if design.asked or design.system.suspends or design.has_assets:
         return set()
     tied = {place for places in design.ties for place in places}
     return {

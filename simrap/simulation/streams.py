@@ -4,8 +4,9 @@ Both engines take their variates from here, so they follow the same trajectory. 
 unit's place in the study and not on the other counts, so designs share common random numbers.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,11 +14,28 @@ from simrap.model import Component, Distribution, Study, Subsystem
 from simrap.model.distributions import Uniform, distribution
 from simrap.model.distributions.base import Floats
 from simrap.model.rules import RULES
-from simrap.model.rules.rule import HIDDEN_UNIFORM, TTF, TTR
+from simrap.model.rules.rule import (
+    BREAKDOWN_TTF,
+    BREAKDOWN_TTR,
+    CALL_OUT,
+    COVERAGE_UNIFORM,
+    HIDDEN_UNIFORM,
+    MAINTENANCE,
+    MAINTENANCE_CALL_OUT,
+    PER_MODE,
+    STANDBY_TTF,
+    SWITCH_TIME,
+    SWITCH_UNIFORM,
+    TTF,
+    TTR,
+)
 from simrap.model.seed import Seed
 
-_SHOCKS = 2**30
-"""Their branch of the seed, apart from those of the subsystems."""
+T = TypeVar("T")
+
+_SHOCKS, _SHUTDOWNS = 2**30, 2**30 + 17
+"""Their branches of the seed, apart from those of the subsystems."""
+_OF_THE_UNIT = (STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM, MAINTENANCE)
 _FIRST_BLOCK = 128
 _VALUES_IN_MEMORY = 2**21
 
@@ -29,7 +47,7 @@ class Stream:
         self, distribution: Distribution, rng: np.random.Generator, first: int, longest: int, stretch: float = 1.0
     ) -> None:
         self.distribution = distribution
-        self._stretch = stretch
+        self.stretch = stretch
         self.longest = longest
         self._rng = rng
         self._size, self._next_size = min(max(first, _FIRST_BLOCK), longest), 2 * _FIRST_BLOCK
@@ -40,8 +58,8 @@ class Stream:
         self._size = min(self._next_size, self.longest)
         self._next_size = 2 * self._size
         self.distribution.fill(self._rng, block)
-        if self._stretch != 1:
-            block *= self._stretch
+        if self.stretch != 1:
+            block *= self.stretch
         return block
 
     def __iter__(self) -> Iterator[float]:
@@ -61,25 +79,49 @@ class Slot:
     """Its subsystem, type and number, which stay when other counts change."""
 
 
-def times_of(design: Study, subsystem: Subsystem, component: Component) -> dict[int, Distribution]:
-    """The distributions from which a unit can come to draw, by purpose."""
+def _times_of_a_mode(design: Study, subsystem: Subsystem, component: Component) -> dict[int, Distribution]:
     times = dict(zip((TTF, TTR), component.times, strict=True))
     for rule in RULES:
         times |= rule.times(design, subsystem, component)
     return times
 
 
+def times_of(design: Study, subsystem: Subsystem, component: Component) -> dict[int, Distribution]:
+    """The distributions from which a unit can come to draw, by purpose. Its first mode has those of a plain unit."""
+    times: dict[int, Distribution] = {}
+    for number, one in enumerate(component.by_mode):
+        own = _times_of_a_mode(design, subsystem, one)
+        if component.modes and (breakdown := component.modes[number].breakdown):
+            own |= {BREAKDOWN_TTF: breakdown.ttf, BREAKDOWN_TTR: breakdown.ttr}
+        times |= {key + PER_MODE * number: time for key, time in own.items() if not (number and key in _OF_THE_UNIT)}
+    if (
+        design.crews
+        and MAINTENANCE in times
+        and (call_out := _times_of_a_mode(design, subsystem, component).get(CALL_OUT))
+    ):
+        times[MAINTENANCE_CALL_OUT] = call_out
+    return times
+
+
+def of_mode(streams: Mapping[int, T], number: int) -> dict[int, T]:
+    """Those of one mode of a unit, by purpose."""
+    first = PER_MODE * number
+    return {purpose: streams[first + purpose] for purpose in range(PER_MODE) if first + purpose in streams}
+
+
 def slots(design: Study, seed: Seed, events: int = 0) -> list[Slot]:
     """Every unit of the design with its streams. The `events` expected only set the size of the first blocks."""
-    units = sum(subsystem.units for subsystem in design.subsystems)
-    longest = min(max(_VALUES_IN_MEMORY // units, 256), 8192)
-    first = dict.fromkeys((TTF, TTR), int(0.55 * events / units))
+    modes = sum((component.count or 0) * len(component.by_mode) for _, component in design.installed())
+    longest = min(max(_VALUES_IN_MEMORY // modes, 256), 8192)
+    first = dict.fromkeys((TTF, TTR), int(0.55 * events / modes))
     found = []
     for i, subsystem in enumerate(design.subsystems):
         for j, component in enumerate(subsystem.components):
             if component.count:
                 times = times_of(design, subsystem, component)
-                stretch = {TTF: 1.0 if component.wears else subsystem.stretch}
+                stretch = {
+                    TTF + PER_MODE * m: subsystem.stretch for m, c in enumerate(component.by_mode) if not c.wears
+                }
                 rngs = {purpose: seed.child(i, j, purpose).generators(component.count) for purpose in times}
                 for n in range(component.count):
                     streams = {
@@ -91,14 +133,23 @@ def slots(design: Study, seed: Seed, events: int = 0) -> list[Slot]:
 
 
 def shock_streams(design: Study, seed: Seed) -> list[dict[int, Stream]]:
-    """For each process of shocks: the times between them, and the draw that decides which failures are hidden."""
+    """For each process of shocks: the times between them, and the draws for what is hidden, and from which tests."""
     return [
         {
             purpose: Stream(law, seed.child(_SHOCKS, place, purpose).generator(), 0, 2048)
             for purpose, law in (
                 (TTF, distribution("exponential", mean=shock.mean)),
                 (HIDDEN_UNIFORM, Uniform(0.0, 1.0)),
+                *[(COVERAGE_UNIFORM, Uniform(0.0, 1.0))] * design.has_assets,
             )
         }
         for place, shock in enumerate(design.shocks)
+    ]
+
+
+def shutdown_streams(design: Study, seed: Seed) -> list[Stream]:
+    """The durations, for each of the `stops`."""
+    return [
+        Stream(stop.shutdown.duration, seed.child(_SHUTDOWNS, place).generator(), 0, 512)
+        for place, stop in enumerate(design.stops)
     ]

@@ -19,6 +19,8 @@ from simrap.structure.gates import Ints
 @compiled
 class Calendar:
     links: list[Link]
+    arrays: list[Ints]
+    """Those that hold a part of the state, beside the fields of the links."""
     places: int = 0
     leaves: int = 0
     tree: Ints
@@ -36,7 +38,7 @@ class Calendar:
     """What Python raised in the middle of an event. The run then ends with that event."""
 
     def __init__(self) -> None:
-        self.links = []
+        self.links, self.arrays = [], []
 
     def new_place(self) -> int:
         self.places += 1
@@ -46,7 +48,8 @@ class Calendar:
         """Once all places and all room are given."""
         self.variates = self.array = np.empty(self.room)
         self.leaves = 1 << int.bit_length(self.places - 1)
-        self.tree = np.zeros(4 * self.leaves, np.int64)
+        self.tree = tree = np.zeros(4 * self.leaves, np.int64)
+        self.arrays.append(tree)
 
     @step
     def restart(self) -> None:
@@ -73,6 +76,10 @@ class Calendar:
     @step
     def due_at(self, place: int) -> float:
         return float_of(self.tree[2 * (self.leaves + place)])
+
+    @step
+    def next_time(self) -> float:
+        return float_of(self.tree[2])
 
     @step
     def run(self, events: int, until: float) -> None:
@@ -135,6 +142,10 @@ class Timer(Link):
         self.calendar.schedule(self.place, handle_of(self, self.number), time)
 
     @step
+    def is_next(self) -> bool:
+        return self.calendar.tree[3] == handle_of(self, self.number)
+
+    @step
     def cancel(self) -> None:
         self.calendar.schedule(self.place, handle_of(self, self.number), inf)
 
@@ -157,6 +168,12 @@ class Queue(Link):
         timer.ahead, timer.behind = self.ahead, self
         self.ahead.behind = timer
         self.ahead = timer
+
+    @step
+    def join_in_front(self, timer: Timer) -> None:
+        timer.ahead, timer.behind = self, self.behind
+        self.behind.ahead = timer
+        self.behind = timer
 
     @step
     def wake_first(self, now: float) -> bool:

@@ -113,6 +113,8 @@ class Node(Link):
     takes_least: bool
     parent: Node | None = None
     other_parents: list[Node]
+    watcher: Link | None = None
+    """It is woken by each change."""
     members: list[Node]
 
     def __init__(self, calendar: Calendar, members: list[Node], k: int, takes_least: bool) -> None:
@@ -124,6 +126,9 @@ class Node(Link):
             else:
                 member.other_parents.append(self)
                 member.is_shared = True
+
+    def tell(self, watcher: Link) -> None:
+        self.watcher, self.is_shared = watcher, True
 
     @step
     def reset(self) -> None:
@@ -145,9 +150,12 @@ class Node(Link):
         changed: Borrowed[Node] = self
         while new != changed.delivers:
             old, changed.delivers = changed.delivers, new
-            for n in range(len(changed.other_parents) if changed.is_shared else 0):
-                other_parent: Borrowed[Node] = entry(Node, changed.other_parents, n)
-                other_parent.pass_on(other_parent._output_after(old, new))
+            if changed.is_shared:
+                for n in range(len(changed.other_parents)):
+                    other_parent: Borrowed[Node] = entry(Node, changed.other_parents, n)
+                    other_parent.pass_on(other_parent._output_after(old, new))
+                if changed.watcher is not None:
+                    changed.watcher.wake(self.calendar.now)
             if changed.parent is None:
                 break
             changed = changed.parent
@@ -161,12 +169,12 @@ class Diagram:
     monitor: Monitor
     delivery: Delivery | None
 
-    def __init__(self, calendar: Calendar, design: Study, monitor: Monitor) -> None:
-        self.monitor, self.delivery = monitor, Delivery(calendar, design) if design.demand else None
+    def __init__(self, calendar: Calendar, design: Study, monitor: Monitor, is_metered: bool = True) -> None:
+        self.monitor, self.delivery = monitor, Delivery(calendar, design) if design.demand and is_metered else None
         self.nodes = [Node(calendar, [], 0, False) for _ in design.subsystems]
         for gate in network_of(design.layout).gates:
             members = [self.nodes[member] for member in gate.members]
-            self.root = Node(calendar, members, gate.k, gate.is_series and design.demand is not None)
+            self.root = Node(calendar, members, gate.k, gate.is_series and design.asked is not None)
             self.nodes.append(self.root)
 
     @step

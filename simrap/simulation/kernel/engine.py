@@ -9,18 +9,30 @@ from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.model.rules.rule import HIDDEN_UNIFORM, LEAD_TIME
 from simrap.model.seed import Seed
+from simrap.simulation.kernel.asset import Asset
+from simrap.simulation.kernel.building import Site
 from simrap.simulation.kernel.calendar import Calendar
-from simrap.simulation.kernel.common_cause import Shocks
+from simrap.simulation.kernel.common_cause import Shocks, StruckAsset, StruckUnit, Victim
 from simrap.simulation.kernel.crews import Crews
 from simrap.simulation.kernel.diagram import Delivery, Diagram
+from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.hidden_failures import HiddenFailure
 from simrap.simulation.kernel.independent_units import Alternation
 from simrap.simulation.kernel.monitors import Monitor
+from simrap.simulation.kernel.shutdowns import PlannedTime, Stoppage
 from simrap.simulation.kernel.spare_parts import PartRequest, Shelf
+from simrap.simulation.kernel.standby_blocks import DutyBlock
+from simrap.simulation.kernel.stores import Line
 from simrap.simulation.kernel.subsystem import Group
 from simrap.simulation.kernel.unit import Unit
-from simrap.simulation.plant import Reading, first_tests, independent_subsystems, needs_diagram
-from simrap.simulation.streams import Slot, shock_streams, slots
+from simrap.simulation.plant import (
+    LEVEL_BINS,
+    Reading,
+    first_tests,
+    independent_subsystems,
+    needs_diagram,
+)
+from simrap.simulation.streams import Slot, shock_streams, shutdown_streams, slots
 from simrap.structure.scale import scale_of
 
 
@@ -30,6 +42,14 @@ class FastPlant:
     slots: list[Slot]
     groups: list[Group]
     units: list[Unit]
+    assets: list[Asset]
+    """It has the one or the other."""
+    site: Site | None = None
+    duty_blocks: list[DutyBlock]
+    shocks: list[Shocks]
+    stoppages: list[Stoppage]
+    planned: PlannedTime | None = None
+    line: Line | None = None
     shelves: list[Shelf]
     short_cuts: list[Alternation]
     monitors: list[Monitor]
@@ -38,20 +58,28 @@ class FastPlant:
     costs: FloatRows
     """Of each unit's repairs, and of its maintenance."""
 
-    def __init__(self, design: Study, seed: Seed, events: int = 0, takes_short_cuts: bool = True) -> None:
-        """Units take the first places of the calendar, then shocks, and then orders."""
-        self.calendar, design, scale = Calendar(), design.flat, scale_of(design)
-        self.slots = slots(design, seed, events)
+    def __init__(
+        self, design: Study, seed: Seed, events: int = 0, takes_short_cuts: bool = True, as_assets: bool = False
+    ) -> None:
+        """Units take the first places of the calendar; then come shocks, orders, shutdowns, shifts and stores."""
+        self.calendar, design = Calendar(), design.flat
+        self.slots, self.units, self.assets, self.duty_blocks = slots(design, seed, events), [], [], []
         self._add_subsystems(design)
-        self.units = [
-            Unit(self.groups[one.subsystem], design.subsystems[one.subsystem], one, scale.of(one.component))
-            for one in self.slots
+        if as_assets or design.has_assets:
+            self.site = Site(self.calendar, design, self.groups, self.slots)
+            self.assets, self.duty_blocks = self.site.assets, self.site.duty_blocks
+            self.monitors[: len(self.groups)] = [group.readiness or group.monitor for group in self.groups]
+        else:
+            self._add_units(design)
+        self.shocks = [
+            Shocks(self.calendar, self._victims_in(set(shock.places)), shock.spares, streams)
+            for shock, streams in zip(design.shocks, shock_streams(design, seed), strict=True)
         ]
-        self.costs = np.array([(slot.component.repair_cost, slot.component.job_cost) for slot in self.slots])
-        self._add_hidden_failures(design)
-        for shock, streams in zip(design.shocks, shock_streams(design, seed), strict=True):
-            Shocks(self.calendar, self._units_of(set(shock.places)), shock.spares, streams)
         self._add_spare_parts(design)
+        self._add_shutdowns(design, seed)
+        if self.site is not None:
+            self.site.place_the_shifts()
+        self._add_line(design)
         self.short_cuts = list(map(Alternation, self._units_of(independent_subsystems(design)))) * takes_short_cuts
         self.calendar.close()
         self.restart()
@@ -63,13 +91,19 @@ class FastPlant:
     def _units_of(self, places: set[int]) -> list[Unit]:
         return [unit for unit in self.units if unit.group.place in places]
 
+    def _victims_in(self, places: set[int]) -> list[Victim]:
+        return [
+            *map(StruckUnit, self._units_of(places)),
+            *[StruckAsset(a) for a in self.assets if a.group.place in places],
+        ]
+
     def _add_subsystems(self, design: Study) -> None:
         calendar, system = self.calendar, Monitor(self.calendar)
         diagram = Diagram(calendar, design, system) if needs_diagram(design) else None
         shared_crews = Crews(calendar, design.system.crews or 0)
         self.groups = [Group(calendar, place, subsystem) for place, subsystem in enumerate(design.subsystems)]
         for group, subsystem in zip(self.groups, design.subsystems, strict=True):
-            group.diagram, group.has_demand = diagram, design.demand is not None
+            group.diagram, group.has_demand = diagram, design.asked is not None
             if diagram is None:
                 group.system, system.in_series = system, len(self.groups)
             if design.shares_crews(subsystem):
@@ -86,7 +120,13 @@ class FastPlant:
         self.monitors = [group.monitor for group in self.groups]
         self.monitors += [system] if self.delivery is None else [self.delivery.lost, self.delivery.short]
 
-    def _add_hidden_failures(self, design: Study) -> None:
+    def _add_units(self, design: Study) -> None:
+        scale = scale_of(design)
+        self.units = [
+            Unit(self.groups[one.subsystem], design.subsystems[one.subsystem], one, scale.of(one.component))
+            for one in self.slots
+        ]
+        self.costs = np.array([(slot.component.repair_cost, slot.component.job_cost) for slot in self.slots])
         for unit, slot, first_test in zip(self.units, self.slots, first_tests(design), strict=True):
             if HIDDEN_UNIFORM in slot.streams:
                 interval = design.subsystems[slot.subsystem].test_interval
@@ -95,11 +135,31 @@ class FastPlant:
     def _add_spare_parts(self, design: Study) -> None:
         self.shelves = []
         for stock in design.stocks:
+            if self.site is not None:
+                self.shelves.append(self.site.add_shelf(stock.name, stock.counts[0]))
+                continue
             users = [rank for rank, slot in enumerate(self.slots) if slot.component.stock == stock.name]
             self.shelves.append(Shelf(self.calendar, stock.counts[0], len(users)))
             for rank in users:
                 unit, lead_times = self.units[rank], self.slots[rank].streams[LEAD_TIME]
                 unit.part = PartRequest(unit, self.shelves[len(self.shelves) - 1], lead_times)
+
+    def _add_shutdowns(self, design: Study, seed: Seed) -> None:
+        self.stoppages = []
+        for stop, stream in zip(design.stops, shutdown_streams(design, seed), strict=True):
+            self.planned = self.planned or PlannedTime(self.calendar, design, self.monitors[len(self.monitors) - 1])
+            assets = [self.assets[rank] for rank in design.units_of(stop)]
+            self.stoppages.append(Stoppage(self.planned, stop, assets, Draws(self.calendar, stream)))
+
+    def _add_line(self, design: Study) -> None:
+        diagram = self.groups[0].diagram
+        if design.follows_the_flow and diagram is not None:
+            self.line = Line(self.calendar, design, diagram)
+            self.monitors[len(self.groups) :] = (
+                [self.line.lost, self.line.short] if design.demand else [self.line.short]
+            )
+            if self.planned is not None:
+                self.planned.system = self.line.short
 
     def check(self) -> None:
         if self.calendar.error is not None:
@@ -112,6 +172,8 @@ class FastPlant:
         self.calendar.restart()
         for n in range(len(self.units)):
             entry(Unit, self.units, n).enter_service(0.0)
+        for n in range(len(self.assets)):
+            entry(Asset, self.assets, n).let_go(0.0)
         for n in range(len(self.short_cuts)):
             entry(Alternation, self.short_cuts, n).take_over()
         self.check()
@@ -119,9 +181,21 @@ class FastPlant:
     def advance(self, events: int, until: float = inf) -> None:
         with nogil:
             self.calendar.run(events, until)
+            self.review_duties()
             for n in range(len(self.short_cuts)):
                 entry(Alternation, self.short_cuts, n).report()
         self.check()
+
+    @step
+    def review_duties(self) -> None:
+        """That belongs to the last event."""
+        n: int = 0
+        while n < len(self.duty_blocks):
+            if entry(DutyBlock, self.duty_blocks, n).is_due:
+                entry(DutyBlock, self.duty_blocks, n).ring(self.calendar.now)
+                n = 0
+            else:
+                n += 1
 
     def trace(self, times: Floats) -> Floats:
         found = np.empty((1 + len(self.monitors) - len(self.groups), len(times)))
@@ -130,11 +204,15 @@ class FastPlant:
         with nogil:
             for column in range(len(stops)):
                 self.calendar.run(2**62, stops[column])
-                rows[0, column] = entry(Monitor, self.monitors, len(self.monitors) - 1).rate_of_loss()
+                rows[0, column] = self.rate(len(self.monitors) - 1)
                 for row in range(1, len(rows)):
                     rows[row, column] = self.total(len(self.monitors) - row)
         self.advance(0)
         return found
+
+    @step
+    def rate(self, column: int) -> float:
+        return entry(Monitor, self.monitors, column).rate_of_loss()
 
     @step
     def total(self, column: int) -> float:
@@ -145,6 +223,9 @@ class FastPlant:
         for n in range(len(self.units)):
             repairs += self.costs[n, 0] * entry(Unit, self.units, n).job.repairs
             jobs += self.costs[n, 1] * entry(Unit, self.units, n).job.renewals
+        for n in range(len(self.assets)):
+            repairs += entry(Asset, self.assets, n).repair_costs
+            jobs += entry(Asset, self.assets, n).job_costs
         return Reading(
             self.calendar.now,
             self.calendar.events,
@@ -153,7 +234,12 @@ class FastPlant:
             np.array([repairs, jobs]),
             np.array([shelf.figures() for shelf in self.shelves], float).reshape(-1, 3).T,
             np.zeros((2, 0)) if self.delivery is None else self.delivery.time_at_each_capacity(),
+            np.array(self.site.crew_figures() if self.site else [], float).reshape(-1, 3),
+            np.array([one.figures() for one in self.line.stores] if self.line else []).reshape(-1, 3 + LEVEL_BINS),
+            np.array(self.planned.figures() if self.planned else (0, 0), float),
         )
 
     def states(self) -> list[int]:
-        return [unit.state for unit in self.units]
+        return [unit.state for unit in self.units] + [
+            entry(Asset, self.assets, n).state() for n in range(len(self.assets))
+        ]

@@ -46,7 +46,7 @@ class Polyline:
 
 
 @lru_cache(maxsize=64)
-def _hazard_and_inverse(life: Distribution, stretch: float) -> tuple[Polyline, Polyline]:
+def hazard_and_inverse(life: Distribution, stretch: float) -> tuple[Polyline, Polyline]:
     ages, hazards = hazard_table(life, stretch)
     return Polyline(ages, hazards), Polyline(hazards, ages)
 
@@ -61,7 +61,7 @@ class Wear(Link):
 
     def __init__(self, calendar: Calendar, life: Distribution, stretch: float, restoration: float) -> None:
         Link.__init__(self, calendar)
-        (self.hazard_by_age, self.age_by_hazard), self.keeps = _hazard_and_inverse(life, stretch), 1 - restoration
+        (self.hazard_by_age, self.age_by_hazard), self.keeps = hazard_and_inverse(life, stretch), 1 - restoration
 
     @step
     def reset(self) -> None:

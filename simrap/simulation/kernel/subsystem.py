@@ -4,7 +4,7 @@ from simrap.compiled import compiled, step
 from simrap.model import Subsystem
 from simrap.simulation.kernel.calendar import Calendar, Queue
 from simrap.simulation.kernel.crews import Crews
-from simrap.simulation.kernel.diagram import Diagram
+from simrap.simulation.kernel.diagram import Diagram, Node
 from simrap.simulation.kernel.monitors import Monitor
 from simrap.structure.gates import UNLIMITED
 
@@ -29,6 +29,11 @@ class Group(Queue):
     crews: Crews | None = None
     suspended_by: Monitor | None = None
     """The monitor during whose outages its units do not age."""
+    not_out: int = 0
+    fitness: Node | None = None
+    able: int = 0
+    readiness: Monitor | None = None
+    """In a standby block: they are up while `k` of its assets are not out, and while `k` have not failed either."""
 
     def __init__(self, calendar: Calendar, place: int, subsystem: Subsystem) -> None:
         Queue.__init__(self, calendar)
@@ -36,7 +41,7 @@ class Group(Queue):
 
     @step
     def reset(self) -> None:
-        self.running, self.switching, self.hidden, self.capacity = 0, 0, 0, 0
+        self.running, self.switching, self.hidden, self.capacity, self.not_out, self.able = 0, 0, 0, 0, 0, 0
 
     @step
     def has_vacancy(self) -> bool:
@@ -73,6 +78,27 @@ class Group(Queue):
             self._deliver(self.capacity, now)
 
     @step
+    def change_capacity(self, change: int, now: float) -> None:
+        if self.has_demand:
+            self.capacity += change
+            self._deliver(self.capacity, now)
+
+    @step
+    def count_not_out(self, change: int) -> None:
+        self.not_out += change
+        if self.fitness is not None:
+            self.fitness.pass_on(UNLIMITED if self.not_out >= self.k else 0)
+
+    @step
+    def count_able(self, change: int, now: float) -> None:
+        self.able += change
+        if self.readiness is not None and self.readiness.is_down != (self.able < self.k):
+            if self.readiness.is_down:
+                self.readiness.come_up(now)
+            else:
+                self.readiness.go_down(now)
+
+    @step
     def _deliver(self, amount: int, now: float) -> None:
         if self.diagram is not None:
             self.diagram.deliver(self.place, amount if self.running >= self.k else 0, now)
@@ -80,3 +106,8 @@ class Group(Queue):
     @step
     def call_spare(self, now: float) -> None:
         self.wake_first(now)
+
+    @step
+    def fill_vacancies(self, now: float) -> None:
+        while self.has_vacancy() and not self.is_empty():
+            self.wake_first(now)

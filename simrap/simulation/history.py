@@ -1,0 +1,36 @@
+"""A stretch of one history, written down: a row for each spell in which nothing changes."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+import numpy as np
+
+from simrap.model import Study
+
+
+class History:
+    def __init__(self, design: Study, rows: int) -> None:
+        units, stores = sum(subsystem.units for subsystem in design.subsystems), len(design.stages[1])
+        self.spells = np.zeros((rows, 4))
+        """When each begins, its length, the production lost in it and the downtime."""
+        self.states, self.reasons, self.jobs = np.zeros((3, rows, units), np.uint8)
+        """Of each unit: its state, its `Asset.reason`, and the jobs on it at which crews without a name are at work."""
+        self.capacities = np.zeros((rows, units), np.int64)
+        self.levels, self.slopes = np.zeros((2, rows, stores))
+        """Of each store, at the beginning."""
+        self.is_limiting = np.zeros((rows, stores + 1), np.uint8)
+        """Of each stage: whether it passes all that it can."""
+
+    def cut(self, rows: int) -> History:
+        for name, table in vars(self).items():
+            setattr(self, name, table[:rows])
+        return self
+
+
+class Recorder(Protocol):
+    def skip(self, events: int) -> None:
+        """Go on for some events, unwatched."""
+
+    def record(self, rows: int, until: float) -> History:
+        """Go on for so many spells, or to the time `until`."""

@@ -1,0 +1,111 @@
+"""Building the assets of a design, with their crews, and the standby blocks that they lie in."""
+
+import numpy as np
+
+from simrap.compiled import compiled
+from simrap.model import Component, Study
+from simrap.model.units import hours_in
+from simrap.simulation.kernel.asset import Asset
+from simrap.simulation.kernel.calendar import Calendar
+from simrap.simulation.kernel.diagram import Diagram
+from simrap.simulation.kernel.draws import Draws
+from simrap.simulation.kernel.failure_modes import FailureMode, Overhaul
+from simrap.simulation.kernel.monitors import Monitor
+from simrap.simulation.kernel.named_crews import Roster
+from simrap.simulation.kernel.spare_parts import Shelf
+from simrap.simulation.kernel.standby_blocks import DutyBlock, Member
+from simrap.simulation.kernel.subsystem import Group
+from simrap.simulation.plant import standby_blocks, tests_of
+from simrap.simulation.streams import Slot, of_mode
+from simrap.structure.gates import network_of
+from simrap.structure.scale import scale_of
+
+
+@compiled
+class Site:
+    """All of a plant that only assets have."""
+
+    calendar: Calendar
+    design: Study
+    assets: list[Asset]
+    rosters: dict[str | int, Roster]
+    duty_blocks: list[DutyBlock]
+    takers: dict[str, list[FailureMode]]
+    """Of the parts in each stock."""
+
+    def __init__(self, calendar: Calendar, design: Study, groups: list[Group], slots: list[Slot]) -> None:
+        """The standby blocks take the first places of the calendar, and each asset those of its jobs."""
+        self.calendar, self.design, self.assets, self.rosters, self.takers = calendar, design, [], {}, {}
+        self.duty_blocks = [DutyBlock(calendar, block) for block, _ in standby_blocks(design)]
+        scale = scale_of(design)
+        for slot, tests in zip(slots, tests_of(design), strict=True):
+            subsystem, component = design.subsystems[slot.subsystem], slot.component
+            draws = {key: Draws(calendar, stream) for key, stream in slot.streams.items()}
+            asset, modes = Asset(groups[slot.subsystem], subsystem, draws, scale.of(component)), []
+            for number, own in enumerate(component.by_mode):
+                modes.append(
+                    mode := FailureMode(asset, subsystem, own, of_mode(draws, number), self._roster(slot, own))
+                )
+                mode.tests = tests
+                if component.modes and (share := component.modes[number].runs_at):
+                    mode.run_degraded(component.modes[number], scale.of(component, share))
+                self.takers.setdefault(own.stock or "", []).append(mode)
+            if component.is_maintained:
+                overhaul = Overhaul(asset, subsystem.priority, component.job_cost, draws, self._roster(slot, component))
+                overhaul.has_a_named_crew = bool(component.crew or subsystem.crew)
+                for mode in modes:
+                    overhaul.watch(mode)
+            asset.onsets.close()
+            asset.newborn = newborn = np.zeros(len(modes), np.int64)
+            calendar.arrays += [newborn, *asset.onsets.arrays]
+            self.assets.append(asset)
+        if self.duty_blocks:
+            self._add_members(groups)
+
+    def _roster(self, slot: Slot, component: Component) -> Roster | None:
+        key, crew = self.design.crew_of(slot.subsystem, component) or ("", None)
+        if crew is not None and key not in self.rosters:
+            served = [self.design.subsystems[key]] if isinstance(key, int) and key >= 0 else self.design.subsystems
+            priorities = sorted({one.priority for one in served}, reverse=True)
+            self.rosters[key] = Roster(self.calendar, crew, priorities, hours_in(self.design.time_unit) or 1.0)
+        return self.rosters.get(key)
+
+    def _add_members(self, groups: list[Group]) -> None:
+        fitness, nodes = (
+            Diagram(self.calendar, self.design, Monitor(self.calendar), False),
+            network_of(self.design.layout).nodes,
+        )
+        outputs, pairs = groups[0].diagram or fitness, standby_blocks(self.design)
+        by_name = {pair[0].name: one for pair, one in zip(pairs, self.duty_blocks, strict=True)}
+        assets: list[list[Asset]] = [[] for _ in groups]
+        for asset in self.assets:
+            assets[asset.group.place].append(asset)
+        for block, members in pairs:
+            for one in members:
+                member = Member(self.calendar)
+                member.starts_on_duty, member.inner_blocks = one.starts_on_duty, [by_name[name] for name in one.blocks]
+                member.groups = [groups[place] for place in one.places]
+                member.assets = [asset for place in one.places for asset in assets[place]]
+                member.places = np.array([groups[place].active for place in one.places], np.int64)
+                member.fitness, member.output = fitness.nodes[nodes[one.name]], outputs.nodes[nodes[one.name]]
+                member.fitness.tell(by_name[block.name])
+                if block.revert:
+                    member.output.tell(by_name[block.name])
+                for place in one.places:
+                    groups[place].fitness, groups[place].readiness = fitness.nodes[place], Monitor(self.calendar)
+                by_name[block.name].members.append(member)
+
+    def add_shelf(self, name: str, size: int) -> Shelf:
+        shelf = Shelf(self.calendar, size, len(self.takers.get(name, [])))
+        for mode in self.takers.get(name, []):
+            mode.shelf = shelf
+        return shelf
+
+    def place_the_shifts(self) -> None:
+        """After all that can open a job, so that a shift that begins sees every job of that instant."""
+        for roster in self.rosters.values():
+            roster.place = self.calendar.new_place()
+
+    def crew_figures(self) -> list[tuple[float, float, float]]:
+        rosters = [self.rosters.get(crew.name) for crew in self.design.crews]
+        return [(0, 0.0, 0.0) if one is None else (one.jobs_taken, one.waited, one.worked) for one in rosters]

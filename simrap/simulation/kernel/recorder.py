@@ -1,0 +1,86 @@
+"""Writing a history down."""
+
+from __future__ import annotations
+
+from math import inf
+
+from simrap.compiled import Borrowed, ByteField, FloatRows, IntRows, compiled, entry, nogil, step
+from simrap.model import Study
+from simrap.model.seed import Seed
+from simrap.simulation.history import History
+from simrap.simulation.kernel.asset import Asset
+from simrap.simulation.kernel.calendar import Calendar
+from simrap.simulation.kernel.engine import FastPlant
+from simrap.simulation.kernel.stores import Level
+
+
+@compiled
+class FastRecorder:
+    design: Study
+    plant: FastPlant
+    calendar: Calendar
+    spells: FloatRows
+    states: ByteField
+    reasons: ByteField
+    jobs: ByteField
+    capacities: IntRows
+    levels: FloatRows
+    slopes: FloatRows
+    is_limiting: ByteField
+
+    written: int = 0
+
+    def __init__(self, design: Study, seed: Seed) -> None:
+        self.design, self.plant = design.flat, FastPlant(design, seed, 0, False, True)
+        self.calendar = self.plant.calendar
+        self.begin(0)
+
+    def skip(self, events: int) -> None:
+        self.plant.advance(self.calendar.events + events)
+
+    def begin(self, rows: int) -> History:
+        """What it writes to from now on."""
+        found, self.written = History(self.design, rows), 0
+        self.spells, self.states, self.reasons, self.jobs = found.spells, found.states, found.reasons, found.jobs
+        self.capacities, self.levels, self.slopes = found.capacities, found.levels, found.slopes
+        self.is_limiting = found.is_limiting
+        return found
+
+    def record(self, rows: int, until: float) -> History:
+        found = self.begin(rows)
+        with nogil:
+            self._write(until)
+        self.plant.check()
+        return found.cut(self.written)
+
+    @step
+    def _write(self, until: float) -> None:
+        while self.written < len(self.spells) and self.calendar.now < until and self.calendar.error is None:
+            end: float = min(self.calendar.next_time(), until)
+            if end == inf:
+                break
+            self.write_spell(end - self.calendar.now)
+            self.calendar.run(2**62, end)
+
+    @step
+    def write_spell(self, length: float) -> None:
+        row = self.written
+        if length > 0 and row < len(self.spells):
+            self._note(row, self.calendar.now)
+            self.spells[row, 0], self.spells[row, 1] = self.calendar.now, length
+            self.spells[row, 2] = length * self.plant.rate(len(self.plant.groups))
+            self.spells[row, 3] = length * self.plant.rate(len(self.plant.monitors) - 1)
+            self.written += 1
+
+    @step
+    def _note(self, row: int, now: float) -> None:
+        for n in range(len(self.plant.assets)):
+            noted_asset: Borrowed[Asset] = entry(Asset, self.plant.assets, n)
+            self.states[row, n], self.reasons[row, n] = noted_asset.state(), noted_asset.reason()
+            self.capacities[row, n], self.jobs[row, n] = noted_asset.capacity, noted_asset.jobs_in_house()
+        if self.plant.line is not None:
+            for n in range(len(self.plant.line.flows)):
+                self.is_limiting[row, n] = self.plant.line.flows[n] == self.plant.line.capacities[n]
+            for n in range(len(self.plant.line.stores)):
+                self.levels[row, n] = entry(Level, self.plant.line.stores, n).level_at(now)
+                self.slopes[row, n] = entry(Level, self.plant.line.stores, n).net * self.plant.line.quantum
