@@ -8,6 +8,7 @@ from simrap.garbage import no_collection
 from simrap.model import Study, StudyError, checks
 from simrap.model.errors import quoted
 from simrap.model.seed import Seed
+from simrap.simulation.history import Recorder
 from simrap.simulation.plant import Plant
 from simrap.simulation.sojourns import Splitter
 
@@ -61,3 +62,14 @@ def splitter(design: Study, seed: Seed, engine: str) -> Splitter:
     from simrap.simulation.kernel.splitter import FastSplitter
 
     return fastest(FastSplitter)(design, seed)
+
+
+def recorder(design: Study, seed: Seed, engine: str) -> Recorder:
+    if design.own_model or engine == "simpy":
+        from simrap.simulation.simpy_model import SimPyPlant
+        from simrap.simulation.simpy_recorder import SimPyRecorder
+
+        return SimPyRecorder((design.own_model or SimPyPlant)(design, seed, 0))
+    from simrap.simulation.kernel.recorder import FastRecorder
+
+    return fastest(FastRecorder)(design, seed)

@@ -11,12 +11,13 @@ give that as the `engine`:
     class InspectedPlant(SimPyPlant):
         unit_type = InspectedUnit
 
-The compiled kernel (`kernel/unit.py`) has the same rules under the same names.
+The compiled kernel (`kernel/unit.py`) has the same rules under the same names. Where several things can keep a unit
+out at once, as failure modes or shutdowns can, it is an `Asset`, and each of its jobs is a `Unit` that only repairs.
 """
 
 import math
 from collections.abc import Iterable
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import simpy
@@ -29,6 +30,7 @@ from simrap.simulation.plant import (
     HIDDEN,
     HIDDEN_SPARE,
     IN_REPAIR,
+    LEVEL_BINS,
     RUNNING,
     SPARE,
     SWITCHING,
@@ -36,18 +38,21 @@ from simrap.simulation.plant import (
     Reading,
     first_tests,
     needs_diagram,
+    tests_of,
 )
+from simrap.simulation.reference.building import Site
 from simrap.simulation.reference.calendar import Alarm as Alarm
 from simrap.simulation.reference.calendar import Steps
-from simrap.simulation.reference.common_cause import shocks
+from simrap.simulation.reference.common_cause import shocks, shocks_on_assets
 from simrap.simulation.reference.crews import request
 from simrap.simulation.reference.diagram import Diagram, Meter
 from simrap.simulation.reference.hidden_failures import MayHide
 from simrap.simulation.reference.imperfect_repair import Wears
 from simrap.simulation.reference.monitors import Monitor
 from simrap.simulation.reference.spare_parts import Shelf, TakesParts
+from simrap.simulation.reference.stores import Line
 from simrap.simulation.reference.subsystem import Group
-from simrap.simulation.streams import Slot, shock_streams, slots
+from simrap.simulation.streams import Slot, shock_streams, shutdown_streams, slots
 from simrap.structure.scale import least_losses, scale_of
 
 
@@ -161,7 +166,8 @@ class SimPyPlant:
         streams = [*(slot.streams for slot in self.slots), *shock_streams(design, seed)]
         self.streams = [{purpose: iter(stream) for purpose, stream in some.items()} for some in streams]
         self.gauge, self._floors = scale_of(design), least_losses(design) if design.demand else []
-        self.first_tests = first_tests(design)
+        self.first_tests, self.tests = first_tests(design), tests_of(design)
+        self.durations = [iter(stream) for stream in shutdown_streams(design, seed)]
         self.seed, self.rngs = seed, dict[int, np.random.Generator]()
         self.restart()
 
@@ -181,10 +187,19 @@ class SimPyPlant:
         self.halts: list[tuple[Monitor, Monitor]] = []  # each is down while its subsystem's monitor or the plant's is
         self.groups = [Group(self, place, subsystem) for place, subsystem in enumerate(design.subsystems)]
         self.groups_down = len(self.groups)
-        started = [self.unit_type(self, rank, self.slots[rank]) for rank in order or range(len(self.slots))]
-        self.units = sorted(started, key=lambda unit: unit.rank)
-        for rank, shock in enumerate(design.shocks, len(self.units)):
-            self.env.process(shocks(self, shock, rank, self.streams[rank]))
+        rank = len(self.streams) + len(design.stocks)
+        self.site = Site(self, Unit, rank) if design.has_assets else None
+        self.line = Line(self, self.site.next_rank if self.site else rank) if design.follows_the_flow else None
+        self.watchers = [one for one in (self.site and self.site.duties, self.line) if one]
+        if self.site:
+            self.units: list[Any] = self.site.jobs
+            for asset in self.site.assets:
+                asset.let_go()
+        else:
+            started = [self.unit_type(self, rank, self.slots[rank]) for rank in order or range(len(self.slots))]
+            self.units = sorted(started, key=lambda unit: unit.rank)
+        for rank, shock in enumerate(design.shocks, len(self.slots)):
+            self.env.process((shocks_on_assets if self.site else shocks)(self, shock, rank, self.streams[rank]))
         self._settle()
 
     def _settle(self) -> None:
@@ -201,25 +216,34 @@ class SimPyPlant:
             env.step()
         self._settle()
 
-    def _watching(self) -> list[Monitor] | list[Meter]:
+    def watching(self) -> list[Monitor] | list[Meter]:
         """What stands for the system in a reading."""
+        if self.line:
+            return [self.line.lost, self.line.short] if self.design.demand else [self.line.short]
         return self.diagram.meters if self.diagram and self.diagram.meters else [self.monitor]
 
     def trace(self, times: Floats) -> Floats:
-        found, system = np.empty((1 + len(self._watching()), len(times))), self._watching()[-1]
+        found, system = np.empty((1 + len(self.watching()), len(times))), self.watching()[-1]
         for place, time in enumerate(times.tolist()):
             self.advance(2**62, time)
             now = system.rate if isinstance(system, Meter) else system.is_down
-            found[:, place] = now, *(one.downtime for one in self._watching()[::-1])
+            found[:, place] = now, *(one.downtime for one in self.watching()[::-1])
         return found
 
     def read(self) -> Reading:
-        monitors: list[Monitor | Meter] = [*(group.monitor for group in self.groups), *self._watching()]
+        monitors: list[Monitor | Meter] = [
+            *(group.readiness or group.monitor for group in self.groups),
+            *self.watching(),
+        ]
         downtime = np.array([monitor.downtime for monitor in monitors])
         outages = np.array([float(monitor.outages) for monitor in monitors])
         stocks = np.array([(s.requests, s.filled, s.waited) for s in self.shelves.values()], float).reshape(-1, 3).T
         bins = self.diagram.bins() if self.diagram else np.zeros((2, 0))
-        return Reading(self.env.now, self.events, downtime, outages, np.array(self.spent), stocks, bins)
+        crews = np.array(self.site.crew_figures() if self.site else [], float).reshape(-1, 3)
+        stores = np.array([one.figures() for one in self.line.stores] if self.line else []).reshape(-1, 3 + LEVEL_BINS)
+        planned = np.array(self.site.planned.figures() if self.site and self.site.planned else (0, 0), float)
+        totals = downtime, outages, np.array(self.spent), stocks, bins, crews, stores, planned
+        return Reading(self.env.now, self.events, *totals)
 
     def states(self) -> list[int]:
-        return [unit.state for unit in self.units]
+        return [one.state_shown for one in self.site.assets] if self.site else [unit.state for unit in self.units]

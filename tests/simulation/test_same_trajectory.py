@@ -9,6 +9,7 @@ from simrap.model.seed import Seed
 from simrap.simulation.engines import start
 from tests.build import fixed, priced
 from tests.known import case
+from tests.operations import AS_IT_IS_RUN
 from tests.strategies import designs, in_a_diagram, means, troubled
 
 
@@ -18,6 +19,8 @@ def assert_same(fast, reference):
     assert (ours.downtime.tolist(), ours.outages.tolist()) == (theirs.downtime.tolist(), theirs.outages.tolist())
     assert ours.spent == pytest.approx(theirs.spent)
     assert ours.stocks.sum(axis=1) == pytest.approx(theirs.stocks.sum(axis=1))
+    for name in ("crews", "stores", "planned"):
+        assert getattr(ours, name) == pytest.approx(getattr(theirs, name), rel=1e-6, abs=1e-9), name
 
 
 def untied(design):
@@ -57,7 +60,17 @@ def test_so_they_do_with_diagrams_capacities_shocks_tests_stocks_and_wear(design
         assert_same(*plants)
 
 
-@given(designs() | WITH_EVERY_RULE)
+@settings(max_examples=500)
+@given(AS_IT_IS_RUN, st.integers(0, 99))
+def test_and_with_modes_partial_tests_standby_blocks_crews_shutdowns_and_stores(design, seed):
+    plants = [start(priced(design).flat, Seed(seed), engine) for engine in ("fast", "simpy")]
+    for events in [*range(30), 100, 600]:
+        for plant in plants:
+            plant.advance(events, 1e5)
+        assert_same(*plants)
+
+
+@given(designs() | WITH_EVERY_RULE | AS_IT_IS_RUN)
 def test_both_engines_stop_alike_at_a_given_time(design):
     plants = [start(design.flat, Seed(1), engine) for engine in ("fast", "simpy")]
     for until in (0, 1, 2, 2.5, 40):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from simrap.model.common_cause import Shock
-from simrap.model.rules.rule import HIDDEN_UNIFORM, TTF
+from simrap.model.rules.rule import COVERAGE_UNIFORM, HIDDEN_UNIFORM, TTF
 from simrap.simulation.plant import RUNNING, SPARE, SWITCHING
 from simrap.simulation.reference.calendar import Alarm, Steps
 
@@ -26,3 +26,16 @@ def shocks(plant: Any, shock: Shock, rank: int, streams: Mapping[int, Iterator[f
             while group.has_vacancy() and group.spares:
                 group.call_spare()
                 yield plant.env.timeout(0)
+
+
+def shocks_on_assets(plant: Any, shock: Shock, rank: int, streams: Mapping[int, Iterator[float]]) -> Steps[None]:
+    victims = [asset for asset in plant.site.assets if asset.group.place in shock.places]
+    exposed = (RUNNING, SWITCHING, SPARE) if shock.spares else (RUNNING, SWITCHING)
+    while True:
+        yield Alarm(plant.env, next(streams[TTF]), rank)
+        plant.events += 1
+        uniform, coverage = next(streams[HIDDEN_UNIFORM]), next(streams[COVERAGE_UNIFORM])
+        for asset in [asset for asset in victims if asset.role in exposed and not asset.group.is_suspended]:
+            asset.modes[0].be_struck(uniform, coverage)
+        for asset in victims:
+            asset.group.fill_vacancies()

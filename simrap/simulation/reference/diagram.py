@@ -34,6 +34,7 @@ class Diagram:
     def __init__(self, env: simpy.Environment, design: Study, floors: list[float]) -> None:
         self.env, self.network, self.scale = env, network_of(design.layout), scale_of(design)
         self.delivers, self.up, self.total = ([0] * (self.network.root + 1) for _ in range(3))
+        self._takes_least = design.asked is not None
         self.meters = [Meter(env, floor) for floor in floors]
         """With a demand: of the production lost, and of the time in which it is not met."""
         self._bins, self._shift, self._since = np.zeros((2, BINS * bool(floors))), bin_shift(design), 0.0
@@ -47,7 +48,7 @@ class Diagram:
         gate = self.network.gates[node - self.network.leaves]
         if self.up[node] < gate.k:
             return 0
-        if gate.is_series and self.meters:
+        if gate.is_series and self._takes_least:
             return min(self.delivers[member] for member in gate.members)
         return min(self.total[node], UNLIMITED)
 

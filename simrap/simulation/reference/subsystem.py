@@ -23,10 +23,15 @@ class Group:
         self.switching = 0
         self.hidden = 0
         self.capacity = 0
+        self.not_out = 0
         self.spares: deque[Any] = deque()
         self.monitor = Monitor(plant.env)
         self.monitor.go_down()
 
+        self.readiness = Monitor(plant.env) if subsystem.stands_by else None
+        """In a standby block: it is up while `k` assets have not failed and are not out."""
+        if self.readiness:
+            self.readiness.go_down()
         self.crews = crews_of(plant, subsystem)
 
         # The monitor during whose outages this subsystem's units do not age.
@@ -53,7 +58,7 @@ class Group:
             if self.plant.groups_down == 0 and not self.plant.diagram:
                 self.plant.monitor.come_up()
         if self.plant.diagram:
-            self._tell_diagram(self.plant.diagram, capacity)
+            self.change_capacity(capacity)
 
     def lose_unit(self, capacity: int = UNLIMITED) -> None:
         self.running -= 1
@@ -63,16 +68,24 @@ class Group:
             if self.plant.groups_down == 1 and not self.plant.diagram:
                 self.plant.monitor.go_down()
         if self.plant.diagram:
-            self._tell_diagram(self.plant.diagram, -capacity)
+            self.change_capacity(-capacity)
 
-    def _tell_diagram(self, diagram: Diagram, change: int) -> None:
+    def change_capacity(self, change: int) -> None:
+        diagram: Diagram = self.plant.diagram
         self.capacity += change
         diagram.deliver(self.place, min(self.capacity, UNLIMITED) if self.running >= self.k else 0)
         self.plant.monitor.follow(not diagram.capacity)
         for halt, own in self.plant.halts:
             halt.follow(own.is_down or self.plant.monitor.is_down)
+        for watcher in self.plant.watchers:
+            watcher.look_again()
 
     def call_spare(self) -> None:
         if self.spares:
             self.switching += 1
             self.spares.popleft().process.interrupt()
+
+    def fill_vacancies(self) -> None:
+        """With assets."""
+        while self.has_vacancy() and self.spares:
+            self.spares.popleft().be_called()

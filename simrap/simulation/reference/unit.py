@@ -17,6 +17,7 @@ class BareUnit:
         self.group: Group = plant.groups[slot.subsystem]
         self.subsystem, self.component = plant.design.subsystems[slot.subsystem], slot.component
         self.state = SPARE
+        self.alarm_rank: float = rank
 
     @property
     def rng(self) -> np.random.Generator:
@@ -33,7 +34,7 @@ class BareUnit:
 
     def wait(self, time: float) -> Steps[None]:
         """Let `time` pass, whatever the state of the plant."""
-        yield Alarm(self.env, time, self.rank)
+        yield Alarm(self.env, time, self.alarm_rank)
         self.plant.events += 1
 
     def age(self, time: float) -> Steps[None]:
@@ -44,7 +45,7 @@ class BareUnit:
             return
         while True:
             downtime_before, due = monitor.downtime, self.env.now + time
-            yield Alarm(self.env, time, self.rank)
+            yield Alarm(self.env, time, self.alarm_rank)
             if monitor.is_down:
                 yield monitor.back_up()
             elif monitor.downtime == downtime_before:
