@@ -44,7 +44,7 @@ def _chance(missed: NDArray[np.bool_]) -> tuple[float, Interval]:
 
 def _repairs_of_the_worn(design: Study, length: float) -> float:
     """The events of units under minimal repair, which fail ever more often until they are always in repair."""
-    worn = [c for _, c in design.flat.installed() if c.restoration == 0 and c.wears and not c.is_maintained]
+    worn = [c for _, c in design.flat.installed_by_mode() if c.restoration == 0 and c.wears and not c.is_maintained]
     hazards = (float(cumulative_hazard(c.times[0], np.array([length]))[0]) for c in worn)
     return sum(
         2 * (c.count or 0) * min(hazard, length / max(c.times[1].mean, 1e-300))
@@ -71,9 +71,22 @@ def plan(design: Study) -> tuple[float, float, int]:
     return settings.horizon, period, missions
 
 
-def _summary(design: Study, losses: Floats, length: float, period: float, floor: float) -> dict[str, Any]:
-    """Of availability or of production, from each mission's loss up to the end of each period and of the horizon."""
-    periods, overall = np.clip(1 - np.diff(losses[:, :-1], prepend=0) / period, 0, 1), losses[:, -1] / length
+def _demanded(design: Study, times: Floats) -> Floats:
+    """Up to each time, in time at the mean demand."""
+    if design.demand is None or not design.has_timed_demand:
+        return times
+    levels, ends = np.transpose([(0.0, 0.0), *design.demand.cycle])
+    amounts = np.cumsum(levels * np.diff(ends, prepend=0.0)) / design.demand.mean
+    return times // ends[-1] * amounts[-1] + np.interp(times % ends[-1], ends, amounts)
+
+
+def _summary(design: Study, losses: Floats, wholes: Floats, floor: float) -> dict[str, Any]:
+    """Of availability or of production, from each mission's loss up to the end of each period and of the horizon.
+
+    `wholes` are the time, or the demand, up to the same ends.
+    """
+    length, each = max(float(wholes[-1]), 1e-300), np.maximum(np.diff(wholes[:-1], prepend=0), 1e-300)
+    periods, overall = np.clip(1 - np.diff(losses[:, :-1], prepend=0) / each, 0, 1), losses[:, -1] / length
     mean, missions, contract = float(overall.mean()), len(losses), design.simulation.contract
     below, above = skewed_t_margins((overall - mean) / missions, missions - 1)
     if np.count_nonzero(overall > floor * (1 + 1e-12)) < ENOUGH_OUTAGES:  # allow for outages that none happened to have
@@ -98,7 +111,7 @@ def horizon_of(design: Study, evaluator: Evaluator) -> Horizon:
     down, losses, output = np.minimum(np.sum(downs, axis=0), missions), np.concatenate(each), None
     lost, short = least_losses(design) if design.demand else (0.0, 0.0)
     if design.demand:
-        shares, demanded = _summary(flat, losses[:, 1], length, period, lost), design.demand.mean * period
+        shares, demanded = _summary(flat, losses[:, 1], _demanded(design, ends), lost), design.demand.mean * period
         amounts = {f"p{chance}": demanded * shares["percentiles"][str(100 - chance)] for chance in (10, 50, 90)}
         output = Output(demanded=demanded, **amounts, **shares)
     fewest, most = _binomial(down, missions)
@@ -112,5 +125,5 @@ def horizon_of(design: Study, evaluator: Evaluator) -> Horizon:
         period=period,
         contract=design.simulation.contract,
         production=output,
-        **_summary(flat, losses[:, 0], length, period, short),
+        **_summary(flat, losses[:, 0], ends, short),
     )

@@ -9,7 +9,7 @@ from scipy.special import gammaincinv, stdtrit
 
 from simrap.model import Distribution, Figures, Interval, Study, Subsystem
 from simrap.model.distributions.base import Floats
-from simrap.model.figures import Spending, StockFigures
+from simrap.model.figures import CrewFigures, Spending, StockFigures, StoreFigures
 from simrap.model.rules import RULES
 from simrap.simulation.statistics.replication import Batches
 from simrap.structure.joining import can_join, network_for, of_independent, weights_of
@@ -32,20 +32,22 @@ class Measured:
     errors: Floats
     """Each batch's part in the error of the estimate. They sum to zero."""
     production: "Measured | None" = None
+    unplanned: "Measured | None" = None
 
     @property
     def figures(self) -> Figures:
         centre = self.point.unavailability
         interval = Interval(max(centre - self.below, 0.0), min(centre + self.above, 1.0))
         production = self.production.figures if self.production else None
-        return replace(self.point, unavailability_interval=interval, production=production)
+        unplanned = self.unplanned.figures if self.unplanned else None
+        return replace(self.point, unavailability_interval=interval, production=production, unplanned=unplanned)
 
     @property
     def precision(self) -> float:
         """The half-width relative to the smaller of A and 1 - A."""
         half_width, smaller = (self.below + self.above) / 2, min(self.point.availability, self.point.unavailability)
         own = half_width / smaller if smaller > 0 else math.inf if half_width > 0 else 0.0
-        return max(own, self.production.precision) if self.production else own
+        return max([own, *(other.precision for other in (self.production, self.unplanned) if other)])
 
 
 def degrees_of_freedom(weights: Floats) -> float:
@@ -90,8 +92,9 @@ def long_outage(design: Study, subsystem: Subsystem) -> float:
     """A cautious guess at an outage's length: a test, a part, any queue for shared crews, a repair and a switch."""
     sharing = [other for other in design.subsystems if design.shares_crews(other)]
     rivals = sharing if design.shares_crews(subsystem) else [subsystem]
-    components = [component for rival in rivals for component in rival.installed]
+    components = [mode for rival in rivals for component in rival.installed for mode in component.by_mode]
     work = [c.times[1] for c in components] + [c.maintenance.duration for c in components if c.maintenance]
+    work += [mode.breakdown.ttr for c in subsystem.installed for mode in c.modes if mode.breakdown]
     queue = 1 + sum(rival.units for rival in rivals if rival is not subsystem) / (design.system.crews or 1)
     before = sum(rule.delay(design, subsystem) for rule in RULES)
     return before + queue * _long_spell(work) + (_long_spell([subsystem.switch.time]) if subsystem.has_spares else 0.0)
@@ -183,7 +186,7 @@ def _above_floor(batches: Batches, column: int, design: Study, floor: float, *, 
 def _against_demand(batches: Batches, design: Study) -> Measured:
     scale, (lost, short) = scale_of(design), least_losses(design)
     production = _above_floor(batches, -2, design, lost, has_rate=False)
-    system = _above_floor(batches, -1, design, short, has_rate=len(scale.needs) == 1)
+    system = _above_floor(batches, -1, design, short, has_rate=len(scale.needs) == 1 or design.follows_the_flow)
     values, bins = np.unique(batches.capacity[:, 0].astype(np.int64), return_inverse=True)
     times = np.bincount(bins, batches.capacity[:, 1])
     capacity = tuple(zip(map(scale.amount, values.tolist()), (times / (times.sum() or 1)).tolist(), strict=True))
@@ -201,6 +204,38 @@ def _stocks(batches: Batches, design: Study) -> tuple[StockFigures, ...]:
     )
 
 
+def _crews(batches: Batches, design: Study) -> tuple[CrewFigures, ...]:
+    found, time = [], float(batches.time.sum()) or 1.0
+    for crew, (taken, waited, worked) in zip(design.crews, batches.crews.sum(axis=0).tolist(), strict=False):
+        busy = min(worked / time / (crew.shift.share if crew.shift else 1.0), size := design.size_of(crew))
+        found.append(CrewFigures(crew.name, busy / size, waited / taken if taken else None, busy, taken / time))
+    return tuple(found)
+
+
+def _stores(batches: Batches, design: Study) -> tuple[StoreFigures, ...]:
+    shares = (batches.stores.sum(axis=0) / (float(batches.time.sum()) or 1.0)).tolist()
+    return tuple(
+        StoreFigures(store.name, mean, empty, full, tuple(between))
+        for store, (mean, empty, full, *between) in zip(design.stages[1], shares, strict=False)
+    )
+
+
+def _with_unplanned(system: Measured, batches: Batches, design: Study) -> Measured:
+    """Shutdowns are outages that tell nothing of failures, so the rest is measured and counted apart."""
+    totals = (batches.downtime[:, -1], batches.outages[:, -1], batches.seen[:, -1])
+    downtime, outages, seen = (
+        np.maximum(total - own, 0)[:, None] for total, own in zip(totals, batches.planned.T, strict=True)
+    )
+    floor = least_losses(design)[1] if design.demand else 0.0
+    rest = replace(batches, downtime=downtime, outages=outages, seen=seen)
+    unplanned = _above_floor(rest, 0, design, floor, has_rate=system.point.failure_frequency is not None)
+    below, above = skewed_t_margins(system.errors, degrees_of_freedom(batches.events))
+    if system.outages - unplanned.outages >= ENOUGH_OUTAGES:
+        system = replace(system, below=max(below, unplanned.below), above=max(above, unplanned.above))
+    too_few = system.too_few or unplanned.too_few
+    return replace(system, unplanned=unplanned, outages=unplanned.outages, too_few=too_few)
+
+
 def measure(batches: Batches, design: Study) -> tuple[Measured, list[Measured]]:
     """The system, and each subsystem, of a design with no copies."""
     parts = [_measure(batches, i, design, [subsystem]) for i, subsystem in enumerate(design.subsystems)]
@@ -210,5 +245,8 @@ def measure(batches: Batches, design: Study) -> tuple[Measured, list[Measured]]:
         system = joined(design, parts, degrees_of_freedom(batches.events))
     else:
         system = _measure(batches, -1, design, design.subsystems)
+    if design.stops:
+        system = _with_unplanned(system, batches, design)
     spending = _spending(batches, (system.production or system).errors.reshape(-1, len(batches.time)).sum(axis=0))
-    return replace(system, point=replace(system.point, spending=spending, stocks=_stocks(batches, design))), parts
+    point = replace(system.point, spending=spending, stocks=_stocks(batches, design))
+    return replace(system, point=replace(point, crews=_crews(batches, design), stores=_stores(batches, design))), parts

@@ -22,7 +22,7 @@ def is_too_rare(run: Run, outcome: Outcome, patience: float) -> bool:
     hardly ever down, and then it is enough that the whole budget would not do.
     """
     system, events = outcome.system, outcome.events
-    if math.isinf(patience) or system.point.unavailability >= 0.05:
+    if math.isinf(patience) or (system.unplanned or system).point.unavailability >= 0.05:
         return False
     needed = 4 / (system.outages + 3) if system.too_few else system.precision**2
     if system.outages * _RARE < events and events * needed / run.precision**2 > patience:
@@ -65,7 +65,9 @@ def simulate(run: Run, replications: int, *, fixed_length: bool, patience: float
             f"{run.budget:,} events are too few for this design to forget its all-new start and show its longest "
             f"times, so the interval may miss. Give --events {shortest:.1g} or more."
         )
-    repairs = [component.times[1].mean for _, component in run.design.installed() if component.times[1].mean > 0]
+    repairs = [
+        component.times[1].mean for _, component in run.design.installed_by_mode() if component.times[1].mean > 0
+    ]
     if repairs and np.spacing(batches.end_time.max()) > 0.01 * min(repairs):
         warnings.append(
             "Lives are so much longer than repairs that the simulation clock rounds the repairs off, and the figures "

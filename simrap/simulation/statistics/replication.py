@@ -9,7 +9,7 @@ from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import Seed
 from simrap.simulation.engines import start
-from simrap.simulation.statistics.run_length import Round
+from simrap.simulation.statistics.run_length import Round, batch_period
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,11 @@ class Batches:
     """As in a `Reading`, once for each replication."""
     capacity: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     """Rows of a capacity and the time spent at it."""
+    crews: Floats = field(default_factory=lambda: np.zeros((0, 0, 3)))
+    stores: Floats = field(default_factory=lambda: np.zeros((0, 0, 0)))
+    """As in a `Reading`, once for each replication."""
+    planned: Floats = field(default_factory=lambda: np.zeros((0, 3)))
+    """The planned part of the system's downtime, of its outages, and of those seen."""
 
     @staticmethod
     def joined(parts: Sequence["Batches"]) -> "Batches":
@@ -44,9 +49,11 @@ class Replication:
 
     def __call__(self) -> Batches:
         plant = start(self.design, self.seed, self.engine, self.plan.events // self.plan.replications)
-        readings = []
+        readings, period = [], batch_period(self.design, self.plan.batch_events)
         for batch in range(self.plan.batches + 1):
             plant.advance(self.plan.warm_up_events + batch * self.plan.batch_events)
+            if period:
+                plant.advance(2**62, (plant.read().time // period + 1) * period)
             readings.append(plant.read())
         times = np.array([reading.time for reading in readings])
         outages = np.diff([reading.outages for reading in readings], axis=0)
@@ -54,6 +61,9 @@ class Replication:
         bins = np.column_stack([last.capacity[0], last.capacity[1] - first.capacity[1]])
         return Batches(
             stocks=(last.stocks - first.stocks)[None],
+            crews=(last.crews - first.crews)[None],
+            stores=(last.stores - first.stores)[None],
+            planned=np.diff([reading.planned[[0, 1, 1]] for reading in readings], axis=0),
             capacity=bins[bins[:, 1] > 0],
             events=np.diff([float(reading.events) for reading in readings]),
             time=np.diff(times),

@@ -60,10 +60,10 @@ def _batches(replications: int) -> int:
     return math.ceil(BATCHES / replications)
 
 
-def _event_rate(subsystem: Subsystem, component: Component) -> float:
+def _event_rate(subsystem: Subsystem, component: Component, *, is_first: bool) -> float:
     """Events per unit of time from this component's units, on the high side: as if all ran and none waited."""
     rate = 2 / component.cycle
-    if subsystem.has_spares and component.standby.ttf is not None:
+    if subsystem.has_spares and component.standby.ttf is not None and is_first:
         rate += 2 / (component.standby.ttf.mean + component.times[1].mean)
     return rate * (component.count or 0) * (1 + sum(rule.events_in_a_cycle(component) for rule in RULES) / 2)
 
@@ -96,12 +96,25 @@ def _tail_cycles(design: Study, subsystem: Subsystem, component: Component) -> f
 
 def event_rate(design: Study) -> float:
     design = design.flat
-    of_units = sum(_event_rate(subsystem, component) for subsystem, component in design.installed())
+    of_units = sum(
+        _event_rate(subsystem, mode, is_first=not number)
+        for subsystem, component in design.installed()
+        for number, mode in enumerate(component.by_mode)
+    )
     return of_units + sum(rule.event_rate(design) for rule in RULES)
 
 
+def batch_period(design: Study, events: int) -> float:
+    """The interval of the weightiest shutdown, if a batch of so many events spans some; else 0.
+
+    Batches that end on its calendar hold whole numbers of it, so that it adds nothing to their spread.
+    """
+    fitting = [stop.shutdown for stop in design.stops if 2 * stop.shutdown.interval * event_rate(design) <= events]
+    return max(fitting, key=lambda one: one.duration.mean).interval if fitting else 0.0
+
+
 def run_length(design: Study) -> RunLength:
-    installed = list(design.installed())
+    installed = list(design.installed_by_mode())
     rate, lasting = event_rate(design), max((time for rule in RULES for time in rule.lasting(design)), default=0.0)
     seen = _ENOUGH_SEEN * max((time for rule in RULES for time in rule.rare(design)), default=0.0)
     spans = (
@@ -114,5 +127,8 @@ def run_length(design: Study) -> RunLength:
     forgetting = max(*spans, _MEMORY_CYCLES * lasting)
     # It takes two units to be in step, so the slowest to drift does not count.
     drifts = sorted(_drift_time(c) for _, c in installed for _ in range(min(c.count or 0, 2)))[:-1]
+    seen = max(
+        seen, _ENOUGH_SEEN * max((c.cycle / (c.count or 1) for _, c in installed if design.has_assets), default=0)
+    )
     tails = max(seen, *(_tail_cycles(design, s, c) * c.cycle / (c.count or 1) for s, c in installed))
     return RunLength(memory=max(rate * max([forgetting, *drifts]), _SHORTEST_BATCH), tails=rate * tails)
