@@ -8,6 +8,7 @@ from simrap.model import Figures, SimulationSettings, Study
 from simrap.model.errors import quoted
 from simrap.model.seed import Seed
 from simrap.simulation.engines import default_effort
+from simrap.simulation.rare.branching import MAX_MODES, can_branch
 from simrap.simulation.rare.rounds import first_round_events, split
 from simrap.simulation.rare.splitting import KNOWS, MAX_UNITS, can_split, event_cost
 from simrap.simulation.statistics import plain
@@ -43,14 +44,18 @@ class Estimate:
     warnings: tuple[str, ...]
 
 
-def _patience(design: Study, budget: int, precision: float, rough: bool) -> float:
+def _may_split(design: Study, engine: str) -> bool:
+    return can_split(design) or (not design.rules <= KNOWS and can_branch(design, engine))
+
+
+def _patience(design: Study, engine: str, budget: int, precision: float, rough: bool) -> float:
     """The most events that plain simulation may need before splitting is preferred; infinite where it cannot be used.
 
-    Splitting forces maintenance only approximately, so there it is the last resort.
+    Splitting forces maintenance only approximately, and branches cost more, so there it is the last resort.
     """
-    if not can_split(design) or (least := first_round_events(design, rough=rough)) > budget / 2:
+    if not _may_split(design, engine) or (least := first_round_events(design, rough=rough)) > budget / 2:
         return math.inf
-    if any(component.is_maintained for _, component in design.installed()):
+    if any(component.is_maintained for _, component in design.installed()) or not can_split(design):
         return budget
     return min(budget, 20 * least * max(0.05 / precision, 1.0) ** 2)
 
@@ -60,6 +65,10 @@ def _bears_out(pilot: Measured, found: Measured) -> bool:
     ours, bounds = found.figures.unavailability_interval, pilot.figures.unavailability_interval
     assert ours is not None and bounds is not None
     return found.point.unavailability <= _SLACK * bounds.high and _SLACK * ours.high >= bounds.low * (pilot.outages > 5)
+
+
+def _is_sharper(pilot: Measured, found: Measured) -> bool:
+    return found.too_few or (not pilot.too_few and pilot.precision < found.precision)
 
 
 def estimate(
@@ -87,7 +96,7 @@ def estimate(
     target, budget = settings.precision or DEFAULT_PRECISION, settings.events or default_effort(design, DEFAULT_BUDGET)
     run = Run(design, seed or Seed(settings.seed), engine, run_tasks, target, budget)
     coarser = max(target, rare_precision)  # plain simulation need only do as well as splitting would be asked to
-    patience = math.inf if fixed_length else _patience(design, budget, coarser, rough) * (coarser / target) ** 2
+    patience = math.inf if fixed_length else _patience(design, engine, budget, coarser, rough) * (coarser / target) ** 2
 
     method, began = "plain", time.perf_counter()
     outcome = plain.simulate(run, settings.replications, fixed_length=fixed_length, patience=patience)
@@ -102,9 +111,15 @@ def estimate(
         events += outcome.events
         if not _bears_out(pilot.system, outcome.system):
             method, outcome = "plain", replace(pilot, warnings=[*pilot.warnings, _SET_ASIDE])
+        elif not can_split(design) and _is_sharper(pilot.system, outcome.system):  # as where a repair outlasts a store
+            method, run = "plain", replace(run, seed=run.seed.child(_SPLITTING), precision=target)
+            rest = replace(run, budget=max(budget - events, pilot.events))
+            outcome = plain.simulate(rest, settings.replications, fixed_length=False, patience=math.inf)
+            events += outcome.events
+    kept = {key: getattr(usual, key) for key in ("capacity", "stocks", "crews", "stores")}
 
     return Estimate(
-        system=replace(outcome.system.figures, spending=spending, capacity=usual.capacity, stocks=usual.stocks),
+        system=replace(outcome.system.figures, spending=spending, **kept),
         subsystems=tuple(subsystem.figures for subsystem in outcome.subsystems),
         method=method,
         precision=outcome.system.precision,
@@ -122,11 +137,15 @@ def _shortfall(run: Run, outcome: Outcome, fixed_length: bool) -> list[str]:
         seen = "no outage" if system.outages == 0 else f"only {system.outages:,} outage(s)"
         if system.outages >= ENOUGH_OUTAGES:
             seen = "too few outages of some subsystem"
+        if system.unplanned:
+            seen = seen.replace("outage", "unplanned outage")
         remedy = "Give --precision, which allows rare-event simulation" if fixed_length else "Raise --events"
         if run.design.own_model:
             remedy = "Rare-event simulation does not take a model of one's own. Raise --events"
         elif not run.design.rules <= KNOWS:
-            remedy = "Rare-event simulation does not take shocks, hidden failures, stocks or wear. Raise --events"
+            if not can_branch(run.design, run.engine):
+                needs = f"the fast engine, a continuous life and at most {MAX_MODES} modes in all"
+                remedy = f"With these rules, rare-event simulation needs {needs}. Raise --events"
         elif not can_split(run.design):
             remedy = f"Rare-event simulation needs continuous lives and at most {MAX_UNITS:,} units. Raise --events"
         return [
@@ -148,5 +167,5 @@ def _endless_tails(design: Study) -> list[str]:
         f"Subsystem {quoted(subsystem.name)}, component {quoted(component.name)} has a time with no finite "
         "variance. No run is long enough to show its tail, so the interval is too narrow; prefer a formula."
         for subsystem, component in design.installed()
-        if any(math.isinf(time.variance) for time in component.times)
+        if any(math.isinf(time.variance) for mode in component.by_mode for time in mode.times)
     ]

@@ -1,11 +1,13 @@
 """Rounds of splitting until the precision is met or the budget ends. Independent subsystems are split one by one."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from simrap.model import Study
 from simrap.model.seed import Seed
-from simrap.simulation.rare.splitting import Splitting
+from simrap.simulation.rare.branching import Branching
+from simrap.simulation.rare.splitting import Splitting, can_split
 from simrap.simulation.statistics.intervals import Measured, degrees_of_freedom, joined, measure
 from simrap.simulation.statistics.replication import Batches
 from simrap.simulation.statistics.rounds import Outcome, Run
@@ -15,9 +17,10 @@ from simrap.structure.joining import can_join, weights_of
 _REPLICATIONS = 24
 _ROUGH_REPLICATIONS = 6
 """Enough to rank designs, but too few for an interval that is to be reported."""
+_PILOT = 2**31
 _FEWEST_TRIALS = 256
 _MOST_NOTES = 2**16
-"""WhatIfs times units in one replication, which bounds its memory."""
+"""Trials times units in one replication, which bounds its memory."""
 
 
 @dataclass
@@ -37,12 +40,14 @@ class _Part:
     def events(self) -> int:
         return int(sum(batch.events[0] for batch in self.batches))
 
-    def tasks(self, run: Run, trials: float) -> list[Splitting]:
+    def tasks(self, run: Run, trials: float) -> list[Callable[[], Batches]]:
         """More replications, with about so many trials for each level in all."""
         each = max(min(int(trials / _REPLICATIONS), _MOST_NOTES // self.units), _FEWEST_TRIALS)
         count = max(int(trials / each), 1)
         self.trials += count * each
         seeds = (self.seed.child(len(self.batches) + i) for i in range(count))
+        if not can_split(self.design):
+            return [Branching(self.design, seed, self.seed.child(_PILOT), each, self.memory) for seed in seeds]
         return [Splitting(self.design, seed, run.engine, each, self.memory) for seed in seeds]
 
 
@@ -82,7 +87,7 @@ def _warnings(design: Study) -> list[str]:
         "Splitting takes units to fall due for maintenance at random moments. Waiting for a crew can space them out, "
         "so the unavailability may be somewhat too high."
     )
-    return [warning] * any(may_wait)
+    return [warning] * (any(may_wait) and can_split(design))
 
 
 def split(run: Run, *, rough: bool = False) -> Outcome:
