@@ -19,7 +19,7 @@ def cut_sets_of(
     if not design.blocks:
         singles = [CutSet((subsystem.name,), down) for subsystem, down in zip(flat.subsystems, downs, strict=False)]
         return tuple(sorted(singles, key=lambda cut: -(cut.probability or 0.0))[:MOST_LISTED])
-    groups = [*map(set, flat.ties), {place for place, s in enumerate(flat.subsystems) if s.is_periodic}]
+    groups = [*map(set, flat.ties), design.on_a_calendar]
 
     def chance(product: float, places: Sequence[int]) -> float | None:
         if all(len(group.intersection(places)) < 2 for group in groups):

@@ -18,6 +18,7 @@ from simrap.model import Figures, Subsystem
 from simrap.model.distributions.base import Floats
 from simrap.model.keys import keys_set
 from simrap.model.rules import BASIC
+from simrap.model.rules.failure_modes import FailureModes
 from simrap.model.rules.imperfect_repair import ImperfectRepair
 from simrap.structure.capacity import Curve, summed, tally
 from simrap.structure.gates import UNLIMITED
@@ -25,13 +26,14 @@ from simrap.structure.joining import TINY, CapacityDistribution
 from simrap.structure.probability import Chances
 from simrap.structure.scale import CapacityScale
 
-KNOWS = BASIC | ImperfectRepair.keys
+KNOWS = BASIC | ImperfectRepair.keys | FailureModes.keys
 _FEW = 8
 
 
 def name(subsystem: Subsystem) -> str:
     renewal = " with age renewal" if any(component.is_maintained for component in subsystem.installed) else ""
     renewal += " and minimal repair" * any(component.wears for component in subsystem.installed)
+    renewal += " with modes" * any(component.modes for component in subsystem.installed)
     return ("truncated Poisson-binomial" if subsystem.suspends else "Poisson-binomial") + renewal
 
 

@@ -5,16 +5,17 @@ where tests tell the units apart, one unit.
 """
 
 import itertools
-from collections.abc import Iterator
-from fractions import Fraction
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from simrap.exact.timetable import Due
 from simrap.model import Component, Study, Subsystem
 from simrap.model.common_cause import Shock
-from simrap.structure.gates import network_of
+from simrap.structure.gates import Ints, network_of
+from simrap.structure.scale import CapacityScale
 
 T = TypeVar("T")
 
@@ -44,20 +45,19 @@ def _plus(counts: tuple[int, ...], kind: int, change: int) -> tuple[int, ...]:
     return (*counts[:kind], counts[kind] + change, *counts[kind + 1 :])
 
 
-def _kinds(subsystem: Subsystem) -> list[tuple[Component, int, Fraction]]:
-    """Each with its count, and the share of the interval after which it is tested."""
-    is_staggered = subsystem.test is not None and subsystem.test.staggered
+def _kinds(subsystem: Subsystem) -> list[tuple[Component, int]]:
+    """Each with its count."""
+    is_staggered = any(test.staggered for test in subsystem.tests)
     if subsystem.is_periodic and (is_staggered or (subsystem.has_spares and len(subsystem.installed) > 1)):
-        units = [component for component in subsystem.installed for _ in range(component.count or 0)]
-        return list(zip(units, itertools.repeat(1), subsystem.test_shares()))
-    return [(component, component.count or 0, Fraction(1)) for component in subsystem.installed]
+        return [(component, 1) for component in subsystem.installed for _ in range(component.count or 0)]
+    return [(component, component.count or 0) for component in subsystem.installed]
 
 
 class Chain:
     def __init__(self, design: Study) -> None:
         self.design, groups = design, design.subsystems
         kinds = [_kinds(subsystem) for subsystem in groups]
-        self.components, self.counts, self.test_shares = zip(*itertools.chain(*kinds), strict=True)
+        self.components, self.counts = zip(*itertools.chain(*kinds), strict=True)
         self.group = [i for i, some in enumerate(kinds) for _ in some]
         self.kinds = [slice(self.group.index(i), self.group.index(i) + len(some)) for i, some in enumerate(kinds)]
         self.active = [subsystem.running_units for subsystem in groups]
@@ -66,6 +66,8 @@ class Chain:
         stocks = {stock.name: place for place, stock in enumerate(design.stocks)}
         self.stock = [stocks.get(component.stock) for component in self.components]
         self.lives = [c.times[0].mean * groups[i].stretch for c, i in zip(self.components, self.group, strict=True)]
+        self._kind_of = [kind for kind, count in enumerate(self.counts) for _ in range(count)]
+        self._costs = [component.repair_cost / component.times[1].mean for component in self.components]
         self.is_up = cache(self._is_up) if design.blocks else all
 
     def new(self) -> State:
@@ -171,8 +173,33 @@ class Chain:
                 struck = self._strike(struck, kind, low, shock.spares)
             yield from self._fill_vacancies(struck, shock.places, (high - low) / shock.mean)
 
-    def test(self, state: State, kind: int) -> Outcomes:
-        """What the test of one kind can lead to, with the chances."""
+    def are_ready(self, state: State) -> tuple[bool, ...]:
+        return self.are_up(state)
+
+    def spending(self, state: State) -> float:
+        return sum(count * cost for count, cost in zip(state.in_repair, self._costs, strict=True))
+
+    def orders(self, state: State, stock: int) -> tuple[int, int]:
+        """The parts on order, and the units that wait for one."""
+        return state.stocks[stock][0], len(state.stocks[stock][1])
+
+    def capacities(self, states: Sequence[State], scale: CapacityScale) -> Ints:
+        """Of the running units of each subsystem."""
+        running = np.array([state.running for state in states]) * list(map(scale.of, self.components))
+        sums: Ints = np.add.reduceat(running, [kinds.start for kinds in self.kinds], axis=1)
+        return sums
+
+    def forget(self) -> None:
+        """It keeps nothing of its states."""
+
+    def jump(self, state: State, due: Due) -> Outcomes:
+        """What the tests of one instant can lead to, with the chances."""
+        outcomes = [(state, 1.0)]
+        for kind in dict.fromkeys(self._kind_of[one.who] for one in due):
+            outcomes = [(after, p * q) for before, p in outcomes for after, q in self._test(before, kind)]
+        return iter(outcomes)
+
+    def _test(self, state: State, kind: int) -> Outcomes:
         queue = state.spares[i := self.group[kind]]
         found = state.hidden[kind] + queue.count(~kind)
         others = tuple(spare for spare in queue if spare != ~kind)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
-from simrap.exact import active, birth_death, cold_pair, line_stop, markov, one_crew, periodic, shared_crews
+from simrap.exact import active, birth_death, cold_pair, fluid, line_stop, markov, one_crew, periodic, shared_crews
 from simrap.model import Figures, Study, Subsystem
 from simrap.structure.joining import CapacityDistribution
 from simrap.structure.scale import CapacityScale
@@ -73,6 +73,7 @@ FORMULAS: list[Formula] = [
     shared_crews,
     markov,
     periodic,
+    fluid,
 ]
 """The cheapest first."""
 

@@ -1,7 +1,8 @@
-"""Exponential times with any rules but maintenance, by their Markov chain. `periodic.py` adds the tests."""
+"""Exponential times with any rules but maintenance, by their Markov chain. `periodic.py` adds the calendar."""
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -9,67 +10,86 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simrap.exact.chain import Chain, State
+from simrap.exact.chain import Chain
 from simrap.exact.gth import sparse_stationary
-from simrap.model import Distribution, Figures, Study
+from simrap.exact.timetable import Due, recurrences, timetable_of
+from simrap.model import Crew, Distribution, Figures, Study
 from simrap.model.distributions.base import Floats
-from simrap.model.figures import Spending, StockFigures
-from simrap.model.rules import BASIC
+from simrap.model.figures import CrewFigures, Spending, StockFigures
+from simrap.model.rules import ASSETS, BASIC
 from simrap.model.rules.common_cause import CommonCauses
 from simrap.model.rules.hidden_failures import HiddenFailures
 from simrap.model.rules.spare_parts import SpareParts
-from simrap.structure.gates import UNLIMITED, network_of
+from simrap.structure.gates import UNLIMITED, Ints, network_of
 from simrap.structure.joining import TINY, CapacityDistribution
 from simrap.structure.scale import CapacityScale
 
-KNOWS = BASIC | CommonCauses.keys | HiddenFailures.keys | SpareParts.keys | {"blocks"}
+KNOWS = BASIC | CommonCauses.keys | HiddenFailures.keys | SpareParts.keys | ASSETS | {"blocks"}
 MAX_STATES = 10_000
 MAX_UNITS = 300
+MAX_REPLAYED = 1_500
+"""States of a chain with assets, each of which costs more to find."""
 
 
 @dataclass(frozen=True, eq=False)
 class Explored:
     """The states that recur."""
 
-    chain: Chain
-    states: list[State]
+    chain: Any
+    """A `Chain`, or an `AssetChain`."""
+    states: list[Any]
     rates: Any
-    tests: dict[int, Any]
-    """Sparse matrices: of the rates, and for each kind that is tested of the chances with which its test leads on."""
+    jumps: dict[Due, Any]
+    """Sparse matrices: of the rates, and of the chances with which each kind of instant of the calendar leads on."""
 
-    def _figures(self, chances: Floats, is_up: NDArray[np.bool_]) -> Figures:
-        up, down = float(chances[is_up].sum()), float(chances[~is_up].sum())
-        frequency = float((chances * is_up) @ (self.rates @ (~is_up).astype(float)))
+    def _figures(self, chances: Floats, is_up: NDArray[np.bool_], arrivals: Mapping[Due, Floats]) -> Figures:
+        up, down, is_down = float(chances[is_up].sum()), float(chances[~is_up].sum()), (~is_up).astype(float)
+        moves = [(chances, self.rates), *((before, self.jumps[due]) for due, before in arrivals.items())]
+        frequency = sum(float((before * is_up) @ (matrix @ is_down)) for before, matrix in moves)
         return Figures(availability=up / (up + down), unavailability=down / (up + down), failure_frequency=frequency)
+
+    def _crew(self, chances: Floats, place: int, crew: Crew) -> CrewFigures:
+        """The mean wait is by Little's law."""
+        waiting, at_work, ending = (chances @ np.array([state.crews[place] for state in self.states])).tolist()
+        busy = at_work / (crew.shift.share if crew.shift else 1.0)
+        return CrewFigures(
+            crew.name, busy / self.chain.design.size_of(crew), waiting / ending if ending else None, busy, ending
+        )
 
     def _stock(self, chances: Floats, place: int) -> StockFigures:
         """Requests come as often as parts do, and each that found none is ended by a part."""
         stock = self.chain.design.stocks[place]
-        on_order, short = np.array([(state.stocks[place][0], len(state.stocks[place][1])) for state in self.states]).T
+        on_order, short = np.array([self.chain.orders(state, place) for state in self.states]).T
         if not (orders := float(chances @ on_order)):
             return StockFigures(stock.name, None, None)
         wait = float(chances @ short) / orders * stock.lead_time.mean
         return StockFigures(stock.name, float(chances @ (on_order * (short == 0))) / orders, wait)
 
-    def figures(self, chances: Floats) -> tuple[Figures, list[Figures]]:
-        """The whole and each subsystem, from the share of time in each state."""
+    def figures(self, chances: Floats, arrivals: Mapping[Due, Floats]) -> tuple[Figures, list[Figures]]:
+        """The whole and each subsystem, from the share of time in each state, and how often each instant finds it."""
         design, are_up = self.chain.design, np.array(list(map(self.chain.are_up, self.states)))
         is_up = network_of(design.layout).delivered(are_up) > 0 if design.blocks else are_up.all(axis=1)
-        costs = [component.repair_cost / component.times[1].mean for component in self.chain.components]
         whole = replace(
-            self._figures(chances, np.asarray(is_up)),
-            spending=Spending(float(chances @ (np.array([state.in_repair for state in self.states]) @ costs))),
+            self._figures(chances, np.asarray(is_up), arrivals),
+            spending=Spending(float(chances @ np.array(list(map(self.chain.spending, self.states))))),
             stocks=tuple(self._stock(chances, place) for place in range(len(design.stocks))),
+            crews=tuple(self._crew(chances, *pair) for pair in enumerate(design.crews) if design.has_assets),
         )
-        return whole, [self._figures(chances, column) for column in are_up.T]
+        are_ready = np.array(list(map(self.chain.are_ready, self.states)))
+        return whole, [self._figures(chances, column, arrivals) for column in are_ready.T]
+
+    def delivered(self, scale: CapacityScale) -> Ints:
+        """[state, subsystem]."""
+        sums: Ints = np.minimum(self.chain.capacities(self.states, scale), UNLIMITED)
+        return sums * np.array(list(map(self.chain.are_up, self.states)))
 
     def capacities(self, chances: Floats, scale: CapacityScale) -> CapacityDistribution:
         """From the chances of the states, with a column for each instant."""
         from scipy import sparse
 
-        chain, running = self.chain, np.array([state.running for state in self.states])
-        sums = np.add.reduceat(running * list(map(scale.of, chain.components)), [k.start for k in chain.kinds], axis=1)
-        delivered = np.minimum(sums, UNLIMITED) * np.array(list(map(chain.are_up, self.states)))
+        delivered = self.delivered(scale)
+        jumps = (jump.tocoo() for jump in self.jumps.values())
+        falls_by_the_calendar = any((delivered[jump.col] < delivered[jump.row]).any() for jump in jumps)
         patterns, pattern = np.unique(delivered, axis=0, return_inverse=True)
         moves, pattern, shape = self.rates.tocoo(), pattern.ravel(), (len(patterns), len(self.states))
         change = delivered[moves.col] - delivered[moves.row]
@@ -78,13 +98,21 @@ class Explored:
         flows = sparse.csr_array((np.r_[rates, -rates], (pattern[np.r_[targets, sources]], np.tile(sources, 2))), shape)
         members = sparse.csr_array((np.ones(len(pattern)), (pattern, np.arange(len(pattern)))), shape)
         return CapacityDistribution(
-            patterns, members @ chances + 1j * TINY * (flows @ chances), not (change[falls] > 0).any()
+            patterns,
+            members @ chances + 1j * TINY * (flows @ chances),
+            not ((change[falls] > 0).any() or falls_by_the_calendar),
         )
 
 
 def is_exponential(design: Study) -> bool:
     times: list[Distribution] = [stock.lead_time for stock in design.stocks]
-    for subsystem, component in design.installed():
+    times += [crew.call_out for crew in design.crews if crew.call_out]
+    times += [
+        t for _, c in design.installed() for m in c.modes if m.breakdown for t in (m.breakdown.ttf, m.breakdown.ttr)
+    ]
+    if any(one.duration.variance or one.duration.mean >= one.interval for one in design.shutdowns if one.happens):
+        return False
+    for subsystem, component in design.installed_by_mode():
         if component.availability is not None or component.is_maintained:
             return False
         times += component.times
@@ -123,15 +151,24 @@ def explore(design: Study, most: int = MAX_STATES) -> Explored | None:
 
     if not is_exponential(design) or sum(subsystem.units for subsystem in design.subsystems) > MAX_UNITS:
         return None
-    if _fewest_states(design) > most or _order_is_open(design):
+    if design.has_assets:
+        from simrap.exact.replay import AssetChain, rough_states
+
+        if rough_states(design) > (most := min(most, MAX_REPLAYED)):
+            return None
+        make_chain: Any = AssetChain
+    elif _fewest_states(design) > most or _order_is_open(design):
         return None
-    chain = Chain(design)
-    tested = [kind for kind, i in enumerate(chain.group) if design.subsystems[i].is_periodic]
+    else:
+        make_chain = Chain
+    if (timetable := timetable_of([design]) if recurrences(design) else None) is None and recurrences(design):
+        return None
+    chain, dues = make_chain(design), list(filter(None, dict.fromkeys(timetable.due(design) if timetable else [])))
     states = [chain.new()]
     number = {states[0]: 0}
-    found: list[list[tuple[int, int, float]]] = [[] for _ in range(1 + len(tested))]
+    found: list[list[tuple[int, int, float]]] = [[] for _ in range(1 + len(dues))]
     for source, state in enumerate(states):  # the list grows as it is read
-        for moves, outcomes in zip(found, (chain.moves(state), *(chain.test(state, k) for k in tested)), strict=True):
+        for moves, outcomes in zip(found, (chain.moves(state), *(chain.jump(state, due) for due in dues)), strict=True):
             for following, weight in outcomes:
                 if weight > 0:
                     if (target := number.setdefault(following, len(states))) == len(states):
@@ -139,6 +176,7 @@ def explore(design: Study, most: int = MAX_STATES) -> Explored | None:
                     moves.append((source, target, weight))
         if len(states) > most:
             return None
+    chain.forget()
     columns = (zip(*moves, strict=True) for moves in found)
     rates, *tests = (sparse.csr_array((weights, tuple(ends)), shape=(len(states),) * 2) for *ends, weights in columns)
     every = sum(tests, rates).tocoo()
@@ -146,7 +184,7 @@ def explore(design: Study, most: int = MAX_STATES) -> Explored | None:
     if len(closed := np.setdiff1d(part, part[every.row][part[every.row] != part[every.col]])) > 1:
         return None
     kept = np.flatnonzero(part == closed[0])
-    jumps = {kind: test[kept][:, kept] for kind, test in zip(tested, tests, strict=True)}
+    jumps = {due: jump[kept][:, kept] for due, jump in zip(dues, tests, strict=True)}
     return Explored(chain, [states[state] for state in kept], rates[kept][:, kept], jumps)
 
 
@@ -155,21 +193,21 @@ def name(design: Study) -> str:
 
 
 def applies(design: Study) -> bool:
-    return not any(subsystem.is_periodic for subsystem in design.subsystems) and explore(design) is not None
+    return not recurrences(design) and explore(design) is not None
 
 
 @lru_cache(maxsize=4)
-def _solved(design: Study) -> tuple[Explored, Floats]:
+def steady_state(design: Study) -> tuple[Explored, Floats]:
     explored = explore(design)
     assert explored is not None
     return explored, sparse_stationary(explored.rates)
 
 
 def solve(design: Study) -> tuple[Figures, list[Figures]]:
-    explored, chances = _solved(design)
-    return explored.figures(chances)
+    explored, chances = steady_state(design)
+    return explored.figures(chances, {})
 
 
 def capacities(design: Study, scale: CapacityScale) -> CapacityDistribution:
-    explored, chances = _solved(design)
+    explored, chances = steady_state(design)
     return explored.capacities(chances[:, None], scale)

@@ -26,11 +26,18 @@ class Cycle:
     """The cycles per unit of time that end in a repair, and in maintenance."""
 
 
+def _mean_repair_cost(component: Component) -> float:
+    """Each mode fails once in its mean life of running."""
+    if not component.modes:
+        return component.repair_cost
+    return component.times[0].mean * sum(one.repair_cost / (one.times[0].mean or math.inf) for one in component.by_mode)
+
+
 def spending(units: Iterable[tuple[Component, float]]) -> Spending:
     """Of component types, each with the number of free-running units whose work it causes."""
-    cycles = [(c, many, unit_cycle(c)) for c, many in units if c.repair_cost or c.job_cost]
+    cycles = [(c, many, unit_cycle(c)) for c, many in units if c.dearest_repair or c.job_cost]
     return Spending(
-        sum(many * cycle.repairs * c.repair_cost for c, many, cycle in cycles),
+        sum(many * cycle.repairs * _mean_repair_cost(c) for c, many, cycle in cycles),
         sum(many * cycle.jobs * c.job_cost for c, many, cycle in cycles),
     )
 
@@ -42,6 +49,8 @@ def shared_evenly(components: Sequence[Component], repairs: float) -> Spending:
 
 
 def has_cycle(component: Component) -> bool:
+    if component.modes:
+        return not (component.wears or component.is_maintained) and all(mode.ttf.mean for mode in component.modes)
     if component.wears:
         life, is_minimal = component.times[0], component.restoration == 0 and component.is_maintained
         return is_minimal and not life.is_discrete and life.law.sf(component.maintenance_age) > 1e-300
@@ -68,6 +77,10 @@ def unit_cycle(component: Component) -> Cycle:
         return Cycle(component.availability, float(1 - decimal(component.availability)), None)
     ttf, ttr = component.times
     up, down, can_be_zero = ttf.mean, ttr.mean, ttf.can_be_zero or ttr.can_be_zero
+    if modes := component.modes:  # two lives may end together
+        can_be_zero = (
+            any(m.ttf.can_be_zero or m.ttr.can_be_zero for m in modes) or sum(m.ttf.is_discrete for m in modes) > 1
+        )
     fails, survives = 1.0, 0.0
     if component.maintenance is not None and component.is_maintained:
         up, fails, survives = (_patched_up if component.restoration == 0 else _cut_short)(

@@ -6,14 +6,17 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from simrap.exact import markov, periodic
+from simrap.exact import fluid, markov, periodic
 from simrap.exact.formulas import FORMULAS, formulas_for
+from simrap.exact.timetable import MAX_INSTANTS, recurrences
 from simrap.model import Figures, Study, StudyError, System
+from simrap.model.distributions.base import Floats
 from simrap.model.errors import quoted
-from simrap.model.figures import in_series
+from simrap.model.figures import CrewFigures, in_series
 from simrap.model.rules import STRUCTURE
-from simrap.structure.joining import CapacityDistribution, all_down, of_capacities, of_independent
-from simrap.structure.scale import CapacityScale, scale_of
+from simrap.simulation.plant import needed_capacity
+from simrap.structure.joining import CapacityDistribution, Parts, all_down, of_capacities, of_independent
+from simrap.structure.scale import CapacityScale, Supply, least_losses, scale_of
 
 _KNOWN = STRUCTURE.union(*(formula.KNOWS for formula in FORMULAS))
 
@@ -38,12 +41,19 @@ class Solved:
 
 def _why_not(part: Study) -> StudyError:
     cause = "no formula holds for these rules and times"
-    if unknown := sorted(part.rules - markov.KNOWS):
+    if part.has_stores:
+        cause = "the fluid queue takes one store, one level of demand, no calendar, and exponential times with up to "
+        cause += f"{fluid.MAX_STATES} states, down to an unavailability of 1e-9"
+    elif unknown := sorted(part.rules - markov.KNOWS):
         cause += f", with {' and '.join(unknown)}"
     elif markov.is_exponential(part):
         cause = f"its Markov chain is past the limit of {markov.MAX_STATES:,} states or {markov.MAX_UNITS} units"
-        if any(subsystem.is_periodic for subsystem in part.subsystems):
-            cause = f"no chain of up to {periodic.MAX_STATES} states and {periodic.MAX_TESTS} tests describes it"
+        if part.has_assets:
+            cause = f"its Markov chain is past the limit of {markov.MAX_REPLAYED:,} states"
+        if recurrences(part):
+            cause = (
+                f"no chain of up to {periodic.MAX_STATES} states and {MAX_INSTANTS} tests or other dates describes it"
+            )
     names = [quoted(subsystem.name) for subsystem in part.subsystems]
     place = f"subsystem{'s' * (len(names) > 1)} {', '.join(names[:3])}{', ...' * (len(names) > 3)}"
     return StudyError(cause, ("[system]" if len(names) > 1 and part.system != System() else place,))
@@ -60,7 +70,7 @@ def with_capacities(part: Study, scale: CapacityScale) -> Solved:
     """By the first formula that tells what the part delivers. Searches meet the same parts again and again."""
     first, *others = part.subsystems
     for formula in formulas_for(part):
-        if not others and scale.is_all_or_nothing(first):
+        if not others and scale.is_all_or_nothing(first) and "component.modes.runs_at" not in part.rules:
             whole, each = formula.solve(part)
             return Solved(
                 formula.name(part), whole, each, CapacityDistribution.all_or_nothing(scale.full(first), whole)
@@ -75,37 +85,103 @@ def _solution(design: Study) -> Solution:
         raise StudyError("no formula holds for a model of one's own")
     if unknown := sorted(design.rules - _KNOWN):
         raise StudyError(f"no formula knows the key {' or '.join(unknown)}")
+    if design.has_stores:
+        line = _solved(design.flat)
+        return Solution(line.whole, tuple(line.each), (line.formula,) * len(line.each))
     cut, is_in_step = design.independent_parts(), design.is_in_step
     is_joint = design.demand or is_in_step or (design.flat.ties and "blocks" in design.rules)
+    is_joint = is_joint and (design.demand or len(cut) > 1 or not design.has_assets)  # one part is the whole
     solve = partial(with_capacities, scale=scale_of(design)) if is_joint else _solved
-    origins, known, parts, solved = design.origins, dict[tuple[int, ...], tuple[Study, Solved]](), [], []
+    origins, known, solved = design.origins, dict[tuple[int, ...], tuple[Study, Solved]](), []
     for places, part in cut:  # copies that stand alone are solved once
-        key = (origins[places[0]],) if len(places) == 1 and not part.blocks else (-1, *places)
+        key = (origins[places[0]],) if len(places) == 1 and not (part.blocks or part.shutdowns) else (-1, *places)
         known[key] = known.get(key) or (part, solve(part))
-        parts.append(known[key][0])
-        solved.append(known[key][1])
+        solved.append((places, *known[key]))
+    cut = [(places, part) for places, part, _ in solved]
     each = {
         place: (figures, one.formula)
-        for (places, _), one in zip(cut, solved, strict=True)
+        for places, _, one in solved
         for place, figures in zip(places, one.each, strict=True)
     }
     figures, formulas = zip(*(each[place] for place in range(len(each))), strict=True)
-    wholes = [one.whole for one in solved]
-    if not is_joint:
-        return Solution(in_series(wholes) if design.flat.ties else of_independent(design, wholes), figures, formulas)
+    wholes = [one.whole for *_, one in solved]
+    system, together = in_series(wholes), None
+    if is_joint:
+        instants = _at_each_instant(design, cut, is_timed=is_in_step)
+        joint = of_capacities(design, instants.parts, instants.weights)
+        system = replace(joint, spending=system.spending, stocks=system.stocks, crews=system.crews)
+        together = partial(all_down, parts=instants.parts, weights=instants.weights)
+    elif not design.flat.ties:
+        system = of_independent(design, wholes)
+    if design.flat.stops:
+        system = replace(system, unplanned=_unplanned(design, system, _at_each_instant(design, cut, is_timed=True)))
+    return Solution(replace(system, crews=_of_each_crew(design, system.crews)), figures, formulas, together)
 
-    distributions, weights = [one.capacities for one in solved], np.ones(1)
-    if is_in_step:
-        tested = {i: part for i, part in enumerate(parts) if any(s.is_periodic for s in part.subsystems)}
-        if (calendar := periodic.calendar_of(list(dict.fromkeys(tested.values())))) is None:
-            raise StudyError(f"the intervals come round together only after more than {periodic.MAX_TESTS} tests")
-        weights = calendar.weights
-        for i, part in tested.items():
-            distributions[i] = periodic.capacities(part, scale_of(design), calendar)
-    placed = [(places, capacities) for (places, _), capacities in zip(cut, distributions, strict=True) if capacities]
-    sums = in_series(wholes)
-    system = replace(of_capacities(design, placed, weights), spending=sums.spending, stocks=sums.stocks)
-    return Solution(system, figures, formulas, partial(all_down, parts=placed, weights=weights))
+
+def _of_each_crew(design: Study, of_parts: Sequence[CrewFigures]) -> tuple[CrewFigures, ...]:
+    """A crew of no given size may serve several parts."""
+    found = []
+    for crew in design.crews:
+        own = [one for one in of_parts if one.name == crew.name and one.mean_wait is not None]
+        busy, jobs = sum(one.mean_busy for one in own), sum(one.jobs for one in own)
+        wait = sum(one.jobs * (one.mean_wait or 0.0) for one in own) / jobs if jobs else None
+        found.append(CrewFigures(crew.name, busy / design.size_of(crew), wait, busy, jobs))
+    return tuple(found)
+
+
+@dataclass(frozen=True)
+class _Instants:
+    parts: Parts
+    weights: Floats
+    times: Floats
+
+
+def _at_each_instant(design: Study, cut: Sequence[tuple[list[int], Study]], *, is_timed: bool) -> _Instants:
+    """What each part delivers, at the instants of their common calendar or else on average."""
+    scale, timed = scale_of(design), [part for _, part in cut if is_timed and recurrences(part)]
+    if (calendar := periodic.calendar_of(list(dict.fromkeys(timed))) if timed else None) is None and timed:
+        raise StudyError(f"the intervals come round together only after more than {MAX_INSTANTS} tests or other dates")
+    parts = []
+    for places, part in cut:
+        is_own_timed = calendar and recurrences(part)
+        capacities = (
+            periodic.capacities(part, scale, calendar) if is_own_timed else with_capacities(part, scale).capacities
+        )
+        assert capacities is not None
+        parts.append((places, capacities))
+    return _Instants(parts, calendar.weights, calendar.times) if calendar else _Instants(parts, np.ones(1), np.zeros(1))
+
+
+def _unplanned(design: Study, system: Figures, instants: _Instants) -> Figures:
+    flat = design.flat
+    is_open = np.ones((len(instants.times), sum(subsystem.units for subsystem in flat.subsystems)), bool)
+    for stop in flat.stops:
+        since = (instants.times - float(stop.share) * stop.shutdown.interval) % stop.shutdown.interval
+        is_open[np.ix_(np.flatnonzero(since < stop.shutdown.duration.mean).tolist(), flat.units_of(stop))] = False
+    is_planned, floor = (
+        Supply(design).delivered(is_open) < needed_capacity(flat),
+        least_losses(design)[1] if design.demand else 0.0,
+    )
+    down, share = floor * float(instants.weights @ is_planned), float(instants.weights @ ~is_planned)
+    down += share and share * of_capacities(design, instants.parts, instants.weights * ~is_planned).unavailability
+    return Figures(availability=1 - down, unavailability=down)
+
+
+def over_a_period(design: Study, most: int) -> tuple[Floats, Floats]:
+    """Of a design that is solved on a calendar: about so many times, and the unavailability at each."""
+    instants = _at_each_instant(design, design.independent_parts(), is_timed=True)
+    slices = (instants.times / (instants.times[-1] or 1.0) * most / 2).astype(int)
+    firsts = np.flatnonzero(np.diff(slices, prepend=-1, append=-1))
+    kept = np.unique([*firsts[:-1], *(firsts[1:] - 1)])
+
+    def at(instant: int) -> float:
+        own = [
+            (places, replace(one, chances=one.chances[:, [instant % one.chances.shape[1]]]))
+            for places, one in instants.parts
+        ]
+        return of_capacities(design, own, np.ones(1)).unavailability
+
+    return instants.times[kept], np.array(list(map(at, kept.tolist())))
 
 
 def attempt(design: Study) -> Solution | StudyError:
@@ -123,5 +199,9 @@ def exact_figures(design: Study) -> Figures | None:
 
 def has_few_states(design: Study, most: int) -> bool:
     """Whether each group of subsystems that are tied together has a chain of up to so many states. Quick to tell."""
-    tied = (part for places, part in design.independent_parts() if len(places) > 1)
+    tied = (
+        fluid.without_the_store(part) if part.has_stores else part
+        for places, part in design.independent_parts()
+        if len(places) > 1
+    )
     return all(markov.explore(part, min(most, markov.MAX_STATES)) is not None for part in tied)

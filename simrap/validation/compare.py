@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 from simrap import exact
 from simrap.evaluation.evaluate import LOCKSTEP
 from simrap.io.load import Source, as_study, with_settings
-from simrap.model import Block, Interval, SimulationSettings, Stock, Study, StudyError, Subsystem, checks
+from simrap.model import Interval, SimulationSettings, Study, StudyError, Subsystem, checks
 from simrap.model.errors import in_file, quoted
 from simrap.model.seed import Seed
 from simrap.parallel.progress import Progress, counted, silent
@@ -36,6 +36,8 @@ def _sample(subsystem: Subsystem) -> Subsystem:
 def _is_joined(design: Study) -> bool:
     """Whether more than a product is needed to make the plant's figure from those of its parts."""
     has_parts = "blocks" in design.rules or design.is_in_step
+    if design.has_stores:
+        return design.flat is not design
     return (
         design.demand is not None
         or (has_parts and design.flat.ties != [list(range(len(design.origins)))])
@@ -44,11 +46,10 @@ def _is_joined(design: Study) -> bool:
 
 
 def _parts(study: Study) -> Iterator[tuple[str, Study]]:
-    lists: list[Block | Stock] = [*study.blocks, *study.stocks]
-    design = study.built([*map(_sample, study.subsystems), *(one.variants()[0] for one in lists)])
+    design = study.built([*map(_sample, study.subsystems), *(one.variants()[0] for one in study.choices)])
     design.check_design()
     design.check_can_simulate()
-    if _is_joined(design):
+    if _is_joined(design) and not design.has_stores:
         yield "The whole plant", design
     for places, part in design.independent_parts():
         first, *others = part.subsystems

@@ -1,16 +1,23 @@
 """The designs on which `simrap validate` tries every formula."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from simrap.model import (
     Block,
+    Breakdown,
     CommonCause,
     Component,
+    Crew,
     Demand,
     Maintenance,
+    Mode,
+    Shift,
+    Shutdown,
     Standby,
     Stock,
+    Store,
     Study,
     Subsystem,
     Switch,
@@ -97,12 +104,47 @@ def _further_designs() -> dict[str, Study]:
     }
 
 
+def _as_it_is_run() -> dict[str, Study]:
+    def group(name: str, count: int, *modes: Mode, unit: Any = (), **rules: Any) -> Subsystem:
+        keys: dict[str, Any] = {"modes": modes} if modes else {"ttf": life, "ttr": repair}
+        return Subsystem(name, [Component("A", count=count, **keys, **dict(unit))], **rules)
+
+    life, repair = _LIVES["exponential"], _REPAIRS["exponential"]
+    seal = Mode("Seal", ttf=_LIVES["Weibull"], ttr=_REPAIRS["lognormal"])
+    motor, breakdown = Mode("Motor", ttf=life, ttr=_QUICK), Breakdown(ttf=life, ttr=repair)
+    bearing = Mode("Bearing", ttf=life, ttr=_QUICK, runs_at=0.5, hidden=1, breakdown=breakdown)
+    strokes = (Test(interval=20, coverage=0.6), Test(interval=60))
+    supply = [group("Grid", 1), group("Diesels", 2, switch=Switch(success=0.9, time=_QUICK))]
+    stop = Shutdown("Stop", every=200, duration=_REPAIRS["fixed"])
+    return {
+        "two modes": Study([group("S", 3, seal, motor, k=2)]),
+        "found before it breaks": Study([group("S", 2, motor, bearing, crews=1, test=Test(interval=60))]),
+        "partial tests": Study([group("S", 2, unit={"hidden": 1}, test=strokes)]),
+        "a standby supply": Study(
+            supply, blocks=[Block("Supply", parallel=["Grid", "Diesels"], active=1, revert=True)]
+        ),
+        "urgent jobs first": Study([group("S", 1, priority=1), group("T", 3)], system=System(crews=1)),
+        "a day shift": Study(
+            [group("S", 2, crew="Day")],
+            crews=[Crew("Day", size=1, call_out=_QUICK, shift=Shift(hours=(7, 15), days=5))],
+        ),
+        "a shutdown": Study([group("S", 2), group("T", 1)], shutdowns=[stop]),
+        "shut down in turn": Study([group("S", 3, k=2)], shutdowns=[replace(stop, of="S", staggered=True)]),
+        "a tank": Study(
+            [group("S", 2, unit={"capacity": 70}), group("T", 2)],
+            blocks=[Block("Line", series=["S", "Tank", "T"])],
+            stores=[Store("Tank", size=900)],
+            demand=Demand(levels=[100]),
+        ),
+    }
+
+
 def grid() -> Iterator[tuple[str, Study]]:
     """Each arrangement with each pair of distributions, the further rules, and very rare outages."""
     for life, ttf in _LIVES.items():
         for repair, ttr in _REPAIRS.items():
             for name, design in _designs(ttf=ttf, ttr=ttr).items():
                 yield f"{name}; {life}/{repair}", design
-    yield from _further_designs().items()
+    yield from (_further_designs() | _as_it_is_run()).items()
     reliable = Component("A", count=4, ttf=distribution("exponential", mean=20_000), ttr=_REPAIRS["lognormal"])
     yield "rare outages; exponential/lognormal", Study([Subsystem("S", [reliable], k=2, active=2)])
