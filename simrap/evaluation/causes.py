@@ -1,5 +1,6 @@
 """The downtime that is due to a cause: what would go if the cause did. And what common causes would add."""
 
+import itertools
 from dataclasses import replace
 from statistics import geometric_mean
 
@@ -17,10 +18,11 @@ VERY_SMALL = 1e-4
 
 def causes_of(what_ifs: WhatIfs, unavailability: float) -> list[Cause]:
     """Those that the design has, the largest first."""
-    found = {}
-    for rule in (rule for rule in RULES if rule.cause):
-        if pieces := {place: rule.without(one) for place, one in enumerate(what_ifs.pieces) if one.rules & rule.keys}:
-            found[rule.cause] = WhatIf(pieces)
+    changed: dict[str, dict[int, Study]] = {}
+    for rule, (place, piece) in itertools.product(RULES, enumerate(what_ifs.pieces)):
+        for cause, without in rule.causes(piece).items() if piece.flat.rules & rule.keys else ():
+            changed.setdefault(cause, {})[place] = without
+    found = {cause: WhatIf(pieces) for cause, pieces in changed.items()}
     causes = [
         Cause(
             cause=cause,
@@ -53,7 +55,9 @@ def beta_check(found: Evaluation, evaluator: Evaluator) -> BetaCheck | None:
     design = found.design
     if not 0 < found.unavailability < VERY_SMALL:
         return None
-    if not all(c.ttf and c.ttf.mean for subsystem in design.subsystems for c in subsystem.components):
+    if not all(
+        m.ttf and m.ttf.mean for subsystem in design.subsystems for c in subsystem.components for m in c.by_mode
+    ):
         return None
     blocks = [_with_shocks(design, block) for block in design.blocks]
     struck = replace(design, subsystems=list(map(_with_beta, design.subsystems)), blocks=blocks)

@@ -16,6 +16,8 @@ def cautions(study: Study) -> Iterator[str]:
         yield "No component has a capacity, so any that runs meets the whole demand."
     elif study.demand and (highest := max(study.demand.distribution)) * _FAR <= min(sizes):
         yield f"The demand is at most {highest:g}, and the smallest capacity is {min(sizes):g}. Are they in one unit?"
+    if study.has_stores and sizes and not study.demand:
+        yield "With a store and no [demand] the plant is asked for 1, in the unit of its capacities."
     if study.search.objective == "production" and not study.demand:
         yield 'objective = "production" needs a [demand]. Without one, it is the same as availability.'
     yield from (caution for rule in RULES for caution in rule.cautions(study))
@@ -26,5 +28,8 @@ def cautions(study: Study) -> Iterator[str]:
 def undersized(design: Study) -> Iterator[str]:
     if design.demand:
         full, highest = scale_of(design).amount(Supply(design).full), max(design.demand.distribution)
-        if full < highest:
+        if design.has_stores and full < design.demand.mean:
+            mean = design.demand.mean
+            yield f"Even with nothing failed the design delivers {full:.10g}, and the mean demand is {mean:.10g}."
+        elif not design.has_stores and full < highest:
             yield f"Even with nothing failed the design delivers {full:.10g}, and the demand reaches {highest:.10g}."

@@ -12,10 +12,11 @@ from simrap.evaluation.cut_sets import cut_sets_of
 from simrap.evaluation.doubt import doubt_of
 from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.importance import importance_of
+from simrap.evaluation.safety import safety_of
 from simrap.io.load import Asked, Source, as_study, with_economics
 from simrap.model import Figures, Interval, Study, StudyError, checks
 from simrap.model.errors import in_file
-from simrap.model.figures import StockFigures
+from simrap.model.figures import StockFigures, StoreFigures
 from simrap.model.prices import life_cycle, total_price
 from simrap.parallel.progress import Progress, counted, silent
 from simrap.parallel.workers import Workers
@@ -34,8 +35,8 @@ LOCKSTEP = (
     "new together, as the simulation starts them, they may stay in step for ever. Compare with --by simulation."
 )
 NO_STEADY_STATE = (
-    "Under minimal repair this plant wears out for ever, and has no steady state. Its figures are means over the "
-    "horizon; importance, doubt and the life-cycle cost are left out."
+    "This plant has no steady state: it wears out for ever under minimal repair, or some failures are never found. Its "
+    "figures are means over the horizon; importance, doubt and the life-cycle cost are left out."
 )
 
 
@@ -96,17 +97,19 @@ def _over_a_horizon(design: Study, evaluator: Evaluator) -> Evaluation:
     output = shares(horizon.production.mean, horizon.production.mean_interval) if horizon.production else None
     system = replace(shares(horizon.mean, horizon.mean_interval), production=output)
     how = {"by": "simulation", "method": "the mean over the horizon", "engine": evaluator.engine}
-    return _evaluation(bare, system, [], [], [NO_STEADY_STATE], horizon=horizon, **how)
+    found = _evaluation(bare, system, [], [], [NO_STEADY_STATE], horizon=horizon, **how)
+    return replace(found, safety=safety_of(found, evaluator))
 
 
 def with_insights(found: Evaluation, evaluator: Evaluator, *, importance: bool) -> Evaluation:
-    """With the horizon and the doubt that the study asks for."""
+    """With the horizon and the doubt that the study asks for, and the figures of a safety function."""
     if found.design.doubt:
         found = replace(found, doubt=doubt_of(found.design, evaluator))
     if found.design.simulation.horizon:
         from simrap.evaluation.horizon import horizon_of
 
         found = replace(found, horizon=horizon_of(found.design, evaluator))
+    found = replace(found, safety=safety_of(found, evaluator))
     return replace(found, importance=importance_of(found, evaluator)) if importance else found
 
 
@@ -152,6 +155,10 @@ def _evaluation(
         drawn = {stock.name: stock for stock in system.stocks}
         stocks = (drawn.get(stock.name, StockFigures(stock.name, None, None)) for stock in design.stocks)
         system = replace(system, stocks=tuple(stocks))
+    if design.stores and parts:  # one of size 0 is as empty as it is full
+        held = {store.name: store for store in system.stores}
+        stores = (held.get(store.name, StoreFigures(store.name, 0.0, 1.0, 1.0)) for store in design.stores)
+        system = replace(system, stores=tuple(stores))
     how |= {"cost": cost, "uses": uses, "life_cycle": life_cycle(design, system)}
     return Evaluation(design=design, **vars(system), subsystems=subsystems, warnings=warnings, **how)
 

@@ -1,16 +1,18 @@
-"""What one more unit, crew, copy or part would gain."""
+"""What one more unit, crew, copy or part would gain, or work around the clock, or a larger store."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from simrap.evaluation.what_ifs import WhatIf, WhatIfs
 from simrap.model import Study, StudyError, Subsystem
-from simrap.model.checks import MAX_UNITS
+from simrap.model.checks import MAX_UNITS, decimal
 from simrap.model.prices import total_price
 from simrap.results.importance import Gain
 
+_LARGER = Decimal("1.5")
 _MOST_TRIED = 40
 """Subsystems and copied blocks of a diagram, where each trial evaluates the whole plant."""
 
@@ -19,11 +21,11 @@ def _steps(subsystem: Subsystem) -> Iterator[tuple[str | None, Subsystem]]:
     for kind, component in enumerate(subsystem.components):
         if (subsystem.mixing or component.count) and subsystem.units < MAX_UNITS:
             yield component.name, subsystem.with_counts([n + (j == kind) for j, n in enumerate(subsystem.counts)])
-    if isinstance(subsystem.crews, int) and subsystem.crews < subsystem.units:
+    if isinstance(subsystem.crews, int) and subsystem.crews < subsystem.most_jobs:
         yield None, replace(subsystem, crews=subsystem.crews + 1)
 
 
-def _shared_steps(design: Study) -> Iterator[tuple[dict[str, str], Study]]:
+def _shared_steps(design: Study) -> Iterator[tuple[dict[str, Any], Study]]:
     if design.system.crews and design.system.crews < MAX_UNITS and any(map(design.shares_crews, design.subsystems)):
         yield {}, replace(design, system=replace(design.system, crews=design.system.crews + 1))
     for block in [block for block in design.blocks if block.copies][:_MOST_TRIED]:
@@ -32,6 +34,16 @@ def _shared_steps(design: Study) -> Iterator[tuple[dict[str, str], Study]]:
     for stock in filter(design.drawing_on, design.stocks):
         with suppress(StudyError):
             yield {"stock": stock.name}, design.built([*design.subsystems, replace(stock, size=stock.counts[0] + 1)])
+    for crew in filter(design.served_by, design.crews):
+        if crew.size and crew.offers[0] < MAX_UNITS:
+            yield {"crew": crew.name}, design.built([*design.subsystems, replace(crew, size=crew.offers[0] + 1)])
+        if crew.shift:
+            always = replace(crew, shift=None)
+            yield {"crew": crew.name, "around_the_clock": True}, design.built([*design.subsystems, always])
+    for store in [store for store in design.stores if store.holds][:_MOST_TRIED]:
+        with suppress(StudyError):
+            larger = replace(store, size=float(decimal(store.holds) * _LARGER))
+            yield {"store": store.name, "size": larger.holds}, design.built([*design.subsystems, larger])
 
 
 def gains_of(what_ifs: WhatIfs, worst_first: Sequence[str]) -> list[Gain]:

@@ -5,7 +5,7 @@ derivative by each part's unavailability, with all unavailabilities scaled by t 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -17,11 +17,11 @@ from simrap.evaluation.gains import gains_of
 from simrap.evaluation.what_ifs import WhatIfs
 from simrap.exact import active
 from simrap.exact.renewal import unit_cycle
-from simrap.model import Study
+from simrap.model import Component, Study
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import ATTRIBUTION, Seed
 from simrap.results import Evaluation
-from simrap.results.importance import ComponentImportance, CrewUse, Importance
+from simrap.results.importance import ComponentImportance, CrewUse, Importance, ModeImportance
 from simrap.simulation.engines import default_effort
 from simrap.simulation.statistics.run_length import event_rate, run_length
 from simrap.structure.bdd import BddTooLarge
@@ -33,8 +33,9 @@ from simrap.structure.scale import Supply, least_losses, scale_of
 _REPLICATIONS, _T_QUANTILE = 10, 2.262
 _OUTAGES, _MOST_EVENTS, _SPLIT_EVENTS, _MOST_NOTES = 400, 200_000, 4_000, 10_000_000
 """For each replication."""
-_DOWN, _BIRNBAUM, _AT_WORK, _LOST = range(4)
-"""The figures in a table of [replication, figure, installed type]."""
+_DOWN, _BIRNBAUM, _AT_WORK, _LOST, _BY_REASON = range(5)
+"""The figures in a table of [replication, figure, installed type]. With assets, the first and the last follow again
+for each `Asset.reason`."""
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _SCALES = np.append((_NODES + 1) / 2, 1.0)
 
@@ -61,17 +62,23 @@ def _of_a_part(part: Study, frequency: float, seed: Seed, evaluator: Evaluator) 
         blame, critical = active.importance(part.on_its_own(part.subsystems[0]))
         return np.tile([blame, critical, np.zeros_like(blame), blame], (_REPLICATIONS, 1, 1))
     from simrap.simulation.attribution import Attribution
+    from simrap.simulation.rare.branching import can_branch
     from simrap.simulation.rare.splitting import can_split
+    from simrap.simulation.tracing import Tracing
 
     part.check_can_simulate()
     needed, memory = _OUTAGES * event_rate(part) / max(frequency, 1e-200), math.ceil(run_length(part).memory)
-    split = needed > 5 * _MOST_EVENTS and can_split(part)
+    is_rare, is_traced = needed > 5 * _MOST_EVENTS, part.has_assets or part.follows_the_flow
+    split = is_rare and (can_branch(part, evaluator.engine) and not part.has_stores if is_traced else can_split(part))
     events = (
         _SPLIT_EVENTS if split else int(min(max(needed, _SPLIT_EVENTS, 2 * memory), default_effort(part, _MOST_EVENTS)))
     )
     events = min(events, _MOST_NOTES // sum(subsystem.units for subsystem in part.subsystems))
-    tasks = [
-        Attribution(part, seed.child(i), evaluator.engine, min(memory, 10**7), events, split)
+    reasons, how = 2 + max(len(c.by_mode) for _, c in part.installed()), (evaluator.engine, min(memory, 10**7), events)
+    tasks: list[Callable[[], Floats]] = [
+        Tracing(part, seed.child(i), *how, seed.child(_REPLICATIONS) if split else None, reasons)
+        if is_traced
+        else Attribution(part, seed.child(i), *how, split)
         for i in range(_REPLICATIONS)
     ]
     totals = _by_type(np.array(evaluator.map("Tracing the downtime", tasks)), part)
@@ -107,7 +114,9 @@ def _of_the_whole(found: Evaluation, evaluator: Evaluator) -> Floats:
     lost, short = least_losses(flat) if flat.demand else (0.0, 0.0)
     if table is None:
         spell = min(component.times[1].mean for _, component in flat.installed()) or 1.0
-        frequency = found.failure_frequency or ((found.production or found).unavailability - lost) / spell
+        frequency = (found.unplanned or found).failure_frequency or (
+            (found.production or found).unavailability - lost
+        ) / spell
         table = _of_a_part(flat, frequency, Seed(flat.simulation.seed, (ATTRIBUTION,)), evaluator)
     if flat.demand:
         table[:, [_DOWN, _LOST]] += np.outer([short, lost], _by_type(Supply(flat).limiting(), flat))
@@ -137,7 +146,7 @@ def _tables(found: Evaluation, evaluator: Evaluator) -> list[tuple[list[int], Fl
     """For each independent part, or for the whole: its places among all copies, and its table."""
     design, origins = found.design, found.design.origins
     is_in_series = "blocks" not in design.rules and len(design.flat.ties) < 2
-    if design.demand or design.is_in_step or not (is_in_series or can_join(design)):
+    if design.asked or design.is_in_step or design.shutdowns or not (is_in_series or can_join(design)):
         return [(list(range(len(origins))), _of_the_whole(found, evaluator))]
     cut, known = design.independent_parts(), dict[int, Floats]()
     firsts = [origins[places[0]] for places, _ in cut]
@@ -148,7 +157,7 @@ def _tables(found: Evaluation, evaluator: Evaluator) -> list[tuple[list[int], Fl
     tables = [known[first].copy() for first in firsts]
     weights = _weights_in_series(found, firsts) if is_in_series else _weights_in_a_diagram(design, tables)
     for table, share, critical in zip(tables, *weights, strict=True):
-        table[:, [_DOWN, _LOST]] *= np.reshape(share, (-1, 1, 1))
+        table[:, [_DOWN, *range(_LOST, table.shape[1])]] *= np.reshape(share, (-1, 1, 1))
         table[:, _BIRNBAUM] *= np.reshape(critical, (-1, 1))
     return [(places, table) for (places, _), table in zip(cut, tables, strict=True)]
 
@@ -163,19 +172,40 @@ def _share(own: Floats, whole: Floats) -> tuple[float, float]:
     return (share := float(own.mean()) / total), _mean((own - share * whole) / total)[1]
 
 
-def _components(found: Evaluation, evaluator: Evaluator) -> tuple[list[ComponentImportance], list[CrewUse]]:
+def _modes(found: Evaluation, subsystem: str, component: Component, own: Floats, whole: Floats) -> list[ModeImportance]:
+    """Each mode of a component, and its planned work. Where nothing can wait, only the modes' means decide."""
+    many = len(component.modes)
+    by_reason = own[_BY_REASON:].reshape(-1, 2, own.shape[1])
+    if not by_reason.any():
+        odds = np.array([mode.ttr.mean / (mode.ttf.mean or 1e-300) for mode in component.modes] + [0.0, 0.0])
+        by_reason = np.multiply.outer(odds / (odds.sum() or 1.0), own[[_DOWN, _LOST]])
+    named: list[tuple[str | None, Floats]] = [(mode.name, by_reason[n]) for n, mode in enumerate(component.modes)]
+    named += [(None, planned)] if (planned := by_reason[many:].sum(axis=0)).any() else []
+    return [
+        ModeImportance(subsystem, component.name, mode, *_share(down, whole[_DOWN]), *_lost(found, lost, whole))
+        for mode, (down, lost) in named
+    ]
+
+
+def _lost(found: Evaluation, own: Floats, whole: Floats) -> list[float | None]:
+    return [None if (lost := found.lost_production) is None else lost * one for one in _share(own, whole[_LOST])]
+
+
+def _shares(found: Evaluation, evaluator: Evaluator) -> Importance:
     """All copies of a component count together."""
     design, origins, rows = found.design, found.design.origins, dict[tuple[int, str], Floats]()
     for places, table in _tables(found, evaluator):
         types = [(origins[place], c.name) for place in places for c in design.subsystems[origins[place]].installed]
         for key, own in zip(types, table.transpose(2, 1, 0), strict=True):
             rows[key] = rows.get(key, 0.0) + own
-    whole, lost = np.sum(list(rows.values()), axis=0), found.lost_production
-    components, busy = [], dict[str | None, Floats]()
+    whole = np.sum([own[:_BY_REASON] for own in rows.values()], axis=0)
+    components, modes, busy = [], [], dict[str | None, Floats]()
     for (place, name), own in sorted(rows.items(), key=lambda pair: pair[0][0]):
         subsystem, copies = design.subsystems[place], design.multiples[place]
         (share, share_margin), (mean, margin) = _share(own[_DOWN], whole[_DOWN]), _mean(own[_BIRNBAUM] / copies)
-        part, part_margin = (None if lost is None else lost * one for one in _share(own[_LOST], whole[_LOST]))
+        part, part_margin = _lost(found, own[_LOST], whole)
+        for component in (one for one in subsystem.components if one.name == name and one.modes):
+            modes += _modes(found, subsystem.name, component, own, whole)
         components.append(
             ComponentImportance(
                 subsystem=subsystem.name,
@@ -197,14 +227,10 @@ def _components(found: Evaluation, evaluator: Evaluator) -> tuple[list[Component
         if isinstance(size := sizes[pool], int)
         for mean, margin in [_mean(at_work / size)]
     ]
-    return components, crews
+    return Importance(components=tuple(components), gains=(), crews=tuple(crews), modes=tuple(modes))
 
 
 def importance_of(found: Evaluation, evaluator: Evaluator) -> Importance:
-    components, crews = _components(found, evaluator)
-    shares, what_ifs = (
-        Importance(components=tuple(components), gains=(), crews=tuple(crews)),
-        WhatIfs(found.design, evaluator),
-    )
+    shares, what_ifs = _shares(found, evaluator), WhatIfs(found.design, evaluator)
     gains = gains_of(what_ifs, list(shares.subsystem_shares))
     return replace(shares, gains=tuple(gains), causes=tuple(causes_of(what_ifs, found.unavailability)))

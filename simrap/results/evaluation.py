@@ -6,14 +6,15 @@ from typing import Any
 
 from simrap.model import Figures, Study
 from simrap.model.economics import LifeCycle
-from simrap.results import delivery, money, text
+from simrap.results import delivery, money, operations, text
 from simrap.results.horizon import Horizon
 from simrap.results.importance import Importance
+from simrap.results.safety import SafetyFunction
 from simrap.results.tabular import Table, Tabular
 from simrap.results.uncertainty import BetaCheck, Doubted
 
 EVALUATION_FORMAT = 1
-INSIGHTS = ("importance", "horizon", "doubt", "beta_check")
+INSIGHTS = ("importance", "horizon", "doubt", "beta_check", "safety")
 _ROWS_PRINTED, _MOST_ROWS = 8, 40
 
 
@@ -87,6 +88,7 @@ class Evaluation(Figures, Owned, Tabular):
     cut_sets: tuple[delivery.CutSet, ...] = ()
     """The likeliest first."""
     beta_check: BetaCheck | None = None
+    safety: SafetyFunction | None = None
 
     @property
     def lost_production(self) -> float | None:
@@ -124,6 +126,8 @@ class Evaluation(Figures, Owned, Tabular):
             "cut_sets": [cut.to_dict() for cut in self.cut_sets],
             "capacity": delivery.capacity_list(self.capacity),
             "stocks": [dict(vars(stock)) for stock in self.stocks],
+            **operations.lists_dict(self),
+            **operations.planned_dict(self),
             **self.insights_dict(),
         }
 
@@ -131,7 +135,8 @@ class Evaluation(Figures, Owned, Tabular):
         return {key: (insight := getattr(self, key)) and insight.to_dict() for key in INSIGHTS}
 
     def outlook(self) -> str:
-        lines = self.horizon.sentences(self.design.time_unit) if self.horizon else []
+        lines = [self.safety.sentence] if self.safety else []
+        lines += self.horizon.sentences(self.design.time_unit) if self.horizon else []
         lines += self.doubt.sentences() if self.doubt else []
         return "\n".join(map(text.printable, lines + ([self.beta_check.sentence] if self.beta_check else [])))
 
@@ -191,6 +196,8 @@ class Evaluation(Figures, Owned, Tabular):
             delivery.cut_set_table(self.cut_sets[:_ROWS_PRINTED] if "blocks" in self.design.rules else ()),
             delivery.capacity_table(self.capacity, _ROWS_PRINTED),
             delivery.stock_table(self.design, self.stocks),
+            operations.crew_table(self.design, self),
+            operations.store_table(self.design, self),
         ]
         header, rows = self.readable()
         is_long = self.design.blocks and len(rows) > _MOST_ROWS
@@ -198,7 +205,7 @@ class Evaluation(Figures, Owned, Tabular):
             self._headline(),
             text.shortened(header, rows[-1:] + rows[:-1], _ROWS_PRINTED) if is_long else text.table_text(header, rows),
             *(text.table_text(*table) for table in tables if table[1]),
-            text.printable(totals),
+            "\n".join(filter(None, [text.printable(totals), operations.planned_text(self)])),
             delivery.production_text(self.design, self.production) if self.production else "",
             money.life_cycle_text(self.design, self.life_cycle) if self.life_cycle else "",
             str(self.importance or ""),

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from simrap.metamodel import Metamodel
 from simrap.model import Figures, Study
 from simrap.model.figures import from_log, odds_ratio
-from simrap.results import delivery, money, text
+from simrap.results import delivery, money, operations, text
 from simrap.results.evaluation import INSIGHTS, Evaluation
 from simrap.results.point import Point
 from simrap.results.tabular import Table, Tabular
@@ -20,7 +20,9 @@ T = TypeVar("T")
 SUMMARY_FORMAT = 1
 KNEE, TOPSIS, LEAST_COST = "knee", "TOPSIS", "least life-cycle cost"
 _ROWS_PRINTED = 12
-_NO_DETAILS = dict.fromkeys(("cut_sets", "capacity", "stocks", *INSIGHTS))
+_NO_DETAILS = dict.fromkeys(("cut_sets", "capacity", "stocks", "crews", "stores", *INSIGHTS)) | operations.planned_dict(
+    from_log(0)
+)
 
 
 def spread(items: Sequence[T], most: int) -> list[T]:

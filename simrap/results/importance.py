@@ -25,11 +25,24 @@ class ComponentImportance:
     """With a demand: its part of the mean demand that is not met."""
 
 
+@dataclass(frozen=True)
+class ModeImportance:
+    """One mode's part of its component's figures. With no `mode`, that of maintenance and shutdowns."""
+
+    subsystem: str
+    component: str
+    mode: str | None
+    downtime_share: float
+    downtime_share_margin: float
+    lost_production: float | None
+    lost_production_margin: float | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Gain:
     """In availability, from one more unit, copy of a `block` or part in a `stock`, or else from one more crew.
 
-    Shared crews have no `subsystem`.
+    Shared crews have no `subsystem`. A named `crew` may work `around_the_clock`, and a `store` have this `size`.
     """
 
     subsystem: str | None
@@ -42,9 +55,17 @@ class Gain:
     production_gain: float | None = None
     production_margin: float | None = None
     """With a demand: in production availability."""
+    crew: str | None = None
+    around_the_clock: bool = False
+    store: str | None = None
+    size: float | None = None
 
     @property
     def step(self) -> str:
+        if self.crew:
+            return f"{self.crew}: {'around the clock' if self.around_the_clock else 'one more crew'}"
+        if self.store:
+            return f"{self.store}: half as large again, {text.amount_text(self.size or 0)}"
         if self.block or self.stock:
             return f"{self.block}: one more copy" if self.block else f"{self.stock}: one more in stock"
         return f"{self.subsystem}: one more {self.component or 'crew'}" if self.subsystem else "One more shared crew"
@@ -55,6 +76,10 @@ _CAUSES = {
     "hidden": "Hidden failures",
     "parts": "Waiting for parts",
     "crews": "Waiting for crews",
+    "planned": "Shutdowns and maintenance",
+    "shifts": "Hours off shift",
+    "call_out": "Call-outs",
+    "degraded": "Degraded running",
 }
 
 
@@ -63,7 +88,7 @@ class Cause:
     """The unavailability that would go if this one cause did. Causes act together, so shares need not add up."""
 
     cause: str
-    """"common_cause", "hidden", "parts" or "crews"."""
+    """One of the keys above, such as "hidden"."""
     unavailability: float
     margin: float
     share: float
@@ -104,6 +129,7 @@ class Importance:
     """The largest first."""
     crews: tuple[CrewUse, ...]
     causes: tuple[Cause, ...] = ()
+    modes: tuple[ModeImportance, ...] = ()
 
     @property
     def has_production(self) -> bool:
@@ -146,6 +172,18 @@ class Importance:
             *["Demand not met"] * self.has_production,
         ], rows
 
+    def mode_table(self) -> Table:
+        rows = [
+            [
+                one.subsystem + f": {one.component}" * (one.component != one.subsystem),
+                one.mode or "(planned work)",
+                _percent(one.downtime_share, one.downtime_share_margin),
+                *[_with_margin(one.lost_production or 0.0, one.lost_production_margin or 0.0)] * self.has_production,
+            ]
+            for one in sorted(self.modes, key=lambda one: -(one.lost_production or one.downtime_share))
+        ]
+        return ["Component", "Failure mode", "Share of downtime", *["Demand not met"] * self.has_production], rows
+
     def cause_table(self) -> Table:
         rows = [
             [
@@ -177,7 +215,7 @@ class Importance:
         return ["Crews", "Number", "Busy"], rows
 
     def __str__(self) -> str:
-        tables = (self.component_table(), self.cause_table(), self.gain_table(), self.crew_table())
+        tables = (self.component_table(), self.mode_table(), self.cause_table(), self.gain_table(), self.crew_table())
         return text.paragraphs(self.bottleneck, *(text.shortened(*table) for table in tables if table[1]))
 
     @property

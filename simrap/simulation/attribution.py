@@ -56,7 +56,7 @@ def _shared_out(design: Study, supply: Supply, states: np.ndarray, rng: np.rando
     return found
 
 
-def _critical(supply: Supply, states: np.ndarray, time: Floats, rng: np.random.Generator) -> Floats:
+def critical_time(supply: Supply, states: np.ndarray, time: Floats, rng: np.random.Generator) -> Floats:
     """Of many states a sample is taken, since each is tried without every unit in turn."""
     units = states.shape[1]
     if len(states) > (most := max(_FLIPS_AT_ONCE // units**2, 8)):
@@ -83,7 +83,7 @@ def _tally(design: Study, found: Findings, rng: np.random.Generator) -> Floats:
         axis=0
     ) > 0
     lost, down = time[is_worse[alike]] @ _shared_out(design, supply, states[is_worse[alike]], rng)
-    critical = _critical(supply, states[firsts], np.bincount(alike, time).astype(float), rng)
+    critical = critical_time(supply, states[firsts], np.bincount(alike, time).astype(float), rng)
     return np.array([down, critical, time @ (states == IN_REPAIR), lost])
 
 
