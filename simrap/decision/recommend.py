@@ -121,8 +121,9 @@ class Question:
             doubts.append(
                 "Simulation cannot tell for sure that the recommended design reaches the target; a dearer one is safer."
             )
-        costs = (c.repair_cost or c.yearly_cost or c.job_cost for s in study.subsystems for c in s.components)
-        if not study.economics and (any(costs) or any(s.test and s.test.job_cost for s in study.subsystems)):
+        costs = [c.dearest_repair or c.yearly_cost or c.job_cost for s in study.subsystems for c in s.components]
+        costs += [*(one.job_cost for one in study.shutdowns), *(crew.yearly_cost for crew in study.crews)]
+        if not study.economics and (any(costs) or any(test.job_cost for s in study.subsystems for test in s.tests)):
             doubts.append(
                 "The costs of repairs, jobs and years were left out. Give --years, or [economics], to count them."
             )

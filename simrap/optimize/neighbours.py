@@ -63,7 +63,7 @@ def _rules(space: Space, index: int, variant: int) -> list[object]:
     return [
         subsystem.active,
         subsystem.crews,
-        subsystem.test,
+        *subsystem.tests,
         *subsystem.shelves,
         *(c.maintenance for c in subsystem.components),
     ]

@@ -9,10 +9,12 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simrap.model import Block, Stock, Study, StudyError, Subsystem
+from simrap.model import Block, Crew, Stock, Study, StudyError, Subsystem
+from simrap.model.block import Duty
 from simrap.model.checks import MAX_UNITS, decimal
 from simrap.model.errors import quoted
 from simrap.model.prices import base_price, spent_on_tests, unit_price
+from simrap.model.study import Choice
 from simrap.model.subsystem import MAX_VARIANTS
 from simrap.optimize.options import IntegerPrices, Options
 from simrap.structure.gates import Ints
@@ -38,7 +40,8 @@ def _ownership_step(study: Study, dearest: Decimal) -> Decimal:
     """Some ten digits below what the dearest unit may cost to own."""
     components = (c for subsystem in study.subsystems for c in subsystem.components if c.availability is None)
     rates = (
-        (c.repair_cost + c.job_cost) / (min(c.times[0].mean, c.maintenance_age) or c.times[1].mean) for c in components
+        (c.dearest_repair + c.job_cost) / (min(c.times[0].mean, c.maintenance_age) or c.times[1].mean)
+        for c in components
     )
     return Decimal(10) ** ((dearest + decimal(study.worth_of_a_rate * max(rates, default=0.0))).adjusted() - 10)
 
@@ -46,7 +49,7 @@ def _ownership_step(study: Study, dearest: Decimal) -> Decimal:
 def _own_stocks(study: Study) -> dict[str, int]:
     """The stocks on which only one subsystem draws, and that in one copy, each with the subsystem's place."""
     found = {}
-    for stock, users in study.shared_resources:
+    for stock, users in (pair for pair in study.shared_resources if isinstance(pair[0], Stock)):
         if not users:
             cause = f"no component takes its parts; give one stock = {quoted(stock.name)}, or leave the stock out"
             raise StudyError(cause, (f"stock {quoted(stock.name)}",))
@@ -68,11 +71,12 @@ def _variants(subsystem: Subsystem, stocks: Sequence[Stock]) -> tuple[Subsystem,
 class Space:
     """A study's designs. Resource 0 is the outlay by which the front rises; the others are those with a limit.
 
-    The outlay is the cost or, under `[economics]`, the cost of ownership. A priced holds the part of it that the
+    The outlay is the cost or, under `[economics]`, the cost of ownership. `integer_prices` hold the part of it that the
     counts decide, and `with_spending` adds the repairs and jobs once an option has been evaluated.
 
     A design takes an option for each subsystem, and then *picks* an entry of each of the `lists`: the numbers of
-    copies that blocks offer, and the sizes of shared stocks. A subsystem's own stocks belong to its variants.
+    copies that blocks offer and of those on duty, the sizes of shared stocks, crews and stores, and the intervals of
+    shutdowns. A subsystem's own stocks belong to its variants.
     """
 
     def __init__(self, study: Study) -> None:
@@ -80,19 +84,22 @@ class Space:
         self.resources = list(dict.fromkeys([OWNERSHIP if study.economics else "cost", *study.limits]))
         owners = _own_stocks(study)
         self.variants = [
-            _variants(subsystem, [one for one, _ in study.shared_resources if owners.get(one.name) == index])
+            _variants(subsystem, [one for one in study.stocks if owners.get(one.name) == index])
             for index, subsystem in enumerate(study.subsystems)
         ]
-        self.lists: list[Sequence[Block | Stock]] = [
+        self.lists: list[Sequence[Choice]] = [
             *(block.variants() for block in study.blocks if len(block.counts) > 1),
-            *(one.variants() for one, _ in study.shared_resources if one.name not in owners),
+            *(one.variants() for one in study.choices if isinstance(one, Duty)),
+            *(
+                one.variants()
+                for one, _ in study.shared_resources
+                if not (isinstance(one, Stock) and one.name in owners)
+            ),
         ]
-        shelves = [[Decimal(0) if isinstance(one, Block) else one.price for one in some] for some in self.lists]
+        shelves = [list(map(self._decimal_list_prices, some)) for some in self.lists]
         tables = [[self._decimal_prices(variant) for variant in variants] for variants in self.variants]
         rows = [row for variants in tables for table in variants for row in table]
-        rows += [
-            [price * (name in ("cost", OWNERSHIP)) for name in self.resources] for some in shelves for price in some
-        ]
+        rows += [row for some in shelves for row in some]
         self.steps = [_step(set(column)) for column in zip(*rows, strict=True)]
         if study.economics:
             self.steps[0] = _ownership_step(study, max(row[0] for row in rows))
@@ -106,15 +113,7 @@ class Space:
         )
         """Of one copy of each subsystem."""
         self.list_prices = [
-            np.array(
-                [
-                    [
-                        round(price / step) * (name in ("cost", OWNERSHIP))
-                        for name, step in zip(self.resources, self.steps, strict=True)
-                    ]
-                    for price in some
-                ]
-            )
+            np.array([[round(price / step) for price, step in zip(row, self.steps, strict=True)] for row in some])
             for some in shelves
         ]
         self.least_in_all: Ints = self.total(list(self.least[:, None]), self.first_picks)[0]
@@ -133,7 +132,7 @@ class Space:
         found = np.tile(self.study.multiples, (len(picks), 1))
         for some, column in zip(self.lists, picks.T, strict=True):
             if isinstance(some[0], Block):
-                counts, inside = np.array([one.counts[0] for one in some]), self.study.layout.inside(some[0].name)
+                counts, inside = np.array([one.offers[0] for one in some]), self.study.layout.inside(some[0].name)
                 found[:, inside] = found[:, inside] // counts[0] * counts[column, None]
         return found
 
@@ -144,6 +143,12 @@ class Space:
         shelves = (price[column] for price, column in zip(self.list_prices, picks.T, strict=True))
         total: Ints = np.sum([*prices, *shelves], axis=0)
         return total
+
+    def _decimal_list_prices(self, pick: Choice) -> list[Decimal]:
+        """What a shutdown costs turns on the design, and so comes with the spending."""
+        price, economics = Decimal(0) if isinstance(pick, Block) else pick.price, self.study.economics
+        yearly = decimal(economics.annuity * pick.yearly_price) if economics and isinstance(pick, Crew) else 0
+        return [price + yearly if name == OWNERSHIP else price * (name == "cost") for name in self.resources]
 
     def _decimal_prices(self, variant: Subsystem) -> list[list[Decimal]]:
         units = [(component, spare) for spare in (False, True) for component in variant.components]

@@ -5,15 +5,31 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from simrap.model import Block, Figures, Interval, Stock, Study, Subsystem
+from simrap.model import Block, Crew, Figures, Interval, Shutdown, Stock, Study, Subsystem
+from simrap.model.block import Duty
 from simrap.model.economics import LifeCycle
 from simrap.model.figures import log_availabilities
-from simrap.model.study import Part
+from simrap.model.study import Choice, Part
 from simrap.results import delivery, money, text
 from simrap.results.evaluation import Owned, figures_dict
 
 SAME_OUTLAY = 1e-9
 """Costs of ownership that are closer than this, relatively, count as equal."""
+
+
+def _or_never(time: float) -> float | None:
+    return time if math.isfinite(time) else None
+
+
+def _pick_text(pick: Choice) -> str:
+    value = text.amount_text(pick.offers[0])
+    if isinstance(pick, Block):
+        return f"{value} x {pick.copies_of}"
+    if isinstance(pick, Shutdown):
+        return f"every {value}" if pick.happens else "never"
+    return {Stock: f"{value} in stock", Duty: f"{value} on duty", Crew: f"a crew of {value}"}.get(
+        type(pick), f"size {value}"
+    )
 
 
 def _choices(offered: Subsystem, chosen: Subsystem) -> dict[str, Any]:
@@ -24,8 +40,9 @@ def _choices(offered: Subsystem, chosen: Subsystem) -> dict[str, Any]:
         for component, taken in zip(offered.components, chosen.components, strict=True)
         if component.maintenance and isinstance(component.maintenance.age, tuple)
     }
-    if offered.test and isinstance(offered.test.interval, tuple):
-        choices["test_interval"] = chosen.test_interval if math.isfinite(chosen.test_interval) else None
+    if any(isinstance(test.interval, tuple) for test in offered.tests):
+        first, *others = (_or_never(test.every) for test in chosen.tests)
+        choices |= {"test_intervals": [first, *others]} if others else {"test_interval": first}
     return choices | ({"maintenance_age": ages} if ages else {})
 
 
@@ -49,8 +66,8 @@ class Point(Owned):
     life_cycle: LifeCycle | None = None
     production: Figures | None = None
     """With a demand: the shares of it that are delivered and lost."""
-    others: tuple[Block | Stock, ...] = ()
-    """The blocks and stocks for which the study offers a list, as they were chosen."""
+    others: tuple[Choice, ...] = ()
+    """The blocks, stocks, crews, shutdowns and stores for which the study offers a list, as they were chosen."""
 
     @property
     def outlay(self) -> float:
@@ -87,11 +104,11 @@ class Point(Owned):
 
     @property
     def choices(self) -> dict[str, dict[str, Any]]:
-        """By name, what was taken from each list: a subsystem's rules, a block's `copies` and a stock's `size`."""
+        """By name, what was taken from each list: a subsystem's rules, and a `copies`, `active`, `size` or `every`."""
         pairs = zip(self.study.subsystems, self.subsystems, strict=True)
         found = {offered.name: _choices(offered, chosen) for offered, chosen in pairs if offered.variant_count > 1}
         for one in self.others:
-            found.setdefault(one.name, {})["copies" if isinstance(one, Block) else "size"] = one.counts[0]
+            found.setdefault(one.name, {})[one.CHOSEN] = _or_never(one.offers[0])
         return found
 
     def to_dict(self) -> dict[str, Any]:
@@ -130,6 +147,7 @@ class Point(Owned):
         ]
         for subsystem, choices in self.choices.items():
             ages = choices.pop("maintenance_age", {})
+            choices |= {f"test_interval_{n}": every for n, every in enumerate(choices.pop("test_intervals", ()), 1)}
             row += [(f"{key}.{subsystem}", math.inf if value is None else value) for key, value in choices.items()]
             row += [(f"maintenance_age.{subsystem}.{name}", age or math.inf) for name, age in ages.items()]
         if self.production:
@@ -170,13 +188,17 @@ class Point(Owned):
         parts += [f"{name} renewed at {age:g}" if age else f"{name} run to failure" for name, age in ages.items()]
         if "test_interval" in choices:
             parts.append(f"tested every {every:,.10g}" if (every := choices["test_interval"]) else "never tested")
+        if "test_intervals" in choices:
+            parts.append(
+                "tests every " + " and ".join(f"{t:,.10g}" if t else "never" for t in choices["test_intervals"])
+            )
         return ", ".join(parts)
 
     def part_text(self, part: Part) -> str:
         if isinstance(part, Subsystem):
             rules = self.rules_text(part)
             return f"{part.name}: {text.mix_text(part)}{f' ({rules})' if rules else ''}"
-        return f"{part.name}: {part.counts[0]} {f'x {part.copies_of}' if isinstance(part, Block) else 'in stock'}"
+        return f"{part.name}: {_pick_text(part)}"
 
     def changes_from(self, other: "Point") -> str:
         """What is built otherwise here."""

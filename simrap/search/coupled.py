@@ -12,6 +12,8 @@ import numpy as np
 
 from simrap.model import Study
 from simrap.model.distributions.base import Floats
+from simrap.model.rules import ASSETS, TAUGHT
+from simrap.model.rules.stores import Stores
 from simrap.optimize.dominance import undominated
 from simrap.optimize.neighbours import Plant, neighbours, options_of, part_of, picks_of, plants_of
 from simrap.optimize.shortlist import Design
@@ -26,6 +28,7 @@ from simrap.structure.gates import Ints
 _ROUNDS = 8
 _FEW = 300
 """Designs of a model of one's own that are all tried. The relaxation knows nothing of its rules."""
+_RELAXED_WELL = TAUGHT - ASSETS - Stores.keys
 _FIRST, _MOST_IN_A_ROUND = 40, 200
 _EFFORT_IN_A_ROUND = 1.8e8
 """In events. Where outages are rare each look costs more, and fewer designs get one."""
@@ -125,7 +128,7 @@ def _promising(relaxation: Relaxation, plants: Plants, parents: dict[Plant, Plan
 
 
 def coupled_front(job: Job) -> Found:
-    if job.study.own_model and (every := every_design(job, _FEW)):
+    if (job.study.own_model or not job.study.rules <= _RELAXED_WELL) and (every := every_design(job, _FEW)):
         (plants := Plants(job)).estimates.look_at(plants_of(*every))
         return plants.found()
     relaxation = Relaxation(job)

@@ -10,6 +10,7 @@ from simrap.evaluation.evaluator import RARE_PRECISION
 from simrap.exact import exact_figures, has_few_states
 from simrap.model import Figures, SimulationSettings, Study
 from simrap.model.figures import cautious, from_log
+from simrap.model.prices import running_cost
 from simrap.model.seed import Seed
 from simrap.parallel.progress import counted
 from simrap.search.job import CONFIRMATION, PRECISION, SCREENING, Job
@@ -52,7 +53,7 @@ def _by_formula(design: Study) -> Rating | None:
     if (figures := exact_figures(design)) is None:
         return None
     value = figures.judged(design.counts_production).log_availability
-    return Rating(value, spending=figures.spending.total, figures=figures)
+    return Rating(value, spending=running_cost(design, figures), figures=figures)
 
 
 def _rate(design: Study, settings: SimulationSettings, seed: Seed, engine: str, try_formula: bool) -> Rating:
@@ -75,7 +76,7 @@ def _rate(design: Study, settings: SimulationSettings, seed: Seed, engine: str, 
     is_final = found.stopped_by != "precision" or (is_split and (asked < COARSE or design.is_coupled))
     effort = int(found.events * (event_cost(design) if is_split else 1))
     return Rating(
-        judged.log_availability, margin, asked, is_final, effort, figures.spending.total, figures, found.events
+        judged.log_availability, margin, asked, is_final, effort, running_cost(design, figures), figures, found.events
     )
 
 

@@ -26,7 +26,7 @@ def design(study: Source) -> list[MixPlan]:
     study = as_study(study)
     with in_file(study.file):
         for subsystem in study.subsystems:
-            stocks = [stock for stock in study.stocks if any(c.stock == stock.name for c in subsystem.components)]
+            stocks = [stock for stock in study.stocks if any(stock.name in c.stocks for c in subsystem.components)]
             if subsystem.variant_count > 1 or any(len(stock.counts) > 1 for stock in stocks):
                 cause = (
                     "a metamodel's factors are the counts alone; give one value for each list, or use another method"

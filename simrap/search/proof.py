@@ -12,6 +12,7 @@ from simrap import exact
 from simrap.model import Study, StudyError
 from simrap.model.distributions.base import Floats
 from simrap.model.figures import from_log, log_availabilities
+from simrap.model.prices import running_cost
 from simrap.model.rules import BASIC
 from simrap.optimize.builds import plant_curve_of
 from simrap.optimize.capacities import CapacityFront, shares_of
@@ -34,6 +35,8 @@ MAX_TRIED = 3_000
 """Designs of a coupled plant."""
 MAX_STATES_TRIED = 3_000_000
 """Their number, times the states of the largest chain."""
+_REPLAYED = 20
+"""The states of a plain chain that take as long as one of a chain with assets."""
 _MOST_SOLVED_FOR_COMPARISON = 2_000
 
 
@@ -99,7 +102,7 @@ def _judged(design: Study) -> tuple[float, float, float] | None:
     if (figures := exact.exact_figures(design)) is None:
         return None
     shares = figures.judged(design.counts_production)
-    return shares.availability, shares.unavailability, figures.spending.total
+    return shares.availability, shares.unavailability, running_cost(design, figures)
 
 
 def _by_trying_all(job: Job, options: Sequence[Options], choice: Ints) -> Chosen | None:
@@ -108,7 +111,8 @@ def _by_trying_all(job: Job, options: Sequence[Options], choice: Ints) -> Chosen
     units = [one.counts.sum(axis=1)[rows] for one, rows in zip(options, choice.T, strict=False)]
     choice = choice[np.argsort(-(space.multiples(choice[:, len(units) :]).T * units).sum(axis=0), kind="stable")]
     designs = designs_of(space, options, choice)
-    if not exact.has_few_states(job.study.built(designs[0]), MAX_STATES_TRIED // len(designs)):
+    largest = job.study.built(designs[0])
+    if not exact.has_few_states(largest, MAX_STATES_TRIED // len(designs) // (_REPLAYED if largest.has_assets else 1)):
         return None
     tasks = (partial(_judged, job.study.built(design)) for design in designs)
     found = np.empty((len(choice), 3))

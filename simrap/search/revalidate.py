@@ -10,10 +10,10 @@ import numpy as np
 
 from simrap.evaluation.evaluator import RARE_PRECISION
 from simrap.exact import exact_figures
-from simrap.model import Block, Figures, Stock, Study, Subsystem, checks
+from simrap.model import Figures, Study, Subsystem, checks
 from simrap.model.figures import cautious, log_availabilities
 from simrap.model.prices import life_cycle, price, total_price
-from simrap.model.study import Part
+from simrap.model.study import Choice, Part
 from simrap.optimize.dominance import ROUNDING
 from simrap.optimize.shortlist import Design
 from simrap.results import Point
@@ -50,13 +50,10 @@ def _exact_figures(job: Job, designs: Sequence[Design]) -> list[Figures | None]:
     ]
 
 
-def _parts(
-    study: Study, designs: Sequence[Design]
-) -> Iterator[tuple[tuple[Subsystem, ...], tuple[Block | Stock, ...]]]:
-    """Each design's subsystems, and the blocks and stocks that were chosen from a list."""
+def _parts(study: Study, designs: Sequence[Design]) -> Iterator[tuple[tuple[Subsystem, ...], tuple[Choice, ...]]]:
+    """Each design's subsystems, and what else was chosen from a list."""
     bare = cache(partial(replace, shelves=()))
-    lists: list[Block | Stock] = [*study.blocks, *study.stocks]
-    offered = [one for one in lists if len(one.counts) > 1]
+    offered = study.choices
     for design in designs:
         subsystems = [part for part in design if isinstance(part, Subsystem)]
         parts = (*design[len(subsystems) :], *(stock for subsystem in subsystems for stock in subsystem.shelves))
