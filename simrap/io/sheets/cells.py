@@ -21,6 +21,8 @@ Read = Callable[[Row, str], Any]
 class Cells:
     def __init__(self, sheet: Sheet, columns: dict[str, Column]) -> None:
         self.sheet, self.columns, self._spellings = sheet, columns, dict[tuple[str, str], str]()
+        self.modes: dict[int, list[Row]] = {}
+        """By the number of a component's first row: the rows of its failure modes."""
 
     def text(self, row: Row, role: str) -> str:
         return text_of(row[1][self.columns[role].index]) if role in self.columns else ""

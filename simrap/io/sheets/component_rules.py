@@ -67,13 +67,13 @@ class Rules:
             columns.pop(role, None)
         self._unit = columns["capacity"].unit if "capacity" in columns else ""
         try:
-            self._capacities = {
+            self.capacities = {
                 row[0]: self._capacity(row) for row in sheet.rows if cells.text(row, "capacity") and not is_total(row)
             }
         except StudyError:
             if has_demand:
                 raise
-            self._capacities = {}
+            self.capacities = {}
             del columns["capacity"]
 
     def _capacity(self, row: Row) -> float:
@@ -106,8 +106,8 @@ class Rules:
     def _is_size(self, row: Row) -> bool:
         return "stock size" not in self.cells.columns and bool(_SIZES.fullmatch(self.cells.text(row, "stock")))
 
-    def of_component(self, row: Row, subsystem: str, component: str) -> dict[str, Any]:
-        cells, keys = self.cells, dict[str, Any](capacity=self._capacities.get(row[0]))
+    def of_a_failure(self, row: Row, subsystem: str, component: str) -> dict[str, Any]:
+        cells, keys = self.cells, dict[str, Any]()
         if (hidden := cells.text(row, "hidden")).isalpha() and isinstance(flag := cells.flag(row, "hidden"), bool):
             keys["hidden"] = float(flag)
         elif hidden:

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from simrap.io.sheets import component_rules, left_out, register, trains
+from simrap.io.sheets import component_rules, left_out, modes, operations, register, trains
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.columns import Column, Vocabulary
 from simrap.io.sheets.component_times import MEANS, SHAPES, TIMES, Times
@@ -64,6 +64,8 @@ _NAMES = {
     **{f"ttr {key}": f"repair {key}" for key in (*SHAPES, *TIMES)},
     **_RULES,
     **component_rules.NAMES,
+    **modes.NAMES,
+    **operations.NAMES,
     **trains.NAMES,
     **register.NAMES,
 }
@@ -94,7 +96,8 @@ def _opened(
     names = _NAMES | {f"uses.{name}": f"{header}, unit {header}" for header, name in ({"area": "area"} | uses).items()}
     vocabulary = Vocabulary(names, mapping)
     sheet = read_sheet(Path(path), vocabulary.score, decimal, encoding)
-    register.settle_roles(cells := Cells(sheet, vocabulary.columns(sheet.header)))
+    modes.fold(cells := Cells(sheet, vocabulary.columns(sheet.header)))
+    register.settle_roles(cells)
     if not {"subsystem", "component"} & set(cells.columns) and (column := _name_column(sheet, cells.columns)):
         cells.columns["component"] = column
     return cells, vocabulary
@@ -140,6 +143,7 @@ class ComponentSheet(Cells):
             columns.pop("availability", None)
         for role in () if "train" in columns else trains.NAMES:
             columns.pop(role, None)
+        self.operations = operations.Operations(self, self.times, is_timed=self.is_timed)
         self.rules = component_rules.Rules(self, self.times, is_timed=self.is_timed, has_demand=has_demand)
         self.groups = self._groups()
         if len(self.groups) > MAX_SUBSYSTEMS:
@@ -167,20 +171,38 @@ class ComponentSheet(Cells):
             raise StudyError(cause, (f"row {row[0]}",))
         return self.times.read(row, time)
 
+    def _of_a_failure(self, row: Row, subsystem: str, name: str, fitted: Mapping[str, Any] | None) -> dict[str, Any]:
+        """The keys that a component and a mode share. With None for `fitted`, all but the times."""
+        keys = self.rules.of_a_failure(row, subsystem, name) | {"crew": self.operations.crew_of(row)}
+        keys |= {"repair_cost": self.number(row, "repair_cost")} if self.text(row, "repair_cost") else {}
+        if fitted is not None:
+            keys |= {time: fitted.get(time) or self._time(row, time) for time in MEANS}
+            keys |= {"restoration": fitted["restoration"]} if "restoration" in fitted else {}
+        return keys
+
     def component(self, row: Row, subsystem: str, name: str, count: Any, fitted: Mapping[str, Any]) -> Component:
         keys: dict[str, Any] = {
             "uses": {role[5:]: self.number(row, role) for role in self.columns if role.startswith("uses.")}
         }
-        if self.is_timed:
-            keys |= {time: fitted.get(time) or self._time(row, time) for time in MEANS}
-        else:
+
+        def of_a_mode(own: Row, mode: str, fits: Mapping[str, Any]) -> dict[str, Any]:
+            return self._of_a_failure(own, subsystem, f"{name}: {mode}", fits)
+
+        if not self.is_timed:
             keys["availability"] = self.share(row, "availability")
+        if self.is_timed and row[0] in self.modes:
+            keys["modes"] = modes.modes_of(self, self.times, row, of_a_mode, fitted.get("modes", {}))
+        elif "modes" in fitted:
+            keys |= self._of_a_failure(row, subsystem, name, None)
+            keys["modes"] = modes.modes_of(self, self.times, row, of_a_mode, fitted["modes"])
+        else:
+            keys |= self._of_a_failure(row, subsystem, name, fitted if self.is_timed else None)
         if count is None:
             self.sheet.note("A row with no count has no unit in the design that `evaluate` takes.")
         cost = self.number(row, "cost") if "cost" in self.columns else 0
-        keys |= {role: self.number(row, role) for role in ("repair_cost", "yearly_cost") if self.text(row, role)}
-        keys |= self._maintenance(row) | self.rules.of_component(row, subsystem, name)
-        keys.update({"equipment_class": self.name(row, "class") or None, **fitted})
+        keys |= {"yearly_cost": self.number(row, "yearly_cost")} if self.text(row, "yearly_cost") else {}
+        keys |= self._maintenance(row) | {"capacity": self.rules.capacities.get(row[0])}
+        keys["equipment_class"] = fitted.get("equipment_class") or self.name(row, "class") or None
         with at(f"row {row[0]}"):
             return Component(name, cost=cost, count=count, **keys)
 
@@ -216,7 +238,9 @@ class ComponentSheet(Cells):
         rows = sorted(rows, key=lambda row: not register.is_on_duty(self, row))  # the first units run
         counts, rules = self._sizes(rows)
         areas = [area for row in rows if (area := self.name(row, "area"))]
-        rules |= self.rules.of_subsystem(rows) | {"area": areas[0] if areas else None}
+        rules |= (
+            self.rules.of_subsystem(rows) | self.operations.of_subsystem(rows) | {"area": areas[0] if areas else None}
+        )
         components: dict[str, Component] = {}
         for row, count in zip(rows, counts, strict=True):
             own = self.text(row, "component") or (name if len(rows) == 1 else f"row {row[0]}")
@@ -266,6 +290,7 @@ class ComponentSheet(Cells):
         sheet, columns = self.sheet, self.columns
         built = [self.subsystem(name, rows, fitted or {}) for (_, name), rows in self.groups.items()]
         (subsystems, blocks), stocks = trains.with_trains(self, self.groups, built), self.rules.stocks()
+        crews = self.operations.crews()
         optional = (*MEANS, *MEANS["ttf"], *MEANS["ttr"], "maintenance", "job_cost")
         unused = {role for role in columns if role.startswith(optional)} - self.times.used
         sheet.note_columns(list({c.index: role for role, c in columns.items() if role not in unused}.items()))
@@ -277,7 +302,8 @@ class ComponentSheet(Cells):
             if role not in columns and not columns.keys() & {"configuration", "duty"}:
                 sheet.note(f"With no {role} column, {default}.")
         name = self.path.stem[:200].strip() or "Study"
-        study = Study(subsystems, blocks=blocks, stocks=stocks, name=name, file=str(self.path))
+        study = Study(subsystems, blocks=blocks, stocks=stocks, crews=crews, name=name, file=str(self.path))
+        study = self.operations.with_stores(study, self.groups)
         left_out.warn_of_columns(self, self.vocabulary)
         left_out.warn_of_generators(self, study)
         notes = sorted(sheet.notes, key=lambda note: not note.startswith("Columns"))
