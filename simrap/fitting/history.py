@@ -10,7 +10,7 @@ from typing import Any
 from scipy import stats
 
 from simrap.fitting.fit import Laws, columns_of_each, ranked_fits
-from simrap.fitting.log import Log
+from simrap.fitting.log import Log, name_of
 from simrap.fitting.mle import Z
 from simrap.fitting.records import Choice, Times, times_in
 from simrap.fitting.register import Register
@@ -19,6 +19,7 @@ from simrap.garbage import no_collection
 from simrap.io.load import Asked, completed
 from simrap.io.sheets.components import ComponentSheet
 from simrap.io.sheets.finding import SUFFIXES
+from simrap.io.sheets.table import text_of
 from simrap.model import Distribution, Doubt, Study, StudyError, checks, distribution
 from simrap.model.errors import in_file, quoted
 from simrap.results.text import number_text
@@ -37,6 +38,21 @@ def _by_its_mean(fit: Fit) -> Distribution:
     return distribution(fit.name, **{key: float(f"{value:.8g}") for key, value in {**other, "mean": law.mean}.items()})
 
 
+def _failures(times: Times) -> int:
+    return int(times.sample.count[times.sample.failed].sum())
+
+
+def _column_of_modes(sheet: ComponentSheet, log: Log) -> list[str]:
+    """Where the register has modes: the log's column that names most of them."""
+    known = {name_of(sheet.text(row, "mode")) for rows in sheet.modes.values() for row in rows}
+    hits = [sum(name_of(text_of(row[n])) in known for _, row in log.every_row) for n in range(len(log.sheet.header))]
+    if known and not any(hits):
+        raise StudyError(
+            f"no column names the register's failure modes, such as {quoted(min(known))}; give --group COLUMN"
+        )
+    return [log.sheet.header[hits.index(max(hits))]] if known else []
+
+
 class _Classes:
     """What has been learnt of each."""
 
@@ -47,8 +63,24 @@ class _Classes:
         self.unfitted: dict[str, tuple[int, float]] = {}
         """The failures and the running hours of those that keep the sheet's lives."""
 
-    def learn(self, name: str, of: str, times: Times) -> None:
-        (word, event), count = _WORDS[of], int(times.sample.count[times.sample.failed].sum())
+    def learn_modes(self, name: str, by_mode: Mapping[tuple[str, str], Times]) -> None:
+        """A mode with too few failures for a fit keeps the sheet's times, or else gets the means of its own."""
+        if (count := sum(_failures(times) for (_, of), times in by_mode.items() if of == "ttf")) < FEWEST_FAILURES:
+            self.said[name] = [f"the sheet's times, with {count} failure(s)"]
+            return
+        modes = self.keys.setdefault(name, {}).setdefault("modes", {})
+        for (mode, of), times in by_mode.items():
+            if _failures(by_mode[mode, "ttf"]):
+                self.learn(label := f"{name}, mode {mode}", of, times, f"{name}.mode.{mode}")
+                modes.setdefault(mode, {"rough": {}}).update(self.keys.pop(label, {}))
+                if total := float(times.sample.low @ times.sample.count):
+                    modes[mode]["rough"][of] = distribution(
+                        "exponential", mean=float(f"{total / _failures(times):.6g}")
+                    )
+                self.said[label][-1] = self.said[label][-1].replace(", with ", " or else their mean, with ")
+
+    def learn(self, name: str, of: str, times: Times, path: str | None = None) -> None:
+        (word, event), count = _WORDS[of], _failures(times)
         hours = float(times.fleet.gaps.sum()) if times.fleet else 0.0
         basis = f"{count:,} {event}(s)" + (
             f" of {times.fleet.assets:,} tag(s) in {hours:,.0f} running hours" if times.fleet else ""
@@ -77,7 +109,7 @@ class _Classes:
         )
         if "mean" in law.table():
             sigma = math.log(interval.high / interval.low) / 2 / Z if interval and not restoration else count**-0.5
-            self.doubt[f"class.{name}.{of}.mean"] = distribution(
+            self.doubt[f"class.{path or name}.{of}.mean"] = distribution(
                 "lognormal", mu=round(math.log(law.mean), 6), sigma=float(f"{sigma:.3g}")
             )
 
@@ -119,7 +151,7 @@ def from_records(
     """The study of a sheet with a row for each tag, with the times of each class fitted to a log of orders.
 
     A class with fewer than five failures keeps the sheet's. The arguments are those of `fit` and of `load`; `group`
-    parts the classes further, by columns of the register.
+    parts the classes further, by columns of the register; a column that only the log has gives their failure modes.
     """
     if Path(register).suffix.lower() not in SUFFIXES:
         raise StudyError("--history needs a register: a CSV or XLSX sheet with a row for each tag", file=str(register))
@@ -142,15 +174,23 @@ def from_records(
     with in_file(history), no_collection():
         log = Log(Path(history), of_the_log, decimal, encoding, skip_bad_rows)
         indices = [tags.column_like(name, log) for name in choice.groups]
-        if None in indices:
-            raise StudyError(f"the register has no column {quoted(choice.groups[indices.index(None)])}", ("--group",))
+        codes = [name for name, index in zip(choice.groups, indices, strict=True) if index is None]
+        for name in (name for name in codes if log.column_named(name) is None or name != codes[0]):
+            raise StudyError(f"the register has no column {quoted(name)}", ("--group",))
+        codes = codes or _column_of_modes(sheet, log)
+        choice = replace(choice, group=[*(name for name in choice.groups if name not in codes), *codes])
         values = [tags.values(index) for index in indices if index is not None]
         names = {
             row[0]: " / ".join(own[tag] for own in values)[:200] for tag, row in tags.rows.items() if values[0][tag]
         }
+        by_mode: dict[str, dict[tuple[str, str], Times]] = {}
         for (key, of), times in times_in(log, choice, tags, "").items():
-            if key[0]:
+            if key[0] and codes:
+                by_mode.setdefault(" / ".join(key[:-1])[:200], {})[key[-1] or "No code", of] = times
+            elif key[0]:
                 classes.learn(" / ".join(key)[:200], of, times)
+        for name, modes in by_mode.items():
+            classes.learn_modes(name, modes)
     watched = {row[0] for row in tags.rows.values()}
     with in_file(register):
         study = sheet.study(

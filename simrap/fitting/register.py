@@ -44,7 +44,9 @@ class Register:
         role = column.role.replace("asset", self.role) if column else ""
         if role in (self.role, "class", "area", "subsystem") and role in self.cells.columns:
             return self.cells.columns[role].index
-        if plain(name) not in headers:
+        if plain(name) not in headers or (
+            self.cells.modes and headers.index(plain(name)) == self.cells.columns["mode"].index
+        ):
             return None
         own, index = headers.index(plain(name)), log.column_named(name)
         values = [

@@ -44,19 +44,26 @@ class Record:
     instants: int = 0
     merged: int = 0
 
-    def add(self, outages: Sequence[Outage], watch: Watch, running: float) -> None:
-        """An asset, which runs for that share of its time up."""
+    def add(self, outages: Sequence[Outage], watch: Watch, running: float, others: Sequence[Outage]) -> None:
+        """An asset, which runs for that share of its time up. A mode does not age in the outages of `others`."""
         since, gaps, opens_failed = watch.start, [], False
+        edges = np.array([edge for one in others for edge in (one.start, one.end)])
+        stood = np.cumsum(np.diff(edges, prepend=0.0) * (np.arange(len(edges)) % 2))
+
+        def time_up(begin: float, end: float) -> float:
+            lost = float(np.interp(end, edges, stood) - np.interp(begin, edges, stood)) if others else 0.0
+            return running * round(end - begin - lost, 6)
+
         for outage in (one for one in outages if one.start <= watch.end and one.end >= watch.start):
             if outage.start < watch.start + _SAME_INSTANT * watch.opens_failed:
                 opens_failed = True
             else:
-                gaps.append(running * round(outage.start - since, 6))
+                gaps.append(time_up(since, outage.start))
             if outage.start >= watch.start and (length := round(outage.end - outage.start, 6)):
                 self.repairs.append(length)
             self.instants += outage.end == outage.start
             since = outage.end
-        self.histories.append(History(gaps, running * round(watch.end - since, 6), opens_failed))
+        self.histories.append(History(gaps, time_up(since, watch.end), opens_failed))
 
     def fleet(self, *, is_aged: bool) -> Fleet:
         return Fleet.of(self.histories, is_aged=is_aged)
@@ -148,13 +155,14 @@ def _groups(
 def records_of(
     log: Log, orders: Orders, watch: Watch, groups: Sequence[str], register: Register | None
 ) -> dict[Key, Record]:
-    records = {}
+    records, of_asset = {}, dict[str, set[int]]()
+    for place, asset in enumerate(orders.assets if groups else ()):
+        of_asset.setdefault(asset, set()).add(place)
     for key, assets in _groups(log, orders, groups, register).items():
         records[key] = record = Record()
         for asset, places in assets.items():
-            record.add(
-                outages := _outages(orders, places), watch, register.running.get(asset, 1.0) if register else 1.0
-            )
+            outages, others = _outages(orders, places), _outages(orders, of_asset.get(asset, set()).difference(places))
+            record.add(outages, watch, register.running.get(asset, 1.0) if register else 1.0, others)
             record.merged += len(places) - len(outages)
     if merged := sum(record.merged for record in records.values()):
         log.sheet.note(
