@@ -4,6 +4,7 @@ Every shape is entered at the middle of its left side, and left at the middle of
 """
 
 import heapq
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ from functools import cache
 
 from simrap.model import Block, Study
 from simrap.model.block import IN, OUT
+from simrap.model.store import line_of
 from simrap.report.diagram import needed_text
 from simrap.report.drawing import label
 from simrap.results import text
@@ -34,7 +36,7 @@ class Shape:
     title: str = ""
     share: float = 0.0
     kind: str = ""
-    """These four are a box's: its text, its full text, its shade, and "folded" or "shared"."""
+    """These four are a box's: its text, its full text, its shade, and "folded", "shared" or "store"."""
 
 
 def _in_series(shapes: Sequence[Shape]) -> Shape:
@@ -112,7 +114,11 @@ class Drawing:
         self._mentions = Counter(member for block in design.blocks for member in block.members)
         self._share, self._open = cache(self._share_of), set[str]()
         self._folded: dict[str, None] = {}
-        self.tops = self._drawn(self._layout.tops, _MOST_BOXES)
+        self._stores, tops = {store.name: store for store in design.stores}, self._layout.tops
+        if design.stores:  # their line is laid open, so that it can wrap
+            line = line_of(design.stores, design.blocks)
+            tops = [*line.members, *(top for top in tops if top != line.name)]
+        self.tops = self._drawn(tops, _MOST_BOXES)
         self.unfolded: list[tuple[str, list[Shape]]] = []
         """Each folded block, drawn on its own."""
         while len(self.unfolded) < _MOST_UNFOLDED and (waiting := self._folded.keys() - dict(self.unfolded).keys()):
@@ -120,6 +126,8 @@ class Drawing:
             self.unfolded.append((name, self._drawn([name], _MOST_BOXES)))
 
     def _share_of(self, name: str) -> float:
+        if name in self._stores:
+            return math.inf
         return sum(self._shares.get(self._layout.subsystems[place], 0.0) for place in self._layout.inside(name))
 
     def _shown(self, names: Sequence[str], most: int) -> list[str]:
@@ -148,7 +156,7 @@ class Drawing:
     def _each(self, names: Sequence[str], shown: Sequence[str], path: str) -> list[Shape]:
         shapes = [self._shape(name, path + name) for name in shown]
         if rest := [name for name in names if name not in shown]:
-            share = min(sum(map(self._share, rest)), 1.0)
+            share = min(sum(self._share(name) for name in rest if name not in self._stores), 1.0)
             shapes.append(self._box(f"{len(rest):,} more", ", ".join(rest[:20]), "", share, "folded"))
         return shapes
 
@@ -166,6 +174,10 @@ class Drawing:
         )
 
     def _shape(self, name: str, path: str) -> Shape:
+        if store := self._stores.get(name):
+            held = text.amount_text(store.holds) + f" {self._design.time_unit}" * (self._design.demand is None)
+            rates = [f"{key} {rate:,.4g}" for key, rate in (("fill", store.fill), ("drain", store.drain)) if rate]
+            return self._box(name, f"holds {held}", ", ".join(rates), None, "store")
         if (block := self._layout.blocks.get(name)) is None:
             subsystem, kind = self._design.subsystems[self._layout.places[name]], "shared" * (self._mentions[name] > 1)
             rule = kind or needed_text(self._design, subsystem) * (subsystem.units > 1)
@@ -189,7 +201,5 @@ class Drawing:
         elif block.copies_of:
             shapes *= block.counts[0]
         size, adds_up = len(block.members) * block.counts[0], self._design.demand and block.k == 1
-        return _framed(
-            _side_by_side(shapes),
-            f"{name}: {size:,} side by side" if adds_up else f"{name}: {block.k} of {size:,} needed",
-        )
+        rule = f"{size:,} side by side" if adds_up else f"{block.k} of {size:,} needed"
+        return _framed(_side_by_side(shapes), f"{name}: {rule}" + f", {block.on_duty} on duty" * block.has_standby)

@@ -1,5 +1,6 @@
 """A subsystem's units as the content of a block diagram."""
 
+import math
 from dataclasses import dataclass
 
 from simrap.model import Study, Subsystem
@@ -33,10 +34,14 @@ def _rules(study: Study, subsystem: Subsystem) -> list[str]:
         rules.append(f"{subsystem.crews} crew{'s' * (subsystem.crews > 1)}")
     elif study.shares_crews(subsystem):
         rules.append("shared crews")
+    rules += sorted(name for name in subsystem.crew_names() if name)
+    if subsystem.priority:
+        rules.append(f"priority {subsystem.priority}")
     if cause := subsystem.common_cause:
         rules.append("a common cause" if cause.beta is None else f"beta {cause.beta:g}")
     if subsystem.is_periodic:
-        rules.append(f"tested every {subsystem.test_interval:,.10g} {study.time_unit}")
+        intervals = " and ".join(f"{test.every:,.10g}" for test in subsystem.tests if test.every < math.inf)
+        rules.append(f"tested every {intervals} {study.time_unit}")
     ages = dict.fromkeys(c.maintenance_age for c in subsystem.installed if c.is_maintained)
     return rules + [f"renewed at {age:,.10g} {study.time_unit}" for age in ages]
 

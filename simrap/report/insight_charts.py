@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 
 from simrap.report.capacity_charts import capacity_charts
 from simrap.report.drawing import BLUE, GREY, ORANGE, Chart, label
+from simrap.report.operation_charts import operation_charts
 from simrap.results import Evaluation
 from simrap.results.horizon import Horizon, Output
 from simrap.results.text import short_path
@@ -97,7 +98,7 @@ def _tornado(doubt: Doubted) -> Chart:
 
 
 def insight_charts(found: Evaluation | None) -> dict[str, Chart]:
-    charts = []
+    charts = operation_charts(found) if found else []
     if found and found.importance:
         charts.append(
             _shares("downtime", "time short" if found.production else "downtime", found.importance.subsystem_shares)

@@ -11,7 +11,7 @@ import jinja2
 
 from simrap.report.drawing import Chart
 from simrap.report.tables import csv_text
-from simrap.results import delivery, money, text
+from simrap.results import delivery, money, operations, text
 
 _HERE = Path(__file__).parent
 
@@ -47,7 +47,7 @@ def _environment() -> jinja2.Environment:
     }
     libraries = ", ".join(f"{name} {version(name)}" for name in ("simrap", "NumPy", "SciPy", "SimPy"))
     environment.globals["versions"] = f"{libraries}, Python {platform.python_version()}"
-    environment.globals |= {"money": money, "delivery": delivery}
+    environment.globals |= {"money": money, "delivery": delivery, "operations": operations}
     return environment
 
 
