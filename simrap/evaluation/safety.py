@@ -56,6 +56,7 @@ def safety_of(found: Evaluation, evaluator: Evaluator) -> SafetyFunction | None:
         return replace(safety, times=found.horizon.times, pfd=tuple(1 - up for up in found.horizon.availability))
     if design.why_no_steady_state() or not any(subsystem.is_periodic for subsystem in design.subsystems):
         return None
+    evaluator = evaluator if design.own_model else replace(evaluator, engine="fast")  # the same figures, sooner
     noticed = evaluator.figures("Looking for a safety function", [HiddenFailures().without(design)], _PRECISION)[0]
     if noticed.unavailability > found.unavailability / 2:
         return None

@@ -19,13 +19,19 @@ class SimPyRecorder:
 
     def record(self, rows: int, until: float) -> History:
         found, row, env = History(self.plant.design, rows), 0, self.plant.env
-        while row < rows and env.now < until and (end := min(env.peek(), until)) < math.inf:
-            if end > env.now:
-                rates = [one.rate if isinstance(one, Meter) else one.is_down for one in self.plant.watching()]
-                found.spells[row] = env.now, end - env.now, (end - env.now) * rates[0], (end - env.now) * rates[-1]
-                self._note(found, row)
-                row += 1
-            self.plant.advance(2**62, end)
+        while True:
+            while env.peek() <= env.now:
+                env.step()
+            if row == rows or env.now >= until or (end := min(env.peek(), until)) == math.inf:
+                break
+            rates = [one.rate if isinstance(one, Meter) else one.is_down for one in self.plant.watching()]
+            found.spells[row] = env.now, end - env.now, (end - env.now) * rates[0], (end - env.now) * rates[-1]
+            self._note(found, row)
+            row += 1
+            if env.peek() > until:
+                env.run(until)
+                break
+            env.step()
         return found.cut(row)
 
     def _note(self, found: History, row: int) -> None:

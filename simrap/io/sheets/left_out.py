@@ -10,7 +10,7 @@ from simrap.model.errors import quoted
 from simrap.model.units import plain
 
 _WOULD_MATTER = {
-    "with no column 'store size', the plant stops at once": (
+    "a buffer is read from a column 'store size', so the plant stops at once": (
         r"buffers?|storage|surge|tank|silo|puffer|autonomy|"
         r"hold ?up|wip"
     ),
