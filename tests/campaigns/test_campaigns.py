@@ -80,7 +80,7 @@ def test_a_variant_that_fails_is_recorded_and_the_others_go_on(campaign, tmp_pat
     ("keys", "cause"),
     [
         ({"sweep": {"subsystem.T.crews": [1]}}, 'there is no subsystem "T"'),
-        ({"sweep": {"subsystem.S.crew": [1]}}, 'Did you mean "crews"'),
+        ({"sweep": {"subsystem.S.crewss": [1]}}, 'Did you mean "crews"'),
         ({"sweep": {"subsystem.S.k": [1, 2, 3]}}, r"variant 3 \(.*k = 3 is above"),
         ({"sweep": {"subsystem.S.k": 1}}, "needs a list"),
         ({"sweep": {"subsystem.S.max_units.x": [1]}}, "single value"),

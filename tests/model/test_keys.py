@@ -55,7 +55,7 @@ KINDS = [
     Stock,
     Demand,
 ]
-NEW = [(kind, "rust") for kind in KINDS] + [(Block, "active"), (Subsystem, "stock"), (Test, "hidden"), (Switch, "cost")]
+NEW = [(kind, "rust") for kind in KINDS] + [(Block, "mixing"), (Subsystem, "stock"), (Test, "hidden"), (Switch, "cost")]
 
 
 @pytest.mark.parametrize(("kind", "name"), NEW)
