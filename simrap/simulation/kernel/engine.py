@@ -86,7 +86,7 @@ class FastPlant:
 
     def __del__(self) -> None:
         """Its parts refer to each other, and would keep their blocks of draws until Python looks for such circles."""
-        self.calendar.variates = self.calendar.array = np.empty(0)
+        self.calendar.variates = self.calendar.array = self.calendar.array[:0].copy()  # at exit, np may be gone
 
     def _units_of(self, places: set[int]) -> list[Unit]:
         return [unit for unit in self.units if unit.group.place in places]
