@@ -127,6 +127,7 @@ class ComponentSheet(Cells):
     ) -> None:
         cells, self.vocabulary = _opened(path, resources, mapping, decimal, encoding)
         super().__init__(sheet := cells.sheet, columns := cells.columns)
+        self.modes = cells.modes
         self.path, self.has_history, self.times = Path(path), has_history, Times(sheet, columns, replacement)
         found = {
             time: any(role in columns for role in (*roles, f"{time} scale", f"{time} high"))
