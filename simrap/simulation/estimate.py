@@ -19,7 +19,7 @@ DEFAULT_PRECISION = 0.01
 DEFAULT_BUDGET = 100_000_000
 _SPLITTING = 2**32 - 1
 """The branch of the seed for splitting, apart from those of the plain replications."""
-_SLACK = 30
+_SLACK, _BRANCH_COST = 30, 2
 _SET_ASIDE = (
     "Rare-event simulation cannot answer here: it gave a figure that plain simulation rules out, so it was set aside. "
     "A distribution may be unsound far in its tail."
@@ -40,6 +40,8 @@ class Estimate:
     too_few: bool
     """Whether the run saw too few outages for its figure to mean much. The interval still holds."""
     events: int
+    time: float = 0.0
+    """That plain simulation measured."""
     seconds: float
     warnings: tuple[str, ...]
 
@@ -51,11 +53,16 @@ def _may_split(design: Study, engine: str) -> bool:
 def _patience(design: Study, engine: str, budget: int, precision: float, rough: bool) -> float:
     """The most events that plain simulation may need before splitting is preferred; infinite where it cannot be used.
 
-    Splitting forces maintenance only approximately, and branches cost more, so there it is the last resort.
+    It is the last resort in a large coupled plant, where it is slow, with branches, which cost more, and with
+    maintenance, which it forces only approximately.
     """
     if not _may_split(design, engine) or (least := first_round_events(design, rough=rough)) > budget / 2:
         return math.inf
-    if any(component.is_maintained for _, component in design.installed()) or not can_split(design):
+    if design.is_coupled and least * event_cost(design) > budget / 2:
+        return budget * max(0.3 / precision, 1.0) ** 2
+    if not can_split(design):
+        return budget * max(0.05 / precision, 1.0) ** 2
+    if any(component.is_maintained for _, component in design.installed()):
         return budget
     return min(budget, 20 * least * max(0.05 / precision, 1.0) ** 2)
 
@@ -67,8 +74,34 @@ def _bears_out(pilot: Measured, found: Measured) -> bool:
     return found.point.unavailability <= _SLACK * bounds.high and _SLACK * ours.high >= bounds.low * (pilot.outages > 5)
 
 
-def _is_sharper(pilot: Measured, found: Measured) -> bool:
-    return found.too_few or (not pilot.too_few and pilot.precision < found.precision)
+def _does_better(pilot: Outcome, trial: Outcome) -> bool:
+    """For each event. Branching gains nothing where one long repair makes the outage, as behind a store."""
+    ours, theirs = (one.system.precision**2 * one.events for one in (trial, pilot))
+    return not trial.system.too_few and (pilot.system.too_few or _BRANCH_COST * ours < theirs)
+
+
+def _rare(
+    run: Run, pilot: Outcome, budget: float, precision: float, replications: int, rough: bool
+) -> tuple[str, Outcome]:
+    """The method, and its outcome with all events so far. Branching must first show on a trial that it is worth it."""
+    run, events = replace(run, seed=run.seed.child(_SPLITTING)), pilot.events
+    rare = replace(run, precision=precision, budget=int(budget))
+    found = split(rare if can_split(run.design) else replace(rare, budget=rare.budget // 8), rough=rough)
+    method, events = "splitting", events + found.events
+    if not _bears_out(pilot.system, found.system):
+        return "plain", replace(pilot, events=events, warnings=[*pilot.warnings, _SET_ASIDE])
+    if not (can_split(run.design) or rare.is_met_by(found.system)):
+        if not _does_better(pilot, found):
+            rest = replace(run, seed=run.seed.child(_SPLITTING), budget=max(run.budget - events, pilot.events))
+            method, found = "plain", plain.simulate(rest, replications, fixed_length=False, patience=math.inf)
+        elif rare.budget > 3 * found.events:
+            found = split(
+                replace(rare, seed=run.seed.child(_SPLITTING), budget=rare.budget - found.events), rough=rough
+            )
+        else:
+            return method, replace(found, events=events)
+        events += found.events
+    return method, replace(found, events=events)
 
 
 def estimate(
@@ -80,6 +113,7 @@ def estimate(
     run_tasks: RunTasks = one_by_one,
     rare_precision: float = 0.0,
     rough: bool = False,
+    may_split: bool = True,
 ) -> Estimate:
     """Simulate a design. The result depends on the design, the settings and the seed, and on nothing else.
 
@@ -96,26 +130,20 @@ def estimate(
     target, budget = settings.precision or DEFAULT_PRECISION, settings.events or default_effort(design, DEFAULT_BUDGET)
     run = Run(design, seed or Seed(settings.seed), engine, run_tasks, target, budget)
     coarser = max(target, rare_precision)  # plain simulation need only do as well as splitting would be asked to
-    patience = math.inf if fixed_length else _patience(design, engine, budget, coarser, rough) * (coarser / target) ** 2
+    patience = (
+        math.inf
+        if fixed_length or not may_split
+        else _patience(design, engine, budget, coarser, rough) * (coarser / target) ** 2
+    )
 
     method, began = "plain", time.perf_counter()
     outcome = plain.simulate(run, settings.replications, fixed_length=fixed_length, patience=patience)
-    events, spending = outcome.events, outcome.system.point.spending
-    usual = outcome.system.point
-    if events <= budget / 2 and plain.is_too_rare(run, outcome, patience):
-        run = replace(run, seed=run.seed.child(_SPLITTING), precision=coarser)
-        method = "splitting"
-        left = (budget - events) / (event_cost(design) if rare_precision else 1)
-        pilot, outcome = outcome, split(replace(run, budget=int(left)), rough=rough)
+    usual, spending = outcome.system.point, outcome.system.point.spending
+    if outcome.events <= budget / 2 and plain.is_too_rare(run, outcome, patience):
+        left = (budget - outcome.events) / (event_cost(design) if rare_precision else 1)
+        method, outcome = _rare(run, outcome, left, coarser, settings.replications, rough)
+        run = replace(run, precision=coarser) if method == "splitting" else run
         spending = replace(spending, correlation=0.0)
-        events += outcome.events
-        if not _bears_out(pilot.system, outcome.system):
-            method, outcome = "plain", replace(pilot, warnings=[*pilot.warnings, _SET_ASIDE])
-        elif not can_split(design) and _is_sharper(pilot.system, outcome.system):  # as where a repair outlasts a store
-            method, run = "plain", replace(run, seed=run.seed.child(_SPLITTING), precision=target)
-            rest = replace(run, budget=max(budget - events, pilot.events))
-            outcome = plain.simulate(rest, settings.replications, fixed_length=False, patience=math.inf)
-            events += outcome.events
     kept = {key: getattr(usual, key) for key in ("capacity", "stocks", "crews", "stores")}
 
     return Estimate(
@@ -125,7 +153,8 @@ def estimate(
         precision=outcome.system.precision,
         stopped_by="events" if fixed_length else "precision" if run.is_met_by(outcome.system) else "budget",
         too_few=outcome.system.too_few,
-        events=events,
+        events=outcome.events,
+        time=outcome.time,
         seconds=time.perf_counter() - began,
         warnings=(*_shortfall(run, outcome, fixed_length), *outcome.warnings, *_endless_tails(design)),
     )

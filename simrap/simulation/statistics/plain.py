@@ -7,10 +7,12 @@ import numpy as np
 from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, measure
 from simrap.simulation.statistics.replication import Batches, Replication
 from simrap.simulation.statistics.rounds import Outcome, Run
-from simrap.simulation.statistics.run_length import run_length
+from simrap.simulation.statistics.run_length import dormant_share, run_length
 
 _RARE = 200
 """Events for each outage from which splitting is the cheaper way."""
+_NEGLIGIBLE = 0.1
+"""Of the precision."""
 _EVENTS_FOR_WORK = 40
 """Over the precision squared: a count of Poisson repairs is then good to about half that precision."""
 
@@ -27,6 +29,8 @@ def is_too_rare(run: Run, outcome: Outcome, patience: float) -> bool:
     needed = 4 / (system.outages + 3) if system.too_few else system.precision**2
     if system.outages * _RARE < events and events * needed / run.precision**2 > patience:
         return True
+    if run.design.is_coupled:
+        return False
     fewest = min(part.outages for part in outcome.subsystems)
     growth = min(max(4 / run.precision**2, ENOUGH_OUTAGES) / (fewest + 3), system.precision / run.precision)
     return system.too_few and fewest < min(system.outages, events / _RARE) and events * growth > run.budget
@@ -35,7 +39,8 @@ def is_too_rare(run: Run, outcome: Outcome, patience: float) -> bool:
 def simulate(run: Run, replications: int, *, fixed_length: bool, patience: float) -> Outcome:
     """With a finite `patience`, the run ends as soon as its outages prove too rare."""
     stop_if_rare = math.isfinite(patience)
-    length = run_length(run.design)
+    dormant = 0.0 if fixed_length else dormant_share(run.design)  # such units count only if they turn out to matter
+    length = run_length(run.design, with_dormant=not dormant)
     shortest = length.shortest(replications)
     parts: list[Batches] = []
     events, wanted = 0, float(run.budget if fixed_length else min(shortest, run.budget))
@@ -50,6 +55,9 @@ def simulate(run: Run, replications: int, *, fixed_length: bool, patience: float
         events += plan.events
         batches = Batches.joined(parts)
         system, subsystems = measure(batches, run.design)
+        if dormant > _NEGLIGIBLE * run.precision * system.point.unavailability and not system.too_few:
+            dormant, length = 0.0, run_length(run.design)
+            shortest = length.shortest(replications)
         long_enough, left = events > 0.9 * shortest, run.budget - events
         if fixed_length or (run.is_met_by(system) and long_enough) or left < min(shortest, run.budget / 2):
             break
@@ -73,4 +81,4 @@ def simulate(run: Run, replications: int, *, fixed_length: bool, patience: float
             "Lives are so much longer than repairs that the simulation clock rounds the repairs off, and the figures "
             "cannot be trusted. Use --by exact where a formula holds."
         )
-    return Outcome(system, subsystems, events, warnings)
+    return Outcome(system, subsystems, events, warnings, float(batches.time.sum()))

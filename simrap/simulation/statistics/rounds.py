@@ -49,3 +49,4 @@ class Outcome:
     subsystems: Sequence[Measured]
     events: int
     warnings: Sequence[str]
+    time: float = 0.0

@@ -20,6 +20,8 @@ _MEMORY_CYCLES = 5
 _LARGEST_CV2 = 400
 _MOST_TAIL_CYCLES = 500_000
 _ENOUGH_SEEN = 100
+_DORMANT = 500_000
+"""Events of the plant for each failure of one unit."""
 
 
 @dataclass(frozen=True)
@@ -113,9 +115,24 @@ def batch_period(design: Study, events: int) -> float:
     return max(fitting, key=lambda one: one.duration.mean).interval if fitting else 0.0
 
 
-def run_length(design: Study) -> RunLength:
-    installed = list(design.installed_by_mode())
-    rate, lasting = event_rate(design), max((time for rule in RULES for time in rule.lasting(design)), default=0.0)
+def _is_dormant(component: Component, rate: float) -> bool:
+    return component.cycle * rate > _DORMANT and not component.hidden
+
+
+def dormant_share(design: Study) -> float:
+    """The most unavailability that the units can add which practically never fail."""
+    rate, modes = event_rate(design), design.installed_by_mode()
+    return sum(
+        (c.count or 0) * (c.times[1].mean + sum(rule.delay(design, s) for rule in RULES)) / c.cycle
+        for s, c in modes
+        if _is_dormant(c, rate)
+    )
+
+
+def run_length(design: Study, *, with_dormant: bool = True) -> RunLength:
+    rate = event_rate(design)
+    installed = [(s, c) for s, c in design.installed_by_mode() if with_dormant or not _is_dormant(c, rate)]
+    lasting = max((time for rule in RULES for time in rule.lasting(design)), default=0.0)
     seen = _ENOUGH_SEEN * max((time for rule in RULES for time in rule.rare(design)), default=0.0)
     spans = (
         _MEMORY_CYCLES
