@@ -19,6 +19,7 @@ from simrap.simulation.engines import default_effort
 from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, TAIL, long_outage, skewed_t_margins
 from simrap.simulation.statistics.missions import Missions
 from simrap.simulation.statistics.run_length import event_rate
+from simrap.simulation.streams import is_deterministic
 from simrap.structure.scale import least_losses
 
 MAX_EVENTS = 10**10
@@ -89,7 +90,10 @@ def _summary(design: Study, losses: Floats, wholes: Floats, floor: float) -> dic
     periods, overall = np.clip(1 - np.diff(losses[:, :-1], prepend=0) / each, 0, 1), losses[:, -1] / length
     mean, missions, contract = float(overall.mean()), len(losses), design.simulation.contract
     below, above = skewed_t_margins((overall - mean) / missions, missions - 1)
-    if np.count_nonzero(overall > floor * (1 + 1e-12)) < ENOUGH_OUTAGES:  # allow for outages that none happened to have
+    is_open = not is_deterministic(design)
+    if (
+        is_open and np.count_nonzero(overall > floor * (1 + 1e-12)) < ENOUGH_OUTAGES
+    ):  # allow for outages that none happened to have
         above += 3.7 * min(max(long_outage(design, s) for s in design.subsystems) / length, 1.0) / missions
     chance, interval = (None, None) if contract is None else _chance(periods < contract - 1e-12)
     return {
@@ -106,9 +110,11 @@ def horizon_of(design: Study, evaluator: Evaluator) -> Horizon:
     times, flat = np.linspace(0, length, _TIMES), design.flat
     ends = np.append(np.minimum(period * np.arange(1, int(length / period + 1e-9) + 1), length), length)
     seed, counts = Seed(design.simulation.seed, (MISSIONS,)), [len(range(i, missions, _TASKS)) for i in range(_TASKS)]
+    repeats = missions if is_deterministic(flat) else 1
+    counts = [1] if repeats > 1 else counts
     tasks = [Missions(flat, seed.child(i), evaluator.engine, count, times, ends) for i, count in enumerate(counts)]
     downs, each = zip(*evaluator.map("Following the horizon", tasks), strict=True)
-    down, losses, output = np.minimum(np.sum(downs, axis=0), missions), np.concatenate(each), None
+    down, losses, output = np.minimum(repeats * np.sum(downs, axis=0), missions), np.concatenate(each * repeats), None
     lost, short = least_losses(design) if design.demand else (0.0, 0.0)
     if design.demand:
         shares, demanded = _summary(flat, losses[:, 1], _demanded(design, ends), lost), design.demand.mean * period

@@ -36,6 +36,7 @@ T = TypeVar("T")
 _SHOCKS, _SHUTDOWNS = 2**30, 2**30 + 17
 """Their branches of the seed, apart from those of the subsystems."""
 _OF_THE_UNIT = (STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM, MAINTENANCE)
+_CHANCES = (SWITCH_UNIFORM, HIDDEN_UNIFORM, COVERAGE_UNIFORM)
 _FIRST_BLOCK = 128
 _VALUES_IN_MEMORY = 2**21
 
@@ -101,6 +102,20 @@ def times_of(design: Study, subsystem: Subsystem, component: Component) -> dict[
     ):
         times[MAINTENANCE_CALL_OUT] = call_out
     return times
+
+
+def is_deterministic(design: Study) -> bool:
+    """Whether every history is the same."""
+    if design.own_model or design.shocks or any(stop.shutdown.duration.variance for stop in design.stops):
+        return False
+    for subsystem, component in design.installed():
+        shares = [subsystem.switch.success, component.standby.hidden, *(one.hidden for one in component.by_mode)]
+        times = (time for key, time in times_of(design, subsystem, component).items() if key % PER_MODE not in _CHANCES)
+        if any(0 < share < 1 for share in (*shares, *(t.coverage for t in subsystem.tests))) or any(
+            t.variance for t in times
+        ):
+            return False
+    return True
 
 
 def of_mode(streams: Mapping[int, T], number: int) -> dict[int, T]:
