@@ -14,7 +14,7 @@ from simrap.results.importance import Gain
 
 _LARGER = Decimal("1.5")
 _MOST_TRIED = 40
-"""Subsystems and copied blocks of a diagram, where each trial evaluates the whole plant."""
+"""Subsystems and copied blocks of a diagram, where each trial evaluates the whole plant. Half as many in series."""
 
 
 def _steps(subsystem: Subsystem) -> Iterator[tuple[str | None, Subsystem]]:
@@ -49,7 +49,7 @@ def _shared_steps(design: Study) -> Iterator[tuple[dict[str, Any], Study]]:
 def gains_of(what_ifs: WhatIfs, worst_first: Sequence[str]) -> list[Gain]:
     """The largest first. A unit or a crew that is added to a copied subsystem is added to every copy."""
     design, steps = what_ifs.design, list[tuple[dict[str, Any], WhatIf, float]]()
-    tried = set(worst_first[: _MOST_TRIED if what_ifs.is_whole and design.blocks else None])
+    tried = set(worst_first[: _MOST_TRIED // (1 if design.blocks else 2) if what_ifs.is_whole else None])
     for place, piece in enumerate(what_ifs.pieces):
         copies, price = 1 if what_ifs.is_whole else design.multiples[place], total_price(piece, "cost")
         for one in (one for one in piece.subsystems if one.name in tried):

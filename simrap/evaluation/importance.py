@@ -67,13 +67,17 @@ def _of_a_part(part: Study, frequency: float, seed: Seed, evaluator: Evaluator) 
     from simrap.simulation.tracing import Tracing
 
     part.check_can_simulate()
-    needed, memory = _OUTAGES * event_rate(part) / max(frequency, 1e-200), math.ceil(run_length(part).memory)
-    is_rare, is_traced = needed > 5 * _MOST_EVENTS, part.has_assets or part.follows_the_flow
+    needed, memory = (
+        _OUTAGES * event_rate(part) / max(frequency, 1e-200),
+        math.ceil(run_length(part, with_dormant=False).memory),
+    )
+    units, is_traced = sum(one.units for one in part.subsystems), part.has_assets or part.follows_the_flow
+    is_rare = needed > 5 * _MOST_EVENTS * max(units / 10, 1)  # splitting is slow among many units
     split = is_rare and (can_branch(part, evaluator.engine) and not part.has_stores if is_traced else can_split(part))
     events = (
         _SPLIT_EVENTS if split else int(min(max(needed, _SPLIT_EVENTS, 2 * memory), default_effort(part, _MOST_EVENTS)))
     )
-    events = min(events, _MOST_NOTES // sum(subsystem.units for subsystem in part.subsystems))
+    events = min(events, _MOST_NOTES // units)
     reasons, how = 2 + max(len(c.by_mode) for _, c in part.installed()), (evaluator.engine, min(memory, 10**7), events)
     tasks: list[Callable[[], Floats]] = [
         Tracing(part, seed.child(i), *how, seed.child(_REPLICATIONS) if split else None, reasons)
