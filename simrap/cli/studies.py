@@ -96,6 +96,9 @@ def run(
     ] = None,
     refine: Annotated[bool, typer.Option("--refine", help="Metamodels that follow the designs found.")] = False,
     no_validate: Annotated[bool, typer.Option("--no-validate", help="Do not simulate the designs found.")] = False,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="End a search that simulates, with the best front so far.")
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Find the cost-availability front, and write front.csv, summary.json and report.html.
@@ -124,6 +127,7 @@ def run(
             responses=responses,
             refine=refine or None,
             validate=not no_validate,
+            time_limit=time_limit,
             workers=workers,
             scheduler=scheduler,
             progress=progress,

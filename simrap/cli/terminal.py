@@ -21,7 +21,11 @@ def _progress_bars() -> Iterator[Callable[[str, int, int | None], None]]:
 
     columns = progress.TextColumn("{task.description}"), progress.BarColumn(), progress.MofNCompleteColumn()
     with progress.Progress(
-        *columns, progress.TimeElapsedColumn(), console=Console(stderr=True), transient=True
+        *columns,
+        progress.TimeElapsedColumn(),
+        progress.TimeRemainingColumn(),
+        console=Console(stderr=True),
+        transient=True,
     ) as bars:
         stages: dict[str, progress.TaskID] = {}
 

@@ -1,5 +1,6 @@
 """The main job: a study goes in, and a re-validated cost-availability front comes out."""
 
+import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -13,7 +14,7 @@ from simrap.evaluation.evaluate import evaluate_design, from_estimate, with_insi
 from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.importance import is_exact
 from simrap.io.load import Asked, Source, as_study, with_economics
-from simrap.model import StudyError, checks
+from simrap.model import Study, StudyError, checks
 from simrap.model.errors import in_file
 from simrap.model.figures import cautious
 from simrap.model.settings import METHODS
@@ -27,7 +28,7 @@ from simrap.search.proof import exact_front
 from simrap.search.revalidate import Revalidation, pareto, points_of
 from simrap.simulation.engines import Engine, with_engine
 
-MOST_VALIDATED = 50
+MOST_VALIDATED, _FEWEST_VALIDATED, _SUBSYSTEMS_VALIDATED = 50, 8, 600
 
 
 def run(
@@ -48,6 +49,7 @@ def run(
     responses: str | PathLike[str] | None = None,
     refine: bool | None = None,
     validate: bool = True,
+    time_limit: float | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
@@ -62,6 +64,7 @@ def run(
     `engine` is "fast", "simpy" or a subclass of `SimPyPlant`, with which every design is simulated as a whole.
     `responses` is a filled run sheet, which takes the place of the metamodel method's simulations, and
     `refine` closes that method's loop.
+    After `time_limit` seconds, or Ctrl-C, a search that simulates gives the best front so far, with a warning.
     """
     study = with_economics(as_study(study, limits=limits, demand=demand, seed=seed), downtime_cost, years, discount)
     study, engine = with_engine(study, engine)
@@ -84,16 +87,22 @@ def run(
             extra_step,
             method == "simulation",
             question.needs_one(study),
+            deadline=math.inf if time_limit is None else began + checks.positive("time_limit", time_limit),
         )
         method, found = search(job, method)
         points = points_of(job, found)
         searched, events = time.perf_counter(), sum(job.events)
 
-        checked = Revalidation(job, points if found.steps else pareto(points))
+        validate = validate and not job.stops
+        checked = Revalidation(job, points if found.steps else pareto(points), is_dense=found.distance is not None)
         front, best, reason = _decided(checked, question, validate, [points[step[-1]] for step in found.steps])
         warnings = [
             *study.warnings,
             *cautions(study),
+            *(
+                f"{why}. This is the best front so far, and only the recommended design was checked."
+                for why in job.stops
+            ),
             *found.warnings,
             *checked.warnings,
             *question.doubts(front[best]),
@@ -123,8 +132,14 @@ def run(
             metamodels=found.metamodels,
             evaluation=evaluation,
             warnings=tuple(warnings),
+            distance=found.distance,
             exact_front=exact_front(job) if is_comparable else None,
         )
+
+
+def _sample_size(study: Study) -> int:
+    """Fewer of a large plant, each of whose designs takes longer."""
+    return max(min(MOST_VALIDATED - 1, _SUBSYSTEMS_VALIDATED // sum(study.multiples)), _FEWEST_VALIDATED)
 
 
 def _decided(
@@ -132,16 +147,14 @@ def _decided(
 ) -> tuple[list[Point], int, str]:
     """The front, and the choice from it, once the chosen design's figure no longer moves."""
     study = checked.job.study
-    sample = steps or spread(checked.points, MOST_VALIDATED - 1)
+    sample = steps or spread(checked.points, _sample_size(checked.job.study))
     if validate and any(point.by != "exact" for point in checked.points):  # before a figure decides anything
         checked.check(sample)
+    is_needed = checked.is_dense or checked.job.stops or study.doubt or study.simulation.horizon
     while True:
         front = pareto(checked.points)
         best, reason = question.answer(front)
-        if validate:
-            chosen = [front[best], *sample]
-        else:
-            chosen = [front[best]] * bool(front[best].by != "exact" and (study.doubt or study.simulation.horizon))
+        chosen = [front[best], *sample] if validate else [front[best]] * bool(front[best].by != "exact" and is_needed)
         if not checked.check(chosen):
             return [checked.points[checked.place(point)] for point in front], best, reason
 

@@ -59,7 +59,27 @@ def front_chart(result: RunResult) -> Chart:
     return Chart("front", "Downtime against cost", draw, header, rows, size=(6.5, 4.0))
 
 
+def _whole_plant_chart(result: RunResult) -> Chart | None:
+    points = [point for point in result.front if point.simulated and point.predicted is not None]
+    rows = [[p.cost, *(HOURS_A_YEAR * down for down in (1 - (p.predicted or 0.0), *_simulated(p)))] for p in points]
+    rows = [row for row in rows if row[1] > 0 and row[2] > 0]
+
+    def draw(axes: Axes) -> None:
+        _, predicted, simulated, low, high = zip(*rows, strict=True)
+        axes.plot(*[[min(simulated), max(simulated)]] * 2, color=GREY, lw=1)
+        axes.hlines(predicted, low, high, color=BLUE, lw=1)
+        axes.plot(simulated, predicted, "o", ms=4)
+        axes.set(xlabel="Simulated afresh, hours a year", ylabel="Predicted, hours a year")
+        log_scale(axes, "x")
+        log_scale(axes, "y")
+
+    caption = "Predicted against re-validated downtime, with 95 % intervals. On the line, the two agree."
+    return Chart("predicted", caption, draw, ["cost", "predicted", "simulated", "low", "high"], rows) if rows else None
+
+
 def prediction_chart(result: RunResult) -> Chart | None:
+    if result.distance:
+        return _whole_plant_chart(result)
     points = dict.fromkeys(step.point for step in result.steps if step.point.simulated)
     rows = [[p.cost, p.predicted, *(1 - value for value in _simulated(p))] for p in points]
 

@@ -107,6 +107,8 @@ class RunResult(Tabular):
     exact_front: ExactFront | None = None
     """Where the method proves nothing but a proven front can be had."""
     warnings: tuple[str, ...] = ()
+    distance: Mapping[str, float] | None = None
+    """Of a metamodel of the whole plant, as an estimate: how many times the least downtime the same money may leave."""
     break_even: tuple[money.BestBuy, ...] = ()
     """Among the designs that meet the budget and the target."""
     neighbours: tuple[Point, ...] = ()
@@ -170,6 +172,7 @@ class RunResult(Tabular):
             **(self.evaluation.details_dict() if self.evaluation else _NO_DETAILS),
             "notes": list(self.study.notes),
             "shortfall": self.shortfall,
+            "distance": self.distance and {**self.distance, "is_bound": False},
             "front": [point.to_dict() for point in self.front],
         }
         if self.steps:
@@ -193,6 +196,11 @@ class RunResult(Tabular):
                 f". Against the {len(self.exact_front.costs):,} of the exact front, the same money leaves "
                 f"{short['ratio']['mean']:,.2f} times the downtime on average, "
                 f"and {short['ratio']['worst']:,.2f} times at worst"
+            )
+        elif self.distance:
+            words += (
+                f". By an estimate, which is no bound, the same money leaves at most {self.distance['mean']:,.2f} "
+                f"times the least downtime on average, and {self.distance['worst']:,.2f} times at worst"
             )
         return words
 

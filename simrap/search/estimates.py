@@ -128,7 +128,7 @@ class Estimates(Generic[K]):
     def confirmed(self, keys: Iterable[K]) -> dict[K, Figures]:
         """From fresh streams, with the same effort. The search picks out lucky estimates; these are not."""
         ratings = {key: self.ratings[key] for key in keys}
-        again = {key: rating.asked for key, rating in ratings.items() if rating.margin}
+        again = {key: rating.asked for key, rating in ratings.items() if rating.margin and not self.job.stops}
         return {
             key: rating.figures or exact_figures(self.design(key)) or from_log(rating.value)
             for key, rating in (ratings | self._rated(again, CONFIRMATION, "Confirming")).items()

@@ -1,6 +1,9 @@
 """What a search method is given, and what it gives back."""
 
-from collections.abc import Mapping, Sequence
+import math
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
@@ -42,6 +45,26 @@ class Job:
     """Whether only the best design within the limits is wanted. A method may find more."""
     events: list[int] = field(default_factory=list)
     """Of each simulation so far."""
+    deadline: float = math.inf
+    """By `time.perf_counter`."""
+    stops: list[str] = field(default_factory=list)
+    """Why the search was cut short, if it was."""
+
+    def is_out_of_time(self) -> bool:
+        """A search that asks this must then end, with the best that it has."""
+        if not self.stops and time.perf_counter() > self.deadline:
+            self.stops.append("The time limit ended the search")
+        return bool(self.stops)
+
+    @contextmanager
+    def until_stopped(self) -> Iterator[None]:
+        """Ctrl-C ends the block, and the search goes on to its result."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            if self.stops:
+                raise
+            self.stops.append("The search was interrupted")
 
     @property
     def study(self) -> Study:
@@ -95,3 +118,5 @@ class Found:
     """Alpha, epsilon, z and the index of the design."""
     metamodels: Mapping[str, Metamodel] = field(default_factory=dict)
     warnings: Sequence[str] = ()
+    distance: Mapping[str, float] | None = None
+    """Of a metamodel of the whole plant: how many times the least downtime they may leave, in the mean and at worst."""

@@ -1,4 +1,4 @@
-"""Proven fronts: of independent subsystems, against a demand, or of a small coupled plant by trying every design."""
+"""Proven fronts: of independent subsystems, against a demand, or of a coupled plant or its sections by trying all."""
 
 import itertools
 import math
@@ -28,6 +28,7 @@ from simrap.results.point import SAME_OUTLAY
 from simrap.search.exact_curves import exact_curves
 from simrap.search.exact_options import MAX_SOLVED, NoFormula, check_independent, exact_shortlists
 from simrap.search.job import Found, Job
+from simrap.search.sections import joined_sections
 from simrap.structure.bdd import BddTooLarge
 from simrap.structure.gates import Ints
 
@@ -134,6 +135,8 @@ def _by_trying_all(job: Job, options: Sequence[Options], choice: Ints) -> Chosen
 def proven(job: Job, most_solved: int = MAX_SOLVED) -> Chosen:
     study = job.study
     is_small = study.may_be_coupled and tries_formulas(study) and most_solved >= MAX_TRIED
+    if is_small and (parts := joined_sections(job)):
+        return Chosen(job.space, *parts)
     if is_small and (every := every_design(job, MAX_TRIED)) and (chosen := _by_trying_all(job, *every)):
         return chosen
     check_independent(study, "so no front can be proven")

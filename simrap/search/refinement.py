@@ -71,14 +71,15 @@ def refined(job: Job) -> Found:
         one.first_runs(keys_of(cheapest)[0]) for one, cheapest in zip(learners, cheapest_design(space), strict=True)
     )
     runs, warnings = [dict.fromkeys(keys, COARSE) for keys in firsts], []
-    for _ in range(MAX_ROUNDS):
-        _simulate(job, learners, runs)
-        runs, is_new = _next_runs(job, learners, objective)
-        if not (is_new or any(runs)):
-            break
-    else:
-        warnings.append("The experiment reached its limit of effort while some designs were still in doubt.")
-
+    _simulate(job, learners, runs)
+    with job.until_stopped():
+        for _ in range(MAX_ROUNDS):
+            runs, is_new = _next_runs(job, learners, objective)
+            if not (is_new or any(runs)) or job.is_out_of_time():
+                break
+            _simulate(job, learners, runs)
+        else:
+            warnings.append("The experiment reached its limit of effort while some designs were still in doubt.")
     shortlists = [learner.shortlist() for learner in learners]
     choice, solved = _choice(job, shortlists, objective)
     solved = solved or list(sweep(space, shortlists, objective, job.budget))

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from simrap.evaluation.evaluator import RARE_PRECISION
-from simrap.exact import exact_figures
-from simrap.model import Figures, Study, Subsystem, checks
+from simrap.exact import exact_figures, has_few_states
+from simrap.model import Block, Figures, Study, Subsystem, checks
 from simrap.model.figures import cautious, log_availabilities
 from simrap.model.prices import life_cycle, price, total_price
 from simrap.model.study import Choice, Part
@@ -18,20 +18,30 @@ from simrap.optimize.dominance import ROUNDING
 from simrap.optimize.shortlist import Design
 from simrap.results import Point
 from simrap.results.point import SAME_OUTLAY
-from simrap.search.coupled import needs_whole_plants
 from simrap.search.job import VALIDATION, Found, Job
+from simrap.search.whole_plant.racing import needs_whole_plants
 
 if TYPE_CHECKING:
     from simrap.simulation.estimate import Estimate
 
+_MOST_SOLVED, _QUICK_STATES = 1_000, 500
+_DOUBT = 0.03
+"""The standard deviation that a metamodel's figure is taken to have, against a simulation of the same design."""
+
 
 def _amounts(study: Study, designs: Sequence[Design]) -> list[dict[str, float]]:
-    """Each design's cost and uses. Designs share their subsystems, so in a plain series each is priced once."""
+    """Each design's cost and uses. Designs share their subsystems, so without copies each is priced once."""
     names = ["cost", *study.resources]
-    if study.blocks or study.shared_resources:
+    if any(block.copies for block in study.blocks):
         return [{name: total_price(built, name) for name in names} for built in map(study.built, designs)]
-    distinct = {id(part): part for design in designs for part in design if isinstance(part, Subsystem)}
-    prices = {key: [price(subsystem, name) for name in names] for key, subsystem in distinct.items()}
+
+    def price_of(part: Part, name: str) -> Decimal:
+        if isinstance(part, Subsystem):
+            return price(part, name)
+        return part.price if name == "cost" and not isinstance(part, Block) else Decimal(0)
+
+    distinct = {id(part): part for design in designs for part in design}
+    prices = {key: [price_of(part, name) for name in names] for key, part in distinct.items()}
     columns = (zip(*(prices[id(subsystem)] for subsystem in design), strict=True) for design in designs)
     return [{name: float(sum(column, Decimal(0))) for name, column in zip(names, one, strict=True)} for one in columns]
 
@@ -76,10 +86,33 @@ def _with_figures(point: Point, figures: Figures, by: str) -> Point:
     )
 
 
+def _is_soon_solved(job: Job, designs: Sequence[Design]) -> bool:
+    """Of a front by rising outlay."""
+    if len(designs) > _MOST_SOLVED or job.stops:
+        return False
+    return has_few_states(job.study.built(designs[-1]), _QUICK_STATES)
+
+
+def _scaled(point: Point, factor: float) -> Point:
+    def shares(down: float) -> Figures:
+        return Figures(availability=max(1 - down * factor, 0.0), unavailability=min(down * factor, 1.0))
+
+    figures, money = shares(point.unavailability), point.life_cycle
+    return replace(
+        point,
+        availability=figures.availability,
+        unavailability=figures.unavailability,
+        production=point.production and shares(point.production.unavailability),
+        life_cycle=money and replace(money, downtime=money.downtime * factor),
+    )
+
+
 def points_of(job: Job, found: Found) -> list[Point]:
     """With a formula's figure in place of the search's own wherever one holds."""
     is_whole = found.by == "exact" and not job.study.pays_for_work and not job.study.demand
-    truths = found.figures if is_whole else _exact_figures(job, found.designs)
+    truths: Sequence[Figures | None] = found.figures if is_whole else [None] * len(found.designs)
+    if not is_whole and (found.distance is None or _is_soon_solved(job, found.designs)):
+        truths = _exact_figures(job, found.designs)
     points = []
     amounts, parts = _amounts(job.study, found.designs), _parts(job.study, found.designs)
     for (subsystems, others), own, truth, amount in zip(parts, found.figures, truths, amounts, strict=True):
@@ -119,8 +152,9 @@ def _is_far(point: Point) -> bool:
 class Revalidation:
     """Designs simulated again as whole systems, on fresh streams. That figure replaces any but an exact one."""
 
-    def __init__(self, job: Job, points: Sequence[Point]) -> None:
-        self.job, self.points = job, list(points)
+    def __init__(self, job: Job, points: Sequence[Point], *, is_dense: bool = False) -> None:
+        """A front that `is_dense` has many predicted designs between those that are simulated."""
+        self.job, self.points, self._as_found, self.is_dense = job, list(points), points, is_dense
         self.estimates: dict[int, Estimate] = {}
         self._places = {id(point.subsystems): place for place, point in enumerate(points)}
 
@@ -137,7 +171,27 @@ class Revalidation:
             point, self.estimates[place] = replace(self.points[place], simulated=estimate.system), estimate
             is_exact = point.by == "exact"
             self.points[place] = point if is_exact else _with_figures(point, cautious(estimate.system), "simulated")
+        if self.is_dense:
+            self._align()
         return any(self.points[place].by != "exact" for place in places)
+
+    def _align(self) -> None:
+        """Move the predicted figures toward the simulated ones: all by what is credible of the difference, and the
+        nearest by the rest, so that chance in a simulation takes no design off the front."""
+        logs, places = np.log([max(point.loss, 1e-300) for point in self._as_found]), sorted(self.estimates)[::-1]
+        checked = [self.points[place] for place in places]
+        misses = np.log([max(point.loss, 1e-300) for point in checked]) - logs[places]
+        errors = np.array(
+            [p.loss_interval.half_width / 2 / max(p.loss, 1e-300) if p.loss_interval else 0 for p in checked]
+        )
+        credible = misses * np.where(np.abs(misses) > 3 * errors, 1.0, _DOUBT**2 / (_DOUBT**2 + errors**2))
+        moves, gaps = np.interp(logs, logs[places], credible), np.diff(logs[places], prepend=-np.inf, append=np.inf)
+        for centre, rest, below, above in zip(logs[places], misses - credible, gaps[:-1], gaps[1:], strict=True):
+            reach = 2 * abs(rest) + 1e-9
+            moves += np.interp(logs, centre + np.array([-min(reach, below), 0, min(reach, above)]), [0, rest, 0])
+        for place, point in enumerate(self._as_found):
+            if self.points[place].by == "predicted":
+                self.points[place] = _scaled(point, float(np.exp(moves[place])))
 
     @property
     def warnings(self) -> list[str]:

@@ -42,7 +42,7 @@ MAX_ROUNDS = 60
 _FEW = 150
 
 
-def _first_options(space: Space, index: int) -> list[Key]:
+def first_options(space: Space, index: int) -> list[Key]:
     """All options if they are few; else those of one type, at counts that grow by a third."""
     if count_mixes(space, index, _FEW) <= _FEW:
         return [key for piece in mixes(space, index) for key in keys_of(piece)]
@@ -113,7 +113,7 @@ class Screening:
                     self._know(index, whole.options)
                     self._complete.add(index)
                     continue
-            first += [(index, key) for key in (*keys_of(cheapest), *_first_options(self.space, index))]
+            first += [(index, key) for key in (*keys_of(cheapest), *first_options(self.space, index))]
         if len(first) > MAX_OPTIONS:
             raise TooLarge(
                 f"the search would begin with {len(first):,} options to simulate, above the limit of {MAX_OPTIONS:,}. "
@@ -150,7 +150,14 @@ class Screening:
 
     def front(self) -> tuple[list[Shortlist], Ints]:
         self._begin()
+        with self.job.until_stopped():
+            self._improve()
+        return self._front(hopeful=False)
+
+    def _improve(self) -> None:
         for _ in range(MAX_ROUNDS):
+            if self.job.is_out_of_time():
+                return
             contenders = self._contenders()
             new = [placed for placed in contenders if placed not in self._explored and placed[0] not in self._complete]
             self._explored.update(new)
@@ -158,6 +165,5 @@ class Screening:
             if len(self.estimates.ratings) > MAX_OPTIONS:
                 break
             if not self.estimates.sharpen(contenders) + self.look_at(near):
-                return self._front(hopeful=False)
+                return
         self.warnings.append("The search reached its limit of effort while some options might still improve the front.")
-        return self._front(hopeful=False)

@@ -177,9 +177,7 @@ def test_a_search_by_simulation_chooses_a_shared_stock():
     assert result.front[-1].loss < 1.1 * truth[-1][1]
 
 
-@pytest.mark.parametrize(
-    ("name", "method"), [("capacity", "metamodel"), ("capacity", "epsilon"), ("bridge", "epsilon")]
-)
+@pytest.mark.parametrize(("name", "method"), [("capacity", "epsilon"), ("bridge", "epsilon")])
 def test_a_method_that_cannot_take_a_plant_names_one_that_can(name, method):
     with pytest.raises(StudyError, match=r"cannot take .*use --method exact"):
         run(plant(f"search-{name}"), method=method)

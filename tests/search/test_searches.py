@@ -75,7 +75,7 @@ def test_simulation_comes_within_one_percent_of_the_chains_front(study):
     assert sum(reached) / len(reached) > 0.99
 
 
-@pytest.mark.parametrize("method", ["exact", "epsilon", "metamodel"])
+@pytest.mark.parametrize("method", ["exact", "epsilon"])
 def test_a_coupled_plant_is_never_taken_for_independent_subsystems(method):
     with pytest.raises(StudyError, match=r"\[system\].*--method simulation"):
         simrap.run(Study(subsystems(), system=System(crews=1)), method=method)
@@ -90,9 +90,12 @@ def test_with_no_formula_the_figures_are_simulated_and_stand_up_to_fresh_streams
     pumps = Subsystem("P", [unit(ttf=WEARS, ttr=30, cost=4)], min_units=3, max_units=5, crews=[1, 2], crew_cost=3)
     study = Study([pumps, subsystems()[1]], system=system, search=Search(population=10, generations=5))
     result = simrap.run(replace(study, simulation=SimulationSettings(precision=0.05)), method=method, workers=1)
-    assert (result.method, result.optimal) == (method.replace("auto", "simulation"), False)
+    chosen = "metamodel" if system.suspends else "simulation"
+    assert (result.method, result.optimal) == (method.replace("auto", chosen), False)
     assert {point.by for point in result.front} == {"simulated"}
     own = simrap.run(result.study, method=method, validate=False, workers=1).front
+    if result.distance:  # its own figures are predictions
+        return
     searched = {point.subsystems: point.unavailability for point in own}
     assert all(agrees(point.simulated, searched[point.subsystems], 2**0.5) for point in result.front)
 

@@ -8,14 +8,15 @@ from simrap.search.job import Found, Job
 
 
 def search(job: Job, method: str) -> tuple[str, Found]:
-    """The method used, and what it found. `auto` proves the front if it can, and else simulates."""
+    """The method used, and what it found. `auto` proves the front if it can, and else learns it by simulation."""
     if method != "auto":
         return method, import_module(f"{__name__}.{method}").search(job)
     try:
         return search(job, "exact")
     except NoFormula:
-        return search(job, "simulation")
+        pass
     except TooLarge:
         if job.study.demand or all(is_always_active(job.space, index) for index in range(len(job.study.subsystems))):
             raise
-        return search(job, "simulation")
+    _, found = search(job, "simulation")
+    return "metamodel" if found.distance else "simulation", found

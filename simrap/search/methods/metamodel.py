@@ -9,7 +9,7 @@ import numpy as np
 from simrap.exact.renewal import typical_spending
 from simrap.metamodel import Metamodel
 from simrap.metamodel.forms import FORMS
-from simrap.model import Figures, StudyError, Subsystem
+from simrap.model import Figures, Study, StudyError, Subsystem
 from simrap.model.distributions.base import Floats
 from simrap.model.errors import quoted
 from simrap.model.figures import Spending, log_availabilities
@@ -24,6 +24,7 @@ from simrap.search.exact_options import check_independent
 from simrap.search.experiment import design, filled_runs, fit, simulated_runs
 from simrap.search.job import Found, Job
 from simrap.search.refinement import refined
+from simrap.search.whole_plant.rounds import whole_plant_front
 from simrap.structure.gates import Ints
 
 
@@ -72,12 +73,22 @@ def _extrapolation(models: Sequence[Metamodel], designs: Sequence[Design], remed
     return [f"{cause}, where the metamodels are an extrapolation.{remedy}"] if outside else []
 
 
+def _takes_subsystems_alone(study: Study) -> bool:
+    """Whether the paper's pipeline can, whose factors are the counts of one subsystem."""
+    is_one = len(study.subsystems) == 1 and not (study.blocks or study.crews or study.shutdowns or study.stores)
+    has_lists = any(s.variant_count > 1 for s in study.subsystems) or any(len(s.counts) > 1 for s in study.stocks)
+    return (is_one or not study.coupling) and not (study.demand or has_lists)
+
+
 def search(job: Job) -> Found:
-    if len(job.study.subsystems) > 1 or job.study.blocks:
-        check_independent(job.study, "but metamodels take them one by one")
-    if job.study.demand:
-        cause = "a metamodel gives a subsystem's availability and not what it delivers, so it cannot take a demand"
-        raise StudyError(f"{cause}; use --method exact, simulation or nsga2")
+    if not _takes_subsystems_alone(job.study):
+        if job.responses is None:
+            return whole_plant_front(job)
+        check_independent(job.study, "but a run sheet takes them one by one")
+        if job.study.demand:
+            raise StudyError(
+                "a run sheet gives a subsystem's availability, so it cannot take a demand; leave out --responses"
+            )
     if job.space.is_in_series or job.study.metamodel.objective == "product":
         return _pipeline(job)
     settings = job.study.metamodel

@@ -1,6 +1,5 @@
 """NSGA-II, for studies too large for the other methods. Options are valued by formula, else by simulation."""
 
-from collections import deque
 from collections.abc import Callable
 
 import numpy as np
@@ -12,9 +11,9 @@ from simrap.optimize.neighbours import Plant, picks_of, plants_of
 from simrap.optimize.nsga2 import evolve
 from simrap.optimize.shortlist import Shortlist
 from simrap.parallel.progress import counted
-from simrap.search.coupled import Plants, needs_whole_plants
 from simrap.search.job import EVOLUTION, Found, Job
 from simrap.search.screening import Screening
+from simrap.search.whole_plant.racing import Plants, needs_whole_plants
 from simrap.structure.gates import Ints
 
 
@@ -40,7 +39,11 @@ def _archive(job: Job, appraise: Callable[[list[Plant]], tuple[Ints, Floats]]) -
         generations=settings.generations,
         seed=int(rng.integers(2**31)),
     )
-    return plants(deque(counted(generations, job.progress, "Evolving", settings.generations), 1)[0][0])
+    archive, _ = next(counting := counted(generations, job.progress, "Evolving", settings.generations))
+    with job.until_stopped():
+        while not job.is_out_of_time() and (generation := next(counting, None)):
+            archive, _ = generation
+    return plants(archive)
 
 
 def _whole_plants(job: Job) -> Found:
@@ -75,6 +78,6 @@ def search(job: Job) -> Found:
         for plant, value, leverage in zip(archive, values, leverages, strict=True)
         for index in places
     }
-    while screening.estimates.sharpen(used):
+    while not job.is_out_of_time() and screening.estimates.sharpen(used):
         pass
     return screening.found(archive)

@@ -1,0 +1,80 @@
+"""Whole designs, each simulated with common random numbers until it is off the front or known well enough."""
+
+from collections.abc import Sequence
+from functools import cache, partial
+from itertools import starmap
+
+import numpy as np
+
+from simrap.model import Study
+from simrap.optimize.dominance import undominated
+from simrap.optimize.neighbours import Plant, options_of, part_of, picks_of, plants_of
+from simrap.optimize.shortlist import Design
+from simrap.search.estimates import Estimates
+from simrap.search.job import Found, Job
+from simrap.search.proof import every_design, never_enough, tries_formulas
+from simrap.simulation.engines import default_effort
+from simrap.structure.gates import Ints
+
+_ROUNDS = 8
+_FEW, _FEW_OF_ONES_OWN = 30, 300
+"""Designs that are all tried. A metamodel's first guess knows nothing of the rules of a model of one's own."""
+_BUDGET = 2_500_000
+"""Events for one look at one design, unless the study sets its own effort."""
+
+
+def needs_whole_plants(study: Study) -> bool:
+    return study.may_be_coupled or study.demand is not None
+
+
+class Plants:
+    """Whole designs: their prices, their simulation, and the best of them."""
+
+    def __init__(self, job: Job) -> None:
+        job = job.with_settings(events=default_effort(job.study, _BUDGET)) if job.has_default_effort else job
+        self.space, self._part = job.space, cache(partial(part_of, job.space))
+        self.estimates: Estimates[Plant] = Estimates(
+            job,
+            lambda plant: job.study.built(self._design(plant)),
+            lambda plant: len(plant),
+            try_formula=tries_formulas(job.study) and not job.simulate_all,
+        )
+
+    def _design(self, plant: Plant) -> Design:
+        return tuple(starmap(self._part, enumerate(plant)))
+
+    def prices(self, plants: Sequence[Plant]) -> Ints:
+        columns = (options_of(self.space, i, (plant[i] for plant in plants)) for i in range(len(self.space.variants)))
+        total = self.space.total([options.prices for options in columns], picks_of(self.space, plants))
+        total[:, 0] += self.space.spending_in_steps([self.estimates.ratings[plant].spending for plant in plants])
+        return total
+
+    def front(self, *, hopeful: bool) -> list[Plant]:
+        plants = list(self.estimates.ratings)
+        values = np.array([rating.hope if hopeful else rating.value for rating in self.estimates.ratings.values()])
+        return [plants[row] for row in undominated(self.prices(plants)[:, :1], values)]
+
+    def race(self) -> int:
+        estimates = self.estimates
+        return estimates.sharpen({p: estimates.tolerance(estimates.ratings[p].value) for p in self.front(hopeful=True)})
+
+    def found(self) -> Found:
+        """Race to the end, and confirm the winners on fresh streams."""
+        with self.estimates.job.until_stopped():
+            for _ in range(_ROUNDS):
+                if self.estimates.job.is_out_of_time() or not self.race():
+                    break
+        values = self.estimates.confirmed(self.front(hopeful=False))
+        if (study := self.space.study).demand:
+            values = {plant: one for plant, one in values.items() if one.judged(study.counts_production).availability}
+            if not values:
+                raise never_enough(study)
+        return Found(list(map(self._design, values)), list(values.values()), by="simulated")
+
+
+def raced(job: Job) -> Found | None:
+    """None unless the designs are few enough to try them all."""
+    if (every := every_design(job, _FEW_OF_ONES_OWN if job.study.own_model else _FEW)) is None:
+        return None
+    (plants := Plants(job)).estimates.look_at(plants_of(*every))
+    return plants.found()

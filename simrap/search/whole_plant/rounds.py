@@ -1,0 +1,117 @@
+"""Simulate, fit and solve in rounds, until the front is known well enough."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from simrap.model.figures import Figures, Spending, from_log
+from simrap.search.job import EXPERIMENT, PRECISION, Found, Job
+from simrap.search.proof import never_enough
+from simrap.search.whole_plant.catalogue import Catalogue
+from simrap.search.whole_plant.metamodel import Metamodel
+from simrap.search.whole_plant.next_runs import Run, evenly, most_telling, varied
+from simrap.search.whole_plant.solving import front_rows, is_small, solved
+from simrap.simulation.engines import default_effort
+from simrap.simulation.estimate import estimate
+from simrap.structure.gates import Ints
+
+_RUNS, _FEWEST_ROUNDS, _MOST_ROUNDS = 20, 4, 10
+_EVENTS_FOR_A_SUBSYSTEM, _FEWEST_EVENTS, _MOST_EVENTS = 150_000, 1_500_000, 20_000_000
+"""The budget of one run."""
+_MOST_SPLIT = 24
+"""Units. In a larger plant, plain runs tell more, since they count the outages of all subsystems together."""
+_FIRST_LOOK = 0.08
+_STEP = 0.008
+"""A design that saves less than this share of the downtime of the one before it is left out."""
+_UNSEEN = 0.005
+"""The standard deviation of what no metamodel of this form can tell."""
+
+
+class Experiment:
+    def __init__(self, job: Job) -> None:
+        self.job, self.model, self.rng = job, Metamodel(Catalogue(job)), job.seed(EXPERIMENT, 2).generator()
+        events = np.clip(_EVENTS_FOR_A_SUBSYSTEM * sum(job.study.multiples), _FEWEST_EVENTS, _MOST_EVENTS)
+        self.budget = job.study.simulation.events or default_effort(job.study, int(events))
+        self.precision = job.study.simulation.precision or PRECISION
+        self.found = solved(self.model, self.model.runs, 3)
+        self.rounds = _MOST_ROUNDS if is_small(self.model.catalogue) or job.study.asked else _FEWEST_ROUNDS + 1
+
+    def _next_runs(self, done: int) -> list[Run]:
+        model, found, precision = self.model, self.found, self.precision
+        if done >= (1 if is_small(model.catalogue) else _FEWEST_ROUNDS):
+            return most_telling(model, found, [precision * 2**power for power in (3, 2, 1, 0, -1)], self.budget, _RUNS)
+        designs = [*evenly(found, _RUNS // 2, self.rng), *varied(model, evenly(found, _RUNS // 2, self.rng), self.rng)]
+        return [(design, precision if done else max(precision, _FIRST_LOOK)) for design in designs]
+
+    def go_round(self, done: int) -> bool:
+        """False once nothing is left to learn."""
+        job, catalogue = self.job, self.model.catalogue
+        if not (runs := self._next_runs(done)):
+            return False
+        tasks = [
+            partial(
+                estimate,
+                job.study.built(catalogue.parts(design.tolist())),
+                replace(job.settings, precision=precision, events=self.budget, replications=1),
+                seed=job.seed(EXPERIMENT, 3, done, place),
+                engine=job.engine,
+                rare_precision=0.15,
+                rough=True,
+                may_split=bool(catalogue.table["units"][design[: catalogue.size]].sum() <= _MOST_SPLIT),
+            )
+            for place, (design, precision) in enumerate(runs)
+        ]
+        results = []
+        for result in job.workers.map(tasks, compiled_events=self.budget * (job.engine == "fast")):
+            results.append(result)
+            job.progress("Simulating, fitting and solving", len(self.model.runs) + len(results), self.rounds * _RUNS)
+            if job.is_out_of_time():
+                break
+        job.events.extend(one.events for one in results)
+        self.model.learn(np.array([design for design, _ in runs[: len(results)]]), results)
+        self.found = solved(self.model, self.found.designs, 1)
+        return True
+
+    def figures(self, loss: float, spending: float) -> Figures:
+        """With a demand, the share that is not sought follows the other as in the runs nearest in loss."""
+        sought = replace(from_log(-math.exp(loss)), spending=Spending(spending))
+        if self.job.study.demand is None:
+            return sought
+        is_production = self.job.study.counts_production
+        pairs = [(one.system.unavailability, one.system.judged(True).unavailability) for one in self.model.results]
+        own, other = np.log(sorted(pair[:: -1 if is_production else 1] for pair in pairs if all(pair)) or [(1, 1)]).T
+        down = min(sought.unavailability * math.exp(np.interp(loss, own, other - own)), 1.0)
+        follower = Figures(availability=1 - down, unavailability=down, spending=sought.spending)
+        return replace(follower, production=sought) if is_production else replace(sought, production=follower)
+
+    def distance(self, rows: Ints) -> dict[str, float]:
+        """How many times the least downtime these designs may leave, if any rival is two standard errors better."""
+        found = self.found
+        budgets = front_rows(found.prices[:, 0], found.loss)
+        own = rows[np.searchsorted(found.prices[rows, 0], found.prices[budgets, 0], "right") - 1]
+        ratios = []
+        for ours, budget in zip(own.tolist(), found.prices[budgets, 0].tolist(), strict=True):
+            rivals = np.flatnonzero(found.prices[:, 0] <= budget)
+            doubt = np.sqrt(found.doubt[rivals] ** 2 + found.doubt[ours] ** 2 + 2 * _UNSEEN**2) * (rivals != ours)
+            ratios.append(np.exp(min((found.loss[ours] - found.loss[rivals] + 2 * doubt).max(), 30)))
+        return {"mean": float(np.mean(ratios)), "worst": float(np.max(ratios))}
+
+
+def whole_plant_front(job: Job) -> Found:
+    experiment = Experiment(job)
+    with job.until_stopped():
+        for done in range(experiment.rounds):
+            if job.is_out_of_time() or not experiment.go_round(done):
+                break
+        if not job.is_out_of_time():
+            experiment.found = solved(experiment.model, experiment.found.designs, 1)
+    found = experiment.found
+    rows = front_rows(found.prices[:, 0], found.loss, _STEP * (not is_small(experiment.model.catalogue)))
+    distance = experiment.distance(rows)
+    if job.study.demand and not len(rows := rows[np.exp(found.loss[rows]) < np.log(1e5)]):
+        raise never_enough(job.study)
+    figures = list(map(experiment.figures, found.loss[rows].tolist(), found.spending[rows].tolist()))
+    designs = [experiment.model.catalogue.parts(design) for design in found.designs[rows].tolist()]
+    return Found(designs, figures, by="predicted", distance=distance)

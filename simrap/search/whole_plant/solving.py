@@ -1,0 +1,135 @@
+"""The front of the metamodel.
+
+A small space is tried whole. In a large one the loss is made a sum over the subsystems about some anchors along the
+front: each option counts with all that it changes, also for the others that share its crew. The dynamic programme
+then solves every budget near an anchor at once, and the metamodel itself judges what that finds.
+"""
+
+import itertools
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from simrap import stopping
+from simrap.model.distributions.base import Floats
+from simrap.optimize.mixes import TooLarge
+from simrap.optimize.neighbours import neighbours
+from simrap.optimize.series import best_sums
+from simrap.optimize.space import NO_LIMIT
+from simrap.search.whole_plant.catalogue import Catalogue
+from simrap.search.whole_plant.metamodel import Forecast, Metamodel
+from simrap.structure.gates import Ints
+
+MOST_TRIED = 30_000
+_MOST_ANCHORS, _ANCHOR_STEP = 40, 0.4
+_CELLS, _OTHER_CELLS = 3_000, 40
+"""Into which the programme cuts the outlay, and each further resource."""
+_MOST_NEIGHBOURS = 20_000
+
+
+def front_rows(outlays: Ints, losses: Floats, step: float = 0.0) -> Ints:
+    """By rising outlay, each with a loss more than `step` below the last one's."""
+    order = np.lexsort((losses, outlays))
+    order = order[losses[order] < np.minimum.accumulate(np.r_[np.inf, losses[order]])[:-1]]
+    kept, last = [], math.inf
+    for row, loss in zip(order.tolist(), losses[order].tolist(), strict=True):
+        if loss < last - step or row == order[-1]:
+            kept.append(row)
+            last = loss
+    return np.array(kept, np.int64)
+
+
+def is_small(catalogue: Catalogue) -> bool:
+    return (
+        math.prod(np.bincount(catalogue.table["home"]).tolist()) * math.prod(map(len, catalogue.space.lists))
+        <= MOST_TRIED
+    )
+
+
+def _columns(catalogue: Catalogue) -> list[Ints]:
+    return [*map(catalogue.of, range(catalogue.size)), *(np.arange(len(some)) for some in catalogue.space.lists)]
+
+
+def _one_change(catalogue: Catalogue, design: Ints) -> Ints:
+    """Every entry of every column in turn."""
+    columns = _columns(catalogue)
+    found = np.tile(design, (sum(map(len, columns)), 1))
+    found[np.arange(len(found)), np.repeat(np.arange(len(columns)), list(map(len, columns)))] = np.concatenate(columns)
+    return found
+
+
+def _within_limits(model: Metamodel, found: Forecast) -> Forecast:
+    return found.take(np.flatnonzero((found.prices <= model.catalogue.space.limits).all(axis=1)))
+
+
+def _about(model: Metamodel, anchor: Ints, changed: Forecast, lowest: int, highest: int) -> Ints:
+    """The best designs with the anchor's picks and an outlay between the two, if the changes added up."""
+    catalogue, own = model.catalogue, model.forecast(anchor[None])
+    ends = np.cumsum([len(catalogue.of(index)) for index in range(catalogue.size)])
+    prices = np.split(changed.prices - own.prices, ends)[:-1]
+    values = np.split(-np.expm1(np.minimum(changed.loss - own.loss, 30)), ends)[:-1]
+    least = np.sum([one.min(axis=0) for one in prices], axis=0)
+    room = np.minimum(catalogue.space.limits, [highest, *[NO_LIMIT] * (len(least) - 1)]) - own.prices[0] - least
+    span = np.minimum(room, np.sum([np.ptp(one, axis=0) for one in prices], axis=0))
+    cell = np.maximum(span // [_CELLS, *[_OTHER_CELLS * catalogue.size] * (len(least) - 1)], 1)
+    cells = [np.rint(one / cell).astype(np.int64) for one in prices]
+    floors = [one.min(axis=0) for one in cells]
+    limits = (room + least) // cell - np.sum(floors, axis=0)
+    choice = best_sums([one - floor for one, floor in zip(cells, floors, strict=True)], values, limits)
+    outlays = own.prices[0, 0] + np.sum([one[rows, 0] for one, rows in zip(prices, choice.T, strict=True)], axis=0)
+    choice = choice[outlays >= lowest]
+    found = np.tile(anchor, (len(choice), 1))
+    found[:, : catalogue.size] = np.column_stack([catalogue.of(i)[rows] for i, rows in enumerate(choice.T)])
+    return found
+
+
+def _sweep(model: Metamodel, known: Forecast) -> Forecast:
+    front = known.take(front_rows(known.prices[:, 0], known.loss))
+    anchors = front.take(
+        front_rows(front.prices[:, 0], front.loss, max(_ANCHOR_STEP, np.ptp(front.loss) / _MOST_ANCHORS))
+    )
+    edges, found, solved = [0, *anchors.prices[:, 0].tolist(), NO_LIMIT], [known], []
+    for place, anchor in enumerate(anchors.designs):
+        stopping.check()
+        found.append(model.forecast(_one_change(model.catalogue, anchor)))
+        with suppress(TooLarge):  # the single changes go on all the same
+            solved.append(_about(model, anchor, found[-1], edges[place], edges[place + 2]))
+    if len(designs := np.unique(np.vstack([front.designs[:0], *solved]), axis=0)):
+        found.append(model.forecast(designs))
+    if len(front.designs) * len(found[1].designs) <= _MOST_NEIGHBOURS:
+        found += [model.forecast(np.vstack([_one_change(model.catalogue, one) for one in front.designs]))]
+    return _contenders(_within_limits(model, Forecast.joined(found)))
+
+
+def _contenders(found: Forecast) -> Forecast:
+    """Those that may well be on the front, each once."""
+    front = found.take(front_rows(found.prices[:, 0], found.loss))
+    rival = np.searchsorted(front.prices[:, 0], found.prices[:, 0], "right") - 1
+    behind = (found.loss - front.loss[rival]) / (found.doubt + front.doubt[rival] + 1e-9)
+    rows = np.argsort(behind, kind="stable")[: min(int((behind <= 2).sum()), len(front.designs) + 1_500)]
+    return found.take(rows[np.unique(found.designs[rows], axis=0, return_index=True)[1]])
+
+
+def _widen(catalogue: Catalogue, front: Ints) -> int:
+    """Take up the options next to those of the front."""
+    numbers = np.unique(front[:, : catalogue.size]).tolist()
+    return catalogue.add(
+        (i, near) for i, key in catalogue.unexplored(numbers) for near in neighbours(catalogue.space, i, key)
+    )
+
+
+def solved(model: Metamodel, before: Ints, sweeps: int) -> Forecast:
+    """The front and its rivals, starting from the designs found `before`."""
+    catalogue = model.catalogue
+    found = _within_limits(model, model.forecast(np.vstack([catalogue.cheapest, before])))
+    for _ in range(sweeps):
+        if is_small(catalogue):
+            found = _contenders(
+                _within_limits(model, model.forecast(np.array(list(itertools.product(*_columns(catalogue))))))
+            )
+        else:
+            found = _sweep(model, found)
+        if not _widen(catalogue, found.designs[front_rows(found.prices[:, 0], found.loss)]) and is_small(catalogue):
+            break
+    return found
