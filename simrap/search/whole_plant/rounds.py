@@ -17,7 +17,7 @@ from simrap.simulation.engines import default_effort
 from simrap.simulation.estimate import estimate
 from simrap.structure.gates import Ints
 
-_RUNS, _FEWEST_ROUNDS, _MOST_ROUNDS = 20, 4, 10
+_RUNS, _FEWEST_ROUNDS, _MOST_ROUNDS = 20, 3, 10
 _EVENTS_FOR_A_SUBSYSTEM, _FEWEST_EVENTS, _MOST_EVENTS = 150_000, 1_500_000, 20_000_000
 """The budget of one run."""
 _MOST_SPLIT = 24

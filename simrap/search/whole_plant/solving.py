@@ -25,7 +25,7 @@ MOST_TRIED = 30_000
 _MOST_ANCHORS, _ANCHOR_STEP = 40, 0.4
 _CELLS, _OTHER_CELLS = 3_000, 40
 """Into which the programme cuts the outlay, and each further resource."""
-_MOST_NEIGHBOURS = 20_000
+_MOST_NEIGHBOURS, _MOST_RIVALS = 20_000, 1_500
 
 
 def front_rows(outlays: Ints, losses: Floats, step: float = 0.0) -> Ints:
@@ -107,8 +107,9 @@ def _contenders(found: Forecast) -> Forecast:
     front = found.take(front_rows(found.prices[:, 0], found.loss))
     rival = np.searchsorted(front.prices[:, 0], found.prices[:, 0], "right") - 1
     behind = (found.loss - front.loss[rival]) / (found.doubt + front.doubt[rival] + 1e-9)
-    rows = np.argsort(behind, kind="stable")[: min(int((behind <= 2).sum()), len(front.designs) + 1_500)]
-    return found.take(rows[np.unique(found.designs[rows], axis=0, return_index=True)[1]])
+    rows = np.argsort(behind, kind="stable")[: int((behind <= 2).sum())]
+    marks = found.designs[rows] @ np.random.default_rng(0).integers(0, 2**40, found.designs.shape[1])
+    return found.take(rows[np.sort(np.unique(marks, return_index=True)[1])][: len(front.designs) + _MOST_RIVALS])
 
 
 def _widen(catalogue: Catalogue, front: Ints) -> int:
