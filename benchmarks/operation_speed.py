@@ -89,7 +89,7 @@ if __name__ == "__main__":
             "simrap": partial(compiled, study, reading.time / reading.events),
             "SimPy": partial(by_hand, model, downs),
         }
-        timings, down = seconds_each(rivals, 5), reading.downtime[len(study.flat.subsystems)] / reading.time
+        timings, down = seconds_each(rivals, 5), reading.downtime[-1] / reading.time
         shares = f"down {down:.2g} and {np.mean(downs) / HOURS:.2g} of the time"
         print(f"{name:17} {ratio(timings['SimPy'], timings['simrap'])} times as fast; {shares}", flush=True)
     for what, build, few, many in (("modes", with_modes, 3, 30), ("stores", line, 5, 50)):

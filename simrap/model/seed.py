@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.random.bit_generator import ISeedSequence
 
-COMPARISON, ATTRIBUTION, MISSIONS, SAMPLES, OWN_MODEL = range(2**31, 2**31 + 5)
+COMPARISON, ATTRIBUTION, MISSIONS, SAMPLES, OWN_MODEL, TALLY, FIRST_OUTAGE = range(2**31, 2**31 + 7)
 """Uses of the seed, apart from those of replications and of searches."""
 
 

@@ -7,10 +7,12 @@ from typing import Protocol
 import numpy as np
 
 from simrap.model import Study
+from simrap.model.distributions.base import Floats
+from simrap.simulation.plant import SOUND
 
 
 class History:
-    def __init__(self, design: Study, rows: int) -> None:
+    def __init__(self, design: Study, rows: int, with_stages: bool = False) -> None:
         units, stores = sum(subsystem.units for subsystem in design.subsystems), len(design.stages[1])
         self.spells = np.zeros((rows, 4))
         """When each begins, its length, the production lost in it and the downtime."""
@@ -21,6 +23,9 @@ class History:
         """Of each store, at the beginning."""
         self.is_limiting = np.zeros((rows, stores + 1), np.uint8)
         """Of each stage: whether it passes all that it can."""
+        jobs = sum((c.count or 0) * (len(c.by_mode) + 1) for _, c in design.installed()) if with_stages else 0
+        self.stages = np.full((rows, jobs), SOUND, np.uint8)
+        """If asked for: of each unit's modes, and then of its maintenance."""
 
     def cut(self, rows: int) -> History:
         for name, table in vars(self).items():
@@ -32,5 +37,11 @@ class Recorder(Protocol):
     def skip(self, events: int) -> None:
         """Go on for some events, unwatched."""
 
-    def record(self, rows: int, until: float) -> History:
+    def record(self, rows: int, until: float, with_stages: bool = False) -> History:
         """Go on for so many spells, or to the time `until`."""
+
+    def first_outage(self, events: int) -> tuple[float, bool, int]:
+        """From new, for up to so many events: the time reached, whether an outage began then, and the events."""
+
+    def tally(self, events: int) -> tuple[float, Floats]:
+        """Go on for so many events. Gives the time, and for each mode of each unit its failures and its downtime."""

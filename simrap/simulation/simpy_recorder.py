@@ -4,10 +4,16 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
+from simrap.model.distributions.base import Floats
 from simrap.simulation.history import History
-from simrap.simulation.plant import IN_REPAIR
+from simrap.simulation.plant import HIDDEN, HIDDEN_SPARE, IN_REPAIR, NO_PART, SOUND, UNNOTICED, WAITING
 from simrap.simulation.reference.diagram import Meter
 from simrap.simulation.simpy_model import SimPyPlant
+
+_STAGES = {HIDDEN: UNNOTICED, HIDDEN_SPARE: UNNOTICED, NO_PART: NO_PART, WAITING: WAITING, IN_REPAIR: IN_REPAIR}
+"""Of a plain unit's job, by its state."""
 
 
 class SimPyRecorder:
@@ -17,8 +23,8 @@ class SimPyRecorder:
     def skip(self, events: int) -> None:
         self.plant.advance(self.plant.events + events)
 
-    def record(self, rows: int, until: float) -> History:
-        found, row, env = History(self.plant.design, rows), 0, self.plant.env
+    def record(self, rows: int, until: float, with_stages: bool = False) -> History:
+        found, row, env = History(self.plant.design, rows, with_stages), 0, self.plant.env
         while True:
             while env.peek() <= env.now:
                 env.step()
@@ -27,12 +33,51 @@ class SimPyRecorder:
             rates = [one.rate if isinstance(one, Meter) else one.is_down for one in self.plant.watching()]
             found.spells[row] = env.now, end - env.now, (end - env.now) * rates[0], (end - env.now) * rates[-1]
             self._note(found, row)
+            found.stages[row] = self._stages() if with_stages else SOUND
             row += 1
             if env.peek() > until:
                 env.run(until)
                 break
             env.step()
         return found.cut(row)
+
+    def _stages(self) -> list[int]:
+        if self.plant.site:
+            jobs = (job for asset in self.plant.site.assets for job in (*asset.modes, asset.overhaul))
+            return [job.state if job else SOUND for job in jobs]
+        pairs = (
+            (_STAGES.get(unit.state, SOUND), SOUND)[:: -1 if unit.needs_maintenance else 1] for unit in self.plant.units
+        )
+        return [stage for pair in pairs for stage in pair]
+
+    def first_outage(self, events: int) -> tuple[float, bool, int]:
+        plant, is_down = self.plant, False
+        while not is_down and plant.events < events and (end := plant.env.peek()) < math.inf:
+            system = plant.watching()[-1]
+            if not (
+                is_down := end > plant.env.now and (system.rate > 0 if isinstance(system, Meter) else system.is_down)
+            ):
+                plant.env.step()
+        found = float(plant.env.now), is_down, plant.events
+        plant.restart()
+        return found
+
+    def tally(self, events: int) -> tuple[float, Floats]:
+        """Read off a history, so a repair that takes no time goes uncounted."""
+        modes = [
+            (c, n)
+            for _, c in self.plant.design.installed()
+            for _ in range(c.count or 0)
+            for n in range(-len(c.by_mode), 1)
+        ]
+        units = np.cumsum([0, *(n == 0 for _, n in modes[:-1])])
+        columns = np.flatnonzero([n for _, n in modes])
+        found = self.record(events, math.inf, with_stages=True)
+        stages, states = found.stages[:, columns], found.states[:, units[columns]]
+        degrades = np.array([bool(c.modes and c.modes[n].runs_at) for c, n in modes if n])
+        stops = (stages != SOUND) & (~degrades | (states >= WAITING))
+        failures = ((stages[1:] != SOUND) & (stages[:-1] == SOUND)).sum(axis=0)
+        return float(found.spells[:, 1].sum()), np.array([failures, found.spells[:, 1] @ stops])
 
     def _note(self, found: History, row: int) -> None:
         plant = self.plant

@@ -40,6 +40,10 @@ class Concern(Timer):
     capacity: int = 0
     """That it leaves the asset now."""
     has_a_named_crew: bool = False
+    failures: int = 0
+    downtime: float = 0.0
+    down_since: float = 0.0
+    """How long it has stopped the asset, and since when it does: infinite while it does not."""
 
     @step
     def is_at(self, stage: int, only_in_house: bool) -> bool:

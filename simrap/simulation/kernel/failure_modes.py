@@ -83,6 +83,7 @@ class FailureMode(WorkOrder):
     @step
     def reset(self) -> None:
         self.stage, self.is_holding, self.is_born, self.capacity = SOUND, False, True, self.asset.full_capacity
+        self.failures, self.downtime, self.down_since = 0, 0.0, inf
         self._forget()
 
     @step
@@ -100,6 +101,7 @@ class FailureMode(WorkOrder):
         if self.wear is not None:
             self.wear.virtual_age = self.wear.fails_at
         self.stops, self.failed_at = not self.degrades, self.asset.clock
+        self.failures += 1
         if self.degrades:
             self.onset.set(inf if self.breakdown_lives is None else self.asset.clock + self.breakdown_lives.next())
             self.capacity = self.degraded_capacity
@@ -129,6 +131,7 @@ class FailureMode(WorkOrder):
         if self.wear is not None and self.stage == SOUND and self.is_born:
             self.wear.virtual_age += self.asset.clock - self.born
         self.stops = True
+        self.failures += self.stage == SOUND
         return True
 
     @step
@@ -174,6 +177,7 @@ class FailureMode(WorkOrder):
         self.stage = UNNOTICED
         self.set(now + wait)
         if self.stops:
+            self.down_since = min(self.down_since, now)
             self.asset.conceal(self, now)
         else:
             self.asset.run_on(now)
@@ -226,6 +230,8 @@ class FailureMode(WorkOrder):
     def _forget(self) -> None:
         """Its failure and its life, while the asset is out."""
         self.stops = self.has_broken = False
+        self.downtime += max(self.calendar.now - self.down_since, 0.0)
+        self.down_since = inf
         if self.capacity < self.asset.full_capacity:
             self.capacity = self.asset.full_capacity
             self.asset.reckon_capacity(0.0)

@@ -148,7 +148,7 @@ class WorkOrder(Concern):
     @step
     def stop_asset(self, now: float) -> None:
         if not self.is_holding:
-            self.is_holding = True
+            self.is_holding, self.down_since = True, min(self.down_since, now)
             self.asset.hold(now)
 
     @step

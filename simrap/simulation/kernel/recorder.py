@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from math import inf
 
+import numpy as np
+
 from simrap.compiled import Borrowed, ByteField, FloatRows, IntRows, compiled, entry, nogil, step
 from simrap.model import Study
+from simrap.model.distributions.base import Floats
 from simrap.model.seed import Seed
 from simrap.simulation.history import History
-from simrap.simulation.kernel.asset import Asset
+from simrap.simulation.kernel.asset import Asset, Concern
 from simrap.simulation.kernel.calendar import Calendar
 from simrap.simulation.kernel.engine import FastPlant
 from simrap.simulation.kernel.stores import Level
@@ -28,6 +31,8 @@ class FastRecorder:
     slopes: FloatRows
     is_limiting: ByteField
 
+    stages: ByteField
+    has_stages: bool = False
     written: int = 0
 
     def __init__(self, design: Study, seed: Seed) -> None:
@@ -38,20 +43,59 @@ class FastRecorder:
     def skip(self, events: int) -> None:
         self.plant.advance(self.calendar.events + events)
 
-    def begin(self, rows: int) -> History:
+    def begin(self, rows: int, with_stages: bool = False) -> History:
         """What it writes to from now on."""
-        found, self.written = History(self.design, rows), 0
+        found, self.written = History(self.design, rows, with_stages), 0
         self.spells, self.states, self.reasons, self.jobs = found.spells, found.states, found.reasons, found.jobs
         self.capacities, self.levels, self.slopes = found.capacities, found.levels, found.slopes
-        self.is_limiting = found.is_limiting
+        self.is_limiting, self.stages = found.is_limiting, found.stages
+        self.has_stages = with_stages
         return found
 
-    def record(self, rows: int, until: float) -> History:
-        found = self.begin(rows)
+    def record(self, rows: int, until: float, with_stages: bool = False) -> History:
+        found = self.begin(rows, with_stages)
         with nogil:
             self._write(until)
         self.plant.check()
         return found.cut(self.written)
+
+    def first_outage(self, events: int) -> tuple[float, bool, int]:
+        is_down: bool = False
+        with nogil:
+            is_down = self._goes_down_within(events)
+        self.plant.check()
+        found = self.calendar.now, is_down, self.calendar.events
+        self.plant.restart()
+        return found
+
+    @step
+    def _goes_down_within(self, events: int) -> bool:
+        while self.calendar.events < events and self.calendar.error is None:
+            end: float = self.calendar.next_time()
+            if end > self.calendar.now and self.plant.rate(len(self.plant.monitors) - 1) > 0:
+                return True
+            if end == inf:
+                break
+            self.calendar.run(2**62, end)
+        return False
+
+    def _counts(self) -> Floats:
+        found = []
+        for n in range(len(self.plant.assets)):
+            for m in range(len(entry(Asset, self.plant.assets, n).modes)):
+                tallied_mode: Borrowed[Concern] = entry(Concern, entry(Asset, self.plant.assets, n).modes, m)
+                found.append(
+                    (
+                        tallied_mode.failures,
+                        tallied_mode.downtime + max(self.calendar.now - tallied_mode.down_since, 0.0),
+                    )
+                )
+        return np.array(found).T
+
+    def tally(self, events: int) -> tuple[float, Floats]:
+        began, before = self.calendar.now, self._counts()
+        self.skip(events)
+        return self.calendar.now - began, self._counts() - before
 
     @step
     def _write(self, until: float) -> None:
@@ -73,7 +117,20 @@ class FastRecorder:
             self.written += 1
 
     @step
+    def _note_stages(self, row: int) -> None:
+        column: int = 0
+        for n in range(len(self.plant.assets)):
+            staged_asset: Borrowed[Asset] = entry(Asset, self.plant.assets, n)
+            for m in range(len(staged_asset.modes)):
+                self.stages[row, column + m] = entry(Concern, staged_asset.modes, m).stage
+            column += len(staged_asset.modes) + 1
+            if staged_asset.overhaul is not None:
+                self.stages[row, column - 1] = staged_asset.overhaul.stage
+
+    @step
     def _note(self, row: int, now: float) -> None:
+        if self.has_stages:
+            self._note_stages(row)
         for n in range(len(self.plant.assets)):
             noted_asset: Borrowed[Asset] = entry(Asset, self.plant.assets, n)
             self.states[row, n], self.reasons[row, n] = noted_asset.state(), noted_asset.reason()

@@ -23,15 +23,16 @@ class Missions:
     """At which to read the downtime."""
 
     def __call__(self) -> tuple[Floats, Floats]:
-        """How many missions were down at each time, and [mission, figure, end]: the downtime up to each end and,
-        with a demand, the production lost."""
+        """Two rows: how many missions were down at each time, and how many had had an outage by then. And
+        [mission, figure, end]: the downtime up to each end and, with a demand, the production lost."""
         plant, stops = start(self.design, self.seed, self.engine), np.union1d(self.times, self.ends)
         floors = np.array(least_losses(self.design)[::-1] if self.design.demand else [0.0])
-        down, losses = np.zeros(len(stops)), np.empty((self.count, len(floors), len(self.ends)))
+        down, losses = np.zeros((2, len(stops))), np.empty((self.count, len(floors), len(self.ends)))
         at_ends = np.searchsorted(stops, self.ends)
         for mission in range(self.count):
             found = plant.trace(stops)
-            down += found[0]
+            down += found[0], found[1] > 0
             losses[mission] = found[1:, at_ends]
             plant.restart()
-        return down[np.searchsorted(stops, self.times)] + self.count * floors[0], losses + floors[:, None] * self.ends
+        down[0] += self.count * floors[0]
+        return down[:, np.searchsorted(stops, self.times)], losses + floors[:, None] * self.ends
