@@ -248,6 +248,8 @@ class DemandTable(Table):
     """In their place: a sheet with a row for each equal stretch of time."""
     step: Number = None
     """Each level lasts its share, or 1 for a row, times this. A store needs it."""
+    unit: Text = None
+    """Of the levels and the capacities, such as "t/h" or "MW"."""
 
 
 class SubsystemTable(Table):
@@ -295,6 +297,8 @@ class SearchTable(Table):
     """Generations of NSGA-II. Default 100."""
     objective: SkipValidation[Literal["availability", "production"] | None] = None
     """With a demand: the share of the time in which it is met, or the share of it that is delivered."""
+    installed: SkipValidation[bool | None] = None
+    """true: the counts and the first entry of each list are there already, and only what is added is paid for."""
 
 
 class MetamodelTable(Table):
@@ -356,6 +360,8 @@ class StudyFile(Table):
     name: Text = None
     time_unit: Text = None
     """Of all times, such as "h" or "days"."""
+    currency: Text = None
+    """Of all costs, such as "EUR"."""
     limits: Amounts = None
     """The most that a design may take of `cost` and of any resource under `uses`."""
     system: SystemTable | None = None

@@ -4,44 +4,22 @@ import json
 import os
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import MISSING, fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
 from simrap.io.schema import FORMAT
 from simrap.io.toml import Document
-from simrap.model import Distribution, Study
-from simrap.model.paths import ARRAYS, array_of
+from simrap.model import Study
+from simrap.model.paths import ARRAYS
+from simrap.model.plain import plain
 from simrap.model.settings import Open
-
-_ARRAYS = {field: key for key, field in ARRAYS.items()}
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Distribution):
-        return _plain(value.table())
-    if is_dataclass(value):
-        table = {}
-        for field in fields(value):
-            default = field.default if field.default_factory is MISSING else field.default_factory()
-            is_key = field.compare and field.init and field.metadata.get("is_key", True)
-            if is_key and (given := getattr(value, field.name)) != default:
-                key = _ARRAYS.get(field.name, "")
-                table[key if array_of(type(value), key) else field.name] = _plain(given)
-        return table
-    if isinstance(value, Mapping):
-        return {key: _plain(inner) for key, inner in value.items()}
-    if isinstance(value, str) or not hasattr(value, "__iter__"):
-        value = value.item() if hasattr(value, "item") else value
-        return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
-    return [_plain(inner) for inner in value]
 
 
 def document_of(study: Study) -> Document:
     """What `study_from` reads as this study. Defaults are left out, so equal studies give equal documents."""
-    document: Document = {"format": FORMAT, **_plain(study)}
+    document: Document = {"format": FORMAT, **plain(study)}
     if study.decision.is_given:  # equal weights ask for TOPSIS too
-        document["decision"] = {"weights": _plain(study.decision.weights)}
+        document["decision"] = {"weights": plain(study.decision.weights)}
     for key in ("response", "objective") if study.metamodel.refine else ():  # and here a default is a choice too
         if not isinstance(value := getattr(study.metamodel, key), Open):
             document["metamodel"][key] = value
@@ -87,6 +65,6 @@ def study_text(study: Study, folder: Path = Path()) -> str:
     """For a file in this folder."""
     document = document_of(study)
     if study.demand and study.demand.source:
-        step = {"step": document["demand"]["step"]} if study.demand.step else {}
-        document["demand"] = {"file": Path(os.path.relpath(study.demand.source, folder)).as_posix(), **step}
+        kept = {key: value for key, value in document["demand"].items() if key in ("step", "unit")}
+        document["demand"] = {"file": Path(os.path.relpath(study.demand.source, folder)).as_posix(), **kept}
     return "\n".join(_lines(document, "")) + "\n"

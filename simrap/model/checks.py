@@ -132,10 +132,29 @@ def one_or_several(key: str, value: object, check: Callable[[str, Any], T]) -> T
     return values if len(values) > 1 else values[0]
 
 
+class Offers(tuple[Any, ...]):
+    """A list for the search, put in order. It remembers its `first` entry, which in a plant that stands is there."""
+
+    first: Any
+
+
+def in_order(key: str, value: object, check: Callable[[str, Any], Any]) -> Any:
+    """As `one_or_several`, with the least first."""
+    values = several(one_or_several(key, value, check))
+    offers = Offers(sorted(set(values)))
+    offers.first = getattr(value, "first", values[0])
+    return offers if len(offers) > 1 else offers[0]
+
+
 def rising(key: str, value: object, least: int) -> int | tuple[int, ...]:
-    """A whole number, or a list of them for the search, here put in order."""
-    values = sorted(set(several(one_or_several(key, value, lambda key, item: whole(key, item, least)))))
-    return tuple(values) if len(values) > 1 else values[0]
+    """A whole number, or a list of them."""
+    found: int | tuple[int, ...] = in_order(key, value, lambda key, item: whole(key, item, least))
+    return found
+
+
+def first(value: T | tuple[T, ...]) -> T:
+    """The entry of a list that was written first."""
+    return getattr(value, "first", several(value)[0])
 
 
 def several(value: T | tuple[T, ...]) -> tuple[T, ...]:

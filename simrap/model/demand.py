@@ -25,18 +25,21 @@ def _numbers(key: str, value: Any) -> tuple[float, ...]:
 class Demand:
     """`levels` with their `shares` of the time, equal by default; or a `file`, which is read when the study is used."""
 
-    INERT = ("shares", "step")  # the last through stores and calendars
+    INERT = ("unit", "shares", "step")  # the last through stores and calendars
 
     levels: Sequence[float] = ()
     shares: Sequence[float] | None = None
     file: str | None = None
     step: float | None = None
     """Each level lasts its share times this, in their order, again and again."""
+    unit: str | None = None
+    """Of the levels and the capacities, such as "t/h"."""
     source: str | None = field(default=None, compare=False, repr=False)
     """The file that the levels were read from."""
 
     def __post_init__(self) -> None:
         checks.store(self, step=checks.optional(checks.positive, "step", self.step))
+        checks.store(self, unit=checks.optional(checks.text, "unit", self.unit))
         if self.file is not None:
             if not isinstance(self.file, str) or not self.file.strip():
                 raise StudyError(f'file must be a path in quotes, such as "load.csv", not {quoted(self.file)}')

@@ -58,8 +58,8 @@ def total_price(design: Study, resource: str) -> float:
     return float(sum((many * price(subsystem, resource) for many, subsystem in copies), sum(shared, Decimal(0))))
 
 
-def life_cycle(design: Study, figures: Figures) -> LifeCycle | None:
-    """From the design's steady-state figures; None without `[economics]`."""
+def life_cycle(design: Study, figures: Figures, purchase: float | None = None) -> LifeCycle | None:
+    """From the design's steady-state figures; None without `[economics]`. All is bought unless `purchase` is given."""
     if design.economics is None:
         return None
     worth, spending = design.worth_of_a_rate, figures.spending
@@ -71,7 +71,7 @@ def life_cycle(design: Study, figures: Figures) -> LifeCycle | None:
     ]
     figures = figures.production or figures
     found = LifeCycle(
-        purchase=total_price(design, "cost"),
+        purchase=total_price(design, "cost") if purchase is None else purchase,
         yearly=design.economics.annuity * sum(c.yearly_cost * many for _, c, many in units),
         crews=design.economics.annuity * sum(crew.yearly_price for crew in design.crews),
         shutdowns=worth * spent_on_shutdowns(design),

@@ -28,10 +28,13 @@ class Search:
     generations: int = 100
     """These two are NSGA-II's."""
     objective: str = "availability"
+    installed: bool = False
+    """Whether the counts and the first entry of each list are there already, so that the search only adds."""
 
     def __post_init__(self) -> None:
         checks.store(
             self,
+            installed=checks.flag("installed", self.installed),
             method=checks.one_of("method", self.method, METHODS),
             objective=checks.one_of("objective", self.objective, ("availability", "production")),
             population=checks.whole("population", self.population, 4, 2_000),

@@ -28,11 +28,10 @@ class Store:
     """The fastest that its level rises, and falls."""
 
     def __post_init__(self) -> None:
-        sizes = sorted(set(checks.several(checks.one_or_several("size", self.size, checks.non_negative))))
         checks.store(
             self,
             name=checks.text("name", self.name),
-            size=tuple(sizes) if len(sizes) > 1 else sizes[0],
+            size=checks.in_order("size", self.size, checks.non_negative),
             cost=checks.non_negative("cost", self.cost),
             fill=checks.optional(checks.positive, "fill", self.fill),
             drain=checks.optional(checks.positive, "drain", self.drain),

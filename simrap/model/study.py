@@ -35,7 +35,7 @@ Part = Subsystem | Choice
 class Study(Equipment):
     INERT = (
         *("subsystems", "blocks", "stocks", "crews", "shutdowns", "stores", "name", "time_unit", "limits"),
-        *("search", "metamodel", "simulation", "decision", "doubt", "economics"),
+        *("search", "metamodel", "simulation", "decision", "doubt", "economics", "currency"),
     )
 
     _: KW_ONLY
@@ -47,6 +47,7 @@ class Study(Equipment):
     decision: Decision = field(default_factory=Decision)
     doubt: Doubt | None = None
     economics: Economics | None = None
+    currency: str | None = None
     own_model: type | None = field(default=None, repr=False, metadata={"is_key": False})
     """Set by `engine=`: the subclass of `SimPyPlant` whose rules hold. No file names one."""
     file: str | None = field(default=None, compare=False, repr=False)
@@ -54,6 +55,12 @@ class Study(Equipment):
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
     warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """How the file was read, and which guesses in that may change a number."""
+    digests: tuple[tuple[str, str], ...] = field(default=(), compare=False, repr=False)
+    """The name and the SHA-256 of each file that was read for it."""
+    capacity_unit: str | None = field(default=None, compare=False, repr=False)
+    """As a sheet names it, for a demand that names none."""
+    fitted: tuple[tuple[str, str | None, str, str], ...] = field(default=(), compare=False, repr=False)
+    """For each time that came from records: the class, the mode, "ttf" or "ttr", and what it was fitted to."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -61,6 +68,7 @@ class Study(Equipment):
             self,
             name=checks.text("name", self.name),
             limits=checks.amounts("limits", self.limits),
+            currency=checks.optional(checks.text, "currency", self.currency),
         )
         checks.instance("search", self.search, Search)
         checks.instance("metamodel", self.metamodel, MetamodelSettings)
@@ -317,7 +325,13 @@ class Study(Equipment):
     def check_can_simulate(self) -> None:
         for subsystem, component in self.installed():
             with at(f"subsystem {quoted(subsystem.name)}"), at(f"component {quoted(component.name)}"):
-                _ = component.times
+                for one in component.by_mode:
+                    ttf, ttr = one.times
+                    if not (one.restoration or ttr.mean) and ttf.is_discrete and not ttf.law.sf(one.maintenance_age):
+                        raise StudyError(
+                            "at the end of its life it would fail for ever at one instant; give the repair a time, "
+                            "or a restoration above 0"
+                        )
         if (units := sum(subsystem.units for subsystem in self.flat.subsystems)) > MAX_SIMULATED_UNITS:
             raise StudyError(f"the design has {units:,} units, above the {MAX_SIMULATED_UNITS:,} that can be simulated")
 

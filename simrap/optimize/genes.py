@@ -1,6 +1,7 @@
 """A study's designs as rows of whole numbers.
 
-A subsystem has its variant, then its counts or its type and count. The picks come last.
+A subsystem has its variant, then its counts or its type and count. In a plant that stands, the counts are those
+that are added. The picks come last.
 """
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from simrap.model.checks import MAX_UNITS
 from simrap.optimize.feasibility import cheapest_design
 from simrap.optimize.neighbours import most_of_each
-from simrap.optimize.options import Options
+from simrap.optimize.options import InstalledPrices, Options
 from simrap.optimize.space import Space
 from simrap.structure.gates import Ints
 
@@ -16,11 +17,12 @@ from simrap.structure.gates import Ints
 class Genes:
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
         self.space, self.rng = space, rng
-        highest = []
-        for index, subsystem in enumerate(space.study.subsystems):
+        self._floors, highest = [priced[0].floor for priced in space.integer_prices], []
+        self._are_mixed = [one.mixing or space.study.search.installed for one in space.study.subsystems]
+        for index, (floor, is_mixed) in enumerate(zip(self._floors, self._are_mixed, strict=True)):
             variants = range(len(space.variants[index]))
             most = np.max([most_of_each(space, index, variant) for variant in variants], axis=0)
-            highest.append([variants[-1], *(most if subsystem.mixing else [len(most) - 1, most.max()])])
+            highest.append([variants[-1], *(most - floor.sum() if is_mixed else [len(most) - 1, most.max()])])
         self.highest = np.array([*np.concatenate(highest), *(len(some) - 1 for some in space.lists)])
         self._ends = np.cumsum([len(one) for one in highest])
 
@@ -31,9 +33,9 @@ class Genes:
         found = []
         for index, own in enumerate(np.split(genes, self._ends, axis=1)[:-1]):
             subsystem, counts = self.space.study.subsystems[index], own[:, 1:]
-            if not subsystem.mixing:
+            if not self._are_mixed[index]:
                 counts = np.eye(len(subsystem.components), dtype=np.int64)[own[:, 1]] * own[:, 2:]
-            found.append(self.space.options(index, own[:, 0], counts))
+            found.append(self.space.options(index, own[:, 0], counts + self._floors[index]))
         return found
 
     def prices(self, genes: Ints) -> Ints:
@@ -42,13 +44,15 @@ class Genes:
     def repair(self, genes: Ints) -> Ints:
         """Add or remove units at random until each subsystem has from `min_units` to `max_units`."""
         genes = genes.copy()
-        for subsystem, own in zip(self.space.study.subsystems, np.split(genes, self._ends, axis=1), strict=False):
-            counts = own[:, 1:] if subsystem.mixing else own[:, 2:]
-            units = counts.sum(axis=1)
+        parts = zip(self.space.study.subsystems, np.split(genes, self._ends, axis=1), strict=False)
+        for index, (subsystem, own) in enumerate(parts):
+            counts, priced = own[:, 1 if self._are_mixed[index] else 2 :], self.space.integer_prices[index][0]
+            kinds = priced.addable if isinstance(priced, InstalledPrices) else np.arange(counts.shape[1])
+            units = counts.sum(axis=1) + priced.floor.sum()
             change = np.clip(units, subsystem.fewest_units, subsystem.max_units or MAX_UNITS) - units
             for row in np.flatnonzero(change):
                 if change[row] > 0:
-                    counts[row, self.rng.integers(counts.shape[1])] += change[row]
+                    counts[row, kinds[self.rng.integers(len(kinds))]] += change[row]
                 else:
                     counts[row] -= self.rng.multivariate_hypergeometric(counts[row], -change[row])
         return genes
@@ -58,10 +62,10 @@ class Genes:
         cheapest, chosen = [], []
         scale = self.rng.random((size - 1, 1))
         parts = zip(self.space.study.subsystems, np.split(self.highest, self._ends), strict=False)
-        for (subsystem, highest), option in zip(parts, cheapest_design(self.space), strict=True):
-            counts = option.counts[0]
-            cheapest += [option.variant[0], *(counts if subsystem.mixing else [counts.argmax(), counts.sum()])]
-            own, fixed = self.rng.integers(0, highest + 1, (size - 1, len(highest))), 1 if subsystem.mixing else 2
+        for index, ((subsystem, highest), option) in enumerate(zip(parts, cheapest_design(self.space), strict=True)):
+            counts, is_mixed = option.counts[0] - self._floors[index], self._are_mixed[index]
+            cheapest += [option.variant[0], *(counts if is_mixed else [counts.argmax(), counts.sum()])]
+            own, fixed = self.rng.integers(0, highest + 1, (size - 1, len(highest))), 1 if is_mixed else 2
             rivals = 1 if subsystem.max_units else len(self.space.variants)
             own[:, fixed:] = np.rint(own[:, fixed:] * np.minimum(2 * scale / rivals / (len(highest) - fixed), 1))
             chosen.append(own)

@@ -7,7 +7,7 @@ import numpy as np
 from simrap.model import StudyError
 from simrap.model.checks import MAX_UNITS
 from simrap.model.errors import quoted
-from simrap.optimize.options import IntegerPrices, Options
+from simrap.optimize.options import InstalledPrices, IntegerPrices, Options
 from simrap.optimize.space import Space
 from simrap.structure.gates import Ints
 
@@ -32,7 +32,7 @@ def most_more(priced: IntegerPrices, kind: int, units: Ints, left: Ints, most: i
 def _span(priced: IntegerPrices, kind: int, units: Ints, left: Ints, most: int) -> tuple[Ints, Ints]:
     """The lowest count of this type for each partial mix, and how many counts there are from it on."""
     is_last = kind == len(priced.running) - 1
-    low = np.maximum(priced.subsystem.fewest_units - units, 0) * is_last
+    low = np.maximum(priced.fewest - units, 0) * is_last
     return low, np.maximum(most_more(priced, kind, units, left, most) - low + 1, 0)
 
 
@@ -65,13 +65,23 @@ def _unmixed(priced: IntegerPrices, left: Ints, most: int) -> Ints:
     return np.vstack([np.outer(np.arange(fewest, top + 1), kind) for kind, top in zip(types, highest, strict=True)])
 
 
+def _added_to(priced: InstalledPrices, room: Ints, most: int) -> Iterator[Ints]:
+    if ((left := (room - priced.additions.base)[None]) >= 0).all():
+        for added in _completed(priced.additions, np.zeros((1, 0), np.int64), left, most - priced.subsystem.units):
+            counts = priced.with_additions(added)
+            if len(counts := counts[(priced.prices(counts) <= room).all(axis=1)]):
+                yield counts
+
+
 def variant_mixes(priced: IntegerPrices, room: Ints, most: int | None = None) -> Iterator[Ints]:
     """The counts of one variant, in pieces."""
     most = most or priced.subsystem.max_units or MAX_UNITS
     left = (room - priced.base)[None]
     if (left < 0).any():
         return
-    if priced.subsystem.mixing:
+    if isinstance(priced, InstalledPrices):
+        yield from _added_to(priced, room, most)
+    elif priced.subsystem.mixing:
         yield from _completed(priced, np.zeros((1, 0), dtype=np.int64), left, most)
     elif len(counts := _unmixed(priced, left, most)):
         yield counts
@@ -86,6 +96,8 @@ def mixes(space: Space, index: int, most: int | None = None) -> Iterator[Options
 
 def _count(priced: IntegerPrices, room: Ints, limited: Ints, most: int, enough: int) -> float:
     """Partial mixes that leave the same are merged, so millions are counted without being listed."""
+    if isinstance(priced, InstalledPrices):
+        priced, most = priced.additions, most - priced.subsystem.units
     left, units, ways = (room - priced.base)[None], np.zeros(1, dtype=np.int64), np.ones(1)
     if (left < 0).any():
         return 0

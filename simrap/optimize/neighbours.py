@@ -7,7 +7,7 @@ import numpy as np
 from simrap.model.checks import MAX_UNITS
 from simrap.model.study import Part
 from simrap.optimize.mixes import most_more
-from simrap.optimize.options import Options
+from simrap.optimize.options import InstalledPrices, Options
 from simrap.optimize.space import Space
 from simrap.structure.gates import Ints
 
@@ -48,14 +48,22 @@ def allowed(space: Space, index: int, keys: Iterable[Key]) -> list[Key]:
 
 
 def most_of_each(space: Space, index: int, variant: int) -> list[int]:
-    """How many units fit if all are of one type."""
+    """How many units fit if all, or all that are added to a plant that stands, are of one type."""
     priced, none = space.integer_prices[index][variant], np.zeros(1, dtype=np.int64)
-    left, most = (space.room(index) - priced.base)[None], priced.subsystem.max_units or MAX_UNITS
-    return [max(int(most_more(priced, kind, none, left, most)[0]), 0) for kind in range(len(priced.running))]
+    most, found = priced.subsystem.max_units or MAX_UNITS, [int(priced.floor.sum())] * len(priced.floor)
+    kinds = list(range(len(found)))
+    if isinstance(priced, InstalledPrices):
+        kinds = priced.addable.tolist()
+        priced, most = priced.additions, most - found[0]
+    for number, kind in enumerate(kinds):
+        found[kind] += max(int(most_more(priced, number, none, (space.room(index) - priced.base)[None], most)[0]), 0)
+    return found
 
 
 def pure_option(space: Space, index: int, variant: int, kind: int, count: int) -> Key:
-    return (variant, *(count * (other == kind) for other in range(len(space.study.subsystems[index].components))))
+    counts = space.integer_prices[index][variant].floor.tolist()
+    counts[kind] += count - sum(counts)
+    return (variant, *counts)
 
 
 def _rules(space: Space, index: int, variant: int) -> list[object]:

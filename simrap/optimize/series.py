@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from simrap.model.distributions.base import Floats
 from simrap.optimize.dominance import best_pairs, undominated
+from simrap.optimize.hull import best_buys
 from simrap.optimize.mixes import TooLarge
 from simrap.structure.gates import Ints
 
@@ -66,4 +67,20 @@ def best_sums(prices: Sequence[Ints], values: Sequence[Floats], limits: Ints, *,
     choice, here = np.empty((len(worth), len(lists)), np.int64), np.arange(len(worth))
     for index, (before, row) in reversed(list(enumerate(trail))):
         choice[:, order[index]], here = rows[index][row[here]], before[here]
+    return choice
+
+
+def marginal_sums(costs: Sequence[Ints], values: Sequence[Floats]) -> Ints:
+    """Only the choices on the convex hull of cost and value, by taking the best step for the money each time.
+
+    With no limit, the best buy at any price of downtime is among them (Barlow and Proschan, 1965).
+    """
+    hulls = []
+    for cost, value in zip(costs, values, strict=True):
+        rows = undominated(cost[:, None], value)
+        hulls.append([(rows[place], low) for place, low, _ in best_buys(cost[rows].tolist(), (-value[rows]).tolist())])
+    steps = sorted((low, index, row) for index, hull in enumerate(hulls) for row, low in hull[1:])
+    choice = np.tile([hull[0][0] for hull in hulls], (len(steps) + 1, 1))
+    for number, (_, index, row) in enumerate(steps, 1):
+        choice[number:, index] = row
     return choice

@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,10 +14,12 @@ from simrap.model import Block, Crew, Stock, Study, StudyError, Subsystem
 from simrap.model.block import Duty
 from simrap.model.checks import MAX_UNITS, decimal
 from simrap.model.errors import quoted
-from simrap.model.prices import base_price, spent_on_tests, unit_price
+from simrap.model.installed import as_it_stands, changes_of_a_subsystem, standing
+from simrap.model.prices import base_price, price, spent_on_tests, total_price, unit_price
+from simrap.model.rules.rule import Resource
 from simrap.model.study import Choice
 from simrap.model.subsystem import MAX_VARIANTS
-from simrap.optimize.options import IntegerPrices, Options
+from simrap.optimize.options import InstalledPrices, IntegerPrices, Options
 from simrap.structure.gates import Ints
 
 OWNERSHIP = "cost of ownership\0"
@@ -103,10 +106,13 @@ class Space:
         self.steps = [_step(set(column)) for column in zip(*rows, strict=True)]
         if study.economics:
             self.steps[0] = _ownership_step(study, max(row[0] for row in rows))
+        self._is_purchase = np.array([name in ("cost", OWNERSHIP) for name in self.resources])
+        self.sunk = self._in_steps_of_each(total_price(as_it_stands(study), "cost") if study.search.installed else 0)
+        """Of each resource: the price of the plant that stands, which amounts and limits leave out."""
         self.limits = np.array([self.in_steps(study.limits.get(name), r) for r, name in enumerate(self.resources)])
         self.integer_prices = [
-            [self._integer_prices(variant, table) for variant, table in zip(variants, tables_of_one, strict=True)]
-            for variants, tables_of_one in zip(self.variants, tables, strict=True)
+            [self._integer_prices(index, *pair) for pair in zip(variants, tables[index], strict=True)]
+            for index, variants in enumerate(self.variants)
         ]
         self.least = np.array(
             [np.min([priced.least for priced in integer_prices], axis=0) for integer_prices in self.integer_prices]
@@ -144,9 +150,20 @@ class Space:
         total: Ints = np.sum([*prices, *shelves], axis=0)
         return total
 
+    def _never_less(self, pick: Duty | Resource) -> Decimal:
+        """In a plant that stands, a cheaper entry of a list pays nothing back."""
+        if not self.study.search.installed or isinstance(pick, Duty):
+            return pick.price
+        (offered,) = (one for one, _ in self.study.shared_resources if (type(one), one.name) == (type(pick), pick.name))
+        stood: Resource = standing(offered)
+        return max(pick.price, stood.price)
+
+    def _in_steps_of_each(self, purchase: float | Decimal) -> Ints:
+        return np.array([round(Decimal(str(purchase)) / step) for step in self.steps]) * self._is_purchase
+
     def _decimal_list_prices(self, pick: Choice) -> list[Decimal]:
         """What a shutdown costs turns on the design, and so comes with the spending."""
-        price, economics = Decimal(0) if isinstance(pick, Block) else pick.price, self.study.economics
+        price, economics = Decimal(0) if isinstance(pick, Block) else self._never_less(pick), self.study.economics
         yearly = decimal(economics.annuity * pick.yearly_price) if economics and isinstance(pick, Crew) else 0
         return [price + yearly if name == OWNERSHIP else price * (name == "cost") for name in self.resources]
 
@@ -161,15 +178,34 @@ class Space:
                 )
         return [[base_price(variant, name) for name in names], *rows]
 
-    def _integer_prices(self, variant: Subsystem, table: list[list[Decimal]]) -> IntegerPrices:
+    def _integer_prices(self, index: int, variant: Subsystem, table: list[list[Decimal]]) -> IntegerPrices:
         whole = np.array([[round(price / step) for price, step in zip(row, self.steps, strict=True)] for row in table])
-        return IntegerPrices(variant, whole[0], *np.split(whole[1:], 2))
+        running, spare = np.split(whole[1:], 2)
+        if not self.study.search.installed:
+            return IntegerPrices(variant, whole[0], running, spare)
+        stood, bare = self._stood[index], replace(variant, shelves=())
+        paid = price(stood, "cost") + sum(one.cost for one in changes_of_a_subsystem(stood, bare))
+        kept = paid - price(bare, "cost") + sum(self._never_less(one) - one.price for one in variant.shelves)
+        each = (
+            np.array(
+                [self._in_steps_of_each(unit_price(variant, c, "cost", spare=is_spare)) for c in variant.components]
+            )
+            for is_spare in (False, True)
+        )
+        purchase = IntegerPrices(variant, 0 * whole[0], *each)
+        return InstalledPrices(variant, whole[0] + self._in_steps_of_each(kept), running, spare, purchase)
+
+    @cached_property
+    def _stood(self) -> Sequence[Subsystem]:
+        return as_it_stands(self.study).subsystems
 
     def in_steps(self, limit: float | None, resource: int = 0) -> int:
-        return NO_LIMIT if limit is None else min(int(decimal(limit) / self.steps[resource]), NO_LIMIT)
+        if limit is None:
+            return NO_LIMIT
+        return min(int(decimal(limit) / self.steps[resource]) + int(self.sunk[resource]), NO_LIMIT)
 
     def amount(self, steps: int, resource: int = 0) -> float:
-        return float(int(steps) * self.steps[resource])
+        return float((int(steps) - int(self.sunk[resource])) * self.steps[resource])
 
     def room(self, index: int) -> Ints:
         """What the limits leave for one copy of a subsystem when all else takes its least."""
@@ -201,7 +237,10 @@ class Space:
         """Which options keep the subsystem's own rules and leave the other subsystems enough."""
         subsystem, units = self.study.subsystems[index], options.counts.sum(axis=1)
         allowed: NDArray[np.bool_] = (units >= subsystem.fewest_units) & (units <= (subsystem.max_units or MAX_UNITS))
-        allowed &= (options.counts >= 0).all(axis=1) & (options.prices <= self.room(index)).all(axis=1)
+        added = options.counts - (priced := self.integer_prices[index][0]).floor
+        allowed &= (added >= 0).all(axis=1) & (options.prices <= self.room(index)).all(axis=1)
+        if isinstance(priced, InstalledPrices):
+            return allowed & (added.sum(axis=1) == added[:, priced.addable].sum(axis=1))
         return allowed if subsystem.mixing else allowed & ((options.counts > 0).sum(axis=1) == 1)
 
     def check_bounded(self) -> None:

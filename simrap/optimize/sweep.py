@@ -66,7 +66,7 @@ def sweep(space: Space, shortlists: Sequence[Shortlist], objective: str, budget:
     cheapest, solve = (_product if objective == "product" or not space.is_in_series else _max_min)(space, shortlists)
     least = decimal(space.amount(cheapest))
     if settings.cost_range is None or space.study.economics:  # the payoff table
-        span = decimal(space.amount(cost_of(space, shortlists, solve(NO_LIMIT)) - cheapest))
+        span = decimal(space.amount(cost_of(space, shortlists, solve(NO_LIMIT)))) - least
     else:
         span = decimal(settings.cost_range)
     steps = {alpha: float(least + decimal(alpha) * span) for alpha in alphas(settings.alpha_step)}

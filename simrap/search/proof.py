@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -20,6 +20,7 @@ from simrap.optimize.dominance import undominated
 from simrap.optimize.fronts import cost_of, front_of, prices_of, value_of
 from simrap.optimize.mixes import TooLarge, count_mixes, mixes
 from simrap.optimize.options import Options
+from simrap.optimize.series import marginal_sums
 from simrap.optimize.shortlist import Shortlist, designs_of
 from simrap.optimize.space import Space
 from simrap.parallel.progress import counted
@@ -56,6 +57,9 @@ class Chosen:
     def of(space: Space, shortlists: Sequence[Shortlist], choice: Ints) -> "Chosen":
         outlays, values = cost_of(space, shortlists, choice), value_of(space, shortlists, choice)
         return Chosen(space, [one.options for one in shortlists], choice, outlays, values)
+
+    def take(self, rows: Ints) -> "Chosen":
+        return replace(self, choice=self.choice[rows], outlays=self.outlays[rows], values=self.values[rows])
 
     def found(self, *, optimal: bool) -> Found:
         designs = designs_of(self.space, self.options, self.choice)
@@ -132,7 +136,8 @@ def _by_trying_all(job: Job, options: Sequence[Options], choice: Ints) -> Chosen
     return Chosen(space, options, choice[rows], outlays[rows], values[rows])
 
 
-def proven(job: Job, most_solved: int = MAX_SOLVED) -> Chosen:
+def proven(job: Job, most_solved: int = MAX_SOLVED, *, only_best_buys: bool = False) -> Chosen:
+    """With `only_best_buys`, it may leave out the other designs of the front."""
     study = job.study
     is_small = study.may_be_coupled and tries_formulas(study) and most_solved >= MAX_TRIED
     if is_small and (parts := joined_sections(job)):
@@ -144,6 +149,9 @@ def proven(job: Job, most_solved: int = MAX_SOLVED) -> Chosen:
         if study.demand:
             return _against_demand(job, most_solved)
         shortlists = exact_shortlists(job, most_solved)
+        if only_best_buys and job.space.is_in_series and not (job.space.lists or study.limits):
+            costs = [one.options.prices[:, 0] for one in shortlists]
+            return Chosen.of(job.space, shortlists, marginal_sums(costs, [one.values for one in shortlists]))
         return Chosen.of(job.space, shortlists, front_of(job.space, shortlists, best_only=job.best_only))
     except BddTooLarge as error:
         raise NoFormula(f"{error.cause}; use --method simulation") from None

@@ -12,6 +12,7 @@ from simrap.evaluation.evaluator import RARE_PRECISION
 from simrap.exact import exact_figures, has_few_states
 from simrap.model import Block, Figures, Study, Subsystem, checks
 from simrap.model.figures import cautious, log_availabilities
+from simrap.model.installed import Standing, cost_of
 from simrap.model.prices import life_cycle, price, total_price
 from simrap.model.study import Choice, Part
 from simrap.optimize.dominance import ROUNDING
@@ -81,7 +82,7 @@ def _with_figures(point: Point, figures: Figures, by: str) -> Point:
         unavailability=figures.unavailability,
         unavailability_interval=figures.unavailability_interval,
         production=figures.production,
-        life_cycle=life_cycle(point.design, figures) if point.study.economics else None,
+        life_cycle=life_cycle(point.design, figures, point.cost) if point.study.economics else None,
         by=by,
     )
 
@@ -113,14 +114,16 @@ def points_of(job: Job, found: Found) -> list[Point]:
     truths: Sequence[Figures | None] = found.figures if is_whole else [None] * len(found.designs)
     if not is_whole and (found.distance is None or _is_soon_solved(job, found.designs)):
         truths = _exact_figures(job, found.designs)
-    points = []
+    points, standing = [], Standing(job.study) if job.study.search.installed else None
     amounts, parts = _amounts(job.study, found.designs), _parts(job.study, found.designs)
     for (subsystems, others), own, truth, amount in zip(parts, found.figures, truths, amounts, strict=True):
+        cost, changes = amount.pop("cost"), standing.changes(subsystems, others) if standing else None
         point = Point(
             study=job.study,
             subsystems=subsystems,
             others=others,
-            cost=amount.pop("cost"),
+            cost=cost if changes is None else cost_of(changes),
+            changes=changes,
             uses=checks.Amounts(amount),
             availability=own.availability,
             unavailability=own.unavailability,
