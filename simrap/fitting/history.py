@@ -16,7 +16,7 @@ from simrap.fitting.records import Choice, Times, times_in
 from simrap.fitting.register import Register
 from simrap.fitting.result import Fit
 from simrap.garbage import no_collection
-from simrap.io.load import Asked, completed
+from simrap.io.load import Asked, completed, with_digests
 from simrap.io.sheets.components import ComponentSheet
 from simrap.io.sheets.finding import SUFFIXES
 from simrap.io.sheets.table import text_of
@@ -60,6 +60,7 @@ class _Classes:
         self.laws, self.keys, self.doubt = laws, dict[str, dict[str, Any]](), dict[str, Distribution]()
         self.said: dict[str, list[str]] = {}
         self.warnings: list[str] = []
+        self.fitted: list[tuple[str, str | None, str, str]] = []
         self.unfitted: dict[str, tuple[int, float]] = {}
         """The failures and the running hours of those that keep the sheet's lives."""
 
@@ -71,7 +72,7 @@ class _Classes:
         modes = self.keys.setdefault(name, {}).setdefault("modes", {})
         for (mode, of), times in by_mode.items():
             if _failures(by_mode[mode, "ttf"]):
-                self.learn(label := f"{name}, mode {mode}", of, times, f"{name}.mode.{mode}")
+                self.learn(label := f"{name}, mode {mode}", of, times, (name, mode))
                 modes.setdefault(mode, {"rough": {}}).update(self.keys.pop(label, {}))
                 if total := float(times.sample.low @ times.sample.count):
                     modes[mode]["rough"][of] = distribution(
@@ -79,7 +80,7 @@ class _Classes:
                     )
                 self.said[label][-1] = self.said[label][-1].replace(", with ", " or else their mean, with ")
 
-    def learn(self, name: str, of: str, times: Times, path: str | None = None) -> None:
+    def learn(self, name: str, of: str, times: Times, of_a_mode: tuple[str, str] | None = None) -> None:
         (word, event), count = _WORDS[of], _failures(times)
         hours = float(times.fleet.gaps.sum()) if times.fleet else 0.0
         basis = f"{count:,} {event}(s)" + (
@@ -107,9 +108,12 @@ class _Classes:
         self.said.setdefault(name, []).append(
             f"{word} {fit.name}{shape}, mean {number_text(law.mean, 3)} h{within}{restoration}, from {basis}"
         )
+        owner, mode = of_a_mode or (name, None)
+        self.fitted.append((owner, mode, of, f"fitted to {count:,} {event}s"))
         if "mean" in law.table():
+            path = ".mode.".join(of_a_mode or [name])
             sigma = math.log(interval.high / interval.low) / 2 / Z if interval and not restoration else count**-0.5
-            self.doubt[f"class.{path or name}.{of}.mean"] = distribution(
+            self.doubt[f"class.{path}.{of}.mean"] = distribution(
                 "lognormal", mu=round(math.log(law.mean), 6), sigma=float(f"{sigma:.3g}")
             )
 
@@ -214,7 +218,8 @@ def from_records(
             "subsystem that runs."
         )
     study = replace(
-        study,
+        with_digests(study, register, history),
+        fitted=tuple(classes.fitted),
         notes=(*notes, *study.notes, *(f"{source}: {note}" for note in log.sheet.notes)),
         warnings=(*study.warnings, *(f"{source}: {warning}" for warning in log.sheet.warnings), *classes.warnings),
     )

@@ -1,5 +1,6 @@
 """From what a user names to a `Study`."""
 
+import hashlib
 import io
 import re
 from collections.abc import Mapping, Sequence
@@ -13,6 +14,7 @@ from simrap.io.sheets.components import ComponentSheet
 from simrap.io.sheets.demand import read_demand
 from simrap.io.sheets.finding import SUFFIXES
 from simrap.io.study_file import read_study
+from simrap.io.text import read_bytes
 from simrap.model import Demand, Economics, SimulationSettings, Study, StudyError, checks
 from simrap.model.errors import at, in_file, quoted
 
@@ -63,7 +65,7 @@ def load(
         demand = Path(path).parent / study.demand.file
     if decimal and suffix not in SUFFIXES and not isinstance(demand, str | PathLike):
         raise StudyError("--decimal is for sheets, and this is none", file=str(path))
-    return completed(study, limits, demand, decimal, encoding)
+    return completed(with_digests(study, path, *files), limits, demand, decimal, encoding)
 
 
 def _refuse_galileo(path: Path) -> None:
@@ -87,15 +89,16 @@ def with_demand(study: Study, demand: Asked, decimal: str | None = None, encodin
     """The study with this demand in place of its own, and with any file of demand read."""
     if demand is None and (demand := study.demand.file if study.demand else None) is None:
         return study
-    step = study.demand.step if study.demand else None
+    kept: dict[str, Any] = {"step": study.demand.step, "unit": study.demand.unit} if study.demand else {}
+    kept["unit"] = kept.get("unit") or study.capacity_unit
     if not isinstance(demand, str | PathLike):
         with in_file(study.file), at("demand"):
-            return replace(study, demand=Demand(levels=demand, step=step))  # type: ignore[arg-type]
+            return replace(study, demand=Demand(levels=demand, **kept))  # type: ignore[arg-type]
     read, sheet = read_demand(Path(demand), decimal, encoding)
     with in_file(study.file):
         return replace(
-            study,
-            demand=replace(read, step=step),
+            with_digests(study, demand),
+            demand=replace(read, **kept),
             notes=(*study.notes, *sheet.notes),
             warnings=(*study.warnings, *sheet.warnings),
         )
@@ -130,3 +133,22 @@ def with_economics(study: Study, downtime_cost: float | None, years: float | Non
     notes = [] if study.economics or years else ["Costs are counted over one year. Give --years for the plant's life."]
     with in_file(study.file):
         return replace(study, economics=economics, notes=(*study.notes, *notes))
+
+
+def with_installed(study: Study, installed: bool | None) -> Study:
+    return study if installed is None else replace(study, search=replace(study.search, installed=installed))
+
+
+def with_units(study: Study, currency: str | None, demand_unit: str | None) -> Study:
+    """The names that were given beside a study, in place of its own."""
+    if demand_unit is not None and study.demand is None:
+        raise StudyError("--demand-unit names the unit of a demand, and there is none; give --demand", file=study.file)
+    study = study if currency is None else replace(study, currency=currency)
+    return replace(study, demand=replace(study.demand, unit=demand_unit)) if study.demand and demand_unit else study
+
+
+def with_digests(study: Study, *paths: str | PathLike[str]) -> Study:
+    """So that a report can say which files it rests on. A pipe cannot be read again."""
+    files = [Path(path) for path in paths if Path(path).is_file()]
+    digests = ((path.name, hashlib.sha256(read_bytes(path)).hexdigest()) for path in files)
+    return replace(study, digests=(*study.digests, *digests))

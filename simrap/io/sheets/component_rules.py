@@ -76,6 +76,15 @@ class Rules:
             self.capacities = {}
             del columns["capacity"]
 
+    @property
+    def unit_as_written(self) -> str | None:
+        """Of the capacities, where their header has it in brackets."""
+        column = self.cells.columns.get("capacity")
+        found = re.search(
+            r"[(\[]\s*([^()\[\]]{1,30}?)\s*[)\]]", self.cells.sheet.header[column.index] if column else ""
+        )
+        return found[1] if found and found[1].strip() else None
+
     def _capacity(self, row: Row) -> float:
         """In the header's unit, or else in that of the first cell that names one. Per cent count as they are shown."""
         sheet, index, text = self.cells.sheet, self.cells.columns["capacity"].index, self.cells.text(row, "capacity")

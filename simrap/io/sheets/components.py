@@ -308,4 +308,8 @@ class ComponentSheet(Cells):
         left_out.warn_of_columns(self, self.vocabulary)
         left_out.warn_of_generators(self, study)
         notes = sorted(sheet.notes, key=lambda note: not note.startswith("Columns"))
-        return replace(study, notes=tuple(notes), warnings=tuple(sheet.warnings))
+        named = re.findall(
+            r"[$€£¥₹]|\b(?:USD|EUR|GBP|CHF)\b", sheet.header[columns["cost"].index] if "cost" in columns else ""
+        )
+        units: dict[str, Any] = {"currency": next(iter(named), None), "capacity_unit": self.rules.unit_as_written}
+        return replace(study, notes=tuple(notes), warnings=tuple(sheet.warnings), **units)
