@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from simrap import exact
@@ -13,14 +14,17 @@ from simrap.evaluation.doubt import doubt_of
 from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.importance import importance_of
 from simrap.evaluation.safety import safety_of
-from simrap.io.load import Asked, Source, as_study, with_economics
+from simrap.evaluation.units import units_of
+from simrap.io.load import Asked, Source, as_study, with_economics, with_installed
 from simrap.model import Figures, Interval, Study, StudyError, checks
 from simrap.model.errors import in_file
 from simrap.model.figures import StockFigures, StoreFigures
+from simrap.model.installed import as_it_stands
 from simrap.model.prices import life_cycle, total_price
 from simrap.parallel.progress import Progress, counted, silent
 from simrap.parallel.workers import Workers
 from simrap.results import Evaluation, SubsystemFigures
+from simrap.results.audit import EventLog
 from simrap.simulation.engines import Engine, with_engine
 
 if TYPE_CHECKING:
@@ -49,6 +53,9 @@ def evaluate(
     precision: float | None = None,
     events: int | None = None,
     importance: bool = False,
+    first_outage: bool = False,
+    log: bool = False,
+    installed: bool | None = None,
     demand: Asked = None,
     horizon: float | None = None,
     contract: float | None = None,
@@ -64,6 +71,8 @@ def evaluate(
     `by="auto"` takes a formula where one holds. `events` alone runs about that many events of plain simulation;
     beside `precision` it is the budget. Arguments that are left out come from the study's `[simulation]`.
     `importance` adds where to spend next, and a `horizon` the first years, with the chance of missing a `contract`.
+    `first_outage` adds the mean time to that, and `log` one history over the horizon. A study that is `installed` may
+    have lists, whose first entries count.
     `downtime_cost`, `years` and `discount` are those of `[economics]`, and add the life-cycle cost.
     `demand` is a number or a file, and takes the place of `[demand]`.
     `engine` is "fast", "simpy" or a subclass of `SimPyPlant`, with which no formula is used.
@@ -71,17 +80,34 @@ def evaluate(
     design = as_study(
         study, demand=demand, seed=seed, precision=precision, events=events, horizon=horizon, contract=contract
     )
-    design = with_economics(design, downtime_cost, years, discount)
+    design = with_installed(with_economics(design, downtime_cost, years, discount), installed)
     checks.one_of("by", by, WAYS)
     design, engine = with_engine(design, engine)
     if by == "auto" and events is not None and precision is None:
         by = "simulation"
     with Workers(workers, scheduler) as pool, in_file(design.file):
         evaluator = Evaluator(by, engine, pool, progress)
+        design = as_it_stands(design) if design.search.installed else design
         if design.simulation.horizon and by != "exact" and design.why_no_steady_state():
-            return _over_a_horizon(design, evaluator)
-        found = with_insights(evaluate_design(design, by, engine, pool, progress), evaluator, importance=importance)
-        return replace(found, beta_check=beta_check(found, evaluator)) if importance else found
+            found = _over_a_horizon(design, evaluator)
+        else:
+            found = with_insights(evaluate_design(design, by, engine, pool, progress), evaluator, importance=importance)
+            found = replace(found, beta_check=beta_check(found, evaluator)) if importance else found
+        if checks.flag("first_outage", first_outage):
+            from simrap.evaluation.first_outage import first_outage_of
+
+            found = replace(found, first_outage=first_outage_of(design, evaluator))
+        if checks.flag("log", log):
+            from simrap.evaluation.event_log import log_of
+
+            found = replace(found, log=log_of(design, engine))
+        return found
+
+
+def _timeline(design: Study, engine: str) -> EventLog | None:
+    from simrap.evaluation.event_log import timeline_of
+
+    return timeline_of(design, engine)
 
 
 def _over_a_horizon(design: Study, evaluator: Evaluator) -> Evaluation:
@@ -109,7 +135,7 @@ def with_insights(found: Evaluation, evaluator: Evaluator, *, importance: bool) 
         from simrap.evaluation.horizon import horizon_of
 
         found = replace(found, horizon=horizon_of(found.design, evaluator))
-    found = replace(found, safety=safety_of(found, evaluator))
+    found = replace(found, safety=safety_of(found, evaluator, in_detail=importance))
     return replace(found, importance=importance_of(found, evaluator)) if importance else found
 
 
@@ -140,7 +166,7 @@ def _evaluation(
     over = [
         f"The design takes {amounts[name]:g} of {name}, above the limit of {limit:g}."
         for name, limit in design.limits.items()
-        if amounts[name] > limit
+        if amounts[name] > limit and not (name == "cost" and design.search.installed)
     ]
     subsystems = tuple(
         SubsystemFigures(name=subsystem.name, method=method, **vars(figures))
@@ -159,7 +185,12 @@ def _evaluation(
         held = {store.name: store for store in system.stores}
         stores = (held.get(store.name, StoreFigures(store.name, 0.0, 1.0, 1.0)) for store in design.stores)
         system = replace(system, stores=tuple(stores))
-    how |= {"cost": cost, "uses": uses, "life_cycle": life_cycle(design, system)}
+    how |= {
+        "cost": cost,
+        "uses": uses,
+        "life_cycle": life_cycle(design, system, 0.0 if design.search.installed else None),
+    }
+    how |= {"count_units": partial(units_of, design), "follow": partial(_timeline, design, how.get("engine", "fast"))}
     return Evaluation(design=design, **vars(system), subsystems=subsystems, warnings=warnings, **how)
 
 

@@ -71,6 +71,7 @@ def gains_of(what_ifs: WhatIfs, worst_first: Sequence[str]) -> list[Gain]:
             cost=round(cost, 9),
             production_gain=saved.lost,
             production_margin=saved.lost_margin,
+            running_cost=saved.running_cost,
         )
         for (names, _, cost), saved in zip(steps, savings, strict=True)
     ]

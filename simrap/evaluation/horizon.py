@@ -114,7 +114,11 @@ def horizon_of(design: Study, evaluator: Evaluator) -> Horizon:
     counts = [1] if repeats > 1 else counts
     tasks = [Missions(flat, seed.child(i), evaluator.engine, count, times, ends) for i, count in enumerate(counts)]
     downs, each = zip(*evaluator.map("Following the horizon", tasks), strict=True)
-    down, losses, output = np.minimum(repeats * np.sum(downs, axis=0), missions), np.concatenate(each * repeats), None
+    (down, failed), losses, output = (
+        np.minimum(repeats * np.sum(downs, axis=0), missions),
+        np.concatenate(each * repeats),
+        None,
+    )
     lost, short = least_losses(design) if design.demand else (0.0, 0.0)
     if design.demand:
         shares, demanded = _summary(flat, losses[:, 1], _demanded(design, ends), lost), design.demand.mean * period
@@ -128,6 +132,7 @@ def horizon_of(design: Study, evaluator: Evaluator) -> Horizon:
         availability=tuple((1 - down / missions).tolist()),
         low=tuple((1 - most).tolist()),
         high=tuple((1 - fewest).tolist()),
+        reliability=tuple((1 - failed / missions).tolist()),
         period=period,
         contract=design.simulation.contract,
         production=output,

@@ -17,7 +17,7 @@ from simrap.evaluation.gains import gains_of
 from simrap.evaluation.what_ifs import WhatIfs
 from simrap.exact import active
 from simrap.exact.renewal import unit_cycle
-from simrap.model import Component, Study
+from simrap.model import Component, Figures, Study
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import ATTRIBUTION, Seed
 from simrap.results import Evaluation
@@ -33,6 +33,8 @@ from simrap.structure.scale import Supply, least_losses, scale_of
 _REPLICATIONS, _T_QUANTILE = 10, 2.262
 _OUTAGES, _MOST_EVENTS, _SPLIT_EVENTS, _MOST_NOTES = 400, 200_000, 4_000, 10_000_000
 """For each replication."""
+_MOST_IN_DEPTH, _BRIEF = 12, 500
+"""Independent subsystems that are traced in depth, the worst first; and the events for each of the others."""
 _DOWN, _BIRNBAUM, _AT_WORK, _LOST, _BY_REASON = range(5)
 """The figures in a table of [replication, figure, installed type]. With assets, the first and the last follow again
 for each `Asset.reason`."""
@@ -55,6 +57,19 @@ def _by_type(table: Floats, part: Study) -> Floats:
     counts = np.array([component.count for _, component in part.installed()])
     totals: Floats = np.add.reduceat(table, counts.cumsum() - counts, -1)
     return totals
+
+
+def _of_a_minor_part(part: Study, known: Figures, seed: Seed, evaluator: Evaluator) -> Floats:
+    """A short run only divides the downtime that is known. If it sees none, the time in repair does."""
+    from simrap.simulation.attribution import Attribution
+
+    warm_up = min(math.ceil(run_length(part, with_dormant=False).memory), _MOST_EVENTS)
+    tasks = (Attribution(part, seed.child(i), evaluator.engine, warm_up, _BRIEF, False) for i in range(_REPLICATIONS))
+    table = _by_type(np.array([task() for task in tasks]), part)
+    table[:, _BIRNBAUM] /= [component.count or 1 for _, component in part.installed()]
+    weights = table[:, _DOWN] if table[:, _DOWN].any(axis=1).all() else table[:, _AT_WORK] + 1e-300
+    table[:, _DOWN] = table[:, _LOST] = known.unavailability * weights / weights.sum(axis=1, keepdims=True)
+    return table
 
 
 def _of_a_part(part: Study, frequency: float, seed: Seed, evaluator: Evaluator) -> Floats:
@@ -154,8 +169,18 @@ def _tables(found: Evaluation, evaluator: Evaluator) -> list[tuple[list[int], Fl
         return [(list(range(len(origins))), _of_the_whole(found, evaluator))]
     cut, known = design.independent_parts(), dict[int, Floats]()
     firsts = [origins[places[0]] for places, _ in cut]
+    plain = [
+        first
+        for first, (places, part) in zip(firsts, cut, strict=True)
+        if len(places) == 1 and not (part.has_assets or _is_active(part))
+    ]
+    minor = set(sorted(set(plain), key=lambda first: -found.subsystems[first].unavailability)[_MOST_IN_DEPTH:])
     for index, (first, (places, part)) in enumerate(zip(firsts, cut, strict=True)):
-        if first not in known:
+        if first in minor and first not in known:
+            known[first] = _of_a_minor_part(
+                part, found.subsystems[first], Seed(design.simulation.seed, (ATTRIBUTION, index)), evaluator
+            )
+        elif first not in known:
             frequency = (found if len(places) > 1 else found.subsystems[first]).failure_frequency or 0.0
             known[first] = _of_a_part(part, frequency, Seed(design.simulation.seed, (ATTRIBUTION, index)), evaluator)
     tables = [known[first].copy() for first in firsts]

@@ -46,8 +46,8 @@ def _simulated(design: Study, engine: str, pfd: float) -> tuple[Floats, Floats]:
     return period * times, down / rounds
 
 
-def safety_of(found: Evaluation, evaluator: Evaluator) -> SafetyFunction | None:
-    """None unless more than half the downtime would go with the hidden failures."""
+def safety_of(found: Evaluation, evaluator: Evaluator, *, in_detail: bool = True) -> SafetyFunction | None:
+    """None unless more than half the downtime would go with the hidden failures. The saw-tooth is a detail."""
     design = found.design
     if not (_hides_a_stop(design) and found.unavailability):
         return None
@@ -60,6 +60,8 @@ def safety_of(found: Evaluation, evaluator: Evaluator) -> SafetyFunction | None:
     noticed = evaluator.figures("Looking for a safety function", [HiddenFailures().without(design)], _PRECISION)[0]
     if noticed.unavailability > found.unavailability / 2:
         return None
+    if not in_detail:
+        return safety
     if found.by == "exact":
         times, pfd = exact.over_a_period(design, _POINTS)
     else:

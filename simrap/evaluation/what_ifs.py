@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from simrap.evaluation.evaluator import Evaluator
 from simrap.model import Figures, Study, System
+from simrap.model.prices import life_cycle
 from simrap.structure.joining import can_join, of_independent, weights_of
 
 _PRECISION = 0.01
@@ -30,6 +31,13 @@ class Saving:
     margin: float
     lost: float | None = None
     lost_margin: float | None = None
+    running_cost: float = 0.0
+    """Under `[economics]`: what the change adds to the costs of each year."""
+
+
+def _running_cost(design: Study, figures: Figures) -> float:
+    found = life_cycle(design, figures, 0.0)
+    return found.ownership / design.economics.annuity if found and design.economics else 0.0
 
 
 def _margin(*figures: Figures) -> float:
@@ -52,7 +60,17 @@ class WhatIfs:
         self._before, rest = self._before or figures[: len(first)], iter(figures[len(first) :])
         for trial in trials:
             after = {place: next(rest) for place in trial.pieces}
-            yield self._of_the_whole(self._before[0], after[0]) if self.is_whole else self._joined(trial, after)
+            saving = self._of_the_whole(self._before[0], after[0]) if self.is_whole else self._joined(trial, after)
+            yield replace(saving, running_cost=self._added_cost(trial, after)) if self.design.economics else saving
+
+    def _added_cost(self, trial: WhatIf, after: Mapping[int, Figures]) -> float:
+        copies = [1] if self.is_whole else self.design.multiples
+        added = sum(
+            copies[n] * (_running_cost(trial.pieces[n], one) - _running_cost(self.pieces[n], self._before[n]))
+            for n, one in after.items()
+        )
+        more = np.subtract(trial.diagram.multiples, copies).tolist() if trial.diagram else []
+        return added + sum(many * _running_cost(self.pieces[n], self._before[n]) for n, many in enumerate(more) if many)
 
     @cached_property
     def _weights(self) -> list[float]:

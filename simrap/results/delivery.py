@@ -1,13 +1,14 @@
 """What a plant delivers against a demand, its stocks of parts and its cut sets, in words, tables and JSON."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from simrap.model import Figures, Study
 from simrap.model.figures import StockFigures
-from simrap.model.units import year_in
+from simrap.model.units import hours_in, year_in
 from simrap.results import text
 from simrap.results.tabular import Table
 
@@ -46,14 +47,31 @@ def production_dict(study: Study, production: Figures | None) -> dict[str, Any]:
     }
 
 
+def amount_text(study: Study, amount: float, digits: int = 4) -> str:
+    """Of a capacity times a time: tonnes where the demand is in t/h, and MWh where it is in MW."""
+    unit, hours = study.demand.unit or "" if study.demand else "", hours_in(study.time_unit)
+    stuff, _, time = unit.rpartition("/")
+    if stuff and hours and (each := hours_in(time)):
+        amount, unit = amount * hours / each, stuff.strip()
+    elif unit and hours and re.fullmatch("[kMGT]?(W|VA)", unit):
+        amount, unit = amount * hours, f"{unit}h"
+    elif unit:
+        unit += f" x {study.time_unit}"
+    return f"{text.rounded_text(amount, digits)} {unit}".strip()
+
+
 def production_text(study: Study, production: Figures) -> str:
     assert study.demand is not None
     lost, interval = study.demand.mean * production.unavailability, production.unavailability_interval
     line = f"Production availability {text.availability_text(production.availability, production.unavailability)}"
     line += f" (95 % interval {text.interval_text(interval)})" if interval else ""
-    line += f": of a mean demand of {text.rounded_text(study.demand.mean, 4)}, {text.rounded_text(lost)} is not met"
+    unit = f" {study.demand.unit}" * bool(study.demand.unit)
+    line += (
+        f": of a mean demand of {text.rounded_text(study.demand.mean, 4)}{unit}, {text.rounded_text(lost)} is not met"
+    )
     if year := year_in(study.time_unit):
-        line += f". In a year that adds up to {text.rounded_text(lost * year, 4)} (capacity x {study.time_unit})"
+        line += f". In a year that is as much as {text.hours_text(production.unavailability)} hours of production"
+        line += f", or {amount_text(study, lost * year)}" * bool(unit)
     return text.printable(line)
 
 

@@ -1,16 +1,18 @@
 """The figures of one design."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import Any
 
 from simrap.model import Figures, Study
 from simrap.model.economics import LifeCycle
-from simrap.results import delivery, money, operations, text
+from simrap.results import audit, delivery, money, operations, text
 from simrap.results.horizon import Horizon
 from simrap.results.importance import Importance
 from simrap.results.safety import SafetyFunction
-from simrap.results.tabular import Table, Tabular
+from simrap.results.tabular import Drawn, Table, Tabular
 from simrap.results.uncertainty import BetaCheck, Doubted
 
 EVALUATION_FORMAT = 1
@@ -64,7 +66,7 @@ class Owned:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evaluation(Figures, Owned, Tabular):
+class Evaluation(Figures, Owned, Tabular, Drawn):
     design: Study = field(repr=False)
     by: str
     """"exact" or "simulation"."""
@@ -89,6 +91,23 @@ class Evaluation(Figures, Owned, Tabular):
     """The likeliest first."""
     beta_check: BetaCheck | None = None
     safety: SafetyFunction | None = None
+    first_outage: audit.FirstOutage | None = None
+    log: audit.EventLog | None = field(default=None, repr=False)
+    count_units: Callable[[], tuple[audit.UnitFigures, ...]] | None = field(default=None, compare=False, repr=False)
+    follow: Callable[[], audit.EventLog | None] | None = field(default=None, compare=False, repr=False)
+    """These two may simulate, and so wait until `units` or `timeline` is asked for."""
+
+    @cached_property
+    def units(self) -> tuple[audit.UnitFigures, ...] | None:
+        return self.count_units() if self.count_units else None
+
+    @cached_property
+    def timeline(self) -> audit.EventLog | None:
+        return self.follow() if self.follow else None
+
+    @property
+    def mean_time_to_first_outage(self) -> float | None:
+        return self.first_outage.mean if self.first_outage else None
 
     @property
     def lost_production(self) -> float | None:
@@ -98,6 +117,7 @@ class Evaluation(Figures, Owned, Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         """What `simrap evaluate --json` prints."""
+        ends = self.first_outage.interval if self.first_outage else None
         return {
             "format": EVALUATION_FORMAT,
             "name": self.design.name,
@@ -115,7 +135,12 @@ class Evaluation(Figures, Owned, Tabular):
             "engine": self.engine,
             "seed": None if self.engine is None else self.design.simulation.seed,
             "subsystems": [{"name": s.name, "method": s.method, **figures_dict(s)} for s in self.subsystems],
+            "currency": self.design.currency,
+            "mean_time_to_first_outage": self.mean_time_to_first_outage,
+            "mean_time_to_first_outage_interval": ends and [end if end < math.inf else None for end in ends],
+            "log": self.log and {"length": self.log.length, "availability": self.log.availability},
             **self.details_dict(),
+            "inputs": dict(self.design.digests),
             "notes": list(self.design.notes),
             "warnings": list(self.warnings),
         }
@@ -126,6 +151,7 @@ class Evaluation(Figures, Owned, Tabular):
             "cut_sets": [cut.to_dict() for cut in self.cut_sets],
             "capacity": delivery.capacity_list(self.capacity),
             "stocks": [dict(vars(stock)) for stock in self.stocks],
+            "units": None if self.units is None else [one.to_dict() for one in self.units],
             **operations.lists_dict(self),
             **operations.planned_dict(self),
             **self.insights_dict(),
@@ -134,9 +160,21 @@ class Evaluation(Figures, Owned, Tabular):
     def insights_dict(self) -> dict[str, Any]:
         return {key: (insight := getattr(self, key)) and insight.to_dict() for key in INSIGHTS}
 
+    @property
+    def finding(self) -> str:
+        """In a sentence or two."""
+        line = f"The plant has {text.hours_text(self.judged(self.design.counts_production).unavailability)} "
+        line += f"{money.hours_words(self.design)}."
+        return line + (f" {self.safety.in_brief}" if self.safety else "")
+
+    def horizon_sentences(self) -> list[str]:
+        amount = partial(delivery.amount_text, self.design, digits=6)
+        return self.horizon.sentences(self.design.time_unit, amount) if self.horizon else []
+
     def outlook(self) -> str:
         lines = [self.safety.sentence] if self.safety else []
-        lines += self.horizon.sentences(self.design.time_unit) if self.horizon else []
+        lines += [self.first_outage.sentence(self.design.time_unit)] if self.first_outage else []
+        lines += self.horizon_sentences()
         lines += self.doubt.sentences() if self.doubt else []
         return "\n".join(map(text.printable, lines + ([self.beta_check.sentence] if self.beta_check else [])))
 
@@ -188,10 +226,17 @@ class Evaluation(Figures, Owned, Tabular):
         ]
         return header, rows
 
+    def worst_first(self) -> Table:
+        """The system, and then the subsystems by their downtime."""
+        header, (*rows, whole) = self.readable()
+        order = sorted(range(len(rows)), key=lambda place: -self.subsystems[place].unavailability)
+        return header, [whole, *(rows[place] for place in order)]
+
     def __str__(self) -> str:
         amounts = "".join(f", {name} {text.amount_text(use)}" for name, use in self.uses.items())
         totals = f"{'Short of the demand' if self.production else 'Down'} {text.downtime_text(self.unavailability)}"
-        totals += f" a year; cost {text.amount_text(self.cost)}{amounts}"
+        amounts = f", cost {money.priced(self.design, self.cost)}" * bool(self.cost) + amounts
+        totals += f" a year{amounts.replace(',', ';', 1)}"
         tables = [
             delivery.cut_set_table(self.cut_sets[:_ROWS_PRINTED] if "blocks" in self.design.rules else ()),
             delivery.capacity_table(self.capacity, _ROWS_PRINTED),
@@ -200,15 +245,16 @@ class Evaluation(Figures, Owned, Tabular):
             operations.store_table(self.design, self),
         ]
         header, rows = self.readable()
-        is_long = self.design.blocks and len(rows) > _MOST_ROWS
+        is_long = len(rows) > _MOST_ROWS
         return text.paragraphs(
             self._headline(),
-            text.shortened(header, rows[-1:] + rows[:-1], _ROWS_PRINTED) if is_long else text.table_text(header, rows),
+            text.shortened(*self.worst_first(), _ROWS_PRINTED) if is_long else text.table_text(header, rows),
             *(text.table_text(*table) for table in tables if table[1]),
             "\n".join(filter(None, [text.printable(totals), operations.planned_text(self)])),
             delivery.production_text(self.design, self.production) if self.production else "",
             money.life_cycle_text(self.design, self.life_cycle) if self.life_cycle else "",
             str(self.importance or ""),
+            text.shortened(*audit.unit_table(self.units), 15) if self.importance and self.units else "",
             self.outlook(),
             notes=self.design.notes,
             warnings=self.warnings,

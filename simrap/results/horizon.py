@@ -1,7 +1,8 @@
 """A new plant over its first years."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any
 
 from simrap.model import Interval
@@ -30,12 +31,12 @@ class Output:
     chance_of_missing: float | None
     chance_interval: Interval | None
 
-    def sentences(self, contract: float | None) -> list[str]:
+    def sentences(self, contract: float | None, amount: Callable[[float], str] | None = None) -> list[str]:
         (low, high), amounts = self.mean_interval, (self.demanded, self.p90, self.p50, self.p10)
         lines = [
             f"Production availability averages {up_text(1 - self.mean)} ({up_text(1 - low)} to {up_text(1 - high)}).",
             "Of the {} demanded in a period, nine periods in ten deliver at least {} (P90), half {} (P50), "
-            "and one in ten {} (P10).".format(*(text.rounded_text(amount, 6) for amount in amounts)),
+            "and one in ten {} (P10).".format(*map(amount or partial(text.rounded_text, digits=6), amounts)),
         ]
         if self.chance_of_missing is not None and self.chance_interval:
             chance = _chance_text(self.chance_of_missing, self.chance_interval)
@@ -63,11 +64,13 @@ class Horizon:
     chance_of_missing: float | None
     chance_interval: Interval | None
     production: Output | None = None
+    reliability: tuple[float, ...] = ()
+    """The chance of no outage by each time."""
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self, dict_factory=listed)
 
-    def sentences(self, unit: str) -> list[str]:
+    def sentences(self, unit: str, amount: Callable[[float], str] | None = None) -> list[str]:
         low, high = self.mean_interval
         lines = [
             f"Over the first {self.length:,.10g} {unit}, availability averages {up_text(1 - self.mean)} (95 % interval "
@@ -76,8 +79,12 @@ class Horizon:
             + ", ".join(f"{up_text(1 - self.percentiles[key])} ({key} %)" for key in ("5", "25", "50", "75", "95"))
             + ".",
         ]
+        if self.reliability:
+            lines.append(
+                f"The chance of no outage in all that time (its reliability) is {100 * self.reliability[-1]:.4g} %."
+            )
         if self.chance_of_missing is not None and self.chance_interval:
             what = "a period's availability" if self.production else "a period"
             chance = _chance_text(self.chance_of_missing, self.chance_interval)
             lines.append(f"The chance that {what} misses the contract of {self.contract:.10g} is {chance}.")
-        return lines + (self.production.sentences(self.contract) if self.production else [])
+        return lines + (self.production.sentences(self.contract, amount) if self.production else [])

@@ -1,6 +1,5 @@
 """Where to spend next. docs/decisions.md defines each figure."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -59,6 +58,8 @@ class Gain:
     around_the_clock: bool = False
     store: str | None = None
     size: float | None = None
+    running_cost: float = 0.0
+    """Under `[economics]`: what it adds to the costs of each year."""
 
     @property
     def step(self) -> str:
@@ -105,21 +106,13 @@ class CrewUse:
     margin: float
 
 
-def _with_margin(value: float, margin: float) -> str:
-    """No more digits than the margin bears."""
-    if not margin:
-        return text.number_text(value, 3)
-    decimals = max(-math.floor(math.log10(margin / 3)), 0)
-    return f"{value:z.{decimals}f} ± {margin:.{decimals}f}" if decimals < 6 else f"{value:.3g} ± {margin:.1g}"
-
-
 def _hours(share: float | None, margin: float | None) -> list[str]:
     """A cell, if there is such a figure."""
-    return [] if share is None else [_with_margin(HOURS_A_YEAR * share, HOURS_A_YEAR * (margin or 0.0))]
+    return [] if share is None else [text.with_margin(HOURS_A_YEAR * share, HOURS_A_YEAR * (margin or 0.0))]
 
 
 def _percent(value: float, margin: float) -> str:
-    return f"{100 * value:.1f}{f' ± {100 * margin:.1f}' if margin else ''} %"
+    return f"{100 * value:.1f}{f' ± {100 * margin:.1f}' if margin >= 0.0005 else ''} %"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,6 +127,10 @@ class Importance:
     @property
     def has_production(self) -> bool:
         return self.components[0].lost_production is not None
+
+    @property
+    def share_words(self) -> str:
+        return "Share of the time short" if self.has_production else "Share of downtime"
 
     @property
     def lost_shares(self) -> dict[str, float]:
@@ -158,16 +155,17 @@ class Importance:
     def component_table(self) -> Table:
         rows = [
             [
-                one.subsystem + f": {one.component}" * (one.component != one.subsystem),
+                text.within(one.subsystem, one.component),
                 _percent(one.downtime_share, one.downtime_share_margin),
-                _with_margin(one.birnbaum, one.birnbaum_margin),
-                *[_with_margin(one.lost_production or 0.0, one.lost_production_margin or 0.0)] * self.has_production,
+                text.with_margin(one.birnbaum, one.birnbaum_margin),
+                *[text.with_margin(one.lost_production or 0.0, one.lost_production_margin or 0.0)]
+                * self.has_production,
             ]
             for one in sorted(self.components, key=lambda one: -(one.lost_production or one.downtime_share))
         ]
         return [
             "Component",
-            "Share of downtime",
+            self.share_words,
             "Birnbaum importance",
             *["Demand not met"] * self.has_production,
         ], rows
@@ -175,14 +173,15 @@ class Importance:
     def mode_table(self) -> Table:
         rows = [
             [
-                one.subsystem + f": {one.component}" * (one.component != one.subsystem),
+                text.within(one.subsystem, one.component),
                 one.mode or "(planned work)",
                 _percent(one.downtime_share, one.downtime_share_margin),
-                *[_with_margin(one.lost_production or 0.0, one.lost_production_margin or 0.0)] * self.has_production,
+                *[text.with_margin(one.lost_production or 0.0, one.lost_production_margin or 0.0)]
+                * self.has_production,
             ]
             for one in sorted(self.modes, key=lambda one: -(one.lost_production or one.downtime_share))
         ]
-        return ["Component", "Failure mode", "Share of downtime", *["Demand not met"] * self.has_production], rows
+        return ["Component", "Failure mode", self.share_words, *["Demand not met"] * self.has_production], rows
 
     def cause_table(self) -> Table:
         rows = [
@@ -197,16 +196,22 @@ class Importance:
         return ["Cause", "Hours a year", "Share", *["Hours of production"] * self.has_production], rows
 
     def gain_table(self) -> Table:
+        has_costs = any(one.cost for one in self.gains)
         rows = [
             [
                 one.step,
                 *_hours(one.gain, one.margin),
                 *_hours(one.production_gain, one.production_margin),
-                text.amount_text(one.cost) if one.cost else "-",
+                *[text.amount_text(one.cost) if one.cost else "-"] * has_costs,
             ]
             for one in self.gains
         ]
-        return ["Step", "Hours gained a year", *["Hours of production"] * self.has_production, "Cost"], rows
+        return [
+            "Step",
+            "Hours gained a year",
+            *["Hours of production"] * self.has_production,
+            *["Cost"] * has_costs,
+        ], rows
 
     def crew_table(self) -> Table:
         rows = [

@@ -36,6 +36,15 @@ def life_cycle_dict(found: LifeCycle | None) -> dict[str, Any]:
     }
 
 
+def priced(study: Study, amount: float, *, is_computed: bool = False) -> str:
+    """With the study's currency, if it names one."""
+    return (text.money_text if is_computed else text.amount_text)(amount) + f" {study.currency}" * bool(study.currency)
+
+
+def heading(study: Study, words: str) -> str:
+    return words + f" ({study.currency})" * bool(study.currency)
+
+
 def _unit_down(study: Study) -> str:
     if study.counts_production:
         return f"{'an hour' if hours_in(study.time_unit) == 1 else f'1 {study.time_unit}'} of production lost"
@@ -53,12 +62,12 @@ def terms_text(study: Study) -> str:
     assert study.economics is not None
     years, discount, price = study.economics.years, study.economics.discount, study.economics.downtime_cost
     terms = f"over {years:g} year{'s' * (years != 1)}" + f" at {100 * discount:.4g} % a year" * bool(discount)
-    return terms if price is None else f"{terms}, with {_unit_down(study)} at {text.amount_text(price)}"
+    return terms if price is None else f"{terms}, with {_unit_down(study)} at {priced(study, price)}"
 
 
 def parts_of(study: Study, found: LifeCycle) -> list[tuple[str, float]]:
     names = _PARTS | ({"downtime": "Lost production"} if study.demand else {})
-    return [(names[key], amount) for key, amount in found.parts.items() if amount or key == "purchase"]
+    return [(names[key], amount) for key, amount in found.parts.items() if amount]
 
 
 def total_text(found: LifeCycle) -> str:
@@ -70,7 +79,9 @@ def total_text(found: LifeCycle) -> str:
 
 def life_cycle_text(study: Study, found: LifeCycle) -> str:
     parts = ", ".join(f"{name.lower()} {text.money_text(amount)}" for name, amount in parts_of(study, found))
-    return text.printable(f"Life-cycle cost {terms_text(study)}: {total_text(found)}") + f"\n  {parts}"
+    return (
+        text.printable(f"{heading(study, 'Life-cycle cost')} {terms_text(study)}: {total_text(found)}") + f"\n  {parts}"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

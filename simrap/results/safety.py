@@ -30,13 +30,20 @@ class SafetyFunction:
         return asdict(self, dict_factory=listed) | {"sil": self.sil}
 
     @property
-    def sentence(self) -> str:
+    def _bands(self) -> str:
         bands = sorted({sil_band(end) for end in self.pfd_interval or [self.pfd_avg]})
-        names = " or ".join(f"SIL {band}" if band else "no SIL" for band in bands)
+        return " or ".join(f"SIL {band}" if band else "no SIL" for band in bands)
+
+    @property
+    def in_brief(self) -> str:
+        return f"As a safety function it has a PFDavg of {self.pfd_avg:.3g}, in the band of {self._bands}."
+
+    @property
+    def sentence(self) -> str:
         within = " (95 % interval {:.3g} to {:.3g})".format(*self.pfd_interval) if self.pfd_interval else ""
         peak = f", and peaks at {max(self.pfd):.2g} before a test" if self.pfd else ""
         return (
             f"As a safety function, its mean probability of failure on demand (PFDavg) is {self.pfd_avg:.3g}{within}"
-            f"{peak}. That figure alone falls in the band of {names} of IEC 61508; a SIL also asks for fault "
+            f"{peak}. That figure alone falls in the band of {self._bands} of IEC 61508; a SIL also asks for fault "
             "tolerance and systematic capability."
         )

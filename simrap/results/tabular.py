@@ -1,6 +1,7 @@
 """What results that are a table have in common."""
 
 from abc import ABC, abstractmethod
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -27,3 +28,10 @@ class Tabular(ABC):
 
     def __repr__(self) -> str:
         return str(self)
+
+
+class Drawn:
+    def _repr_html_(self) -> str:
+        """A notebook asks the result itself. The drawing belongs to the report, which is loaded only then."""
+        found: str = import_module("simrap.report.notebook").html(self)
+        return found

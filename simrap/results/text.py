@@ -21,11 +21,35 @@ def availability_text(availability: float, unavailability: float) -> str:
 def interval_text(interval: Interval) -> str:
     """An interval of unavailability, as one of availability."""
     low, high = (availability_text(1 - end, end) for end in (interval.high, interval.low))
+    if (width := interval.high - interval.low) > 1e-14 and interval.high < 0.99 and interval.low > 1e-10:
+        decimals = max(len(low) - 2, -math.floor(math.log10(width / 3)))
+        low, high = (f"{1 - end:.{decimals}f}" for end in (interval.high, interval.low))
     return f"{low} to {high}"
 
 
+def ends_text(ends: Iterable[float], digits: int = 3) -> str:
+    """With the digits that show the interval's width."""
+    low, high = ends
+    if 0 < high - low < math.inf:
+        digits = min(max(digits, math.floor(math.log10(high)) - math.floor(math.log10((high - low) / 3)) + 1), 9)
+    return f"{rounded_text(low, digits)} to {rounded_text(high, digits)}"
+
+
 def hours_interval_text(interval: Interval) -> str:
-    return " to ".join(map(hours_text, interval))
+    return ends_text(HOURS_A_YEAR * end for end in interval)
+
+
+def with_margin(value: float, margin: float) -> str:
+    """No more digits than the margin bears."""
+    if not margin:
+        return number_text(value, 3)
+    decimals = max(-math.floor(math.log10(margin / 3)), 0)
+    return f"{value:z,.{decimals}f} ± {margin:,.{decimals}f}" if decimals < 6 else f"{value:.3g} ± {margin:.1g}"
+
+
+def within(subsystem: str, component: str) -> str:
+    """A component by its full name, without saying it twice."""
+    return subsystem if f" {subsystem}".endswith(f" {component}") else f"{subsystem}: {component}"
 
 
 def number_text(value: float | None, digits: int = 4) -> str:

@@ -103,7 +103,7 @@ def test_the_life_cycle_cost_counts_modes_breakdowns_crews_and_shutdowns():
 @pytest.mark.parametrize("by", ["exact", "simulation"])
 def test_a_safety_function_has_the_textbook_saw_tooth(by):
     design = single(unit(1, 20_000, 1e-3, hidden=1), test=Test(interval=1000))
-    safety = simrap.evaluate(design, by=by, workers=1).safety
+    safety = simrap.evaluate(design, by=by, importance=True, workers=1).safety
     assert (safety.sil, safety.pfd_avg) == (1, pytest.approx(1 + math.expm1(-0.05) / 0.05, rel=0.02))
     later = [(time, pfd) for time, pfd in zip(safety.times, safety.pfd, strict=True) if time > 500]
     assert [pfd for _, pfd in later] == pytest.approx([-math.expm1(-time / 20_000) for time, _ in later], rel=0.15)
