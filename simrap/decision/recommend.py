@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from simrap.model import Study, StudyError, checks
 from simrap.model.checks import decimal
+from simrap.model.errors import quoted
 from simrap.model.settings import RULES
 from simrap.model.units import HOURS_A_YEAR
 from simrap.optimize.feasibility import cheapest_design, feasible_space
@@ -121,6 +122,8 @@ class Question:
             doubts.append(
                 "Simulation cannot tell for sure that the recommended design reaches the target; a dearer one is safer."
             )
+        if free := [one.part for one in point.changes or () if one.what.endswith(".count") and not one.cost]:
+            doubts.append(f"Units with no cost were taken to be free, as in {quoted(free[0])}. Give each its cost.")
         costs = [c.dearest_repair or c.yearly_cost or c.job_cost for s in study.subsystems for c in s.components]
         costs += [*(one.job_cost for one in study.shutdowns), *(crew.yearly_cost for crew in study.crews)]
         if not study.economics and (any(costs) or any(test.job_cost for s in study.subsystems for test in s.tests)):

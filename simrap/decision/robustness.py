@@ -1,7 +1,7 @@
 """Whether the recommended design is still a good one when the inputs are not what the study says."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from statistics import fmean, median
@@ -13,7 +13,9 @@ from simrap.evaluation.evaluator import Evaluator
 from simrap.model import Study, StudyError
 from simrap.model.distributions.base import Floats
 from simrap.model.figures import Figures, cautious, odds_ratio
+from simrap.model.installed import Standing, cost_of
 from simrap.model.prices import life_cycle, total_price
+from simrap.model.study import Choice
 from simrap.optimize.feasibility import feasible_space
 from simrap.parallel.progress import silent
 from simrap.parallel.workers import Workers
@@ -39,12 +41,24 @@ def _proven_best(study: Study, outlay: float) -> float:
     return float(chosen.values[chosen.outlays <= space.in_steps(outlay * (1 + SAME_OUTLAY))].max(initial=-math.inf))
 
 
-def _fits(design: Study) -> bool:
-    return all(total_price(design, name) <= limit for name, limit in design.limits.items())
+def _cost(point: Point, design: Study, sample: Mapping[str, float]) -> float:
+    if point.changes is None:
+        return total_price(design, "cost")
+    if not any("cost" in path.rpartition(".")[2] for path in sample):
+        return point.cost
+    priced: dict[object, Choice] = {
+        (type(one), one.name): one for one in (*design.blocks, *(one for one, _ in design.shared_resources))
+    }
+    others = [priced.get((type(one), one.name), one) for one in point.others]
+    return cost_of(Standing(point.study.under(sample)).changes(design.subsystems, others))
 
 
-def _outlay(design: Study, figures: Figures) -> float:
-    return found.ownership if (found := life_cycle(design, figures)) else total_price(design, "cost")
+def _fits(design: Study, cost: float) -> bool:
+    return all((cost if name == "cost" else total_price(design, name)) <= most for name, most in design.limits.items())
+
+
+def _outlay(design: Study, figures: Figures, cost: float) -> float:
+    return found.ownership if (found := life_cycle(design, figures, cost)) else cost
 
 
 def robustness_of(front: Sequence[Point], place: int, is_proven: bool, evaluator: Evaluator) -> Robustness:
@@ -54,12 +68,13 @@ def robustness_of(front: Sequence[Point], place: int, is_proven: bool, evaluator
     def appraised(point: Point) -> tuple[Floats, Floats]:
         designs = list(map(point.design.under, samples))
         figures = evaluator.figures("Comparing under doubt", designs, study.simulation.precision or PRECISION)
+        costs = list(map(partial(_cost, point), designs, samples))
         values = np.where(
-            list(map(_fits, designs)),
+            list(map(_fits, designs, costs)),
             [cautious(one).judged(study.counts_production).log_availability for one in figures],
             -np.inf,
         )
-        return values, np.array(list(map(_outlay, designs, figures)))
+        return values, np.array(list(map(_outlay, designs, figures, costs)))
 
     own, costs = appraised(front[place])
     is_quick = is_proven and not study.may_be_coupled

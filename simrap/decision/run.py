@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 
+from simrap.decision.binding import Limits
+from simrap.decision.purchases import baseline_of, purchases_of
 from simrap.decision.recommend import Question, break_even, neighbours
 from simrap.decision.robustness import robustness_of
 from simrap.evaluation.causes import beta_check
@@ -13,10 +15,11 @@ from simrap.evaluation.cautions import cautions, undersized
 from simrap.evaluation.evaluate import evaluate_design, from_estimate, with_insights
 from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.importance import is_exact
-from simrap.io.load import Asked, Source, as_study, with_economics
+from simrap.io.load import Asked, Source, as_study, with_economics, with_installed
 from simrap.model import Study, StudyError, checks
 from simrap.model.errors import in_file
 from simrap.model.figures import cautious
+from simrap.model.installed import with_room_to_add
 from simrap.model.settings import METHODS
 from simrap.parallel.progress import Progress, silent
 from simrap.parallel.workers import Workers
@@ -42,6 +45,7 @@ def run(
     target: float | None = None,
     rule: str = "auto",
     best_only: bool = False,
+    installed: bool | None = None,
     demand: Asked = None,
     downtime_cost: float | None = None,
     years: float | None = None,
@@ -60,6 +64,7 @@ def run(
     recommended. Otherwise it is the cheapest that reaches a `target` availability, the best for a `budget`, or the knee
     of the front. `rule` asks for "knee" or "topsis" among the designs that meet the budget and the target.
     `best_only` gives that one design and no front, which for a budget is far quicker to prove.
+    With `installed`, the counts and the first entry of each list stand already, and only what is added is paid for.
     `demand` is a number or a file, and takes the place of `[demand]`.
     `engine` is "fast", "simpy" or a subclass of `SimPyPlant`, with which every design is simulated as a whole.
     `responses` is a filled run sheet, which takes the place of the metamodel method's simulations, and
@@ -67,7 +72,7 @@ def run(
     After `time_limit` seconds, or Ctrl-C, a search that simulates gives the best front so far, with a warning.
     """
     study = with_economics(as_study(study, limits=limits, demand=demand, seed=seed), downtime_cost, years, discount)
-    study, engine = with_engine(study, engine)
+    study, engine = with_engine(with_installed(study, installed), engine)
     if responses is not None and method not in (None, "auto", "metamodel"):
         raise StudyError(f"responses are for the metamodel method, not for {method}")
     if refine is not None:
@@ -77,6 +82,7 @@ def run(
     method = "metamodel" if responses or refine else checks.one_of("method", method or study.search.method, METHODS)
     with Workers(workers, scheduler) as pool, in_file(study.file):
         began, question = time.perf_counter(), Question(budget, target, rule, best_only)
+        study = with_room_to_add(study, budget) if study.search.installed else study
         extra_step = None if study.economics else budget
         job = Job(
             question.space(study),
@@ -95,6 +101,7 @@ def run(
 
         validate = validate and not job.stops
         checked = Revalidation(job, points if found.steps else pareto(points), is_dense=found.distance is not None)
+        checked.check(one for one in checked.points if one.changes == () and one.by == "predicted")
         front, best, reason = _decided(checked, question, validate, [points[step[-1]] for step in found.steps])
         warnings = [
             *study.warnings,
@@ -113,6 +120,14 @@ def run(
         except StudyError as error:  # the front is worth keeping all the same
             evaluation = None
             warnings.append(f"The recommended design could not be looked at in detail: {error}")
+        baseline, evaluator = (
+            baseline_of(checked) if study.search.installed else None,
+            Evaluator("auto", engine, pool, progress),
+        )
+        purchases = purchases_of(baseline, front[best], evaluator, may_simulate=validate) if baseline else ()
+        gains = evaluation.importance.gains if evaluation and evaluation.importance else ()
+        may_search = responses is None and (validate or (found.optimal and (budget is not None or bool(baseline))))
+        binding = Limits(job, method, question, front, best, reason).that_bind(gains, may_search=may_search)
         is_comparable = not (found.optimal or best_only) and all(point.by == "exact" for point in front)
         if best_only:
             front, best = [front[best]], 0
@@ -133,6 +148,9 @@ def run(
             evaluation=evaluation,
             warnings=tuple(warnings),
             distance=found.distance,
+            baseline=baseline,
+            purchases=purchases,
+            binding_limits=binding,
             exact_front=exact_front(job) if is_comparable else None,
         )
 
@@ -171,6 +189,7 @@ def _in_detail(
     else:
         return None
     evaluator = Evaluator("auto", job.engine, job.workers, job.progress)
+    found = replace(found, count_units=found.count_units if validate or front[best].by == "exact" else None)
     found = with_insights(found, evaluator, importance=validate or is_exact(design))
     found = replace(found, beta_check=beta_check(found, evaluator)) if validate else found
     if found.doubt:

@@ -10,19 +10,21 @@ from typing import Any, TypeVar
 from simrap.metamodel import Metamodel
 from simrap.model import Figures, Study
 from simrap.model.figures import from_log, odds_ratio
+from simrap.model.units import HOURS_A_YEAR
 from simrap.results import delivery, money, operations, text
 from simrap.results.evaluation import INSIGHTS, Evaluation
+from simrap.results.plan import BindingLimit, Purchase, purchase_table
 from simrap.results.point import Point
-from simrap.results.tabular import Table, Tabular
+from simrap.results.tabular import Drawn, Table, Tabular
 
 T = TypeVar("T")
 
 SUMMARY_FORMAT = 1
 KNEE, TOPSIS, LEAST_COST = "knee", "TOPSIS", "least life-cycle cost"
 _ROWS_PRINTED = 12
-_NO_DETAILS = dict.fromkeys(("cut_sets", "capacity", "stocks", "crews", "stores", *INSIGHTS)) | operations.planned_dict(
-    from_log(0)
-)
+_NO_DETAILS = dict.fromkeys(
+    ("cut_sets", "capacity", "stocks", "units", "crews", "stores", *INSIGHTS)
+) | operations.planned_dict(from_log(0))
 
 
 def spread(items: Sequence[T], most: int) -> list[T]:
@@ -86,7 +88,7 @@ def _metamodel_dict(model: Metamodel) -> dict[str, Any]:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class RunResult(Tabular):
+class RunResult(Tabular, Drawn):
     study: Study = field(repr=False)
     method: str
     optimal: bool
@@ -113,6 +115,40 @@ class RunResult(Tabular):
     """Among the designs that meet the budget and the target."""
     neighbours: tuple[Point, ...] = ()
     """The next best buys below and above the recommended design, whatever the budget and the target."""
+    baseline: Point | None = None
+    purchases: tuple[Purchase, ...] = ()
+    """Of a plant that stands: that plant, and the recommended changes to it in the order of their worth."""
+    binding_limits: tuple[BindingLimit, ...] = ()
+
+    @property
+    def decision(self) -> str:
+        """In one sentence, for the terminal and the page alike."""
+        best, study, words = self.recommended, self.study, money.hours_words(self.study)
+        cost, hours = money.priced(study, best.cost), text.hours_text(best.loss)
+        if self.baseline is None:
+            return f"The recommended design{f' costs {cost} and' * bool(best.cost)} has {hours} {words}."
+        if not best.changes:
+            return f"Keep the plant as it stands, with {hours} {words}."
+        names = [one.name for one in self.purchases]
+        listed = ", ".join(names[:-1]) + " and " * (len(names) > 1) + names[-1] if 0 < len(names) <= 3 else ""
+        what = listed if 0 < len(listed) < 80 else f"{len(names):,} purchase{'s' * (len(names) > 1)}"
+        action = f"Spend {cost} on {what}" if best.cost else f"Change {what} at no cost"
+        return f"{action}, and {text.hours_text(self.baseline.loss)} {words} become {hours}."
+
+    @property
+    def binding_sentences(self) -> list[str]:
+        best = self.recommended
+        return [one.sentence(self.study, best.cost, best.loss, best.life_cycle_cost) for one in self.binding_limits]
+
+    @property
+    def together(self) -> str:
+        """Where the purchases' own savings do not add up to the whole."""
+        if self.baseline is None or len(self.purchases) < 2 or self.purchases[0].hours_saved is None:
+            return ""
+        alone = sum(one.hours_saved or 0.0 for one in self.purchases) / HOURS_A_YEAR
+        whole = self.baseline.loss - self.recommended.loss
+        sums = f" They add up to {text.hours_text(alone)} hours, and together they save {text.hours_text(whole)}."
+        return "Each saving is that of the purchase on its own." + sums * (abs(alone - whole) > 0.01 * abs(whole))
 
     @property
     def shortfall(self) -> dict[str, Any] | None:
@@ -133,7 +169,9 @@ class RunResult(Tabular):
     def reason(self) -> str:
         """Why this design, in words that follow "It is"."""
         buy = next((buy for buy in self.break_even if buy.place == self.place), None)
-        rules = {TOPSIS: "the compromise that TOPSIS chooses", LEAST_COST: f"the design of {LEAST_COST}"}
+        within = " within the limits" * bool(self.binding_limits)
+        within = " within the budget" if any(one.limit == "budget" for one in self.binding_limits) else within
+        rules = {TOPSIS: "the compromise that TOPSIS chooses", LEAST_COST: f"the design of {LEAST_COST}{within}"}
         reasons = [] if self.recommended_by == KNEE else [rules.get(self.recommended_by, self.recommended_by)]
         if buy and len(self.break_even) > 1:
             reasons.append(f"the best buy if {money.worth_text(self.study)} {buy.range_text}")
@@ -167,6 +205,12 @@ class RunResult(Tabular):
             "recommended": self.recommended.to_dict(),
             "recommended_by": self.recommended_by,
             "reason": self.reason,
+            "decision": self.decision,
+            "currency": self.study.currency,
+            "baseline": self.baseline and self.baseline.to_dict(),
+            "purchases": [one.to_dict() for one in self.purchases],
+            "binding_limits": [one.to_dict() for one in self.binding_limits],
+            "inputs": dict(self.study.digests),
             "break_even": [buy.to_dict() for buy in self.break_even],
             "economics": self.study.economics and asdict(self.study.economics),
             **(self.evaluation.details_dict() if self.evaluation else _NO_DETAILS),
@@ -235,10 +279,14 @@ class RunResult(Tabular):
         best = self.recommended
         why = [
             f"It is {self.reason}.",
+            *self.binding_sentences,
             *(f"{self.step_text(other)} ({other.changes_from(best)})." for other in self.neighbours),
         ]
         return text.paragraphs(
             f"{text.printable(self.study.name)}: {self.standing}",
+            text.printable(self.decision),
+            text.shortened(*purchase_table(self.study, self.purchases), 20) if self.purchases else "",
+            self.together,
             self._front_table(),
             self._break_even_table(),
             "\n".join([f"* Recommended ({self.recommended_by}): {best}", *map(text.printable, why)]),

@@ -9,12 +9,16 @@ from simrap.model import Block, Crew, Figures, Interval, Shutdown, Stock, Study,
 from simrap.model.block import Duty
 from simrap.model.economics import LifeCycle
 from simrap.model.figures import log_availabilities
+from simrap.model.installed import Change
 from simrap.model.study import Choice, Part
 from simrap.results import delivery, money, text
 from simrap.results.evaluation import Owned, figures_dict
 
 SAME_OUTLAY = 1e-9
 """Costs of ownership that are closer than this, relatively, count as equal."""
+
+
+_MOST_NAMED, _MOST_PRINTED = 6, 60
 
 
 def _or_never(time: float) -> float | None:
@@ -68,6 +72,8 @@ class Point(Owned):
     """With a demand: the shares of it that are delivered and lost."""
     others: tuple[Choice, ...] = ()
     """The blocks, stocks, crews, shutdowns and stores for which the study offers a list, as they were chosen."""
+    changes: tuple[Change, ...] | None = None
+    """Of a plant that stands: what is bought or done otherwise. `cost` is then theirs alone."""
 
     @property
     def outlay(self) -> float:
@@ -123,6 +129,7 @@ class Point(Owned):
             "by": self.by,
             "counts": self.counts,
             "choices": self.choices,
+            "changes": None if self.changes is None else [one.to_dict() for one in self.changes],
             "predicted": self.predicted,
             "simulated": None
             if self.simulated is None
@@ -202,12 +209,16 @@ class Point(Owned):
 
     def changes_from(self, other: "Point") -> str:
         """What is built otherwise here."""
-        theirs = (*other.subsystems, *other.others)
-        return "; ".join(self.part_text(ours) for ours in (*self.subsystems, *self.others) if ours not in theirs)
+        pairs = zip((*self.subsystems, *self.others), (*other.subsystems, *other.others), strict=True)
+        changed = [ours for ours, theirs in pairs if ours is not theirs and ours != theirs]
+        more = f"; and {len(changed) - _MOST_NAMED} more" * (len(changed) > _MOST_NAMED)
+        return "; ".join(map(self.part_text, changed[:_MOST_NAMED])) + more
 
     def __str__(self) -> str:
         lines = [f"cost {text.amount_text(self.cost)}, {self.figure_text}"]
-        lines += [f"  {self.part_text(part)}" for part in (*self.subsystems, *self.others)]
+        parts: list[Part] = [*self.subsystems, *self.others] if self.changes is None else []
+        lines += [f"  {self.part_text(part)}" for part in parts[:_MOST_PRINTED]]
+        lines += [f"  ({len(parts) - _MOST_PRINTED:,} more in the report)"] * (len(parts) > _MOST_PRINTED)
         return "\n".join(map(text.printable, lines))
 
     __repr__ = __str__

@@ -1,0 +1,113 @@
+"""What a decision asks for: the purchases, and the limits that kept it from more."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from simrap.model import Study
+from simrap.model.installed import Change, cost_of
+from simrap.model.units import HOURS_A_YEAR
+from simrap.results import money, text
+from simrap.results.tabular import Table
+
+
+@dataclass(frozen=True, kw_only=True)
+class Purchase:
+    """All changes to one subsystem, block or resource, and what they alone would do for the plant that stands."""
+
+    name: str
+    changes: tuple[Change, ...]
+    hours_saved: float | None = None
+    margin: float = 0.0
+    """In a year, with the half-width of the 95 % interval. None where nothing was to be simulated."""
+    running_cost: float = 0.0
+    saving: float | None = None
+    """In each year: what it adds to the running costs, and with a price of downtime what it saves in all."""
+
+    @property
+    def cost(self) -> float:
+        return cost_of(self.changes)
+
+    @property
+    def words(self) -> str:
+        return "; ".join(one.words for one in self.changes)
+
+    @property
+    def payback(self) -> float | None:
+        """In years, undiscounted."""
+        return self.cost / self.saving if self.saving and self.saving > 0 else None
+
+    @property
+    def worth(self) -> float:
+        """What it brings for each unit of money."""
+        gain = (self.hours_saved or 0.0) if self.saving is None else self.saving
+        return gain / self.cost if self.cost else math.copysign(math.inf, gain)
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = {key: getattr(self, key) for key in ("cost", "hours_saved", "margin", "running_cost", "payback")}
+        return {"name": self.name, "changes": [one.to_dict() for one in self.changes], **figures}
+
+
+def _years(years: float | None) -> str:
+    if years is None:
+        return "not alone"
+    if years < 1 / 12:
+        return "under a month" if years else "at once"
+    return f"{years:.1f} years" if years >= 1 else f"{12 * years:.0f} month{'s' * (round(12 * years) > 1)}"
+
+
+def purchase_table(study: Study, purchases: tuple[Purchase, ...]) -> Table:
+    is_priced = bool(study.economics and study.economics.downtime_cost)
+
+    def worth(one: Purchase) -> str:
+        if one.hours_saved is None:
+            return "-"
+        if is_priced:
+            return _years(one.payback)
+        return text.rounded_text(one.cost / one.hours_saved) if one.hours_saved > one.margin else "-"
+
+    rows = [
+        [
+            f"{one.name}: {one.words}",
+            text.amount_text(one.cost) if one.cost else "-",
+            "-" if one.hours_saved is None else text.with_margin(one.hours_saved, one.margin),
+            worth(one),
+        ]
+        for one in purchases
+    ]
+    last = "Payback" if is_priced else "Cost of an hour a year"
+    return ["Purchase", money.heading(study, "Cost"), "Hours saved a year", last], rows
+
+
+@dataclass(frozen=True, kw_only=True)
+class BindingLimit:
+    """A limit without which the decision would be another, and that other design's figures."""
+
+    limit: str
+    """"budget", a name under `[limits]`, or "max_units" of a `subsystem`."""
+    subsystem: str | None = None
+    value: float
+    lifted_to: float | None
+    """None: taken away."""
+    cost: float
+    loss: float
+    life_cycle_cost: float | None
+    by: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"hours_a_year": HOURS_A_YEAR * self.loss}
+
+    def sentence(self, study: Study, cost: float, loss: float, life_cycle_cost: float | None) -> str:
+        """Against the recommended design's figures."""
+        is_money = self.limit in ("budget", "cost")
+        value = money.priced(study, self.value) if is_money else text.amount_text(self.value)
+        what = f"The budget of {value}" if self.limit == "budget" else f"The limit of {value} on {self.limit}"
+        what = f"The limit of {value} units in {self.subsystem}" if self.subsystem else what
+        lifted = "Without it" if self.lifted_to is None else f"With {text.amount_text(self.lifted_to)}"
+        spend = f"{money.priced(study, self.cost)} in place of {text.amount_text(cost)}"
+        line = f"{what} binds. {lifted}, {spend if self.cost != cost else 'the same money'} would leave "
+        line += f"{text.hours_text(self.loss)} {money.hours_words(study)} in place of {text.hours_text(loss)}"
+        if self.life_cycle_cost is not None and life_cycle_cost is not None:
+            line += f", and a life-cycle cost of {text.money_text(self.life_cycle_cost)} in place of "
+            line += text.money_text(life_cycle_cost)
+        return line + (" (predicted)." if self.by == "predicted" else ".")
