@@ -11,6 +11,9 @@ from simrap.model import Distribution, Interval
 from simrap.results import text
 from simrap.results.tabular import Table, Tabular
 
+_FEW = 10
+_WORDS = {"ttf": ("life", "failure"), "ttr": ("time to repair", "repair")}
+
 
 def _ends(interval: Interval | None) -> list[float | None] | None:
     return None if interval is None else [end if math.isfinite(end) else None for end in interval]
@@ -93,6 +96,29 @@ class GroupFits:
             )
         return f"{self.failures + self.censored:,} times, {self.censored:,} of them censored"
 
+    @property
+    def learnt(self) -> str:
+        """The mean, how sure it is, and whether failures come with age."""
+        best, unit, (word, events) = self.fits[0], " h" * self.is_in_hours, _WORDS[self.of]
+        line = f"From {self.failures:,} {events}{'s' * (self.failures != 1)}, the mean {word} is about "
+        line += f"{text.rounded_text(best.distribution.mean, 2 if self.failures < 100 else 3)}{unit}"
+        if (ends := best.mean_interval) and math.isfinite(ends.high) and best.reached:
+            line += f", and may be anywhere from {text.ends_text(ends, 2)} (95 %)."
+        else:
+            line += ", but the log gives no bounds for it."
+        shape = next((fit.intervals.get("shape") for fit in self.fits if fit.name == "weibull"), None)
+        if self.failures < _FEW:
+            return f"{line} That is too few to tell one distribution from another, and the bounds are rough too."
+        if self.of == "ttf" and shape:
+            ages = "come with age (wear-out)" if shape.low > 1 else "come early (infant mortality)"
+            line += f" Failures {'may as well come at random' if 1 in shape else ages}: the Weibull shape lies between "
+            line += f"{text.ends_text(shape, 2).replace(' to ', ' and ')}."
+        rivals = [fit.name for fit in self.fits[1:] if fit.aic < best.aic + 2]
+        best_fit = f" The {best.name} distribution fits best" + f", and {' and '.join(rivals)} about as well" * bool(
+            rivals
+        )
+        return line + f"{best_fit}." * (len(self.fits) > 1)
+
     def rows(self) -> list[list[Any]]:
         return [
             [fit.name, fit.aic, key, fit.distribution.table()[key], *(interval or (None, None))]
@@ -164,6 +190,6 @@ class FitResult(Tabular):
         parts = []
         for one in self.series:
             title = self.name if len(self.series) == 1 and one.group is None else one.title
-            parts += [text.printable(f"{title}: {one.standing}"), text.table_text(*one.readable())]
+            parts += [text.printable(f"{title}: {one.standing}"), one.learnt, text.table_text(*one.readable())]
         heading = self.lines[0]
         return text.paragraphs(*parts, f"{heading}:\n{self.to_paste}", notes=self.notes, warnings=self.warnings)
