@@ -1,6 +1,7 @@
 """Which files each kind of result has."""
 
 from collections.abc import Callable
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -27,8 +28,18 @@ _FILES: dict[type, Callable[[Any], dict[str, Content]]] = {
 }
 
 
-def save(result: object, folder: str | PathLike[str]) -> list[Path]:
-    """Write the files that the result's command writes, the results before the pictures, and return their paths."""
+def save(result: object, folder: str | PathLike[str], *, xlsx: bool = False) -> list[Path]:
+    """Write the files that the result's command writes, the results before the pictures, and return their paths.
+
+    With `xlsx`, the tables of a run or an evaluation are also written as a workbook.
+    """
     if type(result) not in _FILES:
         raise TypeError(f"save takes a {', '.join(kind.__name__ for kind in _FILES)}, not a {type(result).__name__}")
-    return write_files(Path(folder), _FILES[type(result)](result))
+    files = _FILES[type(result)](result)
+    if xlsx:
+        from simrap.report.workbook import workbook
+
+        if not isinstance(result, RunResult | Evaluation):
+            raise TypeError("only a RunResult and an Evaluation are written as a workbook")
+        files = {"results.xlsx": partial(workbook, result), **files}
+    return write_files(Path(folder), files)

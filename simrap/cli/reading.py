@@ -77,6 +77,8 @@ class OfAPlainStudy(Sheet):
 @dataclass(frozen=True)
 class OfAStudy(Orders, OfAPlainStudy):
     demand: options.Demand = None
+    currency: Annotated[str | None, typer.Option(metavar="NAME", help="Of all costs, such as EUR.")] = None
+    demand_unit: Annotated[str | None, typer.Option(metavar="NAME", help="Such as t/h or MW.")] = None
     with_files: Annotated[
         list[Path] | None,
         typer.Option("--with", metavar="FILE", help="A further file of a fault tree; may be repeated."),
@@ -88,6 +90,11 @@ class OfAStudy(Orders, OfAPlainStudy):
     ] = None
 
     def load(self, path: Path) -> "simrap.Study":
+        from simrap.io.load import with_units
+
+        return with_units(self._read(path), self.currency, self.demand_unit)
+
+    def _read(self, path: Path) -> "simrap.Study":
         keywords: dict[str, Any] = self.keywords() | {"demand": options.level_or_file(self.demand)}
         tree: dict[str, Any] = {"with_files": self.with_files or (), "top": self.top, "mission_time": self.mission_time}
         if self.history and not any(tree.values()):

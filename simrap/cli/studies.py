@@ -12,6 +12,13 @@ from simrap.cli.reading import OfAPlainStudy, OfAStudy, takes
 from simrap.cli.terminal import out_folder, print_file, show, working
 
 
+def _check_log(log: Path, study: Path, reading: OfAStudy) -> None:
+    out_folder(log.parent, "")
+    inputs = (Path(one) for one in (study, reading.history, reading.demand) if one)
+    if log.exists() and any(one.exists() and log.samefile(one) for one in inputs):
+        raise simrap.StudyError("--log would write over this input; name another file", file=str(log))
+
+
 @takes(OfAStudy)
 def evaluate(
     study: options.StudyPath,
@@ -26,9 +33,13 @@ def evaluate(
     contract: Annotated[
         float | None, typer.Option(metavar="AVAILABILITY", help="With a horizon: the chance that a year misses this.")
     ] = None,
+    first_outage: Annotated[bool, typer.Option("--first-outage", help="Also the mean time to it, from new.")] = False,
+    log: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write one history, event by event.")] = None,
+    installed: options.Installed = False,
     downtime_cost: options.DowntimeCost = None,
     years: options.Years = None,
     discount: options.Discount = None,
+    xlsx: options.Xlsx = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write evaluation.json and report.html here.")] = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -43,8 +54,9 @@ def evaluate(
     simrap evaluate register.xlsx --history orders.csv
     """
     with working(engine) as progress:
-        if out:
-            out_folder(out, study.stem)
+        out = out_folder(out, study.stem) if out or xlsx else None
+        if log:
+            _check_log(log, study, reading)
         result = simrap.evaluate(
             reading.load(study),
             by=by,
@@ -53,6 +65,9 @@ def evaluate(
             precision=precision,
             events=events,
             importance=importance or out is not None,
+            first_outage=first_outage,
+            log=log is not None,
+            installed=installed or None,
             horizon=horizon,
             contract=contract,
             downtime_cost=downtime_cost,
@@ -62,7 +77,13 @@ def evaluate(
             scheduler=scheduler,
             progress=progress,
         )
-        files = simrap.save(result, out) if out else []
+        files = simrap.save(result, out, xlsx=xlsx) if out else []
+        if log and result.log:
+            from simrap.report.files import write_files
+            from simrap.report.tables import csv_lines
+
+            files += write_files(log.parent, {log.name: csv_lines(*result.log.table())})
+        _ = (as_json or result.importance) and result.units  # this may simulate, so Ctrl-C is still caught here
     show(result, as_json, files)
 
 
@@ -83,9 +104,11 @@ def run(
     best_only: Annotated[
         bool, typer.Option("--best-only", help="Prove the best design for a budget, and no front.")
     ] = False,
+    installed: options.Installed = False,
     downtime_cost: options.DowntimeCost = None,
     years: options.Years = None,
     discount: options.Discount = None,
+    xlsx: options.Xlsx = False,
     engine: options.Engine = "fast",
     seed: options.Seed = None,
     out: options.Out = None,
@@ -106,6 +129,7 @@ def run(
     \b
     simrap run pumps.toml
     simrap run pumps.toml --target 0.999
+    simrap run register.csv --installed --budget 250000
     simrap run pumps.toml --downtime-cost 1200 --years 15 --discount 0.07
     simrap run pumps.toml --limit weight=450 --out runs/lighter
     """
@@ -119,6 +143,7 @@ def run(
             target=target,
             rule=rule,
             best_only=best_only,
+            installed=installed or None,
             downtime_cost=downtime_cost,
             years=years,
             discount=discount,
@@ -133,7 +158,7 @@ def run(
             progress=progress,
         )
         progress("Writing the report", 0, None)
-        files = simrap.save(result, folder)
+        files = simrap.save(result, folder, xlsx=xlsx)
     show(result, as_json, files)
 
 

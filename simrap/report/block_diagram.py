@@ -14,8 +14,8 @@ from simrap.model import Block, Study
 from simrap.model.block import IN, OUT
 from simrap.model.store import line_of
 from simrap.report.diagram import needed_text
-from simrap.report.drawing import label
-from simrap.results import text
+from simrap.report.drawing import label, labels
+from simrap.results import delivery, text
 
 _WIDTH, _HEIGHT, _GAP, _BUS = 136, 54, 14, 18
 _MOST_BOXES, _MOST_SIDE_BY_SIDE, _MOST_COPIES, _MOST_IN_A_MESH, _MOST_UNFOLDED = 30, 8, 4, 20, 25
@@ -113,6 +113,8 @@ class Drawing:
         self._design, self._layout, self._shares = design, design.layout, shares
         self._mentions = Counter(member for block in design.blocks for member in block.members)
         self._share, self._open = cache(self._share_of), set[str]()
+        every = [*self._layout.subsystems, *self._layout.blocks, *(store.name for store in design.stores)]
+        self._labels = dict(zip(every, labels(every, 19), strict=True))
         self._folded: dict[str, None] = {}
         self._stores, tops = {store.name: store for store in design.stores}, self._layout.tops
         if design.stores:  # their line is laid open, so that it can wrap
@@ -163,7 +165,7 @@ class Drawing:
     def _box(self, name: str, content: str, rule: str, share: float | None, kind: str) -> Shape:
         figure = f"{100 * share:.{int(share < 0.0995)}f} %" if self._shares and share is not None else ""
         last = ", ".join(filter(None, [rule, figure]))
-        lines = label(name, 19), label(content, 23), label(last, 25)
+        lines = self._labels.get(name) or label(name, 19), label(content, 23), label(last, 25)
         return Shape(
             _WIDTH,
             _HEIGHT,
@@ -175,7 +177,8 @@ class Drawing:
 
     def _shape(self, name: str, path: str) -> Shape:
         if store := self._stores.get(name):
-            held = text.amount_text(store.holds) + f" {self._design.time_unit}" * (self._design.demand is None)
+            held = delivery.amount_text(self._design, store.holds, 9)
+            held += f" {self._design.time_unit}" * (self._design.demand is None)
             rates = [f"{key} {rate:,.4g}" for key, rate in (("fill", store.fill), ("drain", store.drain)) if rate]
             return self._box(name, f"holds {held}", ", ".join(rates), None, "store")
         if (block := self._layout.blocks.get(name)) is None:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from simrap.model import Demand
 from simrap.model.distributions.base import Floats
 from simrap.model.units import HOURS_A_YEAR
-from simrap.report.drawing import BLUE, ORANGE, Chart, log_scale
+from simrap.report.drawing import BLUE, ORANGE, Chart, label, log_scale
 from simrap.results import Evaluation
 
 _MOST_STEPS = 500
@@ -23,6 +23,7 @@ def _duration(pairs: Iterable[tuple[float, float]]) -> Floats:
 
 def capacity_charts(found: Evaluation, demand: Demand) -> list[Chart]:
     """An unlimited capacity is drawn a little above all else."""
+    axis = "Capacity and demand" + f" ({label(demand.unit or '')})" * bool(demand.unit)
     top = max([*demand.distribution, *(size for size, _ in found.capacity if size < np.inf)])
     capacity = [(min(size, 1.1 * top), share) for size, share in found.capacity]
     supply, load = _duration(capacity), _duration(demand.distribution.items())
@@ -30,7 +31,7 @@ def capacity_charts(found: Evaluation, demand: Demand) -> list[Chart]:
     def both(axes: Axes) -> None:
         for (amounts, shares), colour, name in ((supply, BLUE, "Capacity"), (load, ORANGE, "Demand")):
             axes.stairs(amounts, 100 * np.r_[0, shares], baseline=None, color=colour, lw=1.6, label=name)
-        axes.set(xlabel="Share of the time with at least so much, %", ylabel="Amount", ylim=(0, None))
+        axes.set(xlabel="Share of the time with at least so much, %", ylabel=axis, ylim=(0, None))
         axes.legend(loc="lower left")
 
     sizes, shares = np.transpose(capacity)
@@ -43,7 +44,7 @@ def capacity_charts(found: Evaluation, demand: Demand) -> list[Chart]:
         axes.stairs(
             sizes[rows], np.r_[hours[rows[0]] / 3, hours[rows]], baseline=None, color=BLUE, lw=1.6, label="Capacity"
         )
-        axes.set(xlabel="Hours a year with at most so much", ylabel="Amount")
+        axes.set(xlabel="Hours a year with at most so much", ylabel=axis)
         log_scale(axes, "x")
         axes.legend(loc="lower right")
 

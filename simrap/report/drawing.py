@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -10,6 +11,7 @@ import matplotlib.style
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import AutoLocator
 
 from simrap.results.text import printable
 
@@ -45,7 +47,29 @@ _NO_DATES: dict[str, dict[str, None]] = {
 def label(name: str, longest: int = 32) -> str:
     """A user's name, fit for an axis."""
     name = printable(name)
-    return name if len(name) <= longest else name[: longest - 1] + "…"
+    tail = (longest - 1) // 3
+    return name if len(name) <= longest else f"{name[: longest - 1 - tail]}…{name[-tail:]}"
+
+
+def _in_common(names: Sequence[str]) -> int:
+    return next(
+        (n for n, letters in enumerate(zip(*names, strict=False)) if len(set(letters)) > 1), min(map(len, names))
+    )
+
+
+def labels(names: Sequence[str], longest: int) -> list[str]:
+    """No two alike: where they would be, the part in which they differ is kept."""
+    found, alike = [label(name, longest) for name in names], dict[str, list[int]]()
+    for place, short in enumerate(found):
+        alike.setdefault(short, []).append(place)
+    for places in (places for places in alike.values() if len({names[place] for place in places}) > 1):
+        start = max(_in_common([names[place] for place in places]) - longest // 4, head := longest // 4)
+        for place in places:
+            found[place] = label(
+                f"{names[place][:head]}{'…' * (start > head)}{names[place][start:]}"[: longest - 1] + "…", longest
+            )
+    times = Counter(short for short, _ in set(zip(found, names, strict=True)))
+    return [f"{short[:-4]} #{n}" if times[short] > 1 else short for n, short in enumerate(found, 1)]
 
 
 def log_scale(axes: Axes, which: Literal["x", "y"]) -> None:
@@ -54,7 +78,9 @@ def log_scale(axes: Axes, which: Literal["x", "y"]) -> None:
     axis = axes.xaxis if which == "x" else axes.yaxis
     low, high = sorted(axis.get_view_interval())
     axis.set_major_formatter("{x:g}")
-    shown = "23456789" if high < 3 * low else "25" if high < 100 * low else ""
+    if high < 3 * low:
+        axis.set_major_locator(AutoLocator())
+    shown = "25" if 3 * low <= high < 100 * low else ""
     axis.set_minor_formatter(lambda value, _: f"{value:g}" if f"{value:e}"[0] in shown else "")
 
 

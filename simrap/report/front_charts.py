@@ -6,9 +6,9 @@ from numpy.typing import ArrayLike
 
 from simrap.model.distributions.base import Floats
 from simrap.model.units import HOURS_A_YEAR
-from simrap.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, Chart, log_scale
+from simrap.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, Chart, label, log_scale
 from simrap.results import Point, RunResult
-from simrap.results.money import hours_words
+from simrap.results.money import heading, hours_words
 
 
 def _simulated(point: Point) -> tuple[float, float, float]:
@@ -19,7 +19,8 @@ def _simulated(point: Point) -> tuple[float, float, float]:
 
 
 def outlay_label(result: RunResult) -> str:
-    return "Cost of ownership" if result.study.economics else "Cost"
+    cost = "Cost of what is added" if result.baseline else "Cost"
+    return label(heading(result.study, "Cost of ownership" if result.study.economics else cost), 50)
 
 
 def front_chart(result: RunResult) -> Chart:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from matplotlib.axes import Axes
 
 from simrap.report.capacity_charts import capacity_charts
-from simrap.report.drawing import BLUE, GREY, ORANGE, Chart, label
+from simrap.report.drawing import BLUE, GREY, ORANGE, Chart, label, labels
 from simrap.report.operation_charts import operation_charts
 from simrap.results import Evaluation
 from simrap.results.horizon import Horizon, Output
@@ -26,13 +26,36 @@ def _shares(name: str, of: str, by_subsystem: Mapping[str, float]) -> Chart:
     def draw(axes: Axes) -> None:
         drawn = axes.barh(range(len(bars)), [100 * share for _, share in bars], 0.62, color=BLUE)
         axes.bar_label(drawn, fmt=lambda share: f"{share:.{int(share < 9.95)}f} %", padding=3, fontsize=9)
-        axes.set_yticks(range(len(bars)), [label(name, 24) for name, _ in bars])
+        axes.set_yticks(range(len(bars)), labels([name for name, _ in bars], 26))
         axes.set(xlabel=f"Share of the {of}, %", ylim=(len(bars) - 0.4, -0.6))
         axes.margins(x=0.12)
         axes.grid(False, axis="y")
 
     size = (4.6, 0.9 + 0.28 * len(bars))
     return Chart(name, f"Each subsystem's share of the {of}.", draw, ["subsystem", "share"], shares, size)
+
+
+def outage_chart(found: Evaluation) -> Chart:
+    """Where there is no importance."""
+    worst = sorted(found.subsystems, key=lambda one: -one.unavailability)[:_MOST_BARS]
+    rows = [("The plant", 8760 * found.unavailability), *((one.name, 8760 * one.unavailability) for one in worst)]
+
+    def draw(axes: Axes) -> None:
+        axes.barh(range(len(rows)), [hours for _, hours in rows], 0.62, color=[ORANGE, *[BLUE] * len(worst)])
+        axes.set_yticks(range(len(rows)), labels([name for name, _ in rows], 26))
+        axes.set(xlabel="Hours down a year", ylim=(len(rows) - 0.4, -0.6))
+        axes.grid(False, axis="y")
+
+    return Chart("outages", "Hours down a year.", draw, ["part", "hours"], rows, (4.6, 0.9 + 0.28 * len(rows)))
+
+
+def _reliability(horizon: Horizon, unit: str) -> Chart:
+    def draw(axes: Axes) -> None:
+        axes.plot(horizon.times, horizon.reliability, lw=1.4)
+        axes.set(xlabel=f"Time since new ({label(unit)})", ylabel="Reliability", xlim=0)
+
+    rows = list(zip(horizon.times, horizon.reliability, strict=True))
+    return Chart("reliability", "The chance of no outage by each time.", draw, ["time", "reliability"], rows)
 
 
 def _over_time(horizon: Horizon, unit: str, steady: float) -> Chart:
@@ -84,7 +107,7 @@ def _tornado(doubt: Doubted) -> Chart:
             )
             axes.bar_label(bars, [f"{getattr(swing, end):.4g}" for swing in swings], padding=3, fontsize=8)
         axes.axvline(centre, color=GREY, lw=1)
-        axes.set_yticks(range(len(swings)), [label(short_path(swing.path), 44) for swing in swings])
+        axes.set_yticks(range(len(swings)), labels([short_path(swing.path) for swing in swings], 44))
         axes.set(xlabel="Hours down a year", ylim=(len(swings) - 0.4, -0.6))
         axes.use_sticky_edges = False
         axes.margins(x=0.12)
@@ -109,6 +132,7 @@ def insight_charts(found: Evaluation | None) -> dict[str, Chart]:
     if found and found.horizon:
         unit = found.design.time_unit
         charts += [_over_time(found.horizon, unit, found.availability), _period(found.horizon, unit)]
+        charts += [_reliability(found.horizon, unit)] if found.horizon.reliability else []
         charts += [_period(found.horizon, unit, found.horizon.production)] * bool(found.horizon.production)
     if found and found.doubt:
         charts.append(_tornado(found.doubt))

@@ -11,7 +11,9 @@ import jinja2
 
 from simrap.report.drawing import Chart
 from simrap.report.tables import csv_text
-from simrap.results import delivery, money, operations, text
+from simrap.results import basis, breakdown, delivery, money, operations, text
+from simrap.results.audit import unit_table
+from simrap.results.plan import purchase_table
 
 _HERE = Path(__file__).parent
 
@@ -47,6 +49,12 @@ def _environment() -> jinja2.Environment:
     }
     libraries = ", ".join(f"{name} {version(name)}" for name in ("simrap", "NumPy", "SciPy", "SimPy"))
     environment.globals["versions"] = f"{libraries}, Python {platform.python_version()}"
+    environment.globals |= {
+        "basis": basis,
+        "breakdown": breakdown,
+        "unit_table": unit_table,
+        "purchase_table": purchase_table,
+    }
     environment.globals |= {"money": money, "delivery": delivery, "operations": operations}
     return environment
 

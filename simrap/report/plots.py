@@ -4,7 +4,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from simrap.report.drawing import Chart, label, log_scale
+from simrap.report.drawing import Chart, label, labels, log_scale
 from simrap.results.plot import Plot
 
 _STYLES: dict[str, dict[str, Any]] = {
@@ -29,7 +29,7 @@ def plot_chart(plot: Plot, size: tuple[float, float] = (6.0, 3.9)) -> Chart:
         if any(isinstance(x, str) for x in places):
             axes.set_xticks(
                 axes.get_xticks(),
-                [label(tick.get_text(), 28) for tick in axes.get_xticklabels()],
+                labels([tick.get_text() for tick in axes.get_xticklabels()], 28),
                 rotation=20,
                 ha="right",
                 fontsize=8,
@@ -37,7 +37,7 @@ def plot_chart(plot: Plot, size: tuple[float, float] = (6.0, 3.9)) -> Chart:
         elif all(isinstance(x, int) for x in places):
             axes.locator_params("x", integer=True)
         if len(lines) > 1:
-            axes.legend(lines, [label(one.name, 44) for one in plot.series], fontsize=8)
+            axes.legend(lines, labels([one.name for one in plot.series], 44), fontsize=8)
 
     rows = [[one.name, x, y] for one in plot.series for x, y in zip(one.x, one.y, strict=True)]
     return Chart(plot.name, plot.caption, draw, ["series", plot.x_label, plot.y_label or "value"], rows, size)

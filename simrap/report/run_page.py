@@ -1,9 +1,10 @@
 """The files of a run, and of one evaluation."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from simrap.model import Study
+from simrap.model import Study, Subsystem
 from simrap.report.block_diagram import Drawing
 from simrap.report.diagram import SubsystemBoxes, block
 from simrap.report.files import Content
@@ -12,10 +13,12 @@ from simrap.report.insight_charts import insight_charts
 from simrap.report.page import page
 from simrap.report.surface_charts import surface_charts
 from simrap.report.tables import csv_lines, json_text
+from simrap.report.timeline import timeline_chart
 from simrap.results import Evaluation, Point, RunResult, money, text
+from simrap.results.breakdown import NO_AREA
 from simrap.results.surface import Surface
 
-_MOST_DRAWN_METAMODELS, _MOST_CARDS = 12, 60
+_MOST_DRAWN_METAMODELS, _MOST_CARDS, _MOST_IN_VIEW = 12, 60, 12
 
 
 def _costs_text(point: Point) -> str:
@@ -24,18 +27,35 @@ def _costs_text(point: Point) -> str:
 
 
 def _front_data(result: RunResult) -> tuple[dict[str, Any], list[SubsystemBoxes]]:
-    """For the page's script. Designs share their subsystems, so a point only names its blocks by number."""
-    distinct = {id(subsystem): subsystem for point in result.front for subsystem in point.subsystems}
-    numbers = {key: number for number, key in enumerate(distinct)}
+    """For the page's script. Designs share their subsystems, so a point only names its blocks by number.
+
+    Of a large plant, it names those that differ from the recommended design's.
+    """
+    best, numbers, blocks = result.recommended.subsystems, dict[int, int](), list[SubsystemBoxes]()
+
+    def number(subsystem: Subsystem) -> int:
+        if id(subsystem) not in numbers:
+            numbers[id(subsystem)] = len(blocks)
+            blocks.append(block(result.study, subsystem))
+        return numbers[id(subsystem)]
+
+    def shown(point: Point) -> dict[str, Any]:
+        words = "; ".join([point.figure_text, *map(point.part_text, point.others)])
+        if len(best) <= _MOST_IN_VIEW:
+            return {"figure": words, "blocks": list(map(number, point.subsystems))}
+        others = [ours for ours, theirs in zip(point.subsystems, best, strict=True) if ours is not theirs]
+        words += f". It differs from the recommended design in {len(others):,} subsystem(s)"
+        words += ", of which these are the first" * (len(others) > _MOST_IN_VIEW)
+        return {"figure": words, "blocks": list(map(number, others[:_MOST_IN_VIEW]))}
+
     points = [
         {
             "outlay": point.outlay,
             "down": point.loss,
             "costs": _costs_text(point),
-            "figure": "; ".join([point.figure_text, *map(point.part_text, point.others)]),
             "loss": point.loss_text,
             "interval": list(point.loss_interval or ()) or None,
-            "blocks": [numbers[id(subsystem)] for subsystem in point.subsystems],
+            **shown(point),
         }
         for point in result.front
     ]
@@ -56,16 +76,34 @@ def _front_data(result: RunResult) -> tuple[dict[str, Any], list[SubsystemBoxes]
         "price": study.economics and study.economics.downtime_cost,
         "worth": study.worth_of_a_rate,
     }
-    return data, [block(result.study, subsystem) for subsystem in distinct.values()]
+    return data, blocks
+
+
+def _folded(design: Study, shares: Mapping[str, float]) -> list[tuple[str, float, list[SubsystemBoxes]]]:
+    """A long series by area or, where it has none, in stretches. Each with its share."""
+    has_areas, groups = any(one.area for one in design.subsystems), dict[str, list[Subsystem]]()
+    step = max(_MOST_IN_VIEW, -(-len(design.subsystems) // _MOST_IN_VIEW))
+    for place, one in enumerate(design.subsystems):
+        stretch = design.subsystems[place - place % step :][:step]
+        groups.setdefault(one.area or NO_AREA if has_areas else f"{stretch[0].name} to {stretch[-1].name}", []).append(
+            one
+        )
+    return [
+        (name, sum(shares.get(one.name, 0.0) for one in some), [block(design, one) for one in some])
+        for name, some in groups.items()
+    ]
 
 
 def _diagrams(design: Study, found: Evaluation | None) -> dict[str, Any]:
     """Shaded by lost production where there is a demand, and else by downtime."""
     importance = found.importance if found else None
     shares = {} if importance is None else importance.lost_shares if design.demand else importance.subsystem_shares
-    units = [block(design, subsystem) for subsystem in design.subsystems[: _MOST_CARDS if design.blocks else None]]
-    drawing = Drawing(design, shares) if design.blocks else None
-    return {"diagram": {"units": units, "shares": shares, "drawing": drawing, "study": design}}
+    is_long = not design.blocks and len(design.subsystems) > _MOST_IN_VIEW
+    units = [block(design, subsystem) for subsystem in design.subsystems[: _MOST_CARDS * (not is_long)]]
+    drawing, folded = Drawing(design, shares) if design.blocks else None, _folded(design, shares) if is_long else []
+    timeline = timeline_chart(found.timeline, design.time_unit) if found and found.timeline else None
+    diagram = {"units": units, "shares": shares, "drawing": drawing, "folded": folded, "study": design}
+    return {"diagram": diagram, "timeline": timeline}
 
 
 def _run_page(result: RunResult) -> str:

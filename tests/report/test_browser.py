@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import simrap
+from benchmarks.registers import register
 from simrap import Block, Doubt, SimulationSettings, Study, Subsystem
 from tests.build import unit
 from tests.known import CASES, DOE_2017, RESPONSES, ROOT, rows
@@ -56,7 +57,7 @@ def test_hover_click_keys_and_the_plain_axis_work(opened):
     result = simrap.run(DOE_2017, responses=RESPONSES, limits={"weight": 200}, workers=1)
     page, best = opened(result), result.recommended
     sections = page.locator("section").evaluate_all("all => all.map(section => section.id)")
-    assert sections == ["recommended", "front", "downtime", "metamodels", "warnings", "method"]
+    assert sections == ["recommended", "front", "downtime", "timeline", "metamodels", "warnings", "basis", "method"]
     page.mouse.move(*point_at(page, ".recommended"))
     assert f"cost {best.cost:,.0f}" in page.inner_text("#tip")
     page.mouse.click(*point_at(page, ".recommended"))
@@ -105,7 +106,7 @@ def test_a_front_of_5000_points_adds_no_element_for_each(opened):
     page = opened(replace(few, front=tuple(front), recommended=front[2500], neighbours=(), break_even=()))
     page.mouse.click(*point_at(page, ".recommended"))
     assert " of 5000" in page.inner_text("#chosen")
-    assert page.locator("*").count() < 500
+    assert page.locator("*").count() < 900
 
 
 def test_names_stay_text_in_the_page_the_table_and_the_terminal(opened, tmp_path):
@@ -157,3 +158,38 @@ def test_a_front_of_production_speaks_of_production_and_shows_the_duration_curve
     assert "Hours of production lost a year" in page.text_content("#plot")
     assert "The bottleneck is" in page.inner_text("#production")
     assert {"Capacity", "Demand"} <= set(page.locator("#production svg text").all_text_contents())
+
+
+CLIPPED = """() => [...document.querySelectorAll("main *")].filter((one) => {
+  if (!one.checkVisibility() || one.closest("svg *")) return false;
+  const hides = getComputedStyle(one).overflowX != "visible" && one.scrollWidth > one.clientWidth + 1;
+  const spills = one.matches("table, svg") && one.getBoundingClientRect().width > one.parentElement.clientWidth + 1;
+  return hides || spills || one.getBoundingClientRect().right > document.documentElement.clientWidth + 1;
+}).map((one) => one.tagName + one.textContent.slice(0, 40))"""
+
+
+def a_plant(name, folder):
+    if name == "150 tags":
+        (folder / "tags.csv").write_text(register(150))
+        return simrap.run(
+            folder / "tags.csv", installed=True, budget=100_000, downtime_cost=9000, validate=False, workers=1
+        )
+    if name == "a store":
+        study = simrap.load(ROOT / "designs/pumping-station.toml")
+        study = replace(study, simulation=SimulationSettings(precision=0.3, events=30_000))
+        return simrap.run(study, installed=True, budget=150_000, workers=1)
+    return simrap.evaluate(CASES / "operations/partial-strokes.toml", importance=True, workers=1)
+
+
+@pytest.mark.parametrize("name", ["150 tags", "a store", "a safety function"])
+def test_the_decision_is_on_the_first_screen_and_nothing_is_clipped(opened, tmp_path, name):
+    page = opened(a_plant(name, tmp_path))
+    page.evaluate("document.querySelectorAll('details').forEach((one) => (one.open = true))")
+    for width, media in ((1300, "screen"), (400, "screen"), (673, "print")):  # the last is that of the text on A4
+        page.set_viewport_size({"width": width, "height": 700})
+        page.emulate_media(media=media)
+        for part in ("#decision", ".facts"):
+            box = page.locator(part).bounding_box()
+            assert box["y"] + box["height"] < 700
+        assert page.evaluate(CLIPPED) == []
+    assert page.pdf().startswith(b"%PDF")

@@ -1,0 +1,67 @@
+"""A large plant summed up by area, class and failure mode, and what a design is built of."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TypeVar
+
+from simrap.model import Study
+from simrap.model.prices import price
+from simrap.results import money, text
+from simrap.results.evaluation import Evaluation
+from simrap.results.point import Point
+from simrap.results.tabular import Table
+
+K = TypeVar("K", bound=Hashable)
+NO_AREA = "No area"
+
+
+def summed(pairs: Iterable[tuple[K, float]]) -> dict[K, float]:
+    """The largest first."""
+    sums: dict[K, float] = {}
+    for key, value in pairs:
+        sums[key] = sums.get(key, 0.0) + value
+    return dict(sorted(sums.items(), key=lambda pair: -pair[1]))
+
+
+def measure(design: Study) -> str:
+    """What a plant's parts are ranked by."""
+    return "lost production" if design.demand else "downtime"
+
+
+def _table(found: Evaluation, title: str, shares: Mapping[str, float]) -> Table:
+    loss = (found.production or found).unavailability
+    rows = [[name, f"{100 * share:.1f} %", text.hours_text(share * loss)] for name, share in shares.items()]
+    return [title, f"Share of {measure(found.design)}", "Hours a year"], rows if len(rows) > 1 else []
+
+
+def summaries(found: Evaluation) -> list[Table]:
+    """Those of the three that say more than the table of components."""
+    if (importance := found.importance) is None:
+        return []
+    whole, subsystems = found.lost_production, found.design.subsystems
+    areas = {one.name: one.area or NO_AREA for one in subsystems}
+    classes = {(one.name, c.name): c.equipment_class or "No class" for one in subsystems for c in one.components}
+    parts = [(c, (c.lost_production or 0.0) / whole if whole else c.downtime_share) for c in importance.components]
+    modes = [(m, (m.lost_production or 0.0) / whole if whole else m.downtime_share) for m in importance.modes]
+    by_mode = summed((m.mode or "(planned work)", share) for m, share in modes)
+    tables = [
+        _table(found, "Area", summed((areas[c.subsystem], share) for c, share in parts)),
+        _table(found, "Class", summed((classes[c.subsystem, c.component], share) for c, share in parts)),
+        _table(found, "Failure mode", by_mode if len(by_mode) < len(modes) else {}),
+    ]
+    return [table for table in tables if table[1]]
+
+
+def bill(point: Point) -> Table:
+    """What a new plant is built of, the dearest first."""
+    design = point.design
+    costs = [many * price(one, "cost") for many, one in zip(design.multiples, design.subsystems, strict=True)]
+    rows = [
+        (cost, point.part_text(one) + f", in each of {many} copies" * (many > 1))
+        for cost, one, many in zip(costs, point.subsystems, design.multiples, strict=True)
+    ]
+    rows += [
+        (one.price, point.part_text(one)) for one, _ in design.shared_resources if one.price or one in point.others
+    ]
+    rows.sort(key=lambda row: -row[0])
+    cells = [[words, text.amount_text(float(cost)) if cost else "-"] for cost, words in rows]
+    return ["What to buy", money.heading(design, "Cost")], cells
