@@ -1,7 +1,7 @@
 """The marks of code that Cython compiles when simrap is installed, and the loading of that code.
 
 Such code is typed Python, and runs as it stands. The build joins the files of a package into one module, and spells
-these marks as Cython's pure-Python mode does. docs/development.md says what the code may do.
+these marks as Cython's pure-Python mode does. docs/background/development.md says what the code may do.
 """
 
 import hashlib

@@ -1,4 +1,4 @@
-"""Where to spend next. docs/decisions.md defines each figure."""
+"""Where to spend next. docs/guides/decisions.md defines each figure."""
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass

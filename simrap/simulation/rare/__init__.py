@@ -1,1 +1,1 @@
-"""Outages too rare to wait for: splitting by the number of units out. docs/model.md explains the method."""
+"""Outages too rare to wait for: splitting by the number of units out. docs/background/model.md explains the method."""

@@ -1,4 +1,4 @@
-"""From batches to figures with 95 % intervals. docs/model.md explains the method."""
+"""From batches to figures with 95 % intervals. docs/background/model.md explains the method."""
 
 import math
 from collections.abc import Sequence
