@@ -34,6 +34,9 @@ def keys_of(campaign: Campaign, study: Document, variants: Iterable[Mapping[str,
     """For each variant, a digest of the study's content marked with its values as they were typed, and of the task."""
     steps = {path: places_of(campaign.study, path) for path in (*campaign.paths, "demand")}
     options, has_weights = dict(campaign.options), campaign.study.decision.is_given
+    study = {key: value for key, value in study.items() if key != "currency"}  # such names change no figure
+    if "demand" in study:
+        study["demand"] = {key: value for key, value in study["demand"].items() if key != "unit"}
     if study.get("decision") == {"weights": EQUAL_WEIGHTS}:  # these have always been left out
         study = {key: value for key, value in study.items() if key != "decision"}
     if campaign.task == "run" and not has_weights and not options.keys() & {"budget", "target"}:

@@ -25,14 +25,14 @@ def _numbers(key: str, value: Any) -> tuple[float, ...]:
 class Demand:
     """`levels` with their `shares` of the time, equal by default; or a `file`, which is read when the study is used."""
 
-    INERT = ("unit", "shares", "step")  # the last through stores and calendars
+    INERT = ("shares", "step")  # the last through stores and calendars
 
     levels: Sequence[float] = ()
     shares: Sequence[float] | None = None
     file: str | None = None
     step: float | None = None
     """Each level lasts its share times this, in their order, again and again."""
-    unit: str | None = None
+    unit: str | None = field(default=None, compare=False, metadata={"is_key": True})
     """Of the levels and the capacities, such as "t/h"."""
     source: str | None = field(default=None, compare=False, repr=False)
     """The file that the levels were read from."""

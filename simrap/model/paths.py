@@ -73,7 +73,7 @@ def inner_types(kind: type) -> dict[str, Any]:
     offered = {
         field.name: (hints[field.name], *get_args(hints[field.name]))
         for field in fields(kind)
-        if field.compare and field.init and field.metadata.get("is_key", True)
+        if field.init and field.metadata.get("is_key", field.compare)
     }
     return {
         key: next((one for one in some if is_dataclass(one) and one is not Distribution), None)

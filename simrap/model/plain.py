@@ -23,7 +23,7 @@ def plain(value: Any) -> Any:
         table = {}
         for field in fields(value):
             default = field.default if field.default_factory is MISSING else field.default_factory()
-            is_key = field.compare and field.init and field.metadata.get("is_key", True)
+            is_key = field.init and field.metadata.get("is_key", field.compare)
             if is_key and (given := getattr(value, field.name)) != default:
                 key = _ARRAYS.get(field.name, "")
                 table[key if array_of(type(value), key) else field.name] = plain(given)

@@ -35,7 +35,7 @@ Part = Subsystem | Choice
 class Study(Equipment):
     INERT = (
         *("subsystems", "blocks", "stocks", "crews", "shutdowns", "stores", "name", "time_unit", "limits"),
-        *("search", "metamodel", "simulation", "decision", "doubt", "economics", "currency"),
+        *("search", "metamodel", "simulation", "decision", "doubt", "economics"),
     )
 
     _: KW_ONLY
@@ -47,7 +47,7 @@ class Study(Equipment):
     decision: Decision = field(default_factory=Decision)
     doubt: Doubt | None = None
     economics: Economics | None = None
-    currency: str | None = None
+    currency: str | None = field(default=None, compare=False, metadata={"is_key": True})
     own_model: type | None = field(default=None, repr=False, metadata={"is_key": False})
     """Set by `engine=`: the subclass of `SimPyPlant` whose rules hold. No file names one."""
     file: str | None = field(default=None, compare=False, repr=False)
