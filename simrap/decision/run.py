@@ -24,8 +24,8 @@ from simrap.model.settings import METHODS
 from simrap.parallel.progress import Progress, silent
 from simrap.parallel.workers import Workers
 from simrap.results import Evaluation, Point, RunResult, Step
-from simrap.results.front import spread
-from simrap.search.job import Job
+from simrap.results.front import KNEE, spread
+from simrap.search.job import Found, Job
 from simrap.search.methods import search
 from simrap.search.proof import exact_front
 from simrap.search.revalidate import Revalidation, pareto, points_of
@@ -103,31 +103,17 @@ def run(
         checked = Revalidation(job, points if found.steps else pareto(points), is_dense=found.distance is not None)
         checked.check(one for one in checked.points if one.changes == () and one.by == "predicted")
         front, best, reason = _decided(checked, question, validate, [points[step[-1]] for step in found.steps])
-        warnings = [
-            *study.warnings,
-            *cautions(study),
-            *(
-                f"{why}. This is the best front so far, and only the recommended design was checked."
-                for why in job.stops
-            ),
-            *found.warnings,
-            *checked.warnings,
-            *question.doubts(front[best]),
-        ]
-        warnings += undersized(front[best].design) if study.demand else ()
+        warnings = _warnings(checked, found, question, front[best])
         try:
             evaluation = _in_detail(checked, front, best, found.optimal, validate)
         except StudyError as error:  # the front is worth keeping all the same
             evaluation = None
             warnings.append(f"The recommended design could not be looked at in detail: {error}")
-        baseline, evaluator = (
-            baseline_of(checked) if study.search.installed else None,
-            Evaluator("auto", engine, pool, progress),
-        )
-        purchases = purchases_of(baseline, front[best], evaluator, may_simulate=validate) if baseline else ()
-        gains = evaluation.importance.gains if evaluation and evaluation.importance else ()
-        may_search = responses is None and (validate or (found.optimal and (budget is not None or bool(baseline))))
-        binding = Limits(job, method, question, front, best, reason).that_bind(gains, may_search=may_search)
+        baseline = baseline_of(checked) if study.search.installed else None
+        purchases = purchases_of(job, baseline, front[best], may_simulate=validate) if baseline else ()
+        is_asked = validate or (found.optimal and (budget is not None or baseline is not None))
+        may_search = is_asked and not best_only and responses is None
+        binding = Limits(job, method, question, front, best, reason).that_bind(evaluation, may_search=may_search)
         is_comparable = not (found.optimal or best_only) and all(point.by == "exact" for point in front)
         if best_only:
             front, best = [front[best]], 0
@@ -155,6 +141,16 @@ def run(
         )
 
 
+def _warnings(checked: Revalidation, found: Found, question: Question, best: Point) -> list[str]:
+    study = checked.job.study
+    stops = [
+        f"{why}. This is the best front so far, and only the recommended design was checked."
+        for why in checked.job.stops
+    ]
+    warnings = [*study.warnings, *cautions(study), *stops, *found.warnings, *checked.warnings, *question.doubts(best)]
+    return [*warnings, *(undersized(best.design) if study.demand else ())]
+
+
 def _sample_size(study: Study) -> int:
     """Fewer of a large plant, each of whose designs takes longer."""
     return max(min(MOST_VALIDATED - 1, _SUBSYSTEMS_VALIDATED // sum(study.multiples)), _FEWEST_VALIDATED)
@@ -167,7 +163,8 @@ def _decided(
     study = checked.job.study
     sample = steps or spread(checked.points, _sample_size(checked.job.study))
     if validate and any(point.by != "exact" for point in checked.points):  # before a figure decides anything
-        checked.check(sample)
+        checked.check(sample, is_a_sample=True)
+        sample = []
     is_needed = checked.is_dense or checked.job.stops or study.doubt or study.simulation.horizon
     while True:
         front = pareto(checked.points)
@@ -175,6 +172,10 @@ def _decided(
         chosen = [front[best], *sample] if validate else [front[best]] * bool(front[best].by != "exact" and is_needed)
         if not checked.check(chosen):
             return [checked.points[checked.place(point)] for point in front], best, reason
+        if reason == KNEE and checked.is_vague(front[best]):  # a new knee would be one that chance has made
+            front, chosen = pareto(checked.points), [checked.points[checked.place(front[best])]]
+            if kept := [place for place, point in enumerate(front) if point is chosen[0]]:
+                return front, kept[0], reason
 
 
 def _in_detail(

@@ -175,7 +175,11 @@ class RunResult(Tabular, Drawn):
         reasons = [] if self.recommended_by == KNEE else [rules.get(self.recommended_by, self.recommended_by)]
         if buy and len(self.break_even) > 1:
             reasons.append(f"the best buy if {money.worth_text(self.study)} {buy.range_text}")
-        return ", and ".join(reasons) or "the best buy whatever downtime is worth"
+        return ", and ".join(reasons) or (
+            "the best buy whatever downtime is worth"
+            if buy or not self.break_even
+            else "the knee of the predicted front"
+        )
 
     def step_text(self, other: Point) -> str:
         """What another design would cost and save."""

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from simrap.simulation.estimate import Estimate
 
 _MOST_SOLVED, _QUICK_STATES = 1_000, 500
+_LONG, _VAGUE = 100, 0.1
 _DOUBT = 0.03
 """The standard deviation that a metamodel's figure is taken to have, against a simulation of the same design."""
 
@@ -164,24 +165,37 @@ class Revalidation:
     def place(self, point: Point) -> int:
         return self._places[id(point.subsystems)]
 
-    def check(self, points: Iterable[Point]) -> bool:
-        """Whether any figure has changed."""
-        job, places = self.job, sorted(set(map(self.place, points)) - set(self.estimates))
+    def is_vague(self, point: Point) -> bool:
+        """Whether its simulation says less than the metamodel of a long front does, and does not speak against that."""
+        place = self.place(point)
+        if not self.is_dense or len(self.points) <= _LONG or self._as_found[place].by != "predicted":
+            return False
+        found = self.estimates[place].system.judged(self.job.study.counts_production)
+        assert found.unavailability_interval is not None
+        margin = found.unavailability_interval.half_width
+        return margin > max(_VAGUE * found.unavailability, abs(found.unavailability - self._as_found[place].loss) / 2)
+
+    def check(self, points: Iterable[Point], *, is_a_sample: bool = False) -> bool:
+        """Whether any figure has changed. Of a sample, a vague simulation is set aside, lest chance bend the front."""
+        job, places = self.job, sorted({place for place in map(self.place, points) if not self.points[place].simulated})
         if not places or any(c.availability is not None for s in job.study.subsystems for c in s.components):
             return False
-        runs = [(self.points[place].design, job.settings, job.seed(VALIDATION, place)) for place in places]
-        for place, estimate in zip(places, job.simulate("Re-validating", runs), strict=True):
-            point, self.estimates[place] = replace(self.points[place], simulated=estimate.system), estimate
-            is_exact = point.by == "exact"
-            self.points[place] = point if is_exact else _with_figures(point, cautious(estimate.system), "simulated")
-        if self.is_dense:
+        new = [place for place in places if place not in self.estimates]
+        runs = [(self.points[place].design, job.settings, job.seed(VALIDATION, place)) for place in new]
+        self.estimates |= zip(new, job.simulate("Re-validating", runs), strict=True)
+        places = [place for place in places if not (is_a_sample and self.is_vague(self.points[place]))]
+        for place in places:
+            point = replace(self.points[place], simulated=(found := self.estimates[place].system))
+            self.points[place] = point if point.by == "exact" else _with_figures(point, cautious(found), "simulated")
+        if self.is_dense and places:
             self._align()
         return any(self.points[place].by != "exact" for place in places)
 
     def _align(self) -> None:
         """Move the predicted figures toward the simulated ones: all by what is credible of the difference, and the
         nearest by the rest, so that chance in a simulation takes no design off the front."""
-        logs, places = np.log([max(point.loss, 1e-300) for point in self._as_found]), sorted(self.estimates)[::-1]
+        logs = np.log([max(point.loss, 1e-300) for point in self._as_found])
+        places = [place for place in sorted(self.estimates, reverse=True) if self.points[place].simulated]
         checked = [self.points[place] for place in places]
         misses = np.log([max(point.loss, 1e-300) for point in checked]) - logs[places]
         errors = np.array(
@@ -198,7 +212,7 @@ class Revalidation:
 
     @property
     def warnings(self) -> list[str]:
-        warnings, estimates = [], self.estimates.values()
+        warnings, estimates = [], [one for place, one in self.estimates.items() if self.points[place].simulated]
         # Under the default effort, an interval that is merely wider than was aimed at speaks for itself.
         harmless = self.job.has_default_effort
         if doubtful := [
@@ -211,6 +225,6 @@ class Revalidation:
                 f"{len(doubtful)} of the {len(estimates)} re-validations came with a warning; `precision` and `events` "
                 f"under [simulation] set their effort. The first: {doubtful[0].warnings[0]}"
             )
-        if far := sum(_is_far(self.points[place]) for place in self.estimates):
+        if far := sum(_is_far(point) for point in self.points if point.simulated):
             warnings.append(f"For {far} design(s) simulation and formula disagree. `simrap validate` looks closer.")
         return warnings

@@ -19,9 +19,11 @@ _OVERHEAD = 30_000
 
 
 def evenly(found: Forecast, count: int, rng: np.random.Generator) -> Ints:
-    """Designs of the front, at even steps of the loss."""
+    """Designs of the front, at both ends and at even steps of the loss."""
     rows = front_rows(found.prices[:, 0], found.loss)
-    wanted = found.loss[rows[-1]] + np.ptp(found.loss[rows]) * (np.arange(count) + rng.random()) / count
+    wanted = found.loss[rows[-1]] + np.ptp(found.loss[rows]) * np.clip(
+        (np.arange(count) - rng.random()) / (count - 2), 0, 1
+    )
     return found.designs[np.unique(rows[np.abs(found.loss[rows, None] - wanted).argmin(axis=0)])]
 
 
