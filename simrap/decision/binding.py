@@ -13,7 +13,7 @@ from simrap.model.prices import unit_price
 from simrap.model.units import HOURS_A_YEAR
 from simrap.optimize.hull import best_buys
 from simrap.optimize.space import Space
-from simrap.results import Point
+from simrap.results import Evaluation, Point
 from simrap.results.front import LEAST_COST
 from simrap.results.importance import Gain
 from simrap.results.plan import BindingLimit
@@ -139,7 +139,7 @@ class Limits:
                     by="simulated" if margin or best.by != "exact" else "exact",
                 )
 
-    def that_bind(self, gains: Sequence[Gain], *, may_search: bool) -> tuple[BindingLimit, ...]:
+    def that_bind(self, evaluation: Evaluation | None, *, may_search: bool) -> tuple[BindingLimit, ...]:
         found, study, budget, best = [], self.job.study, self.question.budget, self.best
         dearer = [one for one in neighbours(self.front, self.place) if budget is not None and one.cost > budget]
         if budget is not None and dearer and self.question.target is None and self.question.rule == "auto":
@@ -149,4 +149,5 @@ class Limits:
             if is_open and _is_near(best, name, limit) and not self.job.is_out_of_time():
                 with suppress(StudyError):  # the lifted search is past a limit of size
                     found += self._searched_again(name)
+        gains = evaluation.importance.gains if evaluation and evaluation.importance else ()
         return (*found, *list(self._full_subsystems(gains))[:_MOST_SUBSYSTEMS])

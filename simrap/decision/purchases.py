@@ -9,7 +9,7 @@ from simrap.model.installed import Change, as_it_stands, standing
 from simrap.model.units import HOURS_A_YEAR, year_in
 from simrap.results import Point
 from simrap.results.plan import Purchase
-from simrap.search.job import Found
+from simrap.search.job import Found, Job
 from simrap.search.revalidate import Revalidation, points_of
 
 
@@ -24,13 +24,14 @@ def baseline_of(checked: Revalidation) -> Point:
     return checked.points[checked.place(point)]
 
 
-def purchases_of(baseline: Point, best: Point, evaluator: Evaluator, *, may_simulate: bool) -> tuple[Purchase, ...]:
+def purchases_of(job: Job, baseline: Point, best: Point, *, may_simulate: bool) -> tuple[Purchase, ...]:
     groups: dict[tuple[str, str], list[Change]] = {}
     for change in best.changes or ():
         groups.setdefault((change.what.partition(".")[0], change.part), []).append(change)
     found = [Purchase(name=name, changes=tuple(changes)) for (_, name), changes in groups.items()]
     if not (may_simulate or baseline.by == best.by == "exact"):
         return tuple(sorted(found, key=lambda one: -one.cost))
+    evaluator = Evaluator("auto", job.engine, job.workers, job.progress)
     stood, study, trials = baseline.design, best.study, []
     what_ifs, places = WhatIfs(stood, evaluator), {one.name: place for place, one in enumerate(stood.subsystems)}
     for kind, name in groups:

@@ -103,9 +103,9 @@ class BindingLimit:
         value = money.priced(study, self.value) if is_money else text.amount_text(self.value)
         what = f"The budget of {value}" if self.limit == "budget" else f"The limit of {value} on {self.limit}"
         what = f"The limit of {value} units in {self.subsystem}" if self.subsystem else what
-        lifted = "Without it" if self.lifted_to is None else f"With {text.amount_text(self.lifted_to)}"
-        spend = f"{money.priced(study, self.cost)} in place of {text.amount_text(cost)}"
-        line = f"{what} binds. {lifted}, {spend if self.cost != cost else 'the same money'} would leave "
+        lifted = "without it, " if self.lifted_to is None else f"with {text.amount_text(self.lifted_to)}, "
+        spend = f"spending {money.priced(study, self.cost)}" if self.cost != cost else "the same money"
+        line = f"{what} binds: {lifted * (not is_money)}{spend} would leave "
         line += f"{text.hours_text(self.loss)} {money.hours_words(study)} in place of {text.hours_text(loss)}"
         if self.life_cycle_cost is not None and life_cycle_cost is not None:
             line += f", and a life-cycle cost of {text.money_text(self.life_cycle_cost)} in place of "
