@@ -69,14 +69,14 @@ def loss_of(design, precision):
 
 
 def truths(title, study, workers):
-    """The cost and the loss of each design. Those within 40 % of the front get runs ten times as long."""
+    """The cost and the loss of each design. Those within 60 % of the front get runs 44 times as long."""
     if not (path := KEPT / f"small-plant-{title.replace(' ', '-')}.json").exists():
         job = Job(feasible_space(study), "fast", workers, silent)
         designs = list(map(study.built, designs_of(job.space, *every_design(job, 5000))))
         costs = np.array([total_price(design, "cost") for design in designs])
         losses = np.array(list(workers.map([partial(loss_of, design, 0.1) for design in designs])))
         near = np.flatnonzero(
-            [loss < 1.4 * losses[costs <= cost].min() for cost, loss in zip(costs, losses, strict=True)]
+            [loss < 1.6 * losses[costs <= cost].min() for cost, loss in zip(costs, losses, strict=True)]
         )
         losses[near] = list(workers.map([partial(loss_of, designs[row], 0.015) for row in near]))
         KEPT.mkdir(exist_ok=True)
