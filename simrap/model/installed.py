@@ -15,6 +15,8 @@ from simrap.model.subsystem import Subsystem
 
 MORE_BY_DEFAULT = 2
 """Units that a search tries to add to a subsystem that nothing bounds."""
+LARGE = 200
+"""Subsystems. The front of a larger plant is not followed beyond its budget."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,8 @@ def _is_bounded(study: Study, subsystem: Subsystem) -> bool:
 def with_room_to_add(study: Study, budget: float | None) -> Study:
     """With no fewer units or copies on offer than there are, and with a bound on each subsystem."""
     as_it_stands(study)
-    if budget is not None and not all(one.max_units or _is_bounded(study, one) for one in study.subsystems):
+    is_bounded = all(one.max_units or _is_bounded(study, one) for one in study.subsystems)
+    if budget is not None and (len(study.subsystems) > LARGE or not is_bounded):
         study = replace(study, limits={**study.limits, "cost": min(budget, study.limits.get("cost", budget))})
     subsystems, notes = [], list[str]()
     for one in study.subsystems:

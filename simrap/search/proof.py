@@ -12,6 +12,7 @@ from simrap import exact
 from simrap.model import Study, StudyError
 from simrap.model.distributions.base import Floats
 from simrap.model.figures import from_log, log_availabilities
+from simrap.model.installed import LARGE
 from simrap.model.prices import running_cost
 from simrap.model.rules import BASIC
 from simrap.optimize.builds import plant_curve_of
@@ -40,6 +41,12 @@ MAX_STATES_TRIED = 3_000_000
 _REPLAYED = 20
 """The states of a plain chain that take as long as one of a chain with assets."""
 _MOST_SOLVED_FOR_COMPARISON = 2_000
+_MOST_CELLS = 2e7
+"""Subsystems times the different costs that a design can have."""
+_BEST_BUYS = (
+    "The whole front of so large a plant is too long to list, so these are only its best buys. Each is proven to be "
+    "the best for its cost, but there are others between them. A limit on cost gives them all."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +59,8 @@ class Chosen:
     outlays: Ints
     values: Floats
     """The logarithm of the availability, or of the production availability."""
+    is_whole: bool = True
+    """Otherwise they are only the best buys."""
 
     @staticmethod
     def of(space: Space, shortlists: Sequence[Shortlist], choice: Ints) -> "Chosen":
@@ -63,7 +72,13 @@ class Chosen:
 
     def found(self, *, optimal: bool) -> Found:
         designs = designs_of(self.space, self.options, self.choice)
-        return Found(designs, list(map(from_log, self.values.tolist())), "exact", optimal)
+        return Found(
+            designs,
+            list(map(from_log, self.values.tolist())),
+            "exact",
+            optimal and self.is_whole,
+            warnings=[_BEST_BUYS] * (not self.is_whole),
+        )
 
 
 def tries_formulas(study: Study) -> bool:
@@ -149,9 +164,11 @@ def proven(job: Job, most_solved: int = MAX_SOLVED, *, only_best_buys: bool = Fa
         if study.demand:
             return _against_demand(job, most_solved)
         shortlists = exact_shortlists(job, most_solved)
-        if only_best_buys and job.space.is_in_series and not (job.space.lists or study.limits):
-            costs = [one.options.prices[:, 0] for one in shortlists]
-            return Chosen.of(job.space, shortlists, marginal_sums(costs, [one.values for one in shortlists]))
+        costs = [one.options.prices[:, 0] for one in shortlists]
+        is_vast = len(costs) > LARGE and len(costs) * sum(float(np.ptp(one)) for one in costs if len(one)) > _MOST_CELLS
+        if (only_best_buys or is_vast) and job.space.is_in_series and not (job.space.lists or study.limits):
+            chosen = Chosen.of(job.space, shortlists, marginal_sums(costs, [one.values for one in shortlists]))
+            return replace(chosen, is_whole=False)
         return Chosen.of(job.space, shortlists, front_of(job.space, shortlists, best_only=job.best_only))
     except BddTooLarge as error:
         raise NoFormula(f"{error.cause}; use --method simulation") from None
@@ -162,6 +179,8 @@ def exact_front(job: Job) -> ExactFront | None:
     try:
         chosen = proven(job, _MOST_SOLVED_FOR_COMPARISON)
     except (NoFormula, TooLarge):
+        return None
+    if not chosen.is_whole:
         return None
     costs = tuple(map(job.space.amount, chosen.outlays.tolist()))
     return ExactFront(costs, tuple(chosen.values.tolist()), SAME_OUTLAY * bool(job.study.economics))

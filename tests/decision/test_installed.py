@@ -177,3 +177,13 @@ def test_a_sheet_with_only_a_budget_needs_no_other_bound(command):
     )
     assert printed["baseline"]["cost"] == 0 < printed["recommended"]["cost"] <= 30000
     assert printed["baseline"]["unavailability"] == pytest.approx(18.3 / 8760, rel=0.003)
+
+
+def test_of_a_vast_front_the_best_buys_are_given_and_are_those_of_the_whole(monkeypatch):
+    study = Study([Subsystem(f"S{n}", [unit(1, 900 + 77 * n, cost=10 + n * n)], max_units=3) for n in range(6)])
+    whole = simrap.run(study, validate=False)
+    monkeypatch.setattr("simrap.search.proof.LARGE", 5)
+    monkeypatch.setattr("simrap.search.proof._MOST_CELLS", 10)
+    buys = simrap.run(study, validate=False)
+    assert not buys.optimal and "only its best buys" in buys.warnings[0] and len(buys.front) == 13 < len(whole.front)
+    assert [buy.cost for buy in buys.break_even] == [buy.cost for buy in whole.break_even]
