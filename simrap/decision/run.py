@@ -16,7 +16,7 @@ from simrap.evaluation.evaluate import evaluate_design, from_estimate, with_insi
 from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.importance import is_exact
 from simrap.io.load import Asked, Source, as_study, with_economics, with_installed
-from simrap.model import Study, StudyError, checks
+from simrap.model import StudyError, checks
 from simrap.model.errors import in_file
 from simrap.model.figures import cautious
 from simrap.model.installed import with_room_to_add
@@ -151,9 +151,10 @@ def _warnings(checked: Revalidation, found: Found, question: Question, best: Poi
     return [*warnings, *(undersized(best.design) if study.demand else ())]
 
 
-def _sample_size(study: Study) -> int:
-    """Fewer of a large plant, each of whose designs takes longer."""
-    return max(min(MOST_VALIDATED - 1, _SUBSYSTEMS_VALIDATED // sum(study.multiples)), _FEWEST_VALIDATED)
+def _sample_size(checked: Revalidation) -> int:
+    """Fewer of a large plant, each of whose designs takes longer; and of one that the search has simulated whole."""
+    size = sum(checked.job.study.multiples) * (1 + checked.is_dense)
+    return max(min(MOST_VALIDATED - 1, _SUBSYSTEMS_VALIDATED // size), _FEWEST_VALIDATED)
 
 
 def _decided(
@@ -161,7 +162,7 @@ def _decided(
 ) -> tuple[list[Point], int, str]:
     """The front, and the choice from it, once the chosen design's figure no longer moves."""
     study = checked.job.study
-    sample = steps or spread(checked.points, _sample_size(checked.job.study))
+    sample = steps or spread(checked.points, _sample_size(checked))
     if validate and any(point.by != "exact" for point in checked.points):  # before a figure decides anything
         checked.check(sample, is_a_sample=True)
         sample = []

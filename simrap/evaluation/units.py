@@ -6,7 +6,7 @@ import numpy as np
 
 from simrap.exact import active
 from simrap.exact.renewal import unit_cycle
-from simrap.model import Component, Study
+from simrap.model import Component, Study, StudyError
 from simrap.model.distributions.base import Floats
 from simrap.model.seed import TALLY, Seed
 from simrap.model.units import HOURS_A_YEAR, year_in
@@ -49,8 +49,12 @@ def _tallied(part: Study, seed: Seed, events: int) -> Floats:
 
 
 def units_of(design: Study) -> tuple[UnitFigures, ...]:
-    """The copies of a subsystem count alike. Units with a fixed availability have no such figures."""
-    if any(c.availability is not None for _, c in design.installed()) or design.why_no_steady_state():
+    """The copies of a subsystem count alike. A design that cannot be simulated has no such figures."""
+    try:
+        design.check_can_simulate()
+    except StudyError:
+        return ()
+    if design.why_no_steady_state():
         return ()
     found: dict[tuple[int, str, str | None], list[Floats]] = {}
     every = sum((c.count or 0) * len(c.by_mode) for _, c in design.flat.installed())
@@ -58,6 +62,8 @@ def units_of(design: Study) -> tuple[UnitFigures, ...]:
         types = [
             (design.origins[place], c) for place in places for c in design.subsystems[design.origins[place]].installed
         ]
+        if len(places) == 1 and design.origins[places[0]] != places[0] and not design.has_assets:
+            continue  # a copy with a life of its own is like the first
         if _runs_freely(part):
             table = np.tile(np.transpose([pair for _, c in types for pair in _by_renewal(c)]), (_BATCHES, 1, 1))
         else:
