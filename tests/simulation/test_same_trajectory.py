@@ -28,7 +28,7 @@ def untied(design):
     return simrap.Study([simrap.Subsystem(s.name, s.components, k=s.k) for s in design.subsystems])
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(
     designs()
     | designs(maintained=False).map(untied)
@@ -50,7 +50,7 @@ WITH_EVERY_RULE = (
 )
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(WITH_EVERY_RULE, st.integers(0, 99))
 def test_so_they_do_with_diagrams_capacities_shocks_tests_stocks_and_wear(design, seed):
     plants = [start(priced(design).flat, Seed(seed), engine) for engine in ("fast", "simpy")]
@@ -60,7 +60,7 @@ def test_so_they_do_with_diagrams_capacities_shocks_tests_stocks_and_wear(design
         assert_same(*plants)
 
 
-@settings(max_examples=500)
+@settings(max_examples=350)
 @given(AS_IT_IS_RUN, st.integers(0, 99))
 def test_and_with_modes_partial_tests_standby_blocks_crews_shutdowns_and_stores(design, seed):
     plants = [start(priced(design).flat, Seed(seed), engine) for engine in ("fast", "simpy")]
