@@ -76,15 +76,9 @@ class Brancher:
             times[level] += self.calendar.now - began
         return int(times.argmax())
 
-    def explore(self, usual: int, quotas: Floats, foreseen: Floats, events: int, period: float) -> float:
-        """Follow the trunk for so many events, and on to a multiple of `period`. Gives the time that passed."""
-        self.usual, self.deepest, self.quotas, self.foreseen, began = (
-            usual,
-            len(quotas),
-            quotas,
-            foreseen,
-            self.calendar.now,
-        )
+    def explore(self, usual: int, quotas: Floats, foreseen: Floats, events: int, period: float) -> None:
+        """Follow the trunk for so many events, and on to a multiple of `period`."""
+        self.usual, self.deepest, self.quotas, self.foreseen = usual, len(quotas), quotas, foreseen
         self.snapshots += [Snapshot(self.calendar) for _ in range(len(quotas) - len(self.snapshots))]
         self.gathered = np.zeros_like(quotas)
         self.credits = np.array([self.uniforms.next() for _ in range(quotas.size)]).reshape(quotas.shape)
@@ -95,7 +89,6 @@ class Brancher:
         self.plant.check()
         if self.uniforms.calendar.error is not None:
             raise self.uniforms.calendar.error
-        return self.calendar.now - began
 
     @step
     def _open_faults(self) -> int:

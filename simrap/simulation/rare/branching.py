@@ -14,6 +14,7 @@ from simrap.model.distributions.base import Floats
 from simrap.model.rules import TAUGHT
 from simrap.model.seed import Seed
 from simrap.simulation.history import History
+from simrap.simulation.plant import Reading
 from simrap.simulation.rare.splitting import NEGLIGIBLE
 from simrap.simulation.statistics.intervals import long_outage
 from simrap.simulation.statistics.replication import Batches
@@ -75,41 +76,38 @@ class Branching:
     trials: int
     memory: int
 
-    def _explored(self, notes: int) -> tuple[Any, float, History]:
-        pilot, brancher = (
-            _pilot(self.design, self.pilot_seed, self.memory),
-            _started(self.design, self.seed, self.memory),
-        )
-        events, found = (
-            max(4 * self.trials, min(self.memory, notes // 4 or self.memory)),
-            brancher.recorder.begin(notes),
-        )
+    def _explored(self, notes: int) -> tuple[Any, Reading, History]:
+        """The brancher, a reading from where its trunk began, and the spells."""
+        pilot = _pilot(self.design, self.pilot_seed, self.memory)
+        brancher = _started(self.design, self.seed, self.memory)
+        events = max(4 * self.trials, min(self.memory, notes // 4 or self.memory))
+        found = brancher.recorder.begin(notes)
         quotas = _shared_out(pilot.faults, self.trials * np.clip(_RINGS_FOR_A_TRIAL / pilot.rings, 0.1, 4.0))
         if period := batch_period(self.design, events):
             brancher.plant.advance(2**62, (brancher.calendar.now // period + 1) * period)
-        time = brancher.explore(pilot.usual, quotas, pilot.faults * events, events, period)
-        return brancher, time, found.cut(brancher.recorder.written)
+        first = brancher.plant.read()
+        brancher.explore(pilot.usual, quotas, pilot.faults * events, events, period)
+        return brancher, first, found.cut(brancher.recorder.written)
 
     def spells(self, most: int) -> History:
         """In no order, and each as long as the time that it stands for."""
         return self._explored(most)[2]
 
     def __call__(self) -> Batches:
-        brancher, time, _ = self._explored(0)
-        (downtime, outages), (_, seen) = (
-            np.sum(one, axis=0).reshape(2, 1, -1) for one in (brancher.totals, brancher.unweighted)
-        )
-        length = np.array([[self.memory + np.sum(brancher.rings)], [time]])
-        planned = np.column_stack([one[:, -1] for one in (downtime, outages, seen)])
+        brancher, first, _ = self._explored(0)
+        last = brancher.plant.read()
+        sums, seen = np.sum(brancher.totals, axis=0).reshape(2, -1), np.sum(brancher.unweighted, axis=0).reshape(2, -1)
+        planned = last.planned - first.planned  # it is not rare, so the trunk knows it better than the branches do
+        sums[:, -2] += planned - sums[:, -1]
         return Batches(
-            length[0],
-            length[1],
-            downtime[:, :-1],
-            outages[:, :-1],
-            seen[:, :-1],
-            np.zeros(1),
-            np.zeros((1, 2)),
-            planned=planned,
+            events=np.array([self.memory + np.sum(brancher.rings)]),
+            time=np.array([last.time - first.time]),
+            downtime=sums[:1, :-1],
+            outages=sums[1:, :-1],
+            seen=seen[1:, :-1],
+            end_time=np.zeros(1),
+            spent=np.zeros((1, 2)),
+            planned=np.array([[*planned, seen[1, -1]]]),
         )
 
 
