@@ -170,6 +170,8 @@ def instance(key: str, value: object, kind: type[T]) -> T:
 
 def named(kind: type[T], items: Iterable[T], most: int, *, optional: bool = False) -> tuple[T, ...]:
     """Up to `most` entries of an array of tables, no two of the same name."""
+    if optional and items == ():
+        return ()
     word = kind.__name__.lower()
     checked = tuple(instance(f"each {word}", item, kind) for item in items)
     if not checked and not optional:

@@ -78,7 +78,7 @@ class Equipment:
             time_unit=checks.text("time_unit", self.time_unit),
         )
         checks.instance("system", self.system, System)
-        if self.system != System() and any(c.availability is not None for s in self.subsystems for c in s.components):
+        if any(c.availability is not None for s in self.subsystems for c in s.components) and self.system != System():
             raise StudyError("these rules act on times; give ttf and ttr in place of availability", ("[system]",))
         if self.demand is not None:
             checks.instance("demand", self.demand, Demand)

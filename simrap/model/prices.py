@@ -8,9 +8,11 @@ from simrap.model.checks import decimal
 from simrap.model.component import Component
 from simrap.model.economics import LifeCycle
 from simrap.model.figures import Figures, Interval
-from simrap.model.rules import RULES
+from simrap.model.rules import rules_with
 from simrap.model.study import Study
 from simrap.model.subsystem import Subsystem
+
+_FOR_EACH_UNIT, _FOR_EACH_SUBSYSTEM = rules_with("unit_cost"), rules_with("subsystem_cost")
 
 
 def unit_price(subsystem: Subsystem, component: Component, resource: str, *, spare: bool) -> Decimal:
@@ -20,7 +22,7 @@ def unit_price(subsystem: Subsystem, component: Component, resource: str, *, spa
         uses = standby.uses if spare and standby.uses and resource in standby.uses else component.uses
         return decimal(uses.get(resource, 0.0))
     price = decimal(standby.cost if spare and standby.cost is not None else component.cost)
-    return sum((rule.unit_cost(subsystem, component) for rule in RULES), price)
+    return sum((rule.unit_cost(subsystem, component) for rule in _FOR_EACH_UNIT), price)
 
 
 def spent_on_tests(subsystem: Subsystem) -> float:
@@ -42,8 +44,10 @@ def running_cost(design: Study, figures: Figures) -> float:
 
 def base_price(subsystem: Subsystem, resource: str) -> Decimal:
     """What the subsystem takes before any unit. In a search, that includes the resources that it alone uses."""
-    costs = [*(rule.subsystem_cost(subsystem) for rule in RULES), *(own.price for own in subsystem.shelves)]
-    return sum(costs if resource == "cost" else (), Decimal(0))
+    if resource != "cost":
+        return Decimal(0)
+    costs = (rule.subsystem_cost(subsystem) for rule in _FOR_EACH_SUBSYSTEM)
+    return sum((*costs, *(own.price for own in subsystem.shelves)), Decimal(0))
 
 
 def price(subsystem: Subsystem, resource: str) -> Decimal:

@@ -7,6 +7,7 @@ from simrap.model.rules.failure_modes import DegradedRunning, FailureModes
 from simrap.model.rules.hidden_failures import HiddenFailures, PartialTests
 from simrap.model.rules.imperfect_repair import ImperfectRepair
 from simrap.model.rules.named_crews import NamedCrews
+from simrap.model.rules.rule import Rule
 from simrap.model.rules.shutdowns import Shutdowns
 from simrap.model.rules.spare_parts import SpareParts
 from simrap.model.rules.standby_blocks import StandbyBlocks
@@ -19,6 +20,12 @@ RULES = (
     *(SpareParts(), Crews(), Suspension(), ImperfectRepair()),
     *(*_OF_ASSETS, Stores()),
 )
+
+
+def rules_with(method: str) -> tuple[Rule, ...]:
+    """Those that have their own say in it, for a question that a search asks of every design."""
+    return tuple(rule for rule in RULES if getattr(type(rule), method) is not getattr(Rule, method))
+
 
 ACTIVE_UNITS = keys_of("component", "ttf ttr availability") | {"subsystem.k"}
 BASIC = ACTIVE_UNITS | StandbyUnits.keys | AgeRenewal.keys | Crews.keys | Suspension.keys
