@@ -122,6 +122,9 @@ def timeline_of(design: Study, engine: str) -> EventLog | None:
     try:
         design.check_can_simulate()
         length, rate = design.simulation.horizon or year_in(design.time_unit) or HOURS_A_YEAR, event_rate(design)
+        if design.shutdowns and not design.simulation.horizon:  # a yearly one begins just as the year ends
+            first = min((one.interval for one in design.shutdowns if one.happens), default=0.0)
+            length = max(length, min(1.25 * first, 10 * length))
         fitting = min(max(length, min(_FEWEST_DRAWN / rate, 30 * length)), _MOST_DRAWN / rate)
         return log_of(
             design, engine if design.own_model else "fast", length if fitting == length else float(f"{fitting:.1g}")
