@@ -80,7 +80,7 @@ def log_scale(axes: Axes, which: Literal["x", "y"]) -> None:
     axis.set_major_formatter("{x:g}")
     if high < 3 * low:
         axis.set_major_locator(AutoLocator())
-    shown = "25" if 3 * low <= high < 100 * low else ""
+    shown = "" if not 3 * low <= high < 100 * low else "2357" if high < 10 * low else "25"
     axis.set_minor_formatter(lambda value, _: f"{value:g}" if f"{value:e}"[0] in shown else "")
 
 

@@ -9,6 +9,7 @@ from simrap.model.units import HOURS_A_YEAR
 from simrap.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, Chart, label, log_scale
 from simrap.results import Point, RunResult
 from simrap.results.money import heading, hours_words
+from simrap.results.text import amount_text
 
 
 def _simulated(point: Point) -> tuple[float, float, float]:
@@ -46,6 +47,8 @@ def front_chart(result: RunResult) -> Chart:
         axes.plot(*best, "o", ms=11, mfc="none", mec=ORANGE, mew=2, label="Recommended")
         axes.set(xlabel=outlay_label(result), ylabel=hours_words(result.study).capitalize())
         log_scale(axes, "y")
+        axes.locator_params("x", nbins=5)
+        axes.xaxis.set_major_formatter(lambda cost, _: amount_text(round(cost, 9)))
         axes.legend(loc="upper right")
 
     header = ["cost", "availability", "unavailability", "by", "simulated_unavailability", "low", "high"]
