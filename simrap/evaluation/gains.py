@@ -36,7 +36,8 @@ def _shared_steps(design: Study) -> Iterator[tuple[dict[str, Any], Study]]:
             yield {"stock": stock.name}, design.built([*design.subsystems, replace(stock, size=stock.counts[0] + 1)])
     for crew in filter(design.served_by, design.crews):
         if crew.size and crew.offers[0] < MAX_UNITS:
-            yield {"crew": crew.name}, design.built([*design.subsystems, replace(crew, size=crew.offers[0] + 1)])
+            larger_crew = design.built([*design.subsystems, replace(crew, size=crew.offers[0] + 1)])
+            yield {"crew": crew.name, "yearly_cost": crew.yearly_cost}, larger_crew
         if crew.shift:
             always = replace(crew, shift=None)
             yield {"crew": crew.name, "around_the_clock": True}, design.built([*design.subsystems, always])

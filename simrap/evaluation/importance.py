@@ -233,8 +233,10 @@ def _shares(found: Evaluation, evaluator: Evaluator) -> Importance:
         subsystem, copies = design.subsystems[place], design.multiples[place]
         (share, share_margin), (mean, margin) = _share(own[_DOWN], whole[_DOWN]), _mean(own[_BIRNBAUM] / copies)
         part, part_margin = _lost(found, own[_LOST], whole)
-        for component in (one for one in subsystem.components if one.name == name and one.modes):
-            modes += _modes(found, subsystem.name, component, own, whole)
+        component = next(one for one in subsystem.components if one.name == name)
+        modes += _modes(found, subsystem.name, component, own, whole) if component.modes else []
+        shut = own[_BY_REASON + 2 * (len(component.by_mode) + 1) :][:2]
+        shut_down, shut_lost = shut if len(shut) else np.zeros_like(own[:2])
         components.append(
             ComponentImportance(
                 subsystem=subsystem.name,
@@ -245,6 +247,8 @@ def _shares(found: Evaluation, evaluator: Evaluator) -> Importance:
                 birnbaum_margin=margin,
                 lost_production=part,
                 lost_production_margin=part_margin,
+                downtime_share_in_shutdowns=_share(shut_down, whole[_DOWN])[0],
+                lost_production_in_shutdowns=_lost(found, shut_lost, whole)[0] or 0.0,
             )
         )
         pool = None if design.shares_crews(subsystem) else subsystem.name

@@ -9,22 +9,25 @@ from simrap.report.drawing import BLUE, GREY, ORANGE, Chart, label, labels
 from simrap.report.operation_charts import operation_charts
 from simrap.results import Evaluation
 from simrap.results.horizon import Horizon, Output
+from simrap.results.importance import SHUTDOWNS
 from simrap.results.text import short_path
 from simrap.results.uncertainty import Doubted
 
 _MOST_BARS = 15
 
 
-def _shares(name: str, of: str, by_subsystem: Mapping[str, float]) -> Chart:
+def _shares(name: str, of: str, by_subsystem: Mapping[str, float], planned: float) -> Chart:
     shares = list(by_subsystem.items())
     bars = (
         shares
         if len(shares) <= _MOST_BARS
         else [*shares[: _MOST_BARS - 1], ("All others", sum(s for _, s in shares[_MOST_BARS - 1 :]))]
     )
+    rest = [(SHUTDOWNS, planned)] * (planned > 0)
+    bars, shares, colours = bars + rest, shares + rest, [BLUE] * len(bars) + [GREY] * len(rest)
 
     def draw(axes: Axes) -> None:
-        drawn = axes.barh(range(len(bars)), [100 * share for _, share in bars], 0.62, color=BLUE)
+        drawn = axes.barh(range(len(bars)), [100 * share for _, share in bars], 0.62, color=colours)
         axes.bar_label(drawn, fmt=lambda share: f"{share:.{int(share < 9.95)}f} %", padding=3, fontsize=9)
         axes.set_yticks(range(len(bars)), labels([name for name, _ in bars], 26))
         axes.set(xlabel=f"Share of the {of}, %", ylim=(len(bars) - 0.4, -0.6))
@@ -122,11 +125,11 @@ def _tornado(doubt: Doubted) -> Chart:
 
 def insight_charts(found: Evaluation | None) -> dict[str, Chart]:
     charts = operation_charts(found) if found else []
-    if found and found.importance:
-        charts.append(
-            _shares("downtime", "time short" if found.production else "downtime", found.importance.subsystem_shares)
-        )
-        charts += [_shares("lost", "lost production", found.importance.lost_shares)] * bool(found.production)
+    if found and (shares := found.importance):
+        measure = "time short" if found.production else "downtime"
+        charts.append(_shares("downtime", measure, shares.subsystem_shares, shares.shutdowns_share))
+        if found.production:
+            charts.append(_shares("lost", "lost production", shares.lost_shares, shares.shutdowns_lost_share))
     if found and found.design.demand and found.capacity:
         charts += capacity_charts(found, found.design.demand)
     if found and found.horizon:

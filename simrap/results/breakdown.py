@@ -7,6 +7,7 @@ from simrap.model import Study
 from simrap.model.prices import price
 from simrap.results import money, text
 from simrap.results.evaluation import Evaluation
+from simrap.results.importance import SHUTDOWNS
 from simrap.results.point import Point
 from simrap.results.tabular import Table
 
@@ -27,10 +28,11 @@ def measure(design: Study) -> str:
     return "lost production" if design.demand else "downtime"
 
 
-def _table(found: Evaluation, title: str, shares: Mapping[str, float]) -> Table:
+def _table(found: Evaluation, title: str, shares: Mapping[str, float], planned: float = 0.0) -> Table:
     loss = (found.production or found).unavailability
-    rows = [[name, f"{100 * share:.1f} %", text.hours_text(share * loss)] for name, share in shares.items()]
-    return [title, f"Share of {measure(found.design)}", "Hours a year"], rows if len(rows) > 1 else []
+    named = [*shares.items(), *[(SHUTDOWNS, planned)] * (planned > 0)]
+    rows = [[name, f"{100 * share:.1f} %", text.hours_text(share * loss)] for name, share in named]
+    return [title, f"Share of {measure(found.design)}", "Hours a year"], rows if len(shares) > 1 else []
 
 
 def summaries(found: Evaluation) -> list[Table]:
@@ -40,12 +42,13 @@ def summaries(found: Evaluation) -> list[Table]:
     whole, subsystems = found.lost_production, found.design.subsystems
     areas = {one.name: one.area or NO_AREA for one in subsystems}
     classes = {(one.name, c.name): c.equipment_class or "No class" for one in subsystems for c in one.components}
-    parts = [(c, (c.lost_production or 0.0) / whole if whole else c.downtime_share) for c in importance.components]
+    parts = [(c, c.own_lost_production / whole if whole else c.own_downtime_share) for c in importance.components]
+    planned = importance.shutdowns_lost_share if whole else importance.shutdowns_share
     modes = [(m, (m.lost_production or 0.0) / whole if whole else m.downtime_share) for m in importance.modes]
     by_mode = summed((m.mode or "(planned work)", share) for m, share in modes)
     tables = [
-        _table(found, "Area", summed((areas[c.subsystem], share) for c, share in parts)),
-        _table(found, "Class", summed((classes[c.subsystem, c.component], share) for c, share in parts)),
+        _table(found, "Area", summed((areas[c.subsystem], share) for c, share in parts), planned),
+        _table(found, "Class", summed((classes[c.subsystem, c.component], share) for c, share in parts), planned),
         _table(found, "Failure mode", by_mode if len(by_mode) < len(modes) else {}),
     ]
     return [table for table in tables if table[1]]

@@ -22,6 +22,17 @@ class ComponentImportance:
     lost_production: float | None = None
     lost_production_margin: float | None = None
     """With a demand: its part of the mean demand that is not met."""
+    downtime_share_in_shutdowns: float = 0.0
+    lost_production_in_shutdowns: float = 0.0
+    """The parts of those two figures that fall on it while it is shut down by plan."""
+
+    @property
+    def own_downtime_share(self) -> float:
+        return max(self.downtime_share - self.downtime_share_in_shutdowns, 0.0)
+
+    @property
+    def own_lost_production(self) -> float:
+        return max((self.lost_production or 0.0) - self.lost_production_in_shutdowns, 0.0)
 
 
 @dataclass(frozen=True)
@@ -60,6 +71,8 @@ class Gain:
     size: float | None = None
     running_cost: float = 0.0
     """Under `[economics]`: what it adds to the costs of each year."""
+    yearly_cost: float = 0.0
+    """Of a named crew."""
 
     @property
     def step(self) -> str:
@@ -72,6 +85,7 @@ class Gain:
         return f"{self.subsystem}: one more {self.component or 'crew'}" if self.subsystem else "One more shared crew"
 
 
+SHUTDOWNS = "Planned shutdowns"
 _CAUSES = {
     "common_cause": "Common causes",
     "hidden": "Hidden failures",
@@ -134,14 +148,25 @@ class Importance:
 
     @property
     def lost_shares(self) -> dict[str, float]:
-        """Each subsystem's share of the lost production, the bottleneck first."""
-        whole = sum(one.lost_production or 0.0 for one in self.components) or 1.0
-        return self._by_subsystem((one.lost_production or 0.0) / whole for one in self.components)
+        """Each subsystem's share of the lost production, the bottleneck first. Planned shutdowns have the rest."""
+        return self._by_subsystem(one.own_lost_production / self._lost for one in self.components)
 
     @property
     def subsystem_shares(self) -> dict[str, float]:
-        """The largest first."""
-        return self._by_subsystem(one.downtime_share for one in self.components)
+        """Likewise, of the downtime."""
+        return self._by_subsystem(one.own_downtime_share for one in self.components)
+
+    @property
+    def shutdowns_share(self) -> float:
+        return sum(one.downtime_share_in_shutdowns for one in self.components)
+
+    @property
+    def shutdowns_lost_share(self) -> float:
+        return sum(one.lost_production_in_shutdowns for one in self.components) / self._lost
+
+    @property
+    def _lost(self) -> float:
+        return sum(one.lost_production or 0.0 for one in self.components) or 1.0
 
     def _by_subsystem(self, parts: Iterable[float]) -> dict[str, float]:
         shares: dict[str, float] = {}
@@ -153,19 +178,22 @@ class Importance:
         return {key: [asdict(one) for one in some] for key, some in vars(self).items()}
 
     def component_table(self) -> Table:
+        has_shutdowns = self.shutdowns_share > 0
         rows = [
             [
                 text.within(one.subsystem, one.component),
                 _percent(one.downtime_share, one.downtime_share_margin),
+                *[_percent(one.downtime_share_in_shutdowns, 0.0)] * has_shutdowns,
                 text.with_margin(one.birnbaum, one.birnbaum_margin),
                 *[text.with_margin(one.lost_production or 0.0, one.lost_production_margin or 0.0)]
                 * self.has_production,
             ]
-            for one in sorted(self.components, key=lambda one: -(one.lost_production or one.downtime_share))
+            for one in sorted(self.components, key=lambda one: -(one.own_lost_production or one.own_downtime_share))
         ]
         return [
             "Component",
             self.share_words,
+            *["Of that, shut down"] * has_shutdowns,
             "Birnbaum importance",
             *["Demand not met"] * self.has_production,
         ], rows
@@ -197,12 +225,14 @@ class Importance:
 
     def gain_table(self) -> Table:
         has_costs = any(one.cost for one in self.gains)
+        has_yearly_costs = any(one.yearly_cost for one in self.gains)
         rows = [
             [
                 one.step,
                 *_hours(one.gain, one.margin),
                 *_hours(one.production_gain, one.production_margin),
                 *[text.amount_text(one.cost) if one.cost else "-"] * has_costs,
+                *[text.amount_text(one.yearly_cost) if one.yearly_cost else "-"] * has_yearly_costs,
             ]
             for one in self.gains
         ]
@@ -211,6 +241,7 @@ class Importance:
             "Hours gained a year",
             *["Hours of production"] * self.has_production,
             *["Cost"] * has_costs,
+            *["Yearly cost"] * has_yearly_costs,
         ], rows
 
     def crew_table(self) -> Table:
@@ -227,8 +258,9 @@ class Importance:
     def bottleneck(self) -> str:
         name, share = next(iter(self.lost_shares.items()))
         worst, *others = sorted(
-            (c for c in self.components if c.subsystem == name), key=lambda c: -(c.lost_production or 0)
+            (c for c in self.components if c.subsystem == name), key=lambda c: -c.own_lost_production
         )
         within = f"; there {worst.component} loses the most" * bool(others)
         line = f"The bottleneck is {name}, with {100 * share:.0f} % of the lost production{within}."
-        return text.printable(line) * (share > 0)
+        planned = f"{SHUTDOWNS} take {100 * self.shutdowns_lost_share:.0f} %."
+        return " ".join([text.printable(line), *[planned] * (self.shutdowns_lost_share > 0)]) * (share > 0)

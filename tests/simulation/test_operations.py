@@ -206,6 +206,16 @@ def test_planned_downtime_is_the_share_of_the_calendar_and_the_rest_has_its_own_
     assert by == "exact" or found.unplanned.unavailability_interval.half_width <= 0.02 * found.unplanned.unavailability
 
 
+def test_a_shutdown_of_the_plant_makes_no_bottleneck_of_a_subsystem_that_hardly_fails():
+    sound, weak = Subsystem("Sound", [unit(1, 1e9, 1)]), Subsystem("Weak", [unit(2, 100, 10)])
+    stop = Shutdown("Stop", every=1000, duration=fixed(100))
+    found = simrap.evaluate(Study([sound, weak], shutdowns=[stop]), importance=True, workers=1)
+    shares, margin = found.importance, sum(one.downtime_share_margin for one in found.importance.components)
+    assert sum(one.downtime_share for one in shares.components) == pytest.approx(1)
+    assert shares.shutdowns_share == pytest.approx(0.1 / found.unavailability, abs=2 * margin)
+    assert shares.subsystem_shares == pytest.approx({"Weak": 1 - shares.shutdowns_share, "Sound": 0}, abs=1e-3)
+
+
 @pytest.mark.parametrize("by", ["exact", "simulation"])
 def test_a_crews_figures_are_those_of_the_machine_repair_model(by):
     """Two units, one crew: 0, 1 and 2 are out as 1 : 2r : 2r^2."""
