@@ -103,7 +103,7 @@ def ranked_fits(
     group: str | None, of: str, times: Times, laws: Laws, *, choose: bool = False
 ) -> tuple[GroupFits, list[str]]:
     """And their warnings. To `choose` keeps only the best of those whose maximum was reached."""
-    fits, causes, (sample, fleet) = [], dict[str, str](), times
+    fits, causes, (sample, fleet, is_in_hours) = [], dict[str, str](), times
     for name in laws.names(of, sample):
         try:
             found = laws.fit(name, of, times)
@@ -128,7 +128,7 @@ def ranked_fits(
         *points,
         assets=fleet.assets if fleet else None,
         time_up=float(fleet.gaps.sum()) if fleet else None,
-        is_in_hours=bool(fleet and fleet.is_aged),
+        is_in_hours=is_in_hours,
         trend=fleet.trend() if fleet else None,
         mean_cumulative=fleet.mean_cumulative() if fleet and not choose else None,
     )

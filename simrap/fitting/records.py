@@ -21,6 +21,8 @@ from simrap.model import StudyError, checks
 class Times(NamedTuple):
     sample: Sample
     fleet: Fleet | None = None
+    is_in_hours: bool = False
+    """As times between dates are. Plain times keep their own unit."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,9 +76,10 @@ def _of_orders(log: Log, choice: Choice, register: Register | None) -> dict[tupl
     for key, record in records.items():
         if choice.of != "ttr":
             fleet = record.fleet(is_aged=not choice.new)
-            found[key, "ttf"] = Times(fleet.sample(), fleet)
+            found[key, "ttf"] = Times(fleet.sample(), fleet, is_in_hours=True)
         if choice.of != "ttf" and orders.has_ends:
-            found[key, "ttr"] = Times(Sample.of([(length, length, 0, 1, False) for length in record.repairs]))
+            repairs = Sample.of([(length, length, 0, 1, False) for length in record.repairs])
+            found[key, "ttr"] = Times(repairs, is_in_hours=True)
     if choice.of != "ttr" and not register:
         remark_on_the_fleet(log, orders)
     if not orders.has_ends:
