@@ -108,6 +108,8 @@ class BestBuy:
         low, high = map(text.rounded_text, (self.low, self.high))
         if math.isinf(self.high):
             return f"more than {low}" if self.low else "anything"
+        if low == high:
+            return f"about {low}"
         return f"between {low} and {high}" if self.low else f"less than {high}"
 
 
