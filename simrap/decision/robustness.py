@@ -8,8 +8,8 @@ from statistics import fmean, median
 
 import numpy as np
 
-from simrap.evaluation.doubt import PRECISION
 from simrap.evaluation.evaluator import Evaluator
+from simrap.evaluation.samples import Samples
 from simrap.model import Study, StudyError
 from simrap.model.distributions.base import Floats
 from simrap.model.figures import Figures, cautious, odds_ratio
@@ -64,10 +64,11 @@ def _outlay(design: Study, figures: Figures, cost: float) -> float:
 def robustness_of(front: Sequence[Point], place: int, is_proven: bool, evaluator: Evaluator) -> Robustness:
     """Each sample's best is sought at what the design costs in that sample. A design past a limit counts as lost."""
     study, samples = front[place].study, front[place].study.doubt_samples
+    sampled = Samples(evaluator)
 
     def appraised(point: Point) -> tuple[Floats, Floats]:
         designs = list(map(point.design.under, samples))
-        figures = evaluator.figures("Comparing under doubt", designs, study.simulation.precision or PRECISION)
+        figures = sampled.figures("Comparing under doubt", point.design, designs)
         costs = list(map(partial(_cost, point), designs, samples))
         values = np.where(
             list(map(_fits, designs, costs)),

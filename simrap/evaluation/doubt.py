@@ -3,13 +3,11 @@
 import numpy as np
 
 from simrap.evaluation.evaluator import Evaluator
+from simrap.evaluation.samples import Samples
 from simrap.model import Interval, Study
 from simrap.model.errors import at
 from simrap.model.ranges import ends
 from simrap.results.uncertainty import Doubted, TornadoBar
-
-PRECISION = 0.05
-"""Of each sample that must be simulated. Their common random numbers make differences finer than this."""
 
 
 def doubt_of(design: Study, evaluator: Evaluator) -> Doubted:
@@ -18,7 +16,7 @@ def doubt_of(design: Study, evaluator: Evaluator) -> Doubted:
     for one in designs:
         with at("[doubt]"):
             one.check_design()
-    figures = evaluator.figures("Sampling the doubt", designs, design.simulation.precision or PRECISION)
+    figures = Samples(evaluator).figures("Sampling the doubt", design, designs)
     found = (one.unavailability for one in figures)
     nominal = next(found)
     bars = [

@@ -149,6 +149,22 @@ def test_doubt_gives_the_quantiles_of_the_availability_and_a_tornado():
     ]
 
 
+def test_doubt_of_a_large_plant_simulates_alike_parts_once_and_leaves_out_only_what_stays_negligible():
+    pumps = [Subsystem(f"P{n}", [unit(2, 100, 10, f"Pump {n}")], active=1) for n in range(8)]
+    sound, dormant = (Subsystem(name, [unit(1, 1e6, 1)]) for name in ("Sound", "Dormant"))
+    ranges = {"subsystem.Dormant.component.A.mttf": [20, 1e6], "subsystem.Sound.component.A.mttr": [0.5, 2]}
+    study, stages = Study([*pumps, sound, dormant], doubt=Doubt(ranges=ranges, samples=20)), {}
+    truth = simrap.evaluate(study).doubt
+    found = simrap.evaluate(
+        study, by="simulation", precision=0.05, workers=1, progress=lambda stage, _, of: stages.update({stage: of})
+    ).doubt
+    assert stages["Sampling the doubt"] == 20  # only the dormant unit's samples are new
+    # Two margins of 5 % are about four standard errors.
+    assert found.median == pytest.approx(truth.median, rel=0.1)
+    assert found.tornado[0].at_low == pytest.approx(truth.tornado[0].at_low, rel=0.1)
+    assert truth.tornado[0].at_low > 2 * truth.nominal
+
+
 @pytest.mark.parametrize("method", ["exact", "simulation"])
 def test_how_often_the_recommended_design_stays_within_one_percent(method):
     study = single(unit(ttf=90, ttr=10, cost=5), unit(ttf=80, ttr=20, name="B", cost=4), max_units=1)
