@@ -69,9 +69,10 @@ def simulate(run: Run, replications: int, *, fixed_length: bool, patience: float
 
     warnings = []
     if run.budget < shortest:
+        step = 10 ** (len(str(shortest)) - 1)
         warnings.append(
             f"{run.budget:,} events are too few for this design to forget its all-new start and show its longest "
-            f"times, so the interval may miss. Give --events {shortest:.1g} or more."
+            f"times, so the interval may miss. Give --events {math.ceil(shortest / step) * step:.1g} or more."
         )
     repairs = [
         component.times[1].mean for _, component in run.design.installed_by_mode() if component.times[1].mean > 0
