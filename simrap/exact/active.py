@@ -84,7 +84,7 @@ def _log_binomial(units: int, cycle: Cycle, k: int) -> Floats:
     return np.array([exactly[: k + 1], or_more[: k + 1]])
 
 
-def _log_running(cycles: list[Cycle], counts: NDArray[np.int64], k: int) -> Floats:
+def _log_running(cycles: Sequence[Cycle], counts: NDArray[np.int64], k: int) -> Floats:
     """For each row of counts, ln P(j units run) for j = 0..k, the last column standing for k or more."""
     total = None
     for cycle, column in zip(cycles, counts.T, strict=True):
@@ -107,7 +107,7 @@ def _log_shares(subsystem: Subsystem, running: Floats) -> tuple[Floats, Floats, 
     k = subsystem.k
     up = running[:, k]
     down = running[:, k - 1] if subsystem.suspends else np.logaddexp.reduce(running[:, :k], axis=1)
-    down = np.where(np.isneginf(up) & np.isneginf(down), 0.0, down)  # units that never run: always down
+    down = np.where(np.maximum(up, down) == -np.inf, 0.0, down)  # units that never run: always down
     whole = np.logaddexp(up, down)
     return up - whole, down - whole, whole
 
@@ -136,12 +136,17 @@ def spent(subsystem: Subsystem, counts: NDArray[np.int64]) -> Floats:
     return each @ [spending([(component, 1)]).total for component in subsystem.components]
 
 
-def _with_one_less(subsystem: Subsystem) -> tuple[list[Cycle], NDArray[np.int64], Floats]:
-    """The installed types' cycles and counts, and `_log_running` of all units and then of one less of each type."""
-    cycles = [unit_cycle(component) for component in subsystem.installed]
-    counts = np.array([component.count for component in subsystem.installed], dtype=np.int64)
+@lru_cache(maxsize=1024)
+def _one_less_of(cycles: tuple[Cycle, ...], counts: tuple[int, ...], k: int) -> Floats:
+    """A register repeats a few kinds of subsystem, and a campaign changes one at a time."""
     mixes = np.vstack([counts, counts - np.eye(len(counts), dtype=np.int64)])
-    return cycles, counts, _log_running(cycles, mixes, subsystem.k)
+    return _log_running(cycles, mixes, k)
+
+
+def _with_one_less(subsystem: Subsystem) -> tuple[Sequence[Cycle], NDArray[np.int64], Floats]:
+    """The installed types' cycles and counts, and `_log_running` of all units and then of one less of each type."""
+    cycles, counts = zip(*((unit_cycle(component), component.count) for component in subsystem.installed), strict=True)
+    return cycles, np.array(counts, dtype=np.int64), _one_less_of(cycles, counts, subsystem.k)
 
 
 def solve(subsystem: Subsystem) -> Figures:
