@@ -10,10 +10,11 @@ from dataclasses import fields
 import numpy as np
 
 from simrap.evaluation.evaluator import Evaluator
+from simrap.evaluation.what_ifs import is_whole
 from simrap.exact import exact_figures
-from simrap.model import Component, Figures, Study, Subsystem, System
+from simrap.model import Component, Figures, Study, Subsystem
 from simrap.model.figures import cautious
-from simrap.structure.joining import can_join, of_independent
+from simrap.structure.joining import of_independent
 
 _PRECISION = 0.05
 """Of each sample that must be simulated. Their common random numbers make differences finer than this."""
@@ -49,7 +50,7 @@ class Samples:
     def _goes_by_parts(self, design: Study, variants: Sequence[Study]) -> bool:
         if len(design.subsystems) <= _MOST_AS_A_WHOLE and not design.search.installed:
             return False
-        if any(one.system != System() or one.shared_resources or not can_join(one) for one in variants):
+        if any(map(is_whole, variants)):
             return False
         return self._evaluator.by == "simulation" or exact_figures(design) is None
 

@@ -44,10 +44,15 @@ def _margin(*figures: Figures) -> float:
     return math.hypot(*(one.unavailability_interval.half_width for one in figures if one.unavailability_interval))
 
 
+def is_whole(design: Study) -> bool:
+    """Whether it must be evaluated as one, since its subsystems alone do not give its figures."""
+    return design.system != System() or bool(design.shared_resources) or not can_join(design)
+
+
 class WhatIfs:
     def __init__(self, design: Study, evaluator: Evaluator) -> None:
         self.design, self._evaluator, self._precision = design, evaluator, design.simulation.precision or _PRECISION
-        self.is_whole = design.system != System() or bool(design.shared_resources) or not can_join(design)
+        self.is_whole = is_whole(design)
         self.pieces = [design] if self.is_whole else list(map(design.alone, design.subsystems))
         self._before: list[Figures] = []
 
