@@ -30,7 +30,7 @@ from simrap.structure.joining import TINY, can_join, network_for
 from simrap.structure.probability import birnbaum
 from simrap.structure.scale import Supply, least_losses, scale_of
 
-_REPLICATIONS, _T_QUANTILE = 10, 2.262
+REPLICATIONS, _T_QUANTILE = 10, 2.262
 _OUTAGES, _MOST_EVENTS, _SPLIT_EVENTS, _MOST_NOTES = 400, 200_000, 4_000, 10_000_000
 """For each replication."""
 _MOST_IN_DEPTH, _BRIEF = 12, 500
@@ -64,7 +64,7 @@ def _of_a_minor_part(part: Study, known: Figures, seed: Seed, evaluator: Evaluat
     from simrap.simulation.attribution import Attribution
 
     warm_up = min(math.ceil(run_length(part, with_dormant=False).memory), _MOST_EVENTS)
-    tasks = (Attribution(part, seed.child(i), evaluator.engine, warm_up, _BRIEF, False) for i in range(_REPLICATIONS))
+    tasks = (Attribution(part, seed.child(i), evaluator.engine, warm_up, _BRIEF, False) for i in range(REPLICATIONS))
     table = _by_type(np.array([task() for task in tasks]), part)
     table[:, _BIRNBAUM] /= [component.count or 1 for _, component in part.installed()]
     weights = table[:, _DOWN] if table[:, _DOWN].any(axis=1).all() else table[:, _AT_WORK] + 1e-300
@@ -75,7 +75,7 @@ def _of_a_minor_part(part: Study, known: Figures, seed: Seed, evaluator: Evaluat
 def _of_a_part(part: Study, frequency: float, seed: Seed, evaluator: Evaluator) -> Floats:
     if _is_active(part) and evaluator.by != "simulation":
         blame, critical = active.importance(part.on_its_own(part.subsystems[0]))
-        return np.tile([blame, critical, np.zeros_like(blame), blame], (_REPLICATIONS, 1, 1))
+        return np.tile([blame, critical, np.zeros_like(blame), blame], (REPLICATIONS, 1, 1))
     from simrap.simulation.attribution import Attribution
     from simrap.simulation.rare.branching import can_branch
     from simrap.simulation.rare.splitting import can_split
@@ -95,10 +95,10 @@ def _of_a_part(part: Study, frequency: float, seed: Seed, evaluator: Evaluator) 
     events = min(events, _MOST_NOTES // units)
     reasons, how = 2 + max(len(c.by_mode) for _, c in part.installed()), (evaluator.engine, min(memory, 10**7), events)
     tasks: list[Callable[[], Floats]] = [
-        Tracing(part, seed.child(i), *how, seed.child(_REPLICATIONS) if split else None, reasons)
+        Tracing(part, seed.child(i), *how, seed.child(REPLICATIONS) if split else None, reasons)
         if is_traced
         else Attribution(part, seed.child(i), *how, split)
-        for i in range(_REPLICATIONS)
+        for i in range(REPLICATIONS)
     ]
     totals = _by_type(np.array(evaluator.map("Tracing the downtime", tasks)), part)
     totals[:, _BIRNBAUM] /= [component.count or 1 for _, component in part.installed()]
@@ -121,7 +121,7 @@ def _against_demand(flat: Study) -> Floats:
             slopes = np.maximum((losses - losses[:, -1:]) @ curve.chances.imag / TINY, 0.0)
             short, lost = downs[place][kind, -1] * slopes[:, :-1] @ _WEIGHTS / 2
             found.append([short, slopes[0, -1] / (component.count or 1), 0.0, lost])
-    return np.tile(np.transpose(found), (_REPLICATIONS, 1, 1))
+    return np.tile(np.transpose(found), (REPLICATIONS, 1, 1))
 
 
 def _of_the_whole(found: Evaluation, evaluator: Evaluator) -> Floats:
@@ -176,13 +176,14 @@ def _tables(found: Evaluation, evaluator: Evaluator) -> list[tuple[list[int], Fl
     ]
     minor = set(sorted(set(plain), key=lambda first: -found.subsystems[first].unavailability)[_MOST_IN_DEPTH:])
     for index, (first, (places, part)) in enumerate(zip(firsts, cut, strict=True)):
-        if first in minor and first not in known:
-            known[first] = _of_a_minor_part(
-                part, found.subsystems[first], Seed(design.simulation.seed, (ATTRIBUTION, index)), evaluator
-            )
-        elif first not in known:
-            frequency = (found if len(places) > 1 else found.subsystems[first]).failure_frequency or 0.0
-            known[first] = _of_a_part(part, frequency, Seed(design.simulation.seed, (ATTRIBUTION, index)), evaluator)
+        if first in known:
+            continue
+        own, seed = found.subsystems[first], Seed(design.simulation.seed, (ATTRIBUTION, index))
+        if first in minor:
+            known[first] = _of_a_minor_part(part, own, seed, evaluator)
+        else:
+            frequency = (found if len(places) > 1 else own).failure_frequency or 0.0
+            known[first] = _of_a_part(part, frequency, seed, evaluator)
     tables = [known[first].copy() for first in firsts]
     weights = _weights_in_series(found, firsts) if is_in_series else _weights_in_a_diagram(design, tables)
     for table, share, critical in zip(tables, *weights, strict=True):
@@ -191,14 +192,15 @@ def _tables(found: Evaluation, evaluator: Evaluator) -> list[tuple[list[int], Fl
     return [(places, table) for (places, _), table in zip(cut, tables, strict=True)]
 
 
-def _mean(values: Floats) -> tuple[float, float]:
+def mean_and_margin(values: Floats) -> tuple[float, float]:
+    """Of one value for each of the `REPLICATIONS`."""
     spread = _T_QUANTILE * float(values.std(ddof=1)) / math.sqrt(len(values)) if np.ptp(values) else 0.0
     return float(values.mean()), spread
 
 
 def _share(own: Floats, whole: Floats) -> tuple[float, float]:
     total = float(whole.mean()) or 1.0
-    return (share := float(own.mean()) / total), _mean((own - share * whole) / total)[1]
+    return (share := float(own.mean()) / total), mean_and_margin((own - share * whole) / total)[1]
 
 
 def _modes(found: Evaluation, subsystem: str, component: Component, own: Floats, whole: Floats) -> list[ModeImportance]:
@@ -231,7 +233,10 @@ def _shares(found: Evaluation, evaluator: Evaluator) -> Importance:
     components, modes, busy = [], [], dict[str | None, Floats]()
     for (place, name), own in sorted(rows.items(), key=lambda pair: pair[0][0]):
         subsystem, copies = design.subsystems[place], design.multiples[place]
-        (share, share_margin), (mean, margin) = _share(own[_DOWN], whole[_DOWN]), _mean(own[_BIRNBAUM] / copies)
+        (share, share_margin), (mean, margin) = (
+            _share(own[_DOWN], whole[_DOWN]),
+            mean_and_margin(own[_BIRNBAUM] / copies),
+        )
         part, part_margin = _lost(found, own[_LOST], whole)
         component = next(one for one in subsystem.components if one.name == name)
         modes += _modes(found, subsystem.name, component, own, whole) if component.modes else []
@@ -258,7 +263,7 @@ def _shares(found: Evaluation, evaluator: Evaluator) -> Importance:
         CrewUse(subsystem=pool, crews=size, utilisation=mean, margin=margin)
         for pool, at_work in busy.items()
         if isinstance(size := sizes[pool], int)
-        for mean, margin in [_mean(at_work / size)]
+        for mean, margin in [mean_and_margin(at_work / size)]
     ]
     return Importance(components=tuple(components), gains=(), crews=tuple(crews), modes=tuple(modes))
 

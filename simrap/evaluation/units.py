@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from simrap.evaluation.importance import REPLICATIONS, mean_and_margin
 from simrap.exact import active
 from simrap.exact.renewal import unit_cycle
 from simrap.model import Component, Study, StudyError
@@ -12,7 +13,6 @@ from simrap.model.seed import TALLY, Seed
 from simrap.model.units import HOURS_A_YEAR, year_in
 from simrap.results.audit import UnitFigures
 
-_BATCHES, _T_QUANTILE = 10, 2.262
 _EVENTS_FOR_A_MODE, _MOST_EVENTS, _OF_ONES_OWN = 30_000, 5_000_000, 50_000
 
 
@@ -40,12 +40,14 @@ def _tallied(part: Study, seed: Seed, events: int) -> Floats:
 
     plant = recorder(part, seed, "fast")
     plant.skip(int(min(run_length(part, with_dormant=False).memory, events)))
-    times, totals = zip(*(plant.tally(events // _BATCHES) for _ in range(_BATCHES)), strict=True)
+    times, totals = zip(*(plant.tally(events // REPLICATIONS) for _ in range(REPLICATIONS)), strict=True)
     rates = np.sum(totals, axis=0) / (whole := sum(times) or 1.0)
-    batches = rates + (np.array(totals) - np.multiply.outer(times, rates)) * _BATCHES / whole
+    batches = rates + (np.array(totals) - np.multiply.outer(times, rates)) * REPLICATIONS / whole
     sizes = [(c.count or 0, len(c.by_mode)) for _, c in part.installed()]
     pieces = np.split(batches, np.cumsum([count * modes for count, modes in sizes])[:-1], axis=2)
-    return np.concatenate([one.reshape(_BATCHES, 2, *size).mean(2) for one, size in zip(pieces, sizes, strict=True)], 2)
+    return np.concatenate(
+        [one.reshape(REPLICATIONS, 2, *size).mean(2) for one, size in zip(pieces, sizes, strict=True)], 2
+    )
 
 
 def units_of(design: Study) -> tuple[UnitFigures, ...]:
@@ -65,7 +67,7 @@ def units_of(design: Study) -> tuple[UnitFigures, ...]:
         if len(places) == 1 and design.origins[places[0]] != places[0] and not design.has_assets:
             continue  # a copy with a life of its own is like the first
         if _runs_freely(part):
-            table = np.tile(np.transpose([pair for _, c in types for pair in _by_renewal(c)]), (_BATCHES, 1, 1))
+            table = np.tile(np.transpose([pair for _, c in types for pair in _by_renewal(c)]), (REPLICATIONS, 1, 1))
         else:
             modes = sum((c.count or 0) * len(c.by_mode) for _, c in types)
             events = _OF_ONES_OWN if design.own_model else modes * min(_EVENTS_FOR_A_MODE, _MOST_EVENTS // every)
@@ -75,9 +77,16 @@ def units_of(design: Study) -> tuple[UnitFigures, ...]:
             found.setdefault(key, []).append(own)
     units, scale = [], [year_in(design.time_unit) or HOURS_A_YEAR, HOURS_A_YEAR]
     for (place, name, mode), copies in sorted(found.items(), key=lambda pair: pair[0][0]):
-        batches = np.mean(copies, axis=0) * scale
-        margins = _T_QUANTILE * batches.std(axis=0, ddof=1) / _BATCHES**0.5 * (np.ptp(batches, axis=0) > 0)
-        keys_of_it = ("failures_a_year", "hours_down_a_year", "failures_margin", "hours_margin")
-        figures = dict(zip(keys_of_it, [*batches.mean(axis=0).tolist(), *margins.tolist()], strict=True))
-        units.append(UnitFigures(subsystem=design.subsystems[place].name, component=name, mode=mode, **figures))
+        (failures, failures_margin), (hours, hours_margin) = map(mean_and_margin, (np.mean(copies, axis=0) * scale).T)
+        units.append(
+            UnitFigures(
+                subsystem=design.subsystems[place].name,
+                component=name,
+                mode=mode,
+                failures_a_year=failures,
+                hours_down_a_year=hours,
+                failures_margin=failures_margin,
+                hours_margin=hours_margin,
+            )
+        )
     return tuple(units)
