@@ -1,26 +1,16 @@
 """A large plant summed up by area, class and failure mode, and what a design is built of."""
 
-from collections.abc import Hashable, Iterable, Mapping
-from typing import TypeVar
+from collections.abc import Mapping
 
 from simrap.model import Study
 from simrap.model.prices import price
 from simrap.results import money, text
 from simrap.results.evaluation import Evaluation
-from simrap.results.importance import SHUTDOWNS
+from simrap.results.importance import SHUTDOWNS, summed
 from simrap.results.point import Point
 from simrap.results.tabular import Table
 
-K = TypeVar("K", bound=Hashable)
 NO_AREA = "No area"
-
-
-def summed(pairs: Iterable[tuple[K, float]]) -> dict[K, float]:
-    """The largest first."""
-    sums: dict[K, float] = {}
-    for key, value in pairs:
-        sums[key] = sums.get(key, 0.0) + value
-    return dict(sorted(sums.items(), key=lambda pair: -pair[1]))
 
 
 def measure(design: Study) -> str:

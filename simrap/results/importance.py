@@ -120,6 +120,14 @@ class CrewUse:
     margin: float
 
 
+def summed(pairs: Iterable[tuple[str, float]]) -> dict[str, float]:
+    """The largest first."""
+    sums: dict[str, float] = {}
+    for key, value in pairs:
+        sums[key] = sums.get(key, 0.0) + value
+    return dict(sorted(sums.items(), key=lambda pair: -pair[1]))
+
+
 def _hours(share: float | None, margin: float | None) -> list[str]:
     """A cell, if there is such a figure."""
     return [] if share is None else [text.with_margin(HOURS_A_YEAR * share, HOURS_A_YEAR * (margin or 0.0))]
@@ -149,12 +157,13 @@ class Importance:
     @property
     def lost_shares(self) -> dict[str, float]:
         """Each subsystem's share of the lost production, the bottleneck first. Planned shutdowns have the rest."""
-        return self._by_subsystem(one.own_lost_production / self._lost for one in self.components)
+        whole = self._lost
+        return summed((one.subsystem, one.own_lost_production / whole) for one in self.components)
 
     @property
     def subsystem_shares(self) -> dict[str, float]:
         """Likewise, of the downtime."""
-        return self._by_subsystem(one.own_downtime_share for one in self.components)
+        return summed((one.subsystem, one.own_downtime_share) for one in self.components)
 
     @property
     def shutdowns_share(self) -> float:
@@ -167,12 +176,6 @@ class Importance:
     @property
     def _lost(self) -> float:
         return sum(one.lost_production or 0.0 for one in self.components) or 1.0
-
-    def _by_subsystem(self, parts: Iterable[float]) -> dict[str, float]:
-        shares: dict[str, float] = {}
-        for one, part in zip(self.components, parts, strict=True):
-            shares[one.subsystem] = shares.get(one.subsystem, 0.0) + part
-        return dict(sorted(shares.items(), key=lambda pair: -pair[1]))
 
     def to_dict(self) -> dict[str, Any]:
         return {key: [asdict(one) for one in some] for key, some in vars(self).items()}
