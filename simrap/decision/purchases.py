@@ -6,6 +6,7 @@ from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.what_ifs import WhatIf, WhatIfs
 from simrap.model.figures import from_log
 from simrap.model.installed import Change, as_it_stands, standing
+from simrap.model.study import table_of
 from simrap.model.units import HOURS_A_YEAR, year_in
 from simrap.results import Point
 from simrap.results.plan import Purchase
@@ -41,11 +42,7 @@ def purchases_of(job: Job, baseline: Point, best: Point, *, may_simulate: bool) 
         subsystems = list(stood.subsystems)
         if kind == "subsystem":
             subsystems[places[name]] = best.subsystems[places[name]]
-        picks = [
-            one
-            for one in best.others
-            if (type(one).__name__.lower().replace("duty", "block"), one.name) == (kind, name)
-        ]
+        picks = [one for one in best.others if (table_of(one), one.name) == (kind, name)]
         changed = stood.built([*subsystems, *picks])
         trials.append(WhatIf({0: changed}) if what_ifs.is_whole else WhatIf(diagram=changed))
     price = study.economics and study.economics.downtime_cost

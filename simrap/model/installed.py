@@ -7,10 +7,10 @@ from decimal import Decimal
 from typing import Any
 
 from simrap.model import checks
-from simrap.model.block import Block, Duty
+from simrap.model.block import Block
 from simrap.model.errors import StudyError, at, quoted
 from simrap.model.prices import price
-from simrap.model.study import Choice, Part, Study
+from simrap.model.study import Choice, Part, Study, table_of
 from simrap.model.subsystem import Subsystem
 
 MORE_BY_DEFAULT = 2
@@ -125,6 +125,11 @@ def changes_of_a_subsystem(stood: Subsystem, chosen: Subsystem, copies: int = 1)
     return found
 
 
+def price_with_changes(stood: Subsystem, chosen: Subsystem) -> Decimal:
+    """Of one copy: what stands, and what is paid to change it."""
+    return sum((one.cost for one in changes_of_a_subsystem(stood, chosen)), price(stood, "cost"))
+
+
 class Standing:
     """Designs share their subsystems, so each is compared once."""
 
@@ -141,13 +146,7 @@ class Standing:
 
     def _price_of_copies(self, subsystems: Sequence[Subsystem], blocks: Sequence[Part]) -> Decimal:
         each = zip(self.design.built([*subsystems, *blocks]).multiples, self.design.subsystems, subsystems, strict=True)
-        return sum(
-            (
-                many * (price(stood, "cost") + sum(one.cost for one in changes_of_a_subsystem(stood, chosen)))
-                for many, stood, chosen in each
-            ),
-            Decimal(0),
-        )
+        return sum((many * price_with_changes(stood, chosen) for many, stood, chosen in each), Decimal(0))
 
     def changes(self, subsystems: Sequence[Subsystem], others: Sequence[Choice]) -> tuple[Change, ...]:
         found = [change for pair in enumerate(subsystems) for change in self._of_a_subsystem(*pair)]
@@ -163,8 +162,7 @@ class Standing:
                 cost = max(one.price - stood.price, Decimal(0))
                 noun = {"active": "members on duty", "every": "interval"}.get(one.CHOSEN, "size")
                 words = f"{noun} from {_number(before)} to {_number(after)}"
-            kind = "block" if isinstance(one, Duty) else type(one).__name__.lower()
-            found.append(Change(f"{kind}.{one.name}.{one.CHOSEN}", before, after, cost, one.name, words))
+            found.append(Change(f"{table_of(one)}.{one.name}.{one.CHOSEN}", before, after, cost, one.name, words))
         return tuple(found)
 
 

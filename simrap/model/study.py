@@ -31,6 +31,11 @@ Part = Subsystem | Choice
 """What a search builds a design of."""
 
 
+def table_of(choice: Choice) -> str:
+    """Its word in a study file, and in a path."""
+    return "block" if isinstance(choice, Duty) else type(choice).__name__.lower()
+
+
 @dataclass(frozen=True)
 class Study(Equipment):
     INERT = (
@@ -315,9 +320,8 @@ class Study(Equipment):
             with at(f"subsystem {quoted(subsystem.name)}"):
                 subsystem.check_design()
         for one in self.choices:
-            word = "block" if isinstance(one, Duty) else type(one).__name__.lower()
             cause = f"a list for {one.CHOSEN} is for `run`; give one value to evaluate"
-            raise StudyError(cause, (f"{word} {quoted(one.name)}",))
+            raise StudyError(cause, (f"{table_of(one)} {quoted(one.name)}",))
 
     def why_no_steady_state(self) -> StudyError | None:
         return next(filter(None, (rule.why_no_steady_state(self) for rule in RULES)), None)

@@ -14,7 +14,7 @@ from simrap.model import Block, Crew, Stock, Study, StudyError, Subsystem
 from simrap.model.block import Duty
 from simrap.model.checks import MAX_UNITS, decimal
 from simrap.model.errors import quoted
-from simrap.model.installed import as_it_stands, changes_of_a_subsystem, standing
+from simrap.model.installed import as_it_stands, price_with_changes, standing
 from simrap.model.prices import base_price, price, spent_on_tests, total_price, unit_price
 from simrap.model.rules.rule import Resource
 from simrap.model.study import Choice
@@ -107,7 +107,7 @@ class Space:
         if study.economics:
             self.steps[0] = _ownership_step(study, max(row[0] for row in rows))
         self._is_purchase = np.array([name in ("cost", OWNERSHIP) for name in self.resources])
-        self.sunk = self._in_steps_of_each(total_price(as_it_stands(study), "cost") if study.search.installed else 0)
+        self.sunk = self._in_steps_of_each(total_price(self._stood, "cost") if study.search.installed else 0)
         """Of each resource: the price of the plant that stands, which amounts and limits leave out."""
         self.limits = np.array([self.in_steps(study.limits.get(name), r) for r, name in enumerate(self.resources)])
         self.integer_prices = [
@@ -183,8 +183,8 @@ class Space:
         running, spare = np.split(whole[1:], 2)
         if not self.study.search.installed:
             return IntegerPrices(variant, whole[0], running, spare)
-        stood, bare = self._stood[index], replace(variant, shelves=())
-        paid = price(stood, "cost") + sum(one.cost for one in changes_of_a_subsystem(stood, bare))
+        stood, bare = self._stood.subsystems[index], replace(variant, shelves=())
+        paid = price_with_changes(stood, bare)
         kept = paid - price(bare, "cost") + sum(self._never_less(one) - one.price for one in variant.shelves)
         each = (
             np.array(
@@ -196,8 +196,8 @@ class Space:
         return InstalledPrices(variant, whole[0] + self._in_steps_of_each(kept), running, spare, purchase)
 
     @cached_property
-    def _stood(self) -> Sequence[Subsystem]:
-        return as_it_stands(self.study).subsystems
+    def _stood(self) -> Study:
+        return as_it_stands(self.study)
 
     def in_steps(self, limit: float | None, resource: int = 0) -> int:
         if limit is None:
