@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import MISSING, fields, is_dataclass, replace
+from dataclasses import MISSING, Field, fields, is_dataclass, replace
 from functools import cache
 from typing import Any, TypeVar, get_args, get_type_hints
 
@@ -66,15 +66,16 @@ def places_of(study: Any, path: str) -> list[Steps]:
     return [(*steps, *steps_of(component, rest)) for steps, component in list(members.values())[index]]
 
 
+def is_key(field: Field[Any]) -> bool:
+    """Whether a study file can give it."""
+    return field.init and bool(field.metadata.get("is_key", field.compare))
+
+
 @cache
 def inner_types(kind: type) -> dict[str, Any]:
     """For each key of a model type: the model type of its table, or None for any other value."""
     hints = get_type_hints(kind)
-    offered = {
-        field.name: (hints[field.name], *get_args(hints[field.name]))
-        for field in fields(kind)
-        if field.init and field.metadata.get("is_key", field.compare)
-    }
+    offered = {field.name: (hints[field.name], *get_args(hints[field.name])) for field in fields(kind) if is_key(field)}
     return {
         key: next((one for one in some if is_dataclass(one) and one is not Distribution), None)
         for key, some in offered.items()

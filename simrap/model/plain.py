@@ -6,7 +6,7 @@ from typing import Any
 
 from simrap.model.checks import Offers
 from simrap.model.distributions import Distribution
-from simrap.model.paths import ARRAYS, array_of
+from simrap.model.paths import ARRAYS, array_of, is_key
 
 _ARRAYS = {field: key for key, field in ARRAYS.items()}
 
@@ -23,8 +23,7 @@ def plain(value: Any) -> Any:
         table = {}
         for field in fields(value):
             default = field.default if field.default_factory is MISSING else field.default_factory()
-            is_key = field.init and field.metadata.get("is_key", field.compare)
-            if is_key and (given := getattr(value, field.name)) != default:
+            if is_key(field) and (given := getattr(value, field.name)) != default:
                 key = _ARRAYS.get(field.name, "")
                 table[key if array_of(type(value), key) else field.name] = plain(given)
         return table
