@@ -53,7 +53,7 @@ class _Reader:
                 self.jobs += [(name, mode, False) for mode in [mode.name for mode in one.modes] or [""]]
                 self.jobs.append((name, "maintenance", True))
         self._stopped = np.array([len(c.by_mode) + 1 for _, c in design.installed() for _ in range(c.count or 0)])
-        self._floor = least_losses(design)[1] if design.demand else 0.0
+        self.floor = least_losses(design)[1] if design.demand else 0.0
         self._last: list[Any] = [[states.SOUND] * len(self.jobs), [-1] * len(self.units), [0] * len(self.units)]
         self._last += [[states.FULL] * len(self.stores), [-1.0]]
 
@@ -63,7 +63,7 @@ class _Reader:
         return np.where(at_an_end, np.where(found.levels < sizes / 2, states.EMPTY, states.FULL), states.BETWEEN)
 
     def events(self, found: History) -> list[Event]:
-        ups = np.round(1 - self._floor - found.spells[:, 3] / found.spells[:, 1], 12) + 0.0
+        ups = np.round(1 - self.floor - found.spells[:, 3] / found.spells[:, 1], 12) + 0.0
         is_stopped = (found.reasons == self._stopped) & (found.states >= states.WAITING)
         tables = (found.stages, found.states, is_stopped, self._store_states(found), ups[:, None])
         rows: list[tuple[int, str, str, str]] = []
@@ -108,11 +108,10 @@ def log_of(design: Study, engine: str, length: float | None = None) -> EventLog:
         if len(events) > MAX_ROWS:
             raise StudyError(f"the log is past the limit of {MAX_ROWS:,} rows; shorten the horizon")
     times, *each = np.vstack([*levels, last]).T
-    floor = least_losses(flat)[1] if flat.demand else 0.0
     return EventLog(
         (*events, Event(length, "", "", "end", events[-1].up)),
         length,
-        1 - floor - downtime / length,
+        1 - reader.floor - downtime / length,
         [(one.name, times.tolist(), (own / one.holds).tolist()) for one, own in zip(reader.stores, each, strict=True)],
     )
 
