@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from matplotlib.axes import Axes
 
+from simrap.model.units import HOURS_A_YEAR
 from simrap.report.capacity_charts import capacity_charts
 from simrap.report.drawing import BLUE, GREY, ORANGE, Chart, label, labels
 from simrap.report.operation_charts import operation_charts
@@ -41,7 +42,8 @@ def _shares(name: str, of: str, by_subsystem: Mapping[str, float], planned: floa
 def outage_chart(found: Evaluation) -> Chart:
     """Where there is no importance."""
     worst = sorted(found.subsystems, key=lambda one: -one.unavailability)[:_MOST_BARS]
-    rows = [("The plant", 8760 * found.unavailability), *((one.name, 8760 * one.unavailability) for one in worst)]
+    rows = [("The plant", HOURS_A_YEAR * found.unavailability)]
+    rows += [(one.name, HOURS_A_YEAR * one.unavailability) for one in worst]
 
     def draw(axes: Axes) -> None:
         axes.barh(range(len(rows)), [hours for _, hours in rows], 0.62, color=[ORANGE, *[BLUE] * len(worst)])

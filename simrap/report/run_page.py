@@ -83,11 +83,11 @@ def _folded(design: Study, shares: Mapping[str, float]) -> list[tuple[str, float
     """A long series by area or, where it has none, in stretches. Each with its share."""
     has_areas, groups = any(one.area for one in design.subsystems), dict[str, list[Subsystem]]()
     step = max(_MOST_IN_VIEW, -(-len(design.subsystems) // _MOST_IN_VIEW))
-    for place, one in enumerate(design.subsystems):
-        stretch = design.subsystems[place - place % step :][:step]
-        groups.setdefault(one.area or NO_AREA if has_areas else f"{stretch[0].name} to {stretch[-1].name}", []).append(
-            one
-        )
+    for start in range(0, len(design.subsystems), step):
+        stretch = design.subsystems[start : start + step]
+        for one in stretch:
+            title = (one.area or NO_AREA) if has_areas else f"{stretch[0].name} to {stretch[-1].name}"
+            groups.setdefault(title, []).append(one)
     return [
         (name, sum(shares.get(one.name, 0.0) for one in some), [block(design, one) for one in some])
         for name, some in groups.items()

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from simrap.report.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Chart, label, labels
+from simrap.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, Chart, label, labels
 from simrap.results.audit import Event, EventLog
 
 _MOST_UNITS, _MOST_STORES = 24, 6
@@ -70,7 +70,7 @@ def timeline_chart(log: EventLog, unit: str) -> Chart:
             axes.broken_barh(spans, (row - 0.36, 0.72), facecolors=colour, edgecolors=colour, linewidth=edge)
 
         bars(0, [(0, log.length)], _COLOURS["Running"], 0)
-        bars(0, outages, "#1c2430", 0.8)
+        bars(0, outages, INK, 0.8)
         for row, (_, times, levels) in enumerate(stores, 1):
             axes.fill_between(times, row + 0.42, row + 0.42 - 0.84 * np.array(levels), color=GREEN, alpha=0.6, lw=0.4)
         for row, name in enumerate(names, 1 + len(stores)):
@@ -81,7 +81,7 @@ def timeline_chart(log: EventLog, unit: str) -> Chart:
         axes.set(xlabel=f"Time since new ({label(unit)})", xlim=(0, log.length), ylim=(len(titles) - 0.4, -0.6))
         axes.grid(False)
         seen = {state: colour for state, colour in _COLOURS.items() if any(state in lanes[name] for name in names)}
-        keys = [Patch(color=colour, label=state) for state, colour in ({"Plant down": "#1c2430"} | seen).items()]
+        keys = [Patch(color=colour, label=state) for state, colour in ({"Plant down": INK} | seen).items()]
         axes.figure.legend(handles=keys, loc="outside upper center", ncols=4, fontsize=8)
 
     caption = "One simulated history." + " A store's lane shows its level." * bool(stores)
