@@ -38,6 +38,8 @@ PRINTED = {
     "surface": "surface trials.csv --response Wear",
     "experiment": "campaign experiment.toml",
     "diagram": "evaluate study.toml --importance",
+    "operations": "evaluate station.toml --importance --first-outage --horizon 8760",
+    "installed": "run operations.toml",
     "two-modes": "two-modes --n 3 --p 0.7 --rate 0.1 --system-cost 1 --open-cost 0.1 --close-cost 10",
 }
 STORED = {
@@ -47,6 +49,8 @@ STORED = {
     "runs": ("campaign runs.toml", ["results.sqlite", "results.csv", "fronts.csv"]),
     "experiment": ("campaign experiment.toml", ["results.sqlite", "results.csv", "surface.json"]),
     "surface": ("surface trials.csv --response Wear", ["surface.json"]),
+    "station": ("evaluate station.toml", ["evaluation.json"]),
+    "installed": ("run operations.toml", ["summary.json", "front.csv"]),
 }
 
 

@@ -12,7 +12,7 @@ import simrap
 from tests.compatibility.offered import PRINTED, STORED, command, describe, fields, flags, resolve
 from tests.known import rows
 
-RELEASES = [Path(__file__).parent / commit for commit in ("a553392", "8ee66e9")]
+RELEASES = [Path(__file__).parent / commit for commit in ("a553392", "8ee66e9", "a45f879")]
 
 
 def pinned(release, section):
@@ -103,7 +103,7 @@ def content(path):
     return [{key: cell(text) for key, text in row.items()} for row in rows(path)]
 
 
-@stored("evaluation", "run", "surface")
+@stored("evaluation", "run", "surface", "station", "installed")
 def test_a_stored_study_gives_all_that_it_gave(release, name, copy):
     line, files = STORED[name]
     command(f"{line} --out now")
