@@ -33,15 +33,13 @@ _DATES = [
     for date in (
         r"(\d{1,4})([-./]) ?(\d\d?)[-./] ?(\d{4}|\d\d?)",
         rf"(\d{{1,4}})(?:st|nd|rd|th)?([-./ ]*)({_MONTH})[-./, ]*(\d{{4}}|\d\d?)",
-        rf"({_MONTH})([-./ ]+)(\d\d?)(?:st|nd|rd|th)?[-./, ]+(\d{{4}}|\d\d)",
+        rf"({_MONTH})([-./ ]+)(\d\d?)(?:st|nd|rd|th)?[-./, ]+(\d{{4}}|\d\d(?!:\d\d(?::\d\d)?(?: |$)))",
         r"((?:19|20|99|00)\d\d)()([01]\d)([0-3]\d)",
     )
 ]
+_YEAR_LAST = re.compile(rf"(?:[a-z]{{3,9}},? )?({_MONTH} \d\d?|\d\d? {_MONTH}),? (\d\d?:\d\d.*) ((?:19|20|99)\d\d)")
+"""As C and Java print it. It goes first, because its hour would pass for a year of two digits."""
 _RESPELT = [
-    (
-        re.compile(rf"^\w{{3}} ({_MONTH}) +(\d\d?) (\d\d?:[\d:]+.*) (\d{{4}})$"),
-        r"\1 \2 \4 \3",
-    ),  # as C and Java print it
     (re.compile(r"^((?:19|20)\d{6})(\d{4}|\d{6})(z?)$"), r"\1 \2\3"),
     (re.compile(r"^(\d{4})年 ?(\d\d?)月 ?(\d\d?)日 ?"), r"\1-\2-\3 "),
 ]
@@ -85,6 +83,8 @@ def _cut(text: str) -> tuple[_Date, str] | None:
     """The date, and what follows it."""
     if len(text := " ".join(text.casefold().replace("\u2212", "-").split())) > 99:
         return None
+    if parts := _YEAR_LAST.fullmatch(text):
+        text = f"{parts[1]} {parts[3]} {parts[2]}"
     for pattern in _DATES:
         if parts := pattern.fullmatch(text):
             return _date(*parts.group(1, 2, 3, 4)), parts[5] or ""
@@ -139,7 +139,6 @@ def _zone(text: str) -> float | ZoneInfo | None:
 
 
 def zone_named(name: str) -> tzinfo:
-
     key = name.strip().casefold()
     if (found := ZoneInfo(_zone_names()[key]) if key in _zone_names() else key and _zone(key)) in (None, ""):
         raise StudyError(f"there is no zone {quoted(name)}. {suggestion(name, _zone_names().values())}", ("--zone",))

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import simrap
@@ -30,16 +30,23 @@ SPELLINGS = {
     "%Y-%m-%d-%H.%M.%S.%f": None,  # DB2
     "%d%b%Y:%H:%M:%S": None,  # SAS
     "%a %b %d %H:%M:%S UTC %Y": None,  # Java
+    "%a %b %d %H:%M:%S GMT+00:00 %Y": None,  # Java, in a zone with no name
+    "%a %b %d %H:%M:%S %Y": None,  # C
+    "%a %d %b %I:%M:%S %p UTC %Y": None,  # Unix's date
+    "%b %d %H:%M:%S +0000 %Y": None,
     "%m/%d/%y %I:%M %p": "month-first",
     "%y-%m-%d %H:%M": "year-first",
 }
 
 
-@given(
-    st.lists(st.datetimes(datetime(1971, 1, 1), datetime(2060, 1, 1)), min_size=1, max_size=4),
-    st.sampled_from(list(SPELLINGS)),
-)
-def test_a_column_is_read_back_in_each_spelling(moments, spelling):
+EACH_MONTH_AND_HOUR = [datetime(2024, 1 + hour % 12, 1 + hour, hour, 2 * hour) for hour in range(24)]
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+@settings(max_examples=5)
+@example(moments=EACH_MONTH_AND_HOUR)
+@given(moments=st.lists(st.datetimes(datetime(1971, 1, 1), datetime(2060, 1, 1)), min_size=1, max_size=8))
+def test_a_column_is_read_back_in_each_spelling(spelling, moments):
     moments = [moment.replace(second=0, microsecond=0) for moment in moments]
     texts = [moment.strftime(spelling) for moment in moments]
     assert read(*texts, order=SPELLINGS[spelling]) == pytest.approx(list(map(hours, moments)), abs=1e-6)
@@ -77,6 +84,11 @@ def test_a_zone_follows_the_clocks_and_settles_an_abbreviation():
 def test_serial_numbers_count_from_the_spreadsheets_day_0_or_from_1970():
     assert of_serial(45292.5) == str(datetime(1899, 12, 30) + timedelta(days=45292.5))
     assert read(of_serial(1.7e9), of_serial(1.7e12)) == pytest.approx([1.7e9 / 3600] * 2, abs=1e-6)
+
+
+def test_the_hour_of_a_date_with_no_year_is_not_taken_for_one():
+    (found,) = DateReader().read([["Jan 24 01:09:00"]])
+    assert "where a date belongs" in found.faults[0]
 
 
 def test_the_dates_that_stand_for_none_are_open():
