@@ -221,7 +221,8 @@ class Study(Equipment):
     def independent_parts(self) -> list[tuple[list[int], "Study"]]:
         """The parts that do not act on each other, each with the places of its subsystems in `flat`.
 
-        Unless the whole plant stops as one, a part leaves out the diagram and the demand.
+        A part leaves out the demand. Unless it is the whole plant, it also leaves out the diagram, so only the results
+        of its single subsystems mean anything.
         """
         flat = self.flat
         if flat.unknown_tie or flat.has_stores:
@@ -236,7 +237,7 @@ class Study(Equipment):
     def _part(self, places: Sequence[int]) -> "Study":
         subsystems, layout = [self.subsystems[place] for place in places], self.layout
         blocks, shutdowns = list(layout.blocks.values()), self._shutdowns_of(places)
-        if not self.system.suspends:
+        if len(places) < len(self.subsystems):
             own = [block for block in blocks if layout.inside(block.name)[0] in places]
             whole = [block.name for block in own if block.has_standby]
             whole += [name for one in shutdowns if one.staggered for name in one.copies]
