@@ -37,6 +37,8 @@ WhileDown = SkipValidation[Literal["run", "suspend"] | None]
 class StandbyTable(Table):
     ttf: Time = None
     """Time to failure as a spare. Without it the spare is cold."""
+    mttf: Number = None
+    """Mean of an exponential time to failure as a spare."""
     cost: Number = None
     """Cost as a spare. Default: the unit's."""
     uses: Amounts = None

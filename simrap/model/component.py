@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, InitVar, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,7 @@ from simrap.model.errors import StudyError
 from simrap.model.keys import keys_set
 from simrap.model.mode import INHERITED, MAX_MODES, Mode
 from simrap.model.routines import Maintenance
-from simrap.model.times import check_time_passes, checked_pair, checked_time
+from simrap.model.times import WHEN_COPIED, check_time_passes, checked_pair, checked_time, store_means
 
 
 def _uses(value: object) -> checks.Amounts:
@@ -34,8 +34,12 @@ class Standby:
     uses: Mapping[str, float] | None = None
     hidden: float = 0.0
     """The share of its failures that show only at a test, or when it is called."""
+    mttf: InitVar[float | None] = None
+    """The mean of an exponential time. It is kept as `ttf`."""
+    _is_copy: InitVar[bool] = WHEN_COPIED
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, mttf: float | None, _is_copy: bool) -> None:
+        store_means(self, _is_copy, mttf=mttf)
         checks.store(
             self,
             ttf=None if self.ttf is None else checked_time("ttf", self.ttf),
@@ -86,8 +90,13 @@ class Component:
     crew: str | None = None
     """That does its jobs, in place of the subsystem's."""
     modes: Sequence[Mode] = ()
+    mttf: InitVar[float | None] = None
+    mttr: InitVar[float | None] = None
+    """The means of exponential times. They are kept as `ttf` and `ttr`."""
+    _is_copy: InitVar[bool] = WHEN_COPIED
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, mttf: float | None, mttr: float | None, _is_copy: bool) -> None:
+        store_means(self, _is_copy, mttf=mttf, mttr=mttr)
         checks.store(
             self,
             name=checks.text("name", self.name),

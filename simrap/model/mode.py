@@ -1,11 +1,11 @@
 """One way in which a unit fails."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, InitVar, dataclass
 
 from simrap.model import checks
 from simrap.model.distributions import Distribution
 from simrap.model.errors import StudyError
-from simrap.model.times import check_time_passes, checked_pair
+from simrap.model.times import WHEN_COPIED, check_time_passes, checked_pair, store_means
 
 MAX_MODES = 200
 INHERITED = ("repair_cost", "stock", "hidden", "restoration", "crew")
@@ -21,8 +21,13 @@ class Breakdown:
     ttf: Distribution = None  # type: ignore[assignment]
     ttr: Distribution = None  # type: ignore[assignment]
     repair_cost: float | None = None
+    mttf: InitVar[float | None] = None
+    mttr: InitVar[float | None] = None
+    """The means of exponential times. They are kept as `ttf` and `ttr`."""
+    _is_copy: InitVar[bool] = WHEN_COPIED
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, mttf: float | None, mttr: float | None, _is_copy: bool) -> None:
+        store_means(self, _is_copy, mttf=mttf, mttr=mttr)
         cost = checks.optional(checks.non_negative, "repair_cost", self.repair_cost)
         checks.store(self, **checked_pair(self.ttf, self.ttr), repair_cost=cost)
 
@@ -44,8 +49,13 @@ class Mode:
     crew: str | None = None
     runs_at: float | None = None
     breakdown: Breakdown | None = None
+    mttf: InitVar[float | None] = None
+    mttr: InitVar[float | None] = None
+    """The means of exponential times. They are kept as `ttf` and `ttr`."""
+    _is_copy: InitVar[bool] = WHEN_COPIED
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, mttf: float | None, mttr: float | None, _is_copy: bool) -> None:
+        store_means(self, _is_copy, mttf=mttf, mttr=mttr)
         checks.store(
             self,
             name=checks.text("name", self.name),

@@ -89,7 +89,7 @@ def array_of(kind: type, key: str) -> str | None:
 
 def has_times(kind: type) -> bool:
     """Whether `mttf` and `mttr` may stand for its times."""
-    return "ttr" in inner_types(kind)
+    return "ttf" in inner_types(kind)
 
 
 def _by_first_step(changes: Changes) -> dict[Any, list[tuple[Steps, Any]]]:
@@ -123,7 +123,8 @@ def _value(key: str, node: Any, changes: Changes, kind: Any = None) -> Any:
 
 def _table(node: Any, changes: Changes, kind: type) -> Any:
     """All keys of a table change at once, since one may be sound only beside another."""
-    types, values = inner_types(kind) | dict.fromkeys(MEAN_KEYS if has_times(kind) else ()), {}
+    means = [mean_key for mean_key, key in MEAN_KEYS.items() if key in inner_types(kind)]
+    types, values = inner_types(kind) | dict.fromkeys(means), {}
     plain = [key for key in types if not (types[key] and key in ARRAYS.values())]
     for key, some in _by_first_step(changes).items():
         if array_of(kind, key):

@@ -20,6 +20,25 @@ def with_times(keys: dict[str, Any]) -> dict[str, Any]:
     return keys
 
 
+class _WhenCopied:
+    """A default that is false, but true as `dataclasses.replace` passes it on, since that reads it off an instance."""
+
+    def __get__(self, instance: object, kind: type) -> bool:
+        return instance is not None
+
+
+WHEN_COPIED: Any = _WhenCopied()
+
+
+def store_means(instance: object, is_copy: bool, **means: float | None) -> None:
+    """Store the times that the arguments `mttf` and `mttr` stand for. In a copy they take the place of the old ones."""
+    for mean_key, mean in means.items():
+        if mean is not None:
+            key = MEAN_KEYS[mean_key]
+            beside = {} if is_copy or getattr(instance, key) is None else {key: getattr(instance, key)}
+            checks.store(instance, **with_times({mean_key: mean, **beside}))
+
+
 def checked_time(key: str, value: object) -> Distribution:
     """A distribution of this package, a frozen SciPy one, or a table as in a study file."""
     with at(key):

@@ -1,0 +1,65 @@
+"""The types take the keys of the study file. The truth is what the file gives."""
+
+import inspect
+from dataclasses import replace
+
+import pytest
+
+import simrap
+from simrap import Breakdown, Component, Mode, Standby, Study, StudyError, Subsystem, distribution
+from simrap.io import schema
+from simrap.io.study_file import study_from
+from simrap.io.study_writer import document_of
+from simrap.model.paths import ARRAYS, changed
+
+
+def exponential(mean):
+    return distribution("exponential", mean=mean)
+
+
+def test_every_key_of_the_study_file_is_an_argument_of_its_type():
+    renamed = {"Metamodel": "MetamodelSettings", "Simulation": "SimulationSettings", "StudyFile": "Study"}
+    tables = {name.removesuffix("Table"): table for name, table in vars(schema).items() if name.endswith("Table")}
+    del tables[""]
+    for name, table in (tables | {"StudyFile": schema.StudyFile}).items():
+        arguments = inspect.signature(getattr(simrap, renamed.get(name, name))).parameters
+        missing = {key for key in table.model_fields if key not in arguments and ARRAYS.get(key) not in arguments}
+        assert missing <= {"format"}, name
+
+
+def test_means_give_the_study_that_a_file_gives():
+    worn = {"name": "Worn", "mttf": 900, "mttr": 8, "runs_at": 0.5}
+    breakdown, plain = {"mttf": 50, "mttr": 70}, {"name": "A", "mttf": 1000, "mttr": 10}
+    tables = [plain | {"standby": {"mttf": 5000}}, {"name": "B", "mode": [worn | {"breakdown": breakdown}]}]
+    components = [
+        Component(**plain, standby=Standby(mttf=5000)),
+        Component("B", modes=[Mode(**worn, breakdown=Breakdown(**breakdown))]),
+    ]
+    ours = Study([Subsystem("S", components)])
+    theirs = study_from({"subsystem": [{"name": "S", "component": tables}]})
+    assert ours == theirs and document_of(ours) == document_of(theirs)
+    assert components[0] == Component(
+        "A", ttf=exponential(1000), ttr=exponential(10), standby=Standby(ttf=exponential(5000))
+    )
+    warmer = changed(ours, {"subsystem.S.component.A.standby.mttf": 70})
+    assert warmer.subsystems[0].components[0].standby.ttf.mean == 70
+
+
+def test_a_copy_keeps_its_times_or_takes_new_ones_in_either_form():
+    pump = Component("A", mttf=1000, mttr=10)
+    assert [time.mean for time in replace(pump, cost=3).times] == [1000, 10]
+    assert [time.mean for time in replace(pump, mttf=7, mttr=2).times] == [7, 2]
+    assert [time.mean for time in replace(pump, ttf=exponential(7)).times] == [7, 10]
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"mttf": 5, "ttf": exponential(5), "mttr": 1}, "keep one"),
+        ({"mttf": -5, "mttr": 1}, "mttf must be positive"),
+        ({"mttf": 5, "mttr": 1, "availability": 0.9}, "not both"),
+    ],
+)
+def test_a_bad_mean_is_refused_as_in_a_file(keys, cause):
+    with pytest.raises(StudyError, match=cause):
+        Component("A", **keys)
