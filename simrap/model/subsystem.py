@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Sized
 from dataclasses import KW_ONLY, dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -256,7 +256,11 @@ class Subsystem:
         ]
 
     def with_counts(self, counts: Sequence[int]) -> "Subsystem":
-        components = [replace(c, count=int(count)) for c, count in zip(self.components, counts, strict=True)]
+        """This subsystem with a whole number of units of each component type, in their order."""
+        if not isinstance(counts, Sized) or len(counts) != len(self.components):
+            cause = f"counts needs a number for each of the {len(self.components)} component(s), not {quoted(counts)}"
+            raise StudyError(cause, (f"subsystem {quoted(self.name)}",))
+        components = [replace(c, count=count) for c, count in zip(self.components, counts, strict=True)]
         return replace(self, components=components)
 
     def check_design(self) -> None:

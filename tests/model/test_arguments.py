@@ -3,6 +3,7 @@
 import inspect
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import simrap
@@ -63,3 +64,11 @@ def test_a_copy_keeps_its_times_or_takes_new_ones_in_either_form():
 def test_a_bad_mean_is_refused_as_in_a_file(keys, cause):
     with pytest.raises(StudyError, match=cause):
         Component("A", **keys)
+
+
+def test_counts_are_whole_and_one_for_each_component():
+    pumps = Subsystem("Pumps", [Component(name, mttf=9, mttr=1) for name in "AB"])
+    assert pumps.with_counts(np.array([2.0, 1.0])).counts == (2, 1)
+    for counts, cause in [([1.9, 1], "whole number, not 1.9"), ([1], "each of the 2"), (3, "each of the 2")]:
+        with pytest.raises(StudyError, match=cause):
+            pumps.with_counts(counts)
