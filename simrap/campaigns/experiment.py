@@ -84,10 +84,10 @@ class Experiment:
             replace(self.plan, runs=self.plan.runs[list(map(bool, found))]),
             np.array([one.value for one in kept]),
         )
-        keys: dict[str, Any] = {"response": self.response, "linear": self.design == "screening"}
-        whole = all_terms(plan, observed, **keys)
+        is_linear = self.design == "screening"
+        whole = all_terms(plan, observed, linear=is_linear)
         if self.stepwise:
-            model = stepwise(plan, observed, **keys)
+            model = replace(stepwise(plan, observed, linear=is_linear), response=self.response)
         else:
             terms = [e.term for e in whole.estimates if not e.term or abs(e.value) > 1e-11 * np.abs(observed).max()]
             model = replace(least_squares(plan, observed, terms, self.response), aliased=whole.aliased)
@@ -98,7 +98,7 @@ class Experiment:
             len(kept) < len(found)
         )
         notes = ["A screening design shows main effects only. Take the largest on to a face-centred design."]
-        surface = Surface(model=model, goal=self.goal, remarks=tuple(remarks), notes=tuple(notes * keys["linear"]))
+        surface = Surface(model=model, goal=self.goal, remarks=tuple(remarks), notes=tuple(notes * is_linear))
         result = evaluate(self._seeded(surface.extremes[self.goal].changes, "confirmation"))
         if isinstance(result, str) or (check := self.measured(result)) is None:
             cause = result if isinstance(result, str) else "it has no response"

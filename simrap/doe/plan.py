@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from simrap.model import StudyError
 from simrap.model.distributions.base import Floats
+from simrap.model.errors import quoted
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,20 @@ class Plan:
     def half_ranges(self) -> Floats:
         return np.array([(factor.high - factor.low) / 2 for factor in self.factors])
 
+    def _points(self, given: ArrayLike) -> Floats:
+        """NumPy would spread a single value over all factors."""
+        points = np.atleast_1d(np.asarray(given, dtype=float))
+        if points.shape[-1] != len(self.factors):
+            names = ", ".join(quoted(factor.name) for factor in self.factors)
+            raise StudyError(
+                f"a point of {quoted(self.name)} needs a value for each of its {len(self.factors)} factor(s) "
+                f"({names}), not {points.shape[-1]}; several points are a list of such rows"
+            )
+        return points
+
     def code(self, natural: ArrayLike) -> Floats:
         """Each factor's `low` becomes -1 and its `high` 1."""
-        return (np.asarray(natural, dtype=float) - self.centres) / self.half_ranges
+        return (self._points(natural) - self.centres) / self.half_ranges
 
     def natural(self, coded: ArrayLike) -> Floats:
         return self.centres + np.asarray(coded, dtype=float) * self.half_ranges

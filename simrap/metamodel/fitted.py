@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 from simrap.doe import Plan
 from simrap.metamodel.forms import FORMS
 from simrap.metamodel.terms import Term, block_columns, columns, term_name
-from simrap.model import Interval
+from simrap.model import Interval, StudyError
 from simrap.model.distributions.base import Floats
+from simrap.model.errors import quoted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -119,7 +120,10 @@ class Metamodel:
         return {"*".join(names[i] for i in term) or "1": math.fsum(sums[term]) for term in ordered}
 
     def predict(self, counts: ArrayLike) -> Floats:
-        """For each row of natural values. Far from the runs it can be anything, an availability above 1 too."""
+        """The fitted `response` for each row of natural values: ln U if that is "log". `shares` gives A and U.
+
+        Far from the runs it can be anything, an availability above 1 too.
+        """
         coded = np.atleast_2d(self.plan.code(counts)).T.copy()
         total = np.zeros(coded.shape[1])
         for estimate in self.estimates:
@@ -128,6 +132,8 @@ class Metamodel:
 
     def shares(self, counts: ArrayLike) -> tuple[Floats, Floats]:
         """Predicted availability and unavailability, held between 0 and 1."""
+        if self.response not in FORMS:
+            raise StudyError(f"this metamodel is of {quoted(self.response)}, which is no availability; use predict")
         return FORMS[self.response].shares(self.predict(counts))
 
     def to_frame(self) -> "pd.DataFrame":

@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 from simrap.doe import Plan
 from simrap.metamodel.aliases import estimable
 from simrap.metamodel.fitted import Metamodel
+from simrap.metamodel.forms import FORMS
 from simrap.metamodel.regression import f_test, least_squares, rounding_floor
 from simrap.metamodel.terms import INTERCEPT, Term, block_columns, columns, quadratic_terms
+from simrap.model import StudyError, checks
 from simrap.model.distributions.base import Floats
 
 
@@ -49,18 +51,36 @@ def _leaving(plan: Plan, observed: Floats, chosen: list[Term]) -> tuple[float, T
     return f_test(loss[worst] * freedom / squares, 1, freedom), chosen[1 + worst]
 
 
-def _offered(plan: Plan, responses: ArrayLike, linear: bool) -> tuple[Floats, list[Term], dict[str, list[str]]]:
+def _checked(plan: Plan, responses: ArrayLike) -> Floats:
     observed = np.asarray(responses, dtype=float)
     if observed.shape != (len(plan.runs),) or not np.isfinite(observed).all():
-        raise ValueError(f"the plan has {len(plan.runs)} runs and needs one finite response for each")
+        raise StudyError(f"the plan has {len(plan.runs)} runs and needs one finite response for each")
+    return observed
+
+
+def _in_form(observed: Floats, response: str) -> Floats:
+    """Availabilities as the logarithms that `response` names. Values that can only be such logarithms stay."""
+    if response == "availability" or response not in FORMS:
+        return observed
+    if observed.min() < 0 or observed.max() > 1:
+        if response == "log" and observed.max() > 0:
+            raise StudyError('response="log" fits ln(1 - A), so the responses must be availabilities from 0 to 1')
+        return observed
+    if observed.max() == 1:
+        raise StudyError('a run has availability 1, and so no logarithm; give more digits, or response="availability"')
+    return FORMS[response].of(observed, 1 - observed)
+
+
+def _offered(plan: Plan, linear: bool) -> tuple[list[Term], dict[str, list[str]]]:
     no_middle = {(i, i) for i, factor in enumerate(plan.factors) if factor.whole and factor.high - factor.low == 1}
     terms = [term for term in quadratic_terms(len(plan.factors)) if len(term) == 1 or not (linear or term in no_middle)]
-    return observed, *estimable(plan, terms)
+    return estimable(plan, terms)
 
 
 def all_terms(plan: Plan, responses: ArrayLike, *, response: str = "availability", linear: bool = False) -> Metamodel:
-    """The whole quadratic, but for aliased terms."""
-    observed, terms, aliased = _offered(plan, responses, linear)
+    """The whole quadratic, but for aliased terms. The arguments are those of `stepwise`."""
+    observed = _in_form(_checked(plan, responses), response)
+    terms, aliased = _offered(plan, linear)
     return replace(least_squares(plan, observed, [INTERCEPT, *terms], response), aliased=aliased)
 
 
@@ -73,8 +93,15 @@ def stepwise(
     response: str = "availability",
     linear: bool = False,
 ) -> Metamodel:
-    """Add the most significant term, drop those that it makes needless, and repeat until nothing changes."""
-    observed, candidates, aliased = _offered(plan, responses, linear)
+    """Add the most significant term, drop those that it makes needless, and repeat until nothing changes.
+
+    `responses` has a value for each run of the plan. With `response="log"` they are availabilities, and ln U is
+    fitted; with "odds", ln(U / A). Any other `response` is a name for values that are fitted as they stand.
+    A term enters below the p-value `p_enter`, and leaves above `p_leave`. `linear` offers no squares or products.
+    """
+    p_enter, p_leave = checks.probability("p_enter", p_enter), checks.probability("p_leave", p_leave)
+    observed = _in_form(_checked(plan, responses), response)
+    candidates, aliased = _offered(plan, linear)
     chosen = [INTERCEPT]
     visited: set[frozenset[Term]] = set()
     while frozenset(chosen) not in visited:

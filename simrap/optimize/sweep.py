@@ -8,8 +8,12 @@ from functools import partial
 
 import numpy as np
 
+from simrap.metamodel import Metamodel
+from simrap.metamodel.forms import FORMS
 from simrap.model.checks import decimal
 from simrap.model.distributions.base import Floats
+from simrap.model.errors import StudyError, quoted
+from simrap.model.figures import log_availabilities
 from simrap.optimize.fronts import cost_of, front_of
 from simrap.optimize.mixes import check_size, mixes
 from simrap.optimize.options import Options
@@ -78,8 +82,45 @@ def sweep(space: Space, shortlists: Sequence[Shortlist], objective: str, budget:
         yield SweepStep(alpha, epsilon, design, tuple(rows))
 
 
+def value_of(model: Metamodel, objective: str, counts: Ints) -> Floats:
+    """Rises with the predicted availability: its logarithm for the product, the bare response for max-min."""
+    if objective == "product":
+        return log_availabilities(*model.shares(counts))
+    return model.predict(counts) * (1 if model.response == "availability" else -1)
+
+
+def _as_value(space: Space, index: int, predictor: Predict | Metamodel) -> Predict:
+    """A metamodel's own `predict` stands for the metamodel, as it may fall where the availability rises."""
+    model = getattr(predictor, "__self__", None) if getattr(predictor, "__name__", "") == "predict" else predictor
+    if not isinstance(model, Metamodel):
+        if not callable(predictor):
+            raise StudyError(f"a predictor is a metamodel or a function of rows of counts, not {quoted(predictor)}")
+        return predictor
+    names = [subsystem.name for subsystem in space.study.subsystems]
+    if model.plan.name in names and model.plan.name != names[index]:
+        raise StudyError(
+            f"predictors[{index}] is of {quoted(model.plan.name)}, but that place is for {quoted(names[index])}; "
+            "give them in the order of the subsystems"
+        )
+    if model.response not in FORMS:
+        return model.predict
+    return partial(value_of, model, space.study.metamodel.objective if space.is_in_series else "product")
+
+
 def epsilon_sweep(
-    space: Space, predictors: Sequence[Predict], budget: float | None = None, spending: Sequence[Predict] = ()
+    space: Space,
+    predictors: Sequence[Predict | Metamodel],
+    budget: float | None = None,
+    spending: Sequence[Predict] = (),
 ) -> Iterator[SweepStep]:
-    """The best design for each alpha, and for the `budget`, by rising epsilon."""
-    return sweep(space, shortlists_of(space, predictors, spending), space.study.metamodel.objective, budget)
+    """The best design for each alpha, and for the `budget`, by rising epsilon.
+
+    `predictors` has for each subsystem, in their order, a metamodel or its `predict`. Any other function takes rows of
+    counts and gives values of which the higher is better: ln A, in a diagram or for the objective "product".
+    """
+    count = len(space.study.subsystems)
+    for key, given in {"predictors": predictors, "spending": spending or predictors}.items():
+        if len(given) != count:
+            raise StudyError(f"{key} needs one entry for each of the {count} subsystem(s), but has {len(given)}")
+    values = [_as_value(space, index, predictor) for index, predictor in enumerate(predictors)]
+    return sweep(space, shortlists_of(space, values, spending), space.study.metamodel.objective, budget)

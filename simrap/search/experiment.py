@@ -82,4 +82,5 @@ def fit(study: Study, plan: MixPlan, shares: Floats, response: str) -> Metamodel
                 'a run has availability 1, and so no logarithm; give more digits, or response = "availability"'
             )
     responses = FORMS[response].of(*shares.T)
-    return stepwise(plan, responses, p_enter=settings.p_enter, p_leave=settings.p_leave, response=str(response))
+    model = stepwise(plan, responses, p_enter=settings.p_enter, p_leave=settings.p_leave)
+    return replace(model, response=str(response))

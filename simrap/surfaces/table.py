@@ -119,6 +119,8 @@ def surface(
         [(taken[0], "response"), *((c, "factor") for c in ranges), *[(taken[-1], "block")] * bool(block)]
     )
     label = sheet.header[taken[0]]
+    if label in ("log", "odds"):  # these would be taken for forms of an availability
+        label = f"column {label}"
     if all_terms:
         model = metamodel.all_terms(plan, observed, response=label, linear=linear)
     else:

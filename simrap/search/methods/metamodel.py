@@ -10,14 +10,13 @@ from simrap.exact.renewal import typical_spending
 from simrap.metamodel import Metamodel
 from simrap.metamodel.forms import FORMS
 from simrap.model import Figures, Study, StudyError, Subsystem
-from simrap.model.distributions.base import Floats
 from simrap.model.errors import quoted
-from simrap.model.figures import Spending, log_availabilities
+from simrap.model.figures import Spending
 from simrap.model.settings import Open
 from simrap.optimize.mixes import check_size
 from simrap.optimize.shortlist import Design
 from simrap.optimize.space import Space
-from simrap.optimize.sweep import alphas, epsilon_sweep
+from simrap.optimize.sweep import alphas, epsilon_sweep, value_of
 from simrap.parallel.progress import counted
 from simrap.results.surface import alias_warnings
 from simrap.search.exact_options import check_independent
@@ -25,14 +24,6 @@ from simrap.search.experiment import design, filled_runs, fit, simulated_runs
 from simrap.search.job import Found, Job
 from simrap.search.refinement import refined
 from simrap.search.whole_plant.rounds import whole_plant_front
-from simrap.structure.gates import Ints
-
-
-def _value(model: Metamodel, objective: str, counts: Ints) -> Floats:
-    """Rises with the predicted availability: its logarithm for the product, the bare response for max-min."""
-    if objective == "product":
-        return log_availabilities(*model.shares(counts))
-    return model.predict(counts) * (1 if model.response == "availability" else -1)
 
 
 def _subsystems(found: Design) -> list[Subsystem]:
@@ -55,7 +46,7 @@ def _z(job: Job, models: Sequence[Metamodel], found: Design) -> float:
     if job.study.metamodel.objective == "product":
         return _predicted(job, models, found).availability
     worst = min(
-        float(_value(m, "max-min", np.array([s.counts]))[0]) for m, s in zip(models, _subsystems(found), strict=True)
+        float(value_of(m, "max-min", np.array([s.counts]))[0]) for m, s in zip(models, _subsystems(found), strict=True)
     )
     response = job.study.metamodel.response
     return worst if response == "availability" else float(FORMS[response].shares(np.array(-worst))[0])
@@ -110,9 +101,8 @@ def _pipeline(job: Job) -> Found:
     if settings.refine and job.responses:
         warnings.append("With a filled run sheet there is no simulator to ask for more, so nothing was refined.")
 
-    values = [partial(_value, model, settings.objective) for model in models]
     spending = [partial(typical_spending, subsystem) for subsystem in job.study.subsystems]
-    steps = epsilon_sweep(job.space, values, job.budget, spending)
+    steps = epsilon_sweep(job.space, models, job.budget, spending)
     solved = list(counted(steps, job.progress, "Solving for each alpha", len(alphas(settings.alpha_step))))
     designs = list(dict.fromkeys(step.design for step in solved))
     remedy = "" if job.responses else " --refine, or refine = true under [metamodel], finds better designs."
