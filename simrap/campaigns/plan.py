@@ -10,13 +10,14 @@ from simrap.campaigns.experiment import Experiment, experiment_from
 from simrap.campaigns.schema import FORMAT, CampaignFile
 from simrap.campaigns.variants import DEMAND_FILE, MAX_VARIANTS, TASKS, Campaign, with_files_read
 from simrap.evaluation.evaluate import WAYS
-from simrap.io.load import as_study, with_economics
+from simrap.io.load import as_study, with_economics, with_installed
 from simrap.io.sheets.demand import read_demand
 from simrap.io.toml import check_format, checked, flattened, read_toml
 from simrap.model import Study, StudyError, checks
 from simrap.model.distributions import Distribution, as_distribution
 from simrap.model.distributions.scipy_law import OwnTable
 from simrap.model.errors import at, in_file, quoted
+from simrap.model.installed import as_it_stands
 from simrap.model.paths import changed, places_of
 from simrap.model.ranges import RANGE_KEYS, as_ranges
 from simrap.model.settings import METHODS, RULES
@@ -74,6 +75,7 @@ def load_campaign(source: CampaignSource, engine: Engine | None = None) -> tuple
         demand = folder / demand if isinstance(demand, str) else demand
         study = as_study(study, demand=demand, **{key: keys.get(key) for key in ("seed", "precision", "events")})
         study = with_economics(study, *map(keys.get, ("downtime_cost", "years", "discount")))
+        study = with_installed(study, keys.get("installed"))
         sample = keys.get("sample")
         with at("[sample]"):
             ranges = as_ranges(flattened(sample.ranges, ("dist", *RANGE_KEYS))) if sample else {}
@@ -133,7 +135,9 @@ def check_variants(campaign: Campaign, progress: Progress) -> None:
             values = campaign.values(position)
             try:
                 study = changed(campaign.study, with_files_read(values, campaign.demands))
-                if campaign.task == "evaluate":
+                if study.search.installed:
+                    as_it_stands(study)
+                elif campaign.task == "evaluate":
                     study.check_design()
             except StudyError as error:
                 setting = ", ".join(f"{quoted(path)} = {quoted(value)}" for path, value in list(values.items())[:8])

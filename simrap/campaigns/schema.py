@@ -44,6 +44,8 @@ class CampaignFile(Table):
     precision: Number = None
     events: Whole = None
     importance: SkipValidation[bool | None] = None
+    installed: SkipValidation[bool | None] = None
+    """true: the counts and the first entry of each list are there already, and only what is added is paid for."""
     budget: Number = None
     target: Number = None
     rule: SkipValidation[Literal["auto", "knee", "topsis"] | None] = None

@@ -107,3 +107,18 @@ def test_names_stay_text_in_the_database_the_table_and_the_page(campaign, tmp_pa
 def test_the_example_with_run_works(tmp_path):
     result = simrap.campaign(ROOT / "designs" / "weight-campaign.toml", out=tmp_path, workers=1)
     assert (result.variants, result.failed) == (20, 0)
+
+
+@pytest.mark.parametrize("where", ["campaign", "study"])
+def test_an_existing_plant_is_evaluated_and_added_to_as_by_the_commands(tmp_path, where):
+    """Two units with a crew each are down together with the chance q squared. The third costs 10."""
+    pumps = simrap.Component("A", mttf=90, mttr=10, count=2, cost=10)
+    search = simrap.Search(installed=where == "study")
+    study = simrap.Study([simrap.Subsystem("S", [pumps], crews=[2, 1], max_units=3)], search=search)
+    keys = {"study": study, "sweep": {"subsystem.S.component.A.mttr": [10, 30]}}
+    keys |= {"installed": True} if where == "campaign" else {}
+    table = simrap.campaign(keys, out=tmp_path, workers=1).to_frame()
+    assert list(table["unavailability"]) == pytest.approx([0.1**2, 0.25**2])
+    keys |= {"task": "run", "budget": 10, "revalidate": False}
+    table = simrap.campaign(keys, out=tmp_path, workers=1).to_frame()
+    assert (list(table["count.S.A"]), list(table["cost"])) == ([3, 3], [10, 10])
