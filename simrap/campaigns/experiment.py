@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from simrap.campaigns.keys import digest
+from simrap.campaigns.limits import within_limits
 from simrap.campaigns.schema import ExperimentTable
 from simrap.doe import DESIGNS, Factor, Plan, planned
 from simrap.io.toml import flattened
@@ -43,6 +44,8 @@ class Experiment:
     goal: str
     stepwise: bool
     seed: int
+    limited: Study | None
+    """The study whose limits the best point must keep. None for `run`, whose designs keep them of themselves."""
 
     def _seeded(self, values: Row, use: object) -> Row:
         """Runs share no random numbers. So their errors are independent, as the intervals and the tests need."""
@@ -99,7 +102,10 @@ class Experiment:
         )
         notes = ["A screening design shows main effects only. Take the largest on to a face-centred design."]
         surface = Surface(model=model, goal=self.goal, remarks=tuple(remarks), notes=tuple(notes * is_linear))
-        result = evaluate(self._seeded(surface.extremes[self.goal].changes, "confirmation"))
+        surface = within_limits(surface, self.limited) if self.limited else surface
+        if surface.best is None:
+            return surface
+        result = evaluate(self._seeded(surface.best.changes, "confirmation"))
         if isinstance(result, str) or (check := self.measured(result)) is None:
             cause = result if isinstance(result, str) else "it has no response"
             return replace(surface, remarks=(*remarks, f"The best point could not be confirmed: {cause}."))
@@ -109,7 +115,7 @@ class Experiment:
         )
 
 
-def experiment_from(table: ExperimentTable, name: str, study: Study) -> Experiment:
+def experiment_from(table: ExperimentTable, name: str, study: Study, task: str) -> Experiment:
     factors = []
     for path, spread in as_ranges(flattened(table.factors, ("dist", *RANGE_KEYS))).items():
         with at(f"path {quoted(path)}"):
@@ -125,4 +131,5 @@ def experiment_from(table: ExperimentTable, name: str, study: Study) -> Experime
         goal=checks.one_of("goal", table.goal or GOALS[is_gain], GOALS),
         stepwise=checks.flag("stepwise", table.stepwise),
         seed=study.simulation.seed,
+        limited=study if task == "evaluate" else None,
     )

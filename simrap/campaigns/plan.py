@@ -98,7 +98,7 @@ def load_campaign(source: CampaignSource, engine: Engine | None = None) -> tuple
             with at("[experiment]"):
                 if keys.keys() & {"sweep", "sample", "variant"}:
                     raise StudyError("this stands in place of [sweep], [sample] and [[variant]]; keep it or them")
-                experiment = experiment_from(keys["experiment"], name, study)
+                experiment = experiment_from(keys["experiment"], name, study, task)
             keys["variant"] = experiment.variants()
         campaign = Campaign(
             name=name,

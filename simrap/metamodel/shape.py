@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,7 +62,7 @@ class Extreme:
     """The steepest way on beyond the region's edge, in natural units for one coded unit. Empty for an inner point."""
 
 
-def _starts(model: Metamodel) -> Floats:
+def starts(model: Metamodel) -> Floats:
     """Every whole value with both ends and the middle of the other factors, or a sample of those."""
     levels = [np.linspace(-1, 1, min(round(f.high - f.low) + 1, 200) if f.whole else 3) for f in model.plan.factors]
     if math.prod(map(len, levels)) <= _MOST_STARTS:
@@ -70,18 +71,27 @@ def _starts(model: Metamodel) -> Floats:
     return np.column_stack([rng.choice(some, _MOST_STARTS // len(levels)) for some in levels])
 
 
-def extreme(model: Metamodel, goal: str) -> Extreme:
-    """The "min" or "max" within the factors' ranges, whole where a factor is: exact steps along each factor in turn."""
-    plan, points = model.plan, _starts(model)
+def descended(model: Metamodel, goal: str, points: Floats, moving: Sequence[int]) -> Floats:
+    """Where these coded points come to rest, by exact steps along each of the `moving` factors in turn."""
+    plan, points = model.plan, points.copy()
     slopes, bends = (part * (1 if goal == "min" else -1) for part in _parts(model))
     for _ in range(500):
         before = points.copy()
-        for i, factor in enumerate(plan.factors):
+        for i in moving:
+            factor = plan.factors[i]
             slope = slopes[i] + 2 * (points @ bends[i] - points[:, i] * bends[i, i])
             best = np.clip(-slope / (2 * bends[i, i]), -1, 1) if bends[i, i] > 0 else np.where(slope < 0, 1.0, -1.0)
             points[:, i] = np.rint((best + 1) * plan.half_ranges[i]) / plan.half_ranges[i] - 1 if factor.whole else best
         if np.abs(points - before).max() < 1e-12:
             break
+    return points
+
+
+def extreme(model: Metamodel, goal: str) -> Extreme:
+    """The "min" or "max" within the factors' ranges, whole where a factor is."""
+    plan = model.plan
+    points = descended(model, goal, starts(model), range(len(plan.factors)))
+    slopes, bends = (part * (1 if goal == "min" else -1) for part in _parts(model))
     values = points @ slopes + ((points @ bends) * points).sum(axis=1)
     point = points[np.argmax(values <= values.min() + 1e-12 * np.abs(values).max())]
     downhill = -(slopes + 2 * bends @ point)

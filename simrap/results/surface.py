@@ -51,6 +51,18 @@ class Confirmation:
     interval: Interval | None
 
 
+@dataclass(frozen=True, kw_only=True)
+class WithinLimits:
+    """What a study's limits leave of an experiment's region."""
+
+    best: Extreme | None
+    """None where no point keeps them."""
+    binding: tuple[str, ...]
+    """The limits that the best point of the whole region breaks."""
+    runs: tuple[bool, ...]
+    """Whether each run keeps them."""
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Surface(Tabular):
     model: Metamodel
@@ -59,6 +71,7 @@ class Surface(Tabular):
     has_best: bool = True
     """False where the best point of the region means nothing, as for counts, which have a price."""
     confirmation: Confirmation | None = None
+    within_limits: WithinLimits | None = None
     notes: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
     """Warnings about the runs."""
@@ -83,7 +96,13 @@ class Surface(Tabular):
 
     @property
     def best(self) -> Extreme | None:
+        if self.within_limits:
+            return self.within_limits.best
         return self.extremes[self.aim] if self.aim else None
+
+    @property
+    def _binding(self) -> str:
+        return " and ".join(self.within_limits.binding) if self.within_limits else ""
 
     @cached_property
     def prediction(self) -> dict[str, float] | None:
@@ -99,6 +118,8 @@ class Surface(Tabular):
     @property
     def warnings(self) -> tuple[str, ...]:
         found, p = [*self.remarks, *alias_warnings(self.model)], self.model.anova.lack_of_fit.p_value
+        if self._binding and self.best is None:
+            found.append(f"No point within the ranges keeps the limits ({self._binding}), so there is no best point.")
         if self.prediction is None:
             found.append("There are too few runs to tell how well the surface foretells other points.")
         elif self.prediction["r_squared"] < _POOR:
@@ -117,6 +138,7 @@ class Surface(Tabular):
                 found.append("The fresh evaluation does not bear out the best point. Experiment again around it.")
         if check and self.goal:
             gains = (self.model.observed - check.value) * (1 if self.goal == "max" else -1)
+            gains = np.where(self.within_limits.runs, gains, -np.inf) if self.within_limits else gains
             if gains.max() > (2 * check.interval.half_width if check.interval else 0) + 1e-9 * abs(check.value):
                 run = self.model.plan.named(self.model.plan.runs[gains.argmax()])
                 found.append(f"One of the runs did better than the surface's best point: {_point_text(run)}.")
@@ -178,8 +200,13 @@ class Surface(Tabular):
         lines = []
         for goal in [self.aim] if self.aim else GOALS:
             point, word = self.extremes[goal], {"min": "lowest", "max": "highest"}[goal]
+            region = "the ranges"
+            if self._binding and self.best:
+                point, region = self.best, f"the ranges and the limit on {self._binding}"
+            elif self._binding:
+                region = f"the ranges, but above the limit on {self._binding},"
             lines.append(
-                f"The {word} {self.response} within the ranges is {self.value_text(point.predicted)}, "
+                f"The {word} {self.response} within {region} is {self.value_text(point.predicted)}, "
                 f"at {_point_text(point.changes)}."
             )
             if check := self.confirmation:

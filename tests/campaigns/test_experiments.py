@@ -75,3 +75,31 @@ def test_intervals_and_lack_of_fit_hold_on_a_simulated_surface_that_is_exactly_l
 def test_a_bad_experiment_is_refused(experiment, table, keys, cause):
     with pytest.raises(simrap.StudyError, match=cause):
         experiment(table, **keys)
+
+
+def two_types(**limits):
+    components = [unit(1, 90, 10, cost=5, uses={"weight": 1}), unit(1, 80, 20, name="B", cost=2, uses={"weight": 3})]
+    return simrap.Study([simrap.Subsystem("S", components)], limits=limits)
+
+
+@pytest.mark.parametrize("limits", [{"cost": 16}, {"cost": 22, "weight": 9}, {"cost": 99}])
+def test_the_best_point_is_the_best_of_all_that_keep_the_limits(experiment, limits):
+    """ln U is linear in the counts, so the surface is exact, and every point can be tried."""
+    surface = experiment({"factors": {f"{A}.count": [1, 5], f"{B}.count": [1, 5]}}, two_types(**limits)).surface
+    points = itertools.product(range(1, 6), repeat=2)
+    kept = [(a, b) for a, b in points if 5 * a + 2 * b <= limits["cost"] and a + 3 * b <= limits.get("weight", 99)]
+    a, b = min(kept, key=lambda point: 0.1 ** point[0] * 0.2 ** point[1])
+    assert list(surface.best.changes.values()) == [a, b]
+    assert surface.confirmation.value == pytest.approx(np.log(0.1**a * 0.2**b))
+    assert surface.warnings == () and ("limit on cost" in str(surface)) == (limits["cost"] < 35)
+
+
+def test_a_continuous_factor_goes_as_far_as_the_limit_lets_it(experiment):
+    table = {"response": "cost", "goal": "max", "factors": {f"{A}.cost": [1, 9], f"{B}.cost": [1, 3]}}
+    surface = experiment(table, two_types(cost=7.5)).surface
+    assert 7.5 - 1e-6 < sum(surface.best.changes.values()) <= 7.5
+
+
+def test_it_is_said_when_no_point_keeps_the_limits(experiment):
+    result = experiment({"factors": {f"{A}.count": [2, 4], f"{A}.mttr": [8, 12]}}, two_types(cost=11)).to_dict()
+    assert result["surface"]["best"] is None and "No point within the ranges keeps" in " ".join(result["warnings"])
