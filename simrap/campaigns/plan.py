@@ -1,5 +1,6 @@
 """From a campaign file to a checked `Campaign`, and the experiment whose runs its variants are."""
 
+import uuid
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
@@ -25,6 +26,11 @@ from simrap.parallel.progress import Progress, counted
 from simrap.simulation.engines import ENGINES, Engine, with_engine
 
 CampaignSource = Mapping[str, Any] | str | PathLike[str]
+
+_NO_DIGEST = (
+    "The model refers to a value that cannot be pickled, such as a generator, so simrap cannot tell whether it has "
+    "changed. Each start computes all variants anew."
+)
 
 
 def _engine(key: str, value: Any) -> str:
@@ -86,9 +92,11 @@ def load_campaign(source: CampaignSource, engine: Engine | None = None) -> tuple
         options = {key: check(key, keys[key]) for key, check in _CHECKS.items() if key in keys}
         study, label = with_engine(study, engine or "fast")
         if study.own_model:
-            from simrap.simulation.own_model import fingerprint
+            from simrap.simulation.model_digest import fingerprint
 
-            label += f" {fingerprint(study.own_model)}"  # the results are stored under it
+            if (model_digest := fingerprint(study.own_model)) is None:
+                model_digest, study = uuid.uuid4().hex[:16], replace(study, warnings=(*study.warnings, _NO_DIGEST))
+            label += f" {model_digest}"  # the results are stored under it
         options |= {"engine": label} if engine else {}
         task = checks.one_of("task", keys.get("task", "evaluate"), TASKS)
         if task == "evaluate" and "events" in keys and "precision" not in keys and options.get("by", "auto") == "auto":

@@ -1,25 +1,20 @@
-"""A user's subclass of `SimPyPlant` as the engine: loading it from a file, and telling one such model from another."""
+"""A user's subclass of `SimPyPlant` as the engine: loading it from a file, and letting it travel to the workers."""
 
-import hashlib
-import io
-import pickle
+import copyreg
 import re
 import sys
-import sysconfig
 import traceback
-import uuid
-from contextlib import suppress
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
-from types import CodeType, FunctionType, MappingProxyType, ModuleType
+from types import ModuleType
 from typing import Any
 
 from simrap.model import StudyError
 from simrap.model.errors import quoted, suggestion
 from simrap.simulation.simpy_model import SimPyPlant
 
-_LIBRARIES = (str(Path(__file__).parents[1]), *map(sysconfig.get_path, ("stdlib", "purelib", "platlib")))
-_MADE_BY_PYTHON = ("__dict__", "__weakref__", "__firstlineno__", "__slotnames__", "_abc_impl")
+CachedFunction: type = type(cache(len))
 
 
 def is_a_model(item: object) -> bool:
@@ -60,51 +55,30 @@ def from_file(file: str, name: str) -> type:
     return model
 
 
-def _names(code: CodeType) -> set[str]:
-    return set(code.co_names).union(*(_names(inner) for inner in code.co_consts if isinstance(inner, CodeType)))
+def is_found_by_name(item: Any) -> bool:
+    """Whether its module and its name lead to this function or class, as pickle needs."""
+    found: Any = sys.modules.get(getattr(item, "__module__", None) or "")
+    for name in getattr(item, "__qualname__", "").split("."):
+        found = getattr(found, name, None)
+    return found is item
 
 
-class _Describer(pickle.Pickler):
-    """Writes the user's classes and functions out: their code, and every value that they refer to."""
-
-    def __init__(self, file: io.BytesIO, package: str) -> None:
-        super().__init__(file, 5)
-        self.fast, self._seen, self._package = True, set[Any](), package
-
-    def _is_the_users(self, module: str) -> bool:
-        file = getattr(sys.modules.get(module), "__file__", None)
-        is_a_library = file.startswith(_LIBRARIES) if file else module in sys.builtin_module_names
-        return not is_a_library or module.partition(".")[0] == self._package != "simrap"
-
-    def reducer_override(self, item: Any) -> Any:
-        parts: Any
-        if isinstance(item, CodeType):
-            constants = [sorted(map(repr, one)) if isinstance(one, frozenset) else one for one in item.co_consts]
-            parts = item.co_code, constants, item.co_names
-        elif isinstance(item, ModuleType):
-            parts = item.__name__, self._is_the_users(item.__name__) and Path(str(item.__file__)).read_bytes()
-        elif isinstance(item, property | cached_property | classmethod | staticmethod):
-            parts = [getattr(item, name, None) for name in ("fget", "fset", "func", "__func__")]
-        elif isinstance(item, MappingProxyType):
-            parts = dict(item)
-        elif not isinstance(item, type | FunctionType) or not self._is_the_users(item.__module__ or ""):
-            return NotImplemented
-        elif item in self._seen:
-            parts = item.__qualname__
-        elif isinstance(item, type):
-            self._seen.add(item)
-            parts = item.__bases__, [pair for pair in vars(item).items() if pair[0] not in _MADE_BY_PYTHON]
-        else:
-            self._seen.add(item)
-            used = [(name, item.__globals__[name]) for name in sorted(_names(item.__code__) & item.__globals__.keys())]
-            cells = [cell.cell_contents for cell in item.__closure__ or ()]
-            parts = item.__code__, item.__defaults__, item.__kwdefaults__, used, cells
-        return list, ([parts],)
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)
 
 
-def fingerprint(model: type) -> str:
-    """The same only for the same model. One that cannot be told gets a new one each time."""
-    with suppress(Exception):
-        _Describer(file := io.BytesIO(), model.__module__.partition(".")[0]).dump(model)
-        return hashlib.sha256(file.getvalue()).hexdigest()[:16]
-    return uuid.uuid4().hex[:16]
+def _cached_function_to_send(function: Any) -> Any:
+    """With an empty cache. One that a worker can import goes by its name, as it would without this."""
+    if function.__module__ != "__main__" and is_found_by_name(function):
+        return function.__qualname__
+    return _cached, (function.__wrapped__, function.cache_parameters())
+
+
+def _cached_property_to_send(item: "cached_property[Any]") -> Any:
+    """Without the lock that it has in Python 3.11."""
+    return cached_property, (item.func,), {"attrname": item.attrname}
+
+
+# cloudpickle sends the user's classes and functions whole, but does not know these two wrappers.
+copyreg.pickle(CachedFunction, _cached_function_to_send)
+copyreg.pickle(cached_property, _cached_property_to_send)
