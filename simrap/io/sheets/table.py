@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from simrap.io.sheets.grids import UNCOMPUTED, Cell, Grid, Row, Shown
 from simrap.io.sheets.numbers import marks_shown, readings
@@ -13,7 +13,12 @@ from simrap.model.units import hours_in, per_hour_in, plain
 _CURRENCY = re.compile(r"^(?:[$€£¥₹]|USD|EUR|GBP|CHF)\s*|\s*(?:[$€£¥₹]|USD|EUR|GBP|CHF)$")
 _ERROR = re.compile(r"#(?:N/A|NV|NULL!|DIV/0!|VALUE!|WERT!|REF!|BEZUG!|NAME\?|NUM!|ZAHL!|SPILL!|CALC!|#{2,})")
 _QUANTITY = re.compile(r"([^A-Za-z%/]{0,40}\d(?:[eE][+-]?\d+)?)\s*([A-Za-z%/].{0,30}?)\.?")
-_CLOCK = re.compile(r"(?:(\d+) ?d(?:ays?)?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_CLOCK = re.compile(r"(?:(\d+) ?d(?:ays?)?,? )?(\d{1,6}(?::[0-5]\d){1,3}(?:\.\d+)?)")
+_IN_PARTS = re.compile(
+    r"(?i)(?=.*\d)p?(?:(\d{1,6}) ?d(?:ays?)?)?[t, ]*(?:(\d{1,6}) ?h(?:rs?|ours?)?)?[, ]*"
+    r"(?:(\d{1,6}) ?m(?:ins?|inutes?)?)?[, ]*(?:(\d{1,6}(?:\.\d+)?) ?s(?:ecs?|econds?)?)?"
+)
+_DAY_TO_SECOND = (24.0, 1.0, 1 / 60, 1 / 3600)
 _TOTALS = {"total", "totals", "sum", "grand total", "subtotal", "sub total", "average", "mean", "summe", "gesamt"}
 
 
@@ -39,8 +44,33 @@ def _bare(cell: Cell) -> Cell:
     return parts[0] if isinstance(cell, str) and not cell[-1:].isdecimal() and (parts := _split(cell)) else cell
 
 
+@lru_cache(maxsize=256)
+def _first_part(header: str, parts: int) -> int:
+    """Whether a duration such as 44:36 begins with days (0), hours (1) or minutes (2), by its header."""
+    text = header.casefold()
+    if parts == 4 or re.search(r"(?<![a-z])d(d|ays?)?:h", text):
+        return 0
+    says_minutes = re.search(
+        r"(?<![a-z:])\[?m(m+|i|ins?|inutes)?]? ?[:_/] ?s|(?<![a-z:])(mmss|mins?|minutes)(?![a-z])", text
+    )
+    says_hours = re.search(r"(?<![a-z])(hh?|hrs?|hours?|std)(?![a-z])", text)
+    return 2 if parts == 2 and says_minutes and not says_hours else 1
+
+
+def _duration(text: str, header: str) -> float | None:
+    """The hours in a time of several parts, such as 13:31, 2d 4h or PT1H30M."""
+    if clock := _CLOCK.fullmatch(text):
+        parts = clock[2].split(":")
+        units = _DAY_TO_SECOND[1 if clock[1] and len(parts) < 4 else _first_part(header, len(parts)) :]
+        return 24 * float(clock[1] or 0) + sum(float(part) * unit for part, unit in zip(parts, units, strict=False))
+    named = _IN_PARTS.fullmatch(text) if len(text) < 50 else None
+    if named and (text.startswith("PT") or sum(part is not None for part in named.groups()) > 1):
+        return sum(float(part) * unit for part, unit in zip(named.groups("0"), _DAY_TO_SECOND, strict=True))
+    return None
+
+
 def is_quantity(cell: Cell) -> bool:
-    return is_number(cell) or bool(_split(str(cell)) or _CLOCK.fullmatch(str(cell)))
+    return is_number(cell) or bool(_split(str(cell))) or _duration(str(cell), "") is not None
 
 
 def is_error(cell: Cell) -> bool:
@@ -110,9 +140,8 @@ class Sheet:
         if isinstance(cell, str) and not readings(cell):
             if parts := _split(cell):
                 return self.number(row, column, parts[0]), parts[1]
-            if clock := _CLOCK.fullmatch(cell):
-                days, hours, minutes, seconds = map(float, clock.groups("0"))
-                return 24 * days + hours + minutes / 60 + seconds / 3600, "h"
+            if (hours := _duration(cell, self.header[column])) is not None:
+                return hours, "h"
         return self.number(row, column), ""
 
     def share(self, row: Row, column: int, *, percent: bool = False) -> float:
