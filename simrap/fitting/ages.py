@@ -66,8 +66,8 @@ def histories(log: Log, groups: Mapping[K, Rows], times: str | None, *, is_neede
         log.take(index, "asset")
     assets: dict[K, dict[str, Rows]] = {key: {} for key in groups}
     for key, rows in groups.items():
-        for row, observation in rows:
-            assets[key].setdefault(log.asset_of(row), []).append((row, observation))
+        for asset, (row, observation) in zip(log.assets_of([row for row, _ in rows]), rows, strict=True):
+            assets[key].setdefault(asset, []).append((row, observation))
     several = [rows for own in assets.values() for rows in own.values() if len(rows) > 1]
     if not all(one[2] == 0 and one[1] in (one[0], math.inf) for rows in groups.values() for _, one in rows):
         if is_needed or times == "cumulative":

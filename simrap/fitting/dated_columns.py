@@ -1,135 +1,254 @@
-"""Which columns of a log hold the starts, the ends and the lengths of outages."""
+"""Which columns of a log hold the starts, the ends and the lengths of outages, or of times in service."""
 
 import re
 
-from simrap.fitting.dates import is_date, is_serial
-from simrap.fitting.log import IDENTIFIER, MONEY, OUTAGE, TIMES, Log
-from simrap.io.sheets.table import is_number, text_of
+from simrap.fitting.assets import likely_asset
+from simrap.fitting.log import TIMES, Log
+from simrap.fitting.moments import has_dates, has_serials, has_times_of_day, holds_moments
+from simrap.fitting.words import BEGINS, ENDS, IDENTIFIER, LABOUR, MONEY, OUTAGE
 from simrap.model import StudyError
 from simrap.model.errors import quoted
 from simrap.model.units import plain
 
 _LIFE = re.compile(r"operating|\brun|\blife|\bage\b|\bup\b|distance|cycles|\bkm\b|miles")
-_LABOUR = re.compile(r"labou?r|\bman\b|\bwork|planned|estimat|response|wait")
-_BEGINS = re.compile(r"start|begin|began|\bfrom\b|\bon\b|\bsince\b")
+_PLAN = re.compile(
+    r"(?<!un)sched|(?<!un)plan(?!t)|\btarg|basic|\bdue\b|expect|estimat|\best\b|forecast|requi?r|baseline|\bsoll"
+)
+_CLERICAL = re.compile(r"creat|chang|modif|updat|enter|status|approv|print|export|publish|warrant|invoic")
+_OF_THE_OUTAGE = re.compile(r"malf|outage|fail|\bdown|breakdown|fault|\btrip|stör|ausfall")
+_ACTUAL = re.compile(r"\bact(ual)?(\b|start|fin|end)|\bist\b|\breal\b")
+_ENTERS_SERVICE = re.compile(
+    r"first ?(seen|report|obs|date|day|use)|(?<!un)install|(?<!de)commission|deploy|insert|birth|\bborn|built|"
+    r"manufactur|fitted|mounted|purchas|\badded|inbetrieb|einbau|^(date |put |entered )?(in|into) ?service|"
+    r"service (start|from|entry)|start of (service|life|operation)"
+)
+_LEAVES_SERVICE = re.compile(
+    r"last ?(seen|report|obs|date|day|contact|check)|remov|retir|decommission|uninstall|replac|death|scrap|dispos|"
+    r"censor|ausbau|out of service|service (end|to|until)|end of (service|life|obs|study)"
+)
 
 
-def _has_dates(log: Log, index: int) -> bool:
-    cells = [text_of(row[1][index]) for row in log.sample(index)]
-    is_named = index in map(log.index, ("start", "end")) or re.search("date|datum", plain(log.sheet.header[index]))
-    return bool(is_named or not all(map(str.isdecimal, cells))) and 2 * sum(map(is_date, cells)) > len(cells)
+def _dated(log: Log) -> list[int]:
+    """The columns of dates, but for those that the user has given another role."""
+    roles = ("start", "end", "start time", "end time", "installed", "removed", "status", *TIMES)
+    taken = {
+        column.index
+        for role, column in log.columns.items()
+        if role not in roles or (column.rank < 0 and role in ("status", "ttf", "ttr"))
+    }
+    return [index for index in log.free() if index not in taken and holds_moments(log, index)]
 
 
-def has_serials(log: Log, index: int) -> bool:
-    """Numbers in the range of a spreadsheet's days. Beside a status they are rather ages."""
-    rows, header = [row for row in log.sample(index) if is_number(row[1][index])], plain(log.sheet.header[index])
-    is_named = re.search(r"date|datum|\bat\b|stamp|malfunction|outage", header)
-    is_likely = is_named or ("asset" in log.columns and not log.columns.keys() & {"status", "censored"})
-    if not is_likely or 2 * len(rows) <= len(log.sample(index)) or _has_dates(log, index):
+def _role_of(log: Log, index: int) -> str | None:
+    """Whether its header makes it a "start" or an "end"."""
+    for role in ("start", "end"):
+        if index in (log.index(role), log.index(f"{role} time")):
+            return role
+    header = log.words(index)
+    if ENDS.search(header) and not re.search("start|begin", header):
+        return "end"
+    is_start = BEGINS.search(header) or _OF_THE_OUTAGE.search(header) or re.search("report|occur|raised|open", header)
+    return "start" if is_start or index in map(log.index, TIMES) else None
+
+
+def _standing(log: Log, index: int) -> tuple[int, int]:
+    """Lower is better: the user's choice, the outage's own dates, actual ones, any others, and last a plan's."""
+    header = log.words(index)
+    rank = next((column.rank for column in log.columns.values() if column.index == index), 99)
+    if rank < 0:
+        return 0, rank
+    if _PLAN.search(header):
+        return 5, rank
+    if _CLERICAL.search(header):
+        return 4, rank
+    return 1 if _OF_THE_OUTAGE.search(header) else 2 if _ACTUAL.search(header) else 3, rank
+
+
+def _is_one_date_an_asset(log: Log, index: int) -> bool:
+    """Whether assets have several rows with one date, which then describes the asset and not the row."""
+    if not (asset := likely_asset(log)):
         return False
-    return all(is_serial(number) for row in rows if (number := log.sheet.number(row, index)))
+    rows = log.every_row[:5000]
+    assets = {cells[asset[0]] for _, cells in rows}
+    return len(assets) == len({(cells[asset[0]], cells[index]) for _, cells in rows}) < 0.9 * len(rows)
 
 
-def _find_dates(log: Log) -> None:
-    """Under headers such as "Failure time" or "Start time", or under any."""
-    columns, sheet = log.columns, log.sheet
-    for role, whole in (
-        ("start time", "start"),
-        ("end time", "end"),
-        *((one, "start") for one in (*TIMES, "status")),
-    ):
-        if (
-            role in columns
-            and whole not in columns
-            and (role.endswith(" time") or _has_dates(log, columns[role].index))
-        ):
-            columns[whole] = columns.pop(role)
-    dated = [
-        n
-        for n in log.unnamed()
-        if _has_dates(log, n) or (re.search("date|stamp", plain(sheet.header[n])) and has_serials(log, n))
-    ]
-    if not dated or columns.keys() & {"ttf", "left", "entry"} or columns.keys() >= {"start", "end"}:
-        return
-    missing = [role for role in ("start", "end") if role not in columns]
-    if len(dated) > len(missing):
-        remedies = " and ".join(sheet.remedy(index, role) for index, role in zip(dated, missing, strict=False))
+def _find_service_dates(log: Log, dated: list[int]) -> list[int]:
+    """Dates such as "First seen" and "Last seen" bound a unit's time in service. Gives the dates that are left."""
+    mapped = {role: column.index for role, column in log.columns.items() if column.rank < 0}
+    entering = [n for n in dated if n == log.index("installed") or _ENTERS_SERVICE.search(log.words(n))]
+    entering = [mapped["installed"]] if "installed" in mapped else [n for n in entering if n not in mapped.values()]
+    others = [n for n in dated if n not in entering and _standing(log, n)[0] < 4]
+    if not entering or ("in service" in log.words(entering[0]) and dated[0] != entering[0]):
+        return dated
+    leaving = [n for n in others if n == log.index("removed") or _LEAVES_SERVICE.search(log.words(n))]
+    failing = [n for n in others if n not in leaving and _OF_THE_OUTAGE.search(log.words(n))]
+    has_outages = {"start", "end"} <= {_role_of(log, n) for n in others if n not in leaving} or "ttr" in log.columns
+    if "installed" not in mapped and (not others or has_outages or _is_one_date_an_asset(log, entering[0])):
+        return others or dated
+    for role in ("start", "end"):
+        log.columns.pop(role, None)
+    log.take(max(entering, key=lambda n: not re.search("built|manufactur|purchas", log.words(n))), "installed")
+    if failing:
+        log.take(failing[0], "failed on")
+    if rest := leaving or [n for n in others if n not in failing]:
+        log.take(mapped.get("removed", rest[0]), "removed")
+    return []
+
+
+def _choose(log: Log, dated: list[int]) -> dict[str, int]:
+    """The best column for the start and for the end."""
+    sheet, chosen = log.sheet, {}
+    real = [index for index in dated if _standing(log, index)[0] < 4]
+    if not any(_role_of(log, index) != "end" for index in real) and not (real and "ttr" in log.columns):
+        real = [index for index in dated if _standing(log, index)[0] < 5 or not real or _role_of(log, index) != "end"]
+    for role in ("start", "end"):
+        ranked = sorted((_standing(log, index), index) for index in real if _role_of(log, index) == role)
+        if ranked and (len(ranked) == 1 or ranked[0][0] < ranked[1][0]):
+            chosen[role] = ranked[0][1]
+    missing = [role for role in ("start", "end") if role not in chosen]
+    unplaced = [index for index in real if _role_of(log, index) in (None, *missing)] if missing else []
+    if len(unplaced) > len(missing) or any(_role_of(log, index) for index in unplaced):
+        remedies = " and ".join(sheet.remedy(index, role) for index, role in zip(unplaced, missing, strict=False))
         raise StudyError(
-            f"{len(dated)} columns hold dates that simrap cannot place; name them, as in {remedies}, or give a "
+            f"{len(unplaced)} columns hold dates that simrap cannot place; name them, as in {remedies}, or give a "
             "role of ignore"
         )
-    dated.sort(key=lambda index: not _BEGINS.search(plain(sheet.header[index])))
-    for index, role in zip(dated, missing, strict=False):
-        log.take(index, role)
-        words = _BEGINS if role == "start" else re.compile(r"\bend|finish|\boff\b|\bto\b|until|restor|\bback\b|cleared")
-        if "end" in missing and len(dated) + (role == "end") > 1 and not words.search(plain(sheet.header[index])):
+    for index, role in zip(unplaced, missing, strict=False):
+        chosen[role] = index
+        if "end" in missing and len(unplaced) + (role == "end") > 1:
             sheet.warn(
                 f"The dates under {quoted(sheet.name(index))} were read as each outage's {role}. If not, give "
                 f"{sheet.remedy(index, 'ignore')}."
             )
+    return chosen
+
+
+def _warn_of_the_choice(log: Log, role: str, index: int, dated: list[int]) -> None:
+    sheet, (standing, _) = log.sheet, _standing(log, index)
+    name = quoted(sheet.name(index))
+    rivals = [n for n in dated if n != index and _role_of(log, n) == role and _standing(log, n)[0] < 4]
+    if standing == 5:
+        sheet.warn(f"{name} looks like a plan, and was read as what happened. If not, give --column HEADER={role}.")
+    elif rivals and standing > 1:
+        other = quoted(sheet.name(rivals[0]))
+        sheet.warn(
+            f"{name} was read as the {role}, and {other} was not. To use that, give {sheet.remedy(rivals[0], role)}."
+        )
+
+
+def _find_dates(log: Log) -> None:
+    """Under headers such as "Failure time" or "actstart", or under any."""
+    if log.columns.keys() & {"left", "entry"} and "start" not in log.columns:
+        return
+    dated = _dated(log)
+    if "ttf" in log.columns and log.index("ttf") not in dated:
+        dated = [index for index in dated if index in map(log.index, ("start", "end", "start time", "end time"))]
+    dated = _find_service_dates(log, dated)
+    if not dated:
+        return
+    chosen = _choose(log, dated)
+    for role, index in chosen.items():
+        _warn_of_the_choice(log, role, index, dated)
+    named = {role: column for role, column in log.columns.items() if column.index not in dated}
+    log.columns = {role: column for role, column in named.items() if role not in ("installed", "removed")}
+    for role, index in chosen.items():
+        log.take(index, role)
+
+
+def _find_times_of_day(log: Log) -> None:
+    """A date with no time of day takes that of a column which its header, or else its place, ties to it."""
+    columns = log.columns
+    days = {role: columns[role].index for role in ("start", "end") if role in columns}
+    days = {role: index for role, index in days.items() if holds_moments(log, index)}
+    if not days or any(re.search(r":(?!00(:00)?$)\d\d", text) for n in days.values() for text in log.sample_texts(n)):
+        return
+    kept = {column.index for role, column in columns.items() if role.endswith(" time") or column.rank < 0}
+    clocks = [n for n in log.free() if n not in kept and has_times_of_day(log, n) and _standing(log, n)[0] < 4]
+    for index in sorted(clocks, key=lambda n: (_role_of(log, n) is None, n)):
+        role = _role_of(log, index) if index != log.index("time") else None
+        open_roles = [one for one in days if f"{one} time" not in log.columns]
+        if role is None and open_roles:
+            role = min(open_roles, key=lambda one: abs(index - days[one] - 0.5) * (len(clocks) < len(open_roles)))
+            if len(days) == 1 and len(clocks) == 1:
+                log.sheet.warn(
+                    f"{quoted(log.sheet.name(index))} was read as the time of day. If it is the length of the outage, "
+                    f"give {log.sheet.remedy(index, 'ttr')}."
+                )
+        if role and f"{role} time" not in log.columns:
+            log.take(index, f"{role} time")
 
 
 def _find_durations(log: Log, of: str | None) -> None:
     """Beside one date, a time is the outage's, unless its header or a status makes it a life."""
     columns, sheet = log.columns, log.sheet
     if (time := columns.get("time")) and "ttr" not in columns and time.rank >= 0:
-        header, name = plain(sheet.header[time.index]), quoted(sheet.name(time.index))
+        header, name = log.words(time.index), quoted(sheet.name(time.index))
         is_life = _LIFE.search(header) or any(_is_status(log, role) for role in ("status", "censored"))
-        if not is_life and (
-            of == "ttr" or OUTAGE.search(header) or _BEGINS.search(plain(sheet.header[columns["start"].index]))
-        ):
+        begins = "start" in columns and BEGINS.search(log.words(columns["start"].index))
+        if not is_life and (of == "ttr" or OUTAGE.search(header) or begins):
             columns["ttr"] = columns.pop("time")
-        elif not is_life:
+        elif not is_life and "start" in columns:
             lives, repairs = (sheet.remedy(time.index, role) for role in ("ttf", "ttr"))
             raise StudyError(f"beside dates, {name} may be lives or the lengths of outages; give {lives} or {repairs}")
     for index in log.unnamed() if not columns.keys() & set(TIMES) else ():
-        header = plain(sheet.header[index])
-        if (
-            OUTAGE.search(header)
-            and not (_LABOUR.search(header) or MONEY.search(header) or IDENTIFIER.search(header))
-            and sheet.is_numeric(index)
-        ):
+        header = log.words(index)
+        is_other = LABOUR.search(header) or MONEY.search(header) or IDENTIFIER.search(header) or _PLAN.search(header)
+        if OUTAGE.search(header) and not is_other and sheet.is_numeric(index):
             log.take(index, "ttr")
             return
 
 
 def _is_status(log: Log, role: str) -> bool:
     """Whether it tells failures from censored times."""
-    words = (
-        {plain(text_of(row[1][log.columns[role].index])) for row in log.sample(log.columns[role].index)}
-        if role in log.columns
-        else {""}
-    )
-    return bool(words) and all(
-        (len(word) < 4 and word != "") or re.search("fail|censor|suspen|surviv|running|true|false", word)
-        for word in words
+    if role not in log.columns:
+        return False
+    kinds = set(map(plain, log.sample_texts(log.columns[role].index)))
+    return bool(kinds) and all(
+        len(kind) < 4 or re.search("fail|censor|suspen|surviv|running|true|false", kind) for kind in kinds
     )
 
 
-def settle_dates(log: Log, of: str | None) -> bool:
-    """Whether this is a log of orders. Dates beside a column of lives only say when those were taken."""
+def _check_the_end(log: Log) -> None:
+    """An end that holds no dates is none. One with times of day only needs a start that has them too."""
+    sheet, end = log.sheet, log.index("end")
+    if end is not None and log.sample(end) and not (holds_moments(log, end) or has_dates(log, end, share=0)):
+        del log.columns["end"]
+    if "end time" in log.columns and not log.columns.keys() & {"end", "start time"}:
+        clock = log.columns["end time"].index
+        raise StudyError(
+            f"{quoted(sheet.name(clock))} has times of day but no dates; add the dates, or give "
+            f"{sheet.remedy(clock, 'ignore')}"
+        )
+
+
+def place_dates(log: Log) -> bool:
+    """Give the columns of dates their roles, and tell whether there are any."""
     _find_dates(log)
-    columns, sheet = log.columns, log.sheet
-    if "start" not in columns:
+    _find_times_of_day(log)
+    for role in ("start time", "end time"):
+        if role in log.columns and not any(holds_moments(log, log.columns[r].index) for r in log.roles("start", "end")):
+            log.columns.setdefault(role.removesuffix(" time"), log.columns.pop(role))
+    dated = [log.columns[role].index for role in log.roles("start", "end", "installed")]
+    if not dated or not holds_moments(log, dated[0]):
         return False
-    are_serials = has_serials(log, start := columns["start"].index)
-    if not (are_serials or _has_dates(log, start)):
-        return False
-    if are_serials:
-        say = sheet.note if re.search(r"date|\bat\b|stamp", plain(sheet.header[start])) else sheet.warn
-        say(f"The numbers under {quoted(sheet.name(start))} were read as dates, as a spreadsheet or Unix counts them.")
-    end = log.index("end")
-    ends = [] if end is None else [text_of(row[1][end]) for row in log.sample(end)]
-    if end is not None and ends and not (has_serials(log, end) or any(map(is_date, ends))):
-        del columns["end"]
-        if all(re.fullmatch(r"\d\d?:\d\d.*", text) for text in ends):
-            raise StudyError(
-                f"{quoted(sheet.name(end))} has times of day but no dates; add the dates, or give "
-                f"{sheet.remedy(end, 'ignore')}"
-            )
-    if "end" not in columns:
+    if has_serials(log, dated[0]):
+        name, is_named = quoted(log.sheet.name(dated[0])), re.search(r"date|\bat\b|stamp", log.words(dated[0]))
+        say = log.sheet.note if is_named else log.sheet.warn
+        say(f"The numbers under {name} were read as dates, as a spreadsheet or Unix counts them.")
+    _check_the_end(log)
+    return True
+
+
+def has_orders(log: Log, of: str | None) -> bool:
+    """Of a log whose dates are placed. Dates beside a column of lives only say when those were taken."""
+    if "installed" in log.columns:
+        return True
+    has_both = "start" in log.columns and bool(log.roles("end", "end time"))
+    if not has_both:
         _find_durations(log, of)
-    is_named = any(columns[role].rank < 0 for role in ("time", "ttf") if role in columns)
-    return not is_named and (
-        "end" in columns or not columns.keys() & {"time", "ttf"} or ("ttr" in columns and "ttf" not in columns)
-    )
+    if any(log.columns[role].rank < 0 for role in log.roles("time", "ttf")):
+        return False
+    if "start" not in log.columns and not log.roles(*TIMES):
+        log.take(log.columns["end"].index, "start")
+    return has_both or not log.roles("time", "ttf") or ("ttr" in log.columns and "ttf" not in log.columns)

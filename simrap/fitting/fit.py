@@ -1,14 +1,13 @@
 """From a log of times, or from work orders, to lines for a study."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from simrap.fitting.kijima import LEAST_WHEN_AGED, fitted_with_restoration
 from simrap.fitting.likelihood import FAMILIES, Fitted, family_of, fitted
-from simrap.fitting.log import Log
+from simrap.fitting.opening import open_log, open_with_register
 from simrap.fitting.positions import plotting_positions
 from simrap.fitting.records import Choice, Times, times_in
 from simrap.fitting.register import Register
@@ -19,7 +18,6 @@ from simrap.io.study_writer import inline
 from simrap.model import StudyError, checks
 from simrap.model.distributions.scipy_law import shape_names
 from simrap.model.errors import in_file, quoted
-from simrap.model.units import plain
 
 _FEW, _FAR, _TREND = 10, 5, 0.01
 
@@ -136,20 +134,6 @@ def ranked_fits(
     return series, [*left_out, *_doubts(series, times)]
 
 
-def columns_of_each(
-    log: str | PathLike[str], columns: Mapping[str, str] | None, decimal: str | None, encoding: str | None
-) -> tuple[dict[str, str], dict[str, str]]:
-    """Roles for the log, of the headers that it has; and the others, for the register."""
-    ours: dict[str, str] = {}
-    with in_file(log):
-        headers = set(map(plain, Log(Path(log), None, decimal, encoding, skip=True).sheet.header)) if columns else set()
-    for header, role in (columns or {}).items():
-        with suppress(StudyError):
-            Log.vocabulary_for({header: role})
-            ours |= {header: role} if plain(header) in headers and role != "tag" else {}
-    return ours, {header: role for header, role in (columns or {}).items() if header not in ours}
-
-
 def fit(
     log: str | PathLike[str],
     *,
@@ -182,12 +166,13 @@ def fit(
     laws, tags = Laws(dist, shape, restoration), None
     watch = {"since": since, "until": until, "new": new, "zone": zone, "dates": dates}
     choice = Choice(of=of, group=group, where=where, times=times, needs_histories=restoration is not None, **watch)
-    if register is not None:
-        columns, of_the_register = columns_of_each(log, columns, decimal, encoding)
+    if register is None:
+        read = open_log(log, columns, decimal, encoding, skip_bad_rows, choice)
+    else:
+        read, of_the_register = open_with_register(log, register, columns, decimal, encoding, skip_bad_rows, choice)
         with in_file(register):
             tags = Register(cells_of(register, of_the_register, decimal, encoding), str(register))
     with in_file(log):
-        read = Log(Path(log), columns, decimal, encoding, skip_bad_rows)
         samples = times_in(read, choice, tags, Path(log).stem)
         kinds = {kind for _, kind in samples}
         if shape and len(kinds) > 1:

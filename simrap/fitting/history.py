@@ -9,9 +9,10 @@ from typing import Any
 
 from scipy import stats
 
-from simrap.fitting.fit import Laws, columns_of_each, ranked_fits
+from simrap.fitting.fit import Laws, ranked_fits
 from simrap.fitting.log import Log, name_of
 from simrap.fitting.mle import Z
+from simrap.fitting.opening import open_with_register
 from simrap.fitting.records import Choice, Times, times_in
 from simrap.fitting.register import Register
 from simrap.fitting.result import Fit
@@ -20,6 +21,7 @@ from simrap.io.load import Asked, completed, with_digests
 from simrap.io.sheets.components import ComponentSheet
 from simrap.io.sheets.finding import SUFFIXES
 from simrap.io.sheets.table import text_of
+from simrap.io.text import digest_of
 from simrap.model import Distribution, Doubt, Study, StudyError, checks, distribution
 from simrap.model.errors import in_file, quoted
 from simrap.results.text import number_text
@@ -163,7 +165,8 @@ def from_records(
         Laws(dist, None, restoration),
         None if replacement is None else checks.positive("replacement", replacement),
     )
-    of_the_log, of_the_sheet = columns_of_each(history, columns, decimal, encoding)
+    choice = Choice(group=group, where=where, since=since, until=until, zone=zone, dates=dates, new=new)
+    log, of_the_sheet = open_with_register(history, register, columns, decimal, encoding, skip_bad_rows, choice)
     with in_file(register):
         sheet = ComponentSheet(
             register, limits or (), of_the_sheet, decimal, encoding, hours, demand is not None, has_history=True
@@ -173,10 +176,8 @@ def from_records(
             raise StudyError(
                 'no column gives the class of equipment, by which orders are pooled; give --column "HEADER=class"'
             )
-    choice = Choice(group=group, where=where, since=since, until=until, zone=zone, dates=dates, new=new)
     choice, classes = replace(choice, group=["class", *choice.groups]), _Classes(laws)
     with in_file(history), no_collection():
-        log = Log(Path(history), of_the_log, decimal, encoding, skip_bad_rows)
         indices = [tags.column_like(name, log) for name in choice.groups]
         codes = [name for name, index in zip(choice.groups, indices, strict=True) if index is None]
         for name in (name for name in codes if log.column_named(name) is None or name != codes[0]):
@@ -217,8 +218,10 @@ def from_records(
             "Calendar time became running time: each tag's time up was multiplied by the share of its "
             "subsystem that runs."
         )
+    digests = [(source, digest_of(Path(history)))] if Path(history).is_file() else []
     study = replace(
-        with_digests(study, register, history),
+        study,
+        digests=(*with_digests(study, register).digests, *digests),
         fitted=tuple(classes.fitted),
         notes=(*notes, *study.notes, *(f"{source}: {note}" for note in log.sheet.notes)),
         warnings=(*study.warnings, *(f"{source}: {warning}" for warning in log.sheet.warnings), *classes.warnings),

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from simrap.fitting.log import TIMES, Log
 from simrap.fitting.sample import Observation
+from simrap.fitting.words import NOTHING
 from simrap.io.sheets.columns import Column, unit_of
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import text_of
@@ -41,7 +42,7 @@ _WORDS = {
 _YES = {"1": True, "true": True, "yes": True, "y": True, "0": False, "false": False, "no": False, "n": False}
 _UNCLEAR = ("censor", "censoring", "cens")
 """Under these headers, some write 1 for a failure and some for a censored time."""
-_A_TIME = re.compile(
+A_TIME = re.compile(
     r"^(?!.*(?:cost|price|[$€£]|\bper\b|/ ?h))(?:.*(?:time|\blife|\blives|duration|zeit|dauer)|"
     r".*\b(?:m?t[tb][fr]|age|h|hrs?|hours?|"
     r"mins?|minutes?|secs?|seconds?|days?|weeks?|months?|years?|cycles|km|miles|stunden|heures)\b)"
@@ -61,6 +62,28 @@ def _verdict(log: Log, row: Row, column: Column) -> str:
         cause = f"1 may mean a failure or a censored time; give {first} for the first, {second} for the second"
         raise StudyError(cause, sheet.place(row, column.index)[1:])
     return FAILED if _YES[word] == (column.role == "status") else RUNNING
+
+
+def is_a_status(log: Log, index: int) -> bool:
+    """Whether all its values are words for a failure or for a censored time."""
+    kinds = {kind.removesuffix(" 0") for kind in log.kinds(index).values()}
+    return index in map(log.index, ("status", "censored")) and kinds <= {*_WORDS, *_YES, ""}
+
+
+def _mode_column(log: Log) -> int | None:
+    """One that names the mode of each failure, and says of the other units that they still ran, or nothing."""
+    for index in log.free(with_chosen=True) + [n for n, role in log.used.items() if role == "group"]:
+        kinds = set(log.kinds(index).values())
+        is_named = index == log.index("mode") or re.search("mode|cause|mechanism", log.words(index))
+        if is_named and any(map(_ran_on, kinds)) and not all(map(_ran_on, kinds)):
+            return index
+    return None
+
+
+def _ran_on(mode: str) -> bool:
+    return (
+        mode in NOTHING or mode == "0" or bool(re.match("cens|suspen|surviv|running|still|no fail|not fail|ok$", mode))
+    )
 
 
 def _check_no_status_is_missed(log: Log) -> None:
@@ -100,7 +123,7 @@ def _time_columns(log: Log) -> dict[str, Column]:
         taken = {column.index for column in columns.values()}
         numeric = [index for index in log.free() if index not in taken and sheet.is_numeric(index)]
         likely = [index for index in numeric if not log.is_identifier(index)]
-        timed = [index for index in likely if not sheet.header[index] or _A_TIME.search(plain(sheet.header[index]))]
+        timed = [index for index in likely if not sheet.header[index] or A_TIME.search(plain(sheet.header[index]))]
         if len(timed) != 1:
             cause = "several columns hold numbers" if len(likely) > 1 else "no column holds times, by its header"
             remedy = f", or give one such as {sheet.remedy((timed or likely or numeric)[0], 'time')}" if numeric else ""
@@ -118,7 +141,15 @@ def _observations(log: Log, time: Column, is_life: bool) -> Iterator[tuple[Row, 
     flags = [column for role in ("status", "censored") if is_life and (column := log.use(role))]
     left, entry = (log.use(role) if is_life else None for role in ("left", "entry"))
     count, unit = log.use("count"), log.unit(time)
-    if is_life and not flags and not left:
+    mode = _mode_column(log) if is_life and not flags and not left else None
+    running = set() if mode is None else {cell for cell, kind in log.kinds(mode).items() if _ran_on(kind)}
+    if mode is not None:
+        log.used.setdefault(mode, "mode")
+        log.sheet.warn(
+            f"The times that name no failure under {quoted(log.sheet.name(mode))} were read as censored. If they are "
+            "failures, add a status column."
+        )
+    elif is_life and not flags and not left:
         _check_no_status_is_missed(log)
         log.sheet.note("With no status column, no time is censored.")
     for flag in flags:
@@ -136,7 +167,7 @@ def _observations(log: Log, time: Column, is_life: bool) -> Iterator[tuple[Row, 
         low, since = optional(row, left), optional(row, entry) or 0.0
         if low and optional(row, time) is None:
             high = math.inf
-        elif RUNNING in verdicts:
+        elif RUNNING in verdicts or (mode is not None and row[1][mode] in running):
             low, high = log.hours(row, time), math.inf
         else:
             high = log.hours(row, time)

@@ -1,23 +1,28 @@
 """A log's columns, and its rows as far as they can be used."""
 
 import math
+import operator
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
+from simrap.fitting.words import IDENTIFIER, MONEY, OUTAGE, words
 from simrap.io.sheets import register
 from simrap.io.sheets.columns import Column, Vocabulary, unit_of
-from simrap.io.sheets.finding import read_sheet, rows_text
-from simrap.io.sheets.grids import Row
-from simrap.io.sheets.table import is_total, text_of
+from simrap.io.sheets.finding import rows_text
+from simrap.io.sheets.grids import Cell, Row, Shown
+from simrap.io.sheets.table import Sheet, is_total, text_of
 from simrap.model import StudyError, checks
 from simrap.model.errors import quoted, suggestion
 from simrap.model.units import hours_in, plain
 
 T = TypeVar("T")
 Where = Mapping[str, Sequence[str]]
-"""For each column, the values that a row may have. A name that ends in "!" gives those that it may not."""
+"""For each column, the values that a row may have. A name that ends in "!" gives those that it may not, and
+one that ends in ">" or "<" the least or the greatest number."""
 
 MAX_GROUPS = 200
 _NAMES = {
@@ -40,19 +45,20 @@ _NAMES = {
     "up, finish, finished, finish date, actual finish, completed, closed, stop, to",
     "start time": "time start, malfunction start time",
     "end time": "time end, finish time, stop time, malfunction end time",
+    "installed": "",
+    "removed": "",
+    "mode": "",
     **{role: register.NAMES[role] for role in ("class", "area")},
     "subsystem": register.GROUPS,
 }
 TIMES = ("time", "ttf", "ttr")
-IDENTIFIER = re.compile(
-    r"\b(id|no|nr|num|number|order|wo|ticket|serial|index|idx|job|row|year|code)\b(?! of\b)|#(?! of\b)|^wonumber$"
-)
 _COUNT = re.compile(
     r"(?:no|nr|num|number|qty|quantity|count|#|n) ?(?:of |(?<=[ #]))"
     r"(?!(?:hour|day|minute|week|month|year|cycle|mile|failure|repair|start|suspension)s)[a-z]+s|anzahl"
 )
-MONEY = re.compile(r"\b(costs?|price|kosten|usd|eur|gbp)\b|[$€£]")
-OUTAGE = re.compile(r"duration|down ?time|outage|stop|dauer|repair|elapsed|\bttr\b|\bdur\b")
+_MOST_KINDS = 50
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
+_BOUNDS = {">": operator.ge, "<": operator.le}
 
 
 def name_of(text: str) -> str:
@@ -60,7 +66,23 @@ def name_of(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
-def kept_by(rows: list[Row], index: int, name: str, values: Sequence[str]) -> list[Row]:
+def _within(sheet: Sheet, rows: list[Row], index: int, name: str, values: Sequence[str]) -> list[Row]:
+    try:
+        bounds = list(map(float, values))
+    except ValueError:
+        raise StudyError(f"{quoted(name + '=')} needs a number after it", ("--where",)) from None
+    holds, filled = _BOUNDS[name[-1]], [row for row in rows if row[1][index] != ""]
+    return [row for row in filled if all(holds(sheet.quantity(row, index)[0], bound) for bound in bounds)]
+
+
+def bare_name(name: str) -> str:
+    """The column that a condition of `--where` is about."""
+    return plain(name.rstrip("!<>"))
+
+
+def kept_by(sheet: Sheet, rows: list[Row], index: int, name: str, values: Sequence[str]) -> list[Row]:
+    if name[-1:] in _BOUNDS:
+        return _within(sheet, rows, index, name, values)
     texts = {cell: text_of(cell) for cell in {cells[index] for _, cells in rows}}
     for value in (value for value in values if name_of(value) not in set(map(name_of, texts.values()))):
         hint = suggestion(value, sorted(texts.values())[:1000])
@@ -75,12 +97,12 @@ class Log:
     def vocabulary_for(mapping: Mapping[str, str] | None) -> Vocabulary:
         return Vocabulary(_NAMES, mapping)
 
-    def __init__(
-        self, path: Path, mapping: Mapping[str, str] | None, decimal: str | None, encoding: str | None, skip: bool
-    ) -> None:
-        self.vocabulary, self.skips = self.vocabulary_for(mapping), skip
-        self.sheet = sheet = read_sheet(path, self.vocabulary.score, decimal, encoding)
-        self.columns = self.vocabulary.columns(sheet.header)
+    def __init__(self, sheet: Sheet, vocabulary: Vocabulary, *, skip: bool, period: float | None = None) -> None:
+        self.sheet, self.vocabulary, self.skips = sheet, vocabulary, skip
+        self.period = period
+        """The hours between regular reports, where the rows that only repeat an asset's last one have been dropped."""
+        self._samples: dict[int, list[Row]] = {}
+        self._kinds: dict[int, dict[Cell, str]] = {}
         self.used: dict[int, str] = {}
         self.chosen_by: set[int | None] = set()
         """The columns by which the user picks or parts the rows."""
@@ -92,26 +114,89 @@ class Log:
         if not sheet.rows:
             raise StudyError("there is no row below the header")
         self.every_row = sheet.rows
-        for index in (index for index in self.unnamed() if _COUNT.fullmatch(plain(sheet.header[index]))):
-            self.columns.setdefault("count", Column(index, "count", "", 0))
+        self.columns = vocabulary.columns(self._headers())
+        for index in self.unnamed():
+            if _COUNT.fullmatch(plain(sheet.header[index])):
+                self.columns.setdefault("count", Column(index, "count", "", 0))
+            elif self.words(index) != plain(sheet.header[index]) and (
+                column := vocabulary.column(index, self.words(index))
+            ):
+                self.columns.setdefault(column.role, column)
+
+    def _headers(self) -> list[str]:
+        """Without those over times of day that repeat another, as SAP's do. Such columns are placed by their cells."""
+        headers = list(self.sheet.header)
+        columns = list(filter(None, map(self.vocabulary.column, range(len(headers)), headers)))
+        for column in (column for column in columns if column.rank >= 0):
+            is_twin = sum((other.role, other.rank) == (column.role, column.rank) for other in columns) > 1
+            cells = [cells[column.index] for _, cells in self.sample(column.index)] if is_twin else []
+            if cells and all(isinstance(cell, Shown) or _TIME_OF_DAY.fullmatch(str(cell)) for cell in cells):
+                headers[column.index] = "?"
+        return headers
+
+    def words(self, index: int) -> str:
+        """Its header, in plain words."""
+        return words(self.sheet.header[index])
+
+    text = staticmethod(text_of)
+
+    def roles(self, *roles: str) -> list[str]:
+        """Those of them that have a column."""
+        return [role for role in roles if role in self.columns]
+
+    def is_mapped(self, index: int) -> bool:
+        """Whether the user has given it a role."""
+        column = self.vocabulary.column(index, self.sheet.header[index])
+        return column is not None and column.rank < 0
 
     def unnamed(self) -> list[int]:
         taken = {column.index for column in self.columns.values()}
         return [index for index in self.free() if index not in taken]
 
     def sample(self, index: int) -> list[Row]:
-        rows = self.every_row
-        return [row for row in rows[:: len(rows) // 200 + 1] if row[1][index] != ""]
+        """Some of the rows in which it is filled."""
+        if index not in self._samples:
+            rows = self.every_row
+            some = [row for row in rows[:: len(rows) // 200 + 1] if row[1][index] != ""]
+            self._samples[index] = (
+                some or [row for row in rows[:: len(rows) // 50_000 + 1] if row[1][index] != ""][:200]
+            )
+        return self._samples[index]
+
+    def sample_texts(self, index: int) -> list[str]:
+        return [text_of(cells[index]) for _, cells in self.sample(index)]
+
+    def kinds(self, index: int, rows: list[Row] | None = None) -> dict[Cell, str]:
+        """The values of a column that has few, each in plain words. By default those of every row."""
+        if rows is None:
+            if index not in self._kinds:
+                self._kinds[index] = self.kinds(index, self.every_row)
+            return self._kinds[index]
+        for some in (rows[:500], rows):
+            if len(cells := dict.fromkeys(row[1][index] for row in some)) > _MOST_KINDS:
+                return {}
+        return {cell: words(text_of(cell)) for cell in cells}
+
+    def varies_within_assets(self, index: int) -> bool | None:
+        """Whether some asset has several values in it. None where too few assets have several rows to tell."""
+        asset = self.index("asset")
+        assets = ["" if asset is None else cells[asset] for _, cells in self.every_row]
+        if len(set(zip(assets, (cells[index] for _, cells in self.every_row), strict=True))) > len(set(assets)):
+            return True
+        return None if len(assets) - len(set(assets)) < 3 else False
 
     def take(self, index: int, role: str) -> None:
         self.columns = {other: column for other, column in self.columns.items() if column.index != index}
-        self.columns[role] = Column(index, role, unit_of(self.sheet.header[index]), 0)
+        self.columns[role] = Column(index, role, unit_of(self.words(index)), 0)
 
     def index(self, role: str) -> int | None:
         return self.columns[role].index if role in self.columns else None
 
-    def asset_of(self, row: Row) -> str:
-        return name_of(text_of(row[1][self.columns["asset"].index])) if "asset" in self.columns else "the only one"
+    def assets_of(self, rows: list[Row]) -> list[str]:
+        if (index := self.index("asset")) is None:
+            return ["the only one"] * len(rows)
+        names = {cell: name_of(text_of(cell)) for cell in {cells[index] for _, cells in rows}}
+        return [names[cells[index]] for _, cells in rows]
 
     def use(self, role: str) -> Column | None:
         if column := self.columns.get(role):
@@ -120,7 +205,7 @@ class Log:
 
     def column_named(self, name: str) -> int | None:
         """By its header, or else by its role."""
-        names, name = list(map(plain, self.sheet.header)), plain(name.removesuffix("!"))
+        names, name = list(map(plain, self.sheet.header)), bare_name(name)
         return names.index(name) if name in names else self.index(name)
 
     def _chosen(self, name: str, flag: str) -> int:
@@ -143,10 +228,18 @@ class Log:
 
     def keep(self, where: Where) -> None:
         for name, values in where.items():
-            numbers = {row[0] for row in kept_by(self.every_row, self._chosen(name, "--where"), name, values)}
+            numbers = {
+                row[0] for row in kept_by(self.sheet, self.every_row, self._chosen(name, "--where"), name, values)
+            }
             self.sheet.rows = [row for row in self.sheet.rows if row[0] in numbers]
         if not self.sheet.rows:
             raise StudyError("no row meets all of --where")
+
+    def wanted(self) -> NDArray[np.bool_]:
+        """Whether each row meets `--where`."""
+        if len(self.sheet.rows) == len(self.every_row):
+            return np.ones(len(self.every_row), bool)
+        return np.isin([row[0] for row in self.every_row], [row[0] for row in self.sheet.rows])
 
     def free(self, *, with_chosen: bool = False) -> list[int]:
         """The columns that have not been used, and that the user has not set aside."""
@@ -217,7 +310,7 @@ class Log:
         if self._bad:
             first = self._bad[min(self._bad)]
             sheet.warn(f"{rows_text(sorted(self._bad))} could not be used and were skipped. The first: {first.cause}.")
-        has_lengths = {"end", "ttr"} & set(self.used.values())
+        has_lengths = {"end", "end time", "ttr", "installed", "the kind of row"} & set(self.used.values())
         for index in self.free():
             header = plain(sheet.header[index])
             is_a_time = bool(hours_in(unit_of(header)) or OUTAGE.search(header) or re.search("hours|time", header))

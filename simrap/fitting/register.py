@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from simrap.fitting.log import Log, Where, kept_by, name_of
+from simrap.fitting.assets import likely_asset
+from simrap.fitting.log import Log, Where, bare_name, kept_by, name_of
 from simrap.fitting.work_orders import Orders
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.grids import Row
@@ -17,6 +18,24 @@ from simrap.model.units import plain
 
 def _bare(tag: str) -> str:
     return re.sub(r"[\W_]", "", tag).lstrip("0")
+
+
+def tag_column(cells: Cells, log: Log) -> dict[str, str]:
+    """The role of a register's column of tags, where only the log shows it: by having the same names in a column."""
+    sheet, shared = cells.sheet, dict[int, tuple[bool, int]]()
+    rows = log.every_row[:: len(log.every_row) // 2000 + 1]
+    asset = likely_asset(log)
+    of_the_log = {n: {_bare(name_of(text_of(row[n]))) for _, row in rows} for n in range(len(log.sheet.header))}
+    for index in range(len(sheet.header)) if "tag" not in cells.columns else ():
+        tags = [_bare(name_of(text_of(row[1][index]))) for row in sheet.rows if not is_total(row)]
+        namesake = log.column_named(sheet.name(index))
+        others = [n for n in (namesake, asset and asset[0]) if n is not None] or list(of_the_log)
+        count = max(len(of_the_log[n].intersection(tags)) for n in others)
+        if count and len(set(tags)) == len(tags):
+            shared[index] = namesake is not None, count
+    best = max(shared, key=shared.__getitem__, default=None)
+    is_known = best is None or any(column.index == best for column in cells.columns.values())
+    return {} if best is None or is_known else {sheet.name(best): "tag"}
 
 
 class Register:
@@ -40,6 +59,7 @@ class Register:
 
     def column_like(self, name: str, log: Log) -> int | None:
         """Its column of that name, or of the role that the name has in the log."""
+        name = bare_name(name)
         headers, column = list(map(plain, self.sheet.header)), log.vocabulary.column(0, name)
         role = column.role.replace("asset", self.role) if column else ""
         if role in (self.role, "class", "area", "subsystem") and role in self.cells.columns:
@@ -65,7 +85,7 @@ class Register:
         indices = {name: self.column_like(name, log) for name in where}
         for name, index in indices.items():
             if index is not None:
-                numbers = {row[0] for row in kept_by(list(self.rows.values()), index, name, where[name])}
+                numbers = {row[0] for row in kept_by(self.sheet, list(self.rows.values()), index, name, where[name])}
                 self.rows = {tag: row for tag, row in self.rows.items() if row[0] in numbers}
                 log.chosen_by |= {log.column_named(name)} - {None}
         return {name: values for name, values in where.items() if indices[name] is None}
@@ -76,16 +96,23 @@ class Register:
         hits = [
             sum(_bare(name_of(text_of(cells[n]))) in known for _, cells in rows) for n in range(len(log.sheet.header))
         ]
+        namesake = log.column_named(self.sheet.name(self.cells.columns[self.role].index))
+        if "asset" not in log.columns and namesake is not None and 2 * hits[namesake] >= max(hits) > 0:
+            log.take(namesake, "asset")
         if (own := log.columns.get("asset")) is None or (own.rank >= 0 and 2 * hits[own.index] < max(hits)):
             if not any(hits):
                 raise StudyError(f"no column holds the register's tags, such as {quoted(min(self.known))}")
             log.take(hits.index(max(hits)), "asset")
 
-    def watched(self, orders: Orders, log: Log) -> Orders:
-        """Under the register's spellings. Spaces, hyphens and leading zeros make no other tag, where that is clear."""
+    def spellings(self, names: Iterable[str]) -> dict[str, str]:
+        """The register's own for each. Spaces, hyphens and leading zeros make no other tag, where that is clear."""
         alike = Counter(map(_bare, self.known))
         spellings = {_bare(tag): tag for tag in self.known if alike[_bare(tag)] == 1}
-        tags = {name: name if name in self.known else spellings.get(_bare(name), name) for name in set(orders.assets)}
+        return {name: name if name in self.known else spellings.get(_bare(name), name) for name in set(names)}
+
+    def watched(self, orders: Orders, log: Log) -> Orders:
+        """The orders of the tags that are kept, under the register's spellings."""
+        tags = self.spellings([*orders.assets, *orders.seen])
         if strangers := [n for n, name in enumerate(orders.assets) if tags[name] not in self.known]:
             names = dict.fromkeys(text_of(orders.rows[n][1][log.columns["asset"].index]) for n in strangers)
             cause = (
@@ -97,4 +124,5 @@ class Register:
             log.sheet.warn(f"{cause}, and were not read.")
         kept = [n for n, name in enumerate(orders.assets) if tags[name] in self.rows]
         rows, assets = [orders.rows[n] for n in kept], [tags[orders.assets[n]] for n in kept]
-        return replace(orders, rows=rows, assets=assets, starts=orders.starts[kept], ends=orders.ends[kept])
+        seen = {tags[name]: one for name, one in orders.seen.items() if tags[name] in self.rows}
+        return replace(orders, rows=rows, assets=assets, starts=orders.starts[kept], ends=orders.ends[kept], seen=seen)

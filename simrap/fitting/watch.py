@@ -1,25 +1,25 @@
 """From orders to histories: which assets were watched, from when to when, and what each went through."""
 
-import re
+import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from simrap.fitting.dates import DateReader, date_text
 from simrap.fitting.fleet import Fleet, History
 from simrap.fitting.log import Log
+from simrap.fitting.modes import Key
+from simrap.fitting.moments import Axis
 from simrap.fitting.register import Register
-from simrap.fitting.work_orders import Orders
+from simrap.fitting.words import CAUSE
+from simrap.fitting.work_orders import Orders, Seen
 from simrap.io.sheets.table import text_of
 from simrap.model import StudyError
 from simrap.model.errors import at, quoted
-from simrap.model.units import plain
 
-Key = tuple[str, ...]
 _SAME_INSTANT = 1e-6
-_OF_AN_ORDER = re.compile(r"\b(mode|code|cause|fault|failure|damage|problem|symptom|reason|message|alarm|priority)\b")
 
 
 @dataclass
@@ -34,6 +34,14 @@ class Watch(NamedTuple):
     opens_failed: bool
     """Whether a failure sets its start. That one then says nothing of how often they come."""
 
+    def of(self, asset: Seen | None) -> "Watch":
+        """The part of it in which the asset was reported on."""
+        if asset is None:
+            return self
+        return Watch(
+            max(self.start, asset.first), min(self.end, asset.last), self.opens_failed and asset.first <= self.start
+        )
+
 
 @dataclass
 class Record:
@@ -47,8 +55,9 @@ class Record:
     def add(self, outages: Sequence[Outage], watch: Watch, running: float, others: Sequence[Outage]) -> None:
         """An asset, which runs for that share of its time up. A mode does not age in the outages of `others`."""
         since, gaps, opens_failed = watch.start, [], False
-        edges = np.array([edge for one in others for edge in (one.start, one.end)])
-        stood = np.cumsum(np.diff(edges, prepend=0.0) * (np.arange(len(edges)) % 2))
+        if others:
+            edges = np.array([edge for one in others for edge in (one.start, one.end)])
+            stood = np.cumsum(np.diff(edges, prepend=0.0) * (np.arange(len(edges)) % 2))
 
         def time_up(begin: float, end: float) -> float:
             lost = float(np.interp(end, edges, stood) - np.interp(begin, edges, stood)) if others else 0.0
@@ -69,12 +78,14 @@ class Record:
         return Fleet.of(self.histories, is_aged=is_aged)
 
 
-def watch_of(log: Log, orders: Orders, dates: DateReader, since: str | None, until: str | None) -> Watch:
+def watch_of(log: Log, orders: Orders, axis: Axis, since: str | None, until: str | None) -> Watch:
+    earliest, latest = orders.extent or (math.inf, -math.inf)
+    opens_failed = not since and orders.starts.min(initial=math.inf) <= earliest
     with at("--from"):
-        start = dates.moment(since) if since else float(orders.starts.min())
+        start = axis.moment(since) if since else float(orders.starts.min(initial=earliest))
     with at("--until"):
-        end = dates.moment(until) if until else float(orders.ends.max())
-    first, last = date_text(start, dates.zone), date_text(end, dates.zone)
+        end = axis.moment(until) if until else float(orders.ends.max(initial=latest))
+    first, last = axis.text(start), axis.text(end)
     if end < start or (end == start and (since or until)):
         raise StudyError(
             f"the watch would end on {last}, which is not after its start on {first}; see --from and --until"
@@ -82,18 +93,18 @@ def watch_of(log: Log, orders: Orders, dates: DateReader, since: str | None, unt
     if since and until:
         log.sheet.note(f"The watch runs from {first} to {last}.")
     else:
-        opens = "" if since else " The failure that opens it is not counted."
+        opens = " The failure that opens it is not counted." if opens_failed else ""
         log.sheet.note(f"The watch was taken from the log: {first} to {last}.{opens} --from and --until set another.")
     if outside := int(((orders.starts < start) | (orders.starts > end)).sum()):
         log.sheet.note(f"{outside:,} order(s) begin outside the watch, and are not counted.")
-    elif len(orders.starts) >= 20:
+    elif len(orders.starts) >= 20 and not orders.extent:
         moments = np.sort(np.r_[start, orders.starts, end])
         if (quiet := np.diff(moments)).max() > (end - start) * max(0.3, 14 / len(moments)):
-            span = " to ".join(date_text(moment, dates.zone) for moment in moments[quiet.argmax() :][:2])
+            span = " to ".join(axis.text(moment) for moment in moments[quiet.argmax() :][:2])
             log.sheet.warn(
                 f"No order begins from {span}. If a date is wrong or the log was not kept then, lives are too long."
             )
-    return Watch(start, end, opens_failed=not since)
+    return Watch(start, end, bool(opens_failed))
 
 
 def _outages(orders: Orders, places: Iterable[int]) -> list[Outage]:
@@ -114,7 +125,7 @@ def _groups(
     A column such as the class parts the assets. One such as the cause parts only the orders, and all
     assets were open to each.
     """
-    assets = list(register.rows if register else dict.fromkeys(orders.assets))
+    assets = list(register.rows if register else dict.fromkeys([*orders.assets, *orders.seen]))
     of_assets, of_orders = dict[int, Mapping[str, str]](), dict[int, list[str]]()
     for place, name in enumerate(names):
         if register and (index := register.column_like(name, log)) is not None:
@@ -123,9 +134,10 @@ def _groups(
         index = log.group_column(name)
         values = [log.spelt(index, text_of(cells[index])) for _, cells in orders.rows]
         own = dict(pairs := set(zip(orders.assets, values, strict=True)))
-        if len(own) < len(pairs) or _OF_AN_ORDER.search(plain(log.sheet.name(index))):
+        if len(own) < len(pairs) or CAUSE.search(log.words(index)):
             of_orders[place] = values
             continue
+        own = {asset: log.spelt(index, text_of(one.row[1][index])) for asset, one in orders.seen.items()} | own
         of_assets[place] = own
         if unknown := len(assets) - len(own):
             cause = (
@@ -147,6 +159,8 @@ def _groups(
             log.check_groups(len(groups) + 1)
             groups[key] = {one: [] for one in fleets[kinds[asset]]}
         groups[key][asset].append(order)
+    if not of_orders:
+        log.check_groups(len(fleets))
     return groups | {
         kind: {one: [] for one in some} for kind, some in fleets.items() if not of_orders and kind not in groups
     }
@@ -162,7 +176,9 @@ def records_of(
         records[key] = record = Record()
         for asset, places in assets.items():
             outages, others = _outages(orders, places), _outages(orders, of_asset.get(asset, set()).difference(places))
-            record.add(outages, watch, register.running.get(asset, 1.0) if register else 1.0, others)
+            own = watch.of(orders.seen.get(asset))
+            if own.start <= own.end:
+                record.add(outages, own, register.running.get(asset, 1.0) if register else 1.0, others)
             record.merged += len(places) - len(outages)
     if merged := sum(record.merged for record in records.values()):
         log.sheet.note(
@@ -173,7 +189,9 @@ def records_of(
 
 def remark_on_the_fleet(log: Log, orders: Orders) -> None:
     """Without a register. Where many assets failed only once, others most likely did not fail at all."""
-    counts = np.unique(orders.assets, return_counts=True)[1]
+    if orders.seen:
+        return
+    counts = np.array(list(Counter(orders.assets).values()))
     say = log.sheet.warn if (counts == 1).sum() >= max(len(counts) / 4, 4) else log.sheet.note
     if "asset" in log.columns:
         say(

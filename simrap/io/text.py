@@ -1,6 +1,7 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import hashlib
 import stat
 from pathlib import Path
 
@@ -34,6 +35,12 @@ def read_bytes(path: Path) -> bytes:
     if len(content) > MAX_FILE_BYTES:
         raise StudyError(f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
     return content
+
+
+def digest_of(path: Path) -> str:
+    """The SHA-256 of a file of any size."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _encoding(content: bytes) -> str:
