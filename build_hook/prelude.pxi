@@ -1,6 +1,6 @@
-# The C twins of the functions in simrap/compiled.py, and of those from `math`.
+# The C twins of the functions in simrap/compiled.py, of those from `math`, and of Python's divisions.
 cimport cython
-from libc.math cimport ceil, floor, isnan
+from libc.math cimport ceil, floor, fmod, isnan
 
 cdef extern from *:
     """
@@ -56,3 +56,22 @@ cdef extern from *:
     object room_for_fields "simrap_room_for_fields"(list items)
     void save_fields "simrap_save_fields"(list items, object room) noexcept nogil
     void load_fields "simrap_load_fields"(list items, object room) noexcept nogil
+
+ctypedef fused _Number:
+    long long
+    double
+
+# The remainder has the sign of the divisor, and the quotient of floats is the one that goes with that remainder.
+cdef inline _Number _remainder(_Number dividend, _Number divisor) noexcept nogil:
+    cdef _Number rest
+    if _Number is double:
+        rest = fmod(dividend, divisor)
+    else:
+        rest = dividend % divisor
+    return rest + divisor if rest != 0 and (rest < 0) != (divisor < 0) else rest
+
+cdef inline _Number _floor_divided(_Number dividend, _Number divisor) noexcept nogil:
+    if _Number is double:
+        return floor((dividend - _remainder(dividend, divisor)) / divisor + 0.5)
+    else:
+        return (dividend - _remainder(dividend, divisor)) // divisor

@@ -1,7 +1,8 @@
 """A package of typed Python as one module in Cython's pure-Python mode.
 
 As one module, the files call each other's methods directly and need no .pxd twins. The marks of simrap/compiled.py
-and the plain annotations are only spelt out; no statement changes.
+and the plain annotations are only spelt out. Where an operator of C differs from that of Python, a function takes its
+place, and what has no such function is refused.
 """
 
 import ast
@@ -23,6 +24,8 @@ _C_TYPES = {
     "FloatField": "cython.double[:, :]",
 }
 _STEP = ("cython.cfunc", "cython.nogil", "cython.exceptval(check=False)")
+_AS_IN_PYTHON = {ast.FloorDiv: "_floor_divided", ast.Mod: "_remainder"}
+_OTHERWISE_IN_C = ("divmod", "pow", "round")
 _IN_THE_PRELUDE = ("__future__", "math", "typing", "simrap.compiled")
 
 
@@ -87,8 +90,26 @@ class _Spelling(ast.NodeTransformer):
         node.value = self._stored(node.targets[0], node.value)
         return self.generic_visit(node)
 
+    def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
+        self.generic_visit(node)
+        if isinstance(node.op, ast.Pow) and not isinstance(node.left, ast.Constant):
+            raise SyntaxError(f"C and Python differ on the powers of whole numbers: {ast.unparse(node)}")
+        if isinstance(node.op, ast.Div):  # C would round the quotient of whole numbers
+            node.left = ast.BinOp(ast.Constant(1.0), ast.Mult(), node.left)
+        if name := _AS_IN_PYTHON.get(type(node.op)):
+            return ast.Call(_code(name), [node.left, node.right], [])
+        return node
+
+    def visit_AugAssign(self, node: ast.AugAssign) -> ast.AST:
+        if type(node.op) in (*_AS_IN_PYTHON, ast.Div, ast.Pow):
+            target = ast.unparse(node.target)
+            return self.visit(ast.Assign([node.target], ast.BinOp(_code(target), node.op, node.value), lineno=0))
+        return self.generic_visit(node)
+
     def visit_Call(self, node: ast.Call) -> ast.AST:
         self.generic_visit(node)
+        if ast.unparse(node.func) in _OTHERWISE_IN_C:
+            raise SyntaxError(f"C and Python differ on {ast.unparse(node)}")
         if isinstance(node.func, ast.Attribute) and (owner := self.inherited.get(node.func.attr)):
             # On a subclass, Cython would call it through the table of methods.
             node.func.value = _cast(owner, node.func.value)
