@@ -9,6 +9,7 @@ from simrap import Block, Breakdown, Crew, Demand, Mode, Shift, Shutdown, Store,
 from tests.build import fixed
 from tests.strategies import any_times, designs, in_a_diagram, means, positive_times, troubled
 
+TENTHS = {"lives": st.sampled_from([0.7, 2.1, 7.3]).map(fixed), "delays": st.sampled_from([0, 0.1, 0.3]).map(fixed)}
 WHOLE_TIMES = {"lives": means.map(fixed), "delays": st.sampled_from([0, 1, 2]).map(fixed)}
 shifts = st.builds(Shift, hours=st.sampled_from([(7, 15), (22, 6), (0, 24), (1, 23.5)]), days=st.sampled_from([5, 7]))
 
@@ -122,4 +123,4 @@ def as_it_is_run(draw, lives=positive_times, delays=any_times, subsystems=3, typ
     return study
 
 
-AS_IT_IS_RUN = as_it_is_run() | as_it_is_run(**WHOLE_TIMES)
+AS_IT_IS_RUN = as_it_is_run() | as_it_is_run(**WHOLE_TIMES) | as_it_is_run(**TENTHS)

@@ -134,7 +134,7 @@ class AssetChain:
                 draw = partial(self._script.draw, sorted({0.0, 1.0, *cuts[name]})) if name in cuts else None
                 setattr(link, name, _Given(draw or partial(float, mean > 0), mean))
         for mode in modes:
-            mode.tests = np.array([(test[0], _FOUND_AT + test[0], 1e9) for test in mode.tests]).reshape(-1, 3)
+            mode.tests = np.array([(test[0], _FOUND_AT + test[0], 1e9, 1.0) for test in mode.tests]).reshape(-1, 4)
         for roster in self._named:
             if roster and roster.shift:
                 roster.shift = _Hours(roster.shift.until_open(0.0) == 0)

@@ -70,32 +70,9 @@ class Plant(Protocol):
         """The state of each unit, in the order of the file."""
 
 
-def first_tests(design: Study) -> list[float]:
-    """For each unit."""
-    shares = (one.test_shares() if one.test else [1] * one.units for one in design.subsystems)
-    return [
-        one.test_interval * float(share) for one, own in zip(design.subsystems, shares, strict=True) for share in own
-    ]
-
-
 def needs_diagram(design: Study) -> bool:
     """Otherwise it is enough to count the subsystems that are down."""
     return bool(design.blocks or design.demand)
-
-
-def tests_of(design: Study) -> list[Floats]:
-    """For each unit, a row for each test that comes: its coverage, when it first does, and its interval."""
-    return [
-        np.array(
-            [
-                (test.coverage, test.every * float(test.first_share(unit, one.units)), test.every)
-                for test in one.tests
-                if test.every < math.inf
-            ]
-        ).reshape(-1, 3)
-        for one in design.subsystems
-        for unit in range(one.units)
-    ]
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.model.rules.rule import MAINTENANCE, STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM, TTR
 from simrap.model.seed import Seed
+from simrap.simulation.dates import slack_of, tests_of
 from simrap.simulation.plant import (
     HIDDEN,
     HIDDEN_SPARE,
@@ -36,13 +37,11 @@ from simrap.simulation.plant import (
     SWITCHING,
     WAITING,
     Reading,
-    first_tests,
     needs_diagram,
-    tests_of,
 )
 from simrap.simulation.reference.building import Site
 from simrap.simulation.reference.calendar import Alarm as Alarm
-from simrap.simulation.reference.calendar import Steps
+from simrap.simulation.reference.calendar import Clock, Steps
 from simrap.simulation.reference.common_cause import shocks, shocks_on_assets
 from simrap.simulation.reference.crews import request
 from simrap.simulation.reference.diagram import Diagram, Meter
@@ -52,7 +51,7 @@ from simrap.simulation.reference.monitors import Monitor
 from simrap.simulation.reference.spare_parts import Shelf, TakesParts
 from simrap.simulation.reference.stores import Line
 from simrap.simulation.reference.subsystem import Group
-from simrap.simulation.streams import Slot, shock_streams, shutdown_streams, slots
+from simrap.simulation.streams import Slot, drawn_by, shock_streams, shutdown_streams, slots
 from simrap.structure.scale import least_losses, scale_of
 
 
@@ -166,7 +165,7 @@ class SimPyPlant:
         streams = [*(slot.streams for slot in self.slots), *shock_streams(design, seed)]
         self.streams = [{purpose: iter(stream) for purpose, stream in some.items()} for some in streams]
         self.gauge, self._floors = scale_of(design), least_losses(design) if design.demand else []
-        self.first_tests, self.tests = first_tests(design), tests_of(design)
+        self.tests, self._slack = tests_of(design), slack_of(design, drawn_by(self.slots))
         self.durations = [iter(stream) for stream in shutdown_streams(design, seed)]
         self.seed, self.rngs = seed, dict[int, np.random.Generator]()
         self.restart()
@@ -174,7 +173,7 @@ class SimPyPlant:
     def restart(self, order: Iterable[int] | None = None) -> None:
         """Time 0. The units start in the order of the file, unless another is given."""
         design = self.design
-        self.env = simpy.Environment(0.0)
+        self.env = Clock(self._slack)
         self.events = 0
         self.spent = [0.0, 0.0]
         self.shared_crews = simpy.Resource(self.env, design.system.crews) if design.system.crews else None
@@ -210,8 +209,7 @@ class SimPyPlant:
         env = self.env
         while self.events < events:
             if env.peek() > until:
-                if until > env.now:
-                    env.run(until)
+                env.pass_time(until)
                 break
             env.step()
         self._settle()

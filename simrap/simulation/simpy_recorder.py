@@ -36,7 +36,7 @@ class SimPyRecorder:
             found.stages[row] = self._stages() if with_stages else SOUND
             row += 1
             if env.peek() > until:
-                env.run(until)
+                env.pass_time(until)
                 break
             env.step()
         return found.cut(row)

@@ -4,14 +4,15 @@ Both engines take their variates from here, so they follow the same trajectory. 
 unit's place in the study and not on the other counts, so designs share common random numbers.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
 
+from simrap import stopping
 from simrap.model import Component, Distribution, Study, Subsystem
-from simrap.model.distributions import Uniform, distribution
+from simrap.model.distributions import Fixed, Uniform, distribution
 from simrap.model.distributions.base import Floats
 from simrap.model.rules import RULES
 from simrap.model.rules.rule import (
@@ -30,6 +31,7 @@ from simrap.model.rules.rule import (
     TTR,
 )
 from simrap.model.seed import Seed
+from simrap.simulation.dates import as_meant
 
 T = TypeVar("T")
 
@@ -66,6 +68,7 @@ class Stream:
     def __iter__(self) -> Iterator[float]:
         space = np.empty(self.longest)
         while True:
+            stopping.check()
             yield from self.next_block(space).tolist()
 
 
@@ -164,7 +167,11 @@ def shock_streams(design: Study, seed: Seed) -> list[dict[int, Stream]]:
 
 def shutdown_streams(design: Study, seed: Seed) -> list[Stream]:
     """The durations, for each of the `stops`."""
-    return [
-        Stream(stop.shutdown.duration, seed.child(_SHUTDOWNS, place).generator(), 0, 512)
-        for place, stop in enumerate(design.stops)
-    ]
+    durations = (stop.shutdown.duration for stop in design.stops)
+    meant = (Fixed(float(as_meant(one.mean))) if isinstance(one, Fixed) else one for one in durations)
+    return [Stream(one, seed.child(_SHUTDOWNS, place).generator(), 0, 512) for place, one in enumerate(meant)]
+
+
+def drawn_by(units: Iterable[Slot]) -> Iterator[Distribution]:
+    """The distribution of each of their streams of times."""
+    return (one.distribution for slot in units for key, one in slot.streams.items() if key % PER_MODE not in _CHANCES)

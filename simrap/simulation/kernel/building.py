@@ -5,6 +5,7 @@ import numpy as np
 from simrap.compiled import compiled
 from simrap.model import Component, Study
 from simrap.model.units import hours_in
+from simrap.simulation.dates import tests_of
 from simrap.simulation.kernel.asset import Asset
 from simrap.simulation.kernel.calendar import Calendar
 from simrap.simulation.kernel.diagram import Diagram
@@ -15,7 +16,7 @@ from simrap.simulation.kernel.named_crews import Roster
 from simrap.simulation.kernel.spare_parts import Shelf
 from simrap.simulation.kernel.standby_blocks import DutyBlock, Member
 from simrap.simulation.kernel.subsystem import Group
-from simrap.simulation.plant import standby_blocks, tests_of
+from simrap.simulation.plant import standby_blocks
 from simrap.simulation.streams import Slot, of_mode
 from simrap.structure.gates import network_of
 from simrap.structure.scale import scale_of

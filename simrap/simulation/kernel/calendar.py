@@ -13,6 +13,7 @@ import numpy as np
 
 from simrap.compiled import Borrowed, bits_of, by_handle, compiled, entry, float_of, handle_of, if_less, step
 from simrap.model.distributions.base import Floats
+from simrap.simulation.kernel.rounding import coincides
 from simrap.structure.gates import Ints
 
 
@@ -30,6 +31,8 @@ class Calendar:
     room: int = 0
     """The blocks of all streams, for steps and for NumPy, and their length."""
     now: float = 0.0
+    slack: float = 0.0
+    """The longest gap between two events that may be put down to rounding."""
     events: int = 0
     goal: int = 0
     rung: Borrowed[Timer]
@@ -79,14 +82,15 @@ class Calendar:
 
     @step
     def next_time(self) -> float:
-        return float_of(self.tree[2])
+        time: float = float_of(self.tree[2])
+        return self.now if self.slack > 0 and coincides(time, self.now, self.slack) else time
 
     @step
     def run(self, events: int, until: float) -> None:
         """Go on to so many events since time 0, or to the time `until`."""
         self.goal = events if self.error is None else 0
         while self.events < self.goal:
-            now = float_of(self.tree[2])
+            now: float = self.next_time()
             if now > min(until, 1e308):
                 self.now = until
                 break

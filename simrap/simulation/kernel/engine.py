@@ -9,6 +9,7 @@ from simrap.model import Study
 from simrap.model.distributions.base import Floats
 from simrap.model.rules.rule import HIDDEN_UNIFORM, LEAD_TIME
 from simrap.model.seed import Seed
+from simrap.simulation.dates import slack_of, tests_of
 from simrap.simulation.kernel.asset import Asset
 from simrap.simulation.kernel.building import Site
 from simrap.simulation.kernel.calendar import Calendar
@@ -28,11 +29,10 @@ from simrap.simulation.kernel.unit import Unit
 from simrap.simulation.plant import (
     LEVEL_BINS,
     Reading,
-    first_tests,
     independent_subsystems,
     needs_diagram,
 )
-from simrap.simulation.streams import Slot, shock_streams, shutdown_streams, slots
+from simrap.simulation.streams import Slot, drawn_by, shock_streams, shutdown_streams, slots
 from simrap.structure.scale import scale_of
 
 
@@ -64,6 +64,7 @@ class FastPlant:
         """Units take the first places of the calendar; then come shocks, orders, shutdowns, shifts and stores."""
         self.calendar, design = Calendar(), design.flat
         self.slots, self.units, self.assets, self.duty_blocks = slots(design, seed, events), [], [], []
+        self.calendar.slack = slack_of(design, drawn_by(self.slots))
         self._add_subsystems(design)
         if as_assets or design.has_assets:
             self.site = Site(self.calendar, design, self.groups, self.slots)
@@ -127,10 +128,9 @@ class FastPlant:
             for one in self.slots
         ]
         self.costs = np.array([(slot.component.repair_cost, slot.component.job_cost) for slot in self.slots])
-        for unit, slot, first_test in zip(self.units, self.slots, first_tests(design), strict=True):
+        for unit, slot, tests in zip(self.units, self.slots, tests_of(design), strict=True):
             if HIDDEN_UNIFORM in slot.streams:
-                interval = design.subsystems[slot.subsystem].test_interval
-                unit.hiding = HiddenFailure(unit, slot.component, slot.streams[HIDDEN_UNIFORM], interval, first_test)
+                unit.hiding = HiddenFailure(unit, slot.component, slot.streams[HIDDEN_UNIFORM], tests)
 
     def _add_spare_parts(self, design: Study) -> None:
         self.shelves = []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import ceil, inf
+from math import inf
 
 from simrap.compiled import FloatRows, compiled, step
 from simrap.model import Component, Mode, Subsystem
@@ -23,6 +23,7 @@ from simrap.simulation.kernel.calendar import Timer
 from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.imperfect_repair import Wear
 from simrap.simulation.kernel.named_crews import Roster, WorkOrder
+from simrap.simulation.kernel.rounding import next_date
 from simrap.simulation.kernel.spare_parts import Shelf
 from simrap.simulation.plant import NO_PART, RUNNING, SOUND, SWITCHING, UNNOTICED
 
@@ -169,13 +170,12 @@ class FailureMode(WorkOrder):
     @step
     def _hide(self, coverage: float, now: float) -> None:
         """Until the first test of more than this coverage."""
-        wait: float = inf
+        found_at: float = inf
         for n in range(len(self.tests)):
             if self.tests[n, 0] > coverage:
-                turns: float = max(ceil((now - self.tests[n, 1]) / self.tests[n, 2]), 0.0)
-                wait = min(wait, max(self.tests[n, 1] + turns * self.tests[n, 2] - now, 0.0))
+                found_at = min(found_at, next_date(now, self.tests[n, 1], self.tests[n, 2], self.tests[n, 3]))
         self.stage = UNNOTICED
-        self.set(now + wait)
+        self.set(now + (found_at - now))  # rounded as SimPy rounds a delay
         if self.stops:
             self.down_since = min(self.down_since, now)
             self.asset.conceal(self, now)

@@ -1,10 +1,9 @@
 """Failures that only a test finds."""
 
-from math import ceil, inf
-
-from simrap.compiled import compiled, step
+from simrap.compiled import FloatRows, compiled, step
 from simrap.model import Component
 from simrap.simulation.kernel.draws import Draws
+from simrap.simulation.kernel.rounding import next_date
 from simrap.simulation.kernel.unit import Hold, Unit
 from simrap.simulation.plant import HIDDEN, HIDDEN_SPARE, RUNNING
 from simrap.simulation.streams import Stream
@@ -16,14 +15,14 @@ class HiddenFailure(Hold):
 
     share: float
     spare_share: float
-    interval: float
-    first_test: float
+    tests: FloatRows
+    """A plain unit has one at the most."""
     uniforms: Draws
 
-    def __init__(self, unit: Unit, component: Component, uniforms: Stream, interval: float, first_test: float) -> None:
+    def __init__(self, unit: Unit, component: Component, uniforms: Stream, tests: FloatRows) -> None:
         Hold.__init__(self, unit)
         self.share, self.spare_share = component.hidden, component.standby.hidden
-        self.uniforms, self.interval, self.first_test = Draws(self.calendar, uniforms), interval, first_test
+        self.uniforms, self.tests = Draws(self.calendar, uniforms), tests
 
     @step
     def begins(self, now: float) -> bool:
@@ -40,11 +39,11 @@ class HiddenFailure(Hold):
     def hide(self, now: float) -> None:
         self.unit.group.hidden += self.unit.state == RUNNING
         self.unit.state = HIDDEN if self.unit.state == RUNNING else HIDDEN_SPARE
-        if self.interval == inf:
-            self.cancel()
+        if len(self.tests):
+            found_at: float = next_date(now, self.tests[0, 1], self.tests[0, 2], self.tests[0, 3])
+            self.set(now + (found_at - now))  # rounded as SimPy rounds a delay
         else:
-            turns: float = max(ceil((now - self.first_test) / self.interval), 0.0)
-            self.set(now + max(self.first_test + turns * self.interval - now, 0.0))
+            self.cancel()
 
     @step
     def ring(self, now: float) -> bool:

@@ -5,59 +5,13 @@ A shift has no timer while no job waits for it: the end of a piece of work is fo
 
 from __future__ import annotations
 
-from math import ceil, floor
-
 from simrap.compiled import compiled, entry, step
-from simrap.model import Crew, Shift
+from simrap.model import Crew
 from simrap.simulation.kernel.asset import Asset, Concern
 from simrap.simulation.kernel.calendar import Calendar, Queue, Timer
 from simrap.simulation.kernel.draws import Draws
+from simrap.simulation.kernel.shifts import ShiftClock
 from simrap.simulation.plant import CALLED_OUT, IN_REPAIR, SOUND, STARTING, WAITING
-
-
-@compiled
-class ShiftClock:
-    """The arithmetic of `Shift`, in the study's unit of time."""
-
-    opening: float
-    length: float
-    days: float
-    hours_in_a_unit: float
-    shift_number: float = 0.0
-    ago: float = 0.0
-
-    def __init__(self, shift: Shift, hours_in_a_unit: float) -> None:
-        self.opening, self.length, self.days = shift.hours[0], shift.length, shift.days
-        self.hours_in_a_unit = hours_in_a_unit
-
-    @step
-    def _look_at(self, now: float) -> None:
-        hour = now * self.hours_in_a_unit
-        week: float = floor((hour - self.opening) / 168)
-        rest = hour - self.opening - 168 * week
-        day: float = min(floor(rest / 24), self.days - 1)
-        self.shift_number, self.ago = week * self.days + day, rest - 24 * day
-
-    @step
-    def _begins(self, number: float) -> float:
-        week: float = floor(number / self.days)
-        return self.opening + 168 * week + 24 * (number - week * self.days)
-
-    @step
-    def until_open(self, now: float) -> float:
-        self._look_at(now)
-        if self.ago < self.length:
-            return 0.0
-        return max(self._begins(self.shift_number + 1) / self.hours_in_a_unit - now, 0.0)
-
-    @step
-    def time_for(self, work: float, now: float) -> float:
-        self._look_at(now)
-        done: float = min(self.ago, self.length) + work * self.hours_in_a_unit
-        more: float = max(ceil(done / self.length - 1e-9) - 1, 0.0)
-        return max(
-            (self._begins(self.shift_number + more) + (done - more * self.length)) / self.hours_in_a_unit - now, 0.0
-        )
 
 
 @compiled

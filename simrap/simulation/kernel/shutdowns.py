@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from math import ceil
-
 import numpy as np
 
 from simrap.compiled import Borrowed, compiled, entry, step
 from simrap.model import Study
 from simrap.model.shutdown import Stop
+from simrap.simulation.dates import dates_of
 from simrap.simulation.kernel.asset import Asset
 from simrap.simulation.kernel.calendar import Calendar, Link, Timer
 from simrap.simulation.kernel.diagram import Diagram
 from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.monitors import Monitor
+from simrap.simulation.kernel.rounding import on_a_tick, turns_until
 from simrap.simulation.plant import needed_capacity
 from simrap.structure.gates import Ints
 from simrap.structure.scale import scale_of
@@ -83,8 +83,9 @@ class Stoppage(Timer):
     assets: list[Asset]
     planned: PlannedTime
     durations: Draws
+    first_date: float
     every: float
-    share: float
+    ticks: float
     renews: bool
     turn: float = 0.0
     is_on: bool = False
@@ -92,12 +93,13 @@ class Stoppage(Timer):
     def __init__(self, planned: PlannedTime, stop: Stop, assets: list[Asset], durations: Draws) -> None:
         Timer.__init__(self, planned.calendar, planned.calendar.new_place())
         self.planned, self.assets, self.durations = planned, assets, durations
-        self.every, self.share, self.renews = stop.shutdown.interval, float(stop.share), stop.shutdown.renews
+        self.first_date, self.every, self.ticks = dates_of(stop)
+        self.renews = stop.shutdown.renews
 
     @step
     def reset(self) -> None:
         self.turn, self.is_on = 0.0, False
-        self.set(self.every * self.share)
+        self.set(self.first_date)
 
     @step
     def begin_stop(self, now: float) -> None:
@@ -125,10 +127,10 @@ class Stoppage(Timer):
     def ring(self, now: float) -> bool:
         self.is_on = not self.is_on
         if self.is_on:
-            self.set(now + self.durations.next())
+            self.set(max(on_a_tick(now + self.durations.next(), self.ticks), now))
             self.begin_stop(now)
         else:
-            self.turn = max(self.turn + 1, ceil(now / self.every - self.share - 1e-9))
-            self.set(now + max(self.every * (self.turn + self.share) - now, 0.0))
+            self.turn = max(self.turn + 1, turns_until(now, self.first_date, self.every))
+            self.set(max(on_a_tick(self.first_date + self.turn * self.every, self.ticks), now))
             self.end_stop(now)
         return True

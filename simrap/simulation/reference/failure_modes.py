@@ -13,6 +13,7 @@ from simrap.model.rules.rule import (
     MAINTENANCE_CALL_OUT,
     TTR,
 )
+from simrap.simulation.kernel.rounding import next_date
 from simrap.simulation.plant import RUNNING, SOUND, SWITCHING, UNNOTICED
 from simrap.simulation.reference.calendar import Steps
 from simrap.simulation.reference.hidden_failures import MayHide
@@ -26,7 +27,7 @@ class FailureMode(WorkOrder, MayHide, TakesParts, Wears):
     def __init__(self, plant: Any, rank: int, slot: JobSlot) -> None:
         super().__init__(plant, rank, slot)
         whole = slot.asset.component
-        self.streams, self.tests = of_mode(self.streams, slot.number), plant.tests[rank]
+        self.streams = of_mode(self.streams, slot.number)
         self.mode = whole.modes[slot.number] if whole.modes else None
         self.capacity = self.asset.full_capacity
         self.born: float | None = None
@@ -96,9 +97,8 @@ class FailureMode(WorkOrder, MayHide, TakesParts, Wears):
             self.asset.conceal(self)
         else:
             self.asset.run_on()
-        finding = [(first, every) for covers, first, every in self.tests.tolist() if covers > coverage]
-        if comings := [first + max(math.ceil((now - first) / every), 0) * every for first, every in finding]:
-            yield from self.wait(max(min(comings) - now, 0.0))
+        if dates := [next_date(now, *series) for covers, *series in self.tests if covers > coverage]:
+            yield from self.wait(min(dates) - now)
             self.notice()
             self.group.fill_vacancies()
 

@@ -8,6 +8,7 @@ from typing import Any
 from simrap.model import Crew
 from simrap.model.rules.rule import CALL_OUT
 from simrap.model.units import hours_in
+from simrap.simulation.kernel.shifts import ShiftClock
 from simrap.simulation.plant import CALLED_OUT, IN_REPAIR, SOUND, STARTING, WAITING
 from simrap.simulation.reference.asset import Asset
 from simrap.simulation.reference.calendar import Alarm, Routine, Steps
@@ -19,8 +20,8 @@ class Roster:
     """A crew at work."""
 
     def __init__(self, plant: Any, crew: Crew, rank: int) -> None:
-        self.env, self.shift, self.rank = plant.env, crew.shift, rank
-        self.hours_in_a_unit = hours_in(plant.design.time_unit) or 1.0
+        self.env, self.rank = plant.env, rank
+        self.shift = ShiftClock(crew.shift, hours_in(plant.design.time_unit) or 1.0) if crew.shift else None
         self.idle = crew.offers[0] or float("inf")
         self.waiting: list[WorkOrder] = []
         self.jobs_taken, self.waited, self.worked = 0, 0.0, 0.0
@@ -28,19 +29,10 @@ class Roster:
 
     def dispatch(self) -> None:
         if self.idle and self.waiting:
-            if wait := self._until_open():
+            if self.shift and (wait := self.shift.until_open(self.env.now)):
                 self.doing.start(self._await_shift(wait))
             else:
                 self._hand_out()
-
-    def _until_open(self) -> float:
-        if self.shift is None:
-            return 0.0
-        number, ago = self.shift.at(self.env.now * self.hours_in_a_unit)
-        return 0.0 if ago < self.shift.length else self._until(self.shift.begins(number + 1))
-
-    def _until(self, hour: float) -> float:
-        return max(hour / self.hours_in_a_unit - self.env.now, 0.0)
 
     def _await_shift(self, wait: float) -> Steps[None]:
         yield Alarm(self.env, wait, self.rank)
@@ -56,9 +48,7 @@ class Roster:
     def spend(self, work: float) -> float:
         """Gives the time that this takes."""
         self.worked += work
-        if self.shift is None:
-            return work
-        return self._until(self.shift.ends_work(self.env.now * self.hours_in_a_unit, work * self.hours_in_a_unit))
+        return work if self.shift is None else self.shift.time_for(work, self.env.now)
 
 
 @dataclass(frozen=True)

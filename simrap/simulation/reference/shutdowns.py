@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
 from simrap.model.shutdown import Stop
+from simrap.simulation.dates import dates_of
+from simrap.simulation.kernel.rounding import on_a_tick, turns_until
 from simrap.simulation.plant import needed_capacity
 from simrap.simulation.reference.asset import Asset
-from simrap.simulation.reference.calendar import Alarm, Steps
+from simrap.simulation.reference.calendar import Date, Steps
 from simrap.simulation.reference.diagram import Diagram
 
 
@@ -40,10 +41,10 @@ class PlannedTime:
 
 def stoppages(planned: PlannedTime, stop: Stop, rank: int, durations: Iterator[float]) -> Steps[None]:
     """The part of a shutdown that stops some assets together."""
-    plant, every, share = planned.plant, stop.shutdown.interval, float(stop.share)
-    assets, env, turn = [planned.assets[unit] for unit in plant.design.units_of(stop)], plant.env, 0
+    plant, (first, every, ticks) = planned.plant, dates_of(stop)
+    assets, env, turn = [planned.assets[unit] for unit in plant.design.units_of(stop)], plant.env, 0.0
     while True:
-        yield Alarm(env, max(every * (turn + share) - env.now, 0.0), rank)
+        yield Date(env, on_a_tick(first + turn * every, ticks), rank)
         plant.events += 1
         for asset in assets:
             asset.shutdowns += 1
@@ -52,9 +53,9 @@ def stoppages(planned: PlannedTime, stop: Stop, rank: int, durations: Iterator[f
         for asset in assets:
             asset.group.fill_vacancies()
 
-        yield Alarm(env, next(durations), rank)
+        yield Date(env, on_a_tick(env.now + next(durations), ticks), rank)
         plant.events += 1
-        turn = max(turn + 1, math.ceil(env.now / every - share - 1e-9))
+        turn = max(turn + 1, turns_until(env.now, first, every))
         for asset in assets:
             asset.shutdowns -= 1
             planned.count_open(asset.group.place)
