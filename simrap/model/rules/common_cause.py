@@ -3,10 +3,23 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from simrap.model.component import Component
 from simrap.model.equipment import Equipment
+from simrap.model.errors import quoted
 from simrap.model.keys import keys_of
 from simrap.model.rules.rule import E, Rule
 from simrap.model.subsystem import Subsystem
+
+
+def _idle_types(study: Equipment, place: int) -> list[Component]:
+    """The types of a subsystem whose units may all stand idle for long: in a standby block, or as its spares."""
+    subsystem, layout = study.subsystems[place], study.layout
+    for block in (block for block in study.blocks if block.has_standby):
+        on_duty = block.members[: block.on_duty] if block.revert and block.parallel else ()
+        if any(place in layout.inside(member) for member in block.members if member not in on_duty):
+            return list(subsystem.installed or subsystem.components)
+    running = [component for component, _, is_spare in subsystem.duties() if not is_spare]
+    return [component for component in subsystem.installed if component not in running]
 
 
 class CommonCauses(Rule):
@@ -28,3 +41,18 @@ class CommonCauses(Rule):
     def without(self, design: E) -> E:
         subsystems = [replace(subsystem, common_cause=None) for subsystem in design.subsystems]
         return replace(design, subsystems=subsystems, blocks=[replace(one, common_cause=None) for one in design.blocks])
+
+    def cautions(self, study: Equipment) -> Iterable[str]:
+        for place, subsystem in enumerate(study.subsystems):
+            cause = subsystem.common_cause
+            if not (cause and cause.beta and cause.spares and (idle := _idle_types(study, place))):
+                continue
+            remedy = "add spares = false to its common_cause, so that it strikes running units alone"
+            if idle_life := idle[0].standby.ttf:
+                mttf = idle_life.mean / cause.beta
+                remedy = f"write common_cause = {{ mttf = {mttf:.6g} }}, which is the standby life over beta"
+            yield (
+                f"Subsystem {quoted(subsystem.name)} has a beta, but {quoted(idle[0].name)} may stand idle. A beta is "
+                "a share of the running failure rate, and here it strikes at that rate all year. "
+                f"For idle units, {remedy}."
+            )
