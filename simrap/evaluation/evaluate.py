@@ -14,6 +14,7 @@ from simrap.evaluation.doubt import doubt_of
 from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.importance import importance_of
 from simrap.evaluation.safety import safety_of
+from simrap.evaluation.slow_start import with_slow_start
 from simrap.evaluation.units import units_of
 from simrap.io.load import Asked, Source, as_study, with_economics, with_installed
 from simrap.model import Figures, Interval, Study, StudyError, checks
@@ -135,7 +136,7 @@ def with_insights(found: Evaluation, evaluator: Evaluator, *, importance: bool) 
         from simrap.evaluation.horizon import horizon_of
 
         found = replace(found, horizon=horizon_of(found.design, evaluator))
-    found = replace(found, safety=safety_of(found, evaluator, in_detail=importance))
+    found = with_slow_start(replace(found, safety=safety_of(found, evaluator, in_detail=importance)))
     return replace(found, importance=importance_of(found, evaluator)) if importance else found
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from simrap import stopping
 from simrap.exact.chain import Chain
 from simrap.exact.gth import sparse_stationary
 from simrap.exact.timetable import Due, recurrences, timetable_of
@@ -41,6 +42,8 @@ class Explored:
     rates: Any
     jumps: dict[Due, Any]
     """Sparse matrices: of the rates, and of the chances with which each kind of instant of the calendar leads on."""
+    holds_the_new_state: bool
+    """Whether the state at time 0 recurs. It is then the first."""
 
     def _figures(self, chances: Floats, is_up: NDArray[np.bool_], arrivals: Mapping[Due, Floats]) -> Figures:
         up, down, is_down = float(chances[is_up].sum()), float(chances[~is_up].sum()), (~is_up).astype(float)
@@ -174,6 +177,7 @@ def explore(design: Study, most: int = MAX_STATES) -> Explored | None:
                     if (target := number.setdefault(following, len(states))) == len(states):
                         states.append(following)
                     moves.append((source, target, weight))
+        stopping.check()
         if len(states) > most:
             return None
     chain.forget()
@@ -185,7 +189,7 @@ def explore(design: Study, most: int = MAX_STATES) -> Explored | None:
         return None
     kept = np.flatnonzero(part == closed[0])
     jumps = {due: jump[kept][:, kept] for due, jump in zip(dues, tests, strict=True)}
-    return Explored(chain, [states[state] for state in kept], rates[kept][:, kept], jumps)
+    return Explored(chain, [states[state] for state in kept], rates[kept][:, kept], jumps, bool(kept[0] == 0))
 
 
 def name(design: Study) -> str:

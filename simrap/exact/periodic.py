@@ -79,7 +79,7 @@ def calendar_of(parts: Sequence[Study]) -> Calendar | None:
     return calendar if size <= _MOST_CHANCES else None
 
 
-class _Flow:
+class Flow:
     """exp(Q t) for t up to 2 / `fastest`, as a Taylor series of the non-negative Q + `fastest` I."""
 
     def __init__(self, explored: Explored, fastest: float) -> None:
@@ -99,16 +99,36 @@ class _Flow:
             yield (matrix := matrix / matrix.sum(axis=1, keepdims=True))
 
 
-def _at_each_jump(explored: Explored, calendar: Calendar, flow: _Flow) -> tuple[Floats, dict[Due, Floats]]:
-    """The chances of the states at the start of each stretch, and how often each kind of jump finds each state."""
+def mean_from_new(step: Floats, steps: int) -> Floats:
+    """The chances of the states before each of so many steps from the first state, averaged."""
+    total, new = np.zeros(len(step)), np.eye(1, len(step))[0]
+    stretch, power = new, step  # the sum over a stretch of 2^n steps, and the matrix that leads across it
+    for digit in reversed(f"{steps:b}"):
+        if digit == "1":
+            total = stretch + total @ power
+        stretch, power = stretch + stretch @ power, power @ power
+        power[power < 1e-150] = 0.0
+        power /= power.sum(axis=1, keepdims=True)
+    return total / total.sum()
+
+
+def _at_each_jump(explored: Explored, calendar: Calendar, flow: Flow, life: float) -> tuple[Floats, dict[Due, Floats]]:
+    """The chances of the states at the start of each stretch, and how often each kind of jump finds each state.
+
+    They are means over a `life` from new, which for the steady state is infinite.
+    """
     across, stretches = {}, list(zip(calendar.lengths, calendar.timetable.due(explored.chain.design), strict=True))
     for length in set(calendar.lengths):
         *_, across[length] = flow.doubled(length / 2 ** calendar.doublings(length), calendar.doublings(length) + 1)
     period = np.eye(len(explored.states))
     for length, due in stretches:
         period = period @ across[length] @ explored.jumps[due] if due else period @ across[length]
-    order = np.argsort(-period.sum(axis=0), kind="stable")  # the state that is kept to the last must recur
-    starts, arrivals = [stationary(period[order][:, order])[np.argsort(order)]], dict[Due, Floats]()
+    if life < math.inf:
+        starts = [mean_from_new(period, math.ceil(life / calendar.timetable.period))]
+    else:
+        order = np.argsort(-period.sum(axis=0), kind="stable")  # the state that is kept to the last must recur
+        starts = [stationary(period[order][:, order])[np.argsort(order)]]
+    arrivals: dict[Due, Floats] = {}
     for length, due in stretches:
         before = starts[-1] @ across[length]
         starts.append(before @ explored.jumps[due] if due else before)
@@ -118,10 +138,10 @@ def _at_each_jump(explored: Explored, calendar: Calendar, flow: _Flow) -> tuple[
 
 
 @lru_cache(maxsize=8)
-def _chances(design: Study, calendar: Calendar) -> tuple[Floats, dict[Due, Floats]]:
+def _chances(design: Study, calendar: Calendar, life: float = math.inf) -> tuple[Floats, dict[Due, Floats]]:
     """[state, instant], and the arrivals at the jumps."""
     explored, found = _explored(design), dict[int, Floats]()
-    starts, arrivals = _at_each_jump(explored, calendar, flow := _Flow(explored, calendar.fastest))
+    starts, arrivals = _at_each_jump(explored, calendar, flow := Flow(explored, calendar.fastest), life)
     for length in set(calendar.lengths):
         rows, doublings = [i for i, one in enumerate(calendar.lengths) if one == length], calendar.doublings(length)
         first = length / 2**doublings
@@ -135,6 +155,11 @@ def _chances(design: Study, calendar: Calendar) -> tuple[Floats, dict[Due, Float
         ]
         found |= dict(zip(rows, np.transpose(chances, (2, 1, 0, 3)), strict=True))
     return np.vstack([found[row].reshape(-1, starts.shape[1]) for row in range(len(starts))]).T, arrivals
+
+
+def chances_from_new(design: Study, calendar: Calendar, life: float) -> Floats:
+    """[state, instant], over the periods of a life from new."""
+    return _chances(design, calendar, life)[0]
 
 
 def name(design: Study) -> str:

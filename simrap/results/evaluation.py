@@ -12,11 +12,12 @@ from simrap.results import audit, delivery, money, operations, text
 from simrap.results.horizon import Horizon
 from simrap.results.importance import Importance
 from simrap.results.safety import SafetyFunction
+from simrap.results.slow_start import SlowStart
 from simrap.results.tabular import Drawn, Table, Tabular
 from simrap.results.uncertainty import BetaCheck, Doubted
 
 EVALUATION_FORMAT = 1
-INSIGHTS = ("importance", "horizon", "doubt", "beta_check", "safety")
+INSIGHTS = ("importance", "horizon", "doubt", "beta_check", "safety", "slow_start")
 _ROWS_PRINTED, _MOST_ROWS = 8, 40
 
 
@@ -91,6 +92,8 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
     """The likeliest first."""
     beta_check: BetaCheck | None = None
     safety: SafetyFunction | None = None
+    slow_start: SlowStart | None = None
+    """Where the plant's first years are far from its steady state."""
     first_outage: audit.FirstOutage | None = None
     log: audit.EventLog | None = field(default=None, repr=False)
     count_units: Callable[[], tuple[audit.UnitFigures, ...]] | None = field(default=None, compare=False, repr=False)
