@@ -1,6 +1,7 @@
 """The commands that take a study: evaluate, run and design."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -136,6 +137,7 @@ def run(
     with working(engine) as progress:
         loaded = reading.load(study)
         folder = out_folder(out, study.stem)
+        save = simrap.save  # imported now, so that the results are written at once after a stop
         result = simrap.run(
             loaded,
             method=method,
@@ -157,8 +159,13 @@ def run(
             scheduler=scheduler,
             progress=progress,
         )
-        progress("Writing the report", 0, None)
-        files = simrap.save(result, folder, xlsx=xlsx)
+        try:
+            progress("Writing the report", 0, None)
+            files = save(result, folder, xlsx=xlsx)
+        except KeyboardInterrupt:  # the details simulate as they are written, and the rest is quick
+            warning = "The run was interrupted. The details of the recommended design are left out."
+            result = replace(result, evaluation=None, warnings=(*result.warnings, warning))
+            files = save(result, folder)
     show(result, as_json, files)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -102,12 +103,13 @@ class Limits:
         row = self._row(name, np.array(list(map(space.amount, chosen.outlays.tolist()))), -np.expm1(chosen.values))
         return points_of(job, chosen.take(np.array([row])).found(optimal=True))[0]
 
-    def _searched_again(self, name: str) -> Iterator[BindingLimit]:
+    def _searched_again(self, name: str) -> list[BindingLimit]:
         limit, (study, lifted_to) = self.job.study.limits[name], _lifted(self.job.study, name)
         other = self._with_a_limit_lifted(name, study)
-        if self._aim(other) < self._aim(self.best) * (1 - (_BETTER if other.by == "exact" else _BETTER_IF_SIMULATED)):
-            name = "budget" if name == "cost" and limit == self.question.budget else name
-            yield _binding(name, limit, lifted_to, other, is_priced=self.is_priced)
+        if self._aim(other) >= self._aim(self.best) * (1 - (_BETTER if other.by == "exact" else _BETTER_IF_SIMULATED)):
+            return []
+        name = "budget" if name == "cost" and limit == self.question.budget else name
+        return [_binding(name, limit, lifted_to, other, is_priced=self.is_priced)]
 
     def _full_subsystems(self, gains: Sequence[Gain]) -> Iterator[BindingLimit]:
         """One more unit than `max_units` allows would pay, at the least price of downtime that the decision implies."""
@@ -146,8 +148,8 @@ class Limits:
             found.append(_binding("budget", budget, dearer[0].cost, dearer[0], is_priced=False))
         for name, limit in study.limits.items() if may_search else ():
             is_open = name != "cost" or (not dearer and (self.is_priced or self.place == len(self.front) - 1))
-            if is_open and _is_near(best, name, limit) and not self.job.is_out_of_time():
+            if is_open and _is_near(best, name, limit):
                 with suppress(StudyError):  # the lifted search is past a limit of size
-                    found += self._searched_again(name)
+                    found += self.job.stop.attempt(partial(self._searched_again, name), [])
         gains = evaluation.importance.gains if evaluation and evaluation.importance else ()
         return (*found, *list(self._full_subsystems(gains))[:_MOST_SUBSYSTEMS])

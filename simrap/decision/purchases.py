@@ -1,5 +1,6 @@
 """The plant that stands as a point, and the recommended changes to it in the order of their worth."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from simrap.evaluation.evaluator import Evaluator
@@ -10,32 +11,48 @@ from simrap.model.study import table_of
 from simrap.model.units import HOURS_A_YEAR, year_in
 from simrap.results import Point
 from simrap.results.plan import Purchase
-from simrap.search.job import Found, Job
+from simrap.search.job import Found
 from simrap.search.revalidate import Revalidation, points_of
 
 
-def baseline_of(checked: Revalidation) -> Point:
-    """Exact, or else simulated. It is a point of the front unless some change costs nothing, or saves running costs."""
+def baseline_of(checked: Revalidation) -> Point | None:
+    """Exact, or else simulated. It is a point of the front unless some change costs nothing, or saves running costs.
+
+    It is None if a stop came before it had a result.
+    """
     job = checked.job
     if (point := next((one for one in checked.points if not one.changes), None)) is None:
         design = (*as_it_stands(job.study).subsystems, *map(standing, job.study.choices))
         checked = Revalidation(job, points_of(job, Found([design], [from_log(-1.0)], by="predicted")))
         checked.points[0] = point = replace(checked.points[0], predicted=None)
-    checked.check([point] * (point.by == "predicted"))
-    return checked.points[checked.place(point)]
+    if point.by == "predicted":
+        checked.check([point], is_essential=True)
+    point = checked.latest(point)
+    return None if point.by == "predicted" and point.predicted is None else point
 
 
-def purchases_of(job: Job, baseline: Point, best: Point, *, may_simulate: bool) -> tuple[Purchase, ...]:
+def _table(change: Change) -> str:
+    return change.what.partition(".")[0]
+
+
+def purchases_of(best: Point) -> tuple[Purchase, ...]:
+    """The changes to each part of the plant are one purchase. The dearest comes first."""
     groups: dict[tuple[str, str], list[Change]] = {}
     for change in best.changes or ():
-        groups.setdefault((change.what.partition(".")[0], change.part), []).append(change)
+        groups.setdefault((_table(change), change.part), []).append(change)
     found = [Purchase(name=name, changes=tuple(changes)) for (_, name), changes in groups.items()]
-    if not (may_simulate or baseline.by == best.by == "exact"):
-        return tuple(sorted(found, key=lambda one: -one.cost))
-    evaluator = Evaluator("auto", job.engine, job.workers, job.progress)
+    return tuple(sorted(found, key=lambda one: -one.cost))
+
+
+def with_savings(
+    purchases: Sequence[Purchase], baseline: Point, best: Point, evaluator: Evaluator
+) -> tuple[Purchase, ...]:
+    """Each with what it saves on its own. The best value comes first."""
+    order = {change: index for index, change in enumerate(best.changes or ())}
+    found = sorted(purchases, key=lambda one: order[one.changes[0]])
     stood, study, trials = baseline.design, best.study, []
     what_ifs, places = WhatIfs(stood, evaluator), {one.name: place for place, one in enumerate(stood.subsystems)}
-    for kind, name in groups:
+    for kind, name in [(_table(one.changes[0]), one.name) for one in found]:
         if kind == "subsystem" and not what_ifs.is_whole:
             trials.append(WhatIf({places[name]: stood.alone(best.subsystems[places[name]])}))
             continue

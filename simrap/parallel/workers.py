@@ -86,12 +86,13 @@ class Workers:
         running: dict[Future[T], tuple[int, Callable[[], T], int]] = {}
         try:
             while True:
+                stopping.check()
                 hands = max(self._cluster.threads(), 1) if self._cluster else self.count
                 for index, task in itertools.islice(tasks, max(2 * hands - len(running), 0)):
                     running[pool.submit(task)] = index, task, 1
                 if not running:
                     return
-                for future in wait(running, timeout=1.0, return_when=FIRST_COMPLETED).done:
+                for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
                     index, task, tries = running.pop(future)
                     if not (self._cluster and self._cluster.gave_up(future)):
                         yield index, future.result()
@@ -116,6 +117,7 @@ class Workers:
         waiting = enumerate(tasks)
         timings: list[float] = []
         while self._pool is None and (entry := next(waiting, None)):
+            stopping.check()
             began = time.perf_counter()
             result = entry[1]()
             timings = [*timings[-4:], time.perf_counter() - began]
@@ -130,17 +132,19 @@ class Workers:
 
     def map(self, tasks: Sequence[Callable[[], T]], *, compiled_events: int = 0) -> Iterator[T]:
         """The results in the order of the tasks. `compiled_events` is the size of a task that is all fast engine."""
+        ended = threading.Event()
         if self._pool is None and self.count > 1 and compiled_events >= _WORTH_THREADS:
-            threads = ThreadPoolExecutor(
-                self.count, initializer=stopping.stop_on, initargs=(ended := threading.Event(),)
-            )
+            threads = ThreadPoolExecutor(self.count, initializer=stopping.stop_on, initargs=(ended,))
             self._open.callback(ended.set)
             self._open.callback(threads.shutdown, wait=False, cancel_futures=True)
             finished = self._spread(threads, enumerate(tasks))
         else:
             finished = self.as_completed(tasks, len(tasks))
         early: dict[int, T] = {}
-        for index in range(len(tasks)):
-            while index not in early:
-                early.update([next(finished)])
-            yield early.pop(index)
+        try:
+            for index in range(len(tasks)):
+                while index not in early:
+                    early.update([next(finished)])
+                yield early.pop(index)
+        finally:
+            ended.set()

@@ -119,6 +119,22 @@ class RunResult(Tabular, Drawn):
     purchases: tuple[Purchase, ...] = ()
     """Of a plant that stands: that plant, and the recommended changes to it in the order of their worth."""
     binding_limits: tuple[BindingLimit, ...] = ()
+    contradiction: str | None = None
+    """Where re-validation has ruled out a result that was called exact: the sentence that says so."""
+    run_sheet: str | None = None
+    """The file of another simulator's responses, if the `predicted` results come from one."""
+
+    @property
+    def sources(self) -> str:
+        """Which model each result is from, where there are two."""
+        if self.run_sheet is None:
+            return ""
+        predicted = max(1 - (self.recommended.predicted or 0.0), 0.0)
+        return (
+            f"Predicted results come from the responses in {self.run_sheet}, and exact or simulated ones from the "
+            f"study's own model. For the recommended design the responses predict {text.hours_text(predicted)} "
+            f"{money.hours_words(self.study)}."
+        )
 
     @property
     def decision(self) -> str:
@@ -199,6 +215,8 @@ class RunResult(Tabular, Drawn):
             "name": self.study.name,
             "method": self.method,
             "optimal": self.optimal,
+            "contradiction": self.contradiction,
+            "predicted_by": self.run_sheet,
             "objective": "production" if self.study.counts_production else "availability",
             "engine": self.engine,
             "seed": self.study.simulation.seed,
@@ -287,11 +305,13 @@ class RunResult(Tabular, Drawn):
             *(f"{self.step_text(other)} ({other.changes_from(best)})." for other in self.neighbours),
         ]
         return text.paragraphs(
+            text.printable(f"Warning: {self.contradiction}") if self.contradiction else "",
             f"{text.printable(self.study.name)}: {self.standing}",
             text.printable(self.decision),
             text.shortened(*purchase_table(self.study, self.purchases), 20) if self.purchases else "",
             self.together,
             self._front_table(),
+            text.printable(self.sources),
             self._break_even_table(),
             "\n".join([f"* Recommended ({self.recommended_by}): {best}", *map(text.printable, why)]),
             money.life_cycle_text(self.study, best.life_cycle) if best.life_cycle else "",
@@ -299,5 +319,5 @@ class RunResult(Tabular, Drawn):
             self.evaluation.importance.bottleneck if self.evaluation and self.evaluation.importance else "",
             self.evaluation.outlook() if self.evaluation else "",
             notes=self.study.notes,
-            warnings=self.warnings,
+            warnings=[one for one in self.warnings if one != self.contradiction],
         )

@@ -1,7 +1,7 @@
 """What a search has learnt of its candidates so far, and the simulation of those that need more."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Generic, TypeVar
@@ -88,7 +88,8 @@ class Estimates(Generic[K]):
         self.precision = job.settings.precision or PRECISION
         self.ratings: dict[K, Rating] = {}
 
-    def _rated(self, precisions: Mapping[K, float], use: int, stage: str) -> dict[K, Rating]:
+    def _rated(self, precisions: Mapping[K, float], use: int, stage: str) -> Iterator[tuple[K, Rating]]:
+        """Each as soon as it is there, so that a stop loses none that is done."""
         job = self.job
         tasks = [
             partial(
@@ -101,14 +102,16 @@ class Estimates(Generic[K]):
             )
             for key, precision in precisions.items()
         ]
-        ratings = list(counted(job.workers.map(tasks), job.progress, stage, len(tasks)))
-        job.events.extend(rating.events for rating in ratings)
-        return dict(zip(precisions, ratings, strict=True))
+        for key, rating in zip(
+            precisions, counted(job.workers.map(tasks), job.progress, stage, len(tasks)), strict=True
+        ):
+            job.events.append(rating.events)
+            yield key, rating
 
     def look_at(self, keys: Iterable[K]) -> int:
         """Rate the new ones among these coarsely. Gives how many there were."""
         new = {key: max(COARSE, self.precision) for key in keys if key not in self.ratings}
-        self.ratings |= self._rated(new, SCREENING, "Screening")
+        self.ratings.update(self._rated(new, SCREENING, "Screening"))
         return len(new)
 
     def sharpen(self, tolerances: Mapping[K, float]) -> int:
@@ -122,16 +125,17 @@ class Estimates(Generic[K]):
             else:
                 reached = rating.margin / max(min(-math.expm1(rating.value) / math.exp(rating.value), 1.0), 1e-300)
                 finer[key] = min(reached, rating.asked) * max(0.9 * tolerance / rating.margin, 1 / _STEP)
-        self.ratings |= self._rated(finer, SCREENING, "Simulating the contenders")
+        self.ratings.update(self._rated(finer, SCREENING, "Simulating the contenders"))
         return len(finer) + settled
 
     def confirmed(self, keys: Iterable[K]) -> dict[K, Figures]:
         """From fresh streams, with the same effort. The search picks out lucky estimates; these are not."""
         ratings = {key: self.ratings[key] for key in keys}
-        again = {key: rating.asked for key, rating in ratings.items() if rating.margin and not self.job.stops}
+        again = {key: rating.asked for key, rating in ratings.items() if rating.margin}
+        self.job.stop.attempt(lambda: ratings.update(self._rated(again, CONFIRMATION, "Confirming")), None)
         return {
             key: rating.figures or exact_figures(self.design(key)) or from_log(rating.value)
-            for key, rating in (ratings | self._rated(again, CONFIRMATION, "Confirming")).items()
+            for key, rating in ratings.items()
         }
 
     def tolerance(self, value: float, parts: int = 1) -> float:

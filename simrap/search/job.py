@@ -1,15 +1,12 @@
 """What a search method is given, and what it gives back."""
 
-import math
-import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from simrap.evaluation.evaluator import BUDGET, RARE_PRECISION
+from simrap.evaluation.evaluator import BUDGET, RARE_PRECISION, Evaluator
 from simrap.metamodel import Metamodel
 from simrap.model import Figures, SimulationSettings, Study
 from simrap.model.figures import in_series
@@ -19,6 +16,7 @@ from simrap.optimize.space import Space
 from simrap.parallel.progress import Progress, counted
 from simrap.parallel.workers import Workers
 from simrap.simulation.engines import default_effort
+from simrap.stopping import Stop
 from simrap.structure.joining import of_independent
 
 if TYPE_CHECKING:
@@ -45,26 +43,11 @@ class Job:
     """Whether only the best design within the limits is wanted. A method may find more."""
     events: list[int] = field(default_factory=list)
     """Of each simulation so far."""
-    deadline: float = math.inf
-    """By `time.perf_counter`."""
-    stops: list[str] = field(default_factory=list)
-    """Why the search was cut short, if it was."""
+    stop: Stop = field(default_factory=Stop)
 
-    def is_out_of_time(self) -> bool:
-        """A search that asks this must then end, with the best that it has."""
-        if not self.stops and time.perf_counter() > self.deadline:
-            self.stops.append("The time limit ended the search")
-        return bool(self.stops)
-
-    @contextmanager
-    def until_stopped(self) -> Iterator[None]:
-        """Ctrl-C ends the block, and the search goes on to its result."""
-        try:
-            yield
-        except KeyboardInterrupt:
-            if self.stops:
-                raise
-            self.stops.append("The search was interrupted")
+    @property
+    def evaluator(self) -> Evaluator:
+        return Evaluator("auto", self.engine, self.workers, self.progress)
 
     @property
     def study(self) -> Study:
@@ -95,15 +78,16 @@ class Job:
 
     def simulate(
         self, stage: str, runs: Sequence[tuple[Study, SimulationSettings, Seed]], **how: Any
-    ) -> list["Estimate"]:
+    ) -> Iterator["Estimate"]:
+        """The estimates in the order of the runs, each as soon as it is there."""
         from simrap.simulation.estimate import estimate
 
         rare = 0.0 if self.study.simulation.precision else RARE_PRECISION
         simulate = partial(estimate, engine=self.engine, **{"rare_precision": rare, **how})
         tasks = [partial(simulate, design, settings, seed=seed) for design, settings, seed in runs]
-        found = list(counted(self.workers.map(tasks), self.progress, stage, len(tasks)))
-        self.events.extend(one.events for one in found)
-        return found
+        for found in counted(self.workers.map(tasks), self.progress, stage, len(tasks)):
+            self.events.append(found.events)
+            yield found
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ def _simulate(job: Job, learners: Sequence[Learner], runs: Sequence[Mapping[Key,
         for learner, some in zip(learners, runs, strict=True)
         for place, (key, precision) in enumerate(some.items())
     ]
-    estimates = iter(job.simulate("Simulating where the designs lie", tasks, rough=True, rare_precision=0.05))
+    estimates = iter(list(job.simulate("Simulating where the designs lie", tasks, rough=True, rare_precision=0.05)))
     for learner, some in zip(learners, runs, strict=True):
         if some:
             learner.learn(list(some), [next(estimates).system for _ in some])
@@ -72,10 +72,10 @@ def refined(job: Job) -> Found:
     )
     runs, warnings = [dict.fromkeys(keys, COARSE) for keys in firsts], []
     _simulate(job, learners, runs)
-    with job.until_stopped():
+    with job.stop.improving():
         for _ in range(MAX_ROUNDS):
             runs, is_new = _next_runs(job, learners, objective)
-            if not (is_new or any(runs)) or job.is_out_of_time():
+            if not (is_new or any(runs)) or job.stop.has_come():
                 break
             _simulate(job, learners, runs)
         else:

@@ -1,5 +1,6 @@
 """From the designs that a search found to points with the best figure at hand."""
 
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from simrap import stopping
 from simrap.evaluation.evaluator import RARE_PRECISION
 from simrap.exact import exact_figures, has_few_states
 from simrap.model import Block, Figures, Study, Subsystem, checks
@@ -17,16 +19,20 @@ from simrap.model.prices import life_cycle, price, total_price
 from simrap.model.study import Choice, Part
 from simrap.optimize.dominance import ROUNDING
 from simrap.optimize.shortlist import Design
+from simrap.parallel.workers import Workers
 from simrap.results import Point
 from simrap.results.point import SAME_OUTLAY
 from simrap.search.job import VALIDATION, Found, Job
 from simrap.search.whole_plant.racing import needs_whole_plants
+from simrap.simulation.engines import default_effort
 
 if TYPE_CHECKING:
     from simrap.simulation.estimate import Estimate
 
 _MOST_SOLVED, _QUICK_STATES = 1_000, 500
 _LONG, _VAGUE = 100, 0.1
+_AFTER_A_STOP, _BRIEF = 0.7, 500_000
+"""The seconds that simulations may still take in all, and the events of each."""
 _DOUBT = 0.03
 """The standard deviation that a metamodel's figure is taken to have, against a simulation of the same design."""
 
@@ -90,7 +96,7 @@ def _with_figures(point: Point, figures: Figures, by: str) -> Point:
 
 def _is_soon_solved(job: Job, designs: Sequence[Design]) -> bool:
     """Of a front by rising outlay."""
-    if len(designs) > _MOST_SOLVED or job.stops:
+    if len(designs) > _MOST_SOLVED:
         return False
     return has_few_states(job.study.built(designs[-1]), _QUICK_STATES)
 
@@ -114,7 +120,7 @@ def points_of(job: Job, found: Found) -> list[Point]:
     is_whole = found.by == "exact" and not job.study.pays_for_work and not job.study.demand
     truths: Sequence[Figures | None] = found.figures if is_whole else [None] * len(found.designs)
     if not is_whole and (found.distance is None or _is_soon_solved(job, found.designs)):
-        truths = _exact_figures(job, found.designs)
+        truths = job.stop.attempt(lambda: _exact_figures(job, found.designs), truths)
     points, standing = [], Standing(job.study) if job.study.search.installed else None
     amounts, parts = _amounts(job.study, found.designs), _parts(job.study, found.designs)
     for (subsystems, others), own, truth, amount in zip(parts, found.figures, truths, amounts, strict=True):
@@ -146,11 +152,18 @@ def pareto(points: Sequence[Point]) -> list[Point]:
     return [points[place] for place in order[values[order] * (1 + ROUNDING) > best_before]]
 
 
-def _is_far(point: Point) -> bool:
-    """Whether an exact value lies twice the interval's margin, about four standard errors, from the simulation."""
-    assert point.simulated is not None and point.simulated.unavailability_interval is not None
-    centre, (low, high) = point.simulated.unavailability, point.simulated.unavailability_interval
-    return point.by == "exact" and not 2 * low - centre - 1e-15 <= point.unavailability <= 2 * high - centre + 1e-15
+def _miss(point: Point, simulated: Figures) -> tuple[str, float, float] | None:
+    """The result on which a simulation is far from the exact value, and both values, if there is one.
+
+    Far is twice the interval's margin, which is about four standard errors.
+    """
+    results = {"unavailability": (point, simulated), "production loss": (point.production, simulated.production)}
+    for name, (exact, found) in results.items():
+        if exact and found and found.unavailability_interval:
+            centre, (low, high) = found.unavailability, found.unavailability_interval
+            if not 2 * low - centre - 1e-15 <= exact.unavailability <= 2 * high - centre + 1e-15:
+                return name, exact.unavailability, centre
+    return None
 
 
 class Revalidation:
@@ -161,9 +174,16 @@ class Revalidation:
         self.job, self.points, self._as_found, self.is_dense = job, list(points), points, is_dense
         self.estimates: dict[int, Estimate] = {}
         self._places = {id(point.subsystems): place for place, point in enumerate(points)}
+        self.contradiction: str | None = None
+        """Said once two independent simulations have ruled out a result that was called exact."""
+        self._seconds_after_a_stop = _AFTER_A_STOP
 
     def place(self, point: Point) -> int:
         return self._places[id(point.subsystems)]
+
+    def latest(self, point: Point) -> Point:
+        """The same design, with all that is known of it by now."""
+        return self.points[self.place(point)]
 
     def is_vague(self, point: Point) -> bool:
         """Whether its simulation says less than the metamodel of a long front does, and does not speak against that."""
@@ -175,15 +195,51 @@ class Revalidation:
         margin = found.unavailability_interval.half_width
         return margin > max(_VAGUE * found.unavailability, abs(found.unavailability - self._as_found[place].loss) / 2)
 
-    def check(self, points: Iterable[Point], *, is_a_sample: bool = False) -> bool:
-        """Whether any figure has changed. Of a sample, a vague simulation is set aside, lest chance bend the front."""
+    def _simulate(self, job: Job, places: Sequence[int]) -> None:
+        new = [place for place in places if place not in self.estimates]
+        runs = [(self.points[place].design, job.settings, job.seed(VALIDATION, place)) for place in new]
+        self.estimates.update(zip(new, job.simulate("Re-validating", runs), strict=True))
+
+    def _simulate_briefly(self, places: Sequence[int]) -> None:
+        """This runs in the caller's process, since the workers may still be busy with what was broken off."""
+        job = replace(self.job, workers=Workers(1)).with_settings(events=default_effort(self.job.study, _BRIEF))
+        began = time.perf_counter()
+        with stopping.at_most(self._seconds_after_a_stop):
+            self._simulate(job, places)
+        self._seconds_after_a_stop -= time.perf_counter() - began
+
+    def _look_for_a_contradiction(self, places: Sequence[int]) -> None:
+        """One of many designs may miss by chance, so the first that does is simulated again on other streams."""
+        job, exact = self.job, [place for place in places if self.points[place].by == "exact"]
+        for place in (place for place in exact if _miss(self.points[place], self.estimates[place].system)):
+            point = self.points[place]
+            [again] = job.simulate("Looking again", [(point.design, job.settings, job.seed(VALIDATION, place, 1))])
+            if (miss := _miss(point, again.system)) and not again.too_few:
+                self.contradiction = (
+                    f"Simulation contradicts the formula, so nothing here is proven. For the design that costs "
+                    f"{point.cost:.10g}, the formula gives the {miss[0]} as {miss[1]:.4g}, and simulation as "
+                    f"{miss[2]:.4g}, beyond chance in two independent runs. Run `simrap validate` on the study, and "
+                    "search with --method simulation."
+                )
+                return
+
+    def check(self, points: Iterable[Point], *, is_a_sample: bool = False, is_essential: bool = False) -> bool:
+        """Simulate these designs, and tell whether any result has changed.
+
+        Of a sample, a vague simulation is set aside, lest chance bend the front. After a stop, only an essential
+        design is still simulated, and briefly.
+        """
         job, places = self.job, sorted({place for place in map(self.place, points) if not self.points[place].simulated})
         if not places or any(c.availability is not None for s in job.study.subsystems for c in s.components):
             return False
-        new = [place for place in places if place not in self.estimates]
-        runs = [(self.points[place].design, job.settings, job.seed(VALIDATION, place)) for place in new]
-        self.estimates |= zip(new, job.simulate("Re-validating", runs), strict=True)
-        places = [place for place in places if not (is_a_sample and self.is_vague(self.points[place]))]
+        job.stop.attempt(lambda: self._simulate(job, places), None)
+        if is_essential and job.stop.reason:
+            self._simulate_briefly(places)
+        places = [place for place in places if place in self.estimates]
+        if self.contradiction is None and places:
+            job.stop.attempt(lambda: self._look_for_a_contradiction(places), None)
+        if is_a_sample:
+            places = [place for place in places if not self.is_vague(self.points[place])]
         for place in places:
             point = replace(self.points[place], simulated=(found := self.estimates[place].system))
             self.points[place] = point if point.by == "exact" else _with_figures(point, cautious(found), "simulated")
@@ -225,6 +281,7 @@ class Revalidation:
                 f"{len(doubtful)} of the {len(estimates)} re-validations came with a warning; `precision` and `events` "
                 f"under [simulation] set their effort. The first: {doubtful[0].warnings[0]}"
             )
-        if far := sum(_is_far(point) for point in self.points if point.simulated):
+        far = sum(bool(_miss(one, one.simulated)) for one in self.points if one.simulated and one.by == "exact")
+        if far and (self.contradiction or self.job.stop.reason):
             warnings.append(f"For {far} design(s) simulation and formula disagree. `simrap validate` looks closer.")
         return warnings

@@ -150,13 +150,13 @@ class Screening:
 
     def front(self) -> tuple[list[Shortlist], Ints]:
         self._begin()
-        with self.job.until_stopped():
+        with self.job.stop.improving():
             self._improve()
         return self._front(hopeful=False)
 
     def _improve(self) -> None:
         for _ in range(MAX_ROUNDS):
-            if self.job.is_out_of_time():
+            if self.job.stop.has_come():
                 return
             contenders = self._contenders()
             new = [placed for placed in contenders if placed not in self._explored and placed[0] not in self._complete]

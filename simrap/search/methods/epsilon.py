@@ -19,7 +19,7 @@ def search(job: Job) -> Found:
         )
     check_independent(job.study, "so no front can be proven")
     shortlists, limits = exact_shortlists(job), job.space.limits
-    rows = list(
+    rows = job.stop.so_far(
         counted(epsilon_front(shortlists, limits, job.study.metamodel.alpha_step), job.progress, "Solving", None)
     )
     if job.budget is not None:

@@ -39,10 +39,7 @@ def _archive(job: Job, appraise: Callable[[list[Plant]], tuple[Ints, Floats]]) -
         generations=settings.generations,
         seed=int(rng.integers(2**31)),
     )
-    archive, _ = next(counting := counted(generations, job.progress, "Evolving", settings.generations))
-    with job.until_stopped():
-        while not job.is_out_of_time() and (generation := next(counting, None)):
-            archive, _ = generation
+    archive, _ = job.stop.so_far(counted(generations, job.progress, "Evolving", settings.generations))[-1]
     return plants(archive)
 
 
@@ -78,6 +75,7 @@ def search(job: Job) -> Found:
         for plant, value, leverage in zip(archive, values, leverages, strict=True)
         for index in places
     }
-    while not job.is_out_of_time() and screening.estimates.sharpen(used):
-        pass
+    with job.stop.improving():
+        while not job.stop.has_come() and screening.estimates.sharpen(used):
+            pass
     return screening.found(archive)

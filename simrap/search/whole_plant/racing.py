@@ -60,9 +60,9 @@ class Plants:
 
     def found(self) -> Found:
         """Race to the end, and confirm the winners on fresh streams."""
-        with self.estimates.job.until_stopped():
+        with self.estimates.job.stop.improving():
             for _ in range(_ROUNDS):
-                if self.estimates.job.is_out_of_time() or not self.race():
+                if self.estimates.job.stop.has_come() or not self.race():
                     break
         values = self.estimates.confirmed(self.front(hopeful=False))
         if (study := self.space.study).demand:
@@ -76,5 +76,7 @@ def raced(job: Job) -> Found | None:
     """None unless the designs are few enough to try them all."""
     if (every := every_design(job, _FEW_OF_ONES_OWN if job.study.own_model else _FEW)) is None:
         return None
-    (plants := Plants(job)).estimates.look_at(plants_of(*every))
+    plants, designs = Plants(job), plants_of(*every)
+    plants.estimates.look_at(designs[-1:])  # the largest meets a demand if any does, so there is a front from here on
+    job.stop.attempt(lambda: plants.estimates.look_at(designs), 0)
     return plants.found()

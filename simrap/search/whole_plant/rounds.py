@@ -67,7 +67,7 @@ class Experiment:
         for result in job.workers.map(tasks, compiled_events=self.budget * (job.engine == "fast")):
             results.append(result)
             job.progress("Simulating, fitting and solving", len(self.model.runs) + len(results), self.rounds * _RUNS)
-            if job.is_out_of_time():
+            if job.stop.has_come():
                 break
         job.events.extend(one.events for one in results)
         self.model.learn(np.array([design for design, _ in runs[: len(results)]]), results)
@@ -101,11 +101,11 @@ class Experiment:
 
 def whole_plant_front(job: Job) -> Found:
     experiment = Experiment(job)
-    with job.until_stopped():
+    with job.stop.improving():
         for done in range(experiment.rounds):
-            if job.is_out_of_time() or not experiment.go_round(done):
+            if job.stop.has_come() or not experiment.go_round(done):
                 break
-        if not job.is_out_of_time():
+        if not job.stop.has_come():
             experiment.found = solved(experiment.model, experiment.found.designs, 1)
     found = experiment.found
     rows = front_rows(found.prices[:, 0], found.loss, _STEP * (not is_small(experiment.model.catalogue)))

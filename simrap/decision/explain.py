@@ -1,0 +1,105 @@
+"""What stands behind a recommendation: its details, its purchases, the limits that bind, and the warnings."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from simrap.decision.binding import Limits
+from simrap.decision.choose import Recommendation
+from simrap.decision.purchases import baseline_of, purchases_of, with_savings
+from simrap.decision.request import Request
+from simrap.decision.robustness import robustness_of
+from simrap.evaluation.causes import beta_check
+from simrap.evaluation.cautions import cautions, undersized
+from simrap.evaluation.evaluate import evaluate_design, from_estimate, with_insights
+from simrap.evaluation.importance import is_exact
+from simrap.model import StudyError
+from simrap.model.figures import cautious
+from simrap.results import Evaluation, Point
+from simrap.results.plan import BindingLimit, Purchase
+from simrap.search.job import Found
+from simrap.search.revalidate import Revalidation
+
+_APART = 1.25
+"""The ratio from which a run sheet and the study's own model are said to disagree on an unavailability."""
+
+
+@dataclass(frozen=True)
+class Explanation:
+    evaluation: Evaluation | None
+    baseline: Point | None
+    purchases: tuple[Purchase, ...]
+    binding_limits: tuple[BindingLimit, ...]
+    warnings: tuple[str, ...]
+
+
+def _in_detail(revalidation: Revalidation, chosen: Recommendation, found: Found, request: Request) -> Evaluation | None:
+    """The recommended design. Without validation, it has only what needs no simulation or what the study asks for."""
+    job, point, evaluator = revalidation.job, chosen.point, revalidation.job.evaluator
+    if point.by == "exact":
+        evaluation = evaluate_design(point.design, "exact", job.engine, job.workers)
+    elif estimate := revalidation.estimates.get(revalidation.place(point)):
+        evaluation = from_estimate(point.design, replace(estimate, system=cautious(estimate.system)), job.engine)
+        evaluation = evaluation if request.validate else replace(evaluation, count_units=None)
+    else:
+        return None
+    evaluation = with_insights(evaluation, evaluator, importance=request.validate or is_exact(point.design))
+    if request.validate:
+        evaluation = replace(evaluation, beta_check=beta_check(evaluation, evaluator))
+    if evaluation.doubt:
+        robustness = robustness_of(chosen.front, chosen.index, found.optimal, evaluator)
+        evaluation = replace(evaluation, doubt=replace(evaluation.doubt, robustness=robustness))
+    if request.time_limit < math.inf:
+        _ = evaluation.units, evaluation.timeline  # these simulate on first use, which must be within the limit
+    return evaluation
+
+
+def _against_the_sheet(request: Request, chosen: Recommendation) -> Iterator[str]:
+    """A run sheet steers the search. The designs that it finds are then evaluated by the study's own model."""
+    checked = [point for point in chosen.front if point.predicted is not None and point.by != "predicted"]
+    pairs = {point: (max(1 - (point.predicted or 0.0), 0.0), point.unavailability) for point in checked}
+    apart = [point for point, pair in pairs.items() if max(pair) > _APART * min(pair)]
+    if request.responses is None or not apart:
+        return
+    point = chosen.point if chosen.point in apart else apart[0]
+    which = "the recommended design" if point is chosen.point else f"the design that costs {point.cost:.10g}"
+    yield (
+        f"The responses in {Path(request.responses).name} and the study's own model disagree on {len(apart)} of the "
+        f"{len(checked)} designs. For {which}, the responses predict an unavailability of {pairs[point][0]:.3g}, and "
+        f"the study's model gives {pairs[point][1]:.3g} ({point.by}), which is the one reported. Either the two models "
+        "differ, or the metamodel fits badly there: run that design in your simulator."
+    )
+
+
+def explain(
+    revalidation: Revalidation, chosen: Recommendation, found: Found, method: str, request: Request
+) -> Explanation:
+    """A stop leaves out each part that it comes before."""
+    job, question, point, troubles = revalidation.job, request.question, chosen.point, []
+    baseline = baseline_of(revalidation) if job.study.search.installed else None
+    purchases = purchases_of(point) if baseline else ()
+    if baseline and (request.validate or baseline.by == point.by == "exact"):
+        purchases = job.stop.attempt(lambda: with_savings(purchases, baseline, point, job.evaluator), purchases)
+    try:
+        evaluation = job.stop.attempt(lambda: _in_detail(revalidation, chosen, found, request), None)
+    except StudyError as error:  # the front is worth keeping all the same
+        evaluation, troubles = None, [f"The recommended design could not be looked at in detail: {error}"]
+
+    is_worth_searching = request.validate or (found.optimal and (question.budget is not None or baseline is not None))
+    may_search = is_worth_searching and not question.best_only and request.responses is None
+    limits = Limits(job, method, question, chosen.front, chosen.index, chosen.rule)
+    binding_limits = limits.that_bind(evaluation, may_search=may_search)
+
+    warnings = (
+        *_against_the_sheet(request, chosen),
+        *job.study.warnings,
+        *cautions(job.study),
+        *found.warnings,
+        *revalidation.warnings,
+        *question.doubts(point),
+        *(undersized(point.design) if job.study.demand else ()),
+        *([evaluation.slow_start.sentence] if evaluation and evaluation.slow_start else []),
+        *troubles,
+    )
+    return Explanation(evaluation, baseline, purchases, binding_limits, warnings)

@@ -1,0 +1,78 @@
+"""What a caller asks of `run`, checked and resolved once."""
+
+import math
+from dataclasses import dataclass, replace
+from os import PathLike
+
+from simrap.decision.recommend import Question
+from simrap.model import Study, StudyError, checks
+from simrap.model.installed import with_room_to_add
+from simrap.model.settings import METHODS
+from simrap.parallel.progress import Progress
+from simrap.parallel.workers import Workers
+from simrap.search.job import Job
+from simrap.stopping import Stop
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The study has taken in every argument that changes it, and `method` and `engine` are names."""
+
+    study: Study
+    question: Question
+    method: str
+    engine: str
+    responses: str | PathLike[str] | None
+    validate: bool
+    time_limit: float
+
+    def job(self, workers: Workers, progress: Progress) -> Job:
+        """What the search is given. The clock of the time limit starts here."""
+        stop = Stop(self.time_limit)
+        return Job(
+            self.question.space(self.study),
+            self.engine,
+            workers,
+            progress,
+            responses=self.responses,
+            budget=None if self.study.economics else self.question.budget,
+            simulate_all=self.method == "simulation",
+            best_only=self.question.needs_one(self.study),
+            stop=stop,
+        )
+
+
+def _method(study: Study, method: str | None, *, has_responses: bool, refine: bool | None) -> str:
+    if not (has_responses or refine):
+        return checks.one_of("method", method or study.search.method, METHODS)
+    if method not in (None, "auto", "metamodel"):
+        subject = "responses are" if has_responses else "refine is"
+        raise StudyError(f"{subject} for the metamodel method, not for {method}")
+    return "metamodel"
+
+
+def request_for(
+    study: Study,
+    question: Question,
+    *,
+    method: str | None,
+    engine: str,
+    responses: str | PathLike[str] | None,
+    refine: bool | None,
+    validate: bool,
+    time_limit: float | None,
+) -> Request:
+    method = _method(study, method, has_responses=responses is not None, refine=refine)
+    if refine is not None:
+        study = replace(study, metamodel=replace(study.metamodel, refine=refine))
+    if study.search.installed:
+        study = with_room_to_add(study, question.budget)
+    return Request(
+        study=study,
+        question=question,
+        method=method,
+        engine=engine,
+        responses=responses,
+        validate=validate,
+        time_limit=math.inf if time_limit is None else checks.positive("time_limit", time_limit),
+    )
