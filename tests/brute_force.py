@@ -6,6 +6,7 @@ from dataclasses import replace
 from statistics import fmean
 
 import simrap
+from simrap.model.block import Duty
 from simrap.model.checks import decimal
 from simrap.model.prices import price, total_price
 
@@ -58,21 +59,38 @@ def shortfall(result, truth):
     return fmean(1 - up / max(best for limit, best in truth if limit <= cost) for cost, up in ups)
 
 
+def _lists(study):
+    duties = [Duty(block.name, block.active) for block in study.blocks if block.active]
+    others = (*study.blocks, *duties, *study.stocks, *study.crews, *study.shutdowns, *study.stores)
+    return [*(list(options(subsystem)) for subsystem in study.subsystems), *(one.variants() for one in others)]
+
+
+def count_designs(study):
+    return math.prod(map(len, _lists(study)))
+
+
 def every_design(study):
     """With every entry of every list, within the limits."""
-    lists = [one.variants() for one in (*study.blocks, *study.stocks)]
-    for parts in itertools.product(*map(options, study.subsystems), *lists):
+    for parts in itertools.product(*_lists(study)):
         design = study.built(parts)
         if all(total_price(design, name) <= limit for name, limit in study.limits.items()):
             yield design
 
 
+def _keeps_every_unit(existing, design):
+    pairs = zip(existing.subsystems, design.subsystems, strict=True)
+    return all(after >= before for old, new in pairs for before, after in zip(old.counts, new.counts, strict=True))
+
+
 def front_of_every_design(study):
     """Outlays and losses. Losses that differ by rounding are equal."""
-    pairs, kept = [], []
-    for found in (simrap.evaluate(design, by="exact", workers=1) for design in every_design(study)):
+    pairs, kept, designs, sunk = [], [], every_design(study), 0
+    if study.search.installed:  # of a study with no lists and no limits
+        designs, sunk = (one for one in designs if _keeps_every_unit(study, one)), total_price(study, "cost")
+    for design in designs:
+        found = simrap.evaluate(replace(design, search=replace(design.search, installed=False)), by="exact", workers=1)
         if (shares := found.judged(study.counts_production)).availability > 0:
-            pairs.append((round(found.ownership_cost or found.cost, 6), shares.unavailability))
+            pairs.append((round((found.ownership_cost or found.cost) - sunk, 6), shares.unavailability))
     for outlay, loss in sorted(pairs):
         if not kept or loss < kept[-1][1] * (1 - 1e-11):
             kept.append((outlay, loss))

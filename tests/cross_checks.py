@@ -1,0 +1,160 @@
+"""Formulas against simulation, fronts against brute force, and both against another unit of time.
+
+Each check takes a seed of `random_study`. It gives what disagrees, or None where it does not apply to that study.
+"""
+
+import math
+from collections import defaultdict
+from functools import cache
+
+import numpy as np
+from scipy import stats
+
+import simrap
+from simrap.exact import exact_figures
+from simrap.exact.first_outage import mean_time_to_first_outage
+from simrap.model.seed import Seed
+from simrap.model.units import hours_in
+from simrap.simulation.engines import recorder, start
+from simrap.simulation.statistics.run_length import event_rate
+from simrap.structure.scale import least_losses
+from tests import brute_force
+from tests.random_studies import random_study
+
+BATCHES, EVENTS, LONGER = 40, 100_000, 25
+CHANCE = 1e-4
+"""Of a false alarm for one result in one run. A suspect is tried again on a longer run, so that of both is 1e-8."""
+_T = stats.t.isf(CHANCE / 2, BATCHES - 1)
+_CALENDAR = 1680
+"""Hours after which all tests, shifts and shutdowns of a random study have come round together."""
+_MOST_UNITS, _MOST_DESIGNS = 8, 60
+
+
+@cache
+def with_a_formula(seed):
+    design = random_study(seed)
+    if design is None or sum(one.units for one in design.flat.subsystems) > _MOST_UNITS or design.why_no_steady_state():
+        return None
+    return design if exact_figures(design) else None
+
+
+def _claims(design):
+    """Every result of the formulas, as a rate in time."""
+    found = simrap.evaluate(design, by="exact", workers=1)
+    claims = {"down": found.unavailability, "repair costs": found.spending.repairs}
+    claims["outages"] = None if design.demand else found.failure_frequency  # a worse shortfall is no new outage
+    claims["lost"] = found.production and found.production.unavailability
+    claims["unplanned"] = found.unplanned and found.unplanned.unavailability
+    for place, subsystem in enumerate(found.subsystems):
+        claims[f"down {place}"], claims[f"outages {place}"] = subsystem.unavailability, subsystem.failure_frequency
+    claims |= {f"jobs of {crew.name}": crew.jobs for crew in found.crews}
+    return {name: value for name, value in claims.items() if value is not None}
+
+
+def _totals(design, reading):
+    """What one plant, simulated as a whole, has added up."""
+    lost, short = least_losses(design) if design.demand else (0, 0)
+    totals = {"down": reading.downtime[-1] + short * reading.time, "outages": reading.outages[-1]}
+    totals["lost"] = reading.downtime[-2] + lost * reading.time
+    totals["unplanned"] = totals["down"] - reading.planned[0]
+    totals["repair costs"] = reading.spent[0]
+    for place in range(len(design.subsystems)):
+        totals[f"down {place}"], totals[f"outages {place}"] = reading.downtime[place], reading.outages[place]
+    return totals | {f"jobs of {crew.name}": row[0] for crew, row in zip(design.crews, reading.crews, strict=False)}
+
+
+def batch_rates(design, seed, events):
+    """For each result, its rate in each of some batches of equal length; and that length. The first is the warm-up."""
+    period = _CALENDAR / hours_in(design.time_unit)
+    length = period * math.ceil(events / BATCHES / event_rate(design) / period)
+    plant, totals = start(design, seed), defaultdict(list)
+    for batch in range(1, BATCHES + 2):
+        plant.advance(2**62, batch * length + period / 1000)  # nothing is due just then
+        for name, total in _totals(design, plant.read()).items():
+            totals[name].append(total)
+    return {name: np.diff(values) / length for name, values in totals.items()}, length
+
+
+def _against_a_plain_run(design, seed, events):
+    """This uses none of the product's statistics, and never cuts the plant apart."""
+    rates, length = batch_rates(design, seed, events)
+    for name, claim in _claims(design).items():
+        rate = rates.get(name, np.zeros(BATCHES))
+        unseen = 10 * (1 if name.startswith(("outages", "jobs")) else 30) / length / BATCHES  # ten of 30 hours each
+        if abs(rate.mean() - claim) > _T * rate.std(ddof=1) / math.sqrt(BATCHES) + unseen:
+            yield name, f"{claim:.6g} by formula, {rate.mean():.6g} in a plain run"
+
+
+def _against_evaluate(design, seed, events):
+    truth = exact_figures(design)
+    found = simrap.evaluate(design, events=events, seed=seed.path[0], workers=1)
+    for name, ours, theirs in (("down", truth, found), ("lost", truth.production, found.production)):
+        if ours:
+            low, high = (end - theirs.unavailability for end in theirs.unavailability_interval)
+            if not _T / 2 * low - 1e-9 <= ours.unavailability - theirs.unavailability <= _T / 2 * high + 1e-9:
+                yield f"estimate of {name}", f"{ours.unavailability:.6g} by formula, {theirs.unavailability:.6g}"
+
+
+def _against_first_outages(design, seed, events):
+    mean = mean_time_to_first_outage(design)
+    if mean is not None and (histories := int(events / 10 / (10 + mean * event_rate(design)))) >= 100:
+        plant = recorder(design, seed, "fast")
+        times = np.array([plant.first_outage(10**9)[0] for _ in range(histories)])
+        if abs(times.mean() - mean) > _T * times.std(ddof=1) / math.sqrt(histories):
+            yield "first outage", f"{mean:.6g} by formula, {times.mean():.6g} simulated"
+
+
+def formula_against_simulation(seed):
+    if (design := with_a_formula(seed)) is None:
+        return None
+    found = []
+    for check in (_against_a_plain_run, _against_evaluate, _against_first_outages):
+        if suspects := dict(check(design, Seed(seed, (2 * seed,)), EVENTS)):
+            again = check(design, Seed(seed, (2 * seed + 1,)), EVENTS * LONGER)
+            found += [f"{name}: {text}" for name, text in again if name in suspects]
+    return found
+
+
+def formula_in_another_unit(seed):
+    if (design := with_a_formula(seed)) is None:
+        return None
+    unit = ("min", "d", "y")[seed % 3]
+    ours, theirs = exact_figures(design), exact_figures(random_study(seed, unit))
+    if theirs is None:
+        return [f"no formula in {unit}"]
+    pairs = {"unavailability": (ours.unavailability, theirs.unavailability)}
+    pairs["outages"] = (ours.failure_frequency or 0, (theirs.failure_frequency or 0) / hours_in(unit))
+    return [f"{name} in h and {unit}: {pair}" for name, pair in pairs.items() if not math.isclose(*pair, rel_tol=1e-6)]
+
+
+def history_in_another_unit(seed):
+    """The same seed gives the same history, so every event that coincides in one unit must do so in the other."""
+    design = random_study(seed)
+    if design is None or design.why_no_steady_state():
+        return None
+    unit = ("min", "d", "y")[seed % 3]
+    is_chaotic = design.system.suspends or any(one.suspends for one in design.subsystems)  # rounding then grows
+    hours = (300 if is_chaotic else 20_000) / event_rate(design)
+    plants = {hours: start(design, Seed(seed)), hours / hours_in(unit): start(random_study(seed, unit), Seed(seed))}
+    for end, plant in plants.items():
+        plant.advance(2**62, end)
+    ours, theirs = ([*(one.downtime / one.time), *one.outages] for one in (plant.read() for plant in plants.values()))
+    return [] if np.allclose(ours, theirs, rtol=1e-6, atol=1e-9) else [f"in h {ours}, and in {unit} {theirs}"]
+
+
+def front_against_brute_force(seed):
+    study = random_study(seed, is_a_search=True)
+    if study is None or brute_force.count_designs(study) > _MOST_DESIGNS:
+        return None
+    try:
+        result = simrap.run(study, method="exact", validate=False, workers=1)
+    except simrap.StudyError:  # it claims no proof
+        return None
+    ours = [(point.outlay, point.loss) for point in result.front if point.judged.availability > 0]
+    truth = brute_force.front_of_every_design(study)
+    if result.optimal and len(ours) == len(truth) and np.allclose(ours, truth, rtol=1e-6, atol=1e-14):
+        return []
+    return [f"the front is {ours}, and by brute force {truth}"]
+
+
+CHECKS = (formula_against_simulation, formula_in_another_unit, history_in_another_unit, front_against_brute_force)
