@@ -37,6 +37,9 @@ _DATES = [
         r"((?:19|20|99|00)\d\d)()([01]\d)([0-3]\d)",
     )
 ]
+_ISO = re.compile(
+    r"(?:19[7-9]|20[0-8])[0-9]-[0-9]{2}-[0-9]{2}(?:[T ][0-9]{2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]{1,6})?)?)?"
+)
 _YEAR_LAST = re.compile(rf"(?:[a-z]{{3,9}},? )?({_MONTH} \d\d?|\d\d? {_MONTH}),? (\d\d?:\d\d.*) ((?:19|20|99)\d\d)")
 """As C and Java print it. It goes first, because its hour would pass for a year of two digits."""
 _RESPELT = [
@@ -89,6 +92,15 @@ def _cut(text: str) -> tuple[_Date, str] | None:
         if parts := pattern.fullmatch(text):
             return _date(*parts.group(1, 2, 3, 4)), parts[5] or ""
     return next((_cut(pattern.sub(new, text)) for pattern, new in _RESPELT if pattern.match(text)), None)
+
+
+def _iso_hours(texts: Sequence[str]) -> Floats:
+    """The commonest spelling, for a whole column at once. Any other cell is NaN, and is left to be cut apart."""
+    import pandas as pd
+
+    stamps = pd.to_datetime([text if _ISO.fullmatch(text) else "" for text in texts], format="ISO8601", errors="coerce")
+    hours = np.array((stamps - pd.Timestamp(_EPOCH)) / pd.Timedelta(hours=1), float)
+    return np.where(hours >= 24, hours, np.nan)  # the first day of 1970 stands for "none"
 
 
 def is_date(text: str) -> bool:
@@ -199,20 +211,26 @@ class DateReader:
     _unzoned: list[str] = field(default_factory=list)
 
     def read(self, columns: Sequence[Sequence[str]]) -> list[Moments]:
-        cuts = [[_cut(text) for text in column] for column in columns]
+        iso = list(map(_iso_hours, columns))
+        cuts = [
+            {row: _cut(texts[row]) for row in np.flatnonzero(np.isnan(hours)).tolist()}
+            for texts, hours in zip(columns, iso, strict=True)
+        ]
         dates = [
-            {cut[0]: text for cut, text in zip(*pair, strict=True) if cut} for pair in zip(cuts, columns, strict=True)
+            {cut[0]: texts[row] for row, cut in parts.items() if cut}
+            for texts, parts in zip(columns, cuts, strict=True)
         ]
         shown = [{self.order} if self.order else _orders_shown(one) for one in dates]
         found = []
-        for texts, parts, distinct, own in zip(columns, cuts, dates, shown, strict=True):
+        for texts, hours, parts, distinct, own in zip(columns, iso, cuts, dates, shown, strict=True):
             unsure = [text for date, text in distinct.items() if date.order in ("", "day or year")]
             if "day-first" in own and all(date.first == date.second for date in distinct if not date.order):
                 own = own - {"month-first"}  # it makes no difference here
             order = _order(own, set.intersection(*shown), unsure[0]) if unsure else ORDERS[0]
             self._log_order = self._log_order or (order if unsure else None)
-            self.is_mixed |= any(not date.order for date in distinct) and any(d.order == ORDERS[2] for d in distinct)
-            found.append(self._moments(texts, parts, _days(list(distinct), order)))
+            has_year_first = len(parts) < len(texts) or any(date.order == ORDERS[2] for date in distinct)
+            self.is_mixed |= has_year_first and any(not date.order for date in distinct)
+            found.append(self._moments(texts, hours, parts, _days(list(distinct), order)))
         if self._unzoned and self._offset_seen is not None and not any(one.faults for one in found):
             raise StudyError(f"{quoted(self._unzoned[0])} names no zone, though other times do; give --zone NAME")
         return found
@@ -228,10 +246,14 @@ class DateReader:
         return float(found.hours[0])
 
     def _moments(
-        self, texts: Sequence[str], cuts: Sequence[tuple[_Date, str] | None], days: dict[_Date, float]
+        self, texts: Sequence[str], hours: Floats, cuts: dict[int, tuple[_Date, str] | None], days: dict[_Date, float]
     ) -> Moments:
-        hours, faults, zones = np.full(len(texts), np.nan), dict[int, str](), dict[str, list[int]]()
-        for row, (text, cut) in enumerate(zip(texts, cuts, strict=True)):
+        """`hours` has those in ISO spelling, and gets the others."""
+        faults, zones = dict[int, str](), dict[str, list[int]]()
+        if len(cuts) < len(texts):
+            zones[""] = np.flatnonzero(np.isfinite(hours)).tolist()
+        for row, cut in cuts.items():
+            text = texts[row]
             try:
                 if _OPEN.fullmatch(text.casefold()) or (cut and days[cut[0]] == np.inf):
                     continue

@@ -88,13 +88,16 @@ def has_times_of_day(log: Log, index: int) -> bool:
 
 def _days(log: Log, rows: list[Row], index: int, order: str | None) -> list[str]:
     """The cells as texts that a `DateReader` takes."""
-    sheet, examples = log.sheet, {row[1][index]: row for row in rows}
+    sheet, layout = log.sheet, _packing(log, index, order) or _packing(log, index)
+    if not layout and not has_serials(log, index):
+        return [text_of(cells[index]) for _, cells in rows]
+    examples = {row[1][index]: row for row in rows}
     texts = {cell: text_of(cell) for cell in examples}
-    if layout := _packing(log, index, order) or _packing(log, index):
+    if layout:
         texts |= {cell: str(moment) for cell, text in texts.items() if (moment := unpacked(text, layout))}
         say = sheet.note if order else sheet.warn
         say(f"The digits under {quoted(sheet.name(index))} were read as dates, {layout}. --dates gives another order.")
-    elif has_serials(log, index):
+    else:
         for cell, row in examples.items():
             if is_number(cell) and is_serial(number := sheet.number(row, index)):
                 texts[cell] = of_serial(number)

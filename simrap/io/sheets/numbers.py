@@ -17,7 +17,7 @@ def _pattern(mark: str) -> re.Pattern[str]:
     return re.compile(rf"([+-]?)(?=[.,]?[0-9])({whole})(?:{re.escape(mark)}([0-9]*))?([eE][+-]?[0-9]{{1,3}})?")
 
 
-_USUAL = re.compile(r"[0-9]{1,30}\.(?:[0-9]{1,2}|[0-9]{4,30})")
+USUAL = re.compile(r"[0-9]{1,30}\.(?:[0-9]{1,2}|[0-9]{4,30})")
 """Most cells are such, and can be read in one way only."""
 _PATTERNS = {mark: _pattern(mark) for mark in MARKS}
 
@@ -25,7 +25,7 @@ _PATTERNS = {mark: _pattern(mark) for mark in MARKS}
 def readings(text: str) -> dict[str, float]:
     """The value for each decimal mark with which the text is a number."""
     found = {}
-    if _USUAL.fullmatch(text):
+    if USUAL.fullmatch(text):
         return {".": float(text)}
     for mark, pattern in _PATTERNS.items() if len(text) < 400 else ():
         if match := pattern.fullmatch(text.translate(_PLAIN)):

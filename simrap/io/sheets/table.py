@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 
 from simrap.io.sheets.grids import UNCOMPUTED, Cell, Grid, Row, Shown
-from simrap.io.sheets.numbers import marks_shown, readings
+from simrap.io.sheets.numbers import USUAL, marks_shown, readings
 from simrap.model import StudyError
 from simrap.model.errors import quoted
 from simrap.model.units import hours_in, per_hour_in, plain
@@ -137,6 +137,8 @@ class Sheet:
         """A number, and the unit that the cell or its format names, if any."""
         if isinstance(cell := row[1][column], Shown):
             return float(cell), cell.unit
+        if isinstance(cell, str) and self.decimal != "," and USUAL.fullmatch(cell):
+            return float(cell), ""
         if isinstance(cell, str) and not readings(cell):
             if parts := _split(cell):
                 return self.number(row, column, parts[0]), parts[1]
