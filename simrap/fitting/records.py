@@ -57,6 +57,9 @@ class Choice:
     def groups(self) -> list[str]:
         return [self.group] if isinstance(self.group, str) else list(dict.fromkeys(self.group or ()))
 
+    def date_reader(self) -> DateReader:
+        return DateReader(self.dates, zone_named(self.zone) if self.zone else None)
+
     @property
     def watch(self) -> tuple[str | None, str | None]:
         since, until = (None if moment is None else str(moment) for moment in (self.since, self.until))
@@ -177,7 +180,7 @@ def _axis(log: Log, choice: Choice) -> Axis | None:
     """That of the rows' moments. A log of plain times has none."""
     if not place_dates(log):
         return Clock(log) if not choice.times and settle_clock(log) else None
-    calendar = Calendar(log, DateReader(choice.dates, zone_named(choice.zone) if choice.zone else None))
+    calendar = Calendar(log, choice.date_reader())
     if not choice.times and are_reports(log, calendar):
         log.columns.pop("time", None)  # an age in each report is no life
     return calendar if has_orders(log, choice.of) else None

@@ -3,7 +3,10 @@
 import codecs
 import hashlib
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 from simrap.model import StudyError
 from simrap.model.errors import quoted
@@ -22,17 +25,18 @@ _MARKS = [
 ]
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, first: int | None = None) -> bytes:
+    """All of a file that is within the limit, or the `first` bytes of any."""
     try:
         if stat.S_ISDIR(path.stat().st_mode):
             raise StudyError("this is a folder; name a file in it")
         with path.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
+            content = file.read(first or MAX_FILE_BYTES + 1)
     except FileNotFoundError:
         raise StudyError("no such file") from None
     except (OSError, ValueError) as error:
         raise StudyError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    if len(content) > MAX_FILE_BYTES:
+    if not first and len(content) > MAX_FILE_BYTES:
         raise StudyError(f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
     return content
 
@@ -68,6 +72,26 @@ def _decoded(content: bytes, encoding: str) -> str:
         raise StudyError(f"the file is not {encoding} ({str(error)[:80]}); give another --encoding") from None
 
 
+def from_windows(text: str) -> str:
+    """With the bytes that were no UTF-8 read as Windows-1252."""
+    return text.translate(_WINDOWS)
+
+
+@contextmanager
+def open_text(path: Path, given: str | None = None) -> Iterator[TextIO]:
+    """A file of any size, with plain line ends. Bytes that are no UTF-8 are left for `from_windows`."""
+    encoding = given or _encoding(read_bytes(path, first=4096))
+    _decoded(b"\0" * 4, encoding)  # which refuses an unknown name
+    errors = "surrogateescape" if not given and encoding.startswith("utf-8") else "strict"
+    try:
+        with path.open(encoding=encoding, errors=errors) as file:
+            yield file
+    except UnicodeError as error:
+        raise StudyError(f"the file is not {encoding} ({str(error)[:80]}); give another --encoding") from None
+    except OSError as error:
+        raise StudyError(f"cannot be read: {error.strerror or error}") from None
+
+
 def decode(content: bytes, given: str | None = None) -> str:
     """Text with plain line ends. What is not Unicode is read as Windows-1252, where numbers and keys are the same."""
     encoding = _encoding(content)
@@ -76,7 +100,7 @@ def decode(content: bytes, given: str | None = None) -> str:
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise StudyError(f"byte {error.start} is not valid {encoding}; save the file as UTF-8") from None
-        text = content.decode("utf-8", errors="surrogateescape").translate(_WINDOWS)
+        text = from_windows(content.decode("utf-8", errors="surrogateescape"))
     if "\0" in text:
         raise StudyError("this is not a text file; save it as UTF-8 text")
     return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -5,34 +5,34 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from simrap.io.sheets.grids import Cell, Grid, Row, text_grids
 from simrap.io.sheets.numbers import MARKS
 from simrap.io.sheets.table import Sheet, is_error, is_number, is_quantity, text_of
 from simrap.io.sheets.workbook import workbook_grids
-from simrap.io.text import NOT_UNICODE, decode, is_unicode, read_bytes
+from simrap.io.text import NOT_UNICODE, decode, from_windows, is_unicode, open_text, read_bytes
 from simrap.model import StudyError
 from simrap.model.errors import quoted
 from simrap.model.units import hours_in, per_hour_in
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-_HEADER_WITHIN = 50
+_HEADER_WITHIN, _HEAD_LETTERS = 50, 2**20
 _COMMENT = re.compile(r"(?:#|//)(?! ?[0-9])\s*")
 
 Score = Callable[[list[str]], int]
 """How many of these cells are headers that the reader knows."""
 
 
-def _is_comment(cells: list[Cell]) -> bool:
+def is_comment(cells: list[Cell]) -> bool:
     """ "#1 pump" is a name, and "#N/A" an error."""
     return isinstance(first := cells[0], str) and bool(_COMMENT.match(first)) and not is_error(first)
 
 
 def _header_of(cells: list[Cell]) -> list[str]:
     first, *others = map(text_of, cells)
-    return [(_COMMENT.sub("", first, count=1) if _is_comment(cells) else "") or first, *others]
+    return [(_COMMENT.sub("", first, count=1) if is_comment(cells) else "") or first, *others]
 
 
 def _is_data(cell: Cell) -> bool:
@@ -55,12 +55,12 @@ class _Head:
         except StudyError as error:
             self.trouble = error
         # A row of data can hold a word such as "failed" or "running", so a number counts against a row.
-        scores = [self.score(_header_of(c)) - any(map(_is_data, c)) - _is_comment(c) / 2 for _, c in self.rows]
+        scores = [self.score(_header_of(c)) - any(map(_is_data, c)) - is_comment(c) / 2 for _, c in self.rows]
         self.known = max([0, *scores])
         if self.known:
             self.place = scores.index(self.known)
         else:  # the row above the first number
-            rows = [(place, cells) for place, (_, cells) in enumerate(self.rows) if not _is_comment(cells)]
+            rows = [(place, cells) for place, (_, cells) in enumerate(self.rows) if not is_comment(cells)]
             first = next((i for i, (_, cells) in enumerate(rows) if any(map(_is_data, cells))), min(1, len(rows)))
             self.place = rows[first - 1][0] if first else -1
 
@@ -69,7 +69,7 @@ class _Head:
         """Known headers; then rows that fit under the header; then numbers in them; then the likelier width."""
         if not self.rows:
             return (-1,)
-        body = [cells for _, cells in self.rows[self.place + 1 :] if not _is_comment(cells)]
+        body = [cells for _, cells in self.rows[self.place + 1 :] if not is_comment(cells)]
         width = (
             len(self.rows[self.place][1]) if self.place >= 0 else Counter(map(len, body or [[]])).most_common(1)[0][0]
         )
@@ -102,29 +102,31 @@ def _with_unit(name: str, unit: Cell) -> str:
     return name if unit == name or bare.casefold() in ("", "-", own) else f"{name} ({bare})"
 
 
+def check_width(number: int, cells: int, headers: int, delimiter: str) -> None:
+    if cells > headers:
+        cause = f"there are {cells} cells under {headers} headers; a cell that holds {quoted(delimiter)} needs quotes"
+        raise StudyError(f"{cause}, and every column a header", (f"row {number}",))
+
+
 def _sheet(head: _Head, decimal: str | None) -> Sheet:
     if head.trouble:
         raise head.trouble
     top = head.rows[head.place][1] if head.place >= 0 else None
     below = [row for row in (*head.rows[head.place + 1 :], *head.grid.rows) if row[1] != top]
-    rows, comments = ([row for row in below if _is_comment(row[1]) == kind] for kind in (False, True))
+    rows, comments = ([row for row in below if is_comment(row[1]) == kind] for kind in (False, True))
     header = _header_of(top) if top else [""] * max((len(cells) for _, cells in rows), default=0)
     if rows and _is_unit_row(rows):
         header = list(map(_with_unit, header, [*rows.pop(0)[1], *[""] * len(header)]))
     if not rows:
         raise StudyError("there is no row below the header")
     for number, cells in rows if head.grid.delimiter else ():
-        if len(cells) > len(header):
-            cause = f"there are {len(cells)} cells under {len(header)} headers; a cell that holds"
-            raise StudyError(
-                f"{cause} {quoted(head.grid.delimiter)} needs quotes, and every column a header", (f"row {number}",)
-            )
+        check_width(number, len(cells), len(header), str(head.grid.delimiter))
     sheet = Sheet([*header, *[""] * (max(len(cells) for _, cells in rows) - len(header))], rows, head.grid, decimal)
     if doubtful := [number for number, cells in comments if any(map(is_quantity, cells[1:]))]:
         sheet.warn(f"{rows_text(doubtful)} begin like a comment, and were not read.")
     if hidden := [number for number, _ in rows if number in head.grid.hidden_rows]:
         sheet.warn(f"{rows_text(hidden)} are hidden or filtered out, and were read too. Delete what should not count.")
-    if any(not _is_comment(cells) for _, cells in head.rows[: max(head.place, 0)]):
+    if any(not is_comment(cells) for _, cells in head.rows[: max(head.place, 0)]):
         is_data = any(sum(map(_is_data, cells)) > 1 for _, cells in head.rows[: head.place])
         say = sheet.warn if is_data else sheet.note
         say(f"The header is in row {head.rows[head.place][0]}; what stands above it was not read.")
@@ -135,15 +137,33 @@ def rows_text(numbers: list[int]) -> str:
     return f"{len(numbers):,} row(s) ({', '.join(map(str, numbers[:8]))}{', ...' * (len(numbers) > 8)})"
 
 
-def read_sheet(path: Path, score: Score, decimal: str | None = None, encoding: str | None = None) -> Sheet:
+def _check_decimal(decimal: str | None) -> None:
     if decimal is not None and decimal not in tuple(MARKS):
         raise StudyError(f'decimal must be "." or ",", not {quoted(decimal)}')
+
+
+def _best(heads: list[_Head]) -> _Head:
+    if not any(head.rows for head in heads):
+        raise next((head.trouble for head in heads if head.trouble), StudyError("the file is empty"))
+    return max(heads, key=lambda head: head.merit)
+
+
+def read_head(path: Path, score: Score, decimal: str | None, encoding: str | None) -> Sheet:
+    """The header and the first rows of a text file of any size."""
+    _check_decimal(decimal)
+    with open_text(path, encoding) as file:
+        text = decode(from_windows(file.read(_HEAD_LETTERS)).encode())
+    head = _best([_Head(grid, score) for grid in text_grids(text)])
+    head.grid = replace(head.grid, rows=iter(()))
+    return _sheet(head, decimal)
+
+
+def read_sheet(path: Path, score: Score, decimal: str | None = None, encoding: str | None = None) -> Sheet:
+    _check_decimal(decimal)
     content = read_bytes(path)
     with warnings.catch_warnings(action="ignore"):  # openpyxl's are about what it would not write back
         heads = [_Head(grid, score) for grid in _grids(content, encoding)]
-        if not any(head.rows for head in heads):
-            raise next((head.trouble for head in heads if head.trouble), StudyError("the file is empty"))
-        sheet = _sheet(best := max(heads, key=lambda head: head.merit), decimal)
+        sheet = _sheet(best := _best(heads), decimal)
     if best.grid.worksheet and (others := [head for head in heads if head.rows and head is not best]):
         say = sheet.warn if any(head.known >= best.known for head in others) else sheet.note
         say(f"The worksheet {quoted(best.grid.worksheet)} was read, and the others were not.")

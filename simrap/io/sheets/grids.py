@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
@@ -46,7 +47,7 @@ class Grid:
     """Rows by their numbers and columns from 0. They are known once the first row has been read."""
 
 
-def _cell(value: Any) -> Cell:
+def cell_of(value: Any) -> Cell:
     if type(value) is str:
         return value.strip().strip("\ufeff\u200b\x1a")
     if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
@@ -61,7 +62,7 @@ def checked_rows(numbered: Iterable[tuple[int, Sequence[Any]]]) -> Iterator[Row]
             raise StudyError(f"there are more than {_MAX_CELLS:,} cells, the limit; copy the table to a new file")
         if raw.count("") + raw.count(None) == len(raw):
             continue
-        row = list(map(_cell, raw))
+        row = list(map(cell_of, raw))
         while row and row[-1] == "":
             row.pop()
         if len(row) > MAX_COLUMNS:
@@ -80,16 +81,18 @@ def _swallowed_rows(row: list[str], delimiter: str) -> bool:
     )
 
 
-def _delimited(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    reader, number, lines = csv.reader(io.StringIO(f"{text}\n{_END}"), delimiter=delimiter, skipinitialspace=True), 0, 0
+def delimited(lines: Iterable[str], delimiter: str, first: int = 1) -> Iterator[tuple[int, list[str]]]:
+    """The rows of a text, numbered from `first`."""
+    reader = csv.reader(itertools.chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
+    number, lines_read = first - 1, 0
     try:
-        for number, row in enumerate(reader, 1):
+        for number, row in enumerate(reader, first):
             if row == [_END]:
                 return
-            if reader.line_num > lines + 1 and (row[-1].endswith(_END) or _swallowed_rows(row, delimiter)):
+            if reader.line_num > lines_read + 1 and (row[-1].endswith(_END) or _swallowed_rows(row, delimiter)):
                 cause = "a quote opens here and is not closed, so it would swallow the rows below; close or remove it"
                 raise StudyError(cause, (f"row {number}",))
-            lines = reader.line_num
+            lines_read = reader.line_num
             yield number, row
     except csv.Error as error:
         raise StudyError(f"{error}; is a quote left open?", (f"row {number + 1}",)) from None
@@ -100,4 +103,4 @@ def text_grids(text: str) -> list[Grid]:
         raise StudyError(f"there are more than {MAX_ROWS:,} rows, the limit")
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     delimiters = declared[1] if declared else [mark for mark in _DELIMITERS if mark in text or mark in ",\t"]
-    return [Grid(checked_rows(_delimited(text, mark)), delimiter=mark) for mark in delimiters]
+    return [Grid(checked_rows(delimited(io.StringIO(text), mark)), delimiter=mark) for mark in delimiters]
