@@ -217,3 +217,67 @@ def test_a_value_that_cannot_be_had_is_refused_with_its_place(tmp_path, body, na
 def test_a_galileo_file_is_refused_as_what_it_is(command, name):
     Path(name).write_text('toplevel "System";\n"System" wsp "A" "B";\n"A" lambda=0.5 dorm=0.3;\n')
     assert "Galileo" in command("evaluate", name).stderr
+
+
+ON, DAY, YEARS = '<parameter name="on"/>', '<parameter name="day"/>', '<system-mission-time unit="years"/>'
+SPANS = parameter("on", "hours", 6) + parameter("day", "hours", 24) + parameter("q", "years-1", 0.1)
+
+
+@pytest.mark.parametrize(
+    ("unit", "expression", "per_hour"),
+    [
+        ("years-1", of("div", of("mul", ON, 0.4), DAY), 0.1 / 8760),
+        ("fit", of("mul", 800, of("sub", 1, of("div", ON, DAY))), 600e-9),
+        ("fit", of("mul", 800, of("pow", of("div", ON, DAY), 2)), 50e-9),
+        ("fit", of("mul", 900, of("exp", of("neg", of("mul", Q, T)))), 900e-9 * math.exp(-0.1)),
+        ("years-1", of("mul", Q, of("div", ON, DAY)), 0.025 / 8760),
+        ("years-1", of("div", 1e-3, DAY), 1e-3 / 24),
+    ],
+)
+def test_a_declared_unit_applies_once_whatever_cancels_within(tmp_path, unit, expression, per_hour):
+    found = chance(tmp_path, event(of("exponential", P, T)) + parameter("p", unit, expression) + SPANS)
+    assert found.unavailability == pytest.approx(-math.expm1(-8760 * per_hour))
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        event(of("exponential", P, T)) + parameter("p", "fit", of("mul", 100, of("div", ON, 24))),
+        event(of("exponential", P, T)) + parameter("p", "years-1", of("add", Q, 0.2)),
+        event(of("exponential", Q, '<system-mission-time unit="fit"/>')),
+    ],
+)
+def test_a_unit_that_does_not_follow_is_refused(tmp_path, body):
+    with pytest.raises(simrap.StudyError, match="the unit"):
+        chance(tmp_path, body + SPANS)
+
+
+@pytest.mark.parametrize(
+    ("expression", "truth", "is_a_guess"),
+    [
+        (of("exponential", 0.1, YEARS), -math.expm1(-0.1), True),
+        (of("exponential", Q, YEARS), -math.expm1(-0.1), False),
+        (of("mul", Q, YEARS), 0.1, False),
+        (of("mul", 0.1, of("div", YEARS, 2)), 0.05, True),
+        (of("sub", 1, of("exp", of("mul", -0.1, YEARS))), -math.expm1(-0.1), True),
+        (of("exponential", Q, of("sub", YEARS, 0.25)), -math.expm1(-0.075), True),
+        (of("Weibull", 2, 2, 0, YEARS), -math.expm1(-0.25), True),
+        (of("periodic-test", 0.1, 0.3, 0.2, YEARS), -math.expm1(-0.02), True),
+        (of("exponential", 1e-5, '<system-mission-time unit="hours"/>'), -math.expm1(-0.0876), False),
+    ],
+)
+def test_bare_numbers_are_in_the_unit_of_the_mission_time(tmp_path, expression, truth, is_a_guess):
+    found = chance(tmp_path, event(expression) + SPANS)
+    assert found.unavailability == pytest.approx(truth)
+    assert any("mission time has a unit" in warning for warning in found.warnings) == is_a_guess
+
+
+def test_a_repairable_event_in_years_has_its_times_in_hours(tmp_path):
+    found = chance(tmp_path, event(of("GLM", 0, 2, 365, YEARS)))
+    assert (found.mean_up_time, found.mean_down_time) == pytest.approx((4380, 24))
+
+
+def test_a_histogram_is_warned_of_with_both_of_its_means(tmp_path):
+    """By the standard, (0.2 x 0.3 + 0.4 x 0.1) / 0.6."""
+    found = chance(tmp_path, event(of("histogram", 0, of("bin", 0.2, 0.3), of("bin", 0.6, 0.1))))
+    assert "0.175 here, and 0.1667 by the standard" in " ".join(found.warnings)

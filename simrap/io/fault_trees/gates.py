@@ -149,7 +149,7 @@ class _Tree:
         chance = self.expressions.number(value, scope)
         while tag(value) == "parameter":
             value, scope = only((found := self.model.meant_by(value, scope)).element, "value"), found.scope
-        rates = [self.expressions.number(rate, scope) for rate in content(value)[1:3]] if tag(value) == "GLM" else [0]
+        rates = self.expressions.arguments(value, scope)[1:3] if tag(value) == "GLM" else [0]
         if all(rates) and math.isclose(chance, rates[0] / sum(rates), rel_tol=_STEADY):
             ttf, ttr = (distribution("exponential", rate=rate) for rate in rates)
             self.units[name] = Component(name, count=1, ttf=ttf, ttr=ttr)

@@ -10,6 +10,16 @@ from simrap.model.distributions.base import Floats
 
 _WORKING, _FAILED, _IN_REPAIR = range(3)
 
+POWERS = {
+    ("exponential", 2): (-1, 1),
+    ("GLM", 4): (0, -1, -1, 1),
+    ("Weibull", 4): (1, 0, 1, 1),
+    ("periodic-test", 4): (-1, 1, 1, 1),
+    ("periodic-test", 5): (-1, -1, 1, 1, 1),
+    ("periodic-test", 11): (-1, -1, -1, 1, 1, 0, 1, 0, 0, 0, 1),
+}
+"""For each law and number of arguments: 1 where it takes a time, and -1 where it takes a rate."""
+
 
 def exponential(rate: float, time: float) -> float:
     return -math.expm1(-checks.non_negative("a rate", rate) * checks.non_negative("a time", time))
@@ -88,3 +98,9 @@ def histogram_mean(low: float, *bins: float) -> float:
     return math.fsum(middle * weight for middle, weight in zip(middles, bins[1::2], strict=True)) / math.fsum(
         bins[1::2]
     )
+
+
+def standard_histogram_mean(low: float, *bins: float) -> float:
+    """In the standard's text each bin is its upper end and its value, and weighs as much as it is wide."""
+    widths = [end - start for start, end in itertools.pairwise([low, *bins[::2]])]
+    return math.fsum(width * value for width, value in zip(widths, bins[1::2], strict=True)) / (sum(widths) or math.nan)
