@@ -1,5 +1,6 @@
 """A table of runs, read like any other sheet and fitted."""
 
+import re
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -14,16 +15,22 @@ from simrap.model import MetamodelSettings, StudyError, checks
 from simrap.model.errors import at, in_file, quoted, suggestion
 from simrap.model.units import plain, splits
 from simrap.results.surface import GOALS, Surface
+from simrap.surfaces.factors import factor_columns
+from simrap.surfaces.rows import keep_runs
 
 MAX_FACTORS, MAX_QUADRATIC_FACTORS, MAX_BLOCKS = 100, 20, 200
-_NUMBERING = ("run", "run order", "std order", "standard order", "runorder", "stdorder", "id", "no", "#", "variant")
+_DESIGN_EXPERT = re.compile(r"^(?:[A-Z]|R\d+) ?: ?")
 
 Factors = Mapping[str, tuple[float, float] | None] | Sequence[str]
 
 
+def _bare_name(header: str) -> str:
+    return next((words for words, _, _ in splits(header)), "")
+
+
 def _matches(header: Sequence[str], name: str) -> list[int]:
-    """As it is written; else whatever the case; else without its unit."""
-    ways = (str, plain, lambda cell: next((words for words, _, _ in splits(cell)), ""))
+    """As it is written; else whatever the case; else without its unit; else without a letter such as "A:"."""
+    ways = (str, plain, _bare_name, lambda cell: _bare_name(_DESIGN_EXPERT.sub("", cell)))
     found = ([i for i, cell in enumerate(header) if way(cell) == (name if way is str else plain(name))] for way in ways)
     return next(filter(None, found), [])
 
@@ -34,29 +41,6 @@ def _column(sheet: Sheet, name: str) -> int:
     if len(found) > 1:
         raise StudyError(f"{len(found)} columns are headed {quoted(name)}; give each its own name")
     return found[0]
-
-
-def _numeric_columns(sheet: Sheet, taken: Sequence[int]) -> list[int]:
-    """Those that can be factors. What is left out and might have mattered is warned of."""
-    found = []
-    for column, name in enumerate(sheet.header):
-        cells = [cells[column] for _, cells in sheet.rows]
-        if column in taken or not any(cell != "" for cell in cells):
-            continue
-        if not sheet.is_numeric(column):
-            if 1 < len(set(cells)) <= len(cells) / 2:
-                sheet.warn(f"The column {quoted(name)} was not used. If it marks blocks, give --block {quoted(name)}.")
-        elif not name or plain(name) in _NUMBERING:
-            sheet.warn(f"The column {quoted(name) if name else column + 1} seems to number the runs, and is no factor.")
-        elif len(set(cells)) == 1:
-            sheet.warn(f"The column {quoted(name)} has one value only, and is no factor.")
-        else:
-            found.append(_column(sheet, name))
-            if plain(name) in ("block", "blocks"):
-                sheet.warn(
-                    f"The column {quoted(name)} was taken for a factor. If it marks blocks, give --block {name}."
-                )
-    return found
 
 
 def _plan(sheet: Sheet, name: str, ranges: Mapping[int, tuple[float, float] | None], block: int | None) -> Plan:
@@ -102,7 +86,10 @@ def surface(
         taken = [_column(sheet, name) for name in names]
         if len(set(taken)) < len(taken):
             raise StudyError("a column is named twice, as response, factor or block; name it once")
-        ranges = dict(zip(taken[1:], given.values(), strict=False)) or dict.fromkeys(_numeric_columns(sheet, taken))
+        keep_runs(sheet, taken[0])
+        ranges = dict(zip(taken[1:], given.values(), strict=False))
+        if not ranges:
+            ranges = {_column(sheet, sheet.header[column]): None for column in factor_columns(sheet, taken)}
         if not 1 <= len(ranges) <= (MAX_FACTORS if linear else MAX_QUADRATIC_FACTORS):
             limits = f"1 to {MAX_QUADRATIC_FACTORS}, or to {MAX_FACTORS} with --linear"
             raise StudyError(f"there are {len(ranges)} columns of numbers for factors; a fit takes {limits}")
