@@ -6,20 +6,19 @@ import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any
 
+from simrap.io.sheets.formats import as_shown, names_a_multiple, read_format
 from simrap.io.sheets.grids import MAX_COLUMNS, MAX_ROWS, UNCOMPUTED, Grid, Shown, checked_rows
 from simrap.model import StudyError
-from simrap.model.units import hours_in, per_hour_in
 
 MAX_UNPACKED_BYTES = 50 * 2**20
+_HEADERS_WITHIN = 50
 _STRICT = {
     b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
     b"http://purl.oclc.org/ooxml/officeDocument/": b"http://schemas.openxmlformats.org/officeDocument/2006/",
     b' conformance="strict"': b"",
 }
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 
 
 def _unreadable(error: Exception) -> StudyError:
@@ -37,26 +36,15 @@ def _transitional(archive: zipfile.ZipFile) -> bytes:
     return content.getvalue()
 
 
-@lru_cache(maxsize=1024)
-def _read_format(number_format: str) -> tuple[float, str, bool]:
-    """The factor and the unit that a format gives a number, and whether it shows a day."""
-    section = number_format.partition(";")[0]
-    code, literal = _LITERAL.sub("", section), "".join(map("".join, _LITERAL.findall(section))).strip()
-    shows_day = bool(re.search("[dy]", re.sub(r"\[.*?]|general", "", code.lower())))
-    if "%" in code:
-        return 100.0, f"%{literal}" if per_hour_in(f"%{literal}") else "%", shows_day
-    return 1.0, literal if literal == "%" or hours_in(literal) or per_hour_in(literal) else "", shows_day
-
-
-def _shown(cell: Any, epoch: datetime.datetime) -> Any:
+def _shown(cell: Any, epoch: datetime.datetime, is_under_a_multiple: bool) -> Any:
     if (value := cell.value) is None or isinstance(value, bool):
         return value
     if isinstance(value, str):
         return re.sub("_x([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), value) if "_x" in value else value
-    factor, unit, shows_day = _read_format(cell.number_format)
+    number_format = read_format(cell.number_format)
     if isinstance(value, int | float):
-        return Shown(float(f"{value * factor:.15g}"), unit) if unit else value
-    if isinstance(value, datetime.date) and (shows_day or value.year > 1910):
+        return as_shown(value, number_format, is_under_a_multiple)
+    if isinstance(value, datetime.date) and (number_format.shows_day or value.year > 1910):
         return str(value)
     from openpyxl.utils.datetime import to_excel
 
@@ -106,8 +94,11 @@ def _rows(sheet: Any, archive: zipfile.ZipFile, layout: _Layout) -> Iterator[tup
         layout.read(archive.read(sheet._worksheet_path))
         sheet.reset_dimensions()  # the size that a file declares may be wrong
         spans: list[tuple[int, int, Any]] = []
+        multiples: set[int] = set()
         for number, cells in enumerate(sheet.iter_rows(), 1):
-            row = [_shown(cell, sheet.parent.epoch) for cell in cells]
+            row = [_shown(cell, sheet.parent.epoch, column in multiples) for column, cell in enumerate(cells)]
+            if number <= _HEADERS_WITHIN:
+                multiples.update(c for c, text in enumerate(row) if isinstance(text, str) and names_a_multiple(text))
             for column in layout.uncomputed.get(number, ()):
                 row[column] = UNCOMPUTED
             for left, right, bottom in layout.merged.get(number, ()):
