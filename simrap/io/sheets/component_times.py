@@ -49,6 +49,8 @@ class Times:
     def _factor(self, column: Column) -> float:
         if (factor := self._named_factor(column)) is not None:
             return factor
+        if column.role == "mrt" and "mttr" in self.columns:
+            return self._factor(self.columns["mttr"])
         if column.role.partition(" ")[2] in TIMES:  # as the mean that it belongs to
             means = [self.columns[role] for role in MEANS[column.role[:3]] if role in self.columns.keys() - set(RATES)]
             if means:

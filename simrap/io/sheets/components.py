@@ -7,14 +7,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from simrap.io.sheets import component_rules, left_out, modes, operations, register, trains
+from simrap.io.sheets import component_rules, left_out, modes, operations, register, repair_after_test, trains, unread
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.columns import Column, Vocabulary
 from simrap.io.sheets.component_times import MEANS, SHAPES, TIMES, Times
 from simrap.io.sheets.finding import read_sheet
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import Sheet, is_number, is_total
-from simrap.model import Component, Distribution, Maintenance, Study, StudyError, Subsystem, distribution
+from simrap.model import Component, Distribution, Maintenance, Study, StudyError, Subsystem, checks, distribution
 from simrap.model.errors import at, quoted
 from simrap.model.layout import MAX_SUBSYSTEMS
 from simrap.model.units import plain
@@ -38,7 +38,7 @@ _NAMES = {
     "count": "qty, quantity, n, units, number of units, no of units, installed, units installed, number",
     "mttf": "mean time to failure, mean up time, mut, mean life, ttf mean",
     "mtbf": "mean time between failures, mean time between failure",
-    "failure rate": "failures, lambda, λ, rate of failure",
+    "failure rate": "failures, lambda, λ, rate of failure, item failure rate, part failure rate, λp",
     "fit": "fits, fit rate",
     "fpmh": "",
     **{
@@ -48,7 +48,11 @@ _NAMES = {
         )
         for x, word in (("u", "undetected"), ("d", "detected"))
     },
-    "mttr": "mean time to repair, mean repair time, repair time, mean down time, mdt, ttr mean",
+    "mttr": (
+        "mean time to repair, mean time to restoration, mean time to restore, mttr dd, mean repair time, repair time, "
+        "mean down time, mdt, ttr mean"
+    ),
+    repair_after_test.ROLE: repair_after_test.NAMES,
     "repair rate": "repairs, mu, μ",
     "availability": "reliability",
     "cost": "unit cost, price, unit price, costs, capex, purchase cost, purchase price",
@@ -96,7 +100,9 @@ def _opened(
     names = _NAMES | {f"uses.{name}": f"{header}, unit {header}" for header, name in ({"area": "area"} | uses).items()}
     vocabulary = Vocabulary(names, mapping)
     sheet = read_sheet(Path(path), vocabulary.score, decimal, encoding)
-    modes.fold(cells := Cells(sheet, vocabulary.columns(sheet.header)))
+    cells = Cells(sheet, vocabulary.columns(sheet.header))
+    repair_after_test.settle(cells, unread.free_columns(cells, vocabulary))
+    modes.fold(cells, unread.free_columns(cells, vocabulary))
     register.settle_roles(cells)
     if not {"subsystem", "component"} & set(cells.columns) and (column := _name_column(sheet, cells.columns)):
         cells.columns["component"] = column
@@ -181,13 +187,30 @@ class ComponentSheet(Cells):
             keys |= {"restoration": fitted["restoration"]} if "restoration" in fitted else {}
         return keys
 
+    def _with_repair_after_test(self, row: Row, keys: dict[str, Any], *, may_split: bool) -> dict[str, Any]:
+        """A common cause would strike only the first of two modes, so beside one the two repairs are averaged."""
+        if not (keys.get("hidden") and self.text(row, "mrt")):
+            return keys
+        if (mrt := self.times.value(row, "mrt")) == keys["ttr"].mean:
+            return keys
+        if 0 < keys["hidden"] < 1:
+            has_common_cause = any(role.startswith("common cause") for role in self.columns)
+            if may_split and keys["ttf"].is_exponential and not has_common_cause:
+                with at(f"row {row[0]}"):
+                    return repair_after_test.as_two_modes(keys, mrt)
+            self.sheet.note("MRT and MTTR were averaged by the rates of hidden and of noticed failures.")
+        with at(f"row {row[0]}"):
+            checks.probability("hidden", keys["hidden"])
+            return repair_after_test.with_mean_repair(keys, mrt)
+
     def component(self, row: Row, subsystem: str, name: str, count: Any, fitted: Mapping[str, Any]) -> Component:
         keys: dict[str, Any] = {
             "uses": {role[5:]: self.number(row, role) for role in self.columns if role.startswith("uses.")}
         }
 
         def of_a_mode(own: Row, mode: str, fits: Mapping[str, Any]) -> dict[str, Any]:
-            return self._of_a_failure(own, subsystem, f"{name}: {mode}", fits)
+            found = self._of_a_failure(own, subsystem, f"{name}: {mode}", fits)
+            return self._with_repair_after_test(own, found, may_split=False)
 
         if not self.is_timed:
             keys["availability"] = self.share(row, "availability")
@@ -198,6 +221,7 @@ class ComponentSheet(Cells):
             keys["modes"] = modes.modes_of(self, self.times, row, of_a_mode, fitted["modes"])
         else:
             keys |= self._of_a_failure(row, subsystem, name, fitted if self.is_timed else None)
+            keys = keys if "ttr" in fitted else self._with_repair_after_test(row, keys, may_split=True)
         if count is None:
             self.sheet.note("A row with no count has no unit in the design that `evaluate` takes.")
         cost = self.number(row, "cost") if "cost" in self.columns else 0

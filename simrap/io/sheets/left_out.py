@@ -2,6 +2,7 @@
 
 import re
 
+from simrap.io.sheets import unread
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.columns import Vocabulary
 from simrap.io.sheets.table import text_of
@@ -29,13 +30,6 @@ _WOULD_MATTER = {
 _NOTHING = {"", "-", "0", "no", "n", "none", "n/a"}
 
 
-def _free(cells: Cells, vocabulary: Vocabulary) -> list[int]:
-    taken = {column.index for column in cells.columns.values()}
-    return [
-        n for n in range(len(cells.sheet.header)) if n not in taken and not vocabulary.is_ignored(cells.sheet.name(n))
-    ]
-
-
 def _warn_of_counts(cells: Cells, free: list[int]) -> None:
     """A column of small whole numbers may be the count or the k that was not found."""
     sheet, has_tags = cells.sheet, bool(cells.columns.keys() & {"configuration", "duty"})
@@ -53,7 +47,7 @@ def _warn_of_counts(cells: Cells, free: list[int]) -> None:
 
 def warn_of_columns(cells: Cells, vocabulary: Vocabulary) -> None:
     sheet, others = cells.sheet, []
-    for index in _free(cells, vocabulary):
+    for index in unread.free_columns(cells, vocabulary):
         header, name = plain(sheet.header[index]), quoted(sheet.name(index))
         effects = (effect for effect, words in _WOULD_MATTER.items() if re.search(rf"\b(?:{words})\b", header))
         is_filled = any(plain(text_of(row[index])) not in _NOTHING for _, row in sheet.rows)
@@ -62,12 +56,12 @@ def warn_of_columns(cells: Cells, vocabulary: Vocabulary) -> None:
         if (
             is_filled
             and not re.search(r"cost|price|name|\bno\b|\bid\b|note|comment", header)
-            and (effect := next(effects, None))
+            and (effect := next(effects, None) or unread.effect_of(cells, index))
         ):
             sheet.warn(
                 f"The column {name} was not used: {effect}. If that is right, give {sheet.remedy(index, 'ignore')}."
             )
-        else:
+        elif not unread.is_a_score(header):
             others.append(index)
     _warn_of_counts(cells, others)
 

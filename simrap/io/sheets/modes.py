@@ -1,9 +1,10 @@
 """Rows of one component with a `mode` column, as its failure modes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from simrap.io.sheets import mode_shares
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.component_times import MEANS, Times
 from simrap.io.sheets.grids import Row
@@ -12,7 +13,11 @@ from simrap.model import Breakdown, Mode, StudyError, distribution
 from simrap.model.errors import at, quoted
 
 NAMES = {
-    "mode": "mode name, failure mode name, mode of failure, failure mechanism, failure code",
+    "mode": (
+        "mode name, failure mode name, mode of failure, failure mechanism, failure code, failure modes, fault mode, "
+        "potential failure mode, failure mode description"
+    ),
+    mode_shares.ROLE: mode_shares.NAMES,
     "runs_at": "runs at, degraded capacity, degraded output, capacity when degraded, remaining capacity",
     "breakdown mttf": "p f interval, pf interval, time to breakdown",
     "breakdown mttr": "breakdown repair time",
@@ -24,6 +29,7 @@ _OF_A_MODE = (
     *MEANS,
     *MEANS["ttf"],
     *MEANS["ttr"],
+    "mrt",
     "repair_cost",
     "hidden",
     "restoration",
@@ -45,9 +51,11 @@ def _as_one(cells: Cells, rows: list[Row]) -> Row:
     return rows[0][0], own
 
 
-def fold(cells: Cells) -> None:
+def fold(cells: Cells, free: Sequence[int]) -> None:
     """Leaves a row for each component, and puts those of its modes in `cells.modes`. A blank name is that above."""
     columns, sheet = cells.columns, cells.sheet
+    if "ttf mode" in columns and "mode" in columns and "%" in columns["mode"].unit:  # "Failure mode" and "Mode (%)"
+        columns[mode_shares.ROLE] = replace(columns.pop("mode"), role=mode_shares.ROLE)
     if "ttf mode" in columns and "mode" not in columns and "ttf high" not in columns:  # not the peak of a triangle
         columns["mode"] = replace(columns.pop("ttf mode"), role="mode")
     if "mode" not in columns or columns.keys().isdisjoint(_NAMING[1:]):
@@ -62,6 +70,7 @@ def fold(cells: Cells) -> None:
             (*names[:first], *own[first:]) if not any(own[2:]) else (own[0] or names[0], own[1] or names[1], *own[2:])
         )
         groups.setdefault(names if cells.text(row, "mode") and not is_total(row) else row[0], []).append(row)
+    mode_shares.settle(cells, [rows for rows in groups.values() if cells.text(rows[0], "mode")], free)
     sheet.rows = [_as_one(cells, rows) for rows in groups.values()]
     cells.modes = {rows[0][0]: rows for rows in groups.values() if cells.text(rows[0], "mode")}
 
@@ -94,8 +103,12 @@ def modes_of(
                 f"the mode {quoted(name)} stands in an earlier row of this component too", cells.place(row, "mode")
             )
         own = {key: value for key, value in own.items() if key != "rough"}
+        if not (share := mode_shares.share_of(cells, row)) and "ttf" not in own:
+            continue
         keys = keys_of(row, name, own) | _degradation(cells, times, row) | own
         with at(f"row {row[0]}"):
+            if "ttf" not in own:
+                keys["ttf"] = mode_shares.thinned(keys["ttf"], share)
             found.append(Mode(name, **keys))
     for name, keys_fitted in of_the_log.values():
         keys = dict(keys_fitted)
