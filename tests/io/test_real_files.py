@@ -16,6 +16,7 @@ SHEET = "Name,Count,MTTF,MTTR\nA,2,90,10\n"
 
 
 KNOWN = [{**row, "folder": folder} for folder in ("inputs", "records") for row in rows(CASES / folder / "expected.csv")]
+KNOWN += [{**row, "folder": "exports", "within": 1e-4} for row in rows(CASES / "exports" / "sheets.csv")]
 
 
 @pytest.mark.parametrize("row", KNOWN, ids=lambda row: row["file"])
@@ -31,7 +32,7 @@ def test_each_kind_of_file_gives_its_known_value(command, row, monkeypatch):
     assert row["warn_naming"] in " ".join(printed["warnings"]) and (row["value"] or row["warn_naming"])
     for key in row["field"].split(".") if row["value"] else ():
         found = found[int(key) if key.isdecimal() else key]
-    assert not row["value"] or found == pytest.approx(float(row["value"]), rel=1e-6)
+    assert not row["value"] or found == pytest.approx(float(row["value"]), rel=row.get("within", 1e-6))
 
 
 @pytest.mark.parametrize(
