@@ -16,6 +16,7 @@ _EQUIPMENT = re.compile(
     r"aircraft|tail|line|press|robot|crane|lift|elevator|escalator|well|meter|transformer|feeder|station|tool|system|"
     r"component|object|func(?:t|tional)? ?loc(?:ation)?|tplnr) ?)+(?:id|no|nr|num|number|name|code|key|ref|#)?"
 )
+_ANY_KIND = re.compile(r"asset|equip|serial|sn$|host|node|func")
 _NUMBERED = re.compile(r"(?:\b|(?<=[a-z]{3}))(id|no|nr|num|number|name|key|ref)$|#")
 _OF_A_ROW = re.compile(
     r"type|status|state|kind|order|\bwo|ticket|event|notif|incident|record|\brow|\bjob|\bcase|model|class|error|part\b"
@@ -38,7 +39,7 @@ def likely_asset(log: Log) -> tuple[int, bool] | None:
     texts = {index: [text_of(cells[index]) for _, cells in log.every_row[:5000]] for index in log.unnamed()}
     if named := [index for index in texts if _EQUIPMENT.fullmatch(log.words(index)) and any(texts[index])]:
         best = max(named, key=lambda index: len(set(texts[index])))
-        return best, len(named) == 1 and bool(_NUMBERED.search(log.words(best)))
+        return best, len(named) == 1 and bool(_NUMBERED.search(log.words(best)) or _ANY_KIND.match(log.words(best)))
     possible = [index for index in texts if _could_name_assets(log, index, texts[index])]
     numbered = [index for index in possible if _NUMBERED.search(log.words(index))]
     tagged = [index for index in possible if all(map(_TAG.fullmatch, texts[index]))]

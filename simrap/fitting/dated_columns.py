@@ -5,18 +5,19 @@ import re
 from simrap.fitting.assets import likely_asset
 from simrap.fitting.log import TIMES, Log
 from simrap.fitting.moments import has_dates, has_serials, has_times_of_day, holds_moments
-from simrap.fitting.words import BEGINS, ENDS, IDENTIFIER, LABOUR, MONEY, OUTAGE
+from simrap.fitting.words import BEGINS, ENDS, IDENTIFIER, LABOUR, MONEY, OUTAGE, unit_in
 from simrap.model import StudyError
 from simrap.model.errors import quoted
-from simrap.model.units import plain
+from simrap.model.units import hours_in, plain
 
 _LIFE = re.compile(r"operating|\brun|\blife|\bage\b|\bup\b|distance|cycles|\bkm\b|miles")
 _PLAN = re.compile(
-    r"(?<!un)sched|(?<!un)plan(?!t)|\btarg|basic|\bdue\b|expect|estimat|\best\b|forecast|requi?r|baseline|\bsoll"
+    r"(?<!un)sched|(?<!un)plan(?!t)|\btarg|basic|\bdue\b|expect|estimat|\best\b|forecast|requi?r|baseline|"
+    r"promis|propos|\bbas\b|\bsoll|\beck"
 )
 _CLERICAL = re.compile(r"creat|chang|modif|updat|enter|status|approv|print|export|publish|warrant|invoic")
 _OF_THE_OUTAGE = re.compile(r"malf|outage|fail|\bdown|breakdown|fault|\btrip|stör|ausfall")
-_ACTUAL = re.compile(r"\bact(ual)?(\b|start|fin|end)|\bist\b|\breal\b")
+_ACTUAL = re.compile(r"\bact(ual)?(\b|start|fin|end)|\bist(\b|start|beginn|end)|\breal\b")
 _ENTERS_SERVICE = re.compile(
     r"first ?(seen|report|obs|date|day|use)|(?<!un)install|(?<!de)commission|deploy|insert|birth|\bborn|built|"
     r"manufactur|fitted|mounted|purchas|\badded|inbetrieb|einbau|^(date |put |entered )?(in|into) ?service|"
@@ -47,7 +48,9 @@ def _role_of(log: Log, index: int) -> str | None:
     header = log.words(index)
     if ENDS.search(header) and not re.search("start|begin", header):
         return "end"
-    is_start = BEGINS.search(header) or _OF_THE_OUTAGE.search(header) or re.search("report|occur|raised|open", header)
+    is_start = (
+        BEGINS.search(header) or _OF_THE_OUTAGE.search(header) or re.search("report|occur|raised|open|creat", header)
+    )
     return "start" if is_start or index in map(log.index, TIMES) else None
 
 
@@ -73,12 +76,22 @@ def _is_one_date_an_asset(log: Log, index: int) -> bool:
     return len(assets) == len({(cells[asset[0]], cells[index]) for _, cells in rows}) < 0.9 * len(rows)
 
 
+def _start_before_a_failure(log: Log, dated: list[int]) -> list[int]:
+    """A start is that of a unit's service if it is followed only by a date of failure, which some rows lack."""
+    if len(dated) != 2 or any(map(log.is_mapped, dated)) or not BEGINS.search(log.words(dated[0])):
+        return []
+    is_of_failure = "fail" in log.words(dated[1]) and not ENDS.search(log.words(dated[1]))
+    return dated[:1] if is_of_failure and any(cells[dated[1]] == "" for _, cells in log.every_row) else []
+
+
 def _find_service_dates(log: Log, dated: list[int]) -> list[int]:
     """Dates such as "First seen" and "Last seen" bound a unit's time in service. Gives the dates that are left."""
     mapped = {role: column.index for role, column in log.columns.items() if column.rank < 0}
     entering = [n for n in dated if n == log.index("installed") or _ENTERS_SERVICE.search(log.words(n))]
     entering = [mapped["installed"]] if "installed" in mapped else [n for n in entering if n not in mapped.values()]
+    entering = entering or _start_before_a_failure(log, dated)
     others = [n for n in dated if n not in entering and _standing(log, n)[0] < 4]
+    others = others or [n for n in dated if n not in entering and "status" in log.words(n)]
     if not entering or ("in service" in log.words(entering[0]) and dated[0] != entering[0]):
         return dated
     leaving = [n for n in others if n == log.index("removed") or _LEAVES_SERVICE.search(log.words(n))]
@@ -156,21 +169,38 @@ def _find_dates(log: Log) -> None:
         log.take(index, role)
 
 
-def _find_times_of_day(log: Log) -> None:
+def _named_after_dates(log: Log) -> dict[int, int]:
+    """By the column of each date, that of its time of day, where two such as "Repair date" and "Repair time" come
+    twice. Alone, the second could be a length."""
+    headers = {log.words(index): index for index in log.free()}
+    twins = {
+        day: clock
+        for header, day in headers.items()
+        if "date" in header and (clock := headers.get(header.replace("date", "time"))) is not None
+    }
+    twins = {day: n for day, n in twins.items() if has_times_of_day(log, n, any_header=True) and not log.is_mapped(n)}
+    return twins if len(twins) > 1 else {}
+
+
+def _find_times_of_day(log: Log, twins: dict[int, int]) -> None:
     """A date with no time of day takes that of a column which its header, or else its place, ties to it."""
     columns = log.columns
     days = {role: columns[role].index for role in ("start", "end") if role in columns}
     days = {role: index for role, index in days.items() if holds_moments(log, index)}
     if not days or any(re.search(r":(?!00(:00)?$)\d\d", text) for n in days.values() for text in log.sample_texts(n)):
         return
-    kept = {column.index for role, column in columns.items() if role.endswith(" time") or column.rank < 0}
+    for whole, index in days.items():
+        if index in twins:
+            log.take(twins[index], f"{whole} time")
+    kept = {column.index for role, column in log.columns.items() if role.endswith(" time") or column.rank < 0}
     clocks = [n for n in log.free() if n not in kept and has_times_of_day(log, n) and _standing(log, n)[0] < 4]
     for index in sorted(clocks, key=lambda n: (_role_of(log, n) is None, n)):
         role = _role_of(log, index) if index != log.index("time") else None
         open_roles = [one for one in days if f"{one} time" not in log.columns]
         if role is None and open_roles:
             role = min(open_roles, key=lambda one: abs(index - days[one] - 0.5) * (len(clocks) < len(open_roles)))
-            if len(days) == 1 and len(clocks) == 1:
+            has_lengths = any(OUTAGE.search(log.words(n)) for n in log.free() if n not in days.values())
+            if len(days) == 1 and len(clocks) == 1 and not has_lengths:
                 log.sheet.warn(
                     f"{quoted(log.sheet.name(index))} was read as the time of day. If it is the length of the outage, "
                     f"give {log.sheet.remedy(index, 'ttr')}."
@@ -188,13 +218,18 @@ def _find_durations(log: Log, of: str | None) -> None:
         begins = "start" in columns and BEGINS.search(log.words(columns["start"].index))
         if not is_life and (of == "ttr" or OUTAGE.search(header) or begins):
             columns["ttr"] = columns.pop("time")
+        elif not is_life and "start" not in columns and likely_asset(log):
+            columns["ttr"] = columns.pop("time")
+            sheet.warn(f"{name} was read as the length of each outage. If not, give {sheet.remedy(time.index, 'ttf')}.")
         elif not is_life and "start" in columns:
             lives, repairs = (sheet.remedy(time.index, role) for role in ("ttf", "ttr"))
             raise StudyError(f"beside dates, {name} may be lives or the lengths of outages; give {lives} or {repairs}")
     for index in log.unnamed() if not columns.keys() & set(TIMES) else ():
         header = log.words(index)
         is_other = LABOUR.search(header) or MONEY.search(header) or IDENTIFIER.search(header) or _PLAN.search(header)
-        if OUTAGE.search(header) and not is_other and sheet.is_numeric(index):
+        is_time_lost = hours_in(unit_in(header)) and re.search(r"\b(down|lost|length|out|off)\b", header)
+        is_a_length = is_time_lost or OUTAGE.search(header) or re.search(r"(hh|mm) (mm|ss)", header)
+        if is_a_length and not is_other and sheet.is_numeric(index):
             log.take(index, "ttr")
             return
 
@@ -224,8 +259,10 @@ def _check_the_end(log: Log) -> None:
 
 def place_dates(log: Log) -> bool:
     """Give the columns of dates their roles, and tell whether there are any."""
+    twins = _named_after_dates(log)
+    log.columns = {role: column for role, column in log.columns.items() if column.index not in twins.values()}
     _find_dates(log)
-    _find_times_of_day(log)
+    _find_times_of_day(log, twins)
     for role in ("start time", "end time"):
         if role in log.columns and not any(holds_moments(log, log.columns[r].index) for r in log.roles("start", "end")):
             log.columns.setdefault(role.removesuffix(" time"), log.columns.pop(role))
@@ -242,12 +279,13 @@ def place_dates(log: Log) -> bool:
 
 def has_orders(log: Log, of: str | None) -> bool:
     """Of a log whose dates are placed. Dates beside a column of lives only say when those were taken."""
+    are_lives_named = any(log.columns[role].rank < 0 for role in log.roles("time", "ttf"))
     if "installed" in log.columns:
-        return True
+        return not are_lives_named
     has_both = "start" in log.columns and bool(log.roles("end", "end time"))
     if not has_both:
         _find_durations(log, of)
-    if any(log.columns[role].rank < 0 for role in log.roles("time", "ttf")):
+    if are_lives_named:
         return False
     if "start" not in log.columns and not log.roles(*TIMES):
         log.take(log.columns["end"].index, "start")

@@ -9,7 +9,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from simrap.fitting.words import IDENTIFIER, MONEY, OUTAGE, words
+from simrap.fitting.dates import is_date
+from simrap.fitting.words import IDENTIFIER, MONEY, OUTAGE, unit_in, words
 from simrap.io.sheets import register
 from simrap.io.sheets.columns import Column, Vocabulary, unit_of
 from simrap.io.sheets.finding import rows_text
@@ -40,11 +41,11 @@ _NAMES = {
     "item, component, device, tag number, equipment no, equipment number, equipment tag, asset no, asset number, "
     "asset tag, assetnum, machine id, turbine, turbine id, wtg, vehicle, engine, serial number, floc, equnr, anlage",
     "start": "start date, date start, failed at, failure date, malfunction start, outage start, downtime start, "
-    "down at, down, started, actual start, date, opened, reported, raised, from",
+    "down at, down, started, actual start, date, opened, reported, raised, from, ausvn",
     "end": "end date, date end, restored at, restored, repaired at, malfunction end, outage end, downtime end, up at, "
-    "up, finish, finished, finish date, actual finish, completed, closed, stop, to",
-    "start time": "time start, malfunction start time",
-    "end time": "time end, finish time, stop time, malfunction end time",
+    "up, finish, finished, finish date, actual finish, completed, closed, stop, to, ausbs",
+    "start time": "time start, malfunction start time, auztv",
+    "end time": "time end, finish time, stop time, malfunction end time, auztb",
     "installed": "",
     "removed": "",
     "mode": "",
@@ -124,13 +125,15 @@ class Log:
                 self.columns.setdefault(column.role, column)
 
     def _headers(self) -> list[str]:
-        """Without those over times of day that repeat another, as SAP's do. Such columns are placed by their cells."""
+        """Without those of one role that stand over dates or times of day. Such columns are placed by their cells."""
         headers = list(self.sheet.header)
         columns = list(filter(None, map(self.vocabulary.column, range(len(headers)), headers)))
         for column in (column for column in columns if column.rank >= 0):
             is_twin = sum((other.role, other.rank) == (column.role, column.rank) for other in columns) > 1
             cells = [cells[column.index] for _, cells in self.sample(column.index)] if is_twin else []
-            if cells and all(isinstance(cell, Shown) or _TIME_OF_DAY.fullmatch(str(cell)) for cell in cells):
+            if cells and all(
+                isinstance(cell, Shown) or _TIME_OF_DAY.fullmatch(str(cell)) or is_date(str(cell)) for cell in cells
+            ):
                 headers[column.index] = "?"
         return headers
 
@@ -187,7 +190,7 @@ class Log:
 
     def take(self, index: int, role: str) -> None:
         self.columns = {other: column for other, column in self.columns.items() if column.index != index}
-        self.columns[role] = Column(index, role, unit_of(self.words(index)), 0)
+        self.columns[role] = Column(index, role, unit_in(self.sheet.header[index]), 0)
 
     def index(self, role: str) -> int | None:
         return self.columns[role].index if role in self.columns else None

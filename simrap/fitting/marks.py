@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simrap.fitting.log import Log
-from simrap.fitting.words import CAUSE, NO, NOTHING, PEOPLE, PROSE, YES, is_yes_or_no
+from simrap.fitting.words import CAUSE, NO, NOTHING, PROSE, YES, is_yes_or_no
 from simrap.io.sheets.grids import Cell
 from simrap.model.errors import quoted
 
@@ -26,11 +26,11 @@ _FILLERS = re.compile(
 _FAILS = re.compile(
     r"fail(ed|ure|s)?|break ?down|broke|fault(y|ed)?|dead|died|death|defect(ive)?|crash(ed)?|ausfall|ausgefallen|msaus"
 )
-_SURVIVES = re.compile(r"cens(ored)?|suspen(ded|sion)|surviv(ed|or)|alive")
+_SURVIVES = re.compile(r"cens(ored)?|suspen(ded|sion)|surviv(ed|or)|alive|not? fail(ed|ure)")
 _IS_DOWN = re.compile(r"down|stopped|offline|broken|outage|tripped|unavailable")
 _IS_UP = re.compile(r"up|ok|running|working|online|healthy|operational|operating|available|service|active|use")
 _LOST = re.compile(
-    r"(?<!no )(?<!not )(?<!non )\b(fail|fault|broke|dead|died|defect|error|crash|worn|burn|rma\b|ausfall)|^f$"
+    r"(?<!no )(?<!not )(?<!non )\b(fail|fault|broke|dead|died|defect|error|crash|trip|worn|burn|rma\b|ausfall)|^f$"
 )
 _OUTLASTED = re.compile(
     r"cens|suspen|surviv|^[sc]$|active|in use|retire|decommission|upgrade|planned|prevent|schedul|sold|moved|relocat|"
@@ -121,7 +121,7 @@ def marks_of_spans(log: Log) -> Marks | None:
     """The column that says whether a unit's time in service ended in a failure."""
     if flag := _named_flag(log, of_states=True):
         return flag
-    candidates = [n for n in _candidates(log) if not (PROSE.search(log.words(n)) or PEOPLE.search(log.words(n)))]
+    candidates = [n for n in _candidates(log) if not PROSE.search(log.words(n))]
     for index in candidates:
         kinds, header = log.kinds(index), log.words(index)
         is_an_outcome = CAUSE.search(header) or re.search("event|stat|outcome|result|fate|disposition", header)

@@ -40,7 +40,11 @@ def has_dates(log: Log, index: int, share: float = 0.5) -> bool:
 def _speaks_of_a_moment(log: Log, index: int) -> bool:
     header = log.words(index)
     is_other = IDENTIFIER.search(header) or MONEY.search(header) or _A_LENGTH.search(header)
-    is_moment = BEGINS.search(header) or ENDS.search(header) or re.search(r"time|\bat\b|\bts\b|seen|epoch|when", header)
+    is_moment = (
+        BEGINS.search(header)
+        or ENDS.search(header)
+        or re.search(r"time|\bat\b|\bts\b|seen|epoch|when|failed|occurred", header)
+    )
     return _is_named_a_date(log, index) or bool(is_moment and not is_other)
 
 
@@ -74,10 +78,11 @@ def holds_moments(log: Log, index: int) -> bool:
     return has_dates(log, index) or bool(_packing(log, index)) or has_serials(log, index)
 
 
-def has_times_of_day(log: Log, index: int) -> bool:
+def has_times_of_day(log: Log, index: int, *, any_header: bool = False) -> bool:
     """Such as 17:54, under a header that speaks of no length. 1754 needs a header such as "Start time"."""
     cells, header = [cells[index] for _, cells in log.sample(index)], log.words(index)
-    if not cells or _A_LENGTH.search(header) or LABOUR.search(header) or index == log.index("ttr"):
+    is_a_length = _A_LENGTH.search(re.sub(r"(start|end) hours", "", header)) or LABOUR.search(header)
+    if not cells or ((is_a_length or index == log.index("ttr")) and not any_header):
         return False
     if all(isinstance(cell, Shown) and cell.unit == "h" and cell <= 24 for cell in cells):
         return True

@@ -1,5 +1,6 @@
 """Dates written as one run of digits, such as 2401081520, which a reader could take for Unix time."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime
@@ -14,8 +15,14 @@ _FEWEST = 3
 """A Unix time passes for a packed date about once in twenty, so a column of fewer says too little."""
 
 
+def _joined(text: str) -> str:
+    """Without the mark between a day of six digits and its time."""
+    return re.sub(r"(?<=^\d{6})[ T_-](?=\d{4})", "", text)
+
+
 def unpacked(text: str, layout: str) -> datetime | None:
     """The moment, if the digits give one in this layout. A spreadsheet may have dropped a leading zero."""
+    text = _joined(text)
     if not (text.isascii() and text.isdecimal() and len(layout) - 1 <= len(text) <= len(layout)):
         return None
     digits = text.zfill(len(layout))
@@ -31,7 +38,7 @@ def unpacked(text: str, layout: str) -> datetime | None:
 
 def layout_of(texts: Iterable[str], order: str | None = None) -> str | None:
     """The layout, such as "YYMMDDhhmm", that fits nearly all. Of several, the one that spreads the dates least."""
-    distinct = {text for text in texts if text.strip("0")}
+    distinct = {_joined(text) for text in texts if text.strip("0")}
     if not distinct or not all(map(str.isdecimal, distinct)):
         return None
     width, spreads = max(map(len, distinct)), {}

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,8 +13,8 @@ from simrap.fitting.lives import A_TIME, is_a_status
 from simrap.fitting.log import Log
 from simrap.fitting.marks import RUNNING, STOPPED, state_column
 from simrap.fitting.moments import lengths
-from simrap.fitting.words import PEOPLE
-from simrap.io.sheets.columns import Column, unit_of
+from simrap.fitting.words import PEOPLE, unit_in
+from simrap.io.sheets.columns import Column
 from simrap.io.sheets.finding import rows_text
 from simrap.io.sheets.grids import Cell
 from simrap.model.distributions.base import Floats
@@ -84,6 +85,11 @@ def _by_words(log: Log, index: int) -> Pairs | None:
     return Pairs(index, opening - closing, closing) if opening - closing and closing else None
 
 
+def _are_balanced(log: Log, index: int) -> bool:
+    counts = Counter(cells[index] for _, cells in log.every_row[:_ENOUGH_ROWS])
+    return max(counts.values()) < 0.6 * counts.total()
+
+
 def pairs_in(log: Log, assets: Sequence[Hashable], times: Floats) -> Pairs | None:
     """By words such as "begin" and "end"; or by two values that take turns, of which one is soon over."""
     times = times[:_ENOUGH_ROWS]
@@ -98,11 +104,10 @@ def pairs_in(log: Log, assets: Sequence[Hashable], times: Floats) -> Pairs | Non
             pairs = _with_its_code(pairs, log, assets, times)
             if _fit(pairs, log, assets, times)[0] > 0.6:
                 return pairs
-        elif len(kinds) == 2:
+        elif len(kinds) == 2 and _are_balanced(log, index):
             first, second = (frozenset([cell]) for cell in kinds)
             for pairs in (Pairs(index, first, second), Pairs(index, second, first)):
-                share, down, up = _fit(pairs := _with_its_code(pairs, log, assets, times), log, assets, times)
-                if share > 0.9 and len(up) > 2 and np.mean(down) < _MOST_DOWN * (np.mean(down) + np.mean(up)):
+                if _take_turns(pairs := _with_its_code(pairs, log, assets, times), log, assets, times):
                     return pairs
     return None
 
@@ -148,12 +153,30 @@ def _run_one_way(assets: Sequence[Hashable], times: Floats) -> bool:
     return min(rising, falling) < 0.1 * max(rising, falling)
 
 
+def _take_turns(pairs: Pairs, log: Log, assets: Sequence[Hashable], times: Floats) -> bool:
+    share, down, up = _fit(pairs, log, assets, times)
+    return bool(share > 0.9 and len(up) > 2 and np.mean(down) < _MOST_DOWN * (np.mean(down) + np.mean(up)))
+
+
+def _has_a_clock(log: Log, assets: Sequence[Hashable], times: Floats, others: Sequence[int]) -> bool:
+    """Words such as "failed" and "running" rather tell which lives are censored, unless they strictly take turns."""
+    state = state_column(log)
+    if any(is_a_status(log, index) for index in others):
+        if not state or len(set(assets)) < 2:
+            return False
+        turns = Pairs(state.index, state.failures, frozenset(log.kinds(state.index)) - state.failures)
+        return _take_turns(turns, log, assets, times) and _run_one_way(assets, times)
+    if (pairs := pairs_in(log, assets, times)) and _by_words(log, pairs.index):
+        return True
+    return bool(pairs or state) and _run_one_way(assets, times)
+
+
 def settle_clock(log: Log) -> bool:
     """Whether a log with no dates has rows that begin and end outages. Its times then become the starts."""
     timed = [n for n in log.unnamed() if A_TIME.search(log.words(n)) or re.search("clock|elapsed", log.words(n))]
     column = log.columns.get("time") or log.columns.get("start")
     if column is None and len(timed) == 1:
-        column = Column(timed[0], "start", unit_of(log.words(timed[0])), 0)
+        column = Column(timed[0], "start", unit_in(log.sheet.header[timed[0]]), 0)
     if (
         column is None
         or log.roles("end", "ttf", "ttr", "left", "right", "entry")
@@ -162,12 +185,10 @@ def settle_clock(log: Log) -> bool:
         return False
     asset, rows = likely_asset(log), log.every_row[:_ENOUGH_ROWS]
     others = [n for n in log.free() if n != column.index and not (asset and n == asset[0]) and len(log.kinds(n)) > 1]
-    if not others or any(is_a_status(log, index) for index in others):
+    if not others:
         return False
-    assets, times = [cells[asset[0]] if asset else "" for _, cells in rows], lengths(log, rows, column, {})
-    pairs = pairs_in(log, assets, times)
-    is_worded = pairs and _by_words(log, pairs.index)
-    if not (is_worded or ((pairs or state_column(log)) and _run_one_way(assets, times))):
+    assets = [cells[asset[0]] if asset else "" for _, cells in rows]
+    if not _has_a_clock(log, assets, lengths(log, rows, column, {}), others):
         return False
     log.columns = {role: one for role, one in log.columns.items() if one.index != column.index}
     log.columns["start"] = column

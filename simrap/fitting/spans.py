@@ -66,6 +66,9 @@ def _failed(log: Log, dated: Dated, has_failed: Mask | None) -> Mask:
         sheet.note(reading)
     else:
         sheet.warn(f"{reading} If the rows are outages, give {sheet.remedy(start, 'start')}.")
+    for index in (log.columns[role].index for role in log.roles("time", "ttf")):
+        name, remedy = quoted(sheet.name(index)), sheet.remedy(index, "ttf")
+        sheet.warn(f"The lives are the times between the dates. To take those under {name}, give {remedy}.")
     if has_failed is not None and not (marks and has_failed.all()):
         return has_failed
     if marks:

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from simrap.fitting.log import Log
-from simrap.fitting.words import CAUSE, IDENTIFIER, LABOUR, MONEY, NOTHING, PEOPLE, PROSE, YES, is_yes_or_no
-from simrap.io.sheets.columns import unit_of
+from simrap.fitting.moments import has_dates
+from simrap.fitting.words import CAUSE, IDENTIFIER, LABOUR, MONEY, NOTHING, PEOPLE, PROSE, YES, is_yes_or_no, unit_in
 from simrap.io.sheets.grids import Row
 from simrap.model import StudyError
 from simrap.model.errors import quoted
@@ -16,7 +16,7 @@ from simrap.model.units import hours_in
 _PLANNED = (
     r"planned|plan|prevent(at)?ive|preventiv[oa]|préventi(f|ve)|predictive|proactive|inspection|scheduled|routine|"
     r"calibration|overhaul|turnaround|lubrication|statutory|upgrade|modification|project|changeover|cleaning|"
-    r"wartung|geplant\w*|inspektion"
+    r"pm|wartung|geplant\w*|inspektion"
 )
 _NO_FAILURES = {
     "planned work": (_PLANNED, r"p+m|pdm|cbm|tbm|prev|insp|cal|po|pe|mo|me|pd|d4|dp|dm|maintenance|service|test(ing)?"),
@@ -27,18 +27,22 @@ _NO_FAILURES = {
     ),
     "stops of a unit that was in order": (
         r"reserve|economic|no demand|external|force majeure|mothballed|curtail(ed|ment)|low wind|out of environmental",
-        r"rs|ir|mb|ru|nc|omc|standby|idle|weather|grid",
+        r"rs|ir|mb|ru|nc|omc|standby|idle|weather|grid|no (orders|material|operator)|starved|lunch|set ?up",
     ),
     "partial losses": (r"derat(e|ed|ing)|partial|degraded|reduced|incipient", r"d[1-3]"),
 }
 """The words that may stand among others in a cell, and the codes that must fill it. Those of two letters are GADS's."""
+_OF_A_PLAN = re.compile(r"(pm|(maintenance|job) plan|jp) ?(num|number|no|id)?")
+"""A column that only the orders of a maintenance plan fill."""
 _DENIED = re.compile(r"\b(un|non|not|no) (planned|scheduled|routine)")
 _FAILURE_OR_DONE = re.compile(
     r".*\b(correct\w*|breakdown|emerg\w*|forced|un ?planned|un ?scheduled|fail\w*|fault|trip\w*|repair|reactive|"
     r"clos\w*|comp|complete\w*|done|finished|resolved|teco|clsd|cnf|noco)\b.*|"
     r"cm|em|bd|brk|corr?|u[1-3]|sf|fo|z?pm ?0\d|open|in ?pro?g(ress)?"
 )
-_SORTS_ROWS = re.compile(r"type|\btyp\b|stat(us|e)|kind|categ|class|nature|\bart\b|auart|outcome|disposition|activity")
+_SORTS_ROWS = re.compile(
+    r"type|\btyp\b|stat(us|e|\b)|kind|categ|class|nature|\bart\b|auart|outcome|disposition|activity"
+)
 _DESCRIBES = re.compile(
     r"prio|critical|\bsite|\bplant|\barea|locat|region|building|model|make\b|manufact|currency|\buom\b|zone|country|part\b|"
     r"spare|material|warrant|invoic|paid|bill|overtime|weekend|holiday|permit|safety|attach|photo|print"
@@ -66,16 +70,18 @@ def _no_failures(header: str, kinds: dict[str, str]) -> dict[str, list[str]]:
     is_a_flag = is_yes_or_no(set(kinds.values()))
     for what, (spelt_out, codes) in _NO_FAILURES.items():
         if is_a_flag:
-            says_so = re.search(rf"\b({spelt_out}|pm)\b", header) and not _DENIED.search(header)
+            says_so = re.search(rf"\b({spelt_out})\b", header) and not _DENIED.search(header)
             found[what] = [text for text, kind in kinds.items() if says_so and kind in YES]
             continue
         pattern = rf"(.* )?({spelt_out})( .*)?|({codes})( (start|begin)\w*)?"
         if PROSE.search(header):
-            pattern = rf"({spelt_out}|pm)( (maintenance|work|outage|stop|order))?"
+            pattern = rf"({spelt_out})( (maintenance|work|outage|stop|order))?"
         elif CAUSE.search(header) and not re.search("event|type|status|reason", header):
-            pattern = rf"(.* )?({spelt_out})( .*)?|pm"
+            pattern = rf"(.* )?({spelt_out})( .*)?"
         short = {text: kind for text, kind in kinds.items() if len(kind.split()) < 7 and not _DENIED.search(kind)}
         found[what] = [text for text, kind in short.items() if re.fullmatch(pattern, kind)]
+    if _OF_A_PLAN.fullmatch(header) and not is_a_flag:
+        found["planned work"] = [text for text, kind in kinds.items() if kind not in NOTHING]
     order_types = sorted(text for text, kind in kinds.items() if re.fullmatch(r"z?pm ?0\d", kind))
     found["planned work"] += order_types[1:]  # SAP's first type is by custom the breakdown
     return {what: texts for what, texts in found.items() if texts}
@@ -114,7 +120,7 @@ def _warn_of_part_load(log: Log, rows: list[Row], indices: list[int]) -> None:
     for index in indices:
         header = log.words(index)
         is_other = any(other.search(header) for other in (MONEY, IDENTIFIER, LABOUR, PEOPLE, _ENERGY, _DESCRIBES))
-        if not is_other and not hours_in(unit_of(header)) and (numbers := _numbers(log, rows, index)) is not None:
+        if not is_other and not hours_in(unit_in(header)) and (numbers := _numbers(log, rows, index)) is not None:
             columns[index] = numbers
     varying = {
         n: one for n, one in columns.items() if len(set(one[one >= 0])) > 1 and log.varies_within_assets(n) is not False
@@ -136,7 +142,10 @@ def _warn_of_part_load(log: Log, rows: list[Row], indices: list[int]) -> None:
 def warn_of_unread(log: Log, rows: list[Row], indices: list[int], *, by_words: bool = False) -> None:
     """Name those of the columns by which some of the rows may be no failures. `by_words` passes unknown values."""
     sheet, numeric = log.sheet, []
-    for index in (index for index in indices if not PEOPLE.search(log.words(index)) and index not in log.chosen_by):
+    for index in indices:
+        is_of_people = PEOPLE.search(log.words(index)) and not _SORTS_ROWS.search(log.words(index))
+        if is_of_people or index in log.chosen_by or has_dates(log, index):
+            continue
         name, kinds = sheet.name(index), {log.text(cell): kind for cell, kind in log.kinds(index, rows).items()}
         if found := _no_failures(log.words(index), kinds):
             dropped = {text for texts in found.values() for text in texts}

@@ -3,7 +3,8 @@
 import re
 from functools import lru_cache
 
-from simrap.model.units import plain
+from simrap.io.sheets.columns import unit_of
+from simrap.model.units import hours_in, plain
 
 IDENTIFIER = re.compile(
     r"\b(id|no|nr|num|number|order|wo|ticket|serial|index|idx|job|row|year|code)\b(?! of\b)|#(?! of\b)|^wonumber$"
@@ -34,6 +35,12 @@ NOTHING = frozenset(("", "-", "na", "n/a", "nan", "null", "none"))
 def words(text: str) -> str:
     """The text in plain spelling, with run-together words such as "machineID" taken apart."""
     return plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=[A-Z][a-z]{2})", " ", text))
+
+
+def unit_in(header: str) -> str:
+    """Its unit, also where that stands first, as in "Minutes lost"."""
+    spelt_out = (word for word in words(header).split() if len(word) > 2 and hours_in(word))
+    return unit_of(words(header)) or next(spelt_out, "")
 
 
 def is_yes_or_no(kinds: set[str]) -> bool:
