@@ -48,17 +48,24 @@ class _Region:
         if self._solved == _MOST_SOLVED or all(np.array_equal(end[slack < 0], slack[slack < 0]) for end in ends):
             return None
         self._solved += 1
-        scale = float(np.ptp(self.model.observed)) or 1.0
-        solution = minimize(
-            lambda x: self.values(self._moved(point, x))[0] / scale,
-            point[self.continuous],
-            method="SLSQP",
-            bounds=[(-1, 1)] * len(self.continuous),
-            constraints={"type": "ineq", "fun": lambda x: self._with_margin(self._moved(point, x), slack)},
-            options={"ftol": 1e-10, "eps": 1e-5, "maxiter": 30},
-        )
-        found = self._moved(point, solution.x)
-        return found if self.slack(found).min() >= 0 else None
+        scale, free = float(np.ptp(self.model.observed)) or 1.0, point[self.continuous]
+        kept = []
+        # A saddle has several local optima, so the solver also starts with each factor at its low end.
+        for start in np.unique([free, *np.where(np.eye(len(free)), -1.0, free)], axis=0):
+            solution = minimize(
+                lambda x: self.values(self._moved(point, x))[0] / scale,
+                start,
+                method="SLSQP",
+                bounds=[(-1, 1)] * len(free),
+                constraints={"type": "ineq", "fun": lambda x: self._with_margin(self._moved(point, x), slack)},
+                options={"ftol": 1e-10, "eps": 1e-5, "maxiter": 30},
+            )
+            if self.slack(found := self._moved(point, solution.x)).min() >= 0:
+                kept.append(found)
+        return self.lowest(kept)
+
+    def lowest(self, points: list[Floats]) -> Floats | None:
+        return min(points, key=lambda point: self.values(point)[0], default=None)
 
     def _with_margin(self, point: Floats, before: Floats) -> Floats:
         """A limit that the whole factors just use up gets none."""
@@ -91,7 +98,7 @@ def constrained_extreme(model: Metamodel, goal: str, slack: Slack) -> Extreme | 
     lowest = np.full(len(plan.factors), -1.0)
     kept_runs = [run for run in plan.coded if region.slack(run).min() >= 0]
     found = region.best(np.vstack([starts(model), lowest, plan.coded]))
-    best = min([*kept_runs, *([] if found is None else [found])], key=lambda one: region.values(one)[0], default=None)
+    best = region.lowest(kept_runs if found is None else [found, *kept_runs])
     if best is None:
         return None
     while region.whole:  # with many factors the starts are only a sample

@@ -14,6 +14,7 @@ from statsmodels.stats.anova import anova_lm
 import simrap
 from simrap.doe import Factor, planned
 from simrap.metamodel import all_terms
+from simrap.metamodel.constrained import constrained_extreme
 from simrap.metamodel.shape import extreme
 from simrap.metamodel.terms import columns, quadratic_terms
 from tests.known import DOE_2017, RESPONSES, rows
@@ -109,3 +110,18 @@ def test_a_run_sheet_may_have_blocks_and_its_aliased_terms_are_named(tmp_path):
 def test_a_bad_request_is_named(tmp_path, command, options, cause):
     result = command("surface", table(tmp_path, a=[1, 2, 3], t=list("uvw"), y=[2, 4, 7]), *options.split())
     assert (result.exit_code, cause in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_point_of_a_grid_beats_the_best_point_within_a_limit(seed):
+    plan, rng = (
+        planned("p", [Factor("a", 1, 5, True), Factor("b", 0, 10), Factor("c", 0, 4)]),
+        np.random.default_rng(seed),
+    )
+    model = all_terms(plan, columns(plan.coded, quadratic_terms(3)) @ rng.normal(size=9))
+    prices = rng.uniform(0.5, 3, 3)
+    limit = prices @ [2, 4, 2]
+    best = constrained_extreme(model, "min", lambda point: np.array([1 - prices @ list(point.values()) / limit]))
+    grid = np.stack(np.meshgrid(range(1, 6), np.linspace(0, 10, 41), np.linspace(0, 4, 21)), axis=-1).reshape(-1, 3)
+    assert prices @ list(best.changes.values()) <= limit
+    assert best.predicted <= model.predict(grid[grid @ prices <= limit]).min() + 1e-6
