@@ -57,6 +57,8 @@ def down(*modes):
         ("Item,Potential failure mode,MTBF (h),FMD,MTTR|Pump,Leak,10000,70,10|,Seize,,30,40", None),
         ("Item,Failure mode,Failure rate,Mode ratio,MTTR|Pump,Leak,1e-4,.7,19|,Seize,,.3,", None),
         ("Item;Failure mode;FPMH;Anteil;Severity;MTTR|Pump;Leak;100;0,7;3;10|Pump;Seize;100;0,3;4;40", '"Anteil"'),
+        ("Item,Failure mode,λp (fpmh),Failure mode (%),MTTR|Pump,Leak,100,70,10|Pump,Seize,100,30,40", None),
+        ("Item,Fault,FPMH,Mode ratio,MTTR|Pump,Leak,100,.7,10|,Seize,100,.3,40", '"Fault"'),
         ("Item,Failure mode,FPMH,alpha,MTTR|Pump,Leak,100,.7,10|Pump,Seize,100,.3,40", '"alpha"'),
         ("Item,Failure mode,FPMH,Mode ratio,MTTR|Pump,Leak,70,.7,10|Pump,Seize,30,.3,40", "rates of their own"),
         ("Item,Failure mode,FPMH,Mode ratio,MTTR|Pump,Leak,200,.35,10|Pump,Seize,200,.15,40", "less than 1"),
@@ -85,6 +87,8 @@ def test_shares_can_be_turned_down_and_must_not_exceed_the_whole(tmp_path):
         ("Name,λDU,λDD,T1,Mean time to restoration (h),Mean repair time (h)|A,1e-7,9e-7,730,8,240", 9e-7, 8),
         ("Name,λDU,λDD,T1,MTTR DD,Repair after proof test [days]|A,1e-7,9e-7,730,8,10", 9e-7, 8),
         ("Name,λDU,λDD,T1,MTTR,MTTR_DU,CCF|A,1e-7,9e-7,730,8,240,0", 9e-7, 8),
+        ("Name,λDU,λDD,T1,MTTR (DD),MTTR (DU)|A,1e-7,9e-7,730,8,240", 9e-7, 8),
+        ("Name,λDU,T1,Mean time to repair (MTTR),Mean repair time (MRT)|A,1e-7,730,8,240", 0, 8),
         ("Name,Failure rate,Hidden,Test interval,MTTR,Hidden repair time|A,1e-6,10%,730,8,240", 9e-7, 8),
     ],
 )
@@ -112,3 +116,14 @@ def test_a_failure_that_a_test_finds_takes_the_mrt_as_in_iec_61508(tmp_path, tex
 def test_an_unread_column_is_warned_of_only_if_it_could_matter(tmp_path, header, first, second, is_warned_of):
     found = evaluated(tmp_path, f"Item,Failure mode,FPMH,MTTR,{header}|A,Leak,70,10,{first}|A,Seize,30,40,{second}")
     assert [f'--column "{header}=ignore"' in warning for warning in found.warnings] == [True] * is_warned_of
+
+
+@pytest.mark.parametrize(
+    ("text", "option"),
+    [
+        ("Name,λDU,T1,MTTR,Instandsetzung (h)|A,1e-7,730,8,240", '"Instandsetzung (h)=mrt"'),
+        ("Item,Failure mode,FPMH,MTTR|A,Leak,90,1|A,Seize,90,2|A,Stick,90,3", '"HEADER=mode share"'),
+    ],
+)
+def test_what_cannot_be_told_is_named_with_the_option_to_give(tmp_path, text, option):
+    assert f"--column {option}" in " ".join(evaluated(tmp_path, text).warnings)

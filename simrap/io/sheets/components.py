@@ -17,7 +17,7 @@ from simrap.io.sheets.table import Sheet, is_number, is_total
 from simrap.model import Component, Distribution, Maintenance, Study, StudyError, Subsystem, checks, distribution
 from simrap.model.errors import at, quoted
 from simrap.model.layout import MAX_SUBSYSTEMS
-from simrap.model.units import plain
+from simrap.model.units import hours_in, per_hour_in, plain, splits
 
 _RULES = {
     "k": "required, needed, units required, units needed, min required, number required, k required",
@@ -79,6 +79,19 @@ _RESOURCES = ("weight", "mass", "volume", "space", "power")
 _NOTES = re.compile(r"\b(note|comment|remark|source|reference|bemerkung)(s|en)?\b")
 
 
+class _Headers(Vocabulary):
+    """Brackets may also hold the rest of a name, as in "MTTR (DU)", or its short form, as in "Repair time (MRT)"."""
+
+    def _read(self, header: str) -> tuple[str, str, int] | None:
+        for name, inside, is_bracketed in splits(header):
+            if is_bracketed and not (hours_in(inside) or per_hour_in(inside)):
+                if whole := self._known.get(f"{name} {inside}"):
+                    return whole[0], "%" if inside == "%" else "", whole[1]
+                if inside in ("mttf", "mtbf", "mttr", "mrt") and name in self._known:
+                    return inside, "", 0
+        return super()._read(header)
+
+
 def _name_column(sheet: Sheet, columns: Mapping[str, Column]) -> Column | None:
     """The first other column in which every row has a short text of its own, unless it is one of notes."""
     for index in sorted(set(range(len(sheet.header))) - {column.index for column in columns.values()}):
@@ -98,7 +111,7 @@ def _opened(
 ) -> tuple[Cells, Vocabulary]:
     uses = {plain(name): name for name in (*_RESOURCES, *resources) if name != "cost"}
     names = _NAMES | {f"uses.{name}": f"{header}, unit {header}" for header, name in ({"area": "area"} | uses).items()}
-    vocabulary = Vocabulary(names, mapping)
+    vocabulary = _Headers(names, mapping)
     sheet = read_sheet(Path(path), vocabulary.score, decimal, encoding)
     cells = Cells(sheet, vocabulary.columns(sheet.header))
     repair_after_test.settle(cells, unread.free_columns(cells, vocabulary))

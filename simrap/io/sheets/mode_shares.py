@@ -87,7 +87,8 @@ def settle(cells: Cells, items: Items, free: Sequence[int]) -> None:
     if ROLE not in columns and repeating and (found := _share_column(cells, items, free)):
         columns[ROLE] = found
     if ROLE not in columns:
-        if repeating == several and sum(len(rows) - 1 for rows in repeating) > 1:
+        repeats = sum(len(rows) - 1 for rows in repeating)
+        if repeating == several and repeats > (0 if any(map(sheet.is_numeric, free)) else 1):
             sheet.warn(
                 "The modes of each component all have one rate, and each was given the whole of it. If that is the "
                 f'rate of the component, add a column "{ROLE}", or give --column "HEADER={ROLE}".'

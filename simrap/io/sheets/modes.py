@@ -6,6 +6,7 @@ from typing import Any
 
 from simrap.io.sheets import mode_shares
 from simrap.io.sheets.cells import Cells
+from simrap.io.sheets.columns import Column
 from simrap.io.sheets.component_times import MEANS, Times
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import is_total
@@ -51,13 +52,26 @@ def _as_one(cells: Cells, rows: list[Row]) -> Row:
     return rows[0][0], own
 
 
+def _guess_names(cells: Cells, free: Sequence[int]) -> None:
+    """Beside the modes' shares, the nearest column of texts on their left names them."""
+    sheet, shares = cells.sheet, cells.columns[mode_shares.ROLE].index
+    for index in sorted((index for index in free if index < shares), reverse=True):
+        if not sheet.is_numeric(index) and all(row[index] != "" for _, row in sheet.rows if row[shares] != ""):
+            cells.columns["mode"] = Column(index, "mode", "", 0)
+            sheet.warn(
+                f"The column {quoted(sheet.name(index))} was taken for the names of the failure modes. If another has "
+                'them, give --column "HEADER=mode".'
+            )
+            return
+
+
 def fold(cells: Cells, free: Sequence[int]) -> None:
     """Leaves a row for each component, and puts those of its modes in `cells.modes`. A blank name is that above."""
     columns, sheet = cells.columns, cells.sheet
-    if "ttf mode" in columns and "mode" in columns and "%" in columns["mode"].unit:  # "Failure mode" and "Mode (%)"
-        columns[mode_shares.ROLE] = replace(columns.pop("mode"), role=mode_shares.ROLE)
     if "ttf mode" in columns and "mode" not in columns and "ttf high" not in columns:  # not the peak of a triangle
         columns["mode"] = replace(columns.pop("ttf mode"), role="mode")
+    if "mode" not in columns and mode_shares.ROLE in columns and columns.keys() & _NAMING[1:]:
+        _guess_names(cells, free)
     if "mode" not in columns or columns.keys().isdisjoint(_NAMING[1:]):
         for role in NAMES:
             columns.pop(role, None)

@@ -12,7 +12,7 @@ from simrap.model.units import plain
 
 ROLE = "mrt"
 NAMES = "mean repair time after test, repair time after test, mttr du"
-_REPAIR = re.compile(r"\b(mrt|mttr|mdt|repair|restor\w*)")
+_REPAIR = re.compile(r"\b(mrt|mttr|mdt|repair|fix|restor\w*)")
 _AFTER_A_TEST = re.compile(
     r"\b(mrt|λ?du|mttrdu|undetected|unrevealed|hidden|dormant|(proof ?)?test\w*)\b|mean repair time"
 )

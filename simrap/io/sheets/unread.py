@@ -3,9 +3,9 @@
 import re
 
 from simrap.io.sheets.cells import Cells
-from simrap.io.sheets.columns import Vocabulary
+from simrap.io.sheets.columns import Vocabulary, unit_of
 from simrap.io.sheets.table import is_quantity, text_of
-from simrap.model.units import plain
+from simrap.model.units import hours_in, plain
 
 _HARMLESS_MODE = re.compile(r"safe( \w+)?|s[du]|no (effect|part|impact)|not safety relat\w+|annunciation.*")
 _SCOPE = re.compile(r"\b(includ|exclud|in scope|in service|in use|relevant|safety relat|mothball|decommission|retired)")
@@ -15,6 +15,11 @@ _SCORE = re.compile(r"\b(sev|severity|occ|occurrence|det|detection|detectability
 _OF_NO_RATE = re.compile(
     r"cost|price|power factor|discount|tax|contribution|total|criticality|sff|safe failure|\bmin(imum)? down"
 )
+
+
+def _may_be_a_repair(header: str) -> bool:
+    """A time in minutes, hours or days. One in seconds is a response time, and one in years a life."""
+    return 1 / 60 <= (hours_in(unit_of(header)) or 0) <= 168 and not re.search("mission|life|interval", plain(header))
 
 
 def effect_of(cells: Cells, index: int) -> str | None:
@@ -31,6 +36,8 @@ def effect_of(cells: Cells, index: int) -> str | None:
         return None
     if _REPAIR_TIME.search(header) and words - {"", "0"}:
         return "its times were not added to any repair"
+    if "λdu" in cells.columns and "mrt" not in cells.columns and _may_be_a_repair(sheet.header[index]):
+        return f"failures that a test finds were given the MTTR, unless you give {sheet.remedy(index, 'mrt')}"
     if _MULTIPLIER.search(header) and words - {"", "1", "100%"}:
         return "no failure rate was multiplied by it"
     return None
