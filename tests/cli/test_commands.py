@@ -84,3 +84,8 @@ def test_runs_of_this_and_of_an_earlier_release_stand_side_by_side(command):
     lines = command("compare", release / "written/run", "runs/sheet").stdout.splitlines()
     assert lines[2].split() == ["method", "exact", "metamodel"]
     assert "not the summary.json" in command("compare", release / "flags.json").stderr
+
+
+def test_a_missing_argument_is_named(command):
+    result = command("evaluate")
+    assert result.exit_code == 2 and "Missing argument" in result.stderr
