@@ -216,7 +216,7 @@ class Surface(Tabular):
                     else ""
                 )
                 lines.append(f"A fresh evaluation there gives {self.value_text(check.value)}{ends}.")
-            if point.onward:
+            if point.onward and not self._binding:
                 steps = {name: float(f"{step:.2g}") for name, step in point.onward.items()}
                 lines.append(f"That is at the edge. To go on, change {_point_text(steps, '+').replace(' = ', ' by ')}.")
         if (flat := self.stationary) is None:
