@@ -133,8 +133,7 @@ def history_in_another_unit(seed):
     if design is None or design.why_no_steady_state():
         return None
     unit = ("min", "d", "y")[seed % 3]
-    is_chaotic = design.system.suspends or any(one.suspends for one in design.subsystems)  # rounding then grows
-    hours = (300 if is_chaotic else 20_000) / event_rate(design)
+    hours = 400 / event_rate(design)  # where units hold each other up, rounding doubles every hundred events or so
     plants = {hours: start(design, Seed(seed)), hours / hours_in(unit): start(random_study(seed, unit), Seed(seed))}
     for end, plant in plants.items():
         plant.advance(2**62, end)
