@@ -49,3 +49,10 @@ def test_a_beta_on_idle_units_is_told_what_to_write_in_its_place():
     grid, generators = study.subsystems
     for cause in (CommonCause(mttf=400_000), CommonCause(beta=0.05, spares=False)):
         assert not simrap.evaluate(study.with_subsystems([grid, replace(generators, common_cause=cause)])).warnings
+
+
+def test_a_common_cause_on_modes_that_are_not_hidden_alike_says_which_it_strikes():
+    modes = [simrap.Mode("Stuck", mttf=5e5, mttr=8, hidden=1), simrap.Mode("Trips", mttf=1e5, mttr=8)]
+    valves = simrap.Component("Valve", count=2, modes=modes)
+    study = single(valves, test=simrap.Test(interval=8760), common_cause=CommonCause(beta=0.1))
+    assert any("first mode" in warning for warning in simrap.evaluate(study).warnings)

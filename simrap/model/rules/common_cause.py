@@ -45,6 +45,13 @@ class CommonCauses(Rule):
     def cautions(self, study: Equipment) -> Iterable[str]:
         for place, subsystem in enumerate(study.subsystems):
             cause = subsystem.common_cause
+            for component in subsystem.components if cause else ():
+                if len({mode.hidden for mode in component.by_mode}) > 1:
+                    yield (
+                        f"The common cause of {quoted(subsystem.name)} always strikes as the first mode of "
+                        f"{quoted(component.name)}, though its modes are not hidden alike. Put first the mode that a "
+                        "common cause is like, or give one mode with a hidden share."
+                    )
             if not (cause and cause.beta and cause.spares and (idle := _idle_types(study, place))):
                 continue
             remedy = "add spares = false to its common_cause, so that it strikes running units alone"
