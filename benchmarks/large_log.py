@@ -5,7 +5,6 @@ python benchmarks/large_log.py [times] [disks] [orders] [quarter]
 The quarter of a disk fleet needs 10 GB on disk, and runs only when it is named.
 """
 
-import html
 import re
 import sys
 import tempfile
@@ -83,9 +82,9 @@ if __name__ == "__main__":
             with (log := Path(folder, "log.csv")).open("w") as file:
                 rows, truth = write(file)
             seconds, memory = measured("fit", log, *options, "--out", folder)
-            page = html.unescape(Path(folder, "report.html").read_text())
-            mean = float(re.search(r'ttf = { dist = "exponential", mean = (\S+)', page)[1])
+            page = Path(folder, "report.html").read_text()
+            mean = float(re.search(r'exponential</th>.*?"estimate">([^<]+)', page)[1].replace(",", ""))
             print(
                 f"{name}: {rows:,} rows and {log.stat().st_size / 1e6:,.0f} MB in {seconds:.1f} s and "
-                f"{memory:,.0f} MiB. The exponential mean is {mean / truth:.6f} times the hours up over the failures."
+                f"{memory:,.0f} MiB. The exponential mean is {mean / truth:.4f} times the hours up over the failures."
             )
