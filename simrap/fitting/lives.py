@@ -75,6 +75,9 @@ def _mode_column(log: Log) -> int | None:
     for index in log.free(with_chosen=True) + [n for n, role in log.used.items() if role == "group"]:
         kinds = set(log.kinds(index).values())
         is_named = index == log.index("mode") or re.search("mode|cause|mechanism", log.words(index))
+        is_named = is_named or (
+            log.used.get(index) == "group" and any(_WORDS.get(kind) == RUNNING for kind in kinds if len(kind) > 5)
+        )
         if is_named and any(map(_ran_on, kinds)) and not all(map(_ran_on, kinds)):
             return index
     return None
@@ -208,9 +211,16 @@ def _settle_n(log: Log) -> None:
         sheet.warn(f'The column "n" was read as the number of units in each row. If it is not, give {numbers}.')
 
 
+def _settle_modes(log: Log) -> None:
+    """A column such as "Event" by which the rows are grouped names their failure modes, if it is no status."""
+    if (index := log.index("status")) is not None and log.used.get(index) == "group" and not is_a_status(log, index):
+        log.take(index, "mode")
+
+
 def timed_rows(log: Log, of: str | None, hint: str) -> dict[str, list[tuple[Row, Observation]]]:
     """For "ttf", "ttr" or both. A column that is just "time" holds repairs if the `hint` or its header says so."""
     _settle_n(log)
+    _settle_modes(log)
     _settle_start_and_end(log)
     columns = _time_columns(log)
     if time := columns.pop("time", None):

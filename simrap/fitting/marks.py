@@ -13,7 +13,7 @@ from simrap.model.errors import quoted
 
 STOPPED = re.compile(
     r"stop(ped)?|down|off|fault(ed|y)?|fail(ed|ure)?|trip(ped)?|outage|breakdown|error|unavailable|störung|broken|"
-    r"dead|offline|defect(ive)?|out of service"
+    r"dead|bad|offline|defect(ive)?|out of service"
 )
 RUNNING = re.compile(
     r"run(ning)?|up|on|ok|normal|operating|producing|in service|available|start(ed)?|idle|ready|standby|online|good|"
@@ -21,7 +21,7 @@ RUNNING = re.compile(
 )
 _FILLERS = re.compile(
     r"\b(is|has|was|did|had|flag|flg|ind|indicator|status|state|label|event|unit|machine|asset|disk|drive|device|"
-    r"equipment|still|today|occurred|observed|right|in)\b|\(.*\)|y/n|\?"
+    r"equipment|still|today|occurred|observed|found|detected|reported|right|in)\b|\(.*\)|y/n|\?"
 )
 _FAILS = re.compile(
     r"fail(ed|ure|s)?|break ?down|broke|fault(y|ed)?|dead|died|death|defect(ive)?|crash(ed)?|ausfall|ausgefallen|msaus"
@@ -99,13 +99,15 @@ def marks_of_orders(log: Log, *, has_ends: bool) -> Marks | None:
 
 
 def rare_mark(log: Log) -> Marks | None:
-    """For regular reports under a header that says little: the only flag, or a cause that few rows give."""
+    """For regular reports whose headers say little: the only flag, word for a stop, or cause that few rows give."""
     found = []
     for index in _candidates(log):
         kinds, header = log.kinds(index), log.words(index)
         if is_yes_or_no(set(kinds.values())) and len(kinds) > 1 and log.varies_within_assets(index):
             flags = (_flag(log, index, yes_fails=True), _flag(log, index, yes_fails=False, is_state=True))
             found.append(min(flags, key=lambda marks: marks.of_rows(log).sum()))
+        elif stops := frozenset(cell for cell, kind in kinds.items() if STOPPED.fullmatch(kind)):
+            found.append(Marks(index, stops))
         elif CAUSE.search(header) or index == log.index("status"):
             sound = NOTHING | NO
             causes = frozenset(

@@ -14,7 +14,7 @@ Key = tuple[str, ...]
 Lives = list[tuple[Row, Observation]]
 
 _MODE = re.compile(
-    r"fail|fault|cause|mechanism|damage|defect|problem|symptom|reason|ursache|schaden|fehler|^(mode|fm|risk|event)\b"
+    r"fail|fault|cause|mechanism|damage|defect|problem|symptom|reason|ursache|schaden|fehler|^(mode|fm|risk|event|why)\b"
 )
 _DAMAGE = re.compile(
     r"leak|crack|wear|worn|corro|fatigue|fractur|break|broke|burn|short|seiz|erosion|overheat|ruptur|block|clog|"
@@ -24,7 +24,7 @@ _DAMAGE = re.compile(
 
 def names_modes(log: Log, index: int, lives: Lives) -> bool:
     """By its header or its values, or because just the units that failed have a value."""
-    if log.is_mapped(index):
+    if log.is_mapped(index) or index == log.index("mode"):
         return index == log.index("mode")
     kinds = log.kinds(index)
     of_failed = {kinds.get(row[1][index]) for row, life in lives if life[1] < math.inf}
@@ -53,6 +53,9 @@ def parted(log: Log, lives: Lives, keys: Sequence[Key], columns: Sequence[int | 
                 f"--group {quoted(name)} in its place counts them as censored."
             )
     modes = [index for index in indices if names_modes(log, index, lives)]
+    if not modes and indices and not any(map(log.is_mapped, indices)):
+        remedy = sheet.remedy(indices[-1], "mode")
+        sheet.note(f"Each group was fitted to its own rows. If the groups are failure modes, give {remedy}.")
     if not modes:
         return groups
     for index in modes:

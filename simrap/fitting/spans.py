@@ -102,6 +102,8 @@ def lives_of_spans(
         first = axis.moment(since) if since else -math.inf
     with at("--until"):
         last = axis.moment(until) if until else float(np.fmax(dated.starts, dated.ends)[places].max())
+    if last <= first:
+        raise StudyError(f"the log would end on {axis.text(last)}, which is not after --from; see --until")
     if not until and (running := [rows[place][0] for place in places[np.isnan(dated.ends[places])]]):
         sheet.warn(
             f"{rows_text(running)} have no end, and were taken to run until {axis.text(last)}. "

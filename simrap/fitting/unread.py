@@ -41,7 +41,7 @@ _FAILURE_OR_DONE = re.compile(
     r"cm|em|bd|brk|corr?|u[1-3]|sf|fo|z?pm ?0\d|open|in ?pro?g(ress)?"
 )
 _SORTS_ROWS = re.compile(
-    r"type|\btyp\b|stat(us|e|\b)|kind|categ|class|nature|\bart\b|auart|outcome|disposition|activity"
+    r"type|\btyp\b|stat(us|e|\b)|kind|categ|class|nature|\bart\b|auart|^event$|outcome|disposition|activity"
 )
 _DESCRIBES = re.compile(
     r"prio|critical|\bsite|\bplant|\barea|locat|region|building|model|make\b|manufact|currency|\buom\b|zone|country|part\b|"

@@ -1,7 +1,7 @@
 """Work orders and other dated rows, as the times at which assets failed and came back."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from simrap.fitting.assets import assets_of, likely_asset
 from simrap.fitting.log import Log
 from simrap.fitting.marks import Marks, marks_of_orders, rare_mark
 from simrap.fitting.moments import Axis, lengths
-from simrap.fitting.pairs import ends_of_pairs, pairs_in
+from simrap.fitting.pairs import Pairs, ends_of_pairs, pairs_in
 from simrap.fitting.reports import Series
 from simrap.fitting.unread import warn_of_unread
 from simrap.fitting.words import OUTAGE
@@ -69,6 +69,15 @@ class Orders:
     """Where only some rows are failures: every asset of the log."""
     extent: tuple[float, float] | None = None
     """The first and the last moment, where rows that are no failures show how long the log was kept."""
+
+
+@dataclass(frozen=True, eq=False)
+class Failures:
+    """Which rows are failures, and what the others show, as in `Orders`."""
+
+    rows: Mask
+    seen: dict[str, Seen] = field(default_factory=dict)
+    extent: tuple[float, float] | None = None
 
 
 def _compare_lengths(log: Log, starts: Floats, ends: Floats) -> None:
@@ -173,40 +182,61 @@ def are_reports(log: Log, axis: Axis) -> bool:
     return bool(regular_reports(log, Series.of([cells[asset[0]] for _, cells in log.every_row], starts)))
 
 
+def _by_pairs(log: Log, dated: Dated, pairs: Pairs) -> Failures:
+    wanted = dated.usable(log, log.wanted())  # a faulty row may be the end of an outage
+    pairs, dated.ends = ends_of_pairs(log, pairs, dated.assets, dated.starts)
+    failed = wanted & Marks(pairs.index, pairs.opening).of_rows(log)
+    warn_of_unread(log, [log.every_row[place] for place in np.flatnonzero(failed)], [pairs.index], by_words=True)
+    log.used[pairs.index] = "the kind of row"
+    return Failures(failed)
+
+
+def _by_marks(log: Log, dated: Dated, marks: Marks, period: float | None) -> Failures:
+    wanted, marked = log.wanted(), marks.of_rows(log)
+    if marks.is_state and dated.ends is None:
+        if np.isfinite(ends := _ends_by_the_next_state(dated, marked)).any():
+            dated.ends = ends
+        elif period and len({dated.assets[place] for place in np.flatnonzero(marked)}) == marked.sum():
+            marks = replace(marks, is_state=False)  # each failure is its asset's last report
+    _say_which_rows_count(log, marks, period)
+    log.used[marks.index] = "the kind of row"
+    if marks.index in log.chosen_by:
+        return Failures(wanted)
+    if period:
+        failed, seen = _reported(log, dated, wanted := dated.usable(log, wanted), marks, period)
+        extent = (min(one.first for one in seen.values()), max(one.last for one in seen.values())) if seen else None
+        return Failures(wanted & failed, seen, extent)
+    sound = [place for place in np.flatnonzero(wanted & ~marked).tolist() if place not in dated.faults]
+    seen = {dated.assets[place]: Seen(log.every_row[place]) for place in sound}
+    if marks.is_state or not sound:
+        return Failures(wanted & marked, seen)
+    return Failures(wanted & marked, seen, (float(dated.starts[sound].min()), float(dated.starts[sound].max())))
+
+
+def _failures(log: Log, dated: Dated) -> Failures:
+    if dated.ends is None and not log.period and (pairs := pairs_in(log, dated.assets, dated.starts)):
+        return _by_pairs(log, dated, pairs)
+    if "end" not in log.columns:
+        series = Series.of(dated.assets, dated.starts)
+        if reports := regular_reports(log, series):
+            return _by_marks(log, dated, *reports)
+        if dated.ends is None and series.period() and 2 * len(np.unique(dated.starts)) < len(dated.starts):
+            log.sheet.warn(
+                "The rows look like regular reports, but each counts as a failure. If a column marks the failures, "
+                "give --column HEADER=status."
+            )
+    if marks := marks_of_orders(log, has_ends=dated.ends is not None):
+        return _by_marks(log, dated, marks, None)
+    return Failures(log.wanted())
+
+
 def orders_of(log: Log, dated: Dated) -> Orders:
     """The rows that are failures, by `--where` and by what the log's own columns say."""
-    rows, wanted = log.every_row, log.wanted()
-    seen, extent, failed = dict[str, Seen](), None, np.ones(len(rows), bool)
     if "asset" not in log.columns:
-        log.sheet.warn(
-            "No column names the asset, so all orders were taken for one. If not, give --column HEADER=asset."
-        )
-    pairs = pairs_in(log, dated.assets, dated.starts) if dated.ends is None and not log.period else None
-    reports = None if pairs or "end" in log.columns else regular_reports(log, Series.of(dated.assets, dated.starts))
-    marks, period = reports or (None if pairs else marks_of_orders(log, has_ends=dated.ends is not None), None)
-    if pairs:
-        dated.usable(log, wanted)  # a faulty row may be the end of an outage
-        pairs, dated.ends = ends_of_pairs(log, pairs, dated.assets, dated.starts)
-        failed = Marks(pairs.index, pairs.opening).of_rows(log)
-        warn_of_unread(log, [rows[place] for place in np.flatnonzero(wanted & failed)], [pairs.index], by_words=True)
-        log.used[pairs.index] = "the kind of row"
-    elif marks:
-        _say_which_rows_count(log, marks, period)
-        log.used[marks.index] = "the kind of row"
-        if marks.is_state and dated.ends is None:
-            ends = _ends_by_the_next_state(dated, marks.of_rows(log))
-            dated.ends = ends if np.isfinite(ends).any() else None
-        if marks.index not in log.chosen_by:
-            failed = marks.of_rows(log)
-        if period and marks.index not in log.chosen_by:
-            failed, seen = _reported(log, dated, wanted := dated.usable(log, wanted), marks, period)
-            if seen:
-                extent = min(one.first for one in seen.values()), max(one.last for one in seen.values())
-        elif len(sound := [n for n in np.flatnonzero(wanted & ~failed).tolist() if n not in dated.faults]):
-            seen = {dated.assets[place]: Seen(rows[place]) for place in sound}
-            if not marks.is_state:
-                extent = float(dated.starts[sound].min()), float(dated.starts[sound].max())
-    kept = np.flatnonzero(dated.usable(log, wanted & failed))
+        remedy = "If not, give --column HEADER=asset."
+        log.sheet.warn(f"No column names the asset, so all orders were taken for one. {remedy}")
+    rows, failures = log.every_row, _failures(log, dated)
+    kept = np.flatnonzero(dated.usable(log, failures.rows))
     starts, chosen = dated.starts[kept], [rows[place] for place in kept.tolist()]
     ends = starts if dated.ends is None else dated.ends[kept]
     if still_open := [chosen[place][0] for place in np.flatnonzero(np.isnan(ends))]:
@@ -214,6 +244,7 @@ def orders_of(log: Log, dated: Dated) -> Orders:
             f"{rows_text(still_open)} are still open. Each counts as a failure, with no time to repair and "
             "no time down."
         )
-    warn_of_unread(log, chosen, log.free(), by_words=bool(period))
+    warn_of_unread(log, chosen, log.free(), by_words=any(one.last < math.inf for one in failures.seen.values()))
     assets = [dated.assets[place] for place in kept.tolist()]
-    return Orders(chosen, assets, starts, np.fmax(ends, starts), dated.ends is not None, len(still_open), seen, extent)
+    has_ends, ends = dated.ends is not None, np.fmax(ends, starts)
+    return Orders(chosen, assets, starts, ends, has_ends, len(still_open), failures.seen, failures.extent)
