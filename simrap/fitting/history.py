@@ -10,12 +10,13 @@ from typing import Any
 from scipy import stats
 
 from simrap.fitting.fit import Laws, ranked_fits
-from simrap.fitting.log import Log, name_of
+from simrap.fitting.log import Log
 from simrap.fitting.mle import Z
 from simrap.fitting.opening import open_with_register
 from simrap.fitting.records import Choice, Times, times_in
 from simrap.fitting.register import Register
 from simrap.fitting.result import Fit
+from simrap.fitting.words import name_of
 from simrap.garbage import no_collection
 from simrap.io.load import Asked, completed, with_digests
 from simrap.io.sheets.components import ComponentSheet

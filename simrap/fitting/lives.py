@@ -74,10 +74,9 @@ def _mode_column(log: Log) -> int | None:
     """One that names the mode of each failure, and says of the other units that they still ran, or nothing."""
     for index in log.free(with_chosen=True) + [n for n, role in log.used.items() if role == "group"]:
         kinds = set(log.kinds(index).values())
-        is_named = index == log.index("mode") or re.search("mode|cause|mechanism", log.words(index))
-        is_named = is_named or (
-            log.used.get(index) == "group" and any(_WORDS.get(kind) == RUNNING for kind in kinds if len(kind) > 5)
-        )
+        says_censored = any(len(kind) > 5 and _WORDS.get(kind) == RUNNING for kind in kinds)
+        is_named = index == log.index("mode") or bool(re.search("mode|cause|mechanism", log.words(index)))
+        is_named |= says_censored and log.used.get(index) == "group"
         if is_named and any(map(_ran_on, kinds)) and not all(map(_ran_on, kinds)):
             return index
     return None

@@ -1,16 +1,16 @@
 """A log's columns, and its rows as far as they can be used."""
 
 import math
-import operator
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from simrap.fitting.conditions import Where, bare_name, kept_by
 from simrap.fitting.dates import is_date
-from simrap.fitting.words import IDENTIFIER, MONEY, OUTAGE, unit_in, words
+from simrap.fitting.words import IDENTIFIER, MONEY, OUTAGE, name_of, unit_in, words
 from simrap.io.sheets import register
 from simrap.io.sheets.columns import Column, Vocabulary, unit_of
 from simrap.io.sheets.finding import rows_text
@@ -21,10 +21,6 @@ from simrap.model.errors import quoted, suggestion
 from simrap.model.units import hours_in, plain
 
 T = TypeVar("T")
-Where = Mapping[str, Sequence[str]]
-"""For each column, the values that a row may have. A name that ends in "!" gives those that it may not, and
-one that ends in ">" or "<" the least or the greatest number."""
-
 MAX_GROUPS = 200
 _NAMES = {
     "time": "times, operating time, duration, life, lifetime, age, hours, operating hours, run hours, running hours, "
@@ -59,38 +55,6 @@ _COUNT = re.compile(
 )
 _MOST_KINDS = 50
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
-_BOUNDS = {">": operator.ge, "<": operator.le}
-
-
-def name_of(text: str) -> str:
-    """Case and spaces make no other name."""
-    return " ".join(text.casefold().split())
-
-
-def _within(sheet: Sheet, rows: list[Row], index: int, name: str, values: Sequence[str]) -> list[Row]:
-    try:
-        bounds = list(map(float, values))
-    except ValueError:
-        raise StudyError(f"{quoted(name + '=')} needs a number after it", ("--where",)) from None
-    holds, filled = _BOUNDS[name[-1]], [row for row in rows if row[1][index] != ""]
-    return [row for row in filled if all(holds(sheet.quantity(row, index)[0], bound) for bound in bounds)]
-
-
-def bare_name(name: str) -> str:
-    """The column that a condition of `--where` is about."""
-    return plain(name.rstrip("!<>"))
-
-
-def kept_by(sheet: Sheet, rows: list[Row], index: int, name: str, values: Sequence[str]) -> list[Row]:
-    if name[-1:] in _BOUNDS:
-        return _within(sheet, rows, index, name, values)
-    texts = {cell: text_of(cell) for cell in {cells[index] for _, cells in rows}}
-    for value in (value for value in values if name_of(value) not in set(map(name_of, texts.values()))):
-        hint = suggestion(value, sorted(texts.values())[:1000])
-        raise StudyError(f"no row has {quoted(value)} under {quoted(name.removesuffix('!'))}. {hint}", ("--where",))
-    wanted = set(map(name_of, values))
-    kept = {cell for cell, text in texts.items() if (name_of(text) in wanted) != name.endswith("!")}
-    return [row for row in rows if row[1][index] in kept]
 
 
 class Log:
@@ -140,8 +104,6 @@ class Log:
     def words(self, index: int) -> str:
         """Its header, in plain words."""
         return words(self.sheet.header[index])
-
-    text = staticmethod(text_of)
 
     def roles(self, *roles: str) -> list[str]:
         """Those of them that have a column."""

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from simrap.fitting.log import Log
 from simrap.fitting.words import CAUSE, NO, NOTHING, PROSE, YES, is_yes_or_no
 from simrap.io.sheets.grids import Cell
+from simrap.io.sheets.table import text_of
 from simrap.model.errors import quoted
 
 STOPPED = re.compile(
@@ -51,7 +52,7 @@ class Marks:
 
     def said(self, log: Log) -> str:
         """The values, for a message."""
-        return " or ".join(sorted(quoted(log.text(cell)) for cell in self.failures)[:8]) or "so"
+        return " or ".join(sorted(quoted(text_of(cell)) for cell in self.failures)[:8]) or "so"
 
 
 def _candidates(log: Log) -> list[int]:

@@ -5,7 +5,8 @@ from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
-from simrap.fitting.log import Log, bare_name
+from simrap.fitting.conditions import bare_name
+from simrap.fitting.log import Log
 from simrap.fitting.long_logs import long_log, needed_columns
 from simrap.fitting.records import Choice
 from simrap.fitting.register import tag_column

@@ -17,6 +17,7 @@ from simrap.fitting.words import PEOPLE, unit_in
 from simrap.io.sheets.columns import Column
 from simrap.io.sheets.finding import rows_text
 from simrap.io.sheets.grids import Cell
+from simrap.io.sheets.table import text_of
 from simrap.model.distributions.base import Floats
 from simrap.model.errors import quoted
 
@@ -127,7 +128,7 @@ def ends_of_pairs(log: Log, pairs: Pairs, assets: Sequence[str], times: Floats) 
                 ends[waiting], waiting = times[place], []
             else:
                 strays.append(log.every_row[place][0])
-    opening, closing = (sorted(map(log.text, cells)) for cells in (pairs.opening, pairs.closing))
+    opening, closing = (sorted(map(text_of, cells)) for cells in (pairs.opening, pairs.closing))
     first, second = (" or ".join(map(quoted, texts[:4])) for texts in (opening, closing))
     reading = f"By {quoted(name)}, an outage lasts from a row that says {first} to the next that says {second}."
     if pairs.index in log.chosen_by or _by_words(log, pairs.index):

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 from simrap.fitting.ages import histories
 from simrap.fitting.assets import settle_asset
+from simrap.fitting.conditions import Where
 from simrap.fitting.dated_columns import has_orders, place_dates
 from simrap.fitting.dates import ORDERS, DateReader, zone_named
 from simrap.fitting.fleet import Fleet
 from simrap.fitting.lives import timed_rows
-from simrap.fitting.log import Log, Where
+from simrap.fitting.log import Log
 from simrap.fitting.modes import Key, parted
 from simrap.fitting.moments import Axis, Calendar, Clock
 from simrap.fitting.pairs import settle_clock

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from simrap.fitting.assets import likely_asset
-from simrap.fitting.log import Log, Where, bare_name, kept_by, name_of
+from simrap.fitting.conditions import Where, bare_name, kept_by
+from simrap.fitting.log import Log
+from simrap.fitting.words import name_of
 from simrap.fitting.work_orders import Orders
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.grids import Row

@@ -9,6 +9,7 @@ from simrap.fitting.log import Log
 from simrap.fitting.moments import has_dates
 from simrap.fitting.words import CAUSE, IDENTIFIER, LABOUR, MONEY, NOTHING, PEOPLE, PROSE, YES, is_yes_or_no, unit_in
 from simrap.io.sheets.grids import Row
+from simrap.io.sheets.table import text_of
 from simrap.model import StudyError
 from simrap.model.errors import quoted
 from simrap.model.units import hours_in
@@ -146,7 +147,7 @@ def warn_of_unread(log: Log, rows: list[Row], indices: list[int], *, by_words: b
         is_of_people = PEOPLE.search(log.words(index)) and not _SORTS_ROWS.search(log.words(index))
         if is_of_people or index in log.chosen_by or has_dates(log, index):
             continue
-        name, kinds = sheet.name(index), {log.text(cell): kind for cell, kind in log.kinds(index, rows).items()}
+        name, kinds = sheet.name(index), {text_of(cell): kind for cell, kind in log.kinds(index, rows).items()}
         if found := _no_failures(log.words(index), kinds):
             dropped = {text for texts in found.values() for text in texts}
             sheet.warn(

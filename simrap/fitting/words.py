@@ -31,6 +31,11 @@ NO = frozenset(("0", "0 0", "0 00", "false", "f", "no", "n", "nein", "falsch", "
 NOTHING = frozenset(("", "-", "na", "n/a", "nan", "null", "none"))
 
 
+def name_of(text: str) -> str:
+    """Case and spaces make no other name."""
+    return " ".join(text.casefold().split())
+
+
 @lru_cache(maxsize=4096)
 def words(text: str) -> str:
     """The text in plain spelling, with run-together words such as "machineID" taken apart."""
