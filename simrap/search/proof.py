@@ -41,6 +41,7 @@ MAX_STATES_TRIED = 3_000_000
 _REPLAYED = 20
 """The states of a plain chain that take as long as one of a chain with assets."""
 _MOST_SOLVED_FOR_COMPARISON = 2_000
+_FLUID_ROUNDING = 1e-9
 _MOST_CELLS = 2e7
 """Subsystems times the different costs that a design can have."""
 _BEST_BUYS = (
@@ -148,6 +149,8 @@ def _by_trying_all(job: Job, options: Sequence[Options], choice: Ints) -> Chosen
     able = np.flatnonzero((up > 0) | (job.study.demand is None))
     if not len(rows := able[undominated(outlays[able, None], values[able])]):
         raise never_enough(job.study)
+    if job.study.stores:  # the fluid queue subtracts, and a gain beyond its digits is none
+        rows = rows[np.diff(values[rows], prepend=-np.inf) > _FLUID_ROUNDING * np.abs(values[rows])]
     return Chosen(space, options, choice[rows], outlays[rows], values[rows])
 
 
