@@ -9,7 +9,7 @@ import plain_simpy
 from side_by_side import pin_to_one_core, ratio, seconds_each
 
 import simrap
-from simrap.model.seed import Seed
+from simrap.core.seed import Seed
 from simrap.simulation.engines import start
 
 UNITS, EVENTS, SIMPY_EVENTS = 6, 20_000_000, 200_000

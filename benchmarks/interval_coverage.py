@@ -13,8 +13,8 @@ from pathlib import Path
 from scipy import stats
 
 import simrap
+from simrap.core.workers import Workers
 from simrap.exact import exact_figures
-from simrap.parallel.workers import Workers
 
 CASES = Path(__file__).parent.parent / "tests" / "cases"
 sys.path.append(str(CASES.parent.parent))

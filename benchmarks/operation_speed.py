@@ -12,7 +12,7 @@ from rule_speed import SCALE, SHAPE, TIMES, UNITS, compiled
 from side_by_side import pin_to_one_core, ratio, seconds_each
 
 from simrap import Block, Component, Crew, Demand, Mode, Shift, Shutdown, Store, Study, Subsystem, Test, distribution
-from simrap.model.seed import Seed
+from simrap.core.seed import Seed
 from simrap.simulation.engines import start
 
 HOURS, RNG = 2e6, np.random.default_rng(1)

@@ -11,7 +11,7 @@ from side_by_side import pin_to_one_core, ratio, seconds_each
 
 import simrap
 from simrap import Block, CommonCause, Component, Stock, Study, Subsystem, System, Test, distribution
-from simrap.model.seed import Seed
+from simrap.core.seed import Seed
 from simrap.simulation.engines import start
 
 UNITS, EVENTS, SIMPY_HOURS = 6, 10_000_000, 3e6

@@ -15,7 +15,7 @@ from scipy import stats
 from scipy.stats._distr_params import distcont, distdiscrete
 
 import simrap
-from simrap.parallel.workers import Workers
+from simrap.core.workers import Workers
 
 LIFE = stats.weibull_min(1.5, scale=20_000)
 SECONDS = 120

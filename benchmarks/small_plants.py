@@ -15,11 +15,11 @@ import numpy as np
 
 import simrap
 from simrap import Block, Component, Crew, Demand, Search, Shift, Stock, Store, Study, Subsystem, System, distribution
+from simrap.core.progress import silent
+from simrap.core.workers import Workers
 from simrap.model.prices import total_price
 from simrap.optimize.feasibility import feasible_space
 from simrap.optimize.shortlist import designs_of
-from simrap.parallel.progress import silent
-from simrap.parallel.workers import Workers
 from simrap.search.job import Job
 from simrap.search.methods import nsga2
 from simrap.search.proof import every_design

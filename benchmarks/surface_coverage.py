@@ -10,8 +10,8 @@ from statistics import fmean
 
 import simrap
 from simrap.campaigns.plan import load_campaign
+from simrap.core.workers import Workers
 from simrap.model.paths import changed
-from simrap.parallel.workers import Workers
 
 TIMES = {"A": (10, 10), "B": (10, 15), "C": (10, 30)}
 UNITS = [

@@ -82,7 +82,7 @@ def _for_each(work: Callable[..., None], *arguments: Any) -> None:
 
 def _compiled(folder: Path) -> tuple[dict[Path, Path], str]:
     """Each module that was built with its place under the root, and why there are none if so."""
-    marks = runpy.run_path(str(ROOT / "simrap/compiled.py"))
+    marks = runpy.run_path(str(ROOT / "simrap/core/compiled.py"))
     as_one_module = runpy.run_path(str(ROOT / "build_hook/translation.py"))["as_one_module"]
     modules = {marks["module_name"](package): package for package in marks["PACKAGES"]}
     sources = [folder / f"{module.rpartition('.')[2]}.pyx" for module in modules]

@@ -1,4 +1,4 @@
-# The C twins of the functions in simrap/compiled.py, of those from `math`, and of Python's divisions.
+# The C twins of the functions in simrap/core/compiled.py, of those from `math`, and of Python's divisions.
 cimport cython
 from libc.math cimport ceil, floor, fmod, isnan
 

@@ -1,6 +1,6 @@
 """A package of typed Python as one module in Cython's pure-Python mode.
 
-As one module, the files call each other's methods directly and need no .pxd twins. The marks of simrap/compiled.py
+As one module, the files call each other's methods directly and need no .pxd twins. The marks of simrap/core/compiled.py
 and the plain annotations are only spelt out. Where an operator of C differs from that of Python, a function takes its
 place, and what has no such function is refused.
 """
@@ -26,7 +26,7 @@ _C_TYPES = {
 _STEP = ("cython.cfunc", "cython.nogil", "cython.exceptval(check=False)")
 _AS_IN_PYTHON = {ast.FloorDiv: "_floor_divided", ast.Mod: "_remainder"}
 _OTHERWISE_IN_C = ("divmod", "pow", "round")
-_IN_THE_PRELUDE = ("__future__", "math", "typing", "simrap.compiled")
+_IN_THE_PRELUDE = ("__future__", "math", "typing", "simrap.core.compiled")
 
 
 def _code(text: str) -> ast.expr:

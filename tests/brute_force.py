@@ -6,8 +6,8 @@ from dataclasses import replace
 from statistics import fmean
 
 import simrap
+from simrap.core.checks import decimal
 from simrap.model.block import Duty
-from simrap.model.checks import decimal
 from simrap.model.prices import price, total_price
 
 

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import stats
 
 import simrap
+from simrap.core.seed import Seed
 from simrap.exact import exact_figures
 from simrap.exact.first_outage import mean_time_to_first_outage
-from simrap.model.seed import Seed
 from simrap.model.units import hours_in
 from simrap.simulation.engines import recorder, start
 from simrap.simulation.statistics.run_length import event_rate

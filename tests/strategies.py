@@ -22,7 +22,7 @@ from simrap import (
     Test,
     distribution,
 )
-from simrap.model.checks import several
+from simrap.core.checks import several
 from tests.build import exponential, fixed
 
 means = st.sampled_from([0.5, 1.0, 2.0, 3.0, 8.0])

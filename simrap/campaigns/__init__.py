@@ -8,8 +8,8 @@ from pathlib import Path
 from simrap.campaigns.plan import CampaignSource, load_campaign
 from simrap.campaigns.result import CampaignResult
 from simrap.campaigns.work import completed
-from simrap.parallel.progress import Progress, silent
-from simrap.parallel.workers import Workers
+from simrap.core.progress import Progress, silent
+from simrap.core.workers import Workers
 from simrap.report.files import check_folder, write_files
 from simrap.simulation.engines import Engine
 

@@ -10,12 +10,14 @@ import numpy as np
 from simrap.campaigns.keys import digest
 from simrap.campaigns.limits import within_limits
 from simrap.campaigns.schema import ExperimentTable
+from simrap.core import checks
+from simrap.core.errors import StudyError, at, quoted, suggestion
+from simrap.core.intervals import Interval
 from simrap.doe import DESIGNS, Factor, Plan, planned
 from simrap.io.toml import flattened
 from simrap.metamodel import all_terms, stepwise
 from simrap.metamodel.regression import least_squares, with_known_errors
-from simrap.model import Interval, Study, StudyError, checks
-from simrap.model.errors import at, quoted, suggestion
+from simrap.model import Study
 from simrap.model.ranges import RANGE_KEYS, Range, as_ranges
 from simrap.results.surface import GOALS, Confirmation, Surface
 

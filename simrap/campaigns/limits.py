@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError
 from simrap.metamodel.constrained import constrained_extreme
-from simrap.model import Study, StudyError
-from simrap.model.distributions.base import Floats
+from simrap.model import Study
 from simrap.model.installed import as_it_stands
 from simrap.model.paths import changed
 from simrap.model.prices import total_price

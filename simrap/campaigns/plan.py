@@ -10,19 +10,20 @@ from typing import Any
 from simrap.campaigns.experiment import Experiment, experiment_from
 from simrap.campaigns.schema import FORMAT, CampaignFile
 from simrap.campaigns.variants import DEMAND_FILE, MAX_VARIANTS, TASKS, Campaign, with_files_read
+from simrap.core import checks
+from simrap.core.errors import StudyError, at, in_file, quoted
+from simrap.core.progress import Progress, counted
 from simrap.evaluation.evaluate import WAYS
 from simrap.io.load import as_study, with_economics, with_installed
 from simrap.io.sheets.demand import read_demand
 from simrap.io.toml import check_format, checked, flattened, read_toml
-from simrap.model import Study, StudyError, checks
+from simrap.model import Study
 from simrap.model.distributions import Distribution, as_distribution
 from simrap.model.distributions.scipy_law import OwnTable
-from simrap.model.errors import at, in_file, quoted
 from simrap.model.installed import as_it_stands
 from simrap.model.paths import changed, places_of
 from simrap.model.ranges import RANGE_KEYS, as_ranges
 from simrap.model.settings import METHODS, RULES
-from simrap.parallel.progress import Progress, counted
 from simrap.simulation.engines import ENGINES, Engine, with_engine
 
 CampaignSource = Mapping[str, Any] | str | PathLike[str]

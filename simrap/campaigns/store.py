@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from simrap.model import StudyError
+from simrap.core.errors import StudyError
 
 FORMAT = 1
 _APPLICATION_ID = 0x53524150  # "SRAP"

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError, quoted
 from simrap.model.distributions import Distribution
-from simrap.model.distributions.base import Floats
-from simrap.model.errors import StudyError, quoted
 from simrap.model.ranges import Range, latin_hypercube, value_at
 from simrap.model.study import Study
 

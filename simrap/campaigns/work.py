@@ -17,13 +17,13 @@ from simrap.campaigns.plan import check_variants
 from simrap.campaigns.result import CampaignResult, CampaignTables, Row
 from simrap.campaigns.store import Record, Store, open_store
 from simrap.campaigns.variants import Campaign, with_files_read
+from simrap.core.errors import StudyError, in_file
+from simrap.core.progress import Progress
+from simrap.core.workers import Workers
 from simrap.evaluation.evaluate import evaluate
 from simrap.io.study_writer import document_of
-from simrap.model import Study, StudyError
-from simrap.model.errors import in_file
+from simrap.model import Study
 from simrap.model.paths import changed
-from simrap.parallel.progress import Progress
-from simrap.parallel.workers import Workers
 
 _BATCH_SECONDS = 0.2
 """Quick variants travel in batches of about this much work, so that sending and storing cost little."""

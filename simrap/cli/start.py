@@ -78,8 +78,8 @@ def schema(kind: Annotated[str, typer.Argument(metavar="[study|campaign]")] = "s
     """
     with working():
         from simrap.campaigns.schema import CampaignFile
+        from simrap.core.checks import one_of
         from simrap.io.schema import StudyFile
-        from simrap.model.checks import one_of
 
         tables: dict[str, Any] = {"study": StudyFile, "campaign": CampaignFile}
         found = tables[one_of("the kind of file", kind, tables)].model_json_schema()

@@ -40,7 +40,7 @@ def _progress_bars() -> Iterator[Callable[[str, int, int | None], None]]:
 @contextmanager
 def working(engine: str | None = None) -> Iterator[Callable[[str, int, int | None], None]]:
     """Gives the callback for progress, and turns bad input and Ctrl-C into one line and an exit code."""
-    from simrap.model.errors import StudyError
+    from simrap.core.errors import StudyError
     from simrap.results.text import printable
 
     try:

@@ -7,9 +7,10 @@ from functools import partial
 
 import numpy as np
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError
 from simrap.decision.recommend import Question, break_even, neighbours
-from simrap.model import Study, StudyError
-from simrap.model.distributions.base import Floats
+from simrap.model import Study
 from simrap.model.prices import unit_price
 from simrap.model.units import HOURS_A_YEAR
 from simrap.optimize.hull import best_buys

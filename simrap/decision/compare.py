@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from simrap.model import StudyError
-from simrap.model.errors import in_file
+from simrap.core.errors import StudyError, in_file
 from simrap.results import text
 from simrap.results.front import SUMMARY_FORMAT
 from simrap.results.tabular import Table

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from simrap.core.errors import StudyError
 from simrap.decision.binding import Limits
 from simrap.decision.choose import Recommendation
 from simrap.decision.purchases import baseline_of, purchases_of, with_savings
@@ -14,7 +15,6 @@ from simrap.evaluation.causes import beta_check
 from simrap.evaluation.cautions import cautions, undersized
 from simrap.evaluation.evaluate import evaluate_design, from_estimate, with_insights
 from simrap.evaluation.importance import is_exact
-from simrap.model import StudyError
 from simrap.model.figures import cautious
 from simrap.results import Evaluation, Point
 from simrap.results.plan import BindingLimit, Purchase

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from simrap.model import Study, StudyError, checks
-from simrap.model.checks import decimal
-from simrap.model.errors import quoted
+from simrap.core import checks
+from simrap.core.checks import decimal
+from simrap.core.errors import StudyError, quoted
+from simrap.model import Study
 from simrap.model.settings import RULES
 from simrap.model.units import HOURS_A_YEAR
 from simrap.optimize.feasibility import cheapest_design, feasible_space

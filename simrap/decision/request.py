@@ -4,14 +4,16 @@ import math
 from dataclasses import dataclass, replace
 from os import PathLike
 
+from simrap.core import checks
+from simrap.core.errors import StudyError
+from simrap.core.progress import Progress
+from simrap.core.stopping import Stop
+from simrap.core.workers import Workers
 from simrap.decision.recommend import Question
-from simrap.model import Study, StudyError, checks
+from simrap.model import Study
 from simrap.model.installed import with_room_to_add
 from simrap.model.settings import METHODS
-from simrap.parallel.progress import Progress
-from simrap.parallel.workers import Workers
 from simrap.search.job import Job
-from simrap.stopping import Stop
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,17 +8,18 @@ from statistics import fmean, median
 
 import numpy as np
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError
+from simrap.core.progress import silent
+from simrap.core.workers import Workers
 from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.samples import Samples
-from simrap.model import Study, StudyError
-from simrap.model.distributions.base import Floats
+from simrap.model import Study
 from simrap.model.figures import Figures, cautious, odds_ratio
 from simrap.model.installed import Standing, cost_of
 from simrap.model.prices import life_cycle, total_price
 from simrap.model.study import Choice
 from simrap.optimize.feasibility import feasible_space
-from simrap.parallel.progress import silent
-from simrap.parallel.workers import Workers
 from simrap.results import Point
 from simrap.results.point import SAME_OUTLAY
 from simrap.results.uncertainty import Robustness

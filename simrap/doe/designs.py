@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError
 from simrap.doe.plan import Factor, Plan
-from simrap.model import StudyError
-from simrap.model.distributions.base import Floats
 
 _RESOLUTION_V = {
     6: "a b c d e abcde",

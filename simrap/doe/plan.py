@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simrap.model import StudyError
-from simrap.model.distributions.base import Floats
-from simrap.model.errors import quoted
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError, quoted
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from simrap.core.errors import at
+from simrap.core.intervals import Interval
 from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.samples import Samples
-from simrap.model import Interval, Study
-from simrap.model.errors import at
+from simrap.model import Study
 from simrap.model.ranges import ends
 from simrap.results.uncertainty import Doubted, TornadoBar
 

@@ -7,6 +7,11 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from simrap import exact
+from simrap.core import checks
+from simrap.core.errors import StudyError, in_file
+from simrap.core.intervals import Interval
+from simrap.core.progress import Progress, counted, silent
+from simrap.core.workers import Workers
 from simrap.evaluation.causes import beta_check
 from simrap.evaluation.cautions import cautions, undersized
 from simrap.evaluation.cut_sets import cut_sets_of
@@ -17,13 +22,10 @@ from simrap.evaluation.safety import safety_of
 from simrap.evaluation.slow_start import with_slow_start
 from simrap.evaluation.units import units_of
 from simrap.io.load import Asked, Source, as_study, with_economics, with_installed
-from simrap.model import Figures, Interval, Study, StudyError, checks
-from simrap.model.errors import in_file
+from simrap.model import Figures, Study
 from simrap.model.figures import StockFigures, StoreFigures
 from simrap.model.installed import as_it_stands
 from simrap.model.prices import life_cycle, total_price
-from simrap.parallel.progress import Progress, counted, silent
-from simrap.parallel.workers import Workers
 from simrap.results import Evaluation, SubsystemFigures
 from simrap.results.audit import EventLog
 from simrap.simulation.engines import Engine, with_engine

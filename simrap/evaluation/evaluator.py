@@ -6,10 +6,10 @@ from functools import partial
 from typing import TypeVar
 
 from simrap import exact
+from simrap.core.progress import Progress, counted
+from simrap.core.seed import COMPARISON, Seed
+from simrap.core.workers import Workers
 from simrap.model import Figures, Study
-from simrap.model.seed import COMPARISON, Seed
-from simrap.parallel.progress import Progress, counted
-from simrap.parallel.workers import Workers
 from simrap.simulation.engines import default_effort
 
 T = TypeVar("T")

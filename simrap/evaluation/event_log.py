@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from simrap.model import Study, StudyError
-from simrap.model.seed import MISSIONS, Seed
+from simrap.core.errors import StudyError
+from simrap.core.seed import MISSIONS, Seed
+from simrap.model import Study
 from simrap.model.units import HOURS_A_YEAR, year_in
 from simrap.results.audit import Event, EventLog
 from simrap.simulation import plant as states

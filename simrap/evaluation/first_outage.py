@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 from scipy.special import gammaincinv
 
+from simrap.core.arrays import Floats
+from simrap.core.intervals import Interval
+from simrap.core.seed import FIRST_OUTAGE, Seed
 from simrap.evaluation.evaluator import Evaluator
 from simrap.exact.first_outage import mean_time_to_first_outage
-from simrap.model import Interval, Study
-from simrap.model.distributions.base import Floats
-from simrap.model.seed import FIRST_OUTAGE, Seed
+from simrap.model import Study
 from simrap.results.audit import FirstOutage
 from simrap.simulation.engines import recorder
 from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, TAIL, skewed_t_margins

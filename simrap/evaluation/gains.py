@@ -6,9 +6,10 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from simrap.core.checks import MAX_UNITS, decimal
+from simrap.core.errors import StudyError
 from simrap.evaluation.what_ifs import WhatIf, WhatIfs
-from simrap.model import Study, StudyError, Subsystem
-from simrap.model.checks import MAX_UNITS, decimal
+from simrap.model import Study, Subsystem
 from simrap.model.prices import total_price
 from simrap.results.importance import Gain
 

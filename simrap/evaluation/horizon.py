@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betaincinv
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError, at
+from simrap.core.intervals import Interval
+from simrap.core.seed import MISSIONS, Seed
 from simrap.evaluation.evaluator import Evaluator
-from simrap.model import Interval, Study, StudyError
-from simrap.model.distributions.base import Floats
+from simrap.model import Study
 from simrap.model.distributions.hazard import cumulative_hazard
-from simrap.model.errors import at
-from simrap.model.seed import MISSIONS, Seed
 from simrap.model.units import year_in
 from simrap.results.horizon import Horizon, Output
 from simrap.simulation.engines import default_effort

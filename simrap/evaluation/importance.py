@@ -11,6 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from simrap.core.arrays import Floats
+from simrap.core.seed import ATTRIBUTION, Seed
 from simrap.evaluation.causes import causes_of
 from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.gains import gains_of
@@ -18,8 +20,6 @@ from simrap.evaluation.what_ifs import WhatIfs
 from simrap.exact import active
 from simrap.exact.renewal import unit_cycle
 from simrap.model import Component, Figures, Study
-from simrap.model.distributions.base import Floats
-from simrap.model.seed import ATTRIBUTION, Seed
 from simrap.results import Evaluation
 from simrap.results.importance import ComponentImportance, CrewUse, Importance, ModeImportance
 from simrap.simulation.engines import default_effort

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from simrap import exact
+from simrap.core.arrays import Floats
+from simrap.core.seed import MISSIONS, Seed
 from simrap.evaluation.evaluator import Evaluator
 from simrap.model import Study
-from simrap.model.distributions.base import Floats
 from simrap.model.rules.hidden_failures import HiddenFailures
-from simrap.model.seed import MISSIONS, Seed
 from simrap.results import Evaluation
 from simrap.results.safety import SafetyFunction
 from simrap.simulation.engines import start

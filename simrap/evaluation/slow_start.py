@@ -8,10 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from simrap.core.errors import StudyError
+from simrap.core.intervals import Interval
+from simrap.core.seed import MISSIONS, Seed
 from simrap.exact.from_new import unavailability_from_new
-from simrap.model import Interval, Study, StudyError
+from simrap.model import Study
 from simrap.model.rules.imperfect_repair import ImperfectRepair
-from simrap.model.seed import MISSIONS, Seed
 from simrap.model.units import year_in
 from simrap.results import Evaluation
 from simrap.results.slow_start import SlowStart

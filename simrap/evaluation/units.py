@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError
+from simrap.core.seed import TALLY, Seed
 from simrap.evaluation.importance import REPLICATIONS, mean_and_margin
 from simrap.exact import active
 from simrap.exact.renewal import unit_cycle
-from simrap.model import Component, Study, StudyError
-from simrap.model.distributions.base import Floats
-from simrap.model.seed import TALLY, Seed
+from simrap.model import Component, Study
 from simrap.model.units import HOURS_A_YEAR, year_in
 from simrap.results.audit import UnitFigures
 

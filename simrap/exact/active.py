@@ -13,9 +13,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from simrap.core.arrays import Floats
 from simrap.exact.renewal import Cycle, has_cycle, spending, unit_cycle
 from simrap.model import Figures, Subsystem
-from simrap.model.distributions.base import Floats
 from simrap.model.keys import keys_set
 from simrap.model.rules import BASIC
 from simrap.model.rules.failure_modes import FailureModes

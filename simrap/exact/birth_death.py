@@ -6,9 +6,9 @@ holds for any repair time of the same mean (Sevastyanov, 1957); Erlang's loss fo
 
 import numpy as np
 
+from simrap.core.arrays import Floats
 from simrap.exact.renewal import shared_evenly
 from simrap.model import Figures, Subsystem
-from simrap.model.distributions.base import Floats
 from simrap.model.rules import BASIC
 from simrap.structure.capacity import Curve
 from simrap.structure.gates import UNLIMITED

@@ -11,10 +11,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from simrap.core.arrays import Ints
 from simrap.exact.timetable import Due
 from simrap.model import Component, Study, Subsystem
 from simrap.model.common_cause import Shock
-from simrap.structure.gates import Ints, network_of
+from simrap.structure.gates import network_of
 from simrap.structure.scale import CapacityScale
 
 T = TypeVar("T")

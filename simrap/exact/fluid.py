@@ -9,10 +9,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from simrap.core.arrays import Floats
 from simrap.exact import markov
 from simrap.exact.timetable import recurrences
 from simrap.model import Figures, Study
-from simrap.model.distributions.base import Floats
 from simrap.model.figures import StoreFigures
 from simrap.model.rules import STRUCTURE
 from simrap.simulation.plant import LEVEL_BINS

@@ -5,10 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from simrap.core.errors import StudyError
 from simrap.exact import markov, periodic
 from simrap.exact.solution import with_capacities
 from simrap.exact.timetable import recurrences
-from simrap.model import Study, StudyError
+from simrap.model import Study
 from simrap.structure.joining import CapacityDistribution, of_capacities
 from simrap.structure.scale import CapacityScale, scale_of
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats
 
 _PANEL = 48
 

@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simrap import stopping
+from simrap.core import stopping
+from simrap.core.arrays import Floats, Ints
 from simrap.exact.chain import Chain
 from simrap.exact.gth import sparse_stationary
 from simrap.exact.timetable import Due, recurrences, timetable_of
 from simrap.model import Crew, Distribution, Figures, Study
-from simrap.model.distributions.base import Floats
 from simrap.model.figures import CrewFigures, Spending, StockFigures
 from simrap.model.rules import ASSETS, BASIC
 from simrap.model.rules.common_cause import CommonCauses
 from simrap.model.rules.hidden_failures import HiddenFailures
 from simrap.model.rules.spare_parts import SpareParts
-from simrap.structure.gates import UNLIMITED, Ints, network_of
+from simrap.structure.gates import UNLIMITED, network_of
 from simrap.structure.joining import TINY, CapacityDistribution
 from simrap.structure.scale import CapacityScale
 

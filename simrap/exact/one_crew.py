@@ -6,11 +6,11 @@ alternates in sign and loses all digits for reliable units, so the chain is buil
 
 import numpy as np
 
+from simrap.core.arrays import Floats
 from simrap.exact import birth_death
 from simrap.exact.gth import stationary
 from simrap.exact.quadrature import is_integrable, nodes
 from simrap.model import Distribution, Figures, Subsystem
-from simrap.model.distributions.base import Floats
 from simrap.model.rules import BASIC
 from simrap.structure.joining import CapacityDistribution
 from simrap.structure.scale import CapacityScale

@@ -13,12 +13,12 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from simrap.core.arrays import Floats
 from simrap.exact import markov
 from simrap.exact.gth import stationary
 from simrap.exact.markov import Explored
 from simrap.exact.timetable import TEST, Due, Timetable, recurrences, timetable_of
 from simrap.model import Figures, Study
-from simrap.model.distributions.base import Floats
 from simrap.structure.joining import CapacityDistribution
 from simrap.structure.scale import CapacityScale
 

@@ -11,8 +11,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simrap.core.arrays import Floats
 from simrap.model import Distribution
-from simrap.model.distributions.base import Floats
 from simrap.model.distributions.discrete import Steps
 
 MAX_ATOMS = 5_000

@@ -8,10 +8,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from simrap.core.arrays import Floats
+from simrap.core.checks import decimal
 from simrap.exact.quadrature import integral, is_integrable
 from simrap.model import Component, Distribution, Subsystem
-from simrap.model.checks import decimal
-from simrap.model.distributions.base import Floats
 from simrap.model.figures import Spending
 
 

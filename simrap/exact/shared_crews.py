@@ -10,10 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from simrap.core.arrays import Floats
 from simrap.exact import birth_death, one_crew
 from simrap.exact.renewal import shared_evenly
 from simrap.model import Figures, Study, Subsystem
-from simrap.model.distributions.base import Floats
 from simrap.model.rules import BASIC
 
 MAX_UNITS = 300

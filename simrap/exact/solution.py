@@ -6,12 +6,12 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError, quoted
 from simrap.exact import fluid, markov, periodic
 from simrap.exact.formulas import FORMULAS, formulas_for
 from simrap.exact.timetable import MAX_INSTANTS, recurrences
-from simrap.model import Figures, Study, StudyError, System
-from simrap.model.distributions.base import Floats
-from simrap.model.errors import quoted
+from simrap.model import Figures, Study, System
 from simrap.model.figures import CrewFigures, in_series
 from simrap.model.rules import STRUCTURE
 from simrap.simulation.plant import needed_capacity

@@ -6,11 +6,11 @@ import re
 from collections.abc import Mapping
 from typing import TypeVar
 
+from simrap.core.errors import StudyError
 from simrap.fitting.fleet import Fleet, History
 from simrap.fitting.log import Log
 from simrap.fitting.sample import Observation
 from simrap.io.sheets.grids import Row
-from simrap.model import StudyError
 from simrap.model.units import plain
 
 K = TypeVar("K")

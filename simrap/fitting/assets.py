@@ -2,13 +2,12 @@
 
 import re
 
+from simrap.core.errors import StudyError, quoted
 from simrap.fitting.dates import is_date
 from simrap.fitting.log import Log
 from simrap.fitting.words import CAUSE, MONEY, PEOPLE, PROSE, is_yes_or_no, words
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import is_error, text_of
-from simrap.model import StudyError
-from simrap.model.errors import quoted
 
 _EQUIPMENT = re.compile(
     r"(?:(?:asset|equip(?:ment)?|eqp?t?|machine|maschine|device|unit|tag|serial|sn|s/n|node|host|server|disk|drive|"

@@ -3,11 +3,10 @@
 import operator
 from collections.abc import Mapping, Sequence
 
+from simrap.core.errors import StudyError, quoted, suggestion
 from simrap.fitting.words import name_of
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import Sheet, text_of
-from simrap.model import StudyError
-from simrap.model.errors import quoted, suggestion
 from simrap.model.units import plain
 
 Where = Mapping[str, Sequence[str]]

@@ -2,6 +2,7 @@
 
 import re
 
+from simrap.core.errors import StudyError, quoted
 from simrap.fitting.assets import likely_asset
 from simrap.fitting.date_headers import PLAN, Standing, is_real, role_of, standing_of
 from simrap.fitting.log import TIMES, Log
@@ -9,8 +10,6 @@ from simrap.fitting.moments import has_dates, has_serials, holds_moments
 from simrap.fitting.service_dates import find_service_dates
 from simrap.fitting.times_of_day import find_times_of_day, named_after_dates
 from simrap.fitting.words import BEGINS, IDENTIFIER, LABOUR, MONEY, OUTAGE, unit_in
-from simrap.model import StudyError
-from simrap.model.errors import quoted
 from simrap.model.units import hours_in, plain
 
 _LIFE = re.compile(r"operating|\brun|\blife|\bage\b|\bup\b|distance|cycles|\bkm\b|miles")

@@ -14,9 +14,8 @@ from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
-from simrap.model import StudyError
-from simrap.model.distributions.base import Floats
-from simrap.model.errors import quoted, suggestion
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError, quoted, suggestion
 
 ORDERS = ("day-first", "month-first", "year-first")
 _MONTHS = {

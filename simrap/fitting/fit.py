@@ -5,6 +5,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from simrap.core import checks
+from simrap.core.errors import StudyError, in_file, quoted
 from simrap.fitting.kijima import LEAST_WHEN_AGED, fitted_with_restoration
 from simrap.fitting.likelihood import FAMILIES, Fitted, family_of, fitted
 from simrap.fitting.opening import open_log, open_with_register
@@ -15,9 +17,7 @@ from simrap.fitting.result import Fit, FitResult, GroupFits
 from simrap.fitting.sample import Sample
 from simrap.io.sheets.components import cells_of
 from simrap.io.study_writer import inline
-from simrap.model import StudyError, checks
 from simrap.model.distributions.scipy_law import shape_names
-from simrap.model.errors import in_file, quoted
 
 _FEW, _FAR, _TREND = 10, 5, 0.01
 

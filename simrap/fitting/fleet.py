@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
+from simrap.core.arrays import Floats
 from simrap.fitting.sample import Sample
-from simrap.model.distributions.base import Floats
 
 _MANY = 20
 """Assets with a failure, from which their scatter tells the variance of the test for trend."""

@@ -9,6 +9,9 @@ from typing import Any
 
 from scipy import stats
 
+from simrap.core import checks
+from simrap.core.errors import StudyError, in_file, quoted
+from simrap.core.garbage import no_collection
 from simrap.fitting.fit import Laws, ranked_fits
 from simrap.fitting.log import Log
 from simrap.fitting.mle import Z
@@ -17,14 +20,12 @@ from simrap.fitting.records import Choice, Times, times_in
 from simrap.fitting.register import Register
 from simrap.fitting.result import Fit
 from simrap.fitting.words import name_of
-from simrap.garbage import no_collection
 from simrap.io.load import Asked, completed, with_digests
 from simrap.io.sheets.components import ComponentSheet
 from simrap.io.sheets.finding import SUFFIXES
 from simrap.io.sheets.table import text_of
 from simrap.io.text import digest_of
-from simrap.model import Distribution, Doubt, Study, StudyError, checks, distribution
-from simrap.model.errors import in_file, quoted
+from simrap.model import Distribution, Doubt, Study, distribution
 from simrap.results.text import number_text
 
 FEWEST_FAILURES = 5

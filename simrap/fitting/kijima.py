@@ -14,11 +14,13 @@ from functools import partial
 import numpy as np
 from scipy import optimize, signal, special
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError
+from simrap.core.intervals import Interval
 from simrap.fitting.fleet import Fleet
 from simrap.fitting.likelihood import Fitted
 from simrap.fitting.mle import Top, Z, newton, simplex
-from simrap.model import Interval, StudyError, distribution
-from simrap.model.distributions.base import Floats
+from simrap.model import distribution
 
 LEAST_WHEN_AGED = 0.01
 """With less restoration a fleet would take too long to settle."""

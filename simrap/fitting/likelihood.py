@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError, quoted, suggestion
+from simrap.core.intervals import Interval
 from simrap.fitting.mle import Z, newton, simplex
 from simrap.fitting.sample import Sample
-from simrap.model import Distribution, Interval, StudyError, distribution
-from simrap.model.distributions.base import Floats
+from simrap.model import Distribution, distribution
 from simrap.model.distributions.scipy_law import scipy_family, shape_names
-from simrap.model.errors import quoted, suggestion
 
 FAMILIES = {"exponential": "expon", "weibull": "weibull_min", "gamma": "gamma", "lognormal": "lognorm"}
 _KEYS = {

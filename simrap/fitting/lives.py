@@ -4,14 +4,14 @@ import math
 import re
 from collections.abc import Iterator
 
+from simrap.core import checks
+from simrap.core.errors import StudyError, quoted
 from simrap.fitting.log import TIMES, Log
 from simrap.fitting.sample import Observation
 from simrap.fitting.words import NOTHING
 from simrap.io.sheets.columns import Column, unit_of
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import text_of
-from simrap.model import StudyError, checks
-from simrap.model.errors import quoted
 from simrap.model.units import plain
 
 MAX_TIMES = 5_000_000

@@ -8,6 +8,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from simrap.core import checks
+from simrap.core.errors import StudyError, quoted, suggestion
 from simrap.fitting.conditions import Where, bare_name, kept_by
 from simrap.fitting.dates import is_date
 from simrap.fitting.words import IDENTIFIER, MONEY, OUTAGE, name_of, unit_in, words
@@ -16,8 +18,6 @@ from simrap.io.sheets.columns import Column, Vocabulary, unit_of
 from simrap.io.sheets.finding import rows_text
 from simrap.io.sheets.grids import Cell, Row, Shown
 from simrap.io.sheets.table import Sheet, is_total, text_of
-from simrap.model import StudyError, checks
-from simrap.model.errors import quoted, suggestion
 from simrap.model.units import hours_in, plain
 
 T = TypeVar("T")

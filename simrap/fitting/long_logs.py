@@ -8,6 +8,7 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
+from simrap.core.errors import StudyError
 from simrap.fitting.assets import likely_asset
 from simrap.fitting.dated_columns import place_dates
 from simrap.fitting.dates import DateReader
@@ -19,7 +20,6 @@ from simrap.fitting.work_orders import regular_reports
 from simrap.io.sheets.columns import Vocabulary
 from simrap.io.sheets.long_text import LongTable
 from simrap.io.sheets.table import Sheet, text_of
-from simrap.model import StudyError
 from simrap.model.units import plain
 
 MAX_LOG_ROWS, MAX_LOG_CELLS = 5_000_000, 60_000_000

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from simrap.core.errors import quoted
 from simrap.fitting.log import Log
 from simrap.fitting.words import CAUSE, NO, NOTHING, PROSE, YES, is_yes_or_no
 from simrap.io.sheets.grids import Cell
 from simrap.io.sheets.table import text_of
-from simrap.model.errors import quoted
 
 STOPPED = re.compile(
     r"stop(ped)?|down|off|fault(ed|y)?|fail(ed|ure)?|trip(ped)?|outage|breakdown|error|unavailable|störung|broken|"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats
 
 Loss = Callable[[Floats], float]
 

@@ -4,11 +4,11 @@ import math
 import re
 from collections.abc import Sequence
 
+from simrap.core.errors import quoted
 from simrap.fitting.log import Log
 from simrap.fitting.sample import Observation
 from simrap.fitting.words import NOTHING
 from simrap.io.sheets.grids import Row
-from simrap.model.errors import quoted
 
 Key = tuple[str, ...]
 Lives = list[tuple[Row, Observation]]

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError, quoted
 from simrap.fitting.dates import DateReader, Moments, date_text, is_date, is_serial, of_serial
 from simrap.fitting.log import Log
 from simrap.fitting.packed_dates import layout_of, unpacked
@@ -13,9 +15,6 @@ from simrap.fitting.words import BEGINS, ENDS, IDENTIFIER, LABOUR, MONEY
 from simrap.io.sheets.columns import Column, unit_of
 from simrap.io.sheets.grids import Cell, Row, Shown
 from simrap.io.sheets.table import is_number, text_of
-from simrap.model import StudyError
-from simrap.model.distributions.base import Floats
-from simrap.model.errors import quoted
 from simrap.model.units import hours_in
 
 _TIME_OF_DAY = re.compile(r"(?i)([01]?\d|2[0-4]):[0-5]\d(:[0-5]\d([.,]\d+)?)? ?([ap]\.?m\.?|uhr)?")

@@ -5,18 +5,17 @@ from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
+from simrap.core.errors import StudyError, in_file
+from simrap.core.garbage import no_collection
 from simrap.fitting.conditions import bare_name
 from simrap.fitting.log import Log
 from simrap.fitting.long_logs import long_log, needed_columns
 from simrap.fitting.records import Choice
 from simrap.fitting.register import tag_column
-from simrap.garbage import no_collection
 from simrap.io.sheets.columns import IGNORE
 from simrap.io.sheets.components import cells_of
 from simrap.io.sheets.finding import read_head, read_sheet
 from simrap.io.sheets.long_text import is_long, read_long
-from simrap.model import StudyError
-from simrap.model.errors import in_file
 from simrap.model.units import plain
 
 File = str | PathLike[str]

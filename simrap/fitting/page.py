@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from simrap.core.arrays import Floats
 from simrap.fitting.fleet import MeanCumulative
 from simrap.fitting.result import FitResult, GroupFits
-from simrap.model.distributions.base import Floats
 from simrap.report.drawing import BLUE, GREY, INK, Chart, log_scale
 from simrap.report.files import Content
 from simrap.report.page import page

@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import quoted
 from simrap.fitting.assets import likely_asset
 from simrap.fitting.lives import A_TIME, is_a_status
 from simrap.fitting.log import Log
@@ -18,8 +20,6 @@ from simrap.io.sheets.columns import Column
 from simrap.io.sheets.finding import rows_text
 from simrap.io.sheets.grids import Cell
 from simrap.io.sheets.table import text_of
-from simrap.model.distributions.base import Floats
-from simrap.model.errors import quoted
 
 _OPENS = re.compile(
     r"\b(start(s|ed)?|begins?|began|beginn|raised?|set|occurred|came|coming|incoming|kommt|gekommen|appeared|active|"

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from simrap.core.arrays import Floats
 from simrap.fitting.sample import Sample
-from simrap.model.distributions.base import Floats
 
 _EFFORT = 2e7
 """Observations times rounds of Turnbull's iteration."""

@@ -5,6 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from simrap.core import checks
+from simrap.core.errors import StudyError
+from simrap.core.garbage import no_collection
 from simrap.fitting.ages import histories
 from simrap.fitting.assets import settle_asset
 from simrap.fitting.conditions import Where
@@ -22,9 +25,7 @@ from simrap.fitting.spans import are_spans, lives_of_spans, read_spans
 from simrap.fitting.unread import warn_of_unread
 from simrap.fitting.watch import records_of, remark_on_the_fleet, watch_of
 from simrap.fitting.work_orders import Dated, Mask, Orders, are_reports, orders_of, read_dated
-from simrap.garbage import no_collection
 from simrap.io.sheets.table import text_of
-from simrap.model import StudyError, checks
 
 
 class Times(NamedTuple):

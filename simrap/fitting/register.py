@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from simrap.core.errors import StudyError, in_file, quoted
 from simrap.fitting.assets import likely_asset
 from simrap.fitting.conditions import Where, bare_name, kept_by
 from simrap.fitting.log import Log
@@ -13,8 +14,6 @@ from simrap.fitting.work_orders import Orders
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import is_total, text_of
-from simrap.model import StudyError
-from simrap.model.errors import in_file, quoted
 from simrap.model.units import plain
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats
 
 Places = NDArray[np.intp]
 _REGULAR = 0.6

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from simrap.core.intervals import Interval
 from simrap.fitting.fleet import MeanCumulative, Trend
-from simrap.model import Distribution, Interval
+from simrap.model import Distribution
 from simrap.results import text
 from simrap.results.tabular import Table, Tabular
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats
 
 Observation = tuple[float, float, float, float]
 """As the first fields of a `Sample`."""

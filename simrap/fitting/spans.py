@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from simrap.core.errors import StudyError, at, quoted
 from simrap.fitting.assets import assets_of
 from simrap.fitting.log import Log
 from simrap.fitting.marks import marks_of_spans, state_column
@@ -13,8 +14,6 @@ from simrap.fitting.sample import Observation
 from simrap.fitting.work_orders import Dated, Mask
 from simrap.io.sheets.finding import rows_text
 from simrap.io.sheets.grids import Row
-from simrap.model import StudyError
-from simrap.model.errors import at, quoted
 
 _OF_AN_OUTAGE = re.compile(r"malf|outage|down|repair|restor|\bact(ual)?(\b|start|fin)|report|opened|closed|complet")
 _FILLED, _FILLED_ALONE = 0.3, 0.05

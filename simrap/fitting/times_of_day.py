@@ -2,11 +2,11 @@
 
 import re
 
+from simrap.core.errors import quoted
 from simrap.fitting.date_headers import is_real, role_of
 from simrap.fitting.log import Log
 from simrap.fitting.moments import has_times_of_day, holds_moments
 from simrap.fitting.words import OUTAGE
-from simrap.model.errors import quoted
 
 
 def named_after_dates(log: Log) -> dict[int, int]:

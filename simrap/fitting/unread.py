@@ -5,13 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from simrap.core.errors import StudyError, quoted
 from simrap.fitting.log import Log
 from simrap.fitting.moments import has_dates
 from simrap.fitting.words import CAUSE, IDENTIFIER, LABOUR, MONEY, NOTHING, PEOPLE, PROSE, YES, is_yes_or_no, unit_in
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import text_of
-from simrap.model import StudyError
-from simrap.model.errors import quoted
 from simrap.model.units import hours_in
 
 _PLANNED = (

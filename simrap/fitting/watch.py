@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simrap.core.errors import StudyError, at, quoted
 from simrap.fitting.fleet import Fleet, History
 from simrap.fitting.log import Log
 from simrap.fitting.modes import Key
@@ -16,8 +17,6 @@ from simrap.fitting.register import Register
 from simrap.fitting.words import CAUSE
 from simrap.fitting.work_orders import Orders, Seen
 from simrap.io.sheets.table import text_of
-from simrap.model import StudyError
-from simrap.model.errors import at, quoted
 
 _SAME_INSTANT = 1e-6
 

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError, quoted
 from simrap.fitting.assets import assets_of, likely_asset
 from simrap.fitting.log import Log
 from simrap.fitting.marks import Marks, marks_of_orders, rare_mark
@@ -17,9 +19,6 @@ from simrap.fitting.unread import warn_of_unread
 from simrap.fitting.words import OUTAGE
 from simrap.io.sheets.finding import rows_text
 from simrap.io.sheets.grids import Row
-from simrap.model import StudyError
-from simrap.model.distributions.base import Floats
-from simrap.model.errors import quoted
 
 Mask = NDArray[np.bool_]
 

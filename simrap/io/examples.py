@@ -3,7 +3,7 @@
 import tomllib
 from pathlib import Path
 
-from simrap.model import checks
+from simrap.core import checks
 
 _PACKAGE = Path(__file__).parent.parent
 

@@ -10,13 +10,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from simrap.core import checks
+from simrap.core.errors import StudyError, at, in_file, quoted
 from simrap.io.sheets.components import ComponentSheet
 from simrap.io.sheets.demand import read_demand
 from simrap.io.sheets.finding import SUFFIXES
 from simrap.io.study_file import read_study
 from simrap.io.text import read_bytes
-from simrap.model import Demand, Economics, SimulationSettings, Study, StudyError, checks
-from simrap.model.errors import at, in_file, quoted
+from simrap.model import Demand, Economics, SimulationSettings, Study
 
 Source = Study | str | PathLike[str]
 Asked = float | Sequence[float] | str | PathLike[str] | None

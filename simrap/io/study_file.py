@@ -6,11 +6,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from simrap.core.errors import StudyError, at, in_file
 from simrap.io.schema import FORMAT, StudyFile
 from simrap.io.text import NOT_UNICODE, decode, is_unicode, read_bytes
 from simrap.io.toml import Document, Table, check_format, checked, entry_place, flattened, parse_toml
-from simrap.model import Demand, Study, StudyError, Test
-from simrap.model.errors import at, in_file
+from simrap.model import Demand, Study, Test
 from simrap.model.paths import ARRAYS, array_of, has_times, inner_types
 from simrap.model.ranges import RANGE_KEYS
 from simrap.model.times import with_times

@@ -8,8 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from simrap.model import StudyError
-from simrap.model.errors import quoted
+from simrap.core.errors import StudyError, quoted
 
 MAX_FILE_BYTES = 20 * 2**20
 

@@ -8,9 +8,8 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from simrap.core.errors import StudyError, quoted, suggestion
 from simrap.io.text import decode, read_bytes
-from simrap.model import StudyError
-from simrap.model.errors import quoted, suggestion
 
 MAX_NESTING = 20
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from simrap.core.arrays import Floats
 from simrap.doe import Plan
 from simrap.metamodel.terms import INTERCEPT, Term, block_columns, columns, term_name
-from simrap.model.distributions.base import Floats
 
 _TOLERANCE = 1e-7
 

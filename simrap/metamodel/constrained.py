@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from simrap.core.arrays import Floats
 from simrap.metamodel.fitted import Metamodel
 from simrap.metamodel.shape import Extreme, descended, starts
-from simrap.model.distributions.base import Floats
 
 Slack = Callable[[dict[str, float]], Floats]
 """For a point by its factors' names: the share of each limit that is left, below 0 where it is broken."""

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError, quoted
+from simrap.core.intervals import Interval
 from simrap.doe import Plan
 from simrap.metamodel.forms import FORMS
 from simrap.metamodel.terms import Term, block_columns, columns, term_name
-from simrap.model import Interval, StudyError
-from simrap.model.distributions.base import Floats
-from simrap.model.errors import quoted
 
 if TYPE_CHECKING:
     import pandas as pd

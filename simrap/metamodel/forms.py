@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats
 
 
 class Form(NamedTuple):

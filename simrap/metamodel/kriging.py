@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats
 
 Coordinates = Callable[[Floats], Floats]
 """From runs to places. Runs that are one unit apart there have a correlation of 0.6."""

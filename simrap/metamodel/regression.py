@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simrap.core.arrays import Floats
+from simrap.core.intervals import Interval
 from simrap.doe import Plan
 from simrap.metamodel.fitted import Anova, AnovaRow, Coefficient, Metamodel
 from simrap.metamodel.terms import Term, block_columns, columns
-from simrap.model import Interval
-from simrap.model.distributions.base import Floats
 
 
 def rounding_floor(observed: Floats) -> float:

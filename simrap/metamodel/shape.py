@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simrap.core.arrays import Floats
 from simrap.metamodel.fitted import Metamodel
-from simrap.model.distributions.base import Floats
 
 _MOST_STARTS = 20_000
 

@@ -1,5 +1,7 @@
 """The frozen types that describe a study. Each checks its own values, so one that exists is sound."""
 
+from simrap.core.errors import StudyError
+from simrap.core.intervals import Interval
 from simrap.model.block import Block
 from simrap.model.common_cause import CommonCause
 from simrap.model.component import Component, Standby
@@ -8,8 +10,7 @@ from simrap.model.demand import Demand
 from simrap.model.distributions import Distribution, distribution
 from simrap.model.economics import Economics
 from simrap.model.equipment import System
-from simrap.model.errors import StudyError
-from simrap.model.figures import Figures, Interval
+from simrap.model.figures import Figures
 from simrap.model.mode import Breakdown, Mode
 from simrap.model.routines import Maintenance, Test
 from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings

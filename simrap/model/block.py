@@ -6,9 +6,9 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.errors import StudyError, quoted
 from simrap.model.common_cause import CommonCause
-from simrap.model.errors import StudyError, quoted
 from simrap.model.keys import keys_set
 
 IN, OUT = "in", "out"

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from simrap.model import checks
-from simrap.model.errors import StudyError, quoted
+from simrap.core import checks
+from simrap.core.errors import StudyError, quoted
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,10 +6,10 @@ from dataclasses import KW_ONLY, InitVar, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.errors import StudyError
 from simrap.model.distributions import Distribution
 from simrap.model.distributions.exponential import Exponential
-from simrap.model.errors import StudyError
 from simrap.model.keys import keys_set
 from simrap.model.mode import INHERITED, MAX_MODES, Mode
 from simrap.model.routines import Maintenance

@@ -4,9 +4,9 @@ import math
 from dataclasses import KW_ONLY, dataclass, replace
 from decimal import Decimal
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.errors import StudyError, quoted
 from simrap.model.distributions import Distribution
-from simrap.model.errors import StudyError, quoted
 from simrap.model.times import checked_time
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from simrap.model import checks
-from simrap.model.errors import StudyError, quoted
+from simrap.core import checks
+from simrap.core.errors import StudyError, quoted
 
 MAX_LEVELS = 200_000
 

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from simrap.model import checks
-from simrap.model.errors import StudyError
-from simrap.model.figures import Interval
+from simrap.core import checks
+from simrap.core.errors import StudyError
+from simrap.core.intervals import Interval
 
 
 @dataclass(frozen=True, kw_only=True)

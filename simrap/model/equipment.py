@@ -8,13 +8,13 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import Self
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.errors import StudyError, quoted, suggestion
 from simrap.model.block import Block
 from simrap.model.common_cause import Shock
 from simrap.model.component import Component
 from simrap.model.crew import Crew
 from simrap.model.demand import Demand
-from simrap.model.errors import StudyError, quoted, suggestion
 from simrap.model.layout import MAX_BLOCKS, MAX_SUBSYSTEMS, Layout, layout_of
 from simrap.model.mode import Mode
 from simrap.model.shutdown import Shutdown, Stop

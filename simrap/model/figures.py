@@ -7,24 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from simrap.core.intervals import Interval
+
 _LEAST_AVAILABILITY = 1e-300
 _LEAST_ODDS = 1e-150
-
-
-@dataclass(frozen=True)
-class Interval:
-    low: float
-    high: float
-
-    def __iter__(self) -> Iterator[float]:
-        return iter((self.low, self.high))
-
-    def __contains__(self, value: float) -> bool:
-        return self.low <= value <= self.high
-
-    @property
-    def half_width(self) -> float:
-        return (self.high - self.low) / 2
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.errors import StudyError, at, quoted
 from simrap.model.block import Block
-from simrap.model.errors import StudyError, at, quoted
 from simrap.model.prices import price
 from simrap.model.study import Choice, Part, Study, table_of
 from simrap.model.subsystem import Subsystem

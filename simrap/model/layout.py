@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
+from simrap.core.checks import MAX_NAME_LENGTH
+from simrap.core.errors import StudyError, quoted, suggestion
 from simrap.model.block import IN, OUT, Block
-from simrap.model.checks import MAX_NAME_LENGTH
-from simrap.model.errors import StudyError, quoted, suggestion
 
 MAX_SUBSYSTEMS = 5_000
 MAX_BLOCKS = 10_000

@@ -2,9 +2,9 @@
 
 from dataclasses import KW_ONLY, InitVar, dataclass
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.errors import StudyError
 from simrap.model.distributions import Distribution
-from simrap.model.errors import StudyError
 from simrap.model.times import WHEN_COPIED, check_time_passes, checked_pair, store_means
 
 MAX_MODES = 200

@@ -6,10 +6,10 @@ from dataclasses import MISSING, Field, fields, is_dataclass, replace
 from functools import cache
 from typing import Any, TypeVar, get_args, get_type_hints
 
+from simrap.core.errors import StudyError, at, quoted, suggestion
 from simrap.model.common_cause import CommonCause
 from simrap.model.distributions import Distribution
 from simrap.model.distributions.scipy_law import OwnTable
-from simrap.model.errors import StudyError, at, quoted, suggestion
 from simrap.model.routines import Test
 from simrap.model.times import MEAN_KEYS, with_times
 

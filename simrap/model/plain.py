@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import MISSING, fields, is_dataclass
 from typing import Any
 
-from simrap.model.checks import Offers
+from simrap.core.checks import Offers
 from simrap.model.distributions import Distribution
 from simrap.model.paths import ARRAYS, array_of, is_key
 

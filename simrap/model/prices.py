@@ -4,10 +4,11 @@ import math
 from dataclasses import replace
 from decimal import Decimal
 
-from simrap.model.checks import decimal
+from simrap.core.checks import decimal
+from simrap.core.intervals import Interval
 from simrap.model.component import Component
 from simrap.model.economics import LifeCycle
-from simrap.model.figures import Figures, Interval
+from simrap.model.figures import Figures
 from simrap.model.rules import rules_with
 from simrap.model.study import Study
 from simrap.model.subsystem import Subsystem

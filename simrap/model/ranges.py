@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError, at, quoted
 from simrap.model.distributions import Distribution, as_distribution
-from simrap.model.distributions.base import Floats
-from simrap.model.errors import StudyError, at, quoted
 
 RANGE_KEYS = ("low", "high", "log", "whole")
 _WHOLE_KEYS = ("count", "crews", "k", "active", "min_units", "max_units", "seed", "copies", "size", "priority", "days")

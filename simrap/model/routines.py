@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.errors import StudyError
 from simrap.model.distributions import Distribution
-from simrap.model.errors import StudyError
 from simrap.model.times import checked_time
 
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from simrap.model import checks
-from simrap.model.errors import StudyError, quoted
+from simrap.core import checks
+from simrap.core.errors import StudyError, quoted
 from simrap.model.ranges import as_ranges, ends
 
 METHODS = ("auto", "exact", "epsilon", "metamodel", "nsga2", "simulation")

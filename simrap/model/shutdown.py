@@ -5,9 +5,9 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.errors import StudyError
 from simrap.model.distributions import Distribution
-from simrap.model.errors import StudyError
 from simrap.model.times import checked_time
 
 

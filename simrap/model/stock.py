@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass, replace
 from decimal import Decimal
 
-from simrap.model import checks
+from simrap.core import checks
 from simrap.model.distributions import Distribution
 from simrap.model.times import checked_time
 

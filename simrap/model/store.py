@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from decimal import Decimal
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.errors import StudyError, quoted
 from simrap.model.block import Block
-from simrap.model.errors import StudyError, quoted
 
 MAX_STORES = 1_000
 

@@ -5,18 +5,18 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.errors import StudyError, at, quoted, suggestion
+from simrap.core.seed import SAMPLES, Seed
 from simrap.model.block import Block, Duty
 from simrap.model.crew import Crew
 from simrap.model.economics import Economics
 from simrap.model.equipment import Equipment, System
-from simrap.model.errors import StudyError, at, quoted, suggestion
 from simrap.model.keys import keys_set
 from simrap.model.paths import changed
 from simrap.model.ranges import latin_hypercube, value_at
 from simrap.model.rules import ASSETS, RULES, TAUGHT
 from simrap.model.rules.rule import Resource
-from simrap.model.seed import SAMPLES, Seed
 from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
 from simrap.model.shutdown import Shutdown
 from simrap.model.stock import Stock

@@ -8,11 +8,11 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.errors import StudyError, quoted
 from simrap.model.common_cause import CommonCause
 from simrap.model.component import Component
 from simrap.model.distributions import Distribution, Fixed
-from simrap.model.errors import StudyError, quoted
 from simrap.model.keys import keys_of, keys_set
 from simrap.model.routines import Test
 from simrap.model.stock import Stock

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.errors import StudyError, at
 from simrap.model.distributions import Distribution, as_distribution, distribution
-from simrap.model.errors import StudyError, at
 
 MEAN_KEYS = {"mttf": "ttf", "mttr": "ttr"}
 

@@ -12,11 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simrap import stopping
-from simrap.model.distributions.base import Floats
+from simrap.core import stopping
+from simrap.core.arrays import Floats, Ints
 from simrap.optimize.mixes import TooLarge
 from simrap.structure.bdd import DOWN, UP, DecisionDiagram
-from simrap.structure.gates import Ints
 
 MAX_BOUNDS = 2**25
 """States times cells, at 8 bytes each."""

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simrap import stopping
-from simrap.compiled import fastest
+from simrap.core import stopping
+from simrap.core.arrays import Ints
+from simrap.core.compiled import fastest
 from simrap.optimize.bounds import MAX_BOUNDS, BoundTable, Decisions, Offer, table_of
 from simrap.optimize.dominance import ROUNDING
 from simrap.optimize.loops.descending import Descent
 from simrap.optimize.mixes import TooLarge
-from simrap.structure.gates import Ints
 
 MAX_STEPS = 100_000_000_000
 """Options times states, summed over the branches that are opened."""

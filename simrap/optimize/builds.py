@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simrap import stopping
-from simrap.model.distributions.base import Floats
+from simrap.core import stopping
+from simrap.core.arrays import Floats, Ints
 from simrap.optimize.space import Space
 from simrap.structure.capacity import Curve, module_curve, summed
-from simrap.structure.gates import Gate, Ints, network_of
+from simrap.structure.gates import Gate, network_of
 from simrap.structure.modules import modules_of
 
 _AT_ONCE = 50_000

@@ -9,8 +9,8 @@ from functools import partial, reduce
 
 import numpy as np
 
-from simrap.compiled import fastest
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats, Ints
+from simrap.core.compiled import fastest
 from simrap.model.figures import log_availabilities
 from simrap.optimize.bounds import Offer, of_capacities
 from simrap.optimize.branching import Branching
@@ -22,7 +22,7 @@ from simrap.optimize.modular_front import ModularFront, in_series, undominated_w
 from simrap.optimize.series import best_sums
 from simrap.optimize.space import Space
 from simrap.structure.capacity import Curve, least, module_curve, through
-from simrap.structure.gates import Gate, Ints
+from simrap.structure.gates import Gate
 from simrap.structure.modules import Module
 from simrap.structure.scale import scale_of
 

@@ -8,11 +8,10 @@ and no undominated one is lost.
 
 import numpy as np
 
-from simrap.compiled import fastest
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats, Ints
+from simrap.core.compiled import fastest
 from simrap.optimize.loops.merging import ROUNDING as ROUNDING
 from simrap.optimize.loops.merging import Merge
-from simrap.structure.gates import Ints
 
 _MOST_CELLS = 2**18
 _LONGEST_SIDE = 2**14

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from simrap.model import Study, StudyError
+from simrap.core.arrays import Ints
+from simrap.core.errors import StudyError
+from simrap.model import Study
 from simrap.optimize.mixes import check_size, variant_mixes
 from simrap.optimize.options import Options
 from simrap.optimize.series import best_sums, sum_over
 from simrap.optimize.space import NO_LIMIT, Space
-from simrap.structure.gates import Ints
 
 _MOST_SMALLEST_MIXES = 2_000_000
 

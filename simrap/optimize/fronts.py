@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats, Ints
 from simrap.model.figures import log_availabilities
 from simrap.optimize.builds import Builds, plant_curve_of
 from simrap.optimize.modular_front import ModularFront, undominated_ways
@@ -17,7 +17,7 @@ from simrap.optimize.series import best_sums
 from simrap.optimize.shortlist import Shortlist
 from simrap.optimize.space import Space
 from simrap.structure.capacity import Curve
-from simrap.structure.gates import UNLIMITED, Ints
+from simrap.structure.gates import UNLIMITED
 
 _STEP = 1e-3
 

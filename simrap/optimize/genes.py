@@ -6,12 +6,12 @@ that are added. The picks come last.
 
 import numpy as np
 
-from simrap.model.checks import MAX_UNITS
+from simrap.core.arrays import Ints
+from simrap.core.checks import MAX_UNITS
 from simrap.optimize.feasibility import cheapest_design
 from simrap.optimize.neighbours import most_of_each
 from simrap.optimize.options import InstalledPrices, Options
 from simrap.optimize.space import Space
-from simrap.structure.gates import Ints
 
 
 class Genes:

@@ -8,12 +8,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats, Ints
 from simrap.optimize.milp import Choice
 from simrap.optimize.series import best_sums, sum_over
 from simrap.optimize.shortlist import Shortlist
 from simrap.optimize.space import NO_LIMIT
-from simrap.structure.gates import Ints
 
 _SCALE = 1e4
 """The best design's loss of ln A is about this to the solver, whose tolerances are absolute."""

@@ -9,12 +9,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats, Ints
 from simrap.optimize.dominance import ROUNDING, undominated
 from simrap.optimize.milp import Choice
 from simrap.optimize.series import sum_over
 from simrap.optimize.shortlist import Shortlist
-from simrap.structure.gates import Ints
 
 
 class MaxMin:

@@ -11,10 +11,10 @@ import numpy as np
 import pulp
 from numpy.typing import ArrayLike
 
+from simrap.core.arrays import Ints
 from simrap.optimize.mixes import TooLarge
 from simrap.optimize.series import sum_over
 from simrap.optimize.space import NO_LIMIT
-from simrap.structure.gates import Ints
 
 TIME_LIMIT = 600
 """Seconds for one solve."""

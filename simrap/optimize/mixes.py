@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simrap.model import StudyError
-from simrap.model.checks import MAX_UNITS
-from simrap.model.errors import quoted
+from simrap.core.arrays import Ints
+from simrap.core.checks import MAX_UNITS
+from simrap.core.errors import StudyError, quoted
 from simrap.optimize.options import InstalledPrices, IntegerPrices, Options
 from simrap.optimize.space import Space
-from simrap.structure.gates import Ints
 
 MAX_MIXES = 50_000_000
 """Of one subsystem. They are listed in pieces, so this bounds the time and not the memory."""

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats, Ints
 from simrap.model.figures import log_availabilities
 from simrap.optimize.bounds import Offer, of_a_diagram
 from simrap.optimize.branching import Branching
@@ -21,7 +21,7 @@ from simrap.optimize.series import best_sums
 from simrap.optimize.space import Space
 from simrap.structure.bdd import BddTooLarge, decision_diagram
 from simrap.structure.capacity import module_curve
-from simrap.structure.gates import Gate, Ints, Network, network_of
+from simrap.structure.gates import Gate, Network, network_of
 from simrap.structure.modules import Module, modules_of
 
 _FEW_WAYS, _FEW_OPEN_WAYS = 20_000, 2_000_000

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from simrap.model.checks import MAX_UNITS
+from simrap.core.arrays import Ints
+from simrap.core.checks import MAX_UNITS
 from simrap.model.study import Part
 from simrap.optimize.mixes import most_more
 from simrap.optimize.options import InstalledPrices, Options
 from simrap.optimize.space import Space
-from simrap.structure.gates import Ints
 
 Key = tuple[int, ...]
 """An option: its variant, then its counts."""

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats, Ints
 from simrap.optimize.dominance import undominated
 from simrap.optimize.space import NO_LIMIT
-from simrap.structure.gates import Ints
 
 Archive = tuple[Ints, Floats]
 """The genes and the values of every undominated design seen, by rising cost."""

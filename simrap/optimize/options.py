@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from simrap.core.arrays import Ints
+from simrap.core.checks import MAX_UNITS
 from simrap.model import Subsystem
-from simrap.model.checks import MAX_UNITS
-from simrap.structure.gates import Ints
 
 
 @dataclass(frozen=True, eq=False)

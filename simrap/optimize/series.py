@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats, Ints
 from simrap.optimize.dominance import best_pairs, undominated
 from simrap.optimize.hull import best_buys
 from simrap.optimize.mixes import TooLarge
-from simrap.structure.gates import Ints
 
 MAX_PARTIAL_DESIGNS = 100_000_000
 """Kept over all subsystems, at 8 bytes each."""

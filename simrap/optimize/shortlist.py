@@ -5,15 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simrap.model.checks import MAX_UNITS
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats, Ints
+from simrap.core.checks import MAX_UNITS
 from simrap.model.study import Part
 from simrap.optimize.dominance import undominated
 from simrap.optimize.mixes import most_more, variant_mixes
 from simrap.optimize.options import Options
 from simrap.optimize.series import best_sums, sum_over
 from simrap.optimize.space import Space
-from simrap.structure.gates import Ints
 
 Design = tuple[Part, ...]
 """The subsystems, and then what was picked from the space's lists."""

@@ -10,17 +10,17 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simrap.model import Block, Crew, Stock, Study, StudyError, Subsystem
+from simrap.core.arrays import Ints
+from simrap.core.checks import MAX_UNITS, decimal
+from simrap.core.errors import StudyError, quoted
+from simrap.model import Block, Crew, Stock, Study, Subsystem
 from simrap.model.block import Duty
-from simrap.model.checks import MAX_UNITS, decimal
-from simrap.model.errors import quoted
 from simrap.model.installed import as_it_stands, price_with_changes, standing
 from simrap.model.prices import base_price, price, spent_on_tests, total_price, unit_price
 from simrap.model.rules.rule import Resource
 from simrap.model.study import Choice
 from simrap.model.subsystem import MAX_VARIANTS
 from simrap.optimize.options import InstalledPrices, IntegerPrices, Options
-from simrap.structure.gates import Ints
 
 OWNERSHIP = "cost of ownership\0"
 """The name of a resource that no user can give a limit."""

@@ -8,18 +8,17 @@ from functools import partial
 
 import numpy as np
 
+from simrap.core.arrays import Floats, Ints
+from simrap.core.checks import decimal
+from simrap.core.errors import StudyError, quoted
 from simrap.metamodel import Metamodel
 from simrap.metamodel.forms import FORMS
-from simrap.model.checks import decimal
-from simrap.model.distributions.base import Floats
-from simrap.model.errors import StudyError, quoted
 from simrap.model.figures import log_availabilities
 from simrap.optimize.fronts import cost_of, front_of
 from simrap.optimize.mixes import check_size, mixes
 from simrap.optimize.options import Options
 from simrap.optimize.shortlist import Design, Shortlist, designs_of, shortlist
 from simrap.optimize.space import NO_LIMIT, Space
-from simrap.structure.gates import Ints
 
 Predict = Callable[[Ints], Floats]
 """A subsystem's value for each row of counts; the higher the better."""

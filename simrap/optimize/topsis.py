@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats
 
 
 def closeness(

@@ -2,9 +2,9 @@
 
 from importlib import import_module
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.progress import Progress, counted, silent
 from simrap.papers.result import Reproduction
-from simrap.parallel.progress import Progress, counted, silent
 
 PAPERS = {
     "keshavarz-ghorabaee-2017": "keshavarz_ghorabaee",

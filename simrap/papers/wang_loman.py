@@ -11,14 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simrap.core import checks
+from simrap.core.arrays import Floats, Ints
+from simrap.core.errors import StudyError
 from simrap.exact import active
 from simrap.exact.gth import stationary
-from simrap.model import Component, StudyError, Subsystem, checks, distribution
-from simrap.model.distributions.base import Floats
+from simrap.model import Component, Subsystem, distribution
 from simrap.optimize.nsga2 import evolve
 from simrap.optimize.series import best_sums, sum_over
 from simrap.optimize.space import NO_LIMIT
-from simrap.structure.gates import Ints
 
 STRATEGIES = ("active", "standby", "mixed", "free")
 """`mixed` is the assignment of the paper's Table 1; under `free` the search chooses for each subsystem."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats
 from simrap.papers.result import MATCHES, Entry, Paper, compared, same, widest_gap
 from simrap.papers.two_modes.choice import two_modes
 from simrap.papers.two_modes.cycles import TwoModes, cycles

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 from matplotlib.axes import Axes
 
+from simrap.core.arrays import Floats
 from simrap.model import Demand
-from simrap.model.distributions.base import Floats
 from simrap.model.units import HOURS_A_YEAR
 from simrap.report.drawing import BLUE, ORANGE, Chart, label, log_scale
 from simrap.results import Evaluation

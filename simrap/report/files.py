@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from simrap.model import StudyError
+from simrap.core.errors import StudyError
 
 Content = str | bytes | Iterable[str] | Callable[[], str | bytes]
 """A function draws pictures, and is called only when the results are safe."""

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats
 from simrap.model.units import HOURS_A_YEAR
 from simrap.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, Chart, label, log_scale
 from simrap.results import Point, RunResult

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from simrap.core.arrays import Floats
 from simrap.metamodel import Metamodel
-from simrap.model.distributions.base import Floats
 from simrap.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, Chart, label
 from simrap.results.surface import Surface
 from simrap.results.text import short_path

@@ -11,7 +11,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from simrap.model import StudyError
+from simrap.core.errors import StudyError
 from simrap.results import Evaluation, RunResult, basis
 from simrap.results.tabular import Table
 from simrap.results.text import printable

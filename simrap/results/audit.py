@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-from simrap.model import Interval
+from simrap.core.intervals import Interval
 from simrap.results import text
 from simrap.results.tabular import Table
 

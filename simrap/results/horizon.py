@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any
 
-from simrap.model import Interval
+from simrap.core.intervals import Interval
 from simrap.results import text
 from simrap.results.uncertainty import listed, up_text
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from simrap.model import Interval, Study
+from simrap.core.intervals import Interval
+from simrap.model import Study
 from simrap.model.economics import LifeCycle
 from simrap.model.units import HOURS_A_YEAR, hours_in
 from simrap.results import text

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from simrap.model import Block, Crew, Figures, Interval, Shutdown, Stock, Study, Subsystem
+from simrap.core.intervals import Interval
+from simrap.model import Block, Crew, Figures, Shutdown, Stock, Study, Subsystem
 from simrap.model.block import Duty
 from simrap.model.economics import LifeCycle
 from simrap.model.figures import log_availabilities

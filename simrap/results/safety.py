@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from simrap.model import Interval
+from simrap.core.intervals import Interval
 from simrap.results.uncertainty import listed
 
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from simrap.core.intervals import Interval
 from simrap.metamodel import Metamodel
 from simrap.metamodel.forms import FORMS
 from simrap.metamodel.shape import Extreme, Stationary, extreme, stationary
-from simrap.model import Interval
 from simrap.results import text
 from simrap.results.tabular import Table, Tabular
 

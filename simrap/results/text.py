@@ -4,7 +4,8 @@ import math
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from simrap.model import Interval, Subsystem
+from simrap.core.intervals import Interval
+from simrap.model import Subsystem
 from simrap.model.units import HOURS_A_YEAR
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from simrap.model import Interval
+from simrap.core.intervals import Interval
 from simrap.results import text
 
 

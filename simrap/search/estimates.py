@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Generic, TypeVar
 
+from simrap.core.progress import counted
+from simrap.core.seed import Seed
 from simrap.evaluation.evaluator import RARE_PRECISION
 from simrap.exact import exact_figures, has_few_states
 from simrap.model import Figures, SimulationSettings, Study
 from simrap.model.figures import cautious, from_log
 from simrap.model.prices import running_cost
-from simrap.model.seed import Seed
-from simrap.parallel.progress import counted
 from simrap.search.job import CONFIRMATION, PRECISION, SCREENING, Job
 
 K = TypeVar("K", bound=Hashable)

@@ -5,11 +5,12 @@ from functools import partial
 
 import numpy as np
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError
 from simrap.exact import active
 from simrap.exact.renewal import unit_cycle
 from simrap.exact.solution import with_capacities
-from simrap.model import Study, StudyError
-from simrap.model.distributions.base import Floats
+from simrap.model import Study
 from simrap.optimize.builds import Builds
 from simrap.optimize.mixes import check_size, mixes
 from simrap.optimize.options import Options

@@ -7,17 +7,17 @@ from typing import TypeVar
 import numpy as np
 
 from simrap import exact
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError, quoted
+from simrap.core.progress import counted
 from simrap.exact import active
 from simrap.exact.renewal import unit_cycle
-from simrap.model import Study, StudyError, System
-from simrap.model.distributions.base import Floats
-from simrap.model.errors import quoted
+from simrap.model import Study, System
 from simrap.model.figures import log_availabilities
 from simrap.optimize.mixes import TooLarge, check_size, mixes
 from simrap.optimize.options import Options
 from simrap.optimize.shortlist import Shortlist, parallel_options, shortlist
 from simrap.optimize.space import Space
-from simrap.parallel.progress import counted
 from simrap.results.text import mix_text
 from simrap.search.job import Job
 

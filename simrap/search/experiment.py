@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError, at, in_file, quoted
 from simrap.io.load import Source, as_study
 from simrap.io.sheets.runs import read_responses
 from simrap.metamodel import Metamodel, stepwise
 from simrap.metamodel.forms import FORMS
-from simrap.model import Study, StudyError
-from simrap.model.distributions.base import Floats
-from simrap.model.errors import at, in_file, quoted
+from simrap.model import Study
 from simrap.model.figures import cautious
 from simrap.search.job import EXPERIMENT, Job
 from simrap.search.levels import MixPlan, face_centred, factor_levels

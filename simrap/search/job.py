@@ -6,17 +6,17 @@ from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from simrap.core.progress import Progress, counted
+from simrap.core.seed import Seed
+from simrap.core.stopping import Stop
+from simrap.core.workers import Workers
 from simrap.evaluation.evaluator import BUDGET, RARE_PRECISION, Evaluator
 from simrap.metamodel import Metamodel
 from simrap.model import Figures, SimulationSettings, Study
 from simrap.model.figures import in_series
-from simrap.model.seed import Seed
 from simrap.optimize.shortlist import Design
 from simrap.optimize.space import Space
-from simrap.parallel.progress import Progress, counted
-from simrap.parallel.workers import Workers
 from simrap.simulation.engines import default_effort
-from simrap.stopping import Stop
 from simrap.structure.joining import of_independent
 
 if TYPE_CHECKING:

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from simrap.core.arrays import Floats
 from simrap.exact.renewal import typical_spending
 from simrap.metamodel import Metamodel
 from simrap.metamodel.forms import FORMS
 from simrap.metamodel.kriging import Kriging
 from simrap.model import Figures
-from simrap.model.distributions.base import Floats
 from simrap.model.figures import cautious, log_availabilities
 from simrap.optimize.mixes import count_mixes, mixes
 from simrap.optimize.neighbours import Key, allowed, keys_of, most_of_each, neighbours, options_of, pure_option

@@ -8,11 +8,12 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import NDArray
 
+from simrap.core import checks
+from simrap.core.arrays import Floats
+from simrap.core.checks import MAX_UNITS
+from simrap.core.errors import StudyError, quoted
 from simrap.doe import DESIGNS, Factor, Plan, planned
-from simrap.model import Component, Study, StudyError, Subsystem, checks
-from simrap.model.checks import MAX_UNITS
-from simrap.model.distributions.base import Floats
-from simrap.model.errors import quoted
+from simrap.model import Component, Study, Subsystem
 from simrap.model.prices import unit_price
 from simrap.model.rules.hidden_failures import HiddenFailures
 

@@ -9,8 +9,10 @@ from functools import partial
 import numpy as np
 
 from simrap import exact
-from simrap.model import Study, StudyError
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats, Ints
+from simrap.core.errors import StudyError
+from simrap.core.progress import counted
+from simrap.model import Study
 from simrap.model.figures import from_log, log_availabilities
 from simrap.model.installed import LARGE
 from simrap.model.prices import running_cost
@@ -24,7 +26,6 @@ from simrap.optimize.options import Options
 from simrap.optimize.series import marginal_sums
 from simrap.optimize.shortlist import Shortlist, designs_of
 from simrap.optimize.space import Space
-from simrap.parallel.progress import counted
 from simrap.results.front import ExactFront
 from simrap.results.point import SAME_OUTLAY
 from simrap.search.exact_curves import exact_curves
@@ -32,7 +33,6 @@ from simrap.search.exact_options import MAX_SOLVED, NoFormula, check_independent
 from simrap.search.job import Found, Job
 from simrap.search.sections import joined_sections
 from simrap.structure.bdd import BddTooLarge
-from simrap.structure.gates import Ints
 
 MAX_TRIED = 3_000
 """Designs of a coupled plant."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from simrap.core.arrays import Ints
 from simrap.model.figures import Spending, from_log
 from simrap.model.settings import Open
 from simrap.optimize.feasibility import cheapest_design
@@ -15,7 +16,6 @@ from simrap.optimize.shortlist import Shortlist, designs_of
 from simrap.optimize.sweep import SweepStep, sweep
 from simrap.search.job import EXPERIMENT, PRECISION, Found, Job
 from simrap.search.learner import COARSE, Learner
-from simrap.structure.gates import Ints
 
 MAX_ROUNDS = 40
 _HOPE = 1.5

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from simrap import stopping
+from simrap.core import checks, stopping
+from simrap.core.workers import Workers
 from simrap.evaluation.evaluator import RARE_PRECISION
 from simrap.exact import exact_figures, has_few_states
-from simrap.model import Block, Figures, Study, Subsystem, checks
+from simrap.model import Block, Figures, Study, Subsystem
 from simrap.model.figures import cautious, log_availabilities
 from simrap.model.installed import Standing, cost_of
 from simrap.model.prices import life_cycle, price, total_price
 from simrap.model.study import Choice, Part
 from simrap.optimize.dominance import ROUNDING
 from simrap.optimize.shortlist import Design
-from simrap.parallel.workers import Workers
 from simrap.results import Point
 from simrap.results.point import SAME_OUTLAY
 from simrap.search.job import VALIDATION, Found, Job

@@ -10,6 +10,7 @@ from itertools import starmap
 
 import numpy as np
 
+from simrap.core.arrays import Ints
 from simrap.model import Study
 from simrap.optimize.feasibility import cheapest_design
 from simrap.optimize.fronts import front_of, leverage_of, value_of
@@ -31,7 +32,6 @@ from simrap.optimize.space import Space
 from simrap.search.estimates import Estimates, Rating
 from simrap.search.exact_options import active_values, check_exact_size, exact_shortlist, is_always_active
 from simrap.search.job import Found, Job
-from simrap.structure.gates import Ints
 
 Placed = tuple[int, Key]
 """A subsystem's place in the study, and one of its options."""

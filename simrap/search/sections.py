@@ -13,17 +13,16 @@ from functools import partial
 import numpy as np
 
 from simrap import exact
+from simrap.core.arrays import Floats, Ints
+from simrap.core.progress import counted
 from simrap.model import Block, Study
 from simrap.model.block import Duty
-from simrap.model.distributions.base import Floats
 from simrap.model.study import Choice
 from simrap.optimize.mixes import count_mixes, mixes
 from simrap.optimize.options import Options
 from simrap.optimize.series import best_sums, sum_over
 from simrap.optimize.shortlist import designs_of
-from simrap.parallel.progress import counted
 from simrap.search.job import Job
-from simrap.structure.gates import Ints
 
 MAX_WAYS = 3_000
 """To build one section."""

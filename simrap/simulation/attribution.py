@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simrap.core.arrays import Floats
+from simrap.core.seed import Seed
 from simrap.model import Study
-from simrap.model.distributions.base import Floats
-from simrap.model.seed import Seed
 from simrap.simulation.engines import splitter
 from simrap.simulation.plant import IN_REPAIR, RUNNING, SWITCHING, WAITING, needs_diagram
 from simrap.simulation.rare.forcing import Forcing

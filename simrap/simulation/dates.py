@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simrap.core.arrays import Floats
 from simrap.model import Distribution, Study
-from simrap.model.distributions.base import Floats
 from simrap.model.shutdown import Stop
 
 _NINE_DIGITS = 1e-8

@@ -3,11 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from simrap.compiled import fastest
-from simrap.garbage import no_collection
-from simrap.model import Study, StudyError, checks
-from simrap.model.errors import quoted
-from simrap.model.seed import Seed
+from simrap.core import checks
+from simrap.core.compiled import fastest
+from simrap.core.errors import StudyError, quoted
+from simrap.core.garbage import no_collection
+from simrap.core.seed import Seed
+from simrap.model import Study
 from simrap.simulation.history import Recorder
 from simrap.simulation.plant import Plant
 from simrap.simulation.sojourns import Splitter

@@ -4,9 +4,9 @@ import math
 import time
 from dataclasses import dataclass, replace
 
+from simrap.core.errors import quoted
+from simrap.core.seed import Seed
 from simrap.model import Figures, SimulationSettings, Study
-from simrap.model.errors import quoted
-from simrap.model.seed import Seed
 from simrap.simulation.engines import default_effort
 from simrap.simulation.rare.branching import MAX_MODES, can_branch
 from simrap.simulation.rare.rounds import first_round_events, split

@@ -6,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
+from simrap.core.arrays import Floats
 from simrap.model import Study
-from simrap.model.distributions.base import Floats
 from simrap.simulation.plant import SOUND
 
 

@@ -10,8 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from simrap.model import StudyError
-from simrap.model.errors import quoted, suggestion
+from simrap.core.errors import StudyError, quoted, suggestion
 from simrap.simulation.simpy_model import SimPyPlant
 
 CachedFunction: type = type(cache(len))

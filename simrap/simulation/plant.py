@@ -6,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
+from simrap.core.arrays import Floats
 from simrap.model import Block, Study
-from simrap.model.distributions.base import Floats
 from simrap.model.rules import ACTIVE_UNITS
 from simrap.structure.gates import UNLIMITED
 from simrap.structure.scale import Supply, scale_of

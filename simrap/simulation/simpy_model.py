@@ -22,10 +22,10 @@ from typing import Any, cast
 import numpy as np
 import simpy
 
+from simrap.core.arrays import Floats
+from simrap.core.seed import Seed
 from simrap.model import Study
-from simrap.model.distributions.base import Floats
 from simrap.model.rules.rule import MAINTENANCE, STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM, TTR
-from simrap.model.seed import Seed
 from simrap.simulation.dates import slack_of, tests_of
 from simrap.simulation.plant import (
     HIDDEN,

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats
 from simrap.simulation.history import History
 from simrap.simulation.plant import HIDDEN, HIDDEN_SPARE, IN_REPAIR, NO_PART, SOUND, UNNOTICED, WAITING
 from simrap.simulation.reference.diagram import Meter

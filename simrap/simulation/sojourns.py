@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats
 
 NOTE = np.dtype(
     [

@@ -10,10 +10,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from simrap import stopping
+from simrap.core import stopping
+from simrap.core.arrays import Floats
+from simrap.core.seed import Seed
 from simrap.model import Component, Distribution, Study, Subsystem
 from simrap.model.distributions import Fixed, Uniform, distribution
-from simrap.model.distributions.base import Floats
 from simrap.model.rules import RULES
 from simrap.model.rules.rule import (
     BREAKDOWN_TTF,
@@ -30,7 +31,6 @@ from simrap.model.rules.rule import (
     TTF,
     TTR,
 )
-from simrap.model.seed import Seed
 from simrap.simulation.dates import as_meant
 
 T = TypeVar("T")

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simrap.model import StudyError
-from simrap.structure.gates import Ints, Network
+from simrap.core.arrays import Ints
+from simrap.core.errors import StudyError
+from simrap.structure.gates import Network
 
 DOWN, UP = 0, 1
 """The two last nodes of every path."""

@@ -7,8 +7,9 @@ from functools import reduce
 
 import numpy as np
 
+from simrap.core.arrays import Ints
 from simrap.structure.bdd import BddTooLarge
-from simrap.structure.gates import UNLIMITED, Gate, Ints, Network
+from simrap.structure.gates import UNLIMITED, Gate, Network
 from simrap.structure.modules import Module, modules_of
 from simrap.structure.probability import Chances, module_chances
 

@@ -6,10 +6,10 @@ from decimal import Decimal
 
 import numpy as np
 
+from simrap.core.arrays import Floats, Ints
+from simrap.core.checks import decimal
 from simrap.model import Study
-from simrap.model.checks import decimal
-from simrap.model.distributions.base import Floats
-from simrap.structure.gates import Ints, network_of
+from simrap.structure.gates import network_of
 from simrap.structure.scale import scale_of
 
 BOUNDLESS = 2**60

@@ -6,14 +6,12 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from simrap.model import Block, StudyError
+from simrap.core.arrays import Ints
+from simrap.core.errors import StudyError, quoted
+from simrap.model import Block
 from simrap.model.block import IN, OUT
-from simrap.model.errors import quoted
 from simrap.model.layout import Layout
-
-Ints = NDArray[np.int64]
 
 UNLIMITED = 2**46
 """What a member with no capacity delivers while it is up. One that is down delivers 0."""

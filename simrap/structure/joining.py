@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simrap.core.arrays import Floats, Ints
 from simrap.model import Figures, Study
-from simrap.model.distributions.base import Floats
 from simrap.model.figures import Spending, in_series, joint_interval, others_up
 from simrap.structure.bdd import BddTooLarge, decision_diagram
 from simrap.structure.capacity import Curve, plant_curve
-from simrap.structure.gates import Ints, Network, network_of
+from simrap.structure.gates import Network, network_of
 from simrap.structure.modules import modules_of
 from simrap.structure.probability import Chances, birnbaum, plant_chances
 from simrap.structure.scale import CapacityScale, scale_of

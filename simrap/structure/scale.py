@@ -8,10 +8,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from simrap.core.arrays import Floats, Ints
+from simrap.core.checks import decimal
 from simrap.model import Component, Demand, Study, Subsystem
-from simrap.model.checks import decimal
-from simrap.model.distributions.base import Floats
-from simrap.structure.gates import UNLIMITED, Ints, network_of
+from simrap.structure.gates import UNLIMITED, network_of
 
 _DIGITS = 9
 """Kept of the largest capacity. Further ones are rounded up, so that three thirds still make a whole."""

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import quoted
 from simrap.io.sheets.table import Sheet, is_quantity
-from simrap.model.distributions.base import Floats
-from simrap.model.errors import quoted
 from simrap.model.units import plain
 
 _NUMBERING = re.compile(

@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from simrap import metamodel
+from simrap.core import checks
+from simrap.core.errors import StudyError, at, in_file, quoted, suggestion
 from simrap.doe import Factor, Plan
 from simrap.io.sheets.finding import read_sheet
 from simrap.io.sheets.table import Sheet, text_of
-from simrap.model import MetamodelSettings, StudyError, checks
-from simrap.model.errors import at, in_file, quoted, suggestion
+from simrap.model import MetamodelSettings
 from simrap.model.units import plain, splits
 from simrap.results.surface import GOALS, Surface
 from simrap.surfaces.factors import factor_columns

@@ -6,13 +6,15 @@ from functools import partial
 from scipy.special import stdtrit
 
 from simrap import exact
+from simrap.core import checks
+from simrap.core.errors import StudyError, in_file, quoted
+from simrap.core.intervals import Interval
+from simrap.core.progress import Progress, counted, silent
+from simrap.core.seed import Seed
+from simrap.core.workers import Workers
 from simrap.evaluation.evaluate import LOCKSTEP
 from simrap.io.load import Source, as_study, with_settings
-from simrap.model import Interval, SimulationSettings, Study, StudyError, Subsystem, checks
-from simrap.model.errors import in_file, quoted
-from simrap.model.seed import Seed
-from simrap.parallel.progress import Progress, counted, silent
-from simrap.parallel.workers import Workers
+from simrap.model import SimulationSettings, Study, Subsystem
 from simrap.results.text import mix_text
 from simrap.simulation.engines import ENGINES
 from simrap.simulation.estimate import Estimate, estimate

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from simrap.model import Interval
+from simrap.core.intervals import Interval
 from simrap.results import text
 from simrap.results.tabular import Table, Tabular
 

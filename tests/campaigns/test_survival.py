@@ -14,7 +14,7 @@ import pytest
 
 import simrap
 from simrap.campaigns.store import open_store
-from simrap.parallel import cluster
+from simrap.core import cluster
 from tests.known import DOE_2017
 
 ON_LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")

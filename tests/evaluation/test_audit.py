@@ -11,8 +11,8 @@ from hypothesis import assume, given, reject, settings
 
 import simrap
 from simrap import Block, Component, Mode, Study, Subsystem
+from simrap.core.seed import MISSIONS, Seed
 from simrap.evaluation.event_log import log_of
-from simrap.model.seed import MISSIONS, Seed
 from simrap.simulation.engines import recorder
 from simrap.simulation.statistics.missions import Missions
 from tests.build import exponential, fixed, single, unit

@@ -11,7 +11,7 @@ from scipy import linalg, stats
 
 import simrap
 from simrap import Doubt, SimulationSettings, Study, Subsystem, System
-from simrap.model.seed import Seed
+from simrap.core.seed import Seed
 from simrap.simulation.engines import start
 from tests.build import fixed, single, unit
 from tests.strategies import designs

@@ -8,7 +8,7 @@ import pytest
 
 import simrap
 from simrap import Block, Component, Crew, Demand, Economics, Mode, Shift, Shutdown, Store, Study, Subsystem, Test
-from simrap.model.seed import Seed
+from simrap.core.seed import Seed
 from simrap.results.safety import sil_band
 from simrap.simulation.tracing import Tracing
 from tests.build import exponential, fixed, single, unit

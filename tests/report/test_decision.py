@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import simrap
 from simrap import Demand, Study, Subsystem
-from simrap.model import Interval
+from simrap.core.intervals import Interval
 from simrap.report.drawing import labels
 from simrap.results import text
 from simrap.results.delivery import amount_text

@@ -6,7 +6,7 @@ import pytest
 
 import simrap
 from simrap import Block, Shift, Shutdown, Store, Study, Subsystem, Switch
-from simrap.model.seed import Seed
+from simrap.core.seed import Seed
 from simrap.simulation.engines import start
 from simrap.simulation.kernel.shifts import ShiftClock
 from tests.build import fixed, single, unit

@@ -11,9 +11,9 @@ import pytest
 from hypothesis import given, settings
 
 import simrap
-from simrap import compiled
+from simrap.core import compiled
+from simrap.core.seed import Seed
 from simrap.model.distributions.exponential import Exponential
-from simrap.model.seed import Seed
 from simrap.simulation.engines import splitter, start
 from simrap.simulation.kernel.engine import FastPlant
 from simrap.simulation.kernel.splitter import FastSplitter

@@ -60,7 +60,7 @@ MODULES = {
 }
 DIGESTS = """
 import json, sys
-from simrap.parallel.workers import Workers
+from simrap.core.workers import Workers
 from simrap.simulation.model_digest import fingerprint
 from simrap.simulation.own_model import from_file
 

@@ -28,7 +28,7 @@ from simrap import (
     Test,
     exact,
 )
-from simrap.model.seed import Seed
+from simrap.core.seed import Seed
 from simrap.simulation.engines import recorder, start
 from simrap.simulation.kernel.engine import FastPlant
 from simrap.simulation.simpy_model import SimPyPlant, Unit

@@ -7,7 +7,7 @@ from scipy import stats
 
 import simrap
 from simrap import Maintenance, Standby, Study, Subsystem, Switch, System, distribution
-from simrap.model.seed import Seed
+from simrap.core.seed import Seed
 from simrap.simulation.rare.splitting import Splitting
 from tests.build import exponential, fixed, single, unit
 from tests.known import agrees, case, cases

@@ -3,7 +3,7 @@
 import pytest
 
 from simrap import Maintenance, Standby, Study, Subsystem, Switch, System
-from simrap.model.seed import Seed
+from simrap.core.seed import Seed
 from simrap.simulation.engines import start
 from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING
 from simrap.simulation.simpy_model import SimPyPlant, Unit

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simrap
-from simrap.model.seed import Seed
+from simrap.core.seed import Seed
 from simrap.simulation.engines import start
 from tests.build import fixed, priced
 from tests.known import case

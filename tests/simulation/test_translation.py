@@ -22,7 +22,7 @@ CASES = [
 
 
 def source(*cases):
-    lines = ["from math import ceil, floor", "from simrap.compiled import step"]
+    lines = ["from math import ceil, floor", "from simrap.core.compiled import step"]
     for number, (operation, (left, right)) in enumerate(cases):
         arguments = f"(a: {left}, b: {right}) -> float:"
         body = f"{operation}; return a" if "=" in operation else f"return {operation}"

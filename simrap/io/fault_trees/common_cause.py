@@ -4,10 +4,10 @@ import itertools
 import math
 from collections.abc import Iterator
 
+from simrap.core import checks
+from simrap.core.errors import StudyError, quoted
 from simrap.io.fault_trees.definitions import Definition, only, tag
 from simrap.io.fault_trees.expressions import Expressions
-from simrap.model import StudyError, checks
-from simrap.model.errors import quoted
 
 MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
 MAX_EVENTS = 1023

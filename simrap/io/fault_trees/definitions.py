@@ -8,9 +8,9 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
+from simrap.core import checks
+from simrap.core.errors import StudyError, at, in_file, quoted
 from simrap.io.text import read_bytes
-from simrap.model import StudyError, checks
-from simrap.model.errors import at, in_file, quoted
 
 MOST_NESTED = 100
 _REMARKS = ("label", "attributes")

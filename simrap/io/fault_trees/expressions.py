@@ -8,10 +8,9 @@ from statistics import fmean
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from simrap.core.errors import StudyError, quoted, suggestion
 from simrap.io.fault_trees import laws
 from simrap.io.fault_trees.definitions import MOST_NESTED, Definition, Definitions, content, only, tag
-from simrap.model import StudyError
-from simrap.model.errors import quoted, suggestion
 from simrap.model.units import HOURS_A_YEAR, hours_in, per_hour_in
 
 _NO_UNIT = ("", "bool", "int", "float", "demands")

@@ -9,11 +9,12 @@ from os import PathLike
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
+from simrap.core import checks
+from simrap.core.errors import StudyError, in_file, quoted, suggestion
 from simrap.io.fault_trees.common_cause import joint_failures
 from simrap.io.fault_trees.definitions import MOST_NESTED, Definition, Definitions, content, only, tag
 from simrap.io.fault_trees.expressions import Expressions, truth_of
-from simrap.model import Block, Component, Study, StudyError, Subsystem, checks, distribution
-from simrap.model.errors import in_file, quoted, suggestion
+from simrap.model import Block, Component, Study, Subsystem, distribution
 from simrap.model.units import HOURS_A_YEAR
 
 _REFERENCES = ("gate", "basic-event", "event", "house-event")

@@ -5,8 +5,9 @@ import math
 
 import numpy as np
 
-from simrap.model import StudyError, checks
-from simrap.model.distributions.base import Floats
+from simrap.core import checks
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError
 
 _WORKING, _FAILED, _IN_REPAIR = range(3)
 

@@ -5,11 +5,10 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from simrap.core.errors import StudyError, quoted
 from simrap.io.sheets.columns import Column
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import Sheet, text_of
-from simrap.model import StudyError
-from simrap.model.errors import quoted
 from simrap.model.units import plain
 
 _WORDS = {"yes": True, "y": True, "true": True, "1": True, "no": False, "n": False, "false": False, "0": False}

@@ -4,8 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from simrap.model import StudyError
-from simrap.model.errors import quoted, suggestion
+from simrap.core.errors import StudyError, quoted, suggestion
 from simrap.model.units import hours_in, per_hour_in, plain, splits
 
 IGNORE = "ignore"

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from simrap.core.errors import StudyError, at, quoted
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.columns import Column
 from simrap.io.sheets.component_times import Times
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import is_number, is_total
-from simrap.model import CommonCause, Stock, StudyError, Test, distribution
-from simrap.model.errors import at, quoted
+from simrap.model import CommonCause, Stock, Test, distribution
 from simrap.model.units import splits
 
 NAMES = {

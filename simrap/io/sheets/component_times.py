@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from simrap.core.errors import StudyError, at, quoted
 from simrap.io.sheets.columns import Column
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import Sheet, is_quantity, text_of
-from simrap.model import Distribution, StudyError, distribution
+from simrap.model import Distribution, distribution
 from simrap.model.distributions import KINDS
-from simrap.model.errors import at, quoted
 from simrap.model.units import hours_in, per_hour_in, plain
 
 MEANS = {"ttf": ("λdu", "λdd", "mttf", "mtbf", "failure rate", "fit", "fpmh"), "ttr": ("mttr", "repair rate")}

@@ -7,6 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from simrap.core import checks
+from simrap.core.errors import StudyError, at, quoted
 from simrap.io.sheets import component_rules, left_out, modes, operations, register, repair_after_test, trains, unread
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.columns import Column, Vocabulary
@@ -14,8 +16,7 @@ from simrap.io.sheets.component_times import MEANS, SHAPES, TIMES, Times
 from simrap.io.sheets.finding import read_sheet
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import Sheet, is_number, is_total
-from simrap.model import Component, Distribution, Maintenance, Study, StudyError, Subsystem, checks, distribution
-from simrap.model.errors import at, quoted
+from simrap.model import Component, Distribution, Maintenance, Study, Subsystem, distribution
 from simrap.model.layout import MAX_SUBSYSTEMS
 from simrap.model.units import hours_in, per_hour_in, plain, splits
 

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from simrap.core.errors import StudyError, in_file, quoted
 from simrap.io.sheets.columns import Vocabulary
 from simrap.io.sheets.finding import read_sheet
 from simrap.io.sheets.table import Sheet, is_total
-from simrap.model import Demand, StudyError
-from simrap.model.errors import in_file, quoted
+from simrap.model import Demand
 
 _VOCABULARY = Vocabulary(
     {

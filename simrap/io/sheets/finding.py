@@ -8,13 +8,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from simrap.core.errors import StudyError, quoted
 from simrap.io.sheets.grids import Cell, Grid, Row, text_grids
 from simrap.io.sheets.numbers import MARKS
 from simrap.io.sheets.table import Sheet, is_error, is_number, is_quantity, text_of
 from simrap.io.sheets.workbook import workbook_grids
 from simrap.io.text import NOT_UNICODE, decode, from_windows, is_unicode, open_text, read_bytes
-from simrap.model import StudyError
-from simrap.model.errors import quoted
 from simrap.model.units import hours_in, per_hour_in
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")

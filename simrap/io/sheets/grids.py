@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
-from simrap.model import StudyError
+from simrap.core.errors import StudyError
 
 MAX_ROWS = 200_000
 MAX_COLUMNS = 1_000

@@ -2,12 +2,12 @@
 
 import re
 
+from simrap.core.errors import quoted
 from simrap.io.sheets import unread
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.columns import Vocabulary
 from simrap.io.sheets.table import text_of
 from simrap.model import Study
-from simrap.model.errors import quoted
 from simrap.model.units import plain
 
 _WOULD_MATTER = {

@@ -11,12 +11,11 @@ from typing import TextIO
 import numpy as np
 from numpy.typing import NDArray
 
+from simrap.core.errors import StudyError, quoted
 from simrap.io.sheets.finding import Score, check_width, is_comment, read_head, rows_text
 from simrap.io.sheets.grids import MAX_ROWS, Cell, cell_of, delimited
 from simrap.io.sheets.table import Sheet, is_quantity
 from simrap.io.text import NOT_UNICODE, from_windows, open_text, read_bytes
-from simrap.model import StudyError
-from simrap.model.errors import quoted
 
 MAX_BYTES = 16 * 2**30
 MAX_LONG_ROWS = 40_000_000

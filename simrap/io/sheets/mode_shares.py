@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from simrap.core.errors import StudyError, quoted
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.columns import Column, unit_of
 from simrap.io.sheets.component_times import MEANS
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import is_quantity
-from simrap.model import Distribution, StudyError, distribution
-from simrap.model.errors import quoted
+from simrap.model import Distribution, distribution
 
 ROLE = "mode share"
 NAMES = (

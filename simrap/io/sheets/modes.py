@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from simrap.core.errors import StudyError, at, quoted
 from simrap.io.sheets import mode_shares
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.columns import Column
 from simrap.io.sheets.component_times import MEANS, Times
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import is_total
-from simrap.model import Breakdown, Mode, StudyError, distribution
-from simrap.model.errors import at, quoted
+from simrap.model import Breakdown, Mode, distribution
 
 NAMES = {
     "mode": (

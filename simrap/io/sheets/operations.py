@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from simrap.core.errors import StudyError, at, quoted
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.component_times import MEANS, Times
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.trains import Groups
-from simrap.model import Block, Crew, Shift, Store, Study, StudyError, distribution
-from simrap.model.errors import at, quoted
+from simrap.model import Block, Crew, Shift, Store, Study, distribution
 
 _OF_CREWS = {
     "crew": "crew name, repair crew, maintenance crew, trade, craft",

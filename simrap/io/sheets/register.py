@@ -6,11 +6,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from simrap.core.errors import StudyError, quoted
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import is_total
-from simrap.model import StudyError
-from simrap.model.errors import quoted
 from simrap.model.units import plain
 
 GROUPS = "functional group, function group, equipment group, redundancy group, functional unit"

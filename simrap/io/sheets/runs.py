@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from simrap.core import checks
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError, at, in_file, quoted, suggestion
 from simrap.io.sheets.columns import Vocabulary
 from simrap.io.sheets.finding import read_sheet
 from simrap.io.sheets.table import text_of
-from simrap.model import Study, StudyError, checks
-from simrap.model.distributions.base import Floats
-from simrap.model.errors import at, in_file, quoted, suggestion
+from simrap.model import Study
 
 
 @dataclass(frozen=True)

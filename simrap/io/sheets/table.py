@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 
+from simrap.core.errors import StudyError, quoted
 from simrap.io.sheets.grids import UNCOMPUTED, Cell, Grid, Row, Shown
 from simrap.io.sheets.numbers import USUAL, marks_shown, readings
-from simrap.model import StudyError
-from simrap.model.errors import quoted
 from simrap.model.units import hours_in, per_hour_in, plain
 
 _CURRENCY = re.compile(r"^(?:[$€£¥₹]|USD|EUR|GBP|CHF)\s*|\s*(?:[$€£¥₹]|USD|EUR|GBP|CHF)$")

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from simrap.core.errors import at, quoted
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.grids import Row
 from simrap.model import Block, Subsystem
-from simrap.model.errors import at, quoted
 
 NAMES = {
     "train": "parent, train name, parent block",

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from simrap.core.errors import StudyError
 from simrap.io.sheets.formats import as_shown, names_a_multiple, read_format
 from simrap.io.sheets.grids import MAX_COLUMNS, MAX_ROWS, UNCOMPUTED, Grid, Shown, checked_rows
-from simrap.model import StudyError
 
 MAX_UNPACKED_BYTES = 50 * 2**20
 _HEADERS_WITHIN = 50

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.errors import StudyError, quoted, suggestion
 from simrap.model.distributions.base import Distribution
 from simrap.model.distributions.bounded import Triangular, Uniform
 from simrap.model.distributions.discrete import Empirical, Fixed
@@ -13,7 +14,6 @@ from simrap.model.distributions.lognormal import Lognormal
 from simrap.model.distributions.normal import Normal
 from simrap.model.distributions.scipy_law import OwnTable, SciPyLaw, Variable
 from simrap.model.distributions.weibull import Weibull
-from simrap.model.errors import StudyError, quoted, suggestion
 
 __all__ = ["KINDS", "Distribution", "Exponential", "Fixed", "Uniform", "as_distribution", "distribution"]
 

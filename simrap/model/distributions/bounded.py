@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from simrap.model import checks
-from simrap.model.distributions.base import Distribution, Floats
-from simrap.model.errors import StudyError
+from simrap.core import checks
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError
+from simrap.model.distributions.base import Distribution
 
 
 def _range(given: dict[str, Any]) -> tuple[float, float]:

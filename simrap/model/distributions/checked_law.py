@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats
 
 _BISECTIONS = 62
 _LOGITS = np.linspace(-14, 14, 281)

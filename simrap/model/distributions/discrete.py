@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simrap.model import checks
-from simrap.model.distributions.base import Distribution, Floats
-from simrap.model.errors import StudyError, quoted
+from simrap.core import checks
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError, quoted
+from simrap.model.distributions.base import Distribution
 
 MAX_VALUES = 1_000_000
 

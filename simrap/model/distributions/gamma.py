@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from simrap.model import checks
-from simrap.model.distributions.base import Distribution, Floats
+from simrap.core import checks
+from simrap.core.arrays import Floats
+from simrap.model.distributions.base import Distribution
 
 
 @dataclass(frozen=True)

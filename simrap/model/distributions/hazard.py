@@ -5,7 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from simrap.model.distributions.base import Distribution, Floats
+from simrap.core.arrays import Floats
+from simrap.model.distributions.base import Distribution
 from simrap.model.distributions.weibull import Weibull
 
 _ENDLESS = 1e15

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from simrap.model import checks
-from simrap.model.distributions.base import Distribution, Floats
-from simrap.model.errors import StudyError
+from simrap.core import checks
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError
+from simrap.model.distributions.base import Distribution
 
 _DEEPEST_CUT = 5
 """How many sd the mean may lie below 0. Further out, next to nothing of the normal law is left."""

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from simrap.model import checks
-from simrap.model.distributions.base import Distribution, Floats
+from simrap.core import checks
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError, quoted, suggestion
+from simrap.model.distributions.base import Distribution
 from simrap.model.distributions.checked_law import CheckedLaw, quietly
-from simrap.model.errors import StudyError, quoted, suggestion
 
 
 def scipy_family(name: str) -> Any:

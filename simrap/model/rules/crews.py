@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from simrap.model import checks
+from simrap.core import checks
 from simrap.model.equipment import Equipment
 from simrap.model.rules.rule import E, Rule
 from simrap.model.subsystem import Subsystem

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from simrap.core.errors import quoted
 from simrap.model.component import Component
 from simrap.model.equipment import Equipment
-from simrap.model.errors import quoted
 from simrap.model.keys import keys_of
 from simrap.model.rules.rule import E, Rule
 

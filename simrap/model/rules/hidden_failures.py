@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from simrap.model import checks
+from simrap.core import checks
+from simrap.core.errors import StudyError, quoted
 from simrap.model.component import Component
 from simrap.model.distributions import Uniform
 from simrap.model.equipment import Equipment
-from simrap.model.errors import StudyError, quoted
 from simrap.model.keys import keys_of
 from simrap.model.rules.rule import COVERAGE_UNIFORM, HIDDEN_UNIFORM, E, Rule, Times
 from simrap.model.subsystem import Subsystem

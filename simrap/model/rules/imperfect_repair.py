@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from simrap.core.errors import StudyError, quoted
 from simrap.model.component import Component
 from simrap.model.distributions import distribution
 from simrap.model.distributions.hazard import cumulative_hazard
 from simrap.model.equipment import Equipment
-from simrap.model.errors import StudyError, quoted
 from simrap.model.rules.rule import TTF, Rule, Times
 from simrap.model.subsystem import Subsystem
 

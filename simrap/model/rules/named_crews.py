@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from simrap.core.errors import quoted
 from simrap.model.component import Component
 from simrap.model.crew import Crew
 from simrap.model.equipment import Equipment
-from simrap.model.errors import quoted
 from simrap.model.keys import keys_of
 from simrap.model.rules.crews import Crews
 from simrap.model.rules.rule import CALL_OUT, E, Rule, Times

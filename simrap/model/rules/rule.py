@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import TypeVar
 
+from simrap.core.errors import StudyError
 from simrap.model.component import Component
 from simrap.model.crew import Crew
 from simrap.model.distributions import Distribution
 from simrap.model.equipment import Equipment
-from simrap.model.errors import StudyError
 from simrap.model.shutdown import Shutdown
 from simrap.model.stock import Stock
 from simrap.model.store import Store

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+from simrap.core.errors import quoted
 from simrap.model.distributions import Fixed
 from simrap.model.equipment import Equipment
-from simrap.model.errors import quoted
 from simrap.model.keys import keys_of
 from simrap.model.rules.rule import E, Rule
 from simrap.model.rules.unit import AgeRenewal

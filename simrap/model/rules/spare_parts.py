@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from simrap.core.errors import quoted
 from simrap.model.component import Component
 from simrap.model.equipment import Equipment
-from simrap.model.errors import quoted
 from simrap.model.rules.rule import LEAD_TIME, E, Rule, Times
 from simrap.model.stock import Stock
 from simrap.model.subsystem import Subsystem

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from simrap.model import checks
+from simrap.core import checks
 from simrap.model.component import Component
 from simrap.model.distributions import Fixed, Uniform
 from simrap.model.equipment import Equipment

@@ -4,11 +4,10 @@ from math import inf
 
 import numpy as np
 
-from simrap.compiled import FloatRows, IntRows, compiled, nogil, step
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats, Ints
+from simrap.core.compiled import FloatRows, IntRows, compiled, nogil, step
 from simrap.optimize.bounds import BoundTable, Decisions
 from simrap.optimize.loops.merging import ROUNDING
-from simrap.structure.gates import Ints
 
 
 @compiled

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from simrap.compiled import IntRows, compiled, nogil, step
-from simrap.model.distributions.base import Floats
-from simrap.structure.gates import Ints
+from simrap.core.arrays import Floats, Ints
+from simrap.core.compiled import IntRows, compiled, nogil, step
 
 ROUNDING = 1e-13
 """Values closer than this, relatively, are equal: sums of the same terms in another order differ by about so much."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from simrap.compiled import FloatRows, IntRows, compiled, nogil, step
+from simrap.core.arrays import Ints
+from simrap.core.compiled import FloatRows, IntRows, compiled, nogil, step
 from simrap.optimize.loops.merging import ROUNDING
-from simrap.structure.gates import Ints
 
 
 @compiled

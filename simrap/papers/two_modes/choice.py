@@ -1,8 +1,9 @@
 """The economic design of a k-out-of-n system whose units fail open or closed."""
 
-from simrap.model import SimulationSettings, checks
-from simrap.model.distributions.base import Floats
-from simrap.model.seed import Seed
+from simrap.core import checks
+from simrap.core.arrays import Floats
+from simrap.core.seed import Seed
+from simrap.model import SimulationSettings
 from simrap.papers.two_modes.cycles import MAX_UNITS, TwoModes, by_size, cycles, least_cost_rate, simulated_cost_rate
 from simrap.papers.two_modes.result import Arrangement, TwoModesResult
 

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simrap.model import Interval, checks
-from simrap.model.distributions.base import Floats
-from simrap.model.seed import Seed
+from simrap.core import checks
+from simrap.core.arrays import Floats
+from simrap.core.intervals import Interval
+from simrap.core.seed import Seed
 from simrap.simulation.statistics.intervals import skewed_t_margins
 
 _LIVES = 2_000_000

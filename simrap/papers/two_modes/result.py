@@ -3,7 +3,7 @@
 from dataclasses import asdict, astuple, dataclass, fields
 from typing import Any
 
-from simrap.model import Interval
+from simrap.core.intervals import Interval
 from simrap.papers.two_modes.cycles import TwoModes
 from simrap.results import text
 from simrap.results.front import spread

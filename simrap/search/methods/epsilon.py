@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from simrap.model import StudyError
+from simrap.core.errors import StudyError
+from simrap.core.progress import counted
 from simrap.optimize.fronts import cost_of, front_of, value_of
 from simrap.optimize.goal_programming import epsilon_front, most_available
-from simrap.parallel.progress import counted
 from simrap.search.exact_options import check_independent, exact_shortlists
 from simrap.search.job import Found, Job
 from simrap.search.proof import Chosen

@@ -6,18 +6,18 @@ from functools import partial
 
 import numpy as np
 
+from simrap.core.errors import StudyError, quoted
+from simrap.core.progress import counted
 from simrap.exact.renewal import typical_spending
 from simrap.metamodel import Metamodel
 from simrap.metamodel.forms import FORMS
-from simrap.model import Figures, Study, StudyError, Subsystem
-from simrap.model.errors import quoted
+from simrap.model import Figures, Study, Subsystem
 from simrap.model.figures import Spending
 from simrap.model.settings import Open
 from simrap.optimize.mixes import check_size
 from simrap.optimize.shortlist import Design
 from simrap.optimize.space import Space
 from simrap.optimize.sweep import alphas, epsilon_sweep, value_of
-from simrap.parallel.progress import counted
 from simrap.results.surface import alias_warnings
 from simrap.search.exact_options import check_independent
 from simrap.search.experiment import design, filled_runs, fit, simulated_runs

@@ -4,17 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats, Ints
+from simrap.core.progress import counted
 from simrap.optimize.fronts import cost_of, leverage_of, value_of
 from simrap.optimize.genes import Genes
 from simrap.optimize.neighbours import Plant, picks_of, plants_of
 from simrap.optimize.nsga2 import evolve
 from simrap.optimize.shortlist import Shortlist
-from simrap.parallel.progress import counted
 from simrap.search.job import EVOLUTION, Found, Job
 from simrap.search.screening import Screening
 from simrap.search.whole_plant.racing import Plants, needs_whole_plants
-from simrap.structure.gates import Ints
 
 
 def _choice(size: int, picks: Ints) -> Ints:

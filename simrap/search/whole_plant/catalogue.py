@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from simrap.core.arrays import Ints
 from simrap.exact import active
 from simrap.exact.renewal import typical_spending, unit_cycle
 from simrap.model import Component, Study, Subsystem
@@ -21,7 +22,6 @@ from simrap.optimize.shortlist import Design
 from simrap.search.estimates import Estimates
 from simrap.search.job import Job
 from simrap.search.screening import MAX_OPTIONS, Placed, first_options
-from simrap.structure.gates import Ints
 
 OPTION = np.dtype(
     [

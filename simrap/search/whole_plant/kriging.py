@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, sparse
 
-from simrap.model.distributions.base import Floats
-from simrap.structure.gates import Ints
+from simrap.core.arrays import Floats, Ints
 
 _USUAL, _SPREAD = np.array([0.3, 0.1, 0.1, 0.1, 0.05, 0.05, 0.03, 0.01]) ** 2, 3.0
 """Of each field's variance: the median beforehand, and the standard deviation of its logarithm."""

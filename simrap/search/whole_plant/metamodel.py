@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simrap.core.arrays import Floats, Ints
 from simrap.model import Figures
-from simrap.model.distributions.base import Floats
 from simrap.model.figures import log_availabilities
 from simrap.model.prices import spent_on_shutdowns
 from simrap.search.whole_plant.catalogue import Catalogue
@@ -14,7 +14,6 @@ from simrap.search.whole_plant.guess import Guess, Physics
 from simrap.search.whole_plant.kriging import Places, PlantModel
 from simrap.search.whole_plant.regression import SubsystemModel
 from simrap.simulation.estimate import Estimate
-from simrap.structure.gates import Ints
 
 _AT_ONCE = 2_000
 _UNKNOWN = 0.5

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtr
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats, Ints
 from simrap.search.whole_plant.metamodel import Forecast, Metamodel
 from simrap.search.whole_plant.solving import front_rows
-from simrap.structure.gates import Ints
 
 Run = tuple[Ints, float]
 """A design, and the precision asked of its simulation."""

@@ -6,6 +6,7 @@ from itertools import starmap
 
 import numpy as np
 
+from simrap.core.arrays import Ints
 from simrap.model import Study
 from simrap.optimize.dominance import undominated
 from simrap.optimize.neighbours import Plant, options_of, part_of, picks_of, plants_of
@@ -14,7 +15,6 @@ from simrap.search.estimates import Estimates
 from simrap.search.job import Found, Job
 from simrap.search.proof import every_design, never_enough, tries_formulas
 from simrap.simulation.engines import default_effort
-from simrap.structure.gates import Ints
 
 _ROUNDS = 8
 _FEW, _FEW_OF_ONES_OWN = 30, 300

@@ -7,10 +7,9 @@ their terms, so outages that are too rare to see in any one of them are still se
 import numpy as np
 from scipy import linalg, sparse
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats, Ints
 from simrap.search.whole_plant.catalogue import Catalogue
 from simrap.search.whole_plant.guess import Guess
-from simrap.structure.gates import Ints
 
 _ORDERS = 4
 _FIRST_SPREADS = np.array([0.7, 0.7, 0.5, 0.3, 0.1, 0.2, 0.2, 0.1, 0.1, 0.05, 0.05])

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from simrap.core.arrays import Ints
 from simrap.model.figures import Figures, Spending, from_log
 from simrap.search.job import EXPERIMENT, PRECISION, Found, Job
 from simrap.search.proof import never_enough
@@ -15,7 +16,6 @@ from simrap.search.whole_plant.next_runs import Run, evenly, most_telling, varie
 from simrap.search.whole_plant.solving import front_rows, is_small, solved
 from simrap.simulation.engines import default_effort
 from simrap.simulation.estimate import estimate
-from simrap.structure.gates import Ints
 
 _RUNS, _FEWEST_ROUNDS, _MOST_ROUNDS = 20, 3, 10
 _EVENTS_FOR_A_SUBSYSTEM, _FEWEST_EVENTS, _MOST_EVENTS = 150_000, 1_500_000, 20_000_000

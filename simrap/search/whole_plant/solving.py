@@ -11,15 +11,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from simrap import stopping
-from simrap.model.distributions.base import Floats
+from simrap.core import stopping
+from simrap.core.arrays import Floats, Ints
 from simrap.optimize.mixes import TooLarge
 from simrap.optimize.neighbours import neighbours
 from simrap.optimize.series import best_sums
 from simrap.optimize.space import NO_LIMIT
 from simrap.search.whole_plant.catalogue import Catalogue
 from simrap.search.whole_plant.metamodel import Forecast, Metamodel
-from simrap.structure.gates import Ints
 
 MOST_TRIED = 30_000
 _MOST_ANCHORS, _ANCHOR_STEP = 40, 0.4

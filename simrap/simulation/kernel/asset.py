@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from math import inf
 
-from simrap.compiled import Borrowed, by_handle, compiled, entry, step
+from simrap.core.arrays import Ints
+from simrap.core.compiled import Borrowed, by_handle, compiled, entry, step
 from simrap.model import Subsystem
 from simrap.model.rules.rule import STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM
 from simrap.simulation.kernel.calendar import Calendar, Link, Timer
@@ -28,7 +29,7 @@ from simrap.simulation.plant import (
     SWITCHING,
     WAITING,
 )
-from simrap.structure.gates import UNLIMITED, Ints
+from simrap.structure.gates import UNLIMITED
 
 
 @compiled

@@ -11,11 +11,11 @@ from math import inf
 
 import numpy as np
 
-from simrap.compiled import Borrowed, FloatRows, by_handle, compiled, entry, nogil, step
+from simrap.core.arrays import Floats
+from simrap.core.compiled import Borrowed, FloatRows, by_handle, compiled, entry, nogil, step
+from simrap.core.seed import Seed
 from simrap.model import Study
 from simrap.model.distributions import Uniform
-from simrap.model.distributions.base import Floats
-from simrap.model.seed import Seed
 from simrap.simulation.kernel.calendar import Calendar, Timer
 from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.engine import FastPlant

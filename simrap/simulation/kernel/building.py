@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simrap.compiled import compiled
+from simrap.core.compiled import compiled
 from simrap.model import Component, Study
 from simrap.model.units import hours_in
 from simrap.simulation.dates import tests_of

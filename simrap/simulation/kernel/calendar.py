@@ -11,10 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from simrap.compiled import Borrowed, bits_of, by_handle, compiled, entry, float_of, handle_of, if_less, step
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats, Ints
+from simrap.core.compiled import Borrowed, bits_of, by_handle, compiled, entry, float_of, handle_of, if_less, step
 from simrap.simulation.kernel.rounding import coincides
-from simrap.structure.gates import Ints
 
 
 @compiled

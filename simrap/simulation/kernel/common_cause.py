@@ -1,6 +1,6 @@
 """Shocks that fail many units at one instant."""
 
-from simrap.compiled import compiled, entry, step
+from simrap.core.compiled import compiled, entry, step
 from simrap.model.rules.rule import COVERAGE_UNIFORM, HIDDEN_UNIFORM, TTF
 from simrap.simulation.kernel.asset import Asset
 from simrap.simulation.kernel.calendar import Calendar, Timer

@@ -1,6 +1,6 @@
 """Repair crews."""
 
-from simrap.compiled import compiled, step
+from simrap.core.compiled import compiled, step
 from simrap.simulation.kernel.calendar import Calendar, Queue, Timer
 
 

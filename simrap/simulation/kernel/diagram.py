@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from simrap.compiled import Borrowed, FloatRows, compiled, entry, if_less, step
+from simrap.core.arrays import Floats, Ints
+from simrap.core.compiled import Borrowed, FloatRows, compiled, entry, if_less, step
 from simrap.model import Study
-from simrap.model.distributions.base import Floats
 from simrap.simulation.kernel.calendar import Calendar, Link
 from simrap.simulation.kernel.monitors import Monitor
 from simrap.simulation.plant import BINS, bin_shift
-from simrap.structure.gates import UNLIMITED, Ints, network_of
+from simrap.structure.gates import UNLIMITED, network_of
 from simrap.structure.scale import least_losses, scale_of
 
 

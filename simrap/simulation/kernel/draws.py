@@ -1,7 +1,7 @@
 """Taking variates from a stream's blocks."""
 
-from simrap import stopping
-from simrap.compiled import compiled, gil, prefetch, step
+from simrap.core import stopping
+from simrap.core.compiled import compiled, gil, prefetch, step
 from simrap.simulation.kernel.calendar import Calendar
 from simrap.simulation.streams import Stream
 

@@ -4,11 +4,11 @@ from math import inf
 
 import numpy as np
 
-from simrap.compiled import FloatRows, compiled, entry, nogil, step
+from simrap.core.arrays import Floats
+from simrap.core.compiled import FloatRows, compiled, entry, nogil, step
+from simrap.core.seed import Seed
 from simrap.model import Study
-from simrap.model.distributions.base import Floats
 from simrap.model.rules.rule import HIDDEN_UNIFORM, LEAD_TIME
-from simrap.model.seed import Seed
 from simrap.simulation.dates import slack_of, tests_of
 from simrap.simulation.kernel.asset import Asset
 from simrap.simulation.kernel.building import Site

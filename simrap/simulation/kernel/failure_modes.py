@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from math import inf
 
-from simrap.compiled import FloatRows, compiled, step
+from simrap.core.compiled import FloatRows, compiled, step
 from simrap.model import Component, Mode, Subsystem
 from simrap.model.rules.rule import (
     BREAKDOWN_TTF,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from simrap.compiled import compiled, entry, step
+from simrap.core.compiled import compiled, entry, step
 from simrap.model import Distribution, Study
 from simrap.simulation.kernel.asset import Asset
 from simrap.simulation.kernel.common_cause import Shocks

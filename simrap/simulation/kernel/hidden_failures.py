@@ -1,6 +1,6 @@
 """Failures that only a test finds."""
 
-from simrap.compiled import FloatRows, compiled, step
+from simrap.core.compiled import FloatRows, compiled, step
 from simrap.model import Component
 from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.rounding import next_date

@@ -4,12 +4,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from simrap.compiled import bits_of, compiled, step
+from simrap.core.arrays import Floats, Ints
+from simrap.core.compiled import bits_of, compiled, step
 from simrap.model import Distribution
-from simrap.model.distributions.base import Floats
 from simrap.model.distributions.hazard import hazard_table
 from simrap.simulation.kernel.calendar import Calendar, Link
-from simrap.structure.gates import Ints
 
 
 @compiled

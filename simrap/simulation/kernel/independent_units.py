@@ -5,7 +5,7 @@ can predict, so here both are one piece of arithmetic. The timer also knows its 
 never waits for a draw to be fetched. The trajectory is that of `Life` and `Job`.
 """
 
-from simrap.compiled import Borrowed, compiled, step
+from simrap.core.compiled import Borrowed, compiled, step
 from simrap.simulation.kernel.calendar import Timer
 from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.subsystem import Group

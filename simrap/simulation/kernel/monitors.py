@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from simrap.compiled import compiled, entry, step
+from simrap.core.compiled import compiled, entry, step
 from simrap.simulation.kernel.calendar import Calendar, Queue, Timer
 
 

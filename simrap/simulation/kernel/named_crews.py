@@ -5,7 +5,7 @@ A shift has no timer while no job waits for it: the end of a piece of work is fo
 
 from __future__ import annotations
 
-from simrap.compiled import compiled, entry, step
+from simrap.core.compiled import compiled, entry, step
 from simrap.model import Crew
 from simrap.simulation.kernel.asset import Asset, Concern
 from simrap.simulation.kernel.calendar import Calendar, Queue, Timer

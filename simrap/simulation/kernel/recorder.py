@@ -6,10 +6,10 @@ from math import inf
 
 import numpy as np
 
-from simrap.compiled import Borrowed, ByteField, FloatRows, IntRows, compiled, entry, nogil, step
+from simrap.core.arrays import Floats
+from simrap.core.compiled import Borrowed, ByteField, FloatRows, IntRows, compiled, entry, nogil, step
+from simrap.core.seed import Seed
 from simrap.model import Study
-from simrap.model.distributions.base import Floats
-from simrap.model.seed import Seed
 from simrap.simulation.history import History
 from simrap.simulation.kernel.asset import Asset, Concern
 from simrap.simulation.kernel.calendar import Calendar

@@ -2,7 +2,7 @@
 
 from math import ceil, floor
 
-from simrap.compiled import step
+from simrap.core.compiled import step
 
 ROUNDING = 2.0**-49
 """Of the clock: eight to sixteen times its last bit."""

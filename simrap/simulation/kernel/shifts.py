@@ -2,7 +2,7 @@
 
 from math import ceil, floor
 
-from simrap.compiled import compiled, step
+from simrap.core.compiled import compiled, step
 from simrap.model import Shift
 from simrap.simulation.kernel.rounding import ROUNDING, on_a_tick
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from simrap.compiled import Borrowed, compiled, entry, step
+from simrap.core.arrays import Ints
+from simrap.core.compiled import Borrowed, compiled, entry, step
 from simrap.model import Study
 from simrap.model.shutdown import Stop
 from simrap.simulation.dates import dates_of
@@ -15,7 +16,6 @@ from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.monitors import Monitor
 from simrap.simulation.kernel.rounding import on_a_tick, turns_until
 from simrap.simulation.plant import needed_capacity
-from simrap.structure.gates import Ints
 from simrap.structure.scale import scale_of
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from simrap.compiled import compiled, entry, load_fields, room_for_fields, save_fields, step
+from simrap.core.arrays import Ints
+from simrap.core.compiled import compiled, entry, load_fields, room_for_fields, save_fields, step
 from simrap.simulation.kernel.calendar import Calendar, Link
-from simrap.structure.gates import Ints
 
 
 @compiled

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import cast
 
-from simrap.compiled import Borrowed, compiled, step
+from simrap.core.compiled import Borrowed, compiled, step
 from simrap.simulation.kernel.calendar import Calendar, Queue, Timer
 from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.unit import Hold, Unit

@@ -5,10 +5,21 @@ from typing import cast
 
 import numpy as np
 
-from simrap.compiled import Borrowed, ByteField, FloatField, FloatRows, IntRows, WordField, compiled, entry, nogil, step
+from simrap.core.arrays import Floats
+from simrap.core.compiled import (
+    Borrowed,
+    ByteField,
+    FloatField,
+    FloatRows,
+    IntRows,
+    WordField,
+    compiled,
+    entry,
+    nogil,
+    step,
+)
+from simrap.core.seed import Seed
 from simrap.model import Study
-from simrap.model.distributions.base import Floats
-from simrap.model.seed import Seed
 from simrap.simulation.kernel.calendar import Calendar, Link, Queue, Timer
 from simrap.simulation.kernel.engine import FastPlant
 from simrap.simulation.kernel.monitors import Ageing, Monitor

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from simrap.compiled import Borrowed, compiled, entry, step
+from simrap.core.arrays import Ints
+from simrap.core.compiled import Borrowed, compiled, entry, step
 from simrap.model import Block
 from simrap.simulation.kernel.asset import Asset
 from simrap.simulation.kernel.calendar import Calendar, Link, Timer
 from simrap.simulation.kernel.diagram import Node
 from simrap.simulation.kernel.subsystem import Group
-from simrap.structure.gates import Ints
 
 
 @compiled

@@ -1,6 +1,6 @@
 """A subsystem at work: who runs, and who stands by."""
 
-from simrap.compiled import compiled, step
+from simrap.core.compiled import compiled, step
 from simrap.model import Subsystem
 from simrap.simulation.kernel.calendar import Calendar, Queue
 from simrap.simulation.kernel.crews import Crews

@@ -5,7 +5,7 @@ Where the SimPy process waits, the rule here sets a timer, whose `ring` goes on 
 
 from __future__ import annotations
 
-from simrap.compiled import compiled, step
+from simrap.core.compiled import compiled, step
 from simrap.model import Subsystem
 from simrap.model.rules.rule import MAINTENANCE, STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM, TTF, TTR
 from simrap.simulation.kernel.calendar import Timer

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from simrap.compiled import fastest
+from simrap.core.arrays import Floats
+from simrap.core.compiled import fastest
+from simrap.core.seed import Seed
 from simrap.model import Study
-from simrap.model.distributions.base import Floats
 from simrap.model.rules import TAUGHT
-from simrap.model.seed import Seed
 from simrap.simulation.history import History
 from simrap.simulation.plant import Reading
 from simrap.simulation.rare.splitting import NEGLIGIBLE

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from simrap.core.arrays import Floats
 from simrap.model import Component, Distribution, Study
-from simrap.model.distributions.base import Floats
 from simrap.model.distributions.hazard import age_at, cumulative_hazard
 from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING, needs_diagram
 from simrap.simulation.sojourns import Findings, Starts

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from simrap.core.seed import Seed
 from simrap.model import Study
-from simrap.model.seed import Seed
 from simrap.simulation.rare.branching import Branching
 from simrap.simulation.rare.splitting import Splitting, can_split
 from simrap.simulation.statistics.intervals import Measured, degrees_of_freedom, joined, measure

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simrap.core.seed import Seed
 from simrap.model import Study
 from simrap.model.rules import BASIC, STRUCTURE
-from simrap.model.seed import Seed
 from simrap.simulation.engines import splitter
 from simrap.simulation.plant import needs_diagram
 from simrap.simulation.rare.forcing import Forcing

@@ -5,7 +5,8 @@ from __future__ import annotations
 from functools import cache
 from typing import Any
 
-from simrap.model import Component, StudyError
+from simrap.core.errors import StudyError
+from simrap.model import Component
 from simrap.simulation.reference.asset import Asset
 from simrap.simulation.reference.failure_modes import FailureMode, Overhaul
 from simrap.simulation.reference.named_crews import JobSlot, Roster

@@ -3,8 +3,8 @@
 import numpy as np
 import simpy
 
+from simrap.core.arrays import Floats
 from simrap.model import Study
-from simrap.model.distributions.base import Floats
 from simrap.simulation.plant import BINS, bin_shift
 from simrap.structure.gates import UNLIMITED, network_of
 from simrap.structure.scale import scale_of

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats
 from simrap.model.distributions.hazard import hazard_table
 from simrap.model.rules.rule import TTF
 from simrap.simulation.reference.unit import BareUnit

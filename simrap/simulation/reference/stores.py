@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats
 from simrap.simulation.plant import BETWEEN, EMPTY, FULL, LEVEL_BINS
 from simrap.simulation.reference.calendar import Alarm, Routine, Steps
 from simrap.simulation.reference.diagram import Meter

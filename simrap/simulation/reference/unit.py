@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from simrap.model.seed import OWN_MODEL
+from simrap.core.seed import OWN_MODEL
 from simrap.simulation.plant import SPARE
 from simrap.simulation.reference.calendar import Alarm, Steps
 from simrap.simulation.reference.subsystem import Group

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import gammaincinv, stdtrit
 
-from simrap.model import Distribution, Figures, Interval, Study, Subsystem
-from simrap.model.distributions.base import Floats
+from simrap.core.arrays import Floats
+from simrap.core.intervals import Interval
+from simrap.model import Distribution, Figures, Study, Subsystem
 from simrap.model.figures import CrewFigures, Spending, StockFigures, StoreFigures
 from simrap.model.rules import RULES
 from simrap.simulation.statistics.replication import Batches

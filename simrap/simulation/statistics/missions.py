@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simrap.core.arrays import Floats
+from simrap.core.seed import Seed
 from simrap.model import Study
-from simrap.model.distributions.base import Floats
-from simrap.model.seed import Seed
 from simrap.simulation.engines import start
 from simrap.structure.scale import least_losses
 

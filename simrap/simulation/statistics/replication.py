@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, fields
 
 import numpy as np
 
+from simrap.core.arrays import Floats
+from simrap.core.seed import Seed
 from simrap.model import Study
-from simrap.model.distributions.base import Floats
-from simrap.model.seed import Seed
 from simrap.simulation.engines import start
 from simrap.simulation.statistics.run_length import Round, batch_period
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
+from simrap.core.seed import Seed
 from simrap.model import Study
-from simrap.model.seed import Seed
 from simrap.simulation.statistics.intervals import Measured
 
 T = TypeVar("T")

@@ -7,8 +7,7 @@ from concurrent.futures import CancelledError, Executor, Future
 from contextlib import contextmanager
 from typing import Any
 
-from simrap.model import StudyError
-from simrap.model.errors import quoted
+from simrap.core.errors import StudyError, quoted
 
 CONNECT_SECONDS = 10
 IDLE_SECONDS = 600

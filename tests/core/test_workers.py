@@ -7,10 +7,10 @@ from types import SimpleNamespace
 import pytest
 
 from simrap import StudyError
-from simrap.model.seed import Seed
-from simrap.parallel import workers
-from simrap.parallel.cluster import Cluster
-from simrap.parallel.workers import Workers
+from simrap.core import workers
+from simrap.core.cluster import Cluster
+from simrap.core.seed import Seed
+from simrap.core.workers import Workers
 from simrap.simulation.engines import start
 from tests.build import single, unit
 

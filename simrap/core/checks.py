@@ -6,7 +6,7 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any, NoReturn, TypeVar
 
-from simrap.model.errors import StudyError, quoted, suggestion
+from simrap.core.errors import StudyError, quoted, suggestion
 
 T = TypeVar("T")
 

@@ -96,7 +96,7 @@ def load_fields(items: list[Any], room: Any) -> None:
 
 
 def sources(package: str) -> list[Path]:
-    return sorted(Path(__file__).parent.joinpath(*package.split(".")[1:]).glob("[a-z]*.py"))
+    return sorted(Path(__file__).parents[1].joinpath(*package.split(".")[1:]).glob("[a-z]*.py"))
 
 
 @cache

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simrap.model.seed import Seed
+from simrap.core.seed import Seed
 
 
 @given(st.integers(0, 2**200), st.lists(st.integers(0, 2**40), max_size=6))

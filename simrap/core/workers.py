@@ -16,9 +16,9 @@ from importlib import import_module
 from multiprocessing.connection import Connection, Pipe
 from typing import Self, TypeVar
 
-from simrap import compiled, stopping
-from simrap.model import StudyError, checks
-from simrap.parallel.cluster import Cluster, connected
+from simrap.core import checks, compiled, stopping
+from simrap.core.cluster import Cluster, connected
+from simrap.core.errors import StudyError
 
 T = TypeVar("T")
 
