@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from simrap.campaigns import campaign as campaign
-    from simrap.decision.run import run as run
+    from simrap.campaigns.surfaces.table import surface as surface
     from simrap.evaluation.evaluate import evaluate as evaluate
     from simrap.fitting.fit import fit as fit
     from simrap.fitting.history import from_records as from_records
@@ -22,12 +22,12 @@ if TYPE_CHECKING:
     from simrap.model import *  # noqa: F403
     from simrap.papers import reproduce as reproduce
     from simrap.papers.two_modes.choice import two_modes as two_modes
+    from simrap.papers.validation.compare import validate as validate
+    from simrap.papers.validation.result import Validation as Validation
     from simrap.results import *  # noqa: F403
     from simrap.saving import save as save
+    from simrap.search.decision.run import run as run
     from simrap.search.experiment import design as design
-    from simrap.surfaces.table import surface as surface
-    from simrap.validation.compare import validate as validate
-    from simrap.validation.result import Validation as Validation
 
 _EXPORTS = {
     "campaigns": "campaign",
@@ -35,7 +35,7 @@ _EXPORTS = {
     "Study StudyError Subsystem Switch System distribution Block CommonCause Demand Stock Test "
     "Mode Breakdown Crew Shift Shutdown Store",
     "results": "Evaluation Point RunResult",
-    "decision.run": "run",
+    "search.decision.run": "run",
     "evaluation.evaluate": "evaluate",
     "fitting.fit": "fit",
     "fitting.history": "from_records",
@@ -43,10 +43,10 @@ _EXPORTS = {
     "papers": "reproduce",
     "papers.two_modes.choice": "two_modes",
     "saving": "save",
-    "surfaces.table": "surface",
+    "campaigns.surfaces.table": "surface",
     "search.experiment": "design",
-    "validation.compare": "validate",
-    "validation.result": "Validation",
+    "papers.validation.compare": "validate",
+    "papers.validation.result": "Validation",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_HOMES)

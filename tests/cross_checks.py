@@ -14,10 +14,10 @@ import simrap
 from simrap.core.seed import Seed
 from simrap.exact import exact_figures
 from simrap.exact.first_outage import mean_time_to_first_outage
+from simrap.model.structure.scale import least_losses
 from simrap.model.units import hours_in
 from simrap.simulation.engines import recorder, start
 from simrap.simulation.statistics.run_length import event_rate
-from simrap.structure.scale import least_losses
 from tests import brute_force
 from tests.random_studies import random_study
 

@@ -50,7 +50,7 @@ class _Work:
         options |= {"engine": study.own_model} if study.own_model else {}
         if self.task == "evaluate":
             return replace(evaluate(study, workers=1, **options), count_units=None).to_dict()
-        from simrap.decision.run import run
+        from simrap.search.decision.run import run
 
         result = run(study, workers=1, **options)
         return replace(result, evaluation=result.evaluation and replace(result.evaluation, count_units=None)).to_dict()

@@ -199,7 +199,7 @@ def compare(runs: Annotated[list[Path], typer.Argument(metavar="RUN...", help="F
     simrap compare runs/pumps runs/lighter
     """
     with working():
-        from simrap.decision.compare import side_by_side
         from simrap.results.text import table_text
+        from simrap.search.decision.compare import side_by_side
 
         print(table_text(*side_by_side(runs)))

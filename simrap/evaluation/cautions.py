@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from simrap.model import Study
 from simrap.model.rules import RULES, TAUGHT
-from simrap.structure.scale import Supply, scale_of
+from simrap.model.structure.scale import Supply, scale_of
 
 _FAR = 20
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 
 from simrap.model import Figures, Study
+from simrap.model.structure.bdd import BddTooLarge
+from simrap.model.structure.cut_sets import likeliest
+from simrap.model.structure.joining import network_for
 from simrap.results.delivery import CutSet
-from simrap.structure.bdd import BddTooLarge
-from simrap.structure.cut_sets import likeliest
-from simrap.structure.joining import network_for
 
 MOST_LISTED = 20
 

@@ -8,13 +8,13 @@ import numpy as np
 from simrap.core.errors import StudyError
 from simrap.core.seed import MISSIONS, Seed
 from simrap.model import Study
+from simrap.model.structure.scale import least_losses
 from simrap.model.units import HOURS_A_YEAR, year_in
 from simrap.results.audit import Event, EventLog
 from simrap.simulation import plant as states
 from simrap.simulation.engines import recorder
 from simrap.simulation.history import History
 from simrap.simulation.statistics.run_length import event_rate
-from simrap.structure.scale import least_losses
 
 MAX_ROWS = 2_000_000
 _CELLS_AT_ONCE = 2_000_000

@@ -14,6 +14,7 @@ from simrap.core.seed import MISSIONS, Seed
 from simrap.evaluation.evaluator import Evaluator
 from simrap.model import Study
 from simrap.model.distributions.hazard import cumulative_hazard
+from simrap.model.structure.scale import least_losses
 from simrap.model.units import year_in
 from simrap.results.horizon import Horizon, Output
 from simrap.simulation.engines import default_effort
@@ -21,7 +22,6 @@ from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, TAIL, long_ou
 from simrap.simulation.statistics.missions import Missions
 from simrap.simulation.statistics.run_length import event_rate
 from simrap.simulation.streams import is_deterministic
-from simrap.structure.scale import least_losses
 
 MAX_EVENTS = 10**10
 MAX_READINGS = 20_000_000

@@ -20,15 +20,15 @@ from simrap.evaluation.what_ifs import WhatIfs
 from simrap.exact import active
 from simrap.exact.renewal import unit_cycle
 from simrap.model import Component, Figures, Study
+from simrap.model.structure.bdd import BddTooLarge
+from simrap.model.structure.capacity import plant_curve
+from simrap.model.structure.joining import TINY, can_join, network_for
+from simrap.model.structure.probability import birnbaum
+from simrap.model.structure.scale import Supply, least_losses, scale_of
 from simrap.results import Evaluation
 from simrap.results.importance import ComponentImportance, CrewUse, Importance, ModeImportance
 from simrap.simulation.engines import default_effort
 from simrap.simulation.statistics.run_length import event_rate, run_length
-from simrap.structure.bdd import BddTooLarge
-from simrap.structure.capacity import plant_curve
-from simrap.structure.joining import TINY, can_join, network_for
-from simrap.structure.probability import birnbaum
-from simrap.structure.scale import Supply, least_losses, scale_of
 
 REPLICATIONS, _T_QUANTILE = 10, 2.262
 _OUTAGES, _MOST_EVENTS, _SPLIT_EVENTS, _MOST_NOTES = 400, 200_000, 4_000, 10_000_000

@@ -14,7 +14,7 @@ from simrap.evaluation.what_ifs import is_whole
 from simrap.exact import exact_figures
 from simrap.model import Component, Figures, Study, Subsystem
 from simrap.model.figures import cautious
-from simrap.structure.joining import of_independent
+from simrap.model.structure.joining import of_independent
 
 _PRECISION = 0.05
 """Of each sample that must be simulated. Their common random numbers make differences finer than this."""

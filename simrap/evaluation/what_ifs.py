@@ -10,7 +10,7 @@ import numpy as np
 from simrap.evaluation.evaluator import Evaluator
 from simrap.model import Figures, Study, System
 from simrap.model.prices import life_cycle
-from simrap.structure.joining import can_join, of_independent, weights_of
+from simrap.model.structure.joining import can_join, of_independent, weights_of
 
 _PRECISION = 0.01
 

@@ -20,11 +20,11 @@ from simrap.model.keys import keys_set
 from simrap.model.rules import BASIC
 from simrap.model.rules.failure_modes import FailureModes
 from simrap.model.rules.imperfect_repair import ImperfectRepair
-from simrap.structure.capacity import Curve, summed, tally
-from simrap.structure.gates import UNLIMITED
-from simrap.structure.joining import TINY, CapacityDistribution
-from simrap.structure.probability import Chances
-from simrap.structure.scale import CapacityScale
+from simrap.model.structure.capacity import Curve, summed, tally
+from simrap.model.structure.gates import UNLIMITED
+from simrap.model.structure.joining import TINY, CapacityDistribution
+from simrap.model.structure.probability import Chances
+from simrap.model.structure.scale import CapacityScale
 
 KNOWS = BASIC | ImperfectRepair.keys | FailureModes.keys
 _FEW = 8

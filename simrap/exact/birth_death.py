@@ -10,10 +10,10 @@ from simrap.core.arrays import Floats
 from simrap.exact.renewal import shared_evenly
 from simrap.model import Figures, Subsystem
 from simrap.model.rules import BASIC
-from simrap.structure.capacity import Curve
-from simrap.structure.gates import UNLIMITED
-from simrap.structure.joining import TINY, CapacityDistribution
-from simrap.structure.scale import CapacityScale
+from simrap.model.structure.capacity import Curve
+from simrap.model.structure.gates import UNLIMITED
+from simrap.model.structure.joining import TINY, CapacityDistribution
+from simrap.model.structure.scale import CapacityScale
 
 KNOWS = BASIC
 

@@ -15,8 +15,8 @@ from simrap.core.arrays import Ints
 from simrap.exact.timetable import Due
 from simrap.model import Component, Study, Subsystem
 from simrap.model.common_cause import Shock
-from simrap.structure.gates import network_of
-from simrap.structure.scale import CapacityScale
+from simrap.model.structure.gates import network_of
+from simrap.model.structure.scale import CapacityScale
 
 T = TypeVar("T")
 

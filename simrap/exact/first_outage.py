@@ -9,7 +9,7 @@ from simrap.exact.chain import Chain
 from simrap.exact.gth import sparse_stationary
 from simrap.exact.timetable import recurrences
 from simrap.model import Study
-from simrap.structure.gates import network_of
+from simrap.model.structure.gates import network_of
 
 
 def mean_time_to_first_outage(design: Study) -> float | None:

@@ -15,10 +15,10 @@ from simrap.exact.timetable import recurrences
 from simrap.model import Figures, Study
 from simrap.model.figures import StoreFigures
 from simrap.model.rules import STRUCTURE
+from simrap.model.structure.flow import BOUNDLESS, flow_scale
+from simrap.model.structure.gates import UNLIMITED, network_of
+from simrap.model.structure.scale import scale_of
 from simrap.simulation.plant import LEVEL_BINS
-from simrap.structure.flow import BOUNDLESS, flow_scale
-from simrap.structure.gates import UNLIMITED, network_of
-from simrap.structure.scale import scale_of
 
 KNOWS = markov.KNOWS | STRUCTURE | {"store.size"}
 MAX_STATES = 300

@@ -6,8 +6,8 @@ from typing import Protocol
 
 from simrap.exact import active, birth_death, cold_pair, fluid, line_stop, markov, one_crew, periodic, shared_crews
 from simrap.model import Figures, Study, Subsystem
-from simrap.structure.joining import CapacityDistribution
-from simrap.structure.scale import CapacityScale
+from simrap.model.structure.joining import CapacityDistribution
+from simrap.model.structure.scale import CapacityScale
 
 
 class Formula(Protocol):

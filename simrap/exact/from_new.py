@@ -10,8 +10,8 @@ from simrap.exact import markov, periodic
 from simrap.exact.solution import with_capacities
 from simrap.exact.timetable import recurrences
 from simrap.model import Study
-from simrap.structure.joining import CapacityDistribution, of_capacities
-from simrap.structure.scale import CapacityScale, scale_of
+from simrap.model.structure.joining import CapacityDistribution, of_capacities
+from simrap.model.structure.scale import CapacityScale, scale_of
 
 
 def _from_new(

@@ -21,9 +21,9 @@ from simrap.model.rules import ASSETS, BASIC
 from simrap.model.rules.common_cause import CommonCauses
 from simrap.model.rules.hidden_failures import HiddenFailures
 from simrap.model.rules.spare_parts import SpareParts
-from simrap.structure.gates import UNLIMITED, network_of
-from simrap.structure.joining import TINY, CapacityDistribution
-from simrap.structure.scale import CapacityScale
+from simrap.model.structure.gates import UNLIMITED, network_of
+from simrap.model.structure.joining import TINY, CapacityDistribution
+from simrap.model.structure.scale import CapacityScale
 
 KNOWS = BASIC | CommonCauses.keys | HiddenFailures.keys | SpareParts.keys | ASSETS | {"blocks"}
 MAX_STATES = 10_000

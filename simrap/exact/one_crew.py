@@ -12,8 +12,8 @@ from simrap.exact.gth import stationary
 from simrap.exact.quadrature import is_integrable, nodes
 from simrap.model import Distribution, Figures, Subsystem
 from simrap.model.rules import BASIC
-from simrap.structure.joining import CapacityDistribution
-from simrap.structure.scale import CapacityScale
+from simrap.model.structure.joining import CapacityDistribution
+from simrap.model.structure.scale import CapacityScale
 
 MAX_OUT = 60
 

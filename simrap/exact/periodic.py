@@ -19,8 +19,8 @@ from simrap.exact.gth import stationary
 from simrap.exact.markov import Explored
 from simrap.exact.timetable import TEST, Due, Timetable, recurrences, timetable_of
 from simrap.model import Figures, Study
-from simrap.structure.joining import CapacityDistribution
-from simrap.structure.scale import CapacityScale
+from simrap.model.structure.joining import CapacityDistribution
+from simrap.model.structure.scale import CapacityScale
 
 KNOWS = markov.KNOWS
 MAX_STATES = 600

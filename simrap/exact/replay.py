@@ -17,13 +17,13 @@ from simrap.core.compiled import load_fields, room_for_fields, save_fields
 from simrap.core.seed import Seed
 from simrap.exact.timetable import SHIFT_BEGINS, SHIFT_ENDS, STOP_BEGINS, TEST, Due
 from simrap.model import Study
+from simrap.model.structure.scale import CapacityScale
 from simrap.simulation.kernel.calendar import Queue
 from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.engine import FastPlant
 from simrap.simulation.kernel.monitors import Monitor
 from simrap.simulation.kernel.spare_parts import Order
 from simrap.simulation.plant import CALLED_OUT, IN_REPAIR, RUNNING, SOUND, SPARE, SWITCHING, UNNOTICED
-from simrap.structure.scale import CapacityScale
 
 _FOUND_AT = 2.0
 """A hidden failure's timer is set to this, plus the least coverage that finds it."""

@@ -14,9 +14,9 @@ from simrap.exact.timetable import MAX_INSTANTS, recurrences
 from simrap.model import Figures, Study, System
 from simrap.model.figures import CrewFigures, in_series
 from simrap.model.rules import STRUCTURE
+from simrap.model.structure.joining import CapacityDistribution, Parts, all_down, of_capacities, of_independent
+from simrap.model.structure.scale import CapacityScale, Supply, least_losses, scale_of
 from simrap.simulation.plant import needed_capacity
-from simrap.structure.joining import CapacityDistribution, Parts, all_down, of_capacities, of_independent
-from simrap.structure.scale import CapacityScale, Supply, least_losses, scale_of
 
 _KNOWN = STRUCTURE.union(*(formula.KNOWS for formula in FORMULAS))
 

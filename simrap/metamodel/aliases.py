@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from simrap.core.arrays import Floats
-from simrap.doe import Plan
+from simrap.metamodel.plan import Plan
 from simrap.metamodel.terms import INTERCEPT, Term, block_columns, columns, term_name
 
 _TOLERANCE = 1e-7

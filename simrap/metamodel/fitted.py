@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError, quoted
 from simrap.core.intervals import Interval
-from simrap.doe import Plan
 from simrap.metamodel.forms import FORMS
+from simrap.metamodel.plan import Plan
 from simrap.metamodel.terms import Term, block_columns, columns, term_name
 
 if TYPE_CHECKING:

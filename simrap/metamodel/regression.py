@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from simrap.core.arrays import Floats
 from simrap.core.intervals import Interval
-from simrap.doe import Plan
 from simrap.metamodel.fitted import Anova, AnovaRow, Coefficient, Metamodel
+from simrap.metamodel.plan import Plan
 from simrap.metamodel.terms import Term, block_columns, columns
 
 

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from simrap.core import checks
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError
-from simrap.doe import Plan
 from simrap.metamodel.aliases import estimable
 from simrap.metamodel.fitted import Metamodel
 from simrap.metamodel.forms import FORMS
+from simrap.metamodel.plan import Plan
 from simrap.metamodel.regression import f_test, least_squares, rounding_floor
 from simrap.metamodel.terms import INTERCEPT, Term, block_columns, columns, quadratic_terms
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from simrap.core import stopping
 from simrap.core.arrays import Floats, Ints
+from simrap.model.structure.bdd import DOWN, UP, DecisionDiagram
 from simrap.optimize.mixes import TooLarge
-from simrap.structure.bdd import DOWN, UP, DecisionDiagram
 
 MAX_BOUNDS = 2**25
 """States times cells, at 8 bytes each."""

@@ -8,10 +8,10 @@ import numpy as np
 
 from simrap.core import stopping
 from simrap.core.arrays import Floats, Ints
+from simrap.model.structure.capacity import Curve, module_curve, summed
+from simrap.model.structure.gates import Gate, network_of
+from simrap.model.structure.modules import modules_of
 from simrap.optimize.space import Space
-from simrap.structure.capacity import Curve, module_curve, summed
-from simrap.structure.gates import Gate, network_of
-from simrap.structure.modules import modules_of
 
 _AT_ONCE = 50_000
 

@@ -12,6 +12,10 @@ import numpy as np
 from simrap.core.arrays import Floats, Ints
 from simrap.core.compiled import fastest
 from simrap.model.figures import log_availabilities
+from simrap.model.structure.capacity import Curve, least, module_curve, through
+from simrap.model.structure.gates import Gate
+from simrap.model.structure.modules import Module
+from simrap.model.structure.scale import scale_of
 from simrap.optimize.bounds import Offer, of_capacities
 from simrap.optimize.branching import Branching
 from simrap.optimize.builds import Builds, Join, every_way, joined, ways
@@ -21,10 +25,6 @@ from simrap.optimize.mixes import TooLarge
 from simrap.optimize.modular_front import ModularFront, in_series, undominated_ways
 from simrap.optimize.series import best_sums
 from simrap.optimize.space import Space
-from simrap.structure.capacity import Curve, least, module_curve, through
-from simrap.structure.gates import Gate
-from simrap.structure.modules import Module
-from simrap.structure.scale import scale_of
 
 MAX_CURVES = 100_000
 """Undominated, for one part."""

@@ -11,13 +11,13 @@ from numpy.typing import ArrayLike
 
 from simrap.core.arrays import Floats, Ints
 from simrap.model.figures import log_availabilities
+from simrap.model.structure.capacity import Curve
+from simrap.model.structure.gates import UNLIMITED
 from simrap.optimize.builds import Builds, plant_curve_of
 from simrap.optimize.modular_front import ModularFront, undominated_ways
 from simrap.optimize.series import best_sums
 from simrap.optimize.shortlist import Shortlist
 from simrap.optimize.space import Space
-from simrap.structure.capacity import Curve
-from simrap.structure.gates import UNLIMITED
 
 _STEP = 1e-3
 

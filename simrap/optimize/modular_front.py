@@ -12,6 +12,10 @@ import numpy as np
 
 from simrap.core.arrays import Floats, Ints
 from simrap.model.figures import log_availabilities
+from simrap.model.structure.bdd import BddTooLarge, decision_diagram
+from simrap.model.structure.capacity import module_curve
+from simrap.model.structure.gates import Gate, Network, network_of
+from simrap.model.structure.modules import Module, modules_of
 from simrap.optimize.bounds import Offer, of_a_diagram
 from simrap.optimize.branching import Branching
 from simrap.optimize.builds import Builds, copied, every_way, joined, ways
@@ -19,10 +23,6 @@ from simrap.optimize.dominance import undominated
 from simrap.optimize.mixes import TooLarge
 from simrap.optimize.series import best_sums
 from simrap.optimize.space import Space
-from simrap.structure.bdd import BddTooLarge, decision_diagram
-from simrap.structure.capacity import module_curve
-from simrap.structure.gates import Gate, Network, network_of
-from simrap.structure.modules import Module, modules_of
 
 _FEW_WAYS, _FEW_OPEN_WAYS = 20_000, 2_000_000
 _FEW_NODES = 200

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simrap.decision.run import run
 from simrap.model import Component, Study, Subsystem, distribution
 from simrap.optimize.topsis import closeness
 from simrap.papers.result import DIFFERS, Paper, compared, same
 from simrap.results.plot import Plot, Series
+from simrap.search.decision.run import run
 
 K = 2
 _AVAILABILITY = ("0.833333", "0.977444", "0.995907", "0.99969")

@@ -6,7 +6,6 @@ from statistics import fmean
 
 import numpy as np
 
-from simrap.decision.run import run
 from simrap.evaluation.evaluate import evaluate
 from simrap.io.examples import example_folder
 from simrap.io.load import load
@@ -19,6 +18,7 @@ from simrap.papers.result import DIFFERS, Entry, Paper, compared, same, widest_g
 from simrap.results import Evaluation
 from simrap.results.front import ExactFront
 from simrap.results.plot import Plot, Series
+from simrap.search.decision.run import run
 
 _R_SQUARED = ("0.9953", "0.9986", "0.9857", "0.9827", "0.9888")
 _NOISE = 0.05

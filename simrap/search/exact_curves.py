@@ -11,13 +11,13 @@ from simrap.exact import active
 from simrap.exact.renewal import unit_cycle
 from simrap.exact.solution import with_capacities
 from simrap.model import Study
+from simrap.model.structure.capacity import Curve
+from simrap.model.structure.scale import CapacityScale, scale_of
 from simrap.optimize.builds import Builds
 from simrap.optimize.mixes import check_size, mixes
 from simrap.optimize.options import Options
 from simrap.search.exact_options import is_always_active, solved_alone
 from simrap.search.job import Job
-from simrap.structure.capacity import Curve
-from simrap.structure.scale import CapacityScale, scale_of
 
 MAX_ACTIVE = 1_000_000
 """Options of one subsystem whose units all run, each with a crew."""

@@ -14,10 +14,10 @@ from simrap.evaluation.evaluator import BUDGET, RARE_PRECISION, Evaluator
 from simrap.metamodel import Metamodel
 from simrap.model import Figures, SimulationSettings, Study
 from simrap.model.figures import in_series
+from simrap.model.structure.joining import of_independent
 from simrap.optimize.shortlist import Design
 from simrap.optimize.space import Space
 from simrap.simulation.engines import default_effort
-from simrap.structure.joining import of_independent
 
 if TYPE_CHECKING:
     from simrap.simulation.estimate import Estimate

@@ -12,7 +12,8 @@ from simrap.core import checks
 from simrap.core.arrays import Floats
 from simrap.core.checks import MAX_UNITS
 from simrap.core.errors import StudyError, quoted
-from simrap.doe import DESIGNS, Factor, Plan, planned
+from simrap.metamodel.designs import DESIGNS, planned
+from simrap.metamodel.plan import Factor, Plan
 from simrap.model import Component, Study, Subsystem
 from simrap.model.prices import unit_price
 from simrap.model.rules.hidden_failures import HiddenFailures

@@ -17,6 +17,7 @@ from simrap.model.figures import from_log, log_availabilities
 from simrap.model.installed import LARGE
 from simrap.model.prices import running_cost
 from simrap.model.rules import BASIC
+from simrap.model.structure.bdd import BddTooLarge
 from simrap.optimize.builds import plant_curve_of
 from simrap.optimize.capacities import CapacityFront, shares_of
 from simrap.optimize.dominance import undominated
@@ -32,7 +33,6 @@ from simrap.search.exact_curves import exact_curves
 from simrap.search.exact_options import MAX_SOLVED, NoFormula, check_independent, exact_shortlists
 from simrap.search.job import Found, Job
 from simrap.search.sections import joined_sections
-from simrap.structure.bdd import BddTooLarge
 
 MAX_TRIED = 3_000
 """Designs of a coupled plant."""

@@ -8,12 +8,12 @@ import numpy as np
 from simrap.core.arrays import Floats
 from simrap.core.seed import Seed
 from simrap.model import Study
+from simrap.model.structure.scale import Supply
 from simrap.simulation.engines import splitter
 from simrap.simulation.plant import IN_REPAIR, RUNNING, SWITCHING, WAITING, needs_diagram
 from simrap.simulation.rare.forcing import Forcing
 from simrap.simulation.rare.splitting import NEGLIGIBLE, SETTLING
 from simrap.simulation.sojourns import EVERY_LEVEL, Findings, Splitter
-from simrap.structure.scale import Supply
 
 _NOTES_AT_ONCE = 2**19
 _FLIPS_AT_ONCE = 2**21

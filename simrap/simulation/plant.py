@@ -9,8 +9,8 @@ import numpy as np
 from simrap.core.arrays import Floats
 from simrap.model import Block, Study
 from simrap.model.rules import ACTIVE_UNITS
-from simrap.structure.gates import UNLIMITED
-from simrap.structure.scale import Supply, scale_of
+from simrap.model.structure.gates import UNLIMITED
+from simrap.model.structure.scale import Supply, scale_of
 
 RUNNING, SPARE, SWITCHING, WAITING, IN_REPAIR, NO_PART, HIDDEN, HIDDEN_SPARE = range(8)
 """The states of a unit. From WAITING on, it has failed or is due for maintenance."""

@@ -26,6 +26,7 @@ from simrap.core.arrays import Floats
 from simrap.core.seed import Seed
 from simrap.model import Study
 from simrap.model.rules.rule import MAINTENANCE, STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM, TTR
+from simrap.model.structure.scale import least_losses, scale_of
 from simrap.simulation.dates import slack_of, tests_of
 from simrap.simulation.plant import (
     HIDDEN,
@@ -52,7 +53,6 @@ from simrap.simulation.reference.spare_parts import Shelf, TakesParts
 from simrap.simulation.reference.stores import Line
 from simrap.simulation.reference.subsystem import Group
 from simrap.simulation.streams import Slot, drawn_by, shock_streams, shutdown_streams, slots
-from simrap.structure.scale import least_losses, scale_of
 
 
 class Unit(MayHide, TakesParts, Wears):

@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 from simrap.core.arrays import Floats, Ints
 from simrap.core.seed import Seed
 from simrap.model import Study
+from simrap.model.structure.gates import UNLIMITED, network_of
+from simrap.model.structure.scale import Supply, scale_of
 from simrap.simulation.attribution import critical_time
 from simrap.simulation.engines import recorder
 from simrap.simulation.history import History
 from simrap.simulation.plant import HIDDEN, RUNNING, SPARE, SWITCHING
 from simrap.simulation.rare.branching import Branching
-from simrap.structure.gates import UNLIMITED, network_of
-from simrap.structure.scale import Supply, scale_of
 
 _NOTES_AT_ONCE = 2**21
 _TRIALS = 512

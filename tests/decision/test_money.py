@@ -8,7 +8,7 @@ from hypothesis import given, reject, settings
 
 import simrap
 from simrap import Economics, Maintenance, Search, StudyError, exact
-from simrap.validation.grid import grid
+from simrap.papers.validation.grid import grid
 from tests import brute_force
 from tests.build import fixed, priced, single, unit
 from tests.known import CASES, rows

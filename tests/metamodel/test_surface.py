@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 from statsmodels.stats.anova import anova_lm
 
 import simrap
-from simrap.doe import Factor, planned
 from simrap.metamodel import all_terms
 from simrap.metamodel.constrained import constrained_extreme
+from simrap.metamodel.designs import planned
+from simrap.metamodel.plan import Factor
 from simrap.metamodel.shape import extreme
 from simrap.metamodel.terms import columns, quadratic_terms
 from tests.known import DOE_2017, RESPONSES, rows

@@ -12,7 +12,7 @@ from hypothesis import assume, given, settings
 
 import simrap
 from simrap import Block, Demand, Study, StudyError, Subsystem
-from simrap.structure import capacity
+from simrap.model.structure import capacity
 from tests import every_state
 from tests.build import single, unit
 from tests.known import ROOT, agrees, plant

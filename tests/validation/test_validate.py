@@ -4,7 +4,7 @@ from pathlib import Path
 
 from simrap import exact
 from simrap.exact import one_crew
-from simrap.validation.grid import grid
+from simrap.papers.validation.grid import grid
 from tests.known import DOE_2017, case
 
 

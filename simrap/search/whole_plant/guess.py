@@ -17,14 +17,14 @@ from simrap.core.arrays import Floats, Ints
 from simrap.exact.renewal import unit_cycle
 from simrap.model import Crew, Shutdown, Stock, Store
 from simrap.model.figures import log_availabilities
+from simrap.model.structure.capacity import Curve, least, summed
+from simrap.model.structure.gates import UNLIMITED
+from simrap.model.structure.scale import scale_of
 from simrap.model.units import hours_in
 from simrap.optimize.builds import plant_curve_of
 from simrap.optimize.capacities import shares_of
 from simrap.optimize.fronts import joined_values
 from simrap.search.whole_plant.catalogue import Catalogue
-from simrap.structure.capacity import Curve, least, summed
-from simrap.structure.gates import UNLIMITED
-from simrap.structure.scale import scale_of
 
 
 @dataclass(frozen=True, eq=False)

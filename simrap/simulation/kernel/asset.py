@@ -12,6 +12,7 @@ from simrap.core.arrays import Ints
 from simrap.core.compiled import Borrowed, by_handle, compiled, entry, step
 from simrap.model import Subsystem
 from simrap.model.rules.rule import STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM
+from simrap.model.structure.gates import UNLIMITED
 from simrap.simulation.kernel.calendar import Calendar, Link, Timer
 from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.monitors import Ageing
@@ -29,7 +30,6 @@ from simrap.simulation.plant import (
     SWITCHING,
     WAITING,
 )
-from simrap.structure.gates import UNLIMITED
 
 
 @compiled

@@ -4,6 +4,8 @@ import numpy as np
 
 from simrap.core.compiled import compiled
 from simrap.model import Component, Study
+from simrap.model.structure.gates import network_of
+from simrap.model.structure.scale import scale_of
 from simrap.model.units import hours_in
 from simrap.simulation.dates import tests_of
 from simrap.simulation.kernel.asset import Asset
@@ -18,8 +20,6 @@ from simrap.simulation.kernel.standby_blocks import DutyBlock, Member
 from simrap.simulation.kernel.subsystem import Group
 from simrap.simulation.plant import standby_blocks
 from simrap.simulation.streams import Slot, of_mode
-from simrap.structure.gates import network_of
-from simrap.structure.scale import scale_of
 
 
 @compiled

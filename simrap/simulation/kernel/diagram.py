@@ -7,11 +7,11 @@ import numpy as np
 from simrap.core.arrays import Floats, Ints
 from simrap.core.compiled import Borrowed, FloatRows, compiled, entry, if_less, step
 from simrap.model import Study
+from simrap.model.structure.gates import UNLIMITED, network_of
+from simrap.model.structure.scale import least_losses, scale_of
 from simrap.simulation.kernel.calendar import Calendar, Link
 from simrap.simulation.kernel.monitors import Monitor
 from simrap.simulation.plant import BINS, bin_shift
-from simrap.structure.gates import UNLIMITED, network_of
-from simrap.structure.scale import least_losses, scale_of
 
 
 @compiled

@@ -9,6 +9,7 @@ from simrap.core.compiled import FloatRows, compiled, entry, nogil, step
 from simrap.core.seed import Seed
 from simrap.model import Study
 from simrap.model.rules.rule import HIDDEN_UNIFORM, LEAD_TIME
+from simrap.model.structure.scale import scale_of
 from simrap.simulation.dates import slack_of, tests_of
 from simrap.simulation.kernel.asset import Asset
 from simrap.simulation.kernel.building import Site
@@ -33,7 +34,6 @@ from simrap.simulation.plant import (
     needs_diagram,
 )
 from simrap.simulation.streams import Slot, drawn_by, shock_streams, shutdown_streams, slots
-from simrap.structure.scale import scale_of
 
 
 @compiled

@@ -8,6 +8,7 @@ from simrap.core.arrays import Ints
 from simrap.core.compiled import Borrowed, compiled, entry, step
 from simrap.model import Study
 from simrap.model.shutdown import Stop
+from simrap.model.structure.scale import scale_of
 from simrap.simulation.dates import dates_of
 from simrap.simulation.kernel.asset import Asset
 from simrap.simulation.kernel.calendar import Calendar, Link, Timer
@@ -16,7 +17,6 @@ from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.monitors import Monitor
 from simrap.simulation.kernel.rounding import on_a_tick, turns_until
 from simrap.simulation.plant import needed_capacity
-from simrap.structure.scale import scale_of
 
 
 @compiled

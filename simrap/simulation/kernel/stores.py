@@ -14,11 +14,11 @@ import numpy as np
 from simrap.core.arrays import Floats, Ints
 from simrap.core.compiled import Borrowed, compiled, entry, step, truncated
 from simrap.model import Study
+from simrap.model.structure.flow import BOUNDLESS, flow_scale
+from simrap.model.structure.gates import UNLIMITED
 from simrap.simulation.kernel.calendar import Calendar, Link, Timer
 from simrap.simulation.kernel.diagram import Diagram, Meter, Node
 from simrap.simulation.plant import BETWEEN, EMPTY, FULL, LEVEL_BINS
-from simrap.structure.flow import BOUNDLESS, flow_scale
-from simrap.structure.gates import UNLIMITED
 
 
 @compiled

@@ -2,11 +2,11 @@
 
 from simrap.core.compiled import compiled, step
 from simrap.model import Subsystem
+from simrap.model.structure.gates import UNLIMITED
 from simrap.simulation.kernel.calendar import Calendar, Queue
 from simrap.simulation.kernel.crews import Crews
 from simrap.simulation.kernel.diagram import Diagram, Node
 from simrap.simulation.kernel.monitors import Monitor
-from simrap.structure.gates import UNLIMITED
 
 
 @compiled

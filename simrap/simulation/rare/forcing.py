@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from simrap.core.arrays import Floats
 from simrap.model import Component, Distribution, Study
 from simrap.model.distributions.hazard import age_at, cumulative_hazard
+from simrap.model.structure.gates import UNLIMITED, network_of
+from simrap.model.structure.scale import Supply, scale_of
 from simrap.simulation.plant import IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING, needs_diagram
 from simrap.simulation.sojourns import Findings, Starts
-from simrap.structure.gates import UNLIMITED, network_of
-from simrap.structure.scale import Supply, scale_of
 
 Notes = NDArray[Any]
 Mask = NDArray[np.bool_]

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 from simrap.core.seed import Seed
 from simrap.model import Study
+from simrap.model.structure.joining import can_join, weights_of
 from simrap.simulation.rare.branching import Branching
 from simrap.simulation.rare.splitting import Splitting, can_split
 from simrap.simulation.statistics.intervals import Measured, degrees_of_freedom, joined, measure
 from simrap.simulation.statistics.replication import Batches
 from simrap.simulation.statistics.rounds import Outcome, Run
 from simrap.simulation.statistics.run_length import run_length
-from simrap.structure.joining import can_join, weights_of
 
 _REPLICATIONS = 24
 _ROUGH_REPLICATIONS = 6

@@ -7,13 +7,13 @@ import numpy as np
 from simrap.core.seed import Seed
 from simrap.model import Study
 from simrap.model.rules import BASIC, STRUCTURE
+from simrap.model.structure.joining import can_join
 from simrap.simulation.engines import splitter
 from simrap.simulation.plant import needs_diagram
 from simrap.simulation.rare.forcing import Forcing
 from simrap.simulation.sojourns import Findings, Splitter
 from simrap.simulation.statistics.intervals import long_outage
 from simrap.simulation.statistics.replication import Batches
-from simrap.structure.joining import can_join
 
 KNOWS = BASIC | STRUCTURE
 MAX_UNITS = 1_000

@@ -7,13 +7,13 @@ from typing import Any
 
 from simrap.core.errors import StudyError
 from simrap.model import Component
+from simrap.model.structure.gates import UNLIMITED
 from simrap.simulation.reference.asset import Asset
 from simrap.simulation.reference.failure_modes import FailureMode, Overhaul
 from simrap.simulation.reference.named_crews import JobSlot, Roster
 from simrap.simulation.reference.shutdowns import PlannedTime, stoppages
 from simrap.simulation.reference.standby_blocks import Duties
 from simrap.simulation.reference.subsystem import Group
-from simrap.structure.gates import UNLIMITED
 
 _OF_THE_WHOLE_UNIT = ("life", "run", "stand_by", "switch_in", "age")
 

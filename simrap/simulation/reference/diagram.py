@@ -5,9 +5,9 @@ import simpy
 
 from simrap.core.arrays import Floats
 from simrap.model import Study
+from simrap.model.structure.gates import UNLIMITED, network_of
+from simrap.model.structure.scale import scale_of
 from simrap.simulation.plant import BINS, bin_shift
-from simrap.structure.gates import UNLIMITED, network_of
-from simrap.structure.scale import scale_of
 
 
 class Meter:

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from simrap.core.arrays import Floats
+from simrap.model.structure.flow import BOUNDLESS, flow_scale
+from simrap.model.structure.gates import UNLIMITED
 from simrap.simulation.plant import BETWEEN, EMPTY, FULL, LEVEL_BINS
 from simrap.simulation.reference.calendar import Alarm, Routine, Steps
 from simrap.simulation.reference.diagram import Meter
-from simrap.structure.flow import BOUNDLESS, flow_scale
-from simrap.structure.gates import UNLIMITED
 
 
 class Level:

@@ -4,10 +4,10 @@ from collections import deque
 from typing import Any
 
 from simrap.model import Subsystem
+from simrap.model.structure.gates import UNLIMITED
 from simrap.simulation.reference.crews import crews_of
 from simrap.simulation.reference.diagram import Diagram
 from simrap.simulation.reference.monitors import Monitor
-from simrap.structure.gates import UNLIMITED
 
 
 class Group:

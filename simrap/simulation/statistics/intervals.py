@@ -12,10 +12,10 @@ from simrap.core.intervals import Interval
 from simrap.model import Distribution, Figures, Study, Subsystem
 from simrap.model.figures import CrewFigures, Spending, StockFigures, StoreFigures
 from simrap.model.rules import RULES
+from simrap.model.structure.joining import can_join, network_for, of_independent, weights_of
+from simrap.model.structure.probability import plant_chances
+from simrap.model.structure.scale import least_losses, scale_of
 from simrap.simulation.statistics.replication import Batches
-from simrap.structure.joining import can_join, network_for, of_independent, weights_of
-from simrap.structure.probability import plant_chances
-from simrap.structure.scale import least_losses, scale_of
 
 TAIL = 0.025
 ENOUGH_OUTAGES = 50

@@ -7,8 +7,8 @@ import numpy as np
 from simrap.core.arrays import Floats
 from simrap.core.seed import Seed
 from simrap.model import Study
+from simrap.model.structure.scale import least_losses
 from simrap.simulation.engines import start
-from simrap.structure.scale import least_losses
 
 
 @dataclass(frozen=True, eq=False)

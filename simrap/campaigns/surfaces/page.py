@@ -10,5 +10,5 @@ from simrap.results.surface import Surface
 
 
 def surface_files(surface: Surface) -> dict[str, Content]:
-    report = partial(page, "surfaces/page.html", surface=surface, charts=surface_charts(surface))
+    report = partial(page, "campaigns/surfaces/page.html", surface=surface, charts=surface_charts(surface))
     return {"surface.json": json_text(surface.to_dict()), "report.html": report}

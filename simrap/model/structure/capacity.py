@@ -8,10 +8,10 @@ from functools import reduce
 import numpy as np
 
 from simrap.core.arrays import Ints
-from simrap.structure.bdd import BddTooLarge
-from simrap.structure.gates import UNLIMITED, Gate, Network
-from simrap.structure.modules import Module, modules_of
-from simrap.structure.probability import Chances, module_chances
+from simrap.model.structure.bdd import BddTooLarge
+from simrap.model.structure.gates import UNLIMITED, Gate, Network
+from simrap.model.structure.modules import Module, modules_of
+from simrap.model.structure.probability import Chances, module_chances
 
 MAX_LEVELS = 100_000
 MAX_SHARED = 12

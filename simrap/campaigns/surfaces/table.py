@@ -8,16 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from simrap import metamodel
+from simrap.campaigns.surfaces.factors import factor_columns
+from simrap.campaigns.surfaces.rows import keep_runs
 from simrap.core import checks
 from simrap.core.errors import StudyError, at, in_file, quoted, suggestion
-from simrap.doe import Factor, Plan
 from simrap.io.sheets.finding import read_sheet
 from simrap.io.sheets.table import Sheet, text_of
+from simrap.metamodel.plan import Factor, Plan
 from simrap.model import MetamodelSettings
 from simrap.model.units import plain, splits
 from simrap.results.surface import GOALS, Surface
-from simrap.surfaces.factors import factor_columns
-from simrap.surfaces.rows import keep_runs
 
 MAX_FACTORS, MAX_QUADRATIC_FACTORS, MAX_BLOCKS = 100, 20, 200
 _DESIGN_EXPERT = re.compile(r"^(?:[A-Z]|R\d+) ?: ?")

@@ -9,10 +9,10 @@ from simrap.core.errors import StudyError
 from simrap.core.progress import Progress
 from simrap.core.stopping import Stop
 from simrap.core.workers import Workers
-from simrap.decision.recommend import Question
 from simrap.model import Study
 from simrap.model.installed import with_room_to_add
 from simrap.model.settings import METHODS
+from simrap.search.decision.recommend import Question
 from simrap.search.job import Job
 
 

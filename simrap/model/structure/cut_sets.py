@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from simrap.structure.bdd import DOWN, UP, DecisionDiagram, decision_diagram
-from simrap.structure.gates import Network
-from simrap.structure.modules import modules_of
+from simrap.model.structure.bdd import DOWN, UP, DecisionDiagram, decision_diagram
+from simrap.model.structure.gates import Network
+from simrap.model.structure.modules import modules_of
 
 Cut = tuple[float, tuple[int, ...]]
 """The product of its members' unavailabilities, and their places."""

@@ -9,7 +9,6 @@ import numpy as np
 
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError
-from simrap.decision.recommend import Question, break_even, neighbours
 from simrap.model import Study
 from simrap.model.prices import unit_price
 from simrap.model.units import HOURS_A_YEAR
@@ -20,6 +19,7 @@ from simrap.results.front import LEAST_COST
 from simrap.results.importance import Gain
 from simrap.results.plan import BindingLimit
 from simrap.results.point import SAME_OUTLAY
+from simrap.search.decision.recommend import Question, break_even, neighbours
 from simrap.search.job import Job
 from simrap.search.methods import search
 from simrap.search.proof import proven

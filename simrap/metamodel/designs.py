@@ -6,7 +6,7 @@ import numpy as np
 
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError
-from simrap.doe.plan import Factor, Plan
+from simrap.metamodel.plan import Factor, Plan
 
 _RESOLUTION_V = {
     6: "a b c d e abcde",

@@ -6,11 +6,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from simrap.core.errors import StudyError
-from simrap.decision.binding import Limits
-from simrap.decision.choose import Recommendation
-from simrap.decision.purchases import baseline_of, purchases_of, with_savings
-from simrap.decision.request import Request
-from simrap.decision.robustness import robustness_of
 from simrap.evaluation.causes import beta_check
 from simrap.evaluation.cautions import cautions, undersized
 from simrap.evaluation.evaluate import evaluate_design, from_estimate, with_insights
@@ -18,6 +13,11 @@ from simrap.evaluation.importance import is_exact
 from simrap.model.figures import cautious
 from simrap.results import Evaluation, Point
 from simrap.results.plan import BindingLimit, Purchase
+from simrap.search.decision.binding import Limits
+from simrap.search.decision.choose import Recommendation
+from simrap.search.decision.purchases import baseline_of, purchases_of, with_savings
+from simrap.search.decision.request import Request
+from simrap.search.decision.robustness import robustness_of
 from simrap.search.job import Found
 from simrap.search.revalidate import Revalidation
 

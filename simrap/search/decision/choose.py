@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from simrap.decision.request import Request
 from simrap.results import Point
 from simrap.results.front import KNEE, spread
+from simrap.search.decision.request import Request
 from simrap.search.revalidate import Revalidation, pareto
 
 MOST_VALIDATED, _FEWEST_VALIDATED, _SUBSYSTEMS_VALIDATED = 50, 8, 600

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simrap.structure.bdd import decision_diagram
-from simrap.structure.gates import Network
-from simrap.structure.modules import Module, modules_of
+from simrap.model.structure.bdd import decision_diagram
+from simrap.model.structure.gates import Network
+from simrap.model.structure.modules import Module, modules_of
 
 Chances = NDArray[Any]
 _CELLS = 2**23

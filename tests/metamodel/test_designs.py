@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import simrap
-from simrap.doe import Factor, planned
+from simrap.metamodel.designs import planned
+from simrap.metamodel.plan import Factor
 from simrap.metamodel.terms import columns, quadratic_terms
 from simrap.search.levels import FactorLevels, face_centred
 from tests.build import unit

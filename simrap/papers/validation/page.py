@@ -2,11 +2,11 @@
 
 from matplotlib.axes import Axes
 
+from simrap.papers.validation.result import DISAGREES, Validation
 from simrap.report.drawing import BLUE, GREY, RED, Chart, label
 from simrap.report.files import Content
 from simrap.report.page import page
 from simrap.report.tables import csv_lines
-from simrap.validation.result import DISAGREES, Validation
 
 _MOST_DRAWN = 120
 
@@ -35,5 +35,5 @@ def validation_files(result: Validation) -> dict[str, Content]:
     return {
         "validation.csv": csv_lines(*result.table()),
         "validation.svg": lambda: chart.image("svg"),
-        "report.html": lambda: page("validation/page.html", result=result, chart=chart),
+        "report.html": lambda: page("papers/validation/page.html", result=result, chart=chart),
     }

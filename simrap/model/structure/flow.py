@@ -9,8 +9,8 @@ import numpy as np
 from simrap.core.arrays import Floats, Ints
 from simrap.core.checks import decimal
 from simrap.model import Study
-from simrap.structure.gates import network_of
-from simrap.structure.scale import scale_of
+from simrap.model.structure.gates import network_of
+from simrap.model.structure.scale import scale_of
 
 BOUNDLESS = 2**60
 """A rate without limit."""

@@ -15,11 +15,11 @@ from simrap.core.workers import Workers
 from simrap.evaluation.evaluate import LOCKSTEP
 from simrap.io.load import Source, as_study, with_settings
 from simrap.model import SimulationSettings, Study, Subsystem
+from simrap.papers.validation.grid import grid
+from simrap.papers.validation.result import AGREES, DISAGREES, UNDECIDED, Comparison, Validation
 from simrap.results.text import mix_text
 from simrap.simulation.engines import ENGINES
 from simrap.simulation.estimate import Estimate, estimate
-from simrap.validation.grid import grid
-from simrap.validation.result import AGREES, DISAGREES, UNDECIDED, Comparison, Validation
 
 FALSE_ALARM = 0.001
 _FREEDOM = 23

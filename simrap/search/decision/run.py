@@ -8,12 +8,12 @@ from pathlib import Path
 from simrap.core.errors import in_file
 from simrap.core.progress import Progress, silent
 from simrap.core.workers import Workers
-from simrap.decision.choose import choose
-from simrap.decision.explain import explain
-from simrap.decision.recommend import Question, break_even, neighbours
-from simrap.decision.request import Request, request_for
 from simrap.io.load import Asked, Source, as_study, with_economics, with_installed
 from simrap.results import RunResult, Step
+from simrap.search.decision.choose import choose
+from simrap.search.decision.explain import explain
+from simrap.search.decision.recommend import Question, break_even, neighbours
+from simrap.search.decision.request import Request, request_for
 from simrap.search.job import Job
 from simrap.search.methods import search
 from simrap.search.proof import exact_front

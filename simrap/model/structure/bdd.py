@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from simrap.core.arrays import Ints
 from simrap.core.errors import StudyError
-from simrap.structure.gates import Network
+from simrap.model.structure.gates import Network
 
 DOWN, UP = 0, 1
 """The two last nodes of every path."""

@@ -14,12 +14,12 @@ import numpy as np
 from simrap.core.arrays import Floats, Ints
 from simrap.model import Figures, Study
 from simrap.model.figures import Spending, in_series, joint_interval, others_up
-from simrap.structure.bdd import BddTooLarge, decision_diagram
-from simrap.structure.capacity import Curve, plant_curve
-from simrap.structure.gates import Network, network_of
-from simrap.structure.modules import modules_of
-from simrap.structure.probability import Chances, birnbaum, plant_chances
-from simrap.structure.scale import CapacityScale, scale_of
+from simrap.model.structure.bdd import BddTooLarge, decision_diagram
+from simrap.model.structure.capacity import Curve, plant_curve
+from simrap.model.structure.gates import Network, network_of
+from simrap.model.structure.modules import modules_of
+from simrap.model.structure.probability import Chances, birnbaum, plant_chances
+from simrap.model.structure.scale import CapacityScale, scale_of
 
 TINY = 2.0**-100
 MAX_CASES = 2_000_000

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from simrap.core.arrays import Floats, Ints
 from simrap.core.checks import decimal
 from simrap.model import Component, Demand, Study, Subsystem
-from simrap.structure.gates import UNLIMITED, network_of
+from simrap.model.structure.gates import UNLIMITED, network_of
 
 _DIGITS = 9
 """Kept of the largest capacity. Further ones are rounded up, so that three thirds still make a whole."""

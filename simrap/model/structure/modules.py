@@ -6,7 +6,7 @@ Most modules are one gate over independent inputs. Only the others need a decisi
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from simrap.structure.gates import Gate, Network
+from simrap.model.structure.gates import Gate, Network
 
 
 @dataclass(frozen=True, eq=False)
