@@ -13,13 +13,14 @@ from simrap.campaigns.schema import ExperimentTable
 from simrap.core import checks
 from simrap.core.errors import StudyError, at, quoted, suggestion
 from simrap.core.intervals import Interval
+from simrap.core.variables import Range
 from simrap.io.toml import flattened
 from simrap.metamodel import all_terms, stepwise
 from simrap.metamodel.designs import DESIGNS, planned
 from simrap.metamodel.plan import Factor, Plan
 from simrap.metamodel.regression import least_squares, with_known_errors
 from simrap.model import Study
-from simrap.model.ranges import RANGE_KEYS, Range, as_ranges
+from simrap.model.ranges import RANGE_KEYS, as_ranges
 from simrap.results.surface import GOALS, Confirmation, Surface
 
 Row = dict[str, Any]

@@ -11,8 +11,9 @@ import numpy as np
 from simrap.core import checks
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError, quoted
+from simrap.core.variables import Range
 from simrap.model.distributions import Distribution
-from simrap.model.ranges import Range, latin_hypercube, value_at
+from simrap.model.ranges import latin_hypercube, value_at
 from simrap.model.study import Study
 
 MAX_VARIANTS = 5_000_000

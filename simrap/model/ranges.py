@@ -1,8 +1,6 @@
 """The values that an uncertain or swept parameter can take."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,28 +8,11 @@ import numpy as np
 from simrap.core import checks
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError, at, quoted
+from simrap.core.variables import Range
 from simrap.model.distributions import Distribution, as_distribution
 
 RANGE_KEYS = ("low", "high", "log", "whole")
 _WHOLE_KEYS = ("count", "crews", "k", "active", "min_units", "max_units", "seed", "copies", "size", "priority", "days")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Range:
-    """Evenly from `low` to `high`: on a `log` scale, or over `whole` numbers, if asked."""
-
-    low: float
-    high: float
-    log: bool = False
-    whole: bool = False
-
-    def __post_init__(self) -> None:
-        check = checks.positive if checks.flag("log", self.log) else checks.number
-        checks.store(self, low=check("low", self.low), high=check("high", self.high))
-        if self.low > self.high:
-            raise StudyError(f"low = {self.low:g} is above high = {self.high:g}")
-        if checks.flag("whole", self.whole) and not (self.low.is_integer() and self.high.is_integer()):
-            raise StudyError("this value is a whole number, so low and high must be whole numbers too")
 
 
 def as_range(path: str, value: Any) -> Range | Distribution:
@@ -62,11 +43,7 @@ def as_ranges(table: Mapping[str, Any]) -> dict[str, Range | Distribution]:
 
 def value_at(spread: Range | Distribution, share: float) -> float:
     """The value that this share of all values lies below."""
-    if isinstance(spread, Distribution):
-        return float(spread.law.ppf(share))
-    low, high = spread.low, spread.high + spread.whole
-    value = low * (high / low) ** share if spread.log else low + share * (high - low)
-    return min(math.floor(value), int(spread.high)) if spread.whole else value
+    return float(spread.law.ppf(share)) if isinstance(spread, Distribution) else spread.quantile(share)
 
 
 def ends(spread: Range | Distribution) -> tuple[float, float]:
