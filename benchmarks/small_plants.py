@@ -17,6 +17,7 @@ import simrap
 from simrap import Block, Component, Crew, Demand, Search, Shift, Stock, Store, Study, Subsystem, System, distribution
 from simrap.core.progress import silent
 from simrap.core.workers import Workers
+from simrap.evaluation.evaluator import Evaluator
 from simrap.model.prices import total_price
 from simrap.optimize.feasibility import feasible_space
 from simrap.optimize.shortlist import designs_of
@@ -71,7 +72,7 @@ def loss_of(design, precision):
 def truths(title, study, workers):
     """The cost and the loss of each design. Those within 60 % of the front get runs 44 times as long."""
     if not (path := KEPT / f"small-plant-{title.replace(' ', '-')}.json").exists():
-        job = Job(feasible_space(study), "fast", workers, silent)
+        job = Job(feasible_space(study), Evaluator("auto", "fast", workers, silent))
         designs = list(map(study.built, designs_of(job.space, *every_design(job, 5000))))
         costs = np.array([total_price(design, "cost") for design in designs])
         losses = np.array(list(workers.map([partial(loss_of, design, 0.1) for design in designs])))
@@ -121,6 +122,6 @@ if __name__ == "__main__":
             print(
                 f"{title} ({len(known)} designs), seed {seed}: {ours} (stated {stated['mean']:.3f}, "
                 f"{stated['worst']:.3f}) on {events:.2g} events, {result.seconds['search']:.0f} s; "
-                f"NSGA-II {ratios(known, map(study.built, evolved.designs))} on {sum(job.events):.2g}",
+                f"NSGA-II {ratios(known, map(study.built, evolved.designs))} on {sum(job.evaluator.events):.2g}",
                 flush=True,
             )

@@ -14,7 +14,7 @@ from simrap.core import checks
 from simrap.core.errors import StudyError, at, in_file, quoted
 from simrap.core.progress import Progress, counted
 from simrap.evaluation.evaluate import WAYS
-from simrap.io.load import as_study, with_economics, with_installed
+from simrap.io.load import as_study
 from simrap.io.sheets.demand import read_demand
 from simrap.io.toml import check_format, checked, flattened, read_toml
 from simrap.model import Study
@@ -80,9 +80,9 @@ def load_campaign(source: CampaignSource, engine: Engine | None = None) -> tuple
         if not isinstance(study, Study | PathLike):
             study = folder / checks.text("study", study)
         demand = folder / demand if isinstance(demand, str) else demand
-        study = as_study(study, demand=demand, **{key: keys.get(key) for key in ("seed", "precision", "events")})
-        study = with_economics(study, *map(keys.get, ("downtime_cost", "years", "discount")))
-        study = with_installed(study, keys.get("installed"))
+        economics = {key: keys.get(key) for key in ("downtime_cost", "years", "discount")}
+        given = {key: keys.get(key) for key in ("installed", "seed", "precision", "events")}
+        study = as_study(study, demand=demand, economics=economics, **given)
         sample = keys.get("sample")
         with at("[sample]"):
             ranges = as_ranges(flattened(sample.ranges, ("dist", *RANGE_KEYS))) if sample else {}

@@ -41,7 +41,7 @@ def init(
     """
     with working():
         from simrap.io import examples, study_writer
-        from simrap.io.load import with_economics
+        from simrap.io.load import as_study
         from simrap.report.files import write_new_files
         from simrap.results.text import paragraphs, printable
 
@@ -51,12 +51,12 @@ def init(
             sheet, reading = Path(name), replace(reading, since=date)
         if example and sheet:
             raise typer.BadParameter("give an example or --from, not both")
-        economics, study = (downtime_cost, years, discount), None
+        economics, study = {"downtime_cost": downtime_cost, "years": years, "discount": discount}, None
         if sheet:
-            study = with_economics(reading.load(sheet), *economics)
+            study = as_study(reading.load(sheet), economics=economics)
             notes = "".join(f"# {printable(note)}\n" for note in (*study.notes, *study.warnings))
             files = {f"{sheet.stem}.toml": notes + study_writer.study_text(study, out.parent if out else Path())}
-        elif reading != OfAStudy() or any(one is not None for one in economics):
+        elif reading != OfAStudy() or any(one is not None for one in economics.values()):
             raise typer.BadParameter("all options but --out go with --from")
         else:
             files = examples.example(example or "cooling-water")

@@ -1,50 +1,35 @@
-"""One design's figures, by formula or by simulation."""
+"""The results of one design: its steady state, and then each analysis that is asked for."""
 
-import math
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from dataclasses import dataclass, replace
 
-from simrap import exact
 from simrap.core import checks
-from simrap.core.errors import StudyError, in_file
-from simrap.core.intervals import Interval
-from simrap.core.progress import Progress, counted, silent
+from simrap.core.errors import in_file
+from simrap.core.progress import Progress, silent
 from simrap.core.workers import Workers
 from simrap.evaluation.causes import beta_check
-from simrap.evaluation.cautions import cautions, undersized
-from simrap.evaluation.cut_sets import cut_sets_of
-from simrap.evaluation.doubt import doubt_of
 from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.importance import importance_of
 from simrap.evaluation.safety import safety_of
 from simrap.evaluation.slow_start import with_slow_start
-from simrap.evaluation.units import units_of
-from simrap.io.load import Asked, Source, as_study, with_economics, with_installed
-from simrap.model import Figures, Study
-from simrap.model.figures import StockFigures, StoreFigures
+from simrap.evaluation.steady_state import over_a_horizon, steady_state_of
+from simrap.evaluation.uncertainty import uncertainty_of
+from simrap.io.load import Asked, Source, as_study
+from simrap.model import Study
 from simrap.model.installed import as_it_stands
-from simrap.model.prices import life_cycle, total_price
-from simrap.results import Evaluation, SubsystemFigures
-from simrap.results.audit import EventLog
+from simrap.results import Evaluation
 from simrap.simulation.engines import Engine, with_engine
-
-if TYPE_CHECKING:
-    from simrap.simulation.estimate import Estimate
-
-T = TypeVar("T")
 
 WAYS = ("auto", "exact", "simulation")
 
-LOCKSTEP = (
-    "Several units have only fixed or listed times. The formula takes them to be out of step with each other; started "
-    "new together, as the simulation starts them, they may stay in step for ever. Compare with --by simulation."
-)
-NO_STEADY_STATE = (
-    "This plant has no steady state: it wears out for ever under minimal repair, or some failures are never found. Its "
-    "figures are means over the horizon; importance, doubt and the life-cycle cost are left out."
-)
+
+@dataclass(frozen=True, kw_only=True)
+class Analyses:
+    """What is asked for beside the steady state. The study itself asks for a horizon and for uncertainty."""
+
+    importance: bool = False
+    beta_check: bool = False
+    first_outage: bool = False
+    log: bool = False
 
 
 def evaluate(
@@ -81,158 +66,58 @@ def evaluate(
     `engine` is "fast", "simpy" or a subclass of `SimPyPlant`, with which no formula is used.
     """
     design = as_study(
-        study, demand=demand, seed=seed, precision=precision, events=events, horizon=horizon, contract=contract
+        study,
+        demand=demand,
+        economics={"downtime_cost": downtime_cost, "years": years, "discount": discount},
+        installed=installed,
+        seed=seed,
+        precision=precision,
+        events=events,
+        horizon=horizon,
+        contract=contract,
     )
-    design = with_installed(with_economics(design, downtime_cost, years, discount), installed)
-    checks.one_of("by", by, WAYS)
-    design, engine = with_engine(design, engine)
-    if by == "auto" and events is not None and precision is None:
+    if checks.one_of("by", by, WAYS) == "auto" and events is not None and precision is None:
         by = "simulation"
+    design, engine = with_engine(design, engine)
     with Workers(workers, scheduler) as pool, in_file(design.file):
-        evaluator = Evaluator(by, engine, pool, progress)
-        design = as_it_stands(design) if design.search.installed else design
-        if design.simulation.horizon and by != "exact" and design.why_no_steady_state():
-            found = _over_a_horizon(design, evaluator)
-        else:
-            found = with_insights(evaluate_design(design, by, engine, pool, progress), evaluator, importance=importance)
-            found = replace(found, beta_check=beta_check(found, evaluator)) if importance else found
-        if checks.flag("first_outage", first_outage):
-            from simrap.evaluation.first_outage import first_outage_of
-
-            found = replace(found, first_outage=first_outage_of(design, evaluator))
-        if checks.flag("log", log):
-            from simrap.evaluation.event_log import log_of
-
-            found = replace(found, log=log_of(design, engine))
-        return found
+        analyses = Analyses(
+            importance=importance,
+            beta_check=importance,
+            first_outage=checks.flag("first_outage", first_outage),
+            log=checks.flag("log", log),
+        )
+        return _stages(design, analyses, Evaluator(by, engine, pool, progress))
 
 
-def _timeline(design: Study, engine: str) -> EventLog | None:
-    from simrap.evaluation.event_log import timeline_of
+def _stages(study: Study, analyses: Analyses, evaluator: Evaluator) -> Evaluation:
+    design = as_it_stands(study) if study.search.installed else study
+    if design.simulation.horizon and evaluator.by != "exact" and design.why_no_steady_state():
+        found = over_a_horizon(design, evaluator)
+    else:
+        found = analysed(steady_state_of(design, evaluator), analyses, evaluator)
+    if analyses.first_outage:
+        from simrap.evaluation.first_outage import first_outage_of
 
-    return timeline_of(design, engine)
+        found = replace(found, first_outage=first_outage_of(design, evaluator))
+    if analyses.log:
+        from simrap.evaluation.event_log import log_of
 
-
-def _over_a_horizon(design: Study, evaluator: Evaluator) -> Evaluation:
-    """For a plant that has no steady state."""
-    from simrap.evaluation.horizon import horizon_of
-
-    def shares(mean: float, interval: Interval) -> Figures:
-        down = Interval(1 - interval.high, 1 - interval.low)
-        return Figures(availability=mean, unavailability=1 - mean, unavailability_interval=down)
-
-    design.check_design()
-    horizon, bare = horizon_of(design, evaluator), replace(design, economics=None)
-    output = shares(horizon.production.mean, horizon.production.mean_interval) if horizon.production else None
-    system = replace(shares(horizon.mean, horizon.mean_interval), production=output)
-    how = {"by": "simulation", "method": "the mean over the horizon", "engine": evaluator.engine}
-    found = _evaluation(bare, system, [], [], [NO_STEADY_STATE], horizon=horizon, **how)
-    return replace(found, safety=safety_of(found, evaluator))
+        found = replace(found, log=log_of(design, evaluator.engine))
+    return found
 
 
-def with_insights(found: Evaluation, evaluator: Evaluator, *, importance: bool) -> Evaluation:
-    """With the horizon and the doubt that the study asks for, and the figures of a safety function."""
-    if found.design.doubt:
-        found = replace(found, doubt=doubt_of(found.design, evaluator))
-    if found.design.simulation.horizon:
+def analysed(found: Evaluation, analyses: Analyses, evaluator: Evaluator) -> Evaluation:
+    """A steady state with the analyses that rest on it."""
+    design = found.design
+    if design.doubt:
+        found = replace(found, doubt=uncertainty_of(design, evaluator))
+    if design.simulation.horizon:
         from simrap.evaluation.horizon import horizon_of
 
-        found = replace(found, horizon=horizon_of(found.design, evaluator))
-    found = with_slow_start(replace(found, safety=safety_of(found, evaluator, in_detail=importance)))
-    return replace(found, importance=importance_of(found, evaluator)) if importance else found
-
-
-def evaluate_design(design: Study, by: str, engine: str, workers: Workers, progress: Progress = silent) -> Evaluation:
-    design.check_design()
-    if error := design.why_no_steady_state():
-        raise error
-    answer = None if by == "simulation" else exact.attempt(design)
-    if isinstance(answer, exact.Solution):
-        return _by_formula(design, answer)
-    if answer and any(component.availability is not None for _, component in design.installed()):
-        raise StudyError(f"{answer.cause}, and a fixed availability leaves nothing to simulate", answer.place)
-    if answer and by == "exact":
-        raise StudyError(f"{answer.cause}; use --by simulation", answer.place)
-    return _by_simulation(design, engine, workers, progress)
-
-
-def _evaluation(
-    design: Study,
-    system: Figures,
-    parts: Sequence[Figures],
-    methods: Sequence[str],
-    warnings: Sequence[str],
-    **how: Any,
-) -> Evaluation:
-    """`parts` and `methods` are those of every copy. The first copy stands for all."""
-    amounts = {name: total_price(design, name) for name in ("cost", *design.resources)}
-    over = [
-        f"The design takes {amounts[name]:g} of {name}, above the limit of {limit:g}."
-        for name, limit in design.limits.items()
-        if amounts[name] > limit and not (name == "cost" and design.search.installed)
-    ]
-    subsystems = tuple(
-        SubsystemFigures(name=subsystem.name, method=method, **vars(figures))
-        for subsystem, figures, method in zip(design.subsystems, parts, methods, strict=False)
-    )
-    cost = amounts.pop("cost")
-    uses, warnings = (
-        checks.Amounts(amounts),
-        (*design.warnings, *cautions(design), *undersized(design), *warnings, *over),
-    )
-    if design.stocks:
-        drawn = {stock.name: stock for stock in system.stocks}
-        stocks = (drawn.get(stock.name, StockFigures(stock.name, None, None)) for stock in design.stocks)
-        system = replace(system, stocks=tuple(stocks))
-    if design.stores and parts:  # one of size 0 is as empty as it is full
-        held = {store.name: store for store in system.stores}
-        stores = (held.get(store.name, StoreFigures(store.name, 0.0, 1.0, 1.0)) for store in design.stores)
-        system = replace(system, stores=tuple(stores))
-    how |= {
-        "cost": cost,
-        "uses": uses,
-        "life_cycle": life_cycle(design, system, 0.0 if design.search.installed else None),
-    }
-    how |= {"count_units": partial(units_of, design), "follow": partial(_timeline, design, how.get("engine", "fast"))}
-    return Evaluation(design=design, **vars(system), subsystems=subsystems, warnings=warnings, **how)
-
-
-def _by_formula(design: Study, solution: exact.Solution) -> Evaluation:
-    return _evaluation(
-        design,
-        solution.system,
-        solution.subsystems,
-        solution.formulas,
-        [LOCKSTEP] * design.runs_in_lockstep,
-        by="exact",
-        method="; ".join(dict.fromkeys(solution.formulas)),
-        cut_sets=cut_sets_of(design, solution.subsystems, solution.all_down),
-    )
-
-
-def _by_simulation(design: Study, engine: str, workers: Workers, progress: Progress) -> Evaluation:
-    from simrap.simulation.estimate import estimate
-
-    def run_tasks(tasks: Sequence[Callable[[], T]], events: int) -> Iterable[T]:
-        results = workers.map(tasks, compiled_events=events if engine == "fast" else 0)
-        return counted(results, progress, "Simulating", len(tasks))
-
-    return from_estimate(design, estimate(design, engine=engine, run_tasks=run_tasks), engine)
-
-
-def from_estimate(design: Study, found: "Estimate", engine: str) -> Evaluation:
-    return _evaluation(
-        design,
-        found.system,
-        found.subsystems,
-        [found.method] * len(found.subsystems),
-        found.warnings,
-        by="simulation",
-        method=found.method,
-        events=found.events,
-        seconds=found.seconds,
-        precision=found.precision if math.isfinite(found.precision) else None,
-        stopped_by=found.stopped_by,
-        engine=engine,
-        cut_sets=cut_sets_of(design, found.subsystems),
-    )
+        found = replace(found, horizon=horizon_of(design, evaluator))
+    found = with_slow_start(replace(found, safety=safety_of(found, evaluator, in_detail=analyses.importance)))
+    if analyses.importance:
+        found = replace(found, importance=importance_of(found, evaluator))
+    if analyses.beta_check:
+        found = replace(found, beta_check=beta_check(found, evaluator))
+    return found

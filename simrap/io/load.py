@@ -110,9 +110,15 @@ def with_settings(settings: SimulationSettings, **given: Any) -> SimulationSetti
 
 
 def as_study(
-    source: Source, *, limits: Mapping[str, float] | None = None, demand: Asked = None, **simulation: Any
+    source: Source,
+    *,
+    limits: Mapping[str, float] | None = None,
+    demand: Asked = None,
+    economics: Mapping[str, float | None] | None = None,
+    installed: bool | None = None,
+    **simulation: Any,
 ) -> Study:
-    """The study with the limits, demand and simulation settings that were given beside it. Its doubt is checked."""
+    """The study with all that was given beside it, where None is not given. Its uncertain inputs are checked."""
     if not isinstance(source, Study | str | PathLike):
         raise StudyError(f"expected a Study or the path of a file, not {quoted(source)}")
     study = with_demand(source, demand) if isinstance(source, Study) else load(source, limits=limits, demand=demand)
@@ -122,22 +128,16 @@ def as_study(
         if limits and not limits.items() <= study.limits.items():
             study = replace(study, limits={**study.limits, **limits})
         _ = study.doubt_samples
-    return study
-
-
-def with_economics(study: Study, downtime_cost: float | None, years: float | None, discount: float | None) -> Study:
-    """The study with what was given beside it in place of its own `[economics]`."""
-    keys = {"downtime_cost": downtime_cost, "years": years, "discount": discount}
-    if not (given := {key: value for key, value in keys.items() if value is not None}):
-        return study
-    economics = replace(study.economics or Economics(years=1), **given)
-    notes = [] if study.economics or years else ["Costs are counted over one year. Give --years for the plant's life."]
-    with in_file(study.file):
-        return replace(study, economics=economics, notes=(*study.notes, *notes))
-
-
-def with_installed(study: Study, installed: bool | None) -> Study:
+        if given := {key: value for key, value in (economics or {}).items() if value is not None}:
+            study = _with_economics(study, given)
     return study if installed is None else replace(study, search=replace(study.search, installed=installed))
+
+
+def _with_economics(study: Study, given: Mapping[str, float]) -> Study:
+    notes = study.notes
+    if not (study.economics or "years" in given):
+        notes = (*notes, "Costs are counted over one year. Give --years for the plant's life.")
+    return replace(study, economics=replace(study.economics or Economics(years=1), **given), notes=notes)
 
 
 def with_units(study: Study, currency: str | None, demand_unit: str | None) -> Study:

@@ -9,7 +9,6 @@ import numpy as np
 from simrap import exact
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError, quoted
-from simrap.core.progress import counted
 from simrap.exact import active
 from simrap.exact.renewal import unit_cycle
 from simrap.model import Study, System
@@ -79,7 +78,7 @@ def solved_alone(
     if not (order := sorted(rows, key=lambda row: -(options.counts[row] + 1.0).prod())):
         return
     tasks = (partial(solve, job.study.alone(options.subsystem(row))) for row in order)
-    for place, answer in counted(job.workers.as_completed(tasks, len(order)), job.progress, "Solving", len(order)):
+    for place, answer in job.evaluator.as_solved(tasks, len(order)):
         if isinstance(answer, StudyError):
             mix = mix_text(options.subsystem(order[place]))
             raise NoFormula(f"with {mix}, {answer.cause}; use --method simulation", answer.place)

@@ -1,17 +1,19 @@
 """Steps 1 to 3 of the 2017 paper: plan the runs, get their responses, fit the metamodels."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError, at, in_file, quoted
+from simrap.evaluation.evaluator import Outcome, Run
 from simrap.io.load import Source, as_study
 from simrap.io.sheets.runs import read_responses
 from simrap.metamodel import Metamodel, stepwise
 from simrap.metamodel.forms import FORMS
+from simrap.metamodel.loop import one_round
 from simrap.model import Study
 from simrap.model.figures import cautious
 from simrap.search.job import EXPERIMENT, Job
@@ -58,20 +60,34 @@ def filled_runs(job: Job, plans: Sequence[MixPlan]) -> tuple[list[Runs], list[st
     ], warnings
 
 
+class Experiment:
+    """The paper's strategy, which has one round: a face-centred design for each subsystem."""
+
+    def __init__(self, job: Job, plans: Sequence[MixPlan]) -> None:
+        self._job = job
+        self.runs: list[Runs] = [(plan, np.tile([0.0, 1.0], (len(plan.counts), 1))) for plan in plans]
+        """Fewer than k units are never up, and are not simulated."""
+
+    def next_runs(self) -> list[Run]:
+        """Every run has streams of its own: with common ones the two centre points would show no pure error."""
+        job, runs = self._job, []
+        for index, (plan, _) in enumerate(self.runs):
+            for row, counts in enumerate(plan.counts.tolist()):
+                if sum(counts) >= plan.subsystem.k:
+                    run = job.run(job.study.alone(plan.subsystem.with_counts(counts)), EXPERIMENT, 0, index, row)
+                    runs.append(replace(run, key=(index, row)))
+        return runs
+
+    def learn(self, outcomes: Iterator[tuple[Run, Outcome]]) -> None:
+        for run, outcome in outcomes:
+            (index, row), figures = cast(tuple[int, int], run.key), cautious(outcome.figures)
+            self.runs[index][1][row] = figures.availability, figures.unavailability
+
+
 def simulated_runs(job: Job, plans: Sequence[MixPlan]) -> list[Runs]:
-    """Every run has streams of its own: with common ones the two centre points would show no pure error."""
-    runs = {
-        (i, run): job.study.alone(plan.subsystem.with_counts(counts))
-        for i, plan in enumerate(plans)
-        for run, counts in enumerate(plan.counts.tolist())
-        if sum(counts) >= plan.subsystem.k
-    }
-    tasks = [(one, job.settings, job.seed(EXPERIMENT, 0, *place)) for place, one in runs.items()]
-    shares = [np.tile([0.0, 1.0], (len(plan.counts), 1)) for plan in plans]  # fewer than k units are never up
-    for (i, run), estimate in zip(runs, job.simulate("Simulating the experiment", tasks), strict=True):
-        figures = cautious(estimate.system)
-        shares[i][run] = figures.availability, figures.unavailability
-    return list(zip(plans, shares, strict=True))
+    experiment = Experiment(job, plans)
+    one_round(experiment, job.simulator("Simulating the experiment"))
+    return experiment.runs
 
 
 def fit(study: Study, plan: MixPlan, shares: Floats, response: str) -> Metamodel:

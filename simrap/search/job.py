@@ -1,26 +1,22 @@
 """What a search method is given, and what it gives back."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from simrap.core.progress import Progress, counted
 from simrap.core.seed import Seed
 from simrap.core.stopping import Stop
-from simrap.core.workers import Workers
-from simrap.evaluation.evaluator import BUDGET, RARE_PRECISION, Evaluator
+from simrap.evaluation.evaluator import BUDGET, RARE_PRECISION, Evaluator, Outcome, Run
 from simrap.metamodel import Metamodel
+from simrap.metamodel.loop import Simulator
 from simrap.model import Figures, SimulationSettings, Study
 from simrap.model.figures import in_series
 from simrap.model.structure.joining import of_independent
 from simrap.optimize.shortlist import Design
 from simrap.optimize.space import Space
 from simrap.simulation.engines import default_effort
-
-if TYPE_CHECKING:
-    from simrap.simulation.estimate import Estimate
 
 EXPERIMENT, VALIDATION, SCREENING, CONFIRMATION, EVOLUTION = range(5)
 """The uses of the seed. Each has streams of its own, so no stage inherits another's luck."""
@@ -32,22 +28,14 @@ PRECISION = 0.02
 @dataclass(frozen=True)
 class Job:
     space: Space
-    engine: str
-    workers: Workers
-    progress: Progress
+    evaluator: Evaluator
     responses: str | PathLike[str] | None = None
     budget: float | None = None
     simulate_all: bool = False
     """Whether to simulate even the options that have a formula."""
     best_only: bool = False
     """Whether only the best design within the limits is wanted. A method may find more."""
-    events: list[int] = field(default_factory=list)
-    """Of each simulation so far."""
     stop: Stop = field(default_factory=Stop)
-
-    @property
-    def evaluator(self) -> Evaluator:
-        return Evaluator("auto", self.engine, self.workers, self.progress)
 
     @property
     def study(self) -> Study:
@@ -76,18 +64,13 @@ class Job:
     def seed(self, *path: int) -> Seed:
         return Seed(self.study.simulation.seed, path)
 
-    def simulate(
-        self, stage: str, runs: Sequence[tuple[Study, SimulationSettings, Seed]], **how: Any
-    ) -> Iterator["Estimate"]:
-        """The estimates in the order of the runs, each as soon as it is there."""
-        from simrap.simulation.estimate import estimate
+    def run(self, design: Study, *seed_path: int) -> Run:
+        """A simulation of one design with the study's own effort."""
+        rare_precision = 0.0 if self.study.simulation.precision else RARE_PRECISION
+        return Run(design, self.settings, self.seed(*seed_path), rare_precision=rare_precision)
 
-        rare = 0.0 if self.study.simulation.precision else RARE_PRECISION
-        simulate = partial(estimate, engine=self.engine, **{"rare_precision": rare, **how})
-        tasks = [partial(simulate, design, settings, seed=seed) for design, settings, seed in runs]
-        for found in counted(self.workers.map(tasks), self.progress, stage, len(tasks)):
-            self.events.append(found.events)
-            yield found
+    def simulator(self, stage: str) -> Simulator[Run, Outcome]:
+        return partial(self.evaluator.outcomes, stage)
 
 
 @dataclass(frozen=True)

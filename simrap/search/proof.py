@@ -11,7 +11,6 @@ import numpy as np
 from simrap import exact
 from simrap.core.arrays import Floats, Ints
 from simrap.core.errors import StudyError
-from simrap.core.progress import counted
 from simrap.model import Study
 from simrap.model.figures import from_log, log_availabilities
 from simrap.model.installed import LARGE
@@ -137,7 +136,7 @@ def _by_trying_all(job: Job, options: Sequence[Options], choice: Ints) -> Chosen
         return None
     tasks = (partial(_judged, job.study.built(design)) for design in designs)
     found = np.empty((len(choice), 3))
-    for place, answer in counted(job.workers.as_completed(tasks, len(choice)), job.progress, "Solving", len(choice)):
+    for place, answer in job.evaluator.as_solved(tasks, len(choice)):
         if answer is None:
             return None
         found[place] = answer

@@ -11,8 +11,8 @@ import numpy as np
 
 from simrap.core import checks, stopping
 from simrap.core.workers import Workers
-from simrap.evaluation.evaluator import RARE_PRECISION
-from simrap.exact import exact_figures, has_few_states
+from simrap.evaluation.evaluator import QUICK_STATES, RARE_PRECISION
+from simrap.exact import has_few_states
 from simrap.model import Block, Figures, Study, Subsystem
 from simrap.model.figures import cautious, log_availabilities
 from simrap.model.installed import Standing, cost_of
@@ -29,7 +29,7 @@ from simrap.simulation.engines import default_effort
 if TYPE_CHECKING:
     from simrap.simulation.estimate import Estimate
 
-_MOST_SOLVED, _QUICK_STATES = 1_000, 500
+_MOST_SOLVED = 1_000
 _LONG, _VAGUE = 100, 0.1
 _AFTER_A_STOP, _BRIEF = 0.7, 500_000
 """The seconds that simulations may still take in all, and the events of each."""
@@ -58,10 +58,10 @@ def _exact_figures(job: Job, designs: Sequence[Design]) -> list[Figures | None]:
     """Independent subsystems are shared by many designs, so each is solved once."""
     study, size = job.study, len(job.study.subsystems)
     if needs_whole_plants(study):
-        return list(job.workers.map([partial(exact_figures, study.built(design)) for design in designs]))
+        return job.evaluator.exact(map(study.built, designs))
     distinct = list(dict.fromkeys(part for design in designs for part in design if isinstance(part, Subsystem)))
-    tasks = [partial(exact_figures, study.alone(subsystem)) for subsystem in distinct]
-    known: dict[Part, Figures] = {s: one for s, one in zip(distinct, job.workers.map(tasks), strict=True) if one}
+    solved = job.evaluator.exact(map(study.alone, distinct))
+    known: dict[Part, Figures] = {s: one for s, one in zip(distinct, solved, strict=True) if one}
     parts = ([known[part] for part in design[:size] if part in known] for design in designs)
     return [
         job.joined(design, some) if len(some) == size else None for design, some in zip(designs, parts, strict=True)
@@ -98,7 +98,7 @@ def _is_soon_solved(job: Job, designs: Sequence[Design]) -> bool:
     """Of a front by rising outlay."""
     if len(designs) > _MOST_SOLVED:
         return False
-    return has_few_states(job.study.built(designs[-1]), _QUICK_STATES)
+    return has_few_states(job.study.built(designs[-1]), QUICK_STATES)
 
 
 def _scaled(point: Point, factor: float) -> Point:
@@ -197,12 +197,14 @@ class Revalidation:
 
     def _simulate(self, job: Job, places: Sequence[int]) -> None:
         new = [place for place in places if place not in self.estimates]
-        runs = [(self.points[place].design, job.settings, job.seed(VALIDATION, place)) for place in new]
-        self.estimates.update(zip(new, job.simulate("Re-validating", runs), strict=True))
+        runs = [job.run(self.points[place].design, VALIDATION, place) for place in new]
+        for place, outcome in zip(new, job.evaluator.outcomes("Re-validating", runs), strict=True):
+            self.estimates[place] = outcome.simulated
 
     def _simulate_briefly(self, places: Sequence[int]) -> None:
         """This runs in the caller's process, since the workers may still be busy with what was broken off."""
-        job = replace(self.job, workers=Workers(1)).with_settings(events=default_effort(self.job.study, _BRIEF))
+        job = replace(self.job, evaluator=replace(self.job.evaluator, workers=Workers(1)))
+        job = job.with_settings(events=default_effort(job.study, _BRIEF))
         began = time.perf_counter()
         with stopping.at_most(self._seconds_after_a_stop):
             self._simulate(job, places)
@@ -213,8 +215,8 @@ class Revalidation:
         job, exact = self.job, [place for place in places if self.points[place].by == "exact"]
         for place in (place for place in exact if _miss(self.points[place], self.estimates[place].system)):
             point = self.points[place]
-            [again] = job.simulate("Looking again", [(point.design, job.settings, job.seed(VALIDATION, place, 1))])
-            if (miss := _miss(point, again.system)) and not again.too_few:
+            [again] = job.evaluator.outcomes("Looking again", [job.run(point.design, VALIDATION, place, 1)])
+            if (miss := _miss(point, again.figures)) and not again.simulated.too_few:
                 self.contradiction = (
                     f"Simulation contradicts the formula, so nothing here is proven. For the design that costs "
                     f"{point.cost:.10g}, the formula gives the {miss[0]} as {miss[1]:.4g}, and simulation as "

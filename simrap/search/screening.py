@@ -4,13 +4,15 @@ Each round joins the options at the best that they may turn out to be. Those tha
 further, and their neighbours get a first look. So effort goes only where it can change the front.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
 from itertools import starmap
 
 import numpy as np
 
 from simrap.core.arrays import Ints
+from simrap.evaluation.evaluator import Outcome, Run
+from simrap.metamodel.loop import improve
 from simrap.model import Study
 from simrap.optimize.feasibility import cheapest_design
 from simrap.optimize.fronts import front_of, leverage_of, value_of
@@ -29,7 +31,7 @@ from simrap.optimize.neighbours import (
 from simrap.optimize.options import Options
 from simrap.optimize.shortlist import Shortlist
 from simrap.optimize.space import Space
-from simrap.search.estimates import Estimates, Rating
+from simrap.search.estimates import CONTENDERS, Estimates, Rating
 from simrap.search.exact_options import active_values, check_exact_size, exact_shortlist, is_always_active
 from simrap.search.job import Found, Job
 
@@ -40,6 +42,7 @@ MAX_OPTIONS = 50_000
 """Looked at in one search."""
 MAX_ROUNDS = 60
 _FEW = 150
+_OUT_OF_EFFORT = "The search reached its limit of effort while some options might still improve the front."
 
 
 def first_options(space: Space, index: int) -> list[Key]:
@@ -74,11 +77,11 @@ class Screening:
         ratings = {(index, key): Rating(value, spending=paid) for key, value, paid in known if not np.isnan(value)}
         self.estimates.ratings |= ratings
 
-    def shortlist(self, index: int, keys: Sequence[Key], *, hopeful: bool = False) -> Shortlist:
+    def shortlist(self, index: int, keys: Sequence[Key], *, optimistic: bool = False) -> Shortlist:
         """Options that have been looked at."""
         ratings = [self.estimates.ratings[index, key] for key in keys]
         options = self.space.with_spending(options_of(self.space, index, keys), [one.spending for one in ratings])
-        return Shortlist(options, np.array([one.hope if hopeful else one.value for one in ratings]))
+        return Shortlist(options, np.array([one.optimistic if optimistic else one.value for one in ratings]))
 
     def found(self, plants: Sequence[Plant]) -> Found:
         """These designs, with their options confirmed on fresh streams."""
@@ -93,12 +96,16 @@ class Screening:
             warnings=self.warnings,
         )
 
-    def look_at(self, candidates: Iterable[Placed]) -> int:
+    def first_runs(self, candidates: Iterable[Placed]) -> list[Run] | None:
+        """For the new ones that no formula values at once. None if none is new."""
         new = [placed for placed in dict.fromkeys(candidates) if placed not in self.estimates.ratings]
         for index in () if self.job.simulate_all else dict.fromkeys(index for index, _ in new):
             self._know(index, options_of(self.space, index, (key for place, key in new if place == index)))
-        self.estimates.look_at(new)
-        return len(new)
+        return self.estimates.first_runs(new) if new else None
+
+    def look_at(self, candidates: Iterable[Placed]) -> None:
+        runs = self.first_runs(candidates) or []
+        self.learn(zip(runs, self.job.evaluator.outcomes("Screening", runs), strict=True))
 
     def _begin(self) -> None:
         first: list[Placed] = []
@@ -121,16 +128,16 @@ class Screening:
             )
         self.look_at(first)
 
-    def _front(self, hopeful: bool) -> tuple[list[Shortlist], Ints]:
+    def _front(self, optimistic: bool) -> tuple[list[Shortlist], Ints]:
         columns: list[list[Key]] = [[] for _ in self.space.variants]
         for index, key in self.estimates.ratings:
             columns[index].append(key)
-        shortlists = [self.shortlist(index, keys, hopeful=hopeful) for index, keys in enumerate(columns)]
+        shortlists = [self.shortlist(index, keys, optimistic=optimistic) for index, keys in enumerate(columns)]
         return shortlists, front_of(self.space, shortlists)
 
     def _contenders(self) -> dict[Placed, float]:
-        """The options on the hopeful front, each with the tightest tolerance among the designs that it is part of."""
-        shortlists, choice = self._front(hopeful=True)
+        """The options on the optimistic front, each with the tightest tolerance of the designs that have it."""
+        shortlists, choice = self._front(optimistic=True)
         own = [self.estimates.tolerance(value, len(shortlists)) for value in value_of(self.space, shortlists, choice)]
         margins, tolerances = own / leverage_of(self.space, shortlists, choice), dict[Placed, float]()
         for index, (one, rows) in enumerate(zip(shortlists, choice.T.tolist(), strict=False)):
@@ -148,22 +155,22 @@ class Screening:
             near = [other for other, price in zip(near, others, strict=True) if (price < own).any()]
         return [(index, other) for other in near]
 
+    def next_runs(self) -> list[Run] | None:
+        contenders = self._contenders()
+        new = [placed for placed in contenders if placed not in self._explored and placed[0] not in self._complete]
+        self._explored.update(new)
+        near = [other for placed in new for other in self._worth_a_look(placed, contenders[placed])]
+        if len(self.estimates.ratings) > MAX_OPTIONS:
+            self.warnings = [_OUT_OF_EFFORT]
+            return None
+        finer, first = self.estimates.finer_runs(contenders), self.first_runs(near)
+        return None if finer is None and first is None else [*(finer or ()), *(first or ())]
+
+    def learn(self, outcomes: Iterator[tuple[Run, Outcome]]) -> None:
+        self.estimates.learn(outcomes)
+
     def front(self) -> tuple[list[Shortlist], Ints]:
         self._begin()
-        with self.job.stop.improving():
-            self._improve()
-        return self._front(hopeful=False)
-
-    def _improve(self) -> None:
-        for _ in range(MAX_ROUNDS):
-            if self.job.stop.has_come():
-                return
-            contenders = self._contenders()
-            new = [placed for placed in contenders if placed not in self._explored and placed[0] not in self._complete]
-            self._explored.update(new)
-            near = [other for placed in new for other in self._worth_a_look(placed, contenders[placed])]
-            if len(self.estimates.ratings) > MAX_OPTIONS:
-                break
-            if not self.estimates.sharpen(contenders) + self.look_at(near):
-                return
-        self.warnings.append("The search reached its limit of effort while some options might still improve the front.")
+        if not improve(self, self.job.simulator(CONTENDERS), MAX_ROUNDS, self.job.stop):
+            self.warnings = [_OUT_OF_EFFORT]
+        return self._front(optimistic=False)

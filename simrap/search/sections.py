@@ -14,7 +14,6 @@ import numpy as np
 
 from simrap import exact
 from simrap.core.arrays import Floats, Ints
-from simrap.core.progress import counted
 from simrap.model import Block, Study
 from simrap.model.block import Duty
 from simrap.model.study import Choice
@@ -96,8 +95,8 @@ def _ways(job: Job, section: Section, options: Sequence[Options]) -> tuple[Ints,
     if not exact.has_few_states(largest, _MOST_STATES // len(designs) // (20 if largest.has_assets else 1)):
         return None
     found = np.empty((len(designs), 2))
-    answers = job.workers.as_completed((partial(_solved, design) for design in designs), len(designs))
-    for place, answer in counted(answers, job.progress, "Solving", len(designs)):
+    answers = job.evaluator.as_solved((partial(_solved, design) for design in designs), len(designs))
+    for place, answer in answers:
         if answer is None:
             return None
         found[place] = answer

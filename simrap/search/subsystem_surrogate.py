@@ -8,7 +8,7 @@ from simrap.core.arrays import Floats
 from simrap.exact.renewal import typical_spending
 from simrap.metamodel import Metamodel
 from simrap.metamodel.forms import FORMS
-from simrap.metamodel.kriging import Kriging
+from simrap.metamodel.kriging import Kriging, QuadraticFields
 from simrap.model import Figures
 from simrap.model.figures import cautious, log_availabilities
 from simrap.optimize.mixes import count_mixes, mixes
@@ -25,7 +25,7 @@ _ALL_MIXES = 5_000
 _RUNS_IN_A_ROUND, _MOST_COMPARED = 6, 400
 
 
-class Learner:
+class SubsystemSurrogate:
     def __init__(self, space: Space, index: int, forms: Sequence[str]) -> None:
         self.space, self.index, self.forms, self.subsystem = space, index, forms, space.study.subsystems[index]
         self.runs: list[Key] = []
@@ -63,14 +63,12 @@ class Learner:
             form: self._fitted(FORMS[form].of(up, down), errors * np.abs(FORMS[form].slope(up, down)))
             for form in self.forms
         }
-        # Each form is judged by how it foretells the runs, in units of their own errors.
-        self.form = min(
-            fits,
-            key=lambda form: np.abs(fits[form].missed / FORMS[form].slope(up, down) / (errors + 1e-3 * down)).mean(),
-        )
+        # Each form is judged by how it predicts the runs, in units of their own errors.
+        misses = {form: fit.left_out_errors / FORMS[form].slope(up, down) for form, fit in fits.items()}
+        self.form = min(misses, key=lambda form: np.abs(misses[form] / (errors + 1e-3 * down)).mean())
         self._model = fits[self.form]
 
-    def _fitted(self, observed: Floats, errors: Floats) -> Kriging:
+    def _fitted(self, observed: Floats, errors: Floats) -> Kriging[Floats]:
         """A k-out-of-n group strays from a quadratic with its redundancy, and with the shares of its types."""
         counts, k = np.array(self.runs, float)[:, 1:], self.subsystem.k
         size = max(counts.sum(axis=1).max(), 2.0)
@@ -81,7 +79,8 @@ class Learner:
         def make_up(mix: Floats) -> Floats:
             return np.hstack([redundancy(mix) / 2, 2 * mix / mix.sum(axis=1, keepdims=True)])
 
-        return Kriging(counts, observed, errors, lambda mix: mix / size, [redundancy, make_up])
+        fields = QuadraticFields(lambda mix: mix / size, [redundancy, make_up])
+        return Kriging(fields, counts, observed, errors**2 + 1e-9, float(observed.mean()))
 
     def _values(self, responses: Floats) -> Floats:
         """ln A."""
@@ -103,11 +102,11 @@ class Learner:
             / np.maximum(weights.sum(axis=1), 1e-300)
         )
 
-    def shortlist(self, hope: float = 0.0) -> Shortlist:
-        """The undominated mixes by ln A, each taken to be `hope` standard deviations better than foretold."""
+    def shortlist(self, optimism: float = 0.0) -> Shortlist:
+        """The undominated mixes by ln A, each taken to be `optimism` standard deviations better than predicted."""
         options = options_of(self.space, self.index, self.candidates)
         mean, deviation = self._model.predict(counts := options.counts.astype(float))
-        values = self._values(mean + hope * deviation * (1 if self.form == "availability" else -1))
+        values = self._values(mean + optimism * deviation * (1 if self.form == "availability" else -1))
         return Shortlist(self.space.with_spending(options, self._spending(counts)), values).undominated()
 
     def look_around(self, keys: Iterable[Key]) -> bool:

@@ -97,7 +97,7 @@ def test_ctrl_c_while_the_files_are_written_still_writes_them(command, monkeypat
     def interrupted(design):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("simrap.evaluation.evaluate.units_of", interrupted)
+    monkeypatch.setattr("simrap.evaluation.steady_state.units_of", interrupted)
     (tmp_path / "pumps.csv").write_text("subsystem,component,mttf,mttr,cost,max_units\nPumps,A,100,10,3,3\n")
     assert "interrupted" in command("run", "pumps.csv").stdout
     assert json.loads((tmp_path / "runs/pumps/summary.json").read_text())["front"]

@@ -12,7 +12,7 @@ from simrap.core.intervals import Interval
 from simrap.core.progress import Progress, counted, silent
 from simrap.core.seed import Seed
 from simrap.core.workers import Workers
-from simrap.evaluation.evaluate import LOCKSTEP
+from simrap.evaluation.steady_state import LOCKSTEP
 from simrap.io.load import Source, as_study, with_settings
 from simrap.model import SimulationSettings, Study, Subsystem
 from simrap.papers.validation.grid import grid

@@ -96,7 +96,8 @@ class Limits:
         if is_for_the_money := name != "cost" and self.question.target is None and not study.economics:
             budget = budget or self.best.cost
         space = Question(budget, best_only=is_for_the_money).space(study)
-        job = replace(self.job, space=space, budget=None, best_only=is_for_the_money, events=[])
+        evaluator = replace(self.job.evaluator, events=[])
+        job = replace(self.job, space=space, evaluator=evaluator, budget=None, best_only=is_for_the_money)
         if self.method != "exact":
             front = pareto(points_of(job, search(job, self.method)[1]))
             return front[self._row(name, *np.transpose([(point.outlay, point.loss) for point in front]))]

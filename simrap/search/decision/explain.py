@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from simrap.core.errors import StudyError
-from simrap.evaluation.causes import beta_check
 from simrap.evaluation.cautions import cautions, undersized
-from simrap.evaluation.evaluate import evaluate_design, from_estimate, with_insights
+from simrap.evaluation.evaluate import Analyses, analysed
 from simrap.evaluation.importance import is_exact
+from simrap.evaluation.steady_state import from_estimate, steady_state_of
 from simrap.model.figures import cautious
 from simrap.results import Evaluation, Point
 from simrap.results.plan import BindingLimit, Purchase
@@ -36,17 +36,16 @@ class Explanation:
 
 def _in_detail(revalidation: Revalidation, chosen: Recommendation, found: Found, request: Request) -> Evaluation | None:
     """The recommended design. Without validation, it has only what needs no simulation or what the study asks for."""
-    job, point, evaluator = revalidation.job, chosen.point, revalidation.job.evaluator
+    point, evaluator = chosen.point, revalidation.job.evaluator
     if point.by == "exact":
-        evaluation = evaluate_design(point.design, "exact", job.engine, job.workers)
+        evaluation = steady_state_of(point.design, evaluator)
     elif estimate := revalidation.estimates.get(revalidation.place(point)):
-        evaluation = from_estimate(point.design, replace(estimate, system=cautious(estimate.system)), job.engine)
+        evaluation = from_estimate(point.design, replace(estimate, system=cautious(estimate.system)), evaluator.engine)
         evaluation = evaluation if request.validate else replace(evaluation, count_units=None)
     else:
         return None
-    evaluation = with_insights(evaluation, evaluator, importance=request.validate or is_exact(point.design))
-    if request.validate:
-        evaluation = replace(evaluation, beta_check=beta_check(evaluation, evaluator))
+    analyses = Analyses(importance=request.validate or is_exact(point.design), beta_check=request.validate)
+    evaluation = analysed(evaluation, analyses, evaluator)
     if evaluation.doubt:
         robustness = robustness_of(chosen.front, chosen.index, found.optimal, evaluator)
         evaluation = replace(evaluation, doubt=replace(evaluation.doubt, robustness=robustness))

@@ -9,6 +9,7 @@ from simrap.core.errors import StudyError
 from simrap.core.progress import Progress
 from simrap.core.stopping import Stop
 from simrap.core.workers import Workers
+from simrap.evaluation.evaluator import Evaluator
 from simrap.model import Study
 from simrap.model.installed import with_room_to_add
 from simrap.model.settings import METHODS
@@ -33,9 +34,7 @@ class Request:
         stop = Stop(self.time_limit)
         return Job(
             self.question.space(self.study),
-            self.engine,
-            workers,
-            progress,
+            Evaluator("auto", self.engine, workers, progress),
             responses=self.responses,
             budget=None if self.study.economics else self.question.budget,
             simulate_all=self.method == "simulation",

@@ -13,7 +13,7 @@ from simrap.core.errors import StudyError
 from simrap.core.progress import silent
 from simrap.core.workers import Workers
 from simrap.evaluation.evaluator import Evaluator
-from simrap.evaluation.samples import Samples
+from simrap.evaluation.uncertainty import of_samples
 from simrap.model import Study
 from simrap.model.figures import Figures, cautious, odds_ratio
 from simrap.model.installed import Standing, cost_of
@@ -36,7 +36,7 @@ def _proven_best(study: Study, outlay: float) -> float:
     limits = {} if study.economics else {"cost": min(outlay, study.limits.get("cost", outlay))}
     try:
         space = feasible_space(replace(study, limits={**study.limits, **limits}))
-        chosen = proven(Job(space, "fast", Workers(1), silent, best_only=not study.economics))
+        chosen = proven(Job(space, Evaluator("auto", "fast", Workers(1), silent), best_only=not study.economics))
     except StudyError:
         return -math.inf
     return float(chosen.values[chosen.outlays <= space.in_steps(outlay * (1 + SAME_OUTLAY))].max(initial=-math.inf))
@@ -65,11 +65,10 @@ def _outlay(design: Study, figures: Figures, cost: float) -> float:
 def robustness_of(front: Sequence[Point], place: int, is_proven: bool, evaluator: Evaluator) -> Robustness:
     """Each sample's best is sought at what the design costs in that sample. A design past a limit counts as lost."""
     study, samples = front[place].study, front[place].study.doubt_samples
-    sampled = Samples(evaluator)
 
     def appraised(point: Point) -> tuple[Floats, Floats]:
         designs = list(map(point.design.under, samples))
-        figures = sampled.figures("Comparing under doubt", point.design, designs)
+        figures = of_samples("Comparing under uncertainty", point.design, designs, evaluator)
         costs = list(map(partial(_cost, point), designs, samples))
         values = np.where(
             list(map(_fits, designs, costs)),
@@ -83,7 +82,7 @@ def robustness_of(front: Sequence[Point], place: int, is_proven: bool, evaluator
     rivals = None if is_quick and len(samples) * len(front) <= _MOST_PROVEN else front[max(place - _RIVALS, 0) : place]
     if rivals is None:
         tasks = [partial(_proven_best, study.under(one), float(cost)) for one, cost in zip(samples, costs, strict=True)]
-        best = np.maximum(own, evaluator.map("Searching under doubt", tasks))
+        best = np.maximum(own, evaluator.map("Searching under uncertainty", tasks))
     else:
         others = (np.where(outlays <= costs, values, -np.inf) for values, outlays in map(appraised, rivals))
         best = np.max([own, *others], axis=0)

@@ -8,7 +8,7 @@ from pathlib import Path
 from simrap.core.errors import in_file
 from simrap.core.progress import Progress, silent
 from simrap.core.workers import Workers
-from simrap.io.load import Asked, Source, as_study, with_economics, with_installed
+from simrap.io.load import Asked, Source, as_study
 from simrap.results import RunResult, Step
 from simrap.search.decision.choose import choose
 from simrap.search.decision.explain import explain
@@ -61,8 +61,9 @@ def run(
     After `time_limit` seconds, or Ctrl-C, the run gives what it knows by then, with a warning. The limit waits until
     there is a first front.
     """
-    study = with_economics(as_study(study, limits=limits, demand=demand, seed=seed), downtime_cost, years, discount)
-    study, engine = with_engine(with_installed(study, installed), engine)
+    economics = {"downtime_cost": downtime_cost, "years": years, "discount": discount}
+    study = as_study(study, limits=limits, demand=demand, economics=economics, installed=installed, seed=seed)
+    study, engine = with_engine(study, engine)
     with in_file(study.file):
         question = Question(budget, target, rule, best_only)
         request = request_for(
@@ -87,7 +88,7 @@ def _stages(request: Request, job: Job) -> RunResult:
     method, found = search(job, request.method)
     job.stop.keep_the_answer()
     points = points_of(job, found)
-    searched, search_events = time.perf_counter(), sum(job.events)
+    searched, search_events = time.perf_counter(), sum(job.evaluator.events)
 
     revalidation = Revalidation(job, points if found.steps else pareto(points), is_dense=found.distance is not None)
     chosen = choose(revalidation, request, [points[index] for *_, index in found.steps])
@@ -109,7 +110,7 @@ def _stages(request: Request, job: Job) -> RunResult:
         neighbours=tuple(neighbours(front, index)),
         engine=request.engine,
         seconds={"search": searched - began, "validation": time.perf_counter() - searched if request.validate else 0.0},
-        events={"search": search_events, "validation": sum(job.events) - search_events},
+        events={"search": search_events, "validation": sum(job.evaluator.events) - search_events},
         steps=tuple(Step(alpha, epsilon, z, revalidation.points[at]) for alpha, epsilon, z, at in found.steps),
         metamodels=found.metamodels,
         evaluation=explanation.evaluation,

@@ -20,7 +20,9 @@ def search(job: Job) -> Found:
     check_independent(job.study, "so no front can be proven")
     shortlists, limits = exact_shortlists(job), job.space.limits
     rows = job.stop.so_far(
-        counted(epsilon_front(shortlists, limits, job.study.metamodel.alpha_step), job.progress, "Solving", None)
+        counted(
+            epsilon_front(shortlists, limits, job.study.metamodel.alpha_step), job.evaluator.progress, "Solving", None
+        )
     )
     if job.budget is not None:
         rows.append(most_available(shortlists, limits, job.space.in_steps(job.budget)))

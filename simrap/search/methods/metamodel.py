@@ -103,7 +103,9 @@ def _pipeline(job: Job) -> Found:
 
     spending = [partial(typical_spending, subsystem) for subsystem in job.study.subsystems]
     steps = epsilon_sweep(job.space, models, job.budget, spending)
-    solved = job.stop.so_far(counted(steps, job.progress, "Solving for each alpha", len(alphas(settings.alpha_step))))
+    solved = job.stop.so_far(
+        counted(steps, job.evaluator.progress, "Solving for each alpha", len(alphas(settings.alpha_step)))
+    )
     designs = list(dict.fromkeys(step.design for step in solved))
     remedy = "" if job.responses else " --refine, or refine = true under [metamodel], finds better designs."
     return Found(

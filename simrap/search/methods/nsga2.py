@@ -6,13 +6,15 @@ import numpy as np
 
 from simrap.core.arrays import Floats, Ints
 from simrap.core.progress import counted
+from simrap.metamodel.loop import improve
 from simrap.optimize.fronts import cost_of, leverage_of, value_of
 from simrap.optimize.genes import Genes
 from simrap.optimize.neighbours import Plant, picks_of, plants_of
 from simrap.optimize.nsga2 import evolve
 from simrap.optimize.shortlist import Shortlist
+from simrap.search.estimates import CONTENDERS, Race
 from simrap.search.job import EVOLUTION, Found, Job
-from simrap.search.screening import Screening
+from simrap.search.screening import MAX_ROUNDS, Screening
 from simrap.search.whole_plant.racing import Plants, needs_whole_plants
 
 
@@ -38,7 +40,7 @@ def _archive(job: Job, appraise: Callable[[list[Plant]], tuple[Ints, Floats]]) -
         generations=settings.generations,
         seed=int(rng.integers(2**31)),
     )
-    archive, _ = job.stop.so_far(counted(generations, job.progress, "Evolving", settings.generations))[-1]
+    archive, _ = job.stop.so_far(counted(generations, job.evaluator.progress, "Evolving", settings.generations))[-1]
     return plants(archive)
 
 
@@ -74,7 +76,5 @@ def search(job: Job) -> Found:
         for plant, value, leverage in zip(archive, values, leverages, strict=True)
         for index in places
     }
-    with job.stop.improving():
-        while not job.stop.has_come() and screening.estimates.sharpen(used):
-            pass
+    improve(Race(screening.estimates, lambda: used), job.simulator(CONTENDERS), MAX_ROUNDS, job.stop)
     return screening.found(archive)

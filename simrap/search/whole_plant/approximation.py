@@ -28,7 +28,7 @@ from simrap.search.whole_plant.catalogue import Catalogue
 
 
 @dataclass(frozen=True, eq=False)
-class Guess:
+class Approximate:
     """Each is [design, subsystem]."""
 
     loss: Floats
@@ -64,7 +64,7 @@ def _wait_for_a_part(rate: Floats, lead_time: float, size: Floats) -> Floats:
     return np.maximum(short, 0.0) / np.maximum(rate, 1e-300)
 
 
-class Physics:
+class Approximation:
     def __init__(self, catalogue: Catalogue) -> None:
         self.catalogue, self.space, self.study = catalogue, catalogue.space, catalogue.study
         self._scale, self._shortfall = scale_of(self.study), cache(self._shortfall_at)
@@ -106,7 +106,7 @@ class Physics:
             loads[:, place] = rates[:, place] * lead_time / (sizes + 1)
         return waits, np.minimum(loads, 1.5)
 
-    def of_subsystems(self, designs: Ints) -> Guess:
+    def of_subsystems(self, designs: Ints) -> Approximate:
         catalogue, options = self.catalogue, designs[:, : self.catalogue.size]
         (waits, loads), own = self._waits(designs), catalogue.table[options]
         every = np.maximum(catalogue.jobs[:, : len(catalogue.pools)].sum(axis=1), catalogue.jobs.max(axis=1))
@@ -119,7 +119,7 @@ class Physics:
         of_repairs = np.log1p(np.expm1(np.minimum(own["of_repairs"], 30)) * stretch ** np.minimum(own["order"], 30))
         of_others = own["of_others"] * np.where(own["is_periodic"], 1.0, stretch)
         order = np.where(of_others > of_repairs, 1, own["order"])
-        return Guess(
+        return Approximate(
             of_repairs + of_others, order, stretch, busiest, np.take_along_axis(loads, busiest, 1) * (most > 0)
         )
 
@@ -164,7 +164,7 @@ class Physics:
         chances = np.vstack([curve.chances * felt, (curve.chances * (1 - felt)).sum(axis=0)])
         return Curve.merged(np.append(curve.values, UNLIMITED), chances)
 
-    def _delivered(self, designs: Ints, guess: Guess, factors: Floats) -> Floats:
+    def _delivered(self, designs: Ints, guess: Approximate, factors: Floats) -> Floats:
         size, (stages, stores), layout = self.catalogue.size, self.study.stages, self.study.layout
         stretch = guess.stretch * factors ** (1 / guess.order)
         curves, found = [self._curve(designs[:, i], stretch[:, i]) for i in range(size)], []
@@ -194,7 +194,7 @@ class Physics:
             found[:, inside] = np.maximum(found[:, inside], -np.log1p(-np.minimum(share, 0.9))[:, None])
         return found
 
-    def of_the_plant(self, designs: Ints, guess: Guess, factors: Floats) -> Floats:
+    def of_the_plant(self, designs: Ints, guess: Approximate, factors: Floats) -> Floats:
         """ln(-ln A), with each subsystem's loss times its factor."""
         if self.study.asked:
             loss = self._delivered(designs, guess, factors)

@@ -63,7 +63,7 @@ class Catalogue:
         """[option, pool or stock]: the jobs that it brings for each unit of time, and the time that they take."""
         self._bare = replace(self.study, system=replace(self.study.system, crews=None), own_model=None)
         self._unshared, self._part = cache(_unshared), cache(partial(part_of, self.space))
-        alone = replace(job.with_settings(precision=0.1), engine="fast")
+        alone = replace(job.with_settings(precision=0.1), evaluator=replace(job.evaluator, engine="fast"))
         self._alone: Estimates[Placed] = Estimates(alone, self._on_its_own, lambda placed: placed[0], True)
         cheapest = [(index, keys_of(one)[0]) for index, one in enumerate(cheapest_design(self.space))]
         self.add([*cheapest, *((i, key) for i in range(self.size) for key in first_options(self.space, i))])

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from simrap.core.arrays import Floats, Ints
-from simrap.search.whole_plant.metamodel import Forecast, Metamodel
 from simrap.search.whole_plant.solving import front_rows
+from simrap.search.whole_plant.surrogate import PlantSurrogate, Prediction
 
-Run = tuple[Ints, float]
+Planned = tuple[Ints, float]
 """A design, and the precision asked of its simulation."""
 
 _MOST_COMPARED = 300
@@ -17,7 +17,7 @@ _OVERHEAD = 30_000
 """The events that take as long as starting a run."""
 
 
-def evenly(found: Forecast, count: int, rng: np.random.Generator) -> Ints:
+def evenly(found: Prediction, count: int, rng: np.random.Generator) -> Ints:
     """Designs of the front, at both ends and at even steps of the loss."""
     rows = front_rows(found.prices[:, 0], found.loss)
     wanted = found.loss[rows[-1]] + np.ptp(found.loss[rows]) * np.clip(
@@ -26,7 +26,7 @@ def evenly(found: Forecast, count: int, rng: np.random.Generator) -> Ints:
     return found.designs[np.unique(rows[np.abs(found.loss[rows, None] - wanted).argmin(axis=0)])]
 
 
-def varied(model: Metamodel, designs: Ints, rng: np.random.Generator) -> Ints:
+def varied(model: PlantSurrogate, designs: Ints, rng: np.random.Generator) -> Ints:
     """With some options exchanged for others that take as many failures to stop, and with some other picks."""
     catalogue, found = model.catalogue, designs.copy()
     for design in found:
@@ -47,18 +47,22 @@ def _regret(gap: Floats, spread: Floats) -> Floats:
     return np.asarray(spread * (np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi) - z * ndtr(-z)))
 
 
-def _duels(found: Forecast) -> tuple[Ints, Ints]:
+def _duels(found: Prediction) -> tuple[Ints, Ints]:
     """Rows whose place on or off the front is most in doubt, each with the best other design for its money."""
     front, rows = front_rows(found.prices[:, 0], found.loss), np.arange(len(found.loss))
     place = np.searchsorted(found.prices[front, 0], found.prices[:, 0], "right") - 1
     place -= front[place] == rows
     rows, rivals = rows[place >= 0], front[place[place >= 0]]
-    doubt = _regret(found.loss[rows] - found.loss[rivals], np.hypot(found.doubt[rows], found.doubt[rivals]))
+    doubt = _regret(
+        found.loss[rows] - found.loss[rivals], np.hypot(found.standard_error[rows], found.standard_error[rivals])
+    )
     most = np.argsort(-doubt, kind="stable")[:_MOST_COMPARED]
     return rows[most], rivals[most]
 
 
-def most_telling(model: Metamodel, found: Forecast, precisions: Sequence[float], budget: int, count: int) -> list[Run]:
+def most_telling(
+    model: PlantSurrogate, found: Prediction, precisions: Sequence[float], budget: int, count: int
+) -> list[Planned]:
     """One by one, the runs that take most off the expected regret for each event: the knowledge gradient.
 
     It is that of Frazier, Powell and Dayanik (2009), summed over the duels. None is worth its while once every duel's
@@ -69,10 +73,10 @@ def most_telling(model: Metamodel, found: Forecast, precisions: Sequence[float],
         return []
     rows, pairs = np.unique(duels, return_inverse=True)
     (ones, others), some = pairs.reshape(2, -1), found.take(rows)
-    covariance, gaps = model.plant.covariance(model.places(some.designs)), some.loss[ones] - some.loss[others]
+    covariance, gaps = model.plant.covariance(model.coordinates(some.designs)), some.loss[ones] - some.loss[others]
     hardness = model.hardness(some.loss)
     events = np.minimum(hardness / (np.array(precisions)[:, None] / 2) ** 2, budget)
-    noise, runs = hardness / events, list[Run]()
+    noise, runs = hardness / events, list[Planned]()
     while len(runs) < count:
         across = covariance[ones] - covariance[others]
         left = np.sqrt(np.maximum(across[np.arange(len(ones)), ones] - across[np.arange(len(ones)), others], 0.0))

@@ -7,11 +7,12 @@ from itertools import starmap
 import numpy as np
 
 from simrap.core.arrays import Ints
+from simrap.metamodel.loop import improve
 from simrap.model import Study
 from simrap.optimize.dominance import undominated
 from simrap.optimize.neighbours import Plant, options_of, part_of, picks_of, plants_of
 from simrap.optimize.shortlist import Design
-from simrap.search.estimates import Estimates
+from simrap.search.estimates import CONTENDERS, Estimates, Race
 from simrap.search.job import Found, Job
 from simrap.search.proof import every_design, never_enough, tries_formulas
 from simrap.simulation.engines import default_effort
@@ -49,22 +50,22 @@ class Plants:
         total[:, 0] += self.space.spending_in_steps([self.estimates.ratings[plant].spending for plant in plants])
         return total
 
-    def front(self, *, hopeful: bool) -> list[Plant]:
+    def front(self, *, optimistic: bool) -> list[Plant]:
         plants = list(self.estimates.ratings)
-        values = np.array([rating.hope if hopeful else rating.value for rating in self.estimates.ratings.values()])
+        values = np.array(
+            [rating.optimistic if optimistic else rating.value for rating in self.estimates.ratings.values()]
+        )
         return [plants[row] for row in undominated(self.prices(plants)[:, :1], values)]
 
-    def race(self) -> int:
+    def _tolerances(self) -> dict[Plant, float]:
         estimates = self.estimates
-        return estimates.sharpen({p: estimates.tolerance(estimates.ratings[p].value) for p in self.front(hopeful=True)})
+        return {plant: estimates.tolerance(estimates.ratings[plant].value) for plant in self.front(optimistic=True)}
 
     def found(self) -> Found:
         """Race to the end, and confirm the winners on fresh streams."""
-        with self.estimates.job.stop.improving():
-            for _ in range(_ROUNDS):
-                if self.estimates.job.stop.has_come() or not self.race():
-                    break
-        values = self.estimates.confirmed(self.front(hopeful=False))
+        job = self.estimates.job
+        improve(Race(self.estimates, self._tolerances), job.simulator(CONTENDERS), _ROUNDS, job.stop)
+        values = self.estimates.confirmed(self.front(optimistic=False))
         if (study := self.space.study).demand:
             values = {plant: one for plant, one in values.items() if one.judged(study.counts_production).availability}
             if not values:
@@ -78,5 +79,5 @@ def raced(job: Job) -> Found | None:
         return None
     plants, designs = Plants(job), plants_of(*every)
     plants.estimates.look_at(designs[-1:])  # the largest meets a demand if any does, so there is a front from here on
-    job.stop.attempt(lambda: plants.estimates.look_at(designs), 0)
+    job.stop.attempt(lambda: plants.estimates.look_at(designs), None)
     return plants.found()

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import linalg, sparse
 
 from simrap.core.arrays import Floats, Ints
+from simrap.search.whole_plant.approximation import Approximate
 from simrap.search.whole_plant.catalogue import Catalogue
-from simrap.search.whole_plant.guess import Guess
 
 _ORDERS = 4
 _FIRST_SPREADS = np.array([0.7, 0.7, 0.5, 0.3, 0.1, 0.2, 0.2, 0.1, 0.1, 0.05, 0.05])
@@ -26,7 +26,7 @@ class SubsystemModel:
         self.catalogue, self._spreads = catalogue, _FIRST_SPREADS.copy()
         self._names, self._coefficients = np.zeros(0, np.int64), np.zeros(0)
 
-    def _terms(self, designs: Ints, guess: Guess) -> list[tuple[Ints, Floats | float]]:
+    def _terms(self, designs: Ints, guess: Approximate) -> list[tuple[Ints, Floats | float]]:
         """For each kind: whose term it is, as [design, subsystem], and its value."""
         catalogue, order, stretch = self.catalogue, np.minimum(guess.order, _ORDERS), np.log(guess.stretch)
         options, picks = designs[:, : catalogue.size], designs[:, catalogue.size :]
@@ -49,7 +49,7 @@ class SubsystemModel:
             (with_picks, 1.0),
         ]
 
-    def factors(self, designs: Ints, guess: Guess) -> Floats:
+    def factors(self, designs: Ints, guess: Approximate) -> Floats:
         """By which the guesses are wrong."""
         logs, kinds = np.zeros(guess.loss.shape), len(self._spreads)
         for kind, (whose, value) in enumerate(self._terms(designs, guess)):
@@ -59,7 +59,7 @@ class SubsystemModel:
             logs += table[whose] * value
         return np.exp(np.clip(logs, -30, 30))
 
-    def fit(self, designs: Ints, guess: Guess, losses: Floats, exposures: Floats) -> None:
+    def fit(self, designs: Ints, guess: Approximate, losses: Floats, exposures: Floats) -> None:
         """An `exposure` times a loss is about a count of outages."""
         kinds, terms, size = len(self._spreads), self._terms(designs, guess), losses.size
         whose = np.concatenate([one.ravel() * kinds + kind for kind, (one, _) in enumerate(terms)])

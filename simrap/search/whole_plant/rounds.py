@@ -1,21 +1,22 @@
 """Simulate, fit and solve in rounds, until the front is known well enough."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from simrap.core.arrays import Ints
+from simrap.evaluation.evaluator import Outcome, Run
+from simrap.metamodel.loop import improve
 from simrap.model.figures import Figures, Spending, from_log
 from simrap.search.job import EXPERIMENT, PRECISION, Found, Job
 from simrap.search.proof import never_enough
 from simrap.search.whole_plant.catalogue import Catalogue
-from simrap.search.whole_plant.metamodel import Metamodel
-from simrap.search.whole_plant.next_runs import Run, evenly, most_telling, varied
+from simrap.search.whole_plant.next_runs import Planned, evenly, most_telling, varied
 from simrap.search.whole_plant.solving import front_rows, is_small, solved
+from simrap.search.whole_plant.surrogate import PlantSurrogate
 from simrap.simulation.engines import default_effort
-from simrap.simulation.estimate import estimate
 
 _RUNS, _FEWEST_ROUNDS, _MOST_ROUNDS = 20, 3, 10
 _EVENTS_FOR_A_SUBSYSTEM, _FEWEST_EVENTS, _MOST_EVENTS = 150_000, 1_500_000, 20_000_000
@@ -29,50 +30,55 @@ _UNSEEN = 0.005
 """The standard deviation of what no metamodel of this form can tell."""
 
 
-class Experiment:
+class WholePlant:
+    """The strategy that keeps one surrogate of the whole plant, with an analytical approximation for its trend."""
+
     def __init__(self, job: Job) -> None:
-        self.job, self.model, self.rng = job, Metamodel(Catalogue(job)), job.seed(EXPERIMENT, 2).generator()
+        self.job, self.model, self.rng = job, PlantSurrogate(Catalogue(job)), job.seed(EXPERIMENT, 2).generator()
         events = np.clip(_EVENTS_FOR_A_SUBSYSTEM * sum(job.study.multiples), _FEWEST_EVENTS, _MOST_EVENTS)
         self.budget = job.study.simulation.events or default_effort(job.study, int(events))
         self.precision = job.study.simulation.precision or PRECISION
         self.found = solved(self.model, self.model.runs, 3)
         self.rounds = _MOST_ROUNDS if is_small(self.model.catalogue) or job.study.asked else _FEWEST_ROUNDS + 1
+        self._done = 0
 
-    def _next_runs(self, done: int) -> list[Run]:
-        model, found, precision = self.model, self.found, self.precision
+    def _planned(self) -> list[Planned]:
+        model, found, precision, done = self.model, self.found, self.precision, self._done
         if done >= (1 if is_small(model.catalogue) else _FEWEST_ROUNDS):
             return most_telling(model, found, [precision * 2**power for power in (3, 2, 1, 0, -1)], self.budget, _RUNS)
         designs = [*evenly(found, _RUNS // 2, self.rng), *varied(model, evenly(found, _RUNS // 2, self.rng), self.rng)]
         return [(design, precision if done else max(precision, _FIRST_LOOK)) for design in designs]
 
-    def go_round(self, done: int) -> bool:
-        """False once nothing is left to learn."""
+    def next_runs(self) -> list[Run] | None:
         job, catalogue = self.job, self.model.catalogue
-        if not (runs := self._next_runs(done)):
-            return False
-        tasks = [
-            partial(
-                estimate,
+        runs = [
+            Run(
                 job.study.built(catalogue.parts(design.tolist())),
                 replace(job.settings, precision=precision, events=self.budget, replications=1),
-                seed=job.seed(EXPERIMENT, 3, done, place),
-                engine=job.engine,
+                job.seed(EXPERIMENT, 3, self._done, number),
                 rare_precision=0.15,
                 rough=True,
                 may_split=bool(catalogue.table["units"][design[: catalogue.size]].sum() <= _MOST_SPLIT),
+                key=tuple(design.tolist()),
             )
-            for place, (design, precision) in enumerate(runs)
+            for number, (design, precision) in enumerate(self._planned())
         ]
-        results = []
-        for result in job.workers.map(tasks, compiled_events=self.budget * (job.engine == "fast")):
-            results.append(result)
-            job.progress("Simulating, fitting and solving", len(self.model.runs) + len(results), self.rounds * _RUNS)
-            if job.stop.has_come():
-                break
-        job.events.extend(one.events for one in results)
-        self.model.learn(np.array([design for design, _ in runs[: len(results)]]), results)
+        return runs or None
+
+    def simulate(self, runs: Sequence[Run]) -> Iterator[Outcome]:
+        """One bar shows the progress of all rounds."""
+        evaluator, before, total = self.job.evaluator, len(self.model.runs), self.rounds * _RUNS
+        in_all = replace(evaluator, progress=lambda stage, done, _: evaluator.progress(stage, before + done, total))
+        return in_all.outcomes("Simulating, fitting and solving", runs, in_threads=True)
+
+    def learn(self, outcomes: Iterator[tuple[Run, Outcome]]) -> None:
+        designs, estimates = zip(*((run.key, outcome.simulated) for run, outcome in outcomes), strict=True)
+        self.model.learn(np.array(designs), estimates)
+        self.solve()
+        self._done += 1
+
+    def solve(self) -> None:
         self.found = solved(self.model, self.found.designs, 1)
-        return True
 
     def figures(self, loss: float, spending: float) -> Figures:
         """With a demand, the share that is not sought follows the other as in the runs nearest in loss."""
@@ -94,19 +100,17 @@ class Experiment:
         ratios = []
         for ours, budget in zip(own.tolist(), found.prices[budgets, 0].tolist(), strict=True):
             rivals = np.flatnonzero(found.prices[:, 0] <= budget)
-            doubt = np.sqrt(found.doubt[rivals] ** 2 + found.doubt[ours] ** 2 + 2 * _UNSEEN**2) * (rivals != ours)
+            doubt = np.sqrt(found.standard_error[rivals] ** 2 + found.standard_error[ours] ** 2 + 2 * _UNSEEN**2) * (
+                rivals != ours
+            )
             ratios.append(np.exp(min((found.loss[ours] - found.loss[rivals] + 2 * doubt).max(), 30)))
         return {"mean": float(np.mean(ratios)), "worst": float(np.max(ratios))}
 
 
 def whole_plant_front(job: Job) -> Found:
-    experiment = Experiment(job)
-    with job.stop.improving():
-        for done in range(experiment.rounds):
-            if job.stop.has_come() or not experiment.go_round(done):
-                break
-        if not job.stop.has_come():
-            experiment.found = solved(experiment.model, experiment.found.designs, 1)
+    experiment = WholePlant(job)
+    improve(experiment, experiment.simulate, experiment.rounds, job.stop)
+    job.stop.attempt(experiment.solve, None)
     found = experiment.found
     rows = front_rows(found.prices[:, 0], found.loss, _STEP * (not is_small(experiment.model.catalogue)))
     distance = experiment.distance(rows)

@@ -18,7 +18,7 @@ from simrap.optimize.neighbours import neighbours
 from simrap.optimize.series import best_sums
 from simrap.optimize.space import NO_LIMIT
 from simrap.search.whole_plant.catalogue import Catalogue
-from simrap.search.whole_plant.metamodel import Forecast, Metamodel
+from simrap.search.whole_plant.surrogate import PlantSurrogate, Prediction
 
 MOST_TRIED = 30_000
 _MOST_ANCHORS, _ANCHOR_STEP = 40, 0.4
@@ -58,13 +58,13 @@ def _one_change(catalogue: Catalogue, design: Ints) -> Ints:
     return found
 
 
-def _within_limits(model: Metamodel, found: Forecast) -> Forecast:
+def _within_limits(model: PlantSurrogate, found: Prediction) -> Prediction:
     return found.take(np.flatnonzero((found.prices <= model.catalogue.space.limits).all(axis=1)))
 
 
-def _about(model: Metamodel, anchor: Ints, changed: Forecast, lowest: int, highest: int) -> Ints:
+def _about(model: PlantSurrogate, anchor: Ints, changed: Prediction, lowest: int, highest: int) -> Ints:
     """The best designs with the anchor's picks and an outlay between the two, if the changes added up."""
-    catalogue, own = model.catalogue, model.forecast(anchor[None])
+    catalogue, own = model.catalogue, model.predict(anchor[None])
     ends = np.cumsum([len(catalogue.of(index)) for index in range(catalogue.size)])
     prices = np.split(changed.prices - own.prices, ends)[:-1]
     values = np.split(-np.expm1(np.minimum(changed.loss - own.loss, 30)), ends)[:-1]
@@ -83,7 +83,7 @@ def _about(model: Metamodel, anchor: Ints, changed: Forecast, lowest: int, highe
     return found
 
 
-def _sweep(model: Metamodel, known: Forecast) -> Forecast:
+def _sweep(model: PlantSurrogate, known: Prediction) -> Prediction:
     front = known.take(front_rows(known.prices[:, 0], known.loss))
     anchors = front.take(
         front_rows(front.prices[:, 0], front.loss, max(_ANCHOR_STEP, np.ptp(front.loss) / _MOST_ANCHORS))
@@ -91,21 +91,21 @@ def _sweep(model: Metamodel, known: Forecast) -> Forecast:
     edges, found, solved = [0, *anchors.prices[:, 0].tolist(), NO_LIMIT], [known], []
     for place, anchor in enumerate(anchors.designs):
         stopping.check()
-        found.append(model.forecast(_one_change(model.catalogue, anchor)))
+        found.append(model.predict(_one_change(model.catalogue, anchor)))
         with suppress(TooLarge):  # the single changes go on all the same
             solved.append(_about(model, anchor, found[-1], edges[place], edges[place + 2]))
     if len(designs := np.unique(np.vstack([front.designs[:0], *solved]), axis=0)):
-        found.append(model.forecast(designs))
+        found.append(model.predict(designs))
     if len(front.designs) * len(found[1].designs) <= _MOST_NEIGHBOURS:
-        found += [model.forecast(np.vstack([_one_change(model.catalogue, one) for one in front.designs]))]
-    return _contenders(_within_limits(model, Forecast.joined(found)))
+        found += [model.predict(np.vstack([_one_change(model.catalogue, one) for one in front.designs]))]
+    return _contenders(_within_limits(model, Prediction.joined(found)))
 
 
-def _contenders(found: Forecast) -> Forecast:
+def _contenders(found: Prediction) -> Prediction:
     """Those that may well be on the front, each once."""
     front = found.take(front_rows(found.prices[:, 0], found.loss))
     rival = np.searchsorted(front.prices[:, 0], found.prices[:, 0], "right") - 1
-    behind = (found.loss - front.loss[rival]) / (found.doubt + front.doubt[rival] + 1e-9)
+    behind = (found.loss - front.loss[rival]) / (found.standard_error + front.standard_error[rival] + 1e-9)
     rows = np.argsort(behind, kind="stable")[: int((behind <= 2).sum())]
     marks = found.designs[rows] @ np.random.default_rng(0).integers(0, 2**40, found.designs.shape[1])
     return found.take(rows[np.sort(np.unique(marks, return_index=True)[1])][: len(front.designs) + _MOST_RIVALS])
@@ -119,14 +119,14 @@ def _widen(catalogue: Catalogue, front: Ints) -> int:
     )
 
 
-def solved(model: Metamodel, before: Ints, sweeps: int) -> Forecast:
+def solved(model: PlantSurrogate, before: Ints, sweeps: int) -> Prediction:
     """The front and its rivals, starting from the designs found `before`."""
     catalogue = model.catalogue
-    found = _within_limits(model, model.forecast(np.vstack([catalogue.cheapest, before])))
+    found = _within_limits(model, model.predict(np.vstack([catalogue.cheapest, before])))
     for _ in range(sweeps):
         if is_small(catalogue):
             found = _contenders(
-                _within_limits(model, model.forecast(np.array(list(itertools.product(*_columns(catalogue))))))
+                _within_limits(model, model.predict(np.array(list(itertools.product(*_columns(catalogue))))))
             )
         else:
             found = _sweep(model, found)

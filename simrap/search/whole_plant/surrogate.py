@@ -1,4 +1,4 @@
-"""The runs so far, and what they foretell of any design."""
+"""The runs so far, and what they predict of any design."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from simrap.core.arrays import Floats, Ints
+from simrap.metamodel.kriging import Kriging
 from simrap.model import Figures
 from simrap.model.figures import log_availabilities
 from simrap.model.prices import spent_on_shutdowns
+from simrap.search.whole_plant.approximation import Approximate, Approximation
 from simrap.search.whole_plant.catalogue import Catalogue
-from simrap.search.whole_plant.guess import Guess, Physics
-from simrap.search.whole_plant.kriging import Places, PlantModel
+from simrap.search.whole_plant.fields import Coordinates, DesignFields
 from simrap.search.whole_plant.regression import SubsystemModel
 from simrap.simulation.estimate import Estimate
 
@@ -21,20 +22,20 @@ _UNKNOWN = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class Prediction:
     designs: Ints
     prices: Ints
     loss: Floats
-    doubt: Floats
+    standard_error: Floats
     """ln(-ln A), which is near ln U, and its standard deviation."""
     spending: Floats
 
-    def take(self, rows: Ints) -> "Forecast":
-        return Forecast(*(column[rows] for column in vars(self).values()))
+    def take(self, rows: Ints) -> "Prediction":
+        return Prediction(*(column[rows] for column in vars(self).values()))
 
     @staticmethod
-    def joined(parts: Sequence["Forecast"]) -> "Forecast":
-        return Forecast(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+    def joined(parts: Sequence["Prediction"]) -> "Prediction":
+        return Prediction(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
 
 def _loss(unavailability: float) -> float:
@@ -50,23 +51,31 @@ def observed(figures: Figures, expected: float) -> tuple[float, float]:
     return (centre := _loss(figures.unavailability)), max((high - max(low, centre - 2)) / 4, 1e-3)
 
 
-class Metamodel:
+class PlantSurrogate:
     def __init__(self, catalogue: Catalogue) -> None:
-        self.catalogue, self.physics, self.subsystems = catalogue, Physics(catalogue), SubsystemModel(catalogue)
+        self.catalogue, self.approximation, self.subsystems = (
+            catalogue,
+            Approximation(catalogue),
+            SubsystemModel(catalogue),
+        )
         self.runs, self.results = catalogue.cheapest[:0], list[Estimate]()
-        self.plant: PlantModel | None = None
+        self.plant: Kriging[Coordinates] | None = None
         self._spent: dict[bytes | None, float] = {None: 1.0}
         """For each set of picks, and for all: the spending seen, over that of the subsystems on their own."""
         self._stops: dict[bytes, float] = {}
         self._efforts = np.zeros((2, 0))
         """Of each run: its loss, and the logarithm of its events times its variance."""
 
-    def places(self, designs: Ints) -> Places:
-        guess, size = self.physics.of_subsystems(designs), self.catalogue.size
+    def coordinates(self, designs: Ints) -> Coordinates:
+        guess, size = self.approximation.of_subsystems(designs), self.catalogue.size
         factors = self.subsystems.factors(designs, guess)
         shares = guess.loss * factors / (guess.loss * factors).sum(axis=1, keepdims=True)
-        return Places(
-            designs, size, self.physics.of_the_plant(designs, guess, factors), (guess.load * shares).sum(axis=1), shares
+        return Coordinates(
+            designs,
+            size,
+            self.approximation.of_the_plant(designs, guess, factors),
+            (guess.load * shares).sum(axis=1),
+            shares,
         )
 
     def _typical_spending(self, designs: Ints) -> Floats:
@@ -83,8 +92,8 @@ class Metamodel:
                 self._stops[picks.tobytes()] = spent_on_shutdowns(built)
         return np.array([self._stops.get(picks.tobytes(), 0.0) for picks in designs[:, size:]])
 
-    def _forecast(self, designs: Ints) -> Forecast:
-        places, prices, spending = self.places(designs), self.catalogue.prices_of(designs), np.zeros(len(designs))
+    def _predict(self, designs: Ints) -> Prediction:
+        places, prices, spending = self.coordinates(designs), self.catalogue.prices_of(designs), np.zeros(len(designs))
         more, doubt = self.plant.predict(places) if self.plant else (0.0, np.full(len(designs), _UNKNOWN))
         if self.catalogue.study.economics:
             ratios = [
@@ -92,11 +101,11 @@ class Metamodel:
             ]
             spending = self._typical_spending(designs) * ratios
             prices[:, 0] += self.catalogue.space.spending_in_steps(spending + self._shutdown_costs(designs))
-        return Forecast(designs, prices, places.loss + more, doubt, spending)
+        return Prediction(designs, prices, places.loss + more, doubt, spending)
 
-    def forecast(self, designs: Ints) -> Forecast:
-        return Forecast.joined(
-            [self._forecast(some) for some in np.split(designs, range(_AT_ONCE, len(designs), _AT_ONCE))]
+    def predict(self, designs: Ints) -> Prediction:
+        return Prediction.joined(
+            [self._predict(some) for some in np.split(designs, range(_AT_ONCE, len(designs), _AT_ONCE))]
         )
 
     def hardness(self, losses: Floats) -> Floats:
@@ -105,7 +114,7 @@ class Metamodel:
         weights = 1 / (0.05 + (losses[:, None] - known) ** 2) ** 2
         return np.asarray(np.exp(weights @ logs / weights.sum(axis=1)))
 
-    def _of_subsystems(self, guess: Guess) -> tuple[Floats, Floats]:
+    def _of_subsystems(self, guess: Approximate) -> tuple[Floats, Floats]:
         """[run, subsystem]: the unplanned loss that was seen, and what it is to be multiplied by to count outages."""
         size, repairs = self.catalogue.size, self.catalogue.table["repair"][self.runs[:, : self.catalogue.size]]
         table = np.array(
@@ -115,7 +124,8 @@ class Metamodel:
             ]
         )
         losses = np.maximum(
-            -log_availabilities(table[..., 0], table[..., 1]) - self.physics.planned(self.runs, is_felt=False), 0.0
+            -log_availabilities(table[..., 0], table[..., 1]) - self.approximation.planned(self.runs, is_felt=False),
+            0.0,
         )
         lengths = np.maximum(repairs * guess.stretch / guess.order**0.5, table[..., 2] * (guess.order == 1))
         exposures = np.array([found.time for found in self.results])[:, None] / (2 * lengths)
@@ -134,12 +144,12 @@ class Metamodel:
     def learn(self, designs: Ints, results: Sequence[Estimate]) -> None:
         self.runs, study = np.vstack([self.runs, designs]), self.catalogue.study
         self.results += results
-        guess = self.physics.of_subsystems(self.runs)
+        guess = self.approximation.of_subsystems(self.runs)
         self.subsystems.fit(self.runs, guess, *self._of_subsystems(guess))
-        places = self.places(self.runs)
+        places = self.coordinates(self.runs)
         judged = (found.system.judged(study.counts_production) for found in self.results)
         seen, errors = np.transpose(list(map(observed, judged, places.loss)))
-        self.plant = PlantModel(places, seen - places.loss, errors)
+        self.plant = Kriging(DesignFields(), places, seen - places.loss, errors**2 + 1e-8)
         self._efforts = np.array([seen, np.log(errors**2 * [max(found.events, 1) for found in self.results])])
         spent = np.column_stack(
             [[found.system.spending.total for found in self.results], self._typical_spending(self.runs)]
