@@ -17,7 +17,7 @@ from simrap.core.variables import Range
 from simrap.io.toml import flattened
 from simrap.metamodel import all_terms, stepwise
 from simrap.metamodel.designs import DESIGNS, planned
-from simrap.metamodel.plan import Factor, Plan
+from simrap.metamodel.plan import Plan, factor
 from simrap.metamodel.regression import least_squares, with_known_errors
 from simrap.model import Study
 from simrap.model.ranges import RANGE_KEYS, as_ranges
@@ -125,7 +125,7 @@ def experiment_from(table: ExperimentTable, name: str, study: Study, task: str) 
         with at(f"path {quoted(path)}"):
             if not isinstance(spread, Range) or spread.log or path == SEED:
                 raise StudyError("a factor is a number of the plant, with [low, high] or { low, high, whole = true }")
-            factors.append(Factor(path, spread.low, spread.high, spread.whole))
+            factors.append(factor(path, spread.low, spread.high, spread.whole))
     design, response = checks.one_of("design", table.design, DESIGNS), checks.text("response", table.response)
     is_gain = "unavailability" not in response and any(word in response for word in _THE_MORE_THE_BETTER)
     return Experiment(

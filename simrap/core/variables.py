@@ -1,10 +1,13 @@
 """Decision variables, and the values that they can take."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
 
 from simrap.core import checks
-from simrap.core.errors import StudyError
+from simrap.core.errors import StudyError, quoted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,3 +32,62 @@ class Range:
         low, high = self.low, self.high + self.whole
         value = low * (high / low) ** share if self.log else low + share * (high - low)
         return min(math.floor(value), int(self.high)) if self.whole else value
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of some listed values, which need not be numbers and are taken to have no order."""
+
+    values: Sequence[Any]
+
+    def __post_init__(self) -> None:
+        if isinstance(self.values, str) or not isinstance(self.values, Iterable):
+            raise StudyError(f"a choice takes a list of values, not {quoted(self.values)}")
+        checks.store(self, values=tuple(self.values))
+        if not self.values:
+            raise StudyError("a choice needs at least one value")
+
+
+def _free(value: Any) -> Decimal:
+    return Decimal(0)
+
+
+@dataclass(frozen=True)
+class Variable:
+    """Something that an experiment varies, or that a search decides."""
+
+    path: str
+    """Its name: a keyword of a function, a column of a table, or a path into a study."""
+    domain: Range | Choice
+    price: Callable[[Any], Decimal] = field(default=_free, compare=False, repr=False)
+    """What a value costs."""
+    label: str = ""
+    """What a reader calls it."""
+
+    @property
+    def name(self) -> str:
+        return self.path
+
+    @property
+    def range(self) -> Range:
+        """Its numbers. Those of a choice are the indices of its values."""
+        if isinstance(self.domain, Range):
+            return self.domain
+        return Range(low=0, high=len(self.domain.values) - 1, whole=True)
+
+    @property
+    def low(self) -> float:
+        return self.range.low
+
+    @property
+    def high(self) -> float:
+        return self.range.high
+
+    @property
+    def whole(self) -> bool:
+        return self.range.whole
+
+    @property
+    def middle(self) -> float:
+        """For whole numbers, the one nearest below the centre."""
+        return (self.low + self.high) // 2 if self.whole else float(f"{(self.low + self.high) / 2:.15g}")

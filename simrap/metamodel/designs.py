@@ -6,7 +6,8 @@ import numpy as np
 
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError
-from simrap.metamodel.plan import Factor, Plan
+from simrap.core.variables import Variable
+from simrap.metamodel.plan import Plan
 
 _RESOLUTION_V = {
     6: "a b c d e abcde",
@@ -51,7 +52,7 @@ DESIGNS = {
 """Each with the numbers of factors that it takes."""
 
 
-def planned(name: str, factors: Sequence[Factor], design: str = "face-centred") -> Plan:
+def planned(name: str, factors: Sequence[Variable], design: str = "face-centred") -> Plan:
     points, sizes = DESIGNS[design]
     if len(factors) not in sizes:
         others = " or ".join(other for other, (_, some) in DESIGNS.items() if len(factors) in some)

@@ -8,29 +8,20 @@ from numpy.typing import ArrayLike
 
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError, quoted
+from simrap.core.variables import Range, Variable
 
 
-@dataclass(frozen=True)
-class Factor:
-    name: str
-    low: float
-    high: float
-    whole: bool = False
-
-    def __post_init__(self) -> None:
-        if not self.low < self.high:
-            raise StudyError(f"a factor needs a low value below its high one, not {self.low:g} and {self.high:g}")
-
-    @property
-    def middle(self) -> float:
-        """For a whole factor, the whole number nearest below the centre."""
-        return (self.low + self.high) // 2 if self.whole else float(f"{(self.low + self.high) / 2:.15g}")
+def factor(name: str, low: float, high: float, whole: bool = False) -> Variable:
+    """A variable of an experiment, whose `low` is coded as -1 and whose `high` as 1."""
+    if not low < high:
+        raise StudyError(f"a factor needs a low value below its high one, not {low:g} and {high:g}")
+    return Variable(name, Range(low=low, high=high, whole=whole))
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
     name: str
-    factors: Sequence[Factor]
+    factors: Sequence[Variable]
     runs: Floats
     """A row for each run, in natural units."""
     blocks: Sequence[str] = field(default=(), kw_only=True)

@@ -81,7 +81,7 @@ def _metamodel_dict(model: Metamodel) -> dict[str, Any]:
         "response": model.response,
         "r_squared": model.r_squared,
         "terms": model.terms,
-        "levels": [model.plan.factors[0].low, model.plan.factors[0].high],
+        "levels": [int(model.plan.factors[0].low), int(model.plan.factors[0].high)],
         "runs": len(model.observed),
         "lack_of_fit": {"f_ratio": lack_of_fit.f_ratio, "p_value": lack_of_fit.p_value},
     }

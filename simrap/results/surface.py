@@ -160,7 +160,10 @@ class Surface(Tabular):
             "name": model.plan.name,
             "response": model.response,
             "goal": self.aim,
-            "factors": [{"term": f"x{i}", **asdict(factor)} for i, factor in enumerate(model.plan.factors, 1)],
+            "factors": [
+                {"term": f"x{i}", "name": one.name, "low": one.low, "high": one.high, "whole": one.whole}
+                for i, one in enumerate(model.plan.factors, 1)
+            ],
             "runs": len(model.observed),
             "terms": model.terms,
             "natural_terms": model.natural_terms,

@@ -12,8 +12,9 @@ from simrap.core import checks
 from simrap.core.arrays import Floats
 from simrap.core.checks import MAX_UNITS
 from simrap.core.errors import StudyError, quoted
+from simrap.core.variables import Variable
 from simrap.metamodel.designs import DESIGNS, planned
-from simrap.metamodel.plan import Factor, Plan
+from simrap.metamodel.plan import Plan, factor
 from simrap.model import Component, Study, Subsystem
 from simrap.model.prices import unit_price
 from simrap.model.rules.hidden_failures import HiddenFailures
@@ -33,12 +34,12 @@ class MixPlan(Plan):
     levels: FactorLevels
     counts: NDArray[np.int64]
     name: str = field(init=False)
-    factors: Sequence[Factor] = field(init=False)
+    factors: Sequence[Variable] = field(init=False)
     runs: Floats = field(init=False)
 
     def __post_init__(self) -> None:
         factors = tuple(
-            Factor(c.name, self.levels.low, self.levels.high, whole=True) for c in self.subsystem.components
+            factor(c.name, self.levels.low, self.levels.high, whole=True) for c in self.subsystem.components
         )
         checks.store(self, name=self.subsystem.name, factors=factors, runs=self.counts.astype(float))
 

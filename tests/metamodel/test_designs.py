@@ -5,7 +5,7 @@ import pytest
 
 import simrap
 from simrap.metamodel.designs import planned
-from simrap.metamodel.plan import Factor
+from simrap.metamodel.plan import factor
 from simrap.metamodel.terms import columns, quadratic_terms
 from simrap.search.levels import FactorLevels, face_centred
 from tests.build import unit
@@ -36,13 +36,13 @@ def test_every_term_of_the_quadratic_can_be_estimated(types):
 
 @pytest.mark.parametrize("size", [3, 7, 12])
 def test_a_box_behnken_design_has_no_corner_and_estimates_the_quadratic(size):
-    coded = planned("", [Factor("x", 10, 20)] * size, "box-behnken").coded
+    coded = planned("", [factor("x", 10, 20)] * size, "box-behnken").coded
     assert not np.abs(coded).all(axis=1).any()
     assert np.linalg.matrix_rank(matrix := columns(coded, [(), *quadratic_terms(size)])) == matrix.shape[1]
 
 
 @pytest.mark.parametrize(("size", "runs"), [(2, 4), (8, 16), (16, 32), (32, 64)])
 def test_a_screening_design_keeps_main_effects_clear_of_interactions(size, runs):
-    coded = planned("", [Factor("x", 10, 20)] * size, "screening").coded
+    coded = planned("", [factor("x", 10, 20)] * size, "screening").coded
     assert (coded.T @ coded == runs * np.eye(size)).all()
     assert not (coded.T @ columns(coded, quadratic_terms(size)[size:])).any()

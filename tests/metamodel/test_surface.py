@@ -15,7 +15,7 @@ import simrap
 from simrap.metamodel import all_terms
 from simrap.metamodel.constrained import constrained_extreme
 from simrap.metamodel.designs import planned
-from simrap.metamodel.plan import Factor
+from simrap.metamodel.plan import factor
 from simrap.metamodel.shape import extreme
 from simrap.metamodel.terms import columns, quadratic_terms
 from tests.known import DOE_2017, RESPONSES, rows
@@ -65,7 +65,7 @@ def test_a_quadratic_comes_back_in_natural_units_with_its_stationary_point(tmp_p
 @settings(max_examples=50)
 @given(st.integers(0, 10**6))
 def test_no_point_of_a_grid_beats_the_best_point(seed):
-    plan = planned("", [Factor("a", 0, 1), Factor("n", 1, 6, whole=True), Factor("m", 0, 3, whole=True)])
+    plan = planned("", [factor("a", 0, 1), factor("n", 1, 6, whole=True), factor("m", 0, 3, whole=True)])
     model = all_terms(plan, columns(plan.coded, quadratic_terms(3)) @ np.random.default_rng(seed).normal(size=9))
     grid = model.predict(list(itertools.product(np.linspace(0, 1, 101), range(1, 7), range(4))))
     lowest, highest = extreme(model, "min"), extreme(model, "max")
@@ -116,7 +116,7 @@ def test_a_bad_request_is_named(tmp_path, command, options, cause):
 @pytest.mark.parametrize("seed", range(6))
 def test_no_point_of_a_grid_beats_the_best_point_within_a_limit(seed):
     plan, rng = (
-        planned("p", [Factor("a", 1, 5, True), Factor("b", 0, 10), Factor("c", 0, 4)]),
+        planned("p", [factor("a", 1, 5, True), factor("b", 0, 10), factor("c", 0, 4)]),
         np.random.default_rng(seed),
     )
     model = all_terms(plan, columns(plan.coded, quadratic_terms(3)) @ rng.normal(size=9))

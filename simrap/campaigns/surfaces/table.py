@@ -14,7 +14,7 @@ from simrap.core import checks
 from simrap.core.errors import StudyError, at, in_file, quoted, suggestion
 from simrap.io.sheets.finding import read_sheet
 from simrap.io.sheets.table import Sheet, text_of
-from simrap.metamodel.plan import Factor, Plan
+from simrap.metamodel.plan import Plan, factor
 from simrap.model import MetamodelSettings
 from simrap.model.units import plain, splits
 from simrap.results.surface import GOALS, Surface
@@ -50,7 +50,7 @@ def _plan(sheet: Sheet, name: str, ranges: Mapping[int, tuple[float, float] | No
     for (column, given), values in zip(ranges.items(), runs.T, strict=True):
         with at(f"column {quoted(sheet.header[column])}"):
             low, high = (checks.number("a value", end) for end in given or (values.min(), values.max()))
-            factors.append(Factor(sheet.header[column], low, high))
+            factors.append(factor(sheet.header[column], low, high))
     blocks = [] if block is None else [text_of(cells[block]) for _, cells in sheet.rows]
     if block is not None and "" in blocks:
         raise StudyError("the block is missing", sheet.place(sheet.rows[blocks.index("")], block))
