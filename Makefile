@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 COMPILED := $(wildcard build_hook/*.p* simrap/simulation/kernel/*.py simrap/optimize/loops/*.py)
 
-.PHONY: run test lint checked results pins oldest
+.PHONY: run test slow lint checked results pins oldest
 
 run: $(READY)
 	$(BIN)/simrap run designs/doe-2017.toml --out runs/doe-2017 $(ARGS)
@@ -11,7 +11,11 @@ run: $(READY)
 	$(BIN)/simrap compare runs/doe-2017 runs/doe-2017-refined
 
 test: $(READY)
-	$(BIN)/pytest -q -n auto $(ARGS)
+	$(BIN)/pytest -q -n auto -m "not slow" $(ARGS)
+
+# The tests that build or install something.
+slow: $(READY)
+	$(BIN)/pytest -q -n auto -m slow $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -14,30 +14,27 @@ from tests.known import ROOT
 
 PIP = [sys.executable, "-m", "pip", "-q", "--disable-pip-version-check"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
-
-
 DESIGN = ROOT / "tests/cases/availability/one-crew.toml"
+
+pytestmark = pytest.mark.slow
 
 
 def call(*command, **keys):
     return subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True, **keys)
 
 
-def installed(tmp_path, source, **environment):
-    """Gives a function that runs the installed command in an empty folder."""
+def installed(tmp_path, **environment):
+    """Builds a wheel from a git URL and installs it. Gives a function that runs its command in an empty folder."""
     copy, site, work = tmp_path / "copy", tmp_path / "site", tmp_path / "work"
     for name in ("simrap", "designs", "build_hook"):
         shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, copy)
     building = os.environ | {"CFLAGS": "-O0", "PIP_NO_INDEX": "1", "SIMRAP_BUILD": ""} | environment
-    if source == "wheel":
-        call(*PIP, "wheel", *OFFLINE, "-w", tmp_path, copy, env=building)
-    else:
-        for step in (["init"], ["add", "."], ["commit", "-m", "all", "--no-gpg-sign"]):
-            call("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", *step, cwd=copy)
-    package = next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+{copy.as_uri()}"
-    call(*PIP, "install", *OFFLINE, "--no-compile", "--target", site, package, env=building)
+    for step in (["init"], ["add", "."], ["commit", "-m", "all", "--no-gpg-sign"]):
+        call("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", *step, cwd=copy)
+    call(*PIP, "wheel", *OFFLINE, "-w", tmp_path, f"git+{copy.as_uri()}", env=building)
+    call(*PIP, "install", *OFFLINE, "--no-compile", "--target", site, next(tmp_path.glob("*.whl")), env=building)
     for folder in [path.parent for path in site.glob("simrap/**/__init__.py")]:
         (folder / "__pycache__").touch()  # no cache can be made here, even by root
 
@@ -52,13 +49,19 @@ def simulated(command):
     return json.loads(result.stdout)["unavailability"], result.stderr
 
 
-def test_a_wheel_is_compiled_and_its_edited_kernel_never_runs_stale(tmp_path):
-    command = installed(tmp_path, "wheel")
+def test_a_wheel_is_compiled_passes_its_checks_of_bounds_and_never_runs_an_edited_kernel_stale(tmp_path):
+    """One test, since each build takes most of a minute."""
+    command = installed(tmp_path, SIMRAP_BUILD="checked")
     assert "none-any" not in next(tmp_path.glob("*.whl")).name
     command("init")
     result = command("run", "cooling-water.toml", "--no-validate")
     assert "Recommended" in result.stdout and not result.stderr
     assert (tmp_path / "work/runs/cooling-water/report.html").exists()
+
+    for study in ("study.toml", "station.toml"):  # between them, they have plain units, assets and stores
+        assert not command("evaluate", ROOT / "tests/compatibility/a45f879" / study, "--events", 50_000).stderr
+    for study in ("mixed-3-of-5.toml", "rare-one-crew.toml"):  # the second is simulated by splitting
+        assert not command("validate", DESIGN.with_name(study), "--precision", 0.1, "--workers", 1).stderr
 
     before, crews = simulated(command)[0], tmp_path / "site/simrap/simulation/kernel/crews.py"
     crews.write_text(crews.read_text().replace("self.idle = self.size", "self.idle = 100"))
@@ -66,14 +69,11 @@ def test_a_wheel_is_compiled_and_its_edited_kernel_never_runs_stale(tmp_path):
     assert after < 0.9 * before and "other sources" in said
 
 
-def test_a_git_url_gives_a_kernel_that_passes_its_checks_of_bounds(tmp_path):
-    command = installed(tmp_path, "git", SIMRAP_BUILD="checked")
-    assert not command("validate", "--precision", 0.1, "--workers", 1).stderr
-
-
 @pytest.mark.skipif(find_spec("ziglang") is not None, reason="Zig would compile it")
 def test_with_no_compiler_to_be_had_it_installs_gives_the_same_and_says_so_once(tmp_path):
-    command = installed(tmp_path, "wheel", CC="no-such-compiler")
+    (stand_in := tmp_path / "stand-in").mkdir()  # for Cython, whose C nothing would read
+    (stand_in / "cython.py").write_text("import pathlib, sys; pathlib.Path(sys.argv[-1]).with_suffix('.c').touch()")
+    command = installed(tmp_path, CC="no-such-compiler", PYTHONPATH=str(stand_in))
     assert "none-any" in next(tmp_path.glob("*.whl")).name and not list(tmp_path.glob("site/**/_compiled*"))
     assert simulated(command)[0] == pytest.approx(simrap.evaluate(DESIGN, events=5000).unavailability)
     (tmp_path / "work/c.toml").write_text(
