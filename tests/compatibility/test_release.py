@@ -3,7 +3,7 @@
 import json
 import shutil
 import sqlite3
-from contextlib import closing
+from contextlib import chdir, closing
 from pathlib import Path
 
 import pytest
@@ -37,6 +37,28 @@ def release(request):
 @pytest.fixture
 def copy(release, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(release, tmp_path / "copy"))
+
+
+def inputs_named(release, text):
+    """The content of each file that a command line names, and of those that such a file names."""
+    files = [path for path in sorted(release.glob("*.*")) if path.name in text]
+    return tuple((path.read_bytes(), inputs_named(release, path.read_text().replace(path.name, ""))) for path in files)
+
+
+@pytest.fixture(scope="module")
+def computed(tmp_path_factory):
+    """Gives what a command prints as JSON, and the folder that it writes. Equal inputs are computed once."""
+    done = {}
+
+    def compute(release, line):
+        key = (line, inputs_named(release, line))
+        if key not in done:
+            out = "--out now" if line in (stored_line for stored_line, _ in STORED.values()) else ""
+            with chdir(shutil.copytree(release, tmp_path_factory.mktemp("release") / "copy")):
+                done[key] = json.loads(command(f"{line} --json {out}")), Path("now").absolute()
+        return done[key]
+
+    return compute
 
 
 def broken(name, release=RELEASES[-1]):
@@ -73,8 +95,9 @@ def test_every_command_keeps_its_flags(release):
 
 
 @each(lambda release: pinned(release, "fields"))
-def test_every_json_field_is_still_printed(release, name, copy):
-    assert set(pinned(release, "fields")[name]) - fields(json.loads(command(f"{PRINTED[name]} --json"))) == set()
+def test_every_json_field_is_still_printed(release, name, computed):
+    printed, _ = computed(release, PRINTED[name])
+    assert set(pinned(release, "fields")[name]) - fields(printed) == set()
 
 
 def assert_holds(now, then, path=""):
@@ -104,11 +127,11 @@ def content(path):
 
 
 @stored("evaluation", "run", "surface", "station", "installed")
-def test_a_stored_study_gives_all_that_it_gave(release, name, copy):
+def test_a_stored_study_gives_all_that_it_gave(release, name, computed):
     line, files = STORED[name]
-    command(f"{line} --out now")
+    _, folder = computed(release, line)
     for file in files:
-        assert_holds(content(Path("now", file)), content(release / "written" / name / file))
+        assert_holds(content(folder / file), content(release / "written" / name / file))
 
 
 @stored("evaluations", "runs", "experiment")
