@@ -3,9 +3,15 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from simrap.cli import app
+from tests.effort import share_of
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    max_examples=share_of(100),
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 

@@ -9,10 +9,11 @@ from hypothesis import given, settings
 from simrap import Study
 from simrap.model.rules import TAUGHT
 from tests import cross_checks
+from tests.effort import share_of
 from tests.operations import AS_IT_IS_RUN
 from tests.random_studies import RULES, random_study
 
-SHARES = dict(zip(cross_checks.CHECKS, (80, 80, 150, 20), strict=True))
+SHARES = dict(zip(cross_checks.CHECKS, map(share_of, (80, 80, 150, 20)), strict=True))
 """Of each check, the studies to which it is applied."""
 
 
@@ -38,8 +39,9 @@ def test_the_check_notices_a_part_that_has_lost_its_diagram(monkeypatch):
 
 
 def test_every_rule_is_drawn_with_a_formula_and_sets_the_keys_that_it_is_meant_to():
-    seeds = outcomes(cross_checks.with_a_formula, 150)
-    assert {rule for design in seeds.values() for rule in design.name.split()} == set(RULES)
+    designs = itertools.islice(filter(None, map(cross_checks.with_a_formula, itertools.count())), 150)
+    rules_so_far = itertools.accumulate((set(design.name.split()) for design in designs), set.union)
+    assert set(RULES) in rules_so_far
     never_set = {"component.availability", "study.demand.file", "study.demand.step"}  # no formula joins these to others
     drawn = {key for seed in range(600) if (study := random_study(seed)) for key in study.flat.rules}
     assert drawn == TAUGHT - never_set

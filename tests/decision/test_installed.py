@@ -5,7 +5,7 @@ import json
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import simrap
@@ -13,6 +13,7 @@ from simrap import Block, Crew, Economics, Maintenance, Search, Standby, Stock, 
 from simrap.io.study_writer import study_text
 from simrap.model.prices import total_price
 from tests.build import exponential, fixed, unit
+from tests.effort import draws
 from tests.known import ROOT
 
 INSTALLED = Search(installed=True)
@@ -59,7 +60,7 @@ def standing_plants(draw):
     return Study(subsystems, limits=limits, economics=economics, search=INSTALLED)
 
 
-@settings(max_examples=40)
+@draws(40)
 @given(standing_plants())
 def test_the_front_equals_that_of_trying_every_addition(study):
     every = (zip(*chosen, strict=True) for chosen in itertools.product(*map(additions, study.subsystems)))

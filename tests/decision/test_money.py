@@ -4,13 +4,14 @@ import json
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, reject, settings
+from hypothesis import given, reject
 
 import simrap
 from simrap import Economics, Maintenance, Search, StudyError, exact
 from simrap.papers.validation.grid import grid
 from tests import brute_force
 from tests.build import fixed, priced, single, unit
+from tests.effort import draws
 from tests.known import CASES, rows
 from tests.strategies import searches
 
@@ -58,7 +59,7 @@ def test_the_front_over_ownership_cost_is_proven_and_its_least_life_cycle_cost_i
     assert result.recommended.life_cycle_cost == pytest.approx(LEAST)
 
 
-@settings(max_examples=40)
+@draws(40)
 @given(searches(lists=True))
 def test_the_least_life_cycle_cost_is_that_of_brute_force(study):
     study = priced(study)

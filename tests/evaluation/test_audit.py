@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, reject, settings
+from hypothesis import assume, given, reject
 
 import simrap
 from simrap import Block, Component, Mode, Study, Subsystem
@@ -16,6 +16,7 @@ from simrap.evaluation.event_log import log_of
 from simrap.simulation.engines import recorder
 from simrap.simulation.statistics.missions import Missions
 from tests.build import exponential, fixed, single, unit
+from tests.effort import draws
 from tests.known import CASES, rows
 from tests.operations import AS_IT_IS_RUN, as_it_is_run
 from tests.strategies import smooth_times
@@ -37,7 +38,7 @@ def test_units_that_wait_for_a_crew_have_the_figures_of_the_machine_repair_model
     assert abs(found.failures_a_year - 87.6 * (1 - out)) < 2 * found.failures_margin
 
 
-@settings(max_examples=25)
+@draws(25)
 @given(as_it_is_run(lives=smooth_times, delays=smooth_times, subsystems=2))
 def test_the_kernels_counters_agree_with_the_history_of_the_simpy_model(design):
     assume(not design.shutdowns and not any(m.runs_at for _, c in design.installed() for m in c.modes))
@@ -87,7 +88,7 @@ def availability_in(events):
     return sum((after[0] - time) * up for (time, up), after in itertools.pairwise(events)) / events[-1][0]
 
 
-@settings(max_examples=60)
+@draws(60)
 @given(AS_IT_IS_RUN)
 def test_the_log_gives_back_the_availability_of_the_horizons_first_history(design):
     design = replace(design, simulation=replace(design.simulation, horizon=60.0))

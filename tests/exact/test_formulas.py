@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import sparse
 
@@ -15,6 +15,7 @@ from simrap import Maintenance, SimulationSettings, Standby, Study, Subsystem, S
 from simrap.exact import gth
 from simrap.simulation.estimate import estimate
 from tests.build import exponential, fixed, single, unit
+from tests.effort import draws
 from tests.known import agrees, case, cases
 from tests.strategies import designs, exponentials
 
@@ -48,7 +49,7 @@ def test_state_reduction_balances_every_state_of_a_stiff_chain(seed, size):
     assert chances.sum() == pytest.approx(1)
 
 
-@settings(max_examples=40)
+@draws(40)
 @given(designs(lives=exponentials, delays=exponentials, maintained=False, subsystems=2, types=2, count=2))
 def test_the_chain_agrees_with_simulation_under_every_rule(design):
     assume(isinstance(answer := exact.attempt(design), exact.Solution))

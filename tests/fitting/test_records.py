@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
@@ -16,6 +16,7 @@ import simrap
 from benchmarks.fleets import write_fleet
 from simrap.fitting.fleet import Fleet, History
 from simrap.fitting.likelihood import fitted
+from tests.effort import draws
 from tests.known import CASES
 
 
@@ -40,7 +41,7 @@ def doubts(result):
     return [warning for warning in result.warnings if "With only" not in warning and "twice" not in warning]
 
 
-@settings(max_examples=25)
+@draws(25)
 @given(st.lists(st.tuples(st.sampled_from("AB"), st.integers(1, 90), st.integers(1, 9)), min_size=1, max_size=12))
 def test_however_orders_overlap_the_fit_is_hours_up_over_outages(tmp_path_factory, orders):
     down = {tag: np.zeros(101, int) for tag, _, _ in orders}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from statsmodels.stats.anova import anova_lm
 
@@ -18,6 +18,7 @@ from simrap.metamodel.designs import planned
 from simrap.metamodel.plan import factor
 from simrap.metamodel.shape import extreme
 from simrap.metamodel.terms import columns, quadratic_terms
+from tests.effort import draws
 from tests.known import DOE_2017, RESPONSES, rows
 
 
@@ -62,7 +63,7 @@ def test_a_quadratic_comes_back_in_natural_units_with_its_stationary_point(tmp_p
     assert found["lowest"]["onward"]["Heat"] > 0
 
 
-@settings(max_examples=50)
+@draws(50)
 @given(st.integers(0, 10**6))
 def test_no_point_of_a_grid_beats_the_best_point(seed):
     plan = planned("", [factor("a", 0, 1), factor("n", 1, 6, whole=True), factor("m", 0, 3, whole=True)])

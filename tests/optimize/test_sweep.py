@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from simrap import MetamodelSettings
@@ -11,6 +11,7 @@ from simrap.model.prices import total_price
 from simrap.optimize.feasibility import feasible_space
 from simrap.optimize.sweep import alphas, epsilon_sweep
 from tests import brute_force
+from tests.effort import draws
 from tests.strategies import searches
 
 
@@ -20,7 +21,7 @@ def random_quadratic(rng, factors):
     return lambda counts: (counts @ linear + ((counts @ square) * counts).sum(axis=1)).astype(float)
 
 
-@settings(max_examples=60)
+@draws(60)
 @given(searches(), st.integers(0, 10**6), st.sampled_from(["max-min", "product"]))
 def test_the_sweep_equals_brute_force(study, seed, objective):
     study = replace(study, metamodel=MetamodelSettings(alpha_step=0.25, objective=objective))

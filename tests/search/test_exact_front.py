@@ -2,13 +2,14 @@ import math
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, reject, settings
+from hypothesis import given, reject
 from hypothesis import strategies as st
 
 import simrap
 from simrap import Component, Maintenance, Search, Study, StudyError, Subsystem, distribution
 from tests import brute_force
 from tests.build import fixed, unit
+from tests.effort import draws
 from tests.known import CASES, DOE_2017, agrees, rows
 from tests.strategies import searches
 
@@ -43,7 +44,7 @@ def test_the_front_equals_brute_force(study):
     assert assert_equals_brute_force(study, "auto").optimal
 
 
-@settings(max_examples=25)
+@draws(25)
 @given(searches())
 def test_goal_programming_and_the_epsilon_sweep_equal_brute_force_at_a_fine_step(study):
     subsystems = [
@@ -55,7 +56,7 @@ def test_goal_programming_and_the_epsilon_sweep_equal_brute_force_at_a_fine_step
     )
 
 
-@settings(max_examples=15)
+@draws(15)
 @given(
     st.lists(st.tuples(st.sampled_from([0.1, 0.2, 0.35]), st.integers(1, 9), st.integers(1, 9)), min_size=3, max_size=3)
 )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import simrap
@@ -25,6 +25,7 @@ from simrap import (
 from simrap.optimize import modular_front
 from tests.brute_force import front_of_every_design
 from tests.build import exponential, priced, unit
+from tests.effort import draws
 from tests.known import CASES, plant, rows
 from tests.strategies import diagram_searches
 
@@ -69,7 +70,7 @@ def test_the_known_fronts_are_proven(name):
         assert simrap.evaluate(point.design).cost == point.cost
 
 
-@settings(max_examples=120)
+@draws(120)
 @given(
     diagram_searches() | diagram_searches(demand=True),
     st.sampled_from(["availability", "production", "money"]),

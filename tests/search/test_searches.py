@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, reject, settings
+from hypothesis import given, reject
 
 import simrap
 from simrap import Search, SimulationSettings, Study, StudyError, Subsystem, System, distribution
 from tests import brute_force
 from tests.build import unit
+from tests.effort import draws
 from tests.known import CASES, DOE_2017, agrees, rows
 from tests.strategies import searches
 
@@ -100,7 +101,7 @@ def test_with_no_formula_the_figures_are_simulated_and_stand_up_to_fresh_streams
     assert all(agrees(point.simulated, searched[point.subsystems], 2**0.5) for point in result.front)
 
 
-@settings(max_examples=15)
+@draws(15)
 @given(searches(lists=True))
 def test_nsga2_keeps_the_rules_and_never_beats_the_truth(study):
     if not (truth := brute_force.true_front(study)):

@@ -9,14 +9,24 @@ from simrap.simulation.estimate import estimate
 from tests.build import single, unit
 from tests.known import agrees, case, cases
 
+KNOWN = cases("active", "markov", "general", "plant")
 
-@pytest.mark.parametrize(("path", "truth"), cases("active", "markov", "general", "plant"))
-@pytest.mark.parametrize(("engine", "precision"), [("fast", 0.01), ("simpy", 0.1)])
-def test_simulation_agrees_with_the_known_answers(path, truth, engine, precision):
+
+def assert_reaches(path, truth, engine, precision):
     result = simrap.evaluate(path, by="simulation", engine=engine, precision=precision, workers=1)
     assert agrees(result, truth)
     assert result.stopped_by == "precision"
     assert result.unavailability_interval.half_width <= precision * min(result.availability, result.unavailability)
+
+
+@pytest.mark.parametrize(("path", "truth"), KNOWN)
+def test_simulation_agrees_with_the_known_answers(path, truth):
+    assert_reaches(path, truth, "fast", 0.01)
+
+
+@pytest.mark.parametrize(("path", "truth"), KNOWN[-1:])
+def test_so_does_the_simpy_model_whose_trajectory_is_the_same(path, truth):
+    assert_reaches(path, truth, "simpy", 0.1)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import tracemalloc
 from dataclasses import dataclass
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import simrap
 from simrap.core import compiled
@@ -18,6 +18,7 @@ from simrap.simulation.engines import splitter, start
 from simrap.simulation.kernel.engine import FastPlant
 from simrap.simulation.kernel.splitter import FastSplitter
 from tests.build import single, unit
+from tests.effort import draws
 from tests.known import ROOT, case
 from tests.simulation.test_same_trajectory import WITH_EVERY_RULE, assert_same
 from tests.strategies import designs
@@ -28,7 +29,7 @@ def test_these_tests_run_on_compiled_code(package):
     assert compiled.load(package).__file__.endswith((".so", ".pyd"))
 
 
-@settings(max_examples=60)
+@draws(60)
 @given(designs() | WITH_EVERY_RULE)
 def test_the_kernel_as_plain_python_follows_the_same_trajectory(design):
     plants = [start(design, Seed(1)), FastPlant(design, Seed(1))]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import simrap
@@ -33,6 +33,7 @@ from simrap.simulation.engines import recorder, start
 from simrap.simulation.kernel.engine import FastPlant
 from simrap.simulation.simpy_model import SimPyPlant, Unit
 from tests.build import exponential, fixed, single, unit
+from tests.effort import draws
 from tests.known import CASES, agrees, rows
 from tests.operations import as_it_is_run, with_stores
 from tests.strategies import designs, exponentials, in_a_diagram, smooth_times, troubled
@@ -61,8 +62,10 @@ def test_the_formula_gives_the_known_answer(name):
         assert figures.unavailability == pytest.approx(truth, rel=1e-7, abs=4 * error)
 
 
-@pytest.mark.parametrize(("engine", "events"), [("fast", 1_000_000), ("simpy", 40_000)])
-@pytest.mark.parametrize("name", sorted(EXPECTED.keys() - set(TRACES)))
+ON_THE_KERNEL = [(name, "fast", 1_000_000) for name in EXPECTED if name not in TRACES]
+
+
+@pytest.mark.parametrize(("name", "engine", "events"), [*ON_THE_KERNEL, ("reservoir", "simpy", 40_000)])
 def test_simulation_agrees_with_the_known_answer(name, engine, events):
     found = simrap.evaluate(operation(name), engine=engine, events=events, workers=1)
     for figures, (truth, error) in zip((found, found.production), truths(name), strict=False):
@@ -86,7 +89,7 @@ def history(design, make=FastPlant, **how):
 SMOOTH = troubled(designs(smooth_times, smooth_times, types=2, count=2), smooth_times)
 
 
-@settings(max_examples=60)
+@draws(60)
 @given(SMOOTH)
 def test_one_mode_is_the_plain_component_also_where_it_is_built_as_an_asset(design):
     as_a_mode = design.with_components(
@@ -96,7 +99,7 @@ def test_one_mode_is_the_plain_component_also_where_it_is_built_as_an_asset(desi
     assert history(design, as_assets=True).expected == history(design)
 
 
-@settings(max_examples=40)
+@draws(40)
 @given(SMOOTH)
 def test_a_store_of_size_0_and_a_shift_of_all_hours_change_nothing(design):
     line = Block("Line", series=[*design.layout.tops, "Tank"])
@@ -112,7 +115,7 @@ def test_a_store_of_size_0_and_a_shift_of_all_hours_change_nothing(design):
     assert history(on_shift).expected == history(always).expected
 
 
-@settings(max_examples=100)
+@draws(100)
 @given(designs(types=2, count=2).flatmap(lambda one: in_a_diagram(one, True)).flatmap(with_stores), st.integers(0, 9))
 def test_what_flows_in_equals_what_flows_out_plus_the_change_of_level(design, seed):
     assume(design.has_stores)
@@ -143,7 +146,7 @@ def test_a_calendar_costs_no_event_while_nothing_waits_on_it():
     assert plant.read().events < 100 * 2 * 30
 
 
-@settings(max_examples=60)
+@draws(60)
 @given(as_it_is_run(exponentials, exponentials, subsystems=2, types=1, count=2, is_markov=True))
 def test_the_chains_agree_with_simulation_in_any_combination(design):
     assume(sum(subsystem.most_jobs for subsystem in design.flat.subsystems) <= 3)

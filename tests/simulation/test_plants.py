@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from scipy import stats
 
 import simrap
@@ -22,6 +22,7 @@ from simrap import (
     exact,
 )
 from tests.build import exponential, single, unit
+from tests.effort import draws
 from tests.known import agrees, plant, plants
 from tests.strategies import designs, exponentials, troubled
 
@@ -35,16 +36,20 @@ def test_the_formula_gives_the_known_answer(path, truth, production):
     assert (found.production_availability or 0) == pytest.approx(production, rel=1e-11)
 
 
-@pytest.mark.parametrize(("engine", "precision"), [("fast", 0.02), ("simpy", 0.2)])
 @pytest.mark.parametrize(("path", "truth", "production"), plants())
-def test_simulation_agrees_with_the_known_answer(path, truth, production, engine, precision):
-    budget = 60_000 if engine == "simpy" else None
-    found = simrap.evaluate(path, by="simulation", engine=engine, precision=precision, events=budget, workers=1)
+def test_simulation_agrees_with_the_known_answer(path, truth, production):
+    found = simrap.evaluate(path, by="simulation", precision=0.02, workers=1)
     assert agrees(found, truth)
     assert not production or agrees(found.production, 1 - production)
 
 
-@settings(max_examples=40)
+def test_so_does_the_simpy_model_whose_trajectory_is_the_same():
+    path, truth, production = next(one.values for one in plants() if one.values[2])
+    found = simrap.evaluate(path, by="simulation", engine="simpy", precision=0.2, events=60_000, workers=1)
+    assert agrees(found, truth) and agrees(found.production, 1 - production)
+
+
+@draws(40)
 @given(troubled(designs(exponentials, exponentials, False, subsystems=2, types=2, count=1), exponentials, wear=False))
 def test_the_chains_agree_with_simulation_in_any_combination(design):
     assume(sum(subsystem.units for subsystem in design.flat.subsystems) <= 3)

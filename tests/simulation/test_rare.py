@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from scipy import stats
 
 import simrap
@@ -10,6 +10,7 @@ from simrap import Maintenance, Standby, Study, Subsystem, Switch, System, distr
 from simrap.core.seed import Seed
 from simrap.simulation.rare.splitting import Splitting
 from tests.build import exponential, fixed, single, unit
+from tests.effort import draws
 from tests.known import agrees, case, cases
 from tests.strategies import designs, smooth_times
 
@@ -92,7 +93,7 @@ def test_an_estimate_that_plain_simulation_rules_out_is_set_aside(monkeypatch):
     assert "cannot answer" in result.warnings[-1]
 
 
-@settings(max_examples=40)
+@draws(40)
 @given(designs(lives=smooth_times, delays=smooth_times, subsystems=2, types=2))
 def test_both_engines_split_alike(design):
     fast, reference = (Splitting(design, Seed(1), engine, 16, 50)() for engine in ("fast", "simpy"))

@@ -1,13 +1,14 @@
 """The backbone: for the same seed, the compiled engine does what the SimPy model does, event by event."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import simrap
 from simrap.core.seed import Seed
 from simrap.simulation.engines import start
 from tests.build import fixed, priced
+from tests.effort import draws
 from tests.known import case
 from tests.operations import AS_IT_IS_RUN
 from tests.strategies import designs, in_a_diagram, means, troubled
@@ -28,7 +29,7 @@ def untied(design):
     return simrap.Study([simrap.Subsystem(s.name, s.components, k=s.k) for s in design.subsystems])
 
 
-@settings(max_examples=250)
+@draws(250)
 @given(
     designs()
     | designs(maintained=False).map(untied)
@@ -50,7 +51,7 @@ WITH_EVERY_RULE = (
 )
 
 
-@settings(max_examples=200)
+@draws(200)
 @given(WITH_EVERY_RULE, st.integers(0, 99))
 def test_so_they_do_with_diagrams_capacities_shocks_tests_stocks_and_wear(design, seed):
     plants = [start(priced(design).flat, Seed(seed), engine) for engine in ("fast", "simpy")]
@@ -60,7 +61,7 @@ def test_so_they_do_with_diagrams_capacities_shocks_tests_stocks_and_wear(design
         assert_same(*plants)
 
 
-@settings(max_examples=350)
+@draws(350)
 @given(AS_IT_IS_RUN, st.integers(0, 99))
 def test_and_with_modes_partial_tests_standby_blocks_crews_shutdowns_and_stores(design, seed):
     plants = [start(priced(design).flat, Seed(seed), engine) for engine in ("fast", "simpy")]

@@ -8,13 +8,14 @@ import sys
 from dataclasses import replace
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 
 import simrap
 from simrap import Block, Demand, Study, StudyError, Subsystem
 from simrap.model.structure import capacity
 from tests import every_state
 from tests.build import single, unit
+from tests.effort import draws
 from tests.known import ROOT, agrees, plant
 from tests.strategies import diagrams
 
@@ -27,7 +28,7 @@ def small(demand, most):
     return diagrams(demand).filter(lambda design: len(every_state.units_of(design)) <= most)
 
 
-@settings(max_examples=150)
+@draws(150)
 @given(small(False, 9) | small(True, 9))
 def test_availability_production_and_frequency_are_those_of_every_state(design):
     found, (down, lost, frequency) = exact(design), every_state.figures(design)
@@ -53,7 +54,7 @@ def test_the_cut_sets_are_the_likeliest_minimal_ones(design):
     assert [cut.probability for cut in found.cut_sets] == pytest.approx(likeliest, rel=1e-9, abs=0)
 
 
-@settings(max_examples=40)
+@draws(40)
 @given(small(False, 6) | small(True, 6))
 def test_birnbaum_is_the_mean_difference_that_a_unit_makes(design):
     states = list(every_state.states(design))
@@ -66,7 +67,7 @@ def test_birnbaum_is_the_mean_difference_that_a_unit_makes(design):
         assert one.birnbaum == pytest.approx(truth, rel=1e-7, abs=1e-14)
 
 
-@settings(max_examples=40)
+@draws(40)
 @given(small(True, 5))
 def test_lost_production_is_shared_out_by_shapleys_value(design):
     assume(every_state.losses(design, ())[1] == 0)
