@@ -11,8 +11,9 @@ from simrap.fitting.fleet import MeanCumulative
 from simrap.fitting.result import FitResult, GroupFits
 from simrap.report.drawing import BLUE, GREY, INK, Chart, log_scale
 from simrap.report.files import Content
-from simrap.report.page import page
+from simrap.report.page import sections_page
 from simrap.results.front import spread
+from simrap.results.section import Section
 
 _MOST_DRAWN = 24
 _PERCENTS = np.array([0.001, 0.01, 0.1, 1, 2, 5, 10, 20, 40, 63.2, 80, 95, 99.9])
@@ -64,17 +65,28 @@ def _cumulative_chart(curve: MeanCumulative, assets: int, is_in_hours: bool) -> 
 
 def _charts(result: GroupFits) -> list[Chart]:
     charts = [_chart(result)] if result.times else []
-    return charts + (
-        [_cumulative_chart(result.mean_cumulative, result.assets or 0, result.is_in_hours)]
-        if result.mean_cumulative
-        else []
-    )
+    if result.mean_cumulative:
+        charts.append(_cumulative_chart(result.mean_cumulative, result.assets or 0, result.is_in_hours))
+    return charts
+
+
+def _page(result: FitResult, charts: dict[str, list[Chart]]) -> str:
+    lead, sections = [], []
+    for place, one in enumerate(result.series):
+        lead.append(f"{one.title}. {one.learnt}" if len(result.series) > 1 or one.group else one.learnt)
+        standing = f"{one.standing}. The lowest AIC is the best."
+        sections.append(
+            Section(f"fit-{place}", one.title, sentences=[standing], tables=[one.readable()], word_columns=2)
+        )
+    sections.append(Section("lines", result.lines[0], listing=result.to_paste))
+    kind, warnings = "Fitted distributions", result.warnings
+    return sections_page(kind, result.name, sections, charts=charts, lead=lead, warnings=warnings, notes=result.notes)
 
 
 def fit_files(result: FitResult) -> dict[str, Content]:
-    charts = [_charts(one) if place < _MOST_DRAWN else [] for place, one in enumerate(result.series)]
-    firsts = {chart.name: chart for some in charts[::-1] for chart in some}
+    charts = {f"fit-{place}": _charts(one) for place, one in enumerate(result.series[:_MOST_DRAWN])}
+    firsts = {chart.name: chart for some in reversed(charts.values()) for chart in some}
     return {
         **{f"{name}.svg": partial(firsts[name].image, "svg") for name in sorted(firsts, reverse=True)},
-        "report.html": lambda: page("fitting/page.html", result=result, charts=charts),
+        "report.html": partial(_page, result, charts),
     }

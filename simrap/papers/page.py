@@ -2,11 +2,12 @@
 
 from functools import partial
 
-from simrap.papers.result import Reproduction
+from simrap.papers.result import DIFFERS, Paper, Reproduction
 from simrap.report.files import Content
-from simrap.report.page import page
+from simrap.report.page import sections_page
 from simrap.report.plots import plot_chart
 from simrap.report.tables import csv_lines
+from simrap.results.section import Section
 
 
 def _markdown(result: Reproduction) -> str:
@@ -24,11 +25,25 @@ def _markdown(result: Reproduction) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _section(paper: Paper) -> Section:
+    tables = []
+    for number, (name, entries) in enumerate(paper.tables().items()):
+        title = f"{name}: {sum(entry.verdict == DIFFERS for entry in entries)} of {len(entries)} differ"
+        rows = [[entry.item, entry.printed, entry.ours, entry.verdict] for entry in entries]
+        tables.append(
+            Section(f"{paper.name}-{number}", title, tables=[(["", "Printed", "Ours", "Verdict"], rows)], rows_shown=4)
+        )
+    return Section(
+        paper.name, paper.citation, sentences=paper.findings, note=paper.method, plots=paper.plots, subsections=tables
+    )
+
+
 def reproduction_files(result: Reproduction) -> dict[str, Content]:
-    charts = {paper.name: [plot_chart(plot) for plot in paper.plots] for paper in result.papers}
+    charts = [plot_chart(plot) for paper in result.papers for plot in paper.plots]
+    sections = [_section(paper) for paper in result.papers]
     return {
         "findings.md": _markdown(result),
         **{f"{paper.name}.csv": csv_lines(*Reproduction((paper,)).table()) for paper in result.papers},
-        **{f"{chart.name}.svg": partial(chart.image, "svg") for some in charts.values() for chart in some},
-        "report.html": lambda: page("papers/page.html", result=result, charts=charts),
+        **{f"{chart.name}.svg": partial(chart.image, "svg") for chart in charts},
+        "report.html": partial(sections_page, "Printed values beside ours", "The papers, recomputed", sections),
     }

@@ -2,6 +2,7 @@
 
 import base64
 import platform
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -10,10 +11,12 @@ from typing import Any
 import jinja2
 
 from simrap.report.drawing import Chart
+from simrap.report.plots import plot_chart
 from simrap.report.tables import csv_text
 from simrap.results import basis, breakdown, delivery, money, operations, text
 from simrap.results.audit import unit_table
 from simrap.results.plan import purchase_table
+from simrap.results.section import Section
 
 _HERE = Path(__file__).parent
 
@@ -38,6 +41,7 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {
         "amount": text.amount_text,
         "availability": lambda figures: text.availability_text(figures.availability, figures.unavailability),
+        "chart": plot_chart,
         "csv_url": _csv_url,
         "data_url": data_url,
         "downtime": text.downtime_text,
@@ -61,3 +65,18 @@ def _environment() -> jinja2.Environment:
 
 def page(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(values)
+
+
+def sections_page(
+    kind: str,
+    title: str,
+    sections: Sequence[Section],
+    *,
+    charts: Mapping[str, list[Chart]] | None = None,
+    lead: Sequence[str] = (),
+    warnings: Sequence[str] | None = None,
+    notes: Sequence[str] = (),
+) -> str:
+    """The page of any result. `charts` has, by a section's key, those that no `Plot` can describe."""
+    content = {"sections": sections, "charts": charts or {}, "lead": lead, "warnings": warnings, "notes": notes}
+    return page("sections.html", kind=kind, title=title, **content)

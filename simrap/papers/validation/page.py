@@ -5,8 +5,9 @@ from matplotlib.axes import Axes
 from simrap.papers.validation.result import DISAGREES, Validation
 from simrap.report.drawing import BLUE, GREY, RED, Chart, label
 from simrap.report.files import Content
-from simrap.report.page import page
+from simrap.report.page import sections_page
 from simrap.report.tables import csv_lines
+from simrap.results.section import Section
 
 _MOST_DRAWN = 120
 
@@ -30,10 +31,19 @@ def _chart(result: Validation) -> Chart:
     return Chart("validation", caption, draw, *result.table(), size=(9.5, 1.2 + 0.16 * len(drawn)))
 
 
+def _page(result: Validation, chart: Chart) -> str:
+    standing = f"{result.standing} Engine {result.engine}, seed {result.seed}."
+    section = Section(
+        "comparisons", sentences=[standing], tables=[result.readable()], word_columns=2, rows_shown=_MOST_DRAWN
+    )
+    kind = "Formulas against simulation"
+    return sections_page(kind, result.name, [section], charts={section.key: [chart]}, warnings=result.warnings)
+
+
 def validation_files(result: Validation) -> dict[str, Content]:
     chart = _chart(result)
     return {
         "validation.csv": csv_lines(*result.table()),
         "validation.svg": lambda: chart.image("svg"),
-        "report.html": lambda: page("papers/validation/page.html", result=result, chart=chart),
+        "report.html": lambda: _page(result, chart),
     }
