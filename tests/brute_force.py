@@ -7,7 +7,6 @@ from statistics import fmean
 
 import simrap
 from simrap.core.checks import decimal
-from simrap.model.block import Duty
 from simrap.model.prices import price, total_price
 
 
@@ -60,8 +59,7 @@ def shortfall(result, truth):
 
 
 def _lists(study):
-    duties = [Duty(block.name, block.active) for block in study.blocks if block.active]
-    others = (*study.blocks, *duties, *study.stocks, *study.crews, *study.shutdowns, *study.stores)
+    others = (*study.blocks, *study.stocks, *study.crews, *study.shutdowns, *study.stores)
     return [*(list(options(subsystem)) for subsystem in study.subsystems), *(one.variants() for one in others)]
 
 

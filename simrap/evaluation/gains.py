@@ -3,49 +3,49 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any
 
-from simrap.core.checks import MAX_UNITS, decimal
+from simrap.core.checks import MAX_UNITS
 from simrap.core.errors import StudyError
 from simrap.evaluation.what_ifs import WhatIf, WhatIfs
-from simrap.model import Study, Subsystem
+from simrap.model import Crew, Study, Subsystem
 from simrap.model.prices import total_price
+from simrap.model.variables import variables_of
 from simrap.results.importance import Gain
 
-_LARGER = Decimal("1.5")
 _MOST_TRIED = 40
 """Subsystems and copied blocks of a diagram, where each trial evaluates the whole plant. Half as many in series."""
+
+
+def _one_more(owner: object) -> Iterator[tuple[dict[str, Any], Any]]:
+    """The owner with each of its variables a step larger, and the fields that name the step."""
+    for variable in variables_of(owner):
+        if step := variable.one_more():
+            value, names = step
+            with suppress(StudyError):  # one more is past a limit of size
+                yield names, variable.changed(owner, {variable.KEY: value})
 
 
 def _steps(subsystem: Subsystem) -> Iterator[tuple[str | None, Subsystem]]:
     for kind, component in enumerate(subsystem.components):
         if (subsystem.mixing or component.count) and subsystem.units < MAX_UNITS:
             yield component.name, subsystem.with_counts([n + (j == kind) for j, n in enumerate(subsystem.counts)])
-    if isinstance(subsystem.crews, int) and subsystem.crews < subsystem.most_jobs:
-        yield None, replace(subsystem, crews=subsystem.crews + 1)
+    for _, larger in _one_more(subsystem):
+        yield None, larger
 
 
 def _shared_steps(design: Study) -> Iterator[tuple[dict[str, Any], Study]]:
     if design.system.crews and design.system.crews < MAX_UNITS and any(map(design.shares_crews, design.subsystems)):
         yield {}, replace(design, system=replace(design.system, crews=design.system.crews + 1))
-    for block in [block for block in design.blocks if block.copies][:_MOST_TRIED]:
-        with suppress(StudyError):  # one more is past a limit of size
-            yield {"block": block.name}, design.built([*design.subsystems, replace(block, copies=block.counts[0] + 1)])
-    for stock in filter(design.drawing_on, design.stocks):
-        with suppress(StudyError):
-            yield {"stock": stock.name}, design.built([*design.subsystems, replace(stock, size=stock.counts[0] + 1)])
-    for crew in filter(design.served_by, design.crews):
-        if crew.size and crew.offers[0] < MAX_UNITS:
-            larger_crew = design.built([*design.subsystems, replace(crew, size=crew.offers[0] + 1)])
-            yield {"crew": crew.name, "yearly_cost": crew.yearly_cost}, larger_crew
-        if crew.shift:
-            always = replace(crew, shift=None)
-            yield {"crew": crew.name, "around_the_clock": True}, design.built([*design.subsystems, always])
-    for store in [store for store in design.stores if store.holds][:_MOST_TRIED]:
-        with suppress(StudyError):
-            larger = replace(store, size=float(decimal(store.holds) * _LARGER))
-            yield {"store": store.name, "size": larger.holds}, design.built([*design.subsystems, larger])
+    blocks = [block for block in design.blocks if block.copies][:_MOST_TRIED]
+    stores = [store for store in design.stores if store.holds][:_MOST_TRIED]
+    for owner in (*blocks, *filter(design.drawing_on, design.stocks), *filter(design.served_by, design.crews), *stores):
+        steps = list(_one_more(owner))
+        if isinstance(owner, Crew) and owner.shift:
+            steps.append(({"crew": owner.name, "around_the_clock": True}, replace(owner, shift=None)))
+        for names, larger in steps:
+            with suppress(StudyError):  # the plant is then past a limit of size
+                yield names, design.built([*design.subsystems, larger])
 
 
 def gains_of(what_ifs: WhatIfs, worst_first: Sequence[str]) -> list[Gain]:

@@ -1,8 +1,7 @@
 """A block of a diagram: subsystems and other blocks in series, in parallel, as copies, or joined by arrows."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
-from decimal import Decimal
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +9,7 @@ from simrap.core import checks
 from simrap.core.errors import StudyError, quoted
 from simrap.model.common_cause import CommonCause
 from simrap.model.keys import keys_set
+from simrap.model.variables import configurations
 
 IN, OUT = "in", "out"
 MAX_MEMBERS = 5_000
@@ -146,22 +146,4 @@ class Block:
     offers = counts
 
     def variants(self) -> list["Block"]:
-        return [replace(self, copies=count) for count in self.counts] if self.copies else [self]
-
-
-@dataclass(frozen=True)
-class Duty:
-    """A block's `active` as a choice of the search, apart from its `copies`."""
-
-    CHOSEN = "active"
-
-    name: str
-    active: int | tuple[int, ...]
-    price = Decimal(0)
-
-    @property
-    def offers(self) -> tuple[int, ...]:
-        return checks.several(self.active)
-
-    def variants(self) -> list["Duty"]:
-        return [Duty(self.name, active) for active in self.offers]
+        return configurations(self)

@@ -1,13 +1,14 @@
 """A named crew: how many they are, how long they take to come, and when they work."""
 
 import math
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 
 from simrap.core import checks
 from simrap.core.errors import StudyError, quoted
 from simrap.model.distributions import Distribution
 from simrap.model.times import checked_time
+from simrap.model.variables import configurations, price_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,11 +94,11 @@ class Crew:
 
     @property
     def price(self) -> Decimal:
-        return self.offers[0] * checks.decimal(self.cost)
+        return price_of(self)
 
     @property
     def yearly_price(self) -> float:
         return self.offers[0] * self.yearly_cost
 
     def variants(self) -> list["Crew"]:
-        return [replace(self, size=size or None) for size in self.offers]
+        return configurations(self)

@@ -1,6 +1,5 @@
-"""The plant that stands: its counts and the first entry of each list, and the cost of changing it."""
+"""An existing plant: its counts and the first entry of each list, and the cost of changing it."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -9,9 +8,19 @@ from typing import Any
 from simrap.core import checks
 from simrap.core.errors import StudyError, at, quoted
 from simrap.model.block import Block
-from simrap.model.prices import price
-from simrap.model.study import Choice, Part, Study, table_of
+from simrap.model.prices import price, total_price
+from simrap.model.study import Shared, Study
 from simrap.model.subsystem import Subsystem
+from simrap.model.variables import (
+    Copies,
+    PlantVariable,
+    Setting,
+    as_chosen,
+    identity,
+    json_value,
+    open_variables,
+    variables_of,
+)
 
 MORE_BY_DEFAULT = 2
 """Units that a search tries to add to a subsystem that nothing bounds."""
@@ -33,18 +42,23 @@ class Change:
     words: str
 
     def to_dict(self) -> dict[str, Any]:
-        before, after = (None if one == math.inf else one for one in (self.before, self.after))
+        before, after = json_value(self.before), json_value(self.after)
         return {"what": self.what, "from": before, "to": after, "cost": float(self.cost)}
 
 
-def standing(pick: Choice) -> Any:
-    """At the first entry of its list."""
-    first = checks.first(getattr(pick, pick.CHOSEN))
-    return next((one for one in pick.variants() if one.offers[0] == first), pick)
+def _as_is(subsystem: Subsystem) -> Subsystem:
+    for variable in open_variables(subsystem):
+        subsystem = variable.existing.applied_to(subsystem)
+    return subsystem
+
+
+def existing_settings(study: Study) -> list[Setting]:
+    return [variable.existing for variable in study._shared_variables]
 
 
 def as_it_stands(study: Study) -> Study:
-    design = study.built([*(one.variants()[0] for one in study.subsystems), *map(standing, study.choices)])
+    """The existing plant as one design."""
+    design = study.built([*map(_as_is, study.subsystems), *existing_settings(study)])
     for subsystem in design.subsystems:
         with at(f"subsystem {quoted(subsystem.name)}"):
             if not subsystem.units:
@@ -84,86 +98,91 @@ def with_room_to_add(study: Study, budget: float | None) -> Study:
     return replace(study, subsystems=subsystems, blocks=blocks, notes=(*study.notes, *notes))
 
 
-def _number(value: Any) -> str:
-    return value if isinstance(value, str) else "never" if value == math.inf else f"{value:,.12g}"
-
-
 def _steps(now: Subsystem, chosen: Subsystem) -> Iterator[tuple[str, Any, Any, str, Subsystem]]:
-    """From one to the other, a number at a time: its key, both values, the words, and the subsystem so far."""
-
-    def changed(noun: str, before: Any, after: Any) -> str:
-        return f"{noun} from {_number(before)} to {_number(after)}"
-
-    for key, noun in (("active", "units that run"), ("crews", "crews")):
-        if (before := getattr(now, key)) != (after := getattr(chosen, key)):
-            yield key, before, after, changed(noun, before, after), (now := replace(now, **{key: after}))
-    for n, (old, new) in enumerate(zip(now.tests, chosen.tests, strict=True)):
-        if old != new:
-            now = replace(now, test=(*now.tests[:n], new, *now.tests[n + 1 :]))
-            key = f"test.{n + 1}.interval" if len(now.tests) > 1 else "test.interval"
-            yield key, old.every, new.every, changed("test interval", old.every, new.every), now
-    for key in ("maintenance", "count"):
-        for n, (was, wanted) in enumerate(zip(now.components, chosen.components, strict=True)):
-            if wanted.count and getattr(was, key) != getattr(wanted, key):
-                one = replace(was, **{key: getattr(wanted, key)})
-                now = replace(now, components=[*now.components[:n], one, *now.components[n + 1 :]])
-                if key == "count":
-                    words = f"add {wanted.count - (was.count or 0)} x {was.name}"
-                    yield f"component.{was.name}.count", was.count or 0, wanted.count, words, now
-                else:
-                    ages = was.maintenance_age, wanted.maintenance_age
-                    yield f"component.{was.name}.maintenance.age", *ages, changed(f"{was.name} renewed at", *ages), now
+    """From one to the other, a number at a time: its path, both values, the words, and the subsystem so far."""
+    for variable in variables_of(now):
+        keys = variable.keys_in(chosen)
+        if variable.acts_in(chosen) and keys != variable.keys_in(now):
+            before, after = variable.value_in(now), variable.value_in(chosen)
+            now = variable.changed(now, keys)
+            yield variable.path, before, after, variable.change_text(before, after), now
+    for index, (before, after) in enumerate(zip(now.counts, chosen.counts, strict=True)):
+        if after and after != before:
+            name = now.components[index].name
+            now = now.with_counts([*now.counts[:index], after, *now.counts[index + 1 :]])
+            yield f"subsystem.{now.name}.component.{name}.count", before, after, f"add {after - before} x {name}", now
 
 
-def changes_of_a_subsystem(stood: Subsystem, chosen: Subsystem, copies: int = 1) -> list[Change]:
-    """First its lists, each for the units that stand, and then the units that are added. Nothing is paid back."""
-    found, before = [], price(stood, "cost")
-    for key, old, new, words, now in _steps(stood, chosen):
-        cost, before = max((after := price(now, "cost")) - before, Decimal(0)), after
-        words += f" in each of {copies} copies" * (copies > 1)
-        found.append(Change(f"subsystem.{stood.name}.{key}", old, new, copies * cost, stood.name, words))
+def _changes_of_a_subsystem(existing: Subsystem, chosen: Subsystem, copies: int = 1) -> list[Change]:
+    """First its variables, each for the existing units, and then the units that are added. Nothing is paid back."""
+    found, price_before = [], price(existing, "cost")
+    for path, before, after, words, now in _steps(existing, chosen):
+        price_after = price(now, "cost")
+        if copies > 1:
+            words += f" in each of {copies} copies"
+        cost = copies * max(price_after - price_before, Decimal(0))
+        found.append(Change(path, before, after, cost, existing.name, words))
+        price_before = price_after
     return found
 
 
-def price_with_changes(stood: Subsystem, chosen: Subsystem) -> Decimal:
-    """Of one copy: what stands, and what is paid to change it."""
-    return sum((one.cost for one in changes_of_a_subsystem(stood, chosen)), price(stood, "cost"))
+def _price_with_changes(existing: Subsystem, chosen: Subsystem) -> Decimal:
+    """Of one copy: what exists, and what is paid to change it."""
+    return sum((one.cost for one in _changes_of_a_subsystem(existing, chosen)), price(existing, "cost"))
 
 
-class Standing:
-    """Designs share their subsystems, so each is compared once."""
+class ExistingPlant:
+    """What a search starts from: lower bounds on the counts, and a sunk cost. For a new plant both are zero."""
 
     def __init__(self, study: Study) -> None:
-        self.study, self.design = study, as_it_stands(study)
-        self._picks = {(type(one), one.name): standing(one) for one in study.choices}
+        self._study, self._design = study, as_it_stands(study) if study.search.installed else None
+        self.sunk_cost = total_price(self._design, "cost") if self._design else 0.0
+        self.counts = [one.counts if self._design else (0,) * len(one.components) for one in study.subsystems]
+        variables = study._shared_variables if self._design else []
+        self._paid = {variable.path: variable.existing.price for variable in variables}
         self._known: dict[int, tuple[Subsystem, list[Change]]] = {}
 
-    def _of_a_subsystem(self, place: int, chosen: Subsystem) -> list[Change]:
-        if id(chosen) not in self._known:
-            stood, copies = self.design.subsystems[place], self.design.multiples[place]
-            self._known[id(chosen)] = chosen, changes_of_a_subsystem(stood, chosen, copies)
-        return self._known[id(chosen)][1]
+    def price(self, variable: PlantVariable, value: Any) -> Decimal:
+        """A value that is cheaper than the existing one pays nothing back."""
+        return max(variable.price(value), self._paid.get(variable.path, Decimal(0)))
 
-    def _price_of_copies(self, subsystems: Sequence[Subsystem], blocks: Sequence[Part]) -> Decimal:
-        each = zip(self.design.built([*subsystems, *blocks]).multiples, self.design.subsystems, subsystems, strict=True)
-        return sum((many * price_with_changes(stood, chosen) for many, stood, chosen in each), Decimal(0))
+    def written_off(self, index: int, configuration: Subsystem) -> Decimal:
+        """What has been paid for a subsystem and its own stocks, and is of no use in this configuration."""
+        if self._design is None:
+            return Decimal(0)
+        bare = replace(configuration, shelves=())
+        lost = _price_with_changes(self._design.subsystems[index], bare) - price(bare, "cost")
+        for stock in configuration.shelves:
+            lost += sum(self.price(one, one.value_in(stock)) for one in variables_of(stock)) - stock.price
+        return lost
 
-    def changes(self, subsystems: Sequence[Subsystem], others: Sequence[Choice]) -> tuple[Change, ...]:
-        found = [change for pair in enumerate(subsystems) for change in self._of_a_subsystem(*pair)]
-        blocks: list[Part] = []
-        for one in others:
-            if (before := (stood := self._picks[type(one), one.name]).offers[0]) == (after := one.offers[0]):
+    def changes(self, subsystems: Sequence[Subsystem], others: Sequence[Shared]) -> tuple[Change, ...] | None:
+        """From the existing plant to this design; None for a new plant."""
+        if (design := self._design) is None:
+            return None
+        found: list[Change] = []
+        for existing, copies, subsystem in zip(design.subsystems, design.multiples, subsystems, strict=True):
+            if id(subsystem) not in self._known:  # designs share their subsystems, so each is compared once
+                self._known[id(subsystem)] = subsystem, _changes_of_a_subsystem(existing, subsystem, copies)
+            found += self._known[id(subsystem)][1]
+        chosen, copied = as_chosen(others), list[Block]()
+        for variable in self._study._shared_variables:
+            owner = chosen[identity(variable.owner)]
+            before, after = variable.existing.value, variable.value_in(owner)
+            if before == after:
                 continue
-            if isinstance(one, Block):
-                cost = self._price_of_copies(subsystems, [*blocks, one]) - self._price_of_copies(subsystems, blocks)
-                blocks.append(one)
-                words = f"add {after - before} x {one.copies_of}"
-            else:
-                cost = max(one.price - stood.price, Decimal(0))
-                noun = {"active": "members on duty", "every": "interval"}.get(one.CHOSEN, "size")
-                words = f"{noun} from {_number(before)} to {_number(after)}"
-            found.append(Change(f"{table_of(one)}.{one.name}.{one.CHOSEN}", before, after, cost, one.name, words))
+            cost = self.price(variable, after) - variable.price(before)
+            if isinstance(variable, Copies):
+                cost -= _price_of_copies(design, subsystems, copied)
+                copied.append(owner)
+                cost += _price_of_copies(design, subsystems, copied)
+            found.append(Change(variable.path, before, after, cost, owner.name, variable.change_text(before, after)))
         return tuple(found)
+
+
+def _price_of_copies(existing: Study, subsystems: Sequence[Subsystem], blocks: Sequence[Block]) -> Decimal:
+    each = zip(existing.built([*subsystems, *blocks]).multiples, existing.subsystems, subsystems, strict=True)
+    return sum((copies * _price_with_changes(before, after) for copies, before, after in each), Decimal(0))
 
 
 def cost_of(changes: Sequence[Change]) -> float:

@@ -12,8 +12,9 @@ from simrap.model.figures import Figures
 from simrap.model.rules import rules_with
 from simrap.model.study import Study
 from simrap.model.subsystem import Subsystem
+from simrap.model.variables import price_of
 
-_FOR_EACH_UNIT, _FOR_EACH_SUBSYSTEM = rules_with("unit_cost"), rules_with("subsystem_cost")
+_FOR_EACH_UNIT = rules_with("unit_cost")
 
 
 def unit_price(subsystem: Subsystem, component: Component, resource: str, *, spare: bool) -> Decimal:
@@ -47,8 +48,7 @@ def base_price(subsystem: Subsystem, resource: str) -> Decimal:
     """What the subsystem takes before any unit. In a search, that includes the resources that it alone uses."""
     if resource != "cost":
         return Decimal(0)
-    costs = (rule.subsystem_cost(subsystem) for rule in _FOR_EACH_SUBSYSTEM)
-    return sum((*costs, *(own.price for own in subsystem.shelves)), Decimal(0))
+    return sum((stock.price for stock in subsystem.shelves), price_of(subsystem))
 
 
 def price(subsystem: Subsystem, resource: str) -> Decimal:

@@ -1,7 +1,7 @@
 """Equipment that is stopped by the calendar."""
 
 import math
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
@@ -9,6 +9,7 @@ from simrap.core import checks
 from simrap.core.errors import StudyError
 from simrap.model.distributions import Distribution
 from simrap.model.times import checked_time
+from simrap.model.variables import configurations, price_of
 
 
 @dataclass(frozen=True)
@@ -60,10 +61,10 @@ class Shutdown:
 
     @property
     def price(self) -> Decimal:
-        return Decimal(0)
+        return price_of(self)
 
     def variants(self) -> list["Shutdown"]:
-        return [replace(self, every=every) for every in self.offers]
+        return configurations(self)
 
 
 @dataclass(frozen=True)

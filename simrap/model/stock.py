@@ -1,11 +1,12 @@
 """A stock of spare parts, refilled one for one."""
 
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 
 from simrap.core import checks
 from simrap.model.distributions import Distribution
 from simrap.model.times import checked_time
+from simrap.model.variables import configurations, price_of
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Stock:
 
     @property
     def price(self) -> Decimal:
-        return self.counts[0] * checks.decimal(self.cost)
+        return price_of(self)
 
     def variants(self) -> list["Stock"]:
-        return [replace(self, size=size) for size in self.counts]
+        return configurations(self)

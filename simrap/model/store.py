@@ -1,12 +1,13 @@
 """A tank, a buffer or a battery between two stages of a line."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 
 from simrap.core import checks
 from simrap.core.errors import StudyError, quoted
 from simrap.model.block import Block
+from simrap.model.variables import configurations, price_of
 
 MAX_STORES = 1_000
 
@@ -49,10 +50,10 @@ class Store:
 
     @property
     def price(self) -> Decimal:
-        return checks.decimal(self.offers[0]) * checks.decimal(self.cost)
+        return price_of(self)
 
     def variants(self) -> list["Store"]:
-        return [replace(self, size=size) for size in self.offers]
+        return configurations(self)
 
 
 def line_of(stores: Sequence[Store], blocks: Sequence[Block]) -> Block:

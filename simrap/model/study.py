@@ -8,7 +8,7 @@ from typing import Any
 from simrap.core import checks
 from simrap.core.errors import StudyError, at, quoted, suggestion
 from simrap.core.seed import SAMPLES, Seed
-from simrap.model.block import Block, Duty
+from simrap.model.block import Block
 from simrap.model.crew import Crew
 from simrap.model.economics import Economics
 from simrap.model.equipment import Equipment, System
@@ -22,18 +22,22 @@ from simrap.model.shutdown import Shutdown
 from simrap.model.stock import Stock
 from simrap.model.subsystem import Subsystem
 from simrap.model.units import year_in
+from simrap.model.variables import (
+    PlantVariable,
+    Setting,
+    as_chosen,
+    count_configurations,
+    identity,
+    open_variables,
+    plant_variables,
+)
 
 MAX_SIMULATED_UNITS = 20_000
 
-Choice = Block | Duty | Resource
-"""What may offer the whole plant a list. `CHOSEN` names the key, and `offers` holds the values."""
-Part = Subsystem | Choice
+Shared = Block | Resource
+"""What has decision variables and is no subsystem."""
+Part = Subsystem | Setting
 """What a search builds a design of."""
-
-
-def table_of(choice: Choice) -> str:
-    """Its word in a study file, and in a path."""
-    return "block" if isinstance(choice, Duty) else type(choice).__name__.lower()
 
 
 @dataclass(frozen=True)
@@ -168,11 +172,21 @@ class Study(Equipment):
         return [pair for rule in RULES for pair in rule.resources(self)]
 
     @property
-    def choices(self) -> list[Choice]:
-        """All that the whole plant has a list for."""
-        duties = (Duty(block.name, block.active) for block in self.blocks if block.active)
-        every: list[Choice] = [*self.blocks, *duties, *(one for one, _ in self.shared_resources)]
-        return [one for one in every if len(one.offers) > 1]
+    def choices(self) -> list[Shared]:
+        """The blocks and shared resources that have a list."""
+        every: list[Shared] = [*self.blocks, *(one for one, _ in self.shared_resources)]
+        return [one for one in every if count_configurations(one) > 1]
+
+    @cached_property
+    def _subsystem_variables(self) -> dict[str, list[PlantVariable]]:
+        """By the name of each subsystem, those with a list."""
+        return {subsystem.name: open_variables(subsystem) for subsystem in self.subsystems}
+
+    @cached_property
+    def _shared_variables(self) -> list[PlantVariable]:
+        """Of blocks and shared resources, those with a list."""
+        every = plant_variables(self.blocks, (one for one, _ in self.shared_resources))
+        return [variable for variable in every if len(variable.settings) > 1]
 
     @cached_property
     def unknown_tie(self) -> str:
@@ -299,30 +313,26 @@ class Study(Equipment):
         bare: dict[str, Any] = {"system": System(), "limits": {}, "blocks": (), "shutdowns": (), "stores": ()}
         return replace(self, subsystems=own, stocks=stocks, crews=self._crews_of(own), demand=None, **bare)
 
-    def built(self, parts: Sequence[Part]) -> "Study":
+    def built(self, parts: Sequence[Part | Shared]) -> "Study":
         """With all its subsystems, and some of its blocks and resources, as they were chosen."""
         subsystems = [part for part in parts if isinstance(part, Subsystem)]
         if not (self.blocks or self.shared_resources):
             return replace(self, subsystems=subsystems)
-        others = (*parts, *(stock for subsystem in subsystems for stock in subsystem.shelves))
-        chosen: dict[Any, Any] = {(type(one), one.name): one for one in others}
+        own_stocks = [stock for subsystem in subsystems for stock in subsystem.shelves]
+        chosen = as_chosen([*(part for part in parts if not isinstance(part, Subsystem)), *own_stocks])
         arrays = {
-            key: [chosen.get((type(one), one.name), one) for one in getattr(self, key)]
+            key: [chosen.get(identity(one), one) for one in getattr(self, key)]
             for key in ("blocks", "stocks", "crews", "shutdowns", "stores")
         }
-        arrays["blocks"] = [
-            replace(block, active=duty.active) if (duty := chosen.get((Duty, block.name))) else block
-            for block in arrays["blocks"]
-        ]
         return replace(self, subsystems=[replace(s, shelves=()) if s.shelves else s for s in subsystems], **arrays)  # type: ignore[arg-type]
 
     def check_design(self) -> None:
         for subsystem in self.subsystems:
             with at(f"subsystem {quoted(subsystem.name)}"):
                 subsystem.check_design()
-        for one in self.choices:
-            cause = f"a list for {one.CHOSEN} is for `run`; give one value to evaluate"
-            raise StudyError(cause, (f"{table_of(one)} {quoted(one.name)}",))
+        for variable in (variable for one in self.choices for variable in open_variables(one)):
+            cause = f"a list for {variable.KEY} is for `run`; give one value to evaluate"
+            raise StudyError(cause, (f"{variable.TABLE} {quoted(variable.owner.name)}",))
 
     def why_no_steady_state(self) -> StudyError | None:
         return next(filter(None, (rule.why_no_steady_state(self) for rule in RULES)), None)

@@ -1,6 +1,5 @@
 """A k-out-of-n group of units, with its rules for spares, crews and switching."""
 
-import itertools
 import math
 from collections.abc import Iterator, Sequence, Sized
 from dataclasses import KW_ONLY, dataclass, field, replace
@@ -17,6 +16,7 @@ from simrap.model.keys import keys_of, keys_set
 from simrap.model.routines import Test
 from simrap.model.stock import Stock
 from simrap.model.times import checked_time
+from simrap.model.variables import configurations, count_configurations
 
 WHILE_DOWN = ("run", "suspend")
 MAX_COMPONENTS = 200
@@ -238,22 +238,11 @@ class Subsystem:
 
     @cached_property
     def variant_count(self) -> int:
-        ages = math.prod(len(checks.several(c.maintenance.age)) for c in self.components if c.maintenance)
-        ages *= math.prod(len(checks.several(test.interval)) for test in self.tests)
-        return len(checks.several(self.active)) * len(checks.several(self.crews)) * ages
+        return count_configurations(self)
 
     def variants(self) -> list["Subsystem"]:
-        """This subsystem once for each combination of the lists for `active`, `crews`, tests and maintenance."""
-        if self.variant_count == 1:
-            return [self]
-        actives: tuple[Any, ...] = checks.several(self.active)
-        return [
-            replace(self, active=active, crews=crews, test=tests or None, components=components)
-            for active in actives
-            for crews in checks.several(self.crews)
-            for tests in itertools.product(*(test.variants() for test in self.tests))
-            for components in itertools.product(*(component.variants() for component in self.components))
-        ]
+        """This subsystem once for each combination of its lists."""
+        return configurations(self)
 
     def with_counts(self, counts: Sequence[int]) -> "Subsystem":
         """This subsystem with a whole number of units of each component type, in their order."""

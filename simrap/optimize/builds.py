@@ -11,6 +11,7 @@ from simrap.core.arrays import Floats, Ints
 from simrap.model.structure.capacity import Curve, module_curve, summed
 from simrap.model.structure.gates import Gate, network_of
 from simrap.model.structure.modules import modules_of
+from simrap.model.variables import Copies
 from simrap.optimize.space import Space
 
 _AT_ONCE = 50_000
@@ -89,7 +90,7 @@ def every_way(inputs: Sequence[Builds], room: Ints, join: Join) -> Iterator[Buil
 def list_column(space: Space, gate: Gate) -> int | None:
     """The place among the space's lists of a gate's numbers of copies, if it offers several."""
     assert gate.copying is not None
-    return next((i for i, some in enumerate(space.lists) if some[0] == gate.copying.variants()[0]), None)
+    return space.column(Copies, gate.copying.name)
 
 
 def copied(space: Space, gate: Gate, one: Builds) -> Builds:

@@ -1,7 +1,7 @@
 """A study's designs as rows of whole numbers.
 
-A subsystem has its variant, then its counts or its type and count. In a plant that stands, the counts are those
-that are added. The picks come last.
+A subsystem has its variant, then its counts or its type and count. The counts are those that are added to
+any existing units. The shared variables come last.
 """
 
 import numpy as np
@@ -10,7 +10,7 @@ from simrap.core.arrays import Ints
 from simrap.core.checks import MAX_UNITS
 from simrap.optimize.feasibility import cheapest_design
 from simrap.optimize.neighbours import most_of_each
-from simrap.optimize.options import InstalledPrices, Options
+from simrap.optimize.options import Options
 from simrap.optimize.space import Space
 
 
@@ -18,7 +18,7 @@ class Genes:
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
         self.space, self.rng = space, rng
         self._floors, highest = [priced[0].floor for priced in space.integer_prices], []
-        self._are_mixed = [one.mixing or space.study.search.installed for one in space.study.subsystems]
+        self._are_mixed = [not priced[0].is_of_one_type for priced in space.integer_prices]
         for index, (floor, is_mixed) in enumerate(zip(self._floors, self._are_mixed, strict=True)):
             variants = range(len(space.variants[index]))
             most = np.max([most_of_each(space, index, variant) for variant in variants], axis=0)
@@ -47,8 +47,8 @@ class Genes:
         parts = zip(self.space.study.subsystems, np.split(genes, self._ends, axis=1), strict=False)
         for index, (subsystem, own) in enumerate(parts):
             counts, priced = own[:, 1 if self._are_mixed[index] else 2 :], self.space.integer_prices[index][0]
-            kinds = priced.addable if isinstance(priced, InstalledPrices) else np.arange(counts.shape[1])
-            units = counts.sum(axis=1) + priced.floor.sum()
+            kinds = np.arange(1) if priced.is_of_one_type else priced.addable
+            units = counts.sum(axis=1) + priced.existing
             change = np.clip(units, subsystem.fewest_units, subsystem.max_units or MAX_UNITS) - units
             for row in np.flatnonzero(change):
                 if change[row] > 0:

@@ -7,7 +7,7 @@ import numpy as np
 from simrap.core.arrays import Ints
 from simrap.core.checks import MAX_UNITS
 from simrap.core.errors import StudyError, quoted
-from simrap.optimize.options import InstalledPrices, IntegerPrices, Options
+from simrap.optimize.options import IntegerPrices, Options
 from simrap.optimize.space import Space
 
 MAX_MIXES = 50_000_000
@@ -64,26 +64,19 @@ def _unmixed(priced: IntegerPrices, left: Ints, most: int) -> Ints:
     return np.vstack([np.outer(np.arange(fewest, top + 1), kind) for kind, top in zip(types, highest, strict=True)])
 
 
-def _added_to(priced: InstalledPrices, room: Ints, most: int) -> Iterator[Ints]:
-    if ((left := (room - priced.additions.base)[None]) >= 0).all():
-        for added in _completed(priced.additions, np.zeros((1, 0), np.int64), left, most - priced.subsystem.units):
-            counts = priced.with_additions(added)
-            if len(counts := counts[(priced.prices(counts) <= room).all(axis=1)]):
-                yield counts
-
-
 def variant_mixes(priced: IntegerPrices, room: Ints, most: int | None = None) -> Iterator[Ints]:
-    """The counts of one variant, in pieces."""
-    most = most or priced.subsystem.max_units or MAX_UNITS
-    left = (room - priced.base)[None]
+    """The counts of one configuration, in pieces."""
+    additions, most = priced.additions, (most or priced.subsystem.max_units or MAX_UNITS) - priced.existing
+    left = (room - additions.base)[None]
     if (left < 0).any():
         return
-    if isinstance(priced, InstalledPrices):
-        yield from _added_to(priced, room, most)
-    elif priced.subsystem.mixing:
-        yield from _completed(priced, np.zeros((1, 0), dtype=np.int64), left, most)
-    elif len(counts := _unmixed(priced, left, most)):
-        yield counts
+    none = np.zeros((1, 0), np.int64)
+    for counts in [_unmixed(priced, left, most)] if priced.is_of_one_type else _completed(additions, none, left, most):
+        if priced.existing:
+            counts = priced.with_additions(counts)
+            counts = counts[(priced.prices(counts) <= room).all(axis=1)]
+        if len(counts):
+            yield counts
 
 
 def mixes(space: Space, index: int, most: int | None = None) -> Iterator[Options]:
@@ -95,12 +88,11 @@ def mixes(space: Space, index: int, most: int | None = None) -> Iterator[Options
 
 def _count(priced: IntegerPrices, room: Ints, limited: Ints, most: int, enough: int) -> float:
     """Partial mixes that leave the same are merged, so millions are counted without being listed."""
-    if isinstance(priced, InstalledPrices):
-        priced, most = priced.additions, most - priced.subsystem.units
+    is_of_one_type, priced, most = priced.is_of_one_type, priced.additions, most - priced.existing
     left, units, ways = (room - priced.base)[None], np.zeros(1, dtype=np.int64), np.ones(1)
     if (left < 0).any():
         return 0
-    if not priced.subsystem.mixing:
+    if is_of_one_type:
         return len(_unmixed(priced, left, most))
     for kind in range(len(priced.running)):
         low, many = _span(priced, kind, units, left, most)

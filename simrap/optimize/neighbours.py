@@ -8,7 +8,7 @@ from simrap.core.arrays import Ints
 from simrap.core.checks import MAX_UNITS
 from simrap.model.study import Part
 from simrap.optimize.mixes import most_more
-from simrap.optimize.options import InstalledPrices, Options
+from simrap.optimize.options import Options
 from simrap.optimize.space import Space
 
 Key = tuple[int, ...]
@@ -48,15 +48,12 @@ def allowed(space: Space, index: int, keys: Iterable[Key]) -> list[Key]:
 
 
 def most_of_each(space: Space, index: int, variant: int) -> list[int]:
-    """How many units fit if all, or all that are added to a plant that stands, are of one type."""
+    """How many units fit if all that are added are of one type."""
     priced, none = space.integer_prices[index][variant], np.zeros(1, dtype=np.int64)
-    most, found = priced.subsystem.max_units or MAX_UNITS, [int(priced.floor.sum())] * len(priced.floor)
-    kinds = list(range(len(found)))
-    if isinstance(priced, InstalledPrices):
-        kinds = priced.addable.tolist()
-        priced, most = priced.additions, most - found[0]
-    for number, kind in enumerate(kinds):
-        found[kind] += max(int(most_more(priced, number, none, (space.room(index) - priced.base)[None], most)[0]), 0)
+    additions, most = priced.additions, (priced.subsystem.max_units or MAX_UNITS) - priced.existing
+    found, left = [priced.existing] * len(priced.floor), (space.room(index) - additions.base)[None]
+    for number, kind in enumerate(priced.addable.tolist()):
+        found[kind] += max(int(most_more(additions, number, none, left, most)[0]), 0)
     return found
 
 
@@ -66,15 +63,10 @@ def pure_option(space: Space, index: int, variant: int, kind: int, count: int) -
     return (variant, *counts)
 
 
-def _rules(space: Space, index: int, variant: int) -> list[object]:
+def _values(space: Space, index: int, variant: int) -> list[object]:
     subsystem = space.variants[index][variant]
-    return [
-        subsystem.active,
-        subsystem.crews,
-        *subsystem.tests,
-        *subsystem.shelves,
-        *(c.maintenance for c in subsystem.components),
-    ]
+    variables = space.study._subsystem_variables[subsystem.name]
+    return [*(variable.keys_in(subsystem) for variable in variables), *subsystem.shelves]
 
 
 def neighbours(space: Space, index: int, key: Key) -> list[Key]:
@@ -87,8 +79,8 @@ def neighbours(space: Space, index: int, key: Key) -> list[Key]:
         (one[to] - one[kind]) * n for kind, count in enumerate(counts) for n in {1, count} for to in range(len(one))
     ]
     found = [(variant, *mix) for mix in (np.array([*one, *-one, *swaps]) + counts).tolist()]
-    rules = _rules(space, index, variant)
+    values = _values(space, index, variant)
     for other in range(len(space.variants[index])):
-        if sum(ours != theirs for ours, theirs in zip(rules, _rules(space, index, other), strict=True)) == 1:
+        if sum(ours != theirs for ours, theirs in zip(values, _values(space, index, other), strict=True)) == 1:
             found.append((other, *counts))
     return [near for near in allowed(space, index, found) if near != key]

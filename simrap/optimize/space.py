@@ -5,7 +5,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,14 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 from simrap.core.arrays import Ints
 from simrap.core.checks import MAX_UNITS, decimal
 from simrap.core.errors import StudyError, quoted
-from simrap.model import Block, Crew, Stock, Study, Subsystem
-from simrap.model.block import Duty
-from simrap.model.installed import as_it_stands, price_with_changes, standing
-from simrap.model.prices import base_price, price, spent_on_tests, total_price, unit_price
-from simrap.model.rules.rule import Resource
-from simrap.model.study import Choice
+from simrap.model import Stock, Study, Subsystem
+from simrap.model.installed import ExistingPlant
+from simrap.model.prices import base_price, spent_on_tests, unit_price
 from simrap.model.subsystem import MAX_VARIANTS
-from simrap.optimize.options import InstalledPrices, IntegerPrices, Options
+from simrap.model.variables import Copies, PlantVariable, Setting, configurations, count_configurations, plant_variables
+from simrap.optimize.options import IntegerPrices, Options
 
 OWNERSHIP = "cost of ownership\0"
 """The name of a resource that no user can give a limit."""
@@ -61,14 +58,14 @@ def _own_stocks(study: Study) -> dict[str, int]:
     return found
 
 
-def _variants(subsystem: Subsystem, stocks: Sequence[Stock]) -> tuple[Subsystem, ...]:
+def _configurations(subsystem: Subsystem, stocks: Sequence[Stock]) -> tuple[Subsystem, ...]:
     if not stocks:
-        return tuple(subsystem.variants())
-    if (many := subsystem.variant_count * math.prod(len(stock.counts) for stock in stocks)) > MAX_VARIANTS:
+        return tuple(configurations(subsystem))
+    if (many := math.prod(map(count_configurations, [subsystem, *stocks]))) > MAX_VARIANTS:
         cause = f"its lists and those of its stocks make {many:,} combinations, above the limit of {MAX_VARIANTS:,}"
         raise StudyError(cause, (f"subsystem {quoted(subsystem.name)}",))
-    shelves = list(itertools.product(*(stock.variants() for stock in stocks)))
-    return tuple(replace(variant, shelves=sizes) for variant in subsystem.variants() for sizes in shelves)
+    sized = list(itertools.product(*map(configurations, stocks)))
+    return tuple(replace(one, shelves=sizes) for one in configurations(subsystem) for sizes in sized)
 
 
 class Space:
@@ -77,38 +74,33 @@ class Space:
     The outlay is the cost or, under `[economics]`, the cost of ownership. `integer_prices` hold the part of it that the
     counts decide, and `with_spending` adds the repairs and jobs once an option has been evaluated.
 
-    A design takes an option for each subsystem, and then *picks* an entry of each of the `lists`: the numbers of
-    copies that blocks offer and of those on duty, the sizes of shared stocks, crews and stores, and the intervals of
-    shutdowns. A subsystem's own stocks belong to its variants.
+    A design takes an option for each subsystem, and then a setting of each of the `variables` of blocks and shared
+    resources, whose settings are in `lists`. A subsystem's own variables and stocks make its configurations, which are
+    in `variants`. An existing plant gives the counts their lower bounds, and its price is `sunk`.
     """
 
     def __init__(self, study: Study) -> None:
-        self.study = study
+        self.study, self.existing = study, ExistingPlant(study)
         self.resources = list(dict.fromkeys([OWNERSHIP if study.economics else "cost", *study.limits]))
         owners = _own_stocks(study)
         self.variants = [
-            _variants(subsystem, [one for one in study.stocks if owners.get(one.name) == index])
+            _configurations(subsystem, [one for one in study.stocks if owners.get(one.name) == index])
             for index, subsystem in enumerate(study.subsystems)
         ]
-        self.lists: list[Sequence[Choice]] = [
-            *(block.variants() for block in study.blocks if len(block.counts) > 1),
-            *(one.variants() for one in study.choices if isinstance(one, Duty)),
-            *(
-                one.variants()
-                for one, _ in study.shared_resources
-                if not (isinstance(one, Stock) and one.name in owners)
-            ),
-        ]
-        shelves = [list(map(self._decimal_list_prices, some)) for some in self.lists]
+        shared = (one for one, _ in study.shared_resources if not (isinstance(one, Stock) and one.name in owners))
+        self.variables = plant_variables(study.blocks, shared)
+        self.lists = [variable.settings for variable in self.variables]
+        self._columns = {(type(one), one.owner.name): column for column, one in enumerate(self.variables)}
+        of_settings = [list(map(self._decimal_setting_prices, settings)) for settings in self.lists]
         tables = [[self._decimal_prices(variant) for variant in variants] for variants in self.variants]
         rows = [row for variants in tables for table in variants for row in table]
-        rows += [row for some in shelves for row in some]
+        rows += [row for some in of_settings for row in some]
         self.steps = [_step(set(column)) for column in zip(*rows, strict=True)]
         if study.economics:
             self.steps[0] = _ownership_step(study, max(row[0] for row in rows))
         self._is_purchase = np.array([name in ("cost", OWNERSHIP) for name in self.resources])
-        self.sunk = self._in_steps_of_each(total_price(self._stood, "cost") if study.search.installed else 0)
-        """Of each resource: the price of the plant that stands, which amounts and limits leave out."""
+        self.sunk = self._in_steps_of_each(self.existing.sunk_cost)
+        """Of each resource: the price of the existing plant, which amounts and limits leave out."""
         self.limits = np.array([self.in_steps(study.limits.get(name), r) for r, name in enumerate(self.resources)])
         self.integer_prices = [
             [self._integer_prices(index, *pair) for pair in zip(variants, tables[index], strict=True)]
@@ -120,7 +112,7 @@ class Space:
         """Of one copy of each subsystem."""
         self.list_prices = [
             np.array([[round(price / step) for price, step in zip(row, self.steps, strict=True)] for row in some])
-            for some in shelves
+            for some in of_settings
         ]
         self.least_in_all: Ints = self.total(list(self.least[:, None]), self.first_picks)[0]
 
@@ -133,12 +125,16 @@ class Space:
         """The cheapest, as one row."""
         return np.zeros((1, len(self.lists)), np.int64)
 
+    def column(self, kind: type[PlantVariable], name: str) -> int | None:
+        """The index among `variables` of the one of this kind that the named block or resource has."""
+        return self._columns.get((kind, name))
+
     def multiples(self, picks: Ints) -> Ints:
         """[design, subsystem]: how many of each there are."""
         found = np.tile(self.study.multiples, (len(picks), 1))
-        for some, column in zip(self.lists, picks.T, strict=True):
-            if isinstance(some[0], Block):
-                counts, inside = np.array([one.offers[0] for one in some]), self.study.layout.inside(some[0].name)
+        for variable, column in zip(self.variables, picks.T, strict=True):
+            if isinstance(variable, Copies):
+                counts, inside = np.array(variable.owner.counts), self.study.layout.inside(variable.owner.name)
                 found[:, inside] = found[:, inside] // counts[0] * counts[column, None]
         return found
 
@@ -146,26 +142,21 @@ class Space:
         """Of whole designs, a row for each, from the prices of one copy of each subsystem."""
         if not self.is_in_series:
             prices = [price * many[:, None] for price, many in zip(prices, self.multiples(picks).T, strict=True)]
-        shelves = (price[column] for price, column in zip(self.list_prices, picks.T, strict=True))
-        total: Ints = np.sum([*prices, *shelves], axis=0)
+        shared = (price[column] for price, column in zip(self.list_prices, picks.T, strict=True))
+        total: Ints = np.sum([*prices, *shared], axis=0)
         return total
-
-    def _never_less(self, pick: Duty | Resource) -> Decimal:
-        """In a plant that stands, a cheaper entry of a list pays nothing back."""
-        if not self.study.search.installed or isinstance(pick, Duty):
-            return pick.price
-        (offered,) = (one for one, _ in self.study.shared_resources if (type(one), one.name) == (type(pick), pick.name))
-        stood: Resource = standing(offered)
-        return max(pick.price, stood.price)
 
     def _in_steps_of_each(self, purchase: float | Decimal) -> Ints:
         return np.array([round(Decimal(str(purchase)) / step) for step in self.steps]) * self._is_purchase
 
-    def _decimal_list_prices(self, pick: Choice) -> list[Decimal]:
-        """What a shutdown costs turns on the design, and so comes with the spending."""
-        price, economics = Decimal(0) if isinstance(pick, Block) else self._never_less(pick), self.study.economics
-        yearly = decimal(economics.annuity * pick.yearly_price) if economics and isinstance(pick, Crew) else 0
-        return [price + yearly if name == OWNERSHIP else price * (name == "cost") for name in self.resources]
+    def _decimal_setting_prices(self, setting: Setting) -> list[Decimal]:
+        """What a shutdown costs depends on the design, and so comes with the spending."""
+        prices = {"cost": self.existing.price(setting.variable, setting.value)}
+        if economics := self.study.economics:
+            prices[OWNERSHIP] = prices["cost"] + decimal(
+                economics.annuity * setting.variable.yearly_cost(setting.value)
+            )
+        return [prices.get(name, Decimal(0)) for name in self.resources]
 
     def _decimal_prices(self, variant: Subsystem) -> list[list[Decimal]]:
         units = [(component, spare) for spare in (False, True) for component in variant.components]
@@ -181,23 +172,20 @@ class Space:
     def _integer_prices(self, index: int, variant: Subsystem, table: list[list[Decimal]]) -> IntegerPrices:
         whole = np.array([[round(price / step) for price, step in zip(row, self.steps, strict=True)] for row in table])
         running, spare = np.split(whole[1:], 2)
-        if not self.study.search.installed:
-            return IntegerPrices(variant, whole[0], running, spare)
-        stood, bare = self._stood.subsystems[index], replace(variant, shelves=())
-        paid = price_with_changes(stood, bare)
-        kept = paid - price(bare, "cost") + sum(self._never_less(one) - one.price for one in variant.shelves)
-        each = (
-            np.array(
-                [self._in_steps_of_each(unit_price(variant, c, "cost", spare=is_spare)) for c in variant.components]
-            )
-            for is_spare in (False, True)
-        )
-        purchase = IntegerPrices(variant, 0 * whole[0], *each)
-        return InstalledPrices(variant, whole[0] + self._in_steps_of_each(kept), running, spare, purchase)
+        base = whole[0] + self._in_steps_of_each(self.existing.written_off(index, variant))
+        floor = np.array(self.existing.counts[index], np.int64)
+        active = variant.active if isinstance(variant.active, int) else MAX_UNITS
+        priced = IntegerPrices(variant, base, running, spare, floor, variant.fewest_units, active)
+        if not priced.existing:
+            return priced
+        running, spare = self._purchase_prices(variant, spare=False), self._purchase_prices(variant, spare=True)
+        if (running == spare).all():
+            return priced
+        return replace(priced, purchase=replace(priced, base=0 * base, running=running, spare=spare))
 
-    @cached_property
-    def _stood(self) -> Study:
-        return as_it_stands(self.study)
+    def _purchase_prices(self, subsystem: Subsystem, *, spare: bool) -> Ints:
+        prices = (unit_price(subsystem, component, "cost", spare=spare) for component in subsystem.components)
+        return np.array(list(map(self._in_steps_of_each, prices)))
 
     def in_steps(self, limit: float | None, resource: int = 0) -> int:
         if limit is None:
@@ -239,9 +227,9 @@ class Space:
         allowed: NDArray[np.bool_] = (units >= subsystem.fewest_units) & (units <= (subsystem.max_units or MAX_UNITS))
         added = options.counts - (priced := self.integer_prices[index][0]).floor
         allowed &= (added >= 0).all(axis=1) & (options.prices <= self.room(index)).all(axis=1)
-        if isinstance(priced, InstalledPrices):
-            return allowed & (added.sum(axis=1) == added[:, priced.addable].sum(axis=1))
-        return allowed if subsystem.mixing else allowed & ((options.counts > 0).sum(axis=1) == 1)
+        if priced.is_of_one_type:
+            return allowed & ((options.counts > 0).sum(axis=1) == 1)
+        return allowed & (added.sum(axis=1) == added[:, priced.addable].sum(axis=1))
 
     def check_bounded(self) -> None:
         limited = self.limits < NO_LIMIT

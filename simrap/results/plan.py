@@ -13,7 +13,7 @@ from simrap.results.tabular import Table
 
 @dataclass(frozen=True, kw_only=True)
 class Purchase:
-    """All changes to one subsystem, block or resource, and what they alone would do for the plant that stands."""
+    """All changes to one subsystem, block or resource, and what they alone would do for the existing plant."""
 
     name: str
     changes: tuple[Change, ...]

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from simrap.core.intervals import Interval
-from simrap.model import Block, Crew, Figures, Shutdown, Stock, Study, Subsystem
-from simrap.model.block import Duty
+from simrap.model import Figures, Study, Subsystem
 from simrap.model.economics import LifeCycle
 from simrap.model.figures import log_availabilities
 from simrap.model.installed import Change
-from simrap.model.study import Choice, Part
+from simrap.model.study import Shared
+from simrap.model.variables import PlantVariable, TestInterval, as_chosen, identity, open_variables
 from simrap.results import delivery, money, text
 from simrap.results.evaluation import Owned, figures_dict
 
@@ -20,35 +20,6 @@ SAME_OUTLAY = 1e-9
 
 
 _MOST_NAMED, _MOST_PRINTED = 6, 60
-
-
-def _or_never(time: float) -> float | None:
-    return time if math.isfinite(time) else None
-
-
-def _pick_text(pick: Choice) -> str:
-    value = text.amount_text(pick.offers[0])
-    if isinstance(pick, Block):
-        return f"{value} x {pick.copies_of}"
-    if isinstance(pick, Shutdown):
-        return f"every {value}" if pick.happens else "never"
-    return {Stock: f"{value} in stock", Duty: f"{value} on duty", Crew: f"a crew of {value}"}.get(
-        type(pick), f"size {value}"
-    )
-
-
-def _choices(offered: Subsystem, chosen: Subsystem) -> dict[str, Any]:
-    """What was taken from each of the subsystem's lists. An age or an interval of None is never."""
-    choices = {key: getattr(chosen, key) for key in ("active", "crews") if isinstance(getattr(offered, key), tuple)}
-    ages = {
-        component.name: taken.maintenance_age if math.isfinite(taken.maintenance_age) else None
-        for component, taken in zip(offered.components, chosen.components, strict=True)
-        if component.maintenance and isinstance(component.maintenance.age, tuple)
-    }
-    if any(isinstance(test.interval, tuple) for test in offered.tests):
-        first, *others = (_or_never(test.every) for test in chosen.tests)
-        choices |= {"test_intervals": [first, *others]} if others else {"test_interval": first}
-    return choices | ({"maintenance_age": ages} if ages else {})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,10 +42,10 @@ class Point(Owned):
     life_cycle: LifeCycle | None = None
     production: Figures | None = None
     """With a demand: the shares of it that are delivered and lost."""
-    others: tuple[Choice, ...] = ()
+    others: tuple[Shared, ...] = ()
     """The blocks, stocks, crews, shutdowns and stores for which the study offers a list, as they were chosen."""
     changes: tuple[Change, ...] | None = None
-    """Of a plant that stands: what is bought or done otherwise. `cost` is then theirs alone."""
+    """Of an existing plant: what is bought or done otherwise. `cost` is then theirs alone."""
 
     @property
     def outlay(self) -> float:
@@ -112,11 +83,22 @@ class Point(Owned):
     @property
     def choices(self) -> dict[str, dict[str, Any]]:
         """By name, what was taken from each list: a subsystem's rules, and a `copies`, `active`, `size` or `every`."""
-        pairs = zip(self.study.subsystems, self.subsystems, strict=True)
-        found = {offered.name: _choices(offered, chosen) for offered, chosen in pairs if offered.variant_count > 1}
-        for one in self.others:
-            found.setdefault(one.name, {})[one.CHOSEN] = _or_never(one.offers[0])
+        found: dict[str, dict[str, Any]] = {}
+        for subsystem in self.subsystems:
+            for variable in self.study._subsystem_variables[subsystem.name]:
+                variable.record(subsystem, found.setdefault(subsystem.name, {}))
+        for variable, owner in self._shared():
+            variable.record(owner, found.setdefault(owner.name, {}))
         return found
+
+    def _shared(self) -> list[tuple[PlantVariable, Shared]]:
+        """Each variable of a block or a shared resource, with its owner as that was chosen."""
+        chosen = as_chosen(self.others)
+        variables = (one for one in self.study._shared_variables if identity(one.owner) in chosen)
+        return [(variable, chosen[identity(variable.owner)]) for variable in variables]
+
+    def _shared_texts(self) -> list[str]:
+        return [f"{owner.name}: {variable.text(owner)}" for variable, owner in self._shared()]
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -188,38 +170,32 @@ class Point(Owned):
 
     def rules_text(self, subsystem: Subsystem) -> str:
         """What was chosen for a subsystem beside its counts."""
-        choices = self.choices.get(subsystem.name, {})
-        ages = {
-            name: age for name, age in choices.pop("maintenance_age", {}).items() if self.counts[subsystem.name][name]
-        }
-        parts = [f"{key} {choices[key]}" for key in ("active", "crews") if key in choices]
-        parts += [f"{name} renewed at {age:g}" if age else f"{name} run to failure" for name, age in ages.items()]
-        if "test_interval" in choices:
-            parts.append(f"tested every {every:,.10g}" if (every := choices["test_interval"]) else "never tested")
-        if "test_intervals" in choices:
-            parts.append(
-                "tests every " + " and ".join(f"{t:,.10g}" if t else "never" for t in choices["test_intervals"])
-            )
-        return ", ".join(parts)
+        variables = self.study._subsystem_variables[subsystem.name]
+        tests_last = sorted(variables, key=lambda variable: isinstance(variable, TestInterval))
+        return ", ".join(dict.fromkeys(one.text(subsystem) for one in tests_last if one.acts_in(subsystem)))
 
-    def part_text(self, part: Part) -> str:
+    def part_text(self, part: Subsystem | Shared) -> str:
         if isinstance(part, Subsystem):
             rules = self.rules_text(part)
             return f"{part.name}: {text.mix_text(part)}{f' ({rules})' if rules else ''}"
-        return f"{part.name}: {_pick_text(part)}"
+        offered = next((one for one in self.study.choices if identity(one) == identity(part)), part)
+        return "; ".join(f"{part.name}: {variable.text(part)}" for variable in open_variables(offered, with_size=True))
 
     def changes_from(self, other: "Point") -> str:
         """What is built otherwise here."""
-        pairs = zip((*self.subsystems, *self.others), (*other.subsystems, *other.others), strict=True)
-        changed = [ours for ours, theirs in pairs if ours is not theirs and ours != theirs]
-        more = f"; and {len(changed) - _MOST_NAMED} more" * (len(changed) > _MOST_NAMED)
-        return "; ".join(map(self.part_text, changed[:_MOST_NAMED])) + more
+        pairs = zip(self.subsystems, other.subsystems, strict=True)
+        changed = [self.part_text(ours) for ours, theirs in pairs if ours is not theirs and ours != theirs]
+        texts = zip(self._shared_texts(), other._shared_texts(), strict=True)
+        changed += [ours for ours, theirs in texts if ours != theirs]
+        if len(changed) > _MOST_NAMED:
+            changed[_MOST_NAMED:] = [f"and {len(changed) - _MOST_NAMED} more"]
+        return "; ".join(changed)
 
     def __str__(self) -> str:
-        lines = [f"cost {text.amount_text(self.cost)}, {self.figure_text}"]
-        parts: list[Part] = [*self.subsystems, *self.others] if self.changes is None else []
-        lines += [f"  {self.part_text(part)}" for part in parts[:_MOST_PRINTED]]
-        lines += [f"  ({len(parts) - _MOST_PRINTED:,} more in the report)"] * (len(parts) > _MOST_PRINTED)
+        parts = [*map(self.part_text, self.subsystems), *self._shared_texts()] if self.changes is None else []
+        if len(parts) > _MOST_PRINTED:
+            parts[_MOST_PRINTED:] = [f"({len(parts) - _MOST_PRINTED:,} more in the report)"]
+        lines = [f"cost {text.amount_text(self.cost)}, {self.figure_text}", *(f"  {part}" for part in parts)]
         return "\n".join(map(text.printable, lines))
 
     __repr__ = __str__

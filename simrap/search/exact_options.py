@@ -55,7 +55,7 @@ def _is_parallel(space: Space, index: int) -> bool:
     """Whether ln U is a sum over the units, and there are too many mixes to list them all in no time."""
     subsystem = space.study.subsystems[index]
     many = len(subsystem.components) > 2 and (subsystem.max_units or np.inf) > 8
-    many &= not space.study.search.installed
+    many &= not any(space.existing.counts[index])
     return subsystem.k == 1 and subsystem.mixing and many and is_always_active(space, index)
 
 

@@ -13,11 +13,12 @@ from simrap.core import checks, stopping
 from simrap.core.workers import Workers
 from simrap.evaluation.evaluator import QUICK_STATES, RARE_PRECISION
 from simrap.exact import has_few_states
-from simrap.model import Block, Figures, Study, Subsystem
+from simrap.model import Figures, Study, Subsystem
 from simrap.model.figures import cautious, log_availabilities
-from simrap.model.installed import Standing, cost_of
+from simrap.model.installed import cost_of
 from simrap.model.prices import life_cycle, price, total_price
-from simrap.model.study import Choice, Part
+from simrap.model.study import Part, Shared
+from simrap.model.variables import as_chosen, identity
 from simrap.optimize.dominance import ROUNDING
 from simrap.optimize.shortlist import Design
 from simrap.results import Point
@@ -46,7 +47,7 @@ def _amounts(study: Study, designs: Sequence[Design]) -> list[dict[str, float]]:
     def price_of(part: Part, name: str) -> Decimal:
         if isinstance(part, Subsystem):
             return price(part, name)
-        return part.price if name == "cost" and not isinstance(part, Block) else Decimal(0)
+        return part.price if name == "cost" else Decimal(0)
 
     distinct = {id(part): part for design in designs for part in design}
     prices = {key: [price_of(part, name) for name in names] for key, part in distinct.items()}
@@ -68,18 +69,15 @@ def _exact_figures(job: Job, designs: Sequence[Design]) -> list[Figures | None]:
     ]
 
 
-def _parts(study: Study, designs: Sequence[Design]) -> Iterator[tuple[tuple[Subsystem, ...], tuple[Choice, ...]]]:
+def _parts(study: Study, designs: Sequence[Design]) -> Iterator[tuple[tuple[Subsystem, ...], tuple[Shared, ...]]]:
     """Each design's subsystems, and what else was chosen from a list."""
     bare = cache(partial(replace, shelves=()))
     offered = study.choices
     for design in designs:
         subsystems = [part for part in design if isinstance(part, Subsystem)]
-        parts = (*design[len(subsystems) :], *(stock for subsystem in subsystems for stock in subsystem.shelves))
-        chosen = {(type(one), one.name): one for one in parts if not isinstance(one, Subsystem)}
-        yield (
-            tuple(bare(s) if s.shelves else s for s in subsystems),
-            tuple(chosen[type(one), one.name] for one in offered),
-        )
+        own_stocks = (stock for subsystem in subsystems for stock in subsystem.shelves)
+        chosen = as_chosen([*design[len(subsystems) :], *own_stocks])
+        yield tuple(bare(s) if s.shelves else s for s in subsystems), tuple(chosen[identity(one)] for one in offered)
 
 
 def _with_figures(point: Point, figures: Figures, by: str) -> Point:
@@ -121,10 +119,10 @@ def points_of(job: Job, found: Found) -> list[Point]:
     truths: Sequence[Figures | None] = found.figures if is_whole else [None] * len(found.designs)
     if not is_whole and (found.distance is None or _is_soon_solved(job, found.designs)):
         truths = job.stop.attempt(lambda: _exact_figures(job, found.designs), truths)
-    points, standing = [], Standing(job.study) if job.study.search.installed else None
+    points = []
     amounts, parts = _amounts(job.study, found.designs), _parts(job.study, found.designs)
     for (subsystems, others), own, truth, amount in zip(parts, found.figures, truths, amounts, strict=True):
-        cost, changes = amount.pop("cost"), standing.changes(subsystems, others) if standing else None
+        cost, changes = amount.pop("cost"), job.space.existing.changes(subsystems, others)
         point = Point(
             study=job.study,
             subsystems=subsystems,

@@ -15,8 +15,8 @@ import numpy as np
 from simrap import exact
 from simrap.core.arrays import Floats, Ints
 from simrap.model import Block, Study
-from simrap.model.block import Duty
-from simrap.model.study import Choice
+from simrap.model.study import Shared
+from simrap.model.variables import identity
 from simrap.optimize.mixes import count_mixes, mixes
 from simrap.optimize.options import Options
 from simrap.optimize.series import best_sums, sum_over
@@ -36,10 +36,10 @@ class Section:
     """Of a design's choice: its subsystems, and its lists."""
 
 
-def _users(study: Study, pick: Choice) -> Sequence[int]:
-    if isinstance(pick, Block | Duty):
-        return study.layout.inside(pick.name)
-    return next(users for one, users in study.shared_resources if (type(one), one.name) == (type(pick), pick.name))
+def _users(study: Study, owner: Shared) -> Sequence[int]:
+    if isinstance(owner, Block):
+        return study.layout.inside(owner.name)
+    return next(users for one, users in study.shared_resources if identity(one) == identity(owner))
 
 
 def sections_of(job: Job) -> list[Section]:
@@ -61,7 +61,7 @@ def sections_of(job: Job) -> list[Section]:
     found = []
     for places in sorted(map(sorted, joined)) if len(joined) > 1 else ():
         within = set[str]().union(*(layout.within(one.name) for one in wholes if layout.inside(one.name)[0] in places))
-        lists = [i for i, some in enumerate(job.space.lists) if not set(_users(study, some[0])).isdisjoint(places)]
+        lists = [i for i, one in enumerate(job.space.variables) if not set(_users(study, one.owner)).isdisjoint(places)]
         own = replace(
             study,
             subsystems=[study.subsystems[place] for place in places],

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from decimal import Decimal
 
 from simrap.core import checks
 from simrap.model.equipment import Equipment
@@ -25,9 +24,6 @@ class Crews(Rule):
     def may_tie(self, study: Equipment, every: Sequence[Subsystem]) -> bool:
         sharing = [_most_jobs(one) for one in every if study.shares_crews(one)]
         return len(sharing) > 1 and sum(sharing) > (study.system.crews or 0)
-
-    def subsystem_cost(self, subsystem: Subsystem) -> Decimal:
-        return subsystem.crews * checks.decimal(subsystem.crew_cost) if isinstance(subsystem.crews, int) else Decimal(0)
 
     def without(self, design: E) -> E:
         subsystems = [replace(subsystem, crews=None, crew_cost=0.0) for subsystem in design.subsystems]

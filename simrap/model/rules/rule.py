@@ -77,9 +77,6 @@ class Rule:
     def unit_cost(self, subsystem: Subsystem, component: Component) -> Decimal:
         return Decimal(0)
 
-    def subsystem_cost(self, subsystem: Subsystem) -> Decimal:
-        return Decimal(0)
-
     def resources(self, study: Equipment) -> Iterable[tuple[Resource, list[int]]]:
         """What it adds to the plant, at a price and of a size that a search may choose; and who may use each."""
         return ()

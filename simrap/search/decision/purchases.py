@@ -1,4 +1,4 @@
-"""The plant that stands as a point, and the recommended changes to it in the order of their worth."""
+"""The existing plant as a point, and the recommended changes to it in the order of their worth."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,9 +6,9 @@ from dataclasses import replace
 from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.what_ifs import WhatIf, WhatIfs
 from simrap.model.figures import from_log
-from simrap.model.installed import Change, as_it_stands, standing
-from simrap.model.study import table_of
+from simrap.model.installed import Change, as_it_stands, existing_settings
 from simrap.model.units import HOURS_A_YEAR, year_in
+from simrap.optimize.shortlist import Design
 from simrap.results import Point
 from simrap.results.plan import Purchase
 from simrap.search.job import Found
@@ -22,7 +22,7 @@ def baseline_of(checked: Revalidation) -> Point | None:
     """
     job = checked.job
     if (point := next((one for one in checked.points if not one.changes), None)) is None:
-        design = (*as_it_stands(job.study).subsystems, *map(standing, job.study.choices))
+        design: Design = (*as_it_stands(job.study).subsystems, *existing_settings(job.study))
         checked = Revalidation(job, points_of(job, Found([design], [from_log(-1.0)], by="predicted")))
         checked.points[0] = point = replace(checked.points[0], predicted=None)
     if point.by == "predicted":
@@ -50,17 +50,17 @@ def with_savings(
     """Each with what it saves on its own. The best value comes first."""
     order = {change: index for index, change in enumerate(best.changes or ())}
     found = sorted(purchases, key=lambda one: order[one.changes[0]])
-    stood, study, trials = baseline.design, best.study, []
-    what_ifs, places = WhatIfs(stood, evaluator), {one.name: place for place, one in enumerate(stood.subsystems)}
+    existing, study, trials = baseline.design, best.study, []
+    what_ifs, places = WhatIfs(existing, evaluator), {one.name: place for place, one in enumerate(existing.subsystems)}
     for kind, name in [(_table(one.changes[0]), one.name) for one in found]:
         if kind == "subsystem" and not what_ifs.is_whole:
-            trials.append(WhatIf({places[name]: stood.alone(best.subsystems[places[name]])}))
+            trials.append(WhatIf({places[name]: existing.alone(best.subsystems[places[name]])}))
             continue
-        subsystems = list(stood.subsystems)
+        subsystems = list(existing.subsystems)
         if kind == "subsystem":
             subsystems[places[name]] = best.subsystems[places[name]]
-        picks = [one for one in best.others if (table_of(one), one.name) == (kind, name)]
-        changed = stood.built([*subsystems, *picks])
+        others = [one for one in best.others if (type(one).__name__.lower(), one.name) == (kind, name)]
+        changed = existing.built([*subsystems, *others])
         trials.append(WhatIf({0: changed}) if what_ifs.is_whole else WhatIf(diagram=changed))
     price = study.economics and study.economics.downtime_cost
     for place, saved in enumerate(what_ifs.savings("Weighing the purchases", trials)):

@@ -16,9 +16,8 @@ from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.uncertainty import of_samples
 from simrap.model import Study
 from simrap.model.figures import Figures, cautious, odds_ratio
-from simrap.model.installed import Standing, cost_of
+from simrap.model.installed import ExistingPlant, cost_of
 from simrap.model.prices import life_cycle, total_price
-from simrap.model.study import Choice
 from simrap.optimize.feasibility import feasible_space
 from simrap.results import Point
 from simrap.results.point import SAME_OUTLAY
@@ -47,11 +46,7 @@ def _cost(point: Point, design: Study, sample: Mapping[str, float]) -> float:
         return total_price(design, "cost")
     if not any("cost" in path.rpartition(".")[2] for path in sample):
         return point.cost
-    priced: dict[object, Choice] = {
-        (type(one), one.name): one for one in (*design.blocks, *(one for one, _ in design.shared_resources))
-    }
-    others = [priced.get((type(one), one.name), one) for one in point.others]
-    return cost_of(Standing(point.study.under(sample)).changes(design.subsystems, others))
+    return cost_of(ExistingPlant(point.study.under(sample)).changes(design.subsystems, point.others) or ())
 
 
 def _fits(design: Study, cost: float) -> bool:

@@ -15,12 +15,13 @@ from scipy.special import gammainc
 
 from simrap.core.arrays import Floats, Ints
 from simrap.exact.renewal import unit_cycle
-from simrap.model import Crew, Shutdown, Stock, Store
+from simrap.model import Crew
 from simrap.model.figures import log_availabilities
 from simrap.model.structure.capacity import Curve, least, summed
 from simrap.model.structure.gates import UNLIMITED
 from simrap.model.structure.scale import scale_of
 from simrap.model.units import hours_in
+from simrap.model.variables import CrewSize, PlantVariable, ShutdownInterval, StockSize, StoreSize
 from simrap.optimize.builds import plant_curve_of
 from simrap.optimize.capacities import shares_of
 from simrap.optimize.fronts import joined_values
@@ -69,12 +70,12 @@ class Approximation:
         self.catalogue, self.space, self.study = catalogue, catalogue.space, catalogue.study
         self._scale, self._shortfall = scale_of(self.study), cache(self._shortfall_at)
 
-    def picked(self, designs: Ints, kind: type, name: str) -> Floats:
+    def values(self, designs: Ints, kind: type[PlantVariable], name: str) -> Floats:
         """The size or the interval that each design has."""
-        place = next(i for i, some in enumerate(self.space.lists) if (type(some[0]), some[0].name) == (kind, name))
-        return np.array([one.offers[0] for one in self.space.lists[place]], float)[
-            designs[:, self.catalogue.size + place]
-        ]
+        column = self.space.column(kind, name)
+        assert column is not None
+        values = np.array([setting.value or 0 for setting in self.space.lists[column]], float)
+        return values[designs[:, self.catalogue.size + column]]
 
     def _waits(self, designs: Ints) -> tuple[Floats, Floats]:
         """[design, pool or stock]: the wait of a job, and the load."""
@@ -91,7 +92,7 @@ class Approximation:
         )
         waits, loads = np.zeros((2, *rates.shape))
         for place, crew in enumerate([Crew("crews", size=self.study.system.crews), *self.study.crews]):
-            sizes = self.picked(designs, Crew, crew.name) if place else np.full(len(designs), float(crew.offers[0]))
+            sizes = self.values(designs, CrewSize, crew.name) if place else np.full(len(designs), float(crew.offers[0]))
             share, rate = crew.shift.share if crew.shift else 1.0, rates[:, place]
             held = (work[:, place] + rate * (crew.call_out.mean if crew.call_out else 0.0)) / share
             until_open = (1 - share) ** 2 * (12 if crew.shift and crew.shift.days == 7 else 24)
@@ -101,7 +102,7 @@ class Approximation:
                 waits[:, place] += _wait_for_a_crew(rate, held, sizes, units[:, place])
                 loads[:, place] = held / sizes
         for place, stock in enumerate(catalogue.stocks, len(catalogue.pools)):
-            sizes, lead_time = self.picked(designs, Stock, stock.name), stock.lead_time.mean
+            sizes, lead_time = self.values(designs, StockSize, stock.name), stock.lead_time.mean
             waits[:, place] = _wait_for_a_part(rates[:, place], lead_time, sizes)
             loads[:, place] = rates[:, place] * lead_time / (sizes + 1)
         return waits, np.minimum(loads, 1.5)
@@ -177,7 +178,7 @@ class Approximation:
             if stores[stage:]:
                 lengths = (self.catalogue.table["repair"][designs[:, :size]] * stretch / guess.order**0.5)[:, inside]
                 outage = np.average(lengths, axis=1, weights=guess.loss[:, inside])
-                held = np.sum([self.picked(designs, Store, store.name) for store in stores[stage:]], axis=0)
+                held = np.sum([self.values(designs, StoreSize, store.name) for store in stores[stage:]], axis=0)
                 found[-1] = self._behind_a_store(found[-1], held, outage)
         return -log_availabilities(*shares_of(self.space, reduce(least, found)))
 
@@ -187,9 +188,13 @@ class Approximation:
         What `is_felt` leaves out the time that the stores last.
         """
         found, study = np.zeros((len(designs), self.catalogue.size)), self.study
-        held: Any = sum(self.picked(designs, Store, one.name) / study.asked.mean for one in study.stores if study.asked)
+        held: Any = sum(
+            self.values(designs, StoreSize, one.name) / study.asked.mean for one in study.stores if study.asked
+        )
         for one in (one for one in study.shutdowns if not one.staggered):
-            share = np.maximum(one.duration.mean - held * is_felt, 0.0) / self.picked(designs, Shutdown, one.name)
+            share = np.maximum(one.duration.mean - held * is_felt, 0.0) / self.values(
+                designs, ShutdownInterval, one.name
+            )
             inside = study.layout.inside(one.of) if one.of else slice(None)
             found[:, inside] = np.maximum(found[:, inside], -np.log1p(-np.minimum(share, 0.9))[:, None])
         return found

@@ -31,7 +31,7 @@ class SubsystemModel:
         catalogue, order, stretch = self.catalogue, np.minimum(guess.order, _ORDERS), np.log(guess.stretch)
         options, picks = designs[:, : catalogue.size], designs[:, catalogue.size :]
         shared = ["", *catalogue.pools[1:], *(stock.name for stock in catalogue.stocks)]
-        lists = [some[0].name for some in catalogue.space.lists]
+        lists = [variable.owner.name for variable in catalogue.space.variables]
         sizes = np.column_stack(
             [picks[:, lists.index(name)] if name in lists else 0 * options[:, 0] for name in shared]
         )
