@@ -4,10 +4,13 @@ from typing import Any, Literal
 
 from pydantic import ConfigDict, SkipValidation
 
-from simrap.io.schema import Number, Text, Whole
 from simrap.io.toml import Table
 
 FORMAT = 1
+
+Number = SkipValidation[float | None]
+Whole = SkipValidation[int | None]
+Text = SkipValidation[str | None]
 
 
 class SampleTable(Table):

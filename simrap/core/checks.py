@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NoReturn, TypeVar
@@ -9,6 +10,8 @@ from typing import Any, NoReturn, TypeVar
 from simrap.core.errors import StudyError, quoted, suggestion
 
 T = TypeVar("T")
+Check = Callable[[str, Any], T]
+"""It is given the name of a key and its value."""
 
 LARGEST_NUMBER = 1e100
 SMALLEST_NUMBER = 1e-100
@@ -68,10 +71,6 @@ def positive_or_never(key: str, value: object) -> float:
     return math.inf if value == math.inf else positive(key, value)
 
 
-def optional(check: Callable[[str, Any], T], key: str, value: object) -> T | None:
-    return None if value is None else check(key, value)
-
-
 def probability(key: str, value: object) -> float:
     checked = number(key, value)
     if not 0 <= checked <= 1:
@@ -96,6 +95,11 @@ def whole(key: str, value: Any, least: int = 0, most: int = MAX_UNITS) -> int:
     return int(value)
 
 
+def at_least(least: int, most: int = MAX_UNITS) -> Check[int]:
+    """The check of a whole number within these bounds."""
+    return lambda key, value: whole(key, value, least, most)
+
+
 def flag(key: str, value: object) -> bool:
     if not isinstance(value, bool):
         raise StudyError(f"{key} must be true or false, not {quoted(value)}")
@@ -116,6 +120,16 @@ def one_of(key: str, value: object, known: Iterable[str]) -> str:
     return value
 
 
+@dataclass(frozen=True)
+class Among:
+    """The check of a word from a list, which the JSON Schema shows too."""
+
+    known: tuple[str, ...]
+
+    def __call__(self, key: str, value: object) -> str:
+        return one_of(key, value, self.known)
+
+
 def amounts(key: str, value: object) -> Amounts:
     if not isinstance(value, Mapping):
         raise StudyError(f"{key} must be a table such as {{ weight = 10 }}, not {quoted(value)}")
@@ -132,24 +146,27 @@ def one_or_several(key: str, value: object, check: Callable[[str, Any], T]) -> T
     return values if len(values) > 1 else values[0]
 
 
+def or_list(check: Check[T]) -> Check[T | tuple[T, ...]]:
+    """The check of a key that may also be a list for the search."""
+    return lambda key, value: one_or_several(key, value, check)
+
+
 class Offers(tuple[Any, ...]):
     """A list for the search, put in order. It remembers its `first` entry, which in a plant that stands is there."""
 
     first: Any
 
 
-def in_order(key: str, value: object, check: Callable[[str, Any], Any]) -> Any:
-    """As `one_or_several`, with the least first."""
-    values = several(one_or_several(key, value, check))
-    offers = Offers(sorted(set(values)))
-    offers.first = getattr(value, "first", values[0])
-    return offers if len(offers) > 1 else offers[0]
+def or_sorted_list(check: Check[Any]) -> Check[Any]:
+    """As `or_list`, with the least first."""
 
+    def in_order(key: str, value: object) -> Any:
+        values = several(one_or_several(key, value, check))
+        offers = Offers(sorted(set(values)))
+        offers.first = getattr(value, "first", values[0])
+        return offers if len(offers) > 1 else offers[0]
 
-def rising(key: str, value: object, least: int) -> int | tuple[int, ...]:
-    """A whole number, or a list of them."""
-    found: int | tuple[int, ...] = in_order(key, value, lambda key, item: whole(key, item, least))
-    return found
+    return in_order
 
 
 def first(value: T | tuple[T, ...]) -> T:
@@ -168,11 +185,20 @@ def instance(key: str, value: object, kind: type[T]) -> T:
     return value
 
 
-def named(kind: type[T], items: Iterable[T], most: int, *, optional: bool = False) -> tuple[T, ...]:
-    """Up to `most` entries of an array of tables, no two of the same name."""
-    if optional and items == ():
-        return ()
+def table(kind: type[T]) -> Check[T]:
+    """The check of an inner table."""
+    return lambda key, value: instance(key, value, kind)
+
+
+def tables(kind: type[T], most: int, *, optional: bool = True) -> Check[tuple[T, ...]]:
+    """The check of an array of up to `most` tables, no two of the same name."""
+    return lambda key, items: _named(kind, () if items is None else items, most, optional)
+
+
+def _named(kind: type[T], items: Iterable[T], most: int, optional: bool) -> tuple[T, ...]:
     word = kind.__name__.lower()
+    if not isinstance(items, Iterable):
+        raise StudyError(f"{word}s must be a list, not {quoted(items)}")
     checked = tuple(instance(f"each {word}", item, kind) for item in items)
     if not checked and not optional:
         raise StudyError(f"there is no {word}; at least one is needed")

@@ -11,9 +11,8 @@ from simrap.io.schema import FORMAT, StudyFile
 from simrap.io.text import NOT_UNICODE, decode, is_unicode, read_bytes
 from simrap.io.toml import Document, Table, check_format, checked, entry_place, flattened, parse_toml
 from simrap.model import Demand, Study, Test
-from simrap.model.paths import ARRAYS, array_of, has_times, inner_types
+from simrap.model.paths import ARRAYS, array_of, inner_types
 from simrap.model.ranges import RANGE_KEYS
-from simrap.model.times import with_times
 
 
 def read_study(path: str | PathLike[str], encoding: str | None = None) -> Study:
@@ -47,7 +46,7 @@ def _values(table: Table, kind: type) -> dict[str, Any]:
             values[key] = flattened(value, ("dist", *RANGE_KEYS))
     if kind is Demand and "file" in values and values.keys() & {"levels", "shares"}:
         raise StudyError("file stands in place of levels and shares; keep it or them")
-    return with_times(values) if has_times(kind) else values
+    return values
 
 
 def _built(kind: type, table: Table, place: str) -> Any:

@@ -7,12 +7,14 @@ from typing import Any
 
 from simrap.core import checks
 from simrap.core.errors import StudyError, quoted
+from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.common_cause import CommonCause
 from simrap.model.keys import keys_set
 from simrap.model.variables import configurations
 
 IN, OUT = "in", "out"
 MAX_MEMBERS = 5_000
+_COUNTS = checks.or_sorted_list(checks.at_least(1))
 _KINDS = ("series", "parallel", "copies_of", "arrows")
 
 
@@ -38,7 +40,7 @@ def _reached(start: str, arrows: Sequence[tuple[str, ...]]) -> set[str]:
     return reached
 
 
-def _arrows(value: Any) -> tuple[tuple[str, ...], ...]:
+def _arrows(key: str, value: Any) -> tuple[tuple[str, ...], ...]:
     if not isinstance(value, list | tuple) or not 1 <= len(value) <= MAX_MEMBERS:
         raise StudyError(f'arrows must list 1 to {MAX_MEMBERS:,} pairs, such as [["in", "A"], ["A", "out"]]')
     for pair in value:
@@ -61,60 +63,51 @@ def _arrows(value: Any) -> tuple[tuple[str, ...], ...]:
 
 
 @dataclass(frozen=True)
-class Block:
+class Block(Keyed):
     """Has one of `series`, `parallel`, `copies_of` and `arrows`. `copies` and `active` may be lists for the search."""
 
     INERT = ("name", *_KINDS, "copies", "k")  # its shape counts as the one key "blocks"
     CHOSEN = "copies"
 
-    name: str
+    name: str = declare(REQUIRED, checks.text, "Unique among subsystems and blocks.")
     _: KW_ONLY
-    series: Sequence[str] | None = None
-    parallel: Sequence[str] | None = None
-    copies_of: str | None = None
-    copies: int | tuple[int, ...] | None = None
-    arrows: Sequence[Sequence[str]] | None = None
-    k: int = 1
-    common_cause: CommonCause | None = None
-    active: int | tuple[int, ...] | None = None
-    """The members on duty. The others stand by."""
-    revert: bool = False
-    """Whether the first members take their duty back once they are fit."""
+    series: Sequence[str] | None = declare(None, _names, "Subsystems and blocks that are all needed.")
+    parallel: Sequence[str] | None = declare(None, _names, "Subsystems and blocks of which k are needed.")
+    copies_of: str | None = declare(None, checks.text, "A subsystem or block of whose copies k are needed.")
+    copies: int | tuple[int, ...] | None = declare(None, _COUNTS, "How many, or a list for the search to choose from.")
+    arrows: Sequence[Sequence[str]] | None = declare(
+        None, _arrows, 'Pairs [from, to]. The block is up while members that are up lead from "in" to "out".'
+    )
+    k: int = declare(1, checks.at_least(1), "Members that must be up. Default 1.")
+    common_cause: CommonCause | None = declare(
+        None, checks.table(CommonCause), "Events that fail all its units at once."
+    )
+    active: int | tuple[int, ...] | None = declare(None, _COUNTS, "Members on duty; the rest stand by. Default: all.")
+    revert: bool = declare(False, checks.flag, "Whether the first members take their duty back once they are fit.")
 
     def __post_init__(self) -> None:
-        checks.store(self, name=checks.text("name", self.name), k=checks.whole("k", self.k, 1))
+        super().__post_init__()
         if len(kinds := [key for key in _KINDS if getattr(self, key) is not None]) != 1:
             raise StudyError(f"a block has one of {', '.join(_KINDS)}; this has {' and '.join(kinds) or 'none'}")
-        if self.copies_of is not None:
-            checks.text("copies_of", self.copies_of)
-            if self.copies is None:
-                raise StudyError("copies is missing; give a number, or a list for the search to choose from")
-            checks.store(self, copies=checks.rising("copies", self.copies, 1))
-        elif self.copies is not None:
+        if self.copies_of is not None and self.copies is None:
+            raise StudyError("copies is missing; give a number, or a list for the search to choose from")
+        if self.copies_of is None and self.copies is not None:
             raise StudyError("copies goes with copies_of")
-        elif self.arrows is not None:
-            checks.store(self, arrows=_arrows(self.arrows))
-        else:
-            checks.store(self, **{kinds[0]: _names(kinds[0], getattr(self, kinds[0]))})
         if self.k > 1 and kinds[0] in ("series", "arrows"):
             raise StudyError(f"k goes with parallel or copies_of, not with {kinds[0]}")
         if self.k > (size := len(self.members) * self.counts[0]):
             raise StudyError(f"k = {self.k} is above the {size} member(s) of the block, so it could never be up")
-        if (
-            self.common_cause is not None
-            and checks.instance("common_cause", self.common_cause, CommonCause).mttf is None
-        ):
+        if self.common_cause is not None and self.common_cause.mttf is None:
             raise StudyError("a block's common_cause takes mttf, the mean time between shocks; beta is for a subsystem")
         self._check_standby(kinds[0])
 
     def _check_standby(self, kind: str) -> None:
-        if checks.flag("revert", self.revert) and self.active is None:
+        if self.revert and self.active is None:
             raise StudyError("revert goes with active, the number of members on duty")
         if self.active is None:
             return
         if kind in ("series", "arrows"):
             raise StudyError(f"active goes with parallel or copies_of, not with {kind}")
-        checks.store(self, active=checks.rising("active", self.active, 1))
         if (fewest := checks.several(self.active)[0]) < self.k:
             raise StudyError(f"active = {fewest} is below k = {self.k}, so the block could never be up")
 

@@ -3,30 +3,26 @@
 from dataclasses import dataclass
 
 from simrap.core import checks
-from simrap.core.errors import StudyError, quoted
+from simrap.core.errors import StudyError
+from simrap.core.keys import Keyed, declare
 
 
 @dataclass(frozen=True, kw_only=True)
-class CommonCause:
+class CommonCause(Keyed):
     """A Poisson process of shocks: as the share `beta` of a unit's failures, or one in every `mttf` on top of them."""
 
-    beta: float | None = None
-    mttf: float | None = None
-    spares: bool = True
-    """Whether a shock fails the spares too."""
+    beta: float | None = declare(None, checks.non_negative, "The share of a unit's failures that strike all units.")
+    mttf: float | None = declare(None, checks.positive, "In its place: the mean time between common-cause events.")
+    spares: bool = declare(True, checks.flag, "Whether such an event fails the spares too. By default it does.")
 
     def __post_init__(self) -> None:
-        checks.flag("spares", self.spares)
+        super().__post_init__()
         if (self.beta is None) == (self.mttf is None):
             raise StudyError(
                 "give either beta, the share of failures that are common, or mttf, the time between shocks"
             )
-        if self.mttf is not None:
-            checks.store(self, mttf=checks.positive("mttf", self.mttf))
-        elif (beta := checks.non_negative("beta", self.beta)) >= 1:
-            raise StudyError(f"beta is a share and must be below 1, but is {quoted(self.beta)}")
-        else:
-            checks.store(self, beta=beta)
+        if self.beta is not None and self.beta >= 1:
+            raise StudyError(f"beta is a share and must be below 1, but is {self.beta:g}")
 
 
 @dataclass(frozen=True)

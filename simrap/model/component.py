@@ -2,122 +2,84 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, InitVar, dataclass, field, replace
+from dataclasses import KW_ONLY, InitVar, dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from simrap.core import checks
 from simrap.core.errors import StudyError
+from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.distributions import Distribution
 from simrap.model.distributions.exponential import Exponential
 from simrap.model.keys import keys_set
 from simrap.model.mode import INHERITED, MAX_MODES, Mode
 from simrap.model.routines import Maintenance
-from simrap.model.times import WHEN_COPIED, check_time_passes, checked_pair, checked_time, store_means
+from simrap.model.times import WHEN_COPIED, both_times, check_time_passes, checked_time, store_means
 
 
-def _uses(value: object) -> checks.Amounts:
-    uses = checks.amounts("uses", value)
+def _uses(key: str, value: object) -> checks.Amounts:
+    uses = checks.amounts(key, value)
     if "cost" in uses:
         raise StudyError('"cost" is a key of its own; take it out of uses')
     return uses
 
 
 @dataclass(frozen=True, kw_only=True)
-class Standby:
+class Standby(Keyed):
     """A unit as a spare. Without `ttf` it is cold; `cost` and `uses` default to the unit's."""
 
     INERT = ("cost", "uses")
 
-    ttf: Distribution | None = None
-    cost: float | None = None
-    uses: Mapping[str, float] | None = None
-    hidden: float = 0.0
-    """The share of its failures that show only at a test, or when it is called."""
-    mttf: InitVar[float | None] = None
-    """The mean of an exponential time. It is kept as `ttf`."""
+    ttf: Distribution | None = declare(None, checked_time, "Time to failure as a spare. Without it the spare is cold.")
+    cost: float | None = declare(None, checks.non_negative, "Cost as a spare. Default: the unit's.")
+    uses: Mapping[str, float] | None = declare(None, _uses, "Resources as a spare. Default: the unit's.")
+    hidden: float = declare(0.0, checks.probability, "The share of its failures that show only at a test or a call.")
+    mttf: InitVar[float | None] = declare(None, checks.positive, "In place of ttf: the mean of an exponential one.")
     _is_copy: InitVar[bool] = WHEN_COPIED
 
     def __post_init__(self, mttf: float | None, _is_copy: bool) -> None:
         store_means(self, _is_copy, mttf=mttf)
-        checks.store(
-            self,
-            ttf=None if self.ttf is None else checked_time("ttf", self.ttf),
-            cost=None if self.cost is None else checks.non_negative("cost", self.cost),
-            uses=None if self.uses is None else _uses(self.uses),
-            hidden=checks.probability("hidden", self.hidden),
-        )
+        super().__post_init__()
 
 
 @dataclass(frozen=True)
-class Component:
-    """With `ttf` and `ttr`, `modes`, or a fixed `availability`. `count` is read by `evaluate` and chosen by `run`."""
+class Component(Keyed):
+    """A type of unit. It has `ttf` and `ttr`, `modes`, or a fixed `availability`.
 
-    INERT = (
-        "name",
-        "count",
-        "cost",
-        "uses",
-        "repair_cost",
-        "yearly_cost",
-        "equipment_class",
-        "capacity",
-    )  # the last through `demand`
+    Repair follows Kijima's second model: a `restoration` of 1 is as good as new, and 0 is minimal repair.
+    """
 
-    name: str
+    # The capacity acts through the study's `demand`.
+    INERT = ("name", "count", "cost", "uses", "repair_cost", "yearly_cost", "equipment_class", "capacity")
+
+    name: str = declare(REQUIRED, checks.text, "Unique within its subsystem.")
     _: KW_ONLY
-    ttf: Distribution | None = None
-    ttr: Distribution | None = None
-    availability: float | None = None
-    count: int | None = None
-    cost: float = 0.0
-    uses: Mapping[str, float] = field(default_factory=dict)
-    standby: Standby = field(default_factory=Standby)
-    maintenance: Maintenance | None = None
-    repair_cost: float = 0.0
-    yearly_cost: float = 0.0
-    """Of each repair, and of each unit installed for each year."""
-    capacity: float | None = None
-    """What it delivers while it runs. None: without limit."""
-    hidden: float = 0.0
-    """The share of its running failures that nobody notices before a test."""
-    stock: str | None = None
-    """From which each repair takes a part."""
-    restoration: float = 1.0
-    """The share of its virtual age that a repair takes away (Kijima's second model)."""
-    equipment_class: str | None = None
-    """Such as "Pump". The path `class.Pump.KEY` sets a key of all that have it."""
-    crew: str | None = None
-    """That does its jobs, in place of the subsystem's."""
-    modes: Sequence[Mode] = ()
-    mttf: InitVar[float | None] = None
-    mttr: InitVar[float | None] = None
-    """The means of exponential times. They are kept as `ttf` and `ttr`."""
+    ttf: Distribution | None = declare(None, checked_time, "Time to failure.")
+    ttr: Distribution | None = declare(None, checked_time, "Time to repair.")
+    availability: float | None = declare(None, checks.probability, "A fixed chance of working, in place of all times.")
+    count: int | None = declare(None, checks.whole, "Number of units. Read by `evaluate`; `run` chooses it.")
+    cost: float = declare(0.0, checks.non_negative, "Cost of one unit.")
+    uses: Mapping[str, float] = declare(
+        checks.Amounts(), _uses, "What one unit takes of each resource, such as weight."
+    )
+    standby: Standby = declare(Standby(), checks.table(Standby), "How a unit differs while it is a spare.")
+    maintenance: Maintenance | None = declare(None, checks.table(Maintenance), "Preventive renewal at an age.")
+    repair_cost: float = declare(0.0, checks.non_negative, "Cost of each repair. It counts with economics.")
+    yearly_cost: float = declare(0.0, checks.non_negative, "Cost of each unit each year. It counts with economics.")
+    capacity: float | None = declare(None, checks.positive, "What a running unit delivers. Default: no limit.")
+    hidden: float = declare(0.0, checks.probability, "The share of running failures that only a test finds.")
+    stock: str | None = declare(None, checks.text, "The stock from which each repair takes a part.")
+    restoration: float = declare(1.0, checks.probability, "The share of the virtual age that a repair takes away.")
+    equipment_class: str | None = declare(None, checks.text, 'Such as "Pump", which the path class.Pump.KEY reaches.')
+    crew: str | None = declare(None, checks.text, "The crew that does its jobs. Default: the subsystem's.")
+    modes: Sequence[Mode] = declare((), checks.tables(Mode, MAX_MODES), "Its failure modes, in place of its own times.")
+    mttf: InitVar[float | None] = declare(None, checks.positive, "In place of ttf: the mean of an exponential one.")
+    mttr: InitVar[float | None] = declare(None, checks.positive, "In place of ttr: the mean of an exponential one.")
     _is_copy: InitVar[bool] = WHEN_COPIED
 
     def __post_init__(self, mttf: float | None, mttr: float | None, _is_copy: bool) -> None:
         store_means(self, _is_copy, mttf=mttf, mttr=mttr)
-        checks.store(
-            self,
-            name=checks.text("name", self.name),
-            count=None if self.count is None else checks.whole("count", self.count),
-            cost=checks.non_negative("cost", self.cost),
-            uses=_uses(self.uses),
-            repair_cost=checks.non_negative("repair_cost", self.repair_cost),
-            yearly_cost=checks.non_negative("yearly_cost", self.yearly_cost),
-            capacity=None if self.capacity is None else checks.positive("capacity", self.capacity),
-            hidden=checks.probability("hidden", self.hidden),
-            stock=None if self.stock is None else checks.text("stock", self.stock),
-            equipment_class=None
-            if self.equipment_class is None
-            else checks.text("equipment_class", self.equipment_class),
-            restoration=checks.probability("restoration", self.restoration),
-            crew=checks.optional(checks.text, "crew", self.crew),
-            modes=checks.named(Mode, self.modes, MAX_MODES, optional=True) if self.modes else (),
-        )
-        checks.instance("standby", self.standby, Standby)
-        if self.maintenance is not None:
-            checks.instance("maintenance", self.maintenance, Maintenance)
+        super().__post_init__()
         if self.modes:
             self._check_modes()
         elif self.availability is None:
@@ -130,14 +92,11 @@ class Component:
             )
         elif self.repair_cost:
             raise StudyError("a fixed availability does not tell how often repair_cost is paid; give ttf and ttr")
-        else:
-            checks.store(self, availability=checks.probability("availability", self.availability))
 
     def _check_times(self) -> None:
-        times = checked_pair(self.ttf, self.ttr, " (or modes, or a fixed availability)")
-        checks.store(self, **times)
-        check_time_passes("ttf", times["ttf"], times["ttr"])
-        check_time_passes("standby.ttf", self.standby.ttf, times["ttr"])
+        ttf, ttr = both_times(self.ttf, self.ttr, " (or modes, or a fixed availability)")
+        check_time_passes("ttf", ttf, ttr)
+        check_time_passes("standby.ttf", self.standby.ttf, ttr)
 
     def _check_modes(self) -> None:
         for key in (key for key in ("ttf", "ttr", "availability") if getattr(self, key) is not None):

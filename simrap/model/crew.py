@@ -6,26 +6,31 @@ from decimal import Decimal
 
 from simrap.core import checks
 from simrap.core.errors import StudyError, quoted
+from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.distributions import Distribution
 from simrap.model.times import checked_time
 from simrap.model.variables import configurations, price_of
 
 
+def _hours(key: str, value: object) -> tuple[float, float]:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise StudyError(f"hours must be [from, to], such as [7, 15], not {quoted(value)}")
+    begin, end = (checks.non_negative(key, hour) for hour in value)
+    if max(begin, end) > 24:
+        raise StudyError(f"hours are those of the clock, from 0 to 24, not {max(begin, end):g}")
+    return begin, end
+
+
 @dataclass(frozen=True, kw_only=True)
-class Shift:
+class Shift(Keyed):
     """It begins on each of the first `days` of the week, from Monday. `hours = (22, 6)` runs through the night."""
 
-    hours: tuple[float, float] = (0.0, 24.0)
-    days: int = 7
+    hours: tuple[float, float] = declare((0.0, 24.0), _hours, "[from, to] by the clock. Default: all day.")
+    days: int = declare(7, checks.at_least(1, most=7), "The first so many of each week, from Monday. Default 7.")
 
     def __post_init__(self) -> None:
-        if not isinstance(self.hours, list | tuple) or len(self.hours) != 2:
-            raise StudyError(f"hours must be [from, to], such as [7, 15], not {quoted(self.hours)}")
-        begin, end = (checks.non_negative("hours", hour) for hour in self.hours)
-        checks.store(self, hours=(begin, end), days=checks.whole("days", self.days, 1, 7))
-        if max(begin, end) > 24:
-            raise StudyError(f"hours are those of the clock, from 0 to 24, not {max(begin, end):g}")
-        if begin == end or self.length < 1e-3:
+        super().__post_init__()
+        if self.hours[0] == self.hours[1] or self.length < 1e-3:
             raise StudyError("this shift has no hours, so no job would ever end; around the clock is [0, 24]")
 
     @property
@@ -58,31 +63,25 @@ class Shift:
 
 
 @dataclass(frozen=True)
-class Crew:
+class Crew(Keyed):
     """`size` jobs can go on at once, and without it any number. It may be a list for the search to choose from."""
 
     INERT = ("name", "size", "cost", "yearly_cost")  # they act through a `crew`
     CHOSEN = "size"
 
-    name: str
+    name: str = declare(REQUIRED, checks.text, "By which subsystems, components and modes ask for it.")
     _: KW_ONLY
-    size: int | tuple[int, ...] | None = None
-    cost: float = 0.0
-    yearly_cost: float = 0.0
-    """Both for each of the `size`."""
-    call_out: Distribution | None = None
-    shift: Shift | None = None
+    size: int | tuple[int, ...] | None = declare(
+        None, checks.or_sorted_list(checks.at_least(1)), "Jobs at once, or a list for the search. Default: any number."
+    )
+    cost: float = declare(0.0, checks.non_negative, "Cost for each of the size.")
+    yearly_cost: float = declare(0.0, checks.non_negative, "Cost for each of the size, each year.")
+    call_out: Distribution | None = declare(None, checked_time, "Time from taking a job to beginning the work.")
+    shift: Shift | None = declare(None, checks.table(Shift), "When it works. Default: always.")
 
     def __post_init__(self) -> None:
-        checks.store(
-            self,
-            name=checks.text("name", self.name),
-            size=None if self.size is None else checks.rising("size", self.size, 1),
-            cost=checks.non_negative("cost", self.cost),
-            yearly_cost=checks.non_negative("yearly_cost", self.yearly_cost),
-            call_out=checks.optional(checked_time, "call_out", self.call_out),
-        )
-        if self.shift is not None and checks.instance("shift", self.shift, Shift).share == 1:
+        super().__post_init__()
+        if self.shift is not None and self.shift.share == 1:
             checks.store(self, shift=None)
         if self.size is None and (self.cost or self.yearly_cost):
             raise StudyError("cost and yearly_cost are for each of the crew's size; give size as well")

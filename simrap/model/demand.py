@@ -9,6 +9,7 @@ from typing import Any
 
 from simrap.core import checks
 from simrap.core.errors import StudyError, quoted
+from simrap.core.keys import Keyed, declare
 
 MAX_LEVELS = 200_000
 
@@ -21,38 +22,36 @@ def _numbers(key: str, value: Any) -> tuple[float, ...]:
     return tuple(checks.non_negative(key, item) for item in values)
 
 
+def _path(key: str, value: object) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise StudyError(f'{key} must be a path in quotes, such as "load.csv", not {quoted(value)}')
+    return value
+
+
 @dataclass(frozen=True, kw_only=True)
-class Demand:
+class Demand(Keyed):
     """`levels` with their `shares` of the time, equal by default; or a `file`, which is read when the study is used."""
 
     INERT = ("shares", "step")  # the last through stores and calendars
 
-    levels: Sequence[float] = ()
-    shares: Sequence[float] | None = None
-    file: str | None = None
-    step: float | None = None
-    """Each level lasts its share times this, in their order, again and again."""
-    unit: str | None = field(default=None, compare=False, metadata={"is_key": True})
-    """Of the levels and the capacities, such as "t/h"."""
+    levels: Sequence[float] = declare((), _numbers, "What is demanded, in the unit of the capacities.")
+    shares: Sequence[float] | None = declare(None, _numbers, "Of the time, one for each level. Default: equal.")
+    file: str | None = declare(None, _path, "In their place: a sheet with a row for each equal stretch of time.")
+    step: float | None = declare(
+        None, checks.positive, "Each level in turn lasts its share, or 1 for a row, times this."
+    )
+    unit: str | None = declare(None, checks.text, 'Of the levels and the capacities, such as "t/h".', compare=False)
     source: str | None = field(default=None, compare=False, repr=False)
     """The file that the levels were read from."""
 
     def __post_init__(self) -> None:
-        checks.store(self, step=checks.optional(checks.positive, "step", self.step))
-        checks.store(self, unit=checks.optional(checks.text, "unit", self.unit))
+        super().__post_init__()
         if self.file is not None:
-            if not isinstance(self.file, str) or not self.file.strip():
-                raise StudyError(f'file must be a path in quotes, such as "load.csv", not {quoted(self.file)}')
             return
-        if isinstance(self.levels, tuple) and not self.levels:
+        if not self.levels:
             raise StudyError("give levels, such as [100, 80], or a file with a row for each equal stretch of time")
-        checks.store(self, levels=_numbers("levels", self.levels))
-        if self.shares is not None:
-            checks.store(self, shares=_numbers("shares", self.shares))
-            if len(self.shares) != len(self.levels):
-                raise StudyError(
-                    f"there are {len(self.shares):,} shares for {len(self.levels):,} levels; give one each"
-                )
+        if self.shares is not None and len(self.shares) != len(self.levels):
+            raise StudyError(f"there are {len(self.shares):,} shares for {len(self.levels):,} levels; give one each")
         if not any(self.distribution):
             raise StudyError("nothing is ever demanded; give a level above 0, with a share above 0")
 

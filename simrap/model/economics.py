@@ -6,25 +6,26 @@ from dataclasses import dataclass
 from simrap.core import checks
 from simrap.core.errors import StudyError
 from simrap.core.intervals import Interval
+from simrap.core.keys import REQUIRED, Keyed, declare
+
+
+def _discount(key: str, value: object) -> float:
+    rate = checks.non_negative(key, value)
+    if rate >= 1:
+        raise StudyError(f"discount is a share a year and must be below 1: for {rate:g} %, write {rate / 100:g}")
+    return rate
 
 
 @dataclass(frozen=True, kw_only=True)
-class Economics:
-    """Costs arise at their steady-state rates, and are paid at the end of each year."""
+class Economics(Keyed):
+    """Costs arise at their steady-state rates, and are paid at the end of each year.
 
-    years: float
-    discount: float = 0.0
-    downtime_cost: float | None = None
-    """For each unit of time down. Without it, the cost of ownership is set against downtime as a price would be."""
+    Without `downtime_cost`, the cost of ownership is set against downtime as a price would be.
+    """
 
-    def __post_init__(self) -> None:
-        price = None if self.downtime_cost is None else checks.non_negative("downtime_cost", self.downtime_cost)
-        discount = checks.non_negative("discount", self.discount)
-        checks.store(self, years=checks.positive("years", self.years), discount=discount, downtime_cost=price)
-        if discount >= 1:
-            raise StudyError(
-                f"discount is a share a year and must be below 1: for {discount:g} %, write {discount / 100:g}"
-            )
+    years: float = declare(REQUIRED, checks.positive, "The life of the plant.")
+    discount: float = declare(0.0, _discount, "The discount rate a year, such as 0.07. Default 0.")
+    downtime_cost: float | None = declare(None, checks.non_negative, "Cost of each unit of time down.")
 
     @property
     def annuity(self) -> float:

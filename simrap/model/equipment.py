@@ -3,13 +3,14 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import Self
 
 from simrap.core import checks
 from simrap.core.errors import StudyError, quoted, suggestion
+from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.block import Block
 from simrap.model.common_cause import Shock
 from simrap.model.component import Component
@@ -30,18 +31,11 @@ _ONE = Demand(levels=[1])
 
 
 @dataclass(frozen=True, kw_only=True)
-class System:
+class System(Keyed):
     """Rules that tie subsystems together: crews shared by those that name none, and a stop of the whole line."""
 
-    crews: int | None = None
-    while_down: str = "run"
-
-    def __post_init__(self) -> None:
-        checks.store(
-            self,
-            crews=None if self.crews is None else checks.whole("crews", self.crews, 1),
-            while_down=checks.one_of("while_down", self.while_down, WHILE_DOWN),
-        )
+    crews: int | None = declare(None, checks.at_least(1), "Crews shared by the subsystems that name none.")
+    while_down: str = declare("run", WHILE_DOWN, 'Whether units "run" on while it is down, or "suspend" their ageing.')
 
     @property
     def suspends(self) -> bool:
@@ -54,34 +48,24 @@ def _nameless(size: int) -> Crew:
 
 
 @dataclass(frozen=True)
-class Equipment:
-    subsystems: Sequence[Subsystem]
+class Equipment(Keyed):
+    subsystems: Sequence[Subsystem] = declare(
+        REQUIRED, checks.tables(Subsystem, MAX_SUBSYSTEMS, optional=False), "In series, unless blocks join them."
+    )
     _: KW_ONLY
-    system: System = field(default_factory=System)
-    blocks: Sequence[Block] = ()
-    stocks: Sequence[Stock] = ()
-    demand: Demand | None = None
-    crews: Sequence[Crew] = ()
-    shutdowns: Sequence[Shutdown] = ()
-    stores: Sequence[Store] = ()
-    time_unit: str = "h"
+    system: System = declare(System(), checks.table(System), "Rules that tie all subsystems together.")
+    blocks: Sequence[Block] = declare((), checks.tables(Block, MAX_BLOCKS), "The reliability block diagram.")
+    stocks: Sequence[Stock] = declare((), checks.tables(Stock, MAX_STOCKS), "Inventories of spare parts.")
+    demand: Demand | None = declare(None, checks.table(Demand), "What the plant must deliver.")
+    crews: Sequence[Crew] = declare((), checks.tables(Crew, MAX_CREWS), "Named repair crews.")
+    shutdowns: Sequence[Shutdown] = declare((), checks.tables(Shutdown, MAX_SHUTDOWNS), "Stops by the calendar.")
+    stores: Sequence[Store] = declare((), checks.tables(Store, MAX_STORES), "Buffers between the stages of a line.")
+    time_unit: str = declare("h", checks.text, 'The unit of all times, such as "h" or "days".')
 
     def __post_init__(self) -> None:
-        checks.store(
-            self,
-            subsystems=checks.named(Subsystem, self.subsystems, MAX_SUBSYSTEMS),
-            blocks=checks.named(Block, self.blocks, MAX_BLOCKS, optional=True),
-            stocks=checks.named(Stock, self.stocks, MAX_STOCKS, optional=True),
-            crews=checks.named(Crew, self.crews, MAX_CREWS, optional=True),
-            shutdowns=checks.named(Shutdown, self.shutdowns, MAX_SHUTDOWNS, optional=True),
-            stores=checks.named(Store, self.stores, MAX_STORES, optional=True),
-            time_unit=checks.text("time_unit", self.time_unit),
-        )
-        checks.instance("system", self.system, System)
+        super().__post_init__()
         if any(c.availability is not None for s in self.subsystems for c in s.components) and self.system != System():
             raise StudyError("these rules act on times; give ttf and ttr in place of availability", ("[system]",))
-        if self.demand is not None:
-            checks.instance("demand", self.demand, Demand)
         self._check_references()
 
     def _check_references(self) -> None:

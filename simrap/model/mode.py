@@ -4,8 +4,9 @@ from dataclasses import KW_ONLY, InitVar, dataclass
 
 from simrap.core import checks
 from simrap.core.errors import StudyError
+from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.distributions import Distribution
-from simrap.model.times import WHEN_COPIED, check_time_passes, checked_pair, store_means
+from simrap.model.times import WHEN_COPIED, both_times, check_time_passes, checked_time, store_means
 
 MAX_MODES = 200
 INHERITED = ("repair_cost", "stock", "hidden", "restoration", "crew")
@@ -13,65 +14,52 @@ INHERITED = ("repair_cost", "stock", "hidden", "restoration", "crew")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Breakdown:
+class Breakdown(Keyed):
     """What a degraded unit comes to if it runs on for `ttf`. Without a `repair_cost`, the mode's counts."""
 
     INERT = ("repair_cost",)
 
-    ttf: Distribution = None  # type: ignore[assignment]
-    ttr: Distribution = None  # type: ignore[assignment]
-    repair_cost: float | None = None
-    mttf: InitVar[float | None] = None
-    mttr: InitVar[float | None] = None
-    """The means of exponential times. They are kept as `ttf` and `ttr`."""
+    ttf: Distribution = declare(None, checked_time, "Running time from the mode's failure to the breakdown.")
+    ttr: Distribution = declare(None, checked_time, "Time to repair after a breakdown.")
+    repair_cost: float | None = declare(None, checks.non_negative, "Cost of that repair. Default: the mode's.")
+    mttf: InitVar[float | None] = declare(None, checks.positive, "In place of ttf: the mean of an exponential one.")
+    mttr: InitVar[float | None] = declare(None, checks.positive, "In place of ttr: the mean of an exponential one.")
     _is_copy: InitVar[bool] = WHEN_COPIED
 
     def __post_init__(self, mttf: float | None, mttr: float | None, _is_copy: bool) -> None:
         store_means(self, _is_copy, mttf=mttf, mttr=mttr)
-        cost = checks.optional(checks.non_negative, "repair_cost", self.repair_cost)
-        checks.store(self, **checked_pair(self.ttf, self.ttr), repair_cost=cost)
+        super().__post_init__()
+        both_times(self.ttf, self.ttr)
 
 
 @dataclass(frozen=True)
-class Mode:
-    """It has an age and a repair of its own. With `runs_at` the unit goes on, at that share of its capacity."""
+class Mode(Keyed):
+    """A failure mode, with an age and a repair of its own. It stops the unit, unless `runs_at` is given."""
 
     INERT = ("name", "ttf", "ttr", *INHERITED)  # they act through `Component.by_mode`
 
-    name: str
+    name: str = declare(REQUIRED, checks.text, "Unique within its component.")
     _: KW_ONLY
-    ttf: Distribution = None  # type: ignore[assignment]
-    ttr: Distribution = None  # type: ignore[assignment]
-    repair_cost: float | None = None
-    stock: str | None = None
-    hidden: float | None = None
-    restoration: float | None = None
-    crew: str | None = None
-    runs_at: float | None = None
-    breakdown: Breakdown | None = None
-    mttf: InitVar[float | None] = None
-    mttr: InitVar[float | None] = None
-    """The means of exponential times. They are kept as `ttf` and `ttr`."""
+    ttf: Distribution = declare(None, checked_time, "Running time to this failure.")
+    ttr: Distribution = declare(None, checked_time, "Time to repair it.")
+    repair_cost: float | None = declare(None, checks.non_negative, "Cost of each repair. Default: the component's.")
+    stock: str | None = declare(None, checks.text, "The stock that gives the part. Default: the component's.")
+    hidden: float | None = declare(None, checks.probability, "The share that needs a test. Default: the component's.")
+    restoration: float | None = declare(None, checks.probability, "Of the mode's own age. Default: the component's.")
+    crew: str | None = declare(None, checks.text, "The crew that repairs it. Default: the component's.")
+    runs_at: float | None = declare(None, checks.probability, "The share of capacity left until the work begins.")
+    breakdown: Breakdown | None = declare(None, checks.table(Breakdown), "What running on degraded may end in.")
+    mttf: InitVar[float | None] = declare(None, checks.positive, "In place of ttf: the mean of an exponential one.")
+    mttr: InitVar[float | None] = declare(None, checks.positive, "In place of ttr: the mean of an exponential one.")
     _is_copy: InitVar[bool] = WHEN_COPIED
 
     def __post_init__(self, mttf: float | None, mttr: float | None, _is_copy: bool) -> None:
         store_means(self, _is_copy, mttf=mttf, mttr=mttr)
-        checks.store(
-            self,
-            name=checks.text("name", self.name),
-            **checked_pair(self.ttf, self.ttr),
-            repair_cost=checks.optional(checks.non_negative, "repair_cost", self.repair_cost),
-            stock=checks.optional(checks.text, "stock", self.stock),
-            hidden=checks.optional(checks.probability, "hidden", self.hidden),
-            restoration=checks.optional(checks.probability, "restoration", self.restoration),
-            crew=checks.optional(checks.text, "crew", self.crew),
-            runs_at=checks.optional(checks.probability, "runs_at", self.runs_at),
-        )
-        check_time_passes("ttf", self.ttf, self.ttr)
+        super().__post_init__()
+        check_time_passes("ttf", *both_times(self.ttf, self.ttr))
         if self.runs_at == 0:
             raise StudyError("runs_at must be above 0; leave it out for a failure that stops the unit")
         if self.breakdown is not None:
-            checks.instance("breakdown", self.breakdown, Breakdown)
             if self.runs_at is None:
                 raise StudyError("a breakdown ends a time of degraded running; give runs_at too, such as runs_at = 1")
             check_time_passes(

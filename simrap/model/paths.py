@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import MISSING, Field, fields, is_dataclass, replace
+from dataclasses import is_dataclass, replace
 from functools import cache
 from typing import Any, TypeVar, get_args, get_type_hints
 
 from simrap.core.errors import StudyError, at, quoted, suggestion
+from simrap.core.keys import REQUIRED, declared
 from simrap.model.common_cause import CommonCause
 from simrap.model.distributions import Distribution
 from simrap.model.distributions.scipy_law import OwnTable
 from simrap.model.routines import Test
-from simrap.model.times import MEAN_KEYS, with_times
+from simrap.model.times import with_times
 
 T = TypeVar("T")
 
@@ -66,16 +67,11 @@ def places_of(study: Any, path: str) -> list[Steps]:
     return [(*steps, *steps_of(component, rest)) for steps, component in list(members.values())[index]]
 
 
-def is_key(field: Field[Any]) -> bool:
-    """Whether a study file can give it."""
-    return field.init and bool(field.metadata.get("is_key", field.compare))
-
-
 @cache
 def inner_types(kind: type) -> dict[str, Any]:
     """For each key of a model type: the model type of its table, or None for any other value."""
     hints = get_type_hints(kind)
-    offered = {field.name: (hints[field.name], *get_args(hints[field.name])) for field in fields(kind) if is_key(field)}
+    offered = {name: (hints[name], *get_args(hints[name])) for name in declared(kind)}
     return {
         key: next((one for one in some if is_dataclass(one) and one is not Distribution), None)
         for key, some in offered.items()
@@ -87,9 +83,10 @@ def array_of(kind: type, key: str) -> str | None:
     return ARRAYS[key] if key in ARRAYS and inner_types(kind).get(ARRAYS[key]) else None
 
 
-def has_times(kind: type) -> bool:
-    """Whether `mttf` and `mttr` may stand for its times."""
-    return "ttf" in inner_types(kind)
+def key_in_a_file(kind: type, name: str) -> str:
+    """The name of a field, but in the singular for an array of tables."""
+    singular = name.removesuffix("s")
+    return singular if array_of(kind, singular) == name else name
 
 
 def _by_first_step(changes: Changes) -> dict[Any, list[tuple[Steps, Any]]]:
@@ -123,8 +120,7 @@ def _value(key: str, node: Any, changes: Changes, kind: Any = None) -> Any:
 
 def _table(node: Any, changes: Changes, kind: type) -> Any:
     """All keys of a table change at once, since one may be sound only beside another."""
-    means = [mean_key for mean_key, key in MEAN_KEYS.items() if key in inner_types(kind)]
-    types, values = inner_types(kind) | dict.fromkeys(means), {}
+    types, values = inner_types(kind), {}
     plain = [key for key in types if not (types[key] and key in ARRAYS.values())]
     for key, some in _by_first_step(changes).items():
         if array_of(kind, key):
@@ -135,14 +131,14 @@ def _table(node: Any, changes: Changes, kind: type) -> Any:
             values[key] = _value(key, getattr(node, key, None), some, types[key])
         else:
             raise StudyError(f"unknown key {quoted(key)}. {suggestion(key, plain)}")
-    values = with_times(values) if has_times(kind) else values
+    values = with_times(values) if "ttf" in types else values
     if node is not None:
         if kind is CommonCause and values.keys() & {"beta", "mttf"}:  # one form takes the place of the other
             values = dict[str, Any](beta=None, mttf=None) | values
         return replace(node, **values)
-    for field in fields(kind):
-        if field.default is field.default_factory is MISSING and field.name not in values:
-            raise StudyError(f"{field.name} is missing")
+    for name, declaration in declared(kind).items():
+        if declaration.default is REQUIRED and name not in values:
+            raise StudyError(f"{name} is missing")
     return kind(**values)
 
 

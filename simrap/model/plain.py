@@ -1,14 +1,14 @@
 """A part of a study as plain data."""
 
 from collections.abc import Mapping
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 from simrap.core.checks import Offers
+from simrap.core.keys import declared
+from simrap.core.variables import Range
 from simrap.model.distributions import Distribution
-from simrap.model.paths import ARRAYS, array_of, is_key
-
-_ARRAYS = {field: key for key, field in ARRAYS.items()}
+from simrap.model.paths import key_in_a_file
 
 
 def _as_written(values: Any) -> list[Any]:
@@ -20,12 +20,12 @@ def plain(value: Any) -> Any:
     if isinstance(value, Distribution):
         return plain(value.table())
     if is_dataclass(value):
+        kind: type = type(value)
         table = {}
         for field in fields(value):
-            default = field.default if field.default_factory is MISSING else field.default_factory()
-            if is_key(field) and (given := getattr(value, field.name)) != default:
-                key = _ARRAYS.get(field.name, "")
-                table[key if array_of(type(value), key) else field.name] = plain(given)
+            is_key = field.name in declared(kind) or isinstance(value, Range)
+            if is_key and (given := getattr(value, field.name)) != field.default:
+                table[key_in_a_file(kind, field.name)] = plain(given)
         return table
     if isinstance(value, Mapping):
         return {key: plain(inner) for key, inner in value.items()}

@@ -6,19 +6,16 @@ from fractions import Fraction
 
 from simrap.core import checks
 from simrap.core.errors import StudyError
+from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.distributions import Distribution
 from simrap.model.times import checked_time
 
+_TIMES = checks.or_list(checks.positive_or_never)
+_COSTS = checks.or_list(checks.non_negative)
 
-def _check_routine(routine: "Maintenance | Test", key: str) -> None:
-    """Of work that recurs after so much time, for which `key` may offer a list."""
-    checks.store(
-        routine,
-        **{key: checks.one_or_several(key, getattr(routine, key), checks.positive_or_never)},
-        cost=checks.one_or_several("cost", routine.cost, checks.non_negative),
-        job_cost=checks.non_negative("job_cost", routine.job_cost),
-    )
-    if isinstance(routine.cost, tuple) and len(routine.cost) != len(checks.several(getattr(routine, key))):
+
+def _check_costs(key: str, times: float | tuple[float, ...], cost: float | tuple[float, ...]) -> None:
+    if isinstance(cost, tuple) and len(cost) != len(checks.several(times)):
         raise StudyError(f"cost must be one number, or a list with one number for each {key}")
 
 
@@ -29,44 +26,43 @@ def _offers(times: float | tuple[float, ...], cost: float | tuple[float, ...]) -
 
 
 @dataclass(frozen=True, kw_only=True)
-class Maintenance:
+class Maintenance(Keyed):
     """Age-based renewal. A list of ages lets the search choose (`inf`: never), each at its `cost` a unit."""
 
     INERT = ("cost", "job_cost")
 
-    age: float | tuple[float, ...]
-    duration: Distribution
-    cost: float | tuple[float, ...] = 0.0
-    job_cost: float = 0.0
-    """Of each renewal."""
+    age: float | tuple[float, ...] = declare(REQUIRED, _TIMES, "Running time to a renewal, or a list for the search.")
+    duration: Distribution = declare(REQUIRED, checked_time, "How long the renewal needs a crew.")
+    cost: float | tuple[float, ...] = declare(0.0, _COSTS, "Added to each unit's cost; may be one for each age.")
+    job_cost: float = declare(0.0, checks.non_negative, "Cost of each renewal. It counts with economics.")
 
     def __post_init__(self) -> None:
-        _check_routine(self, "age")
-        checks.store(self, duration=checked_time("duration", self.duration))
+        super().__post_init__()
+        _check_costs("age", self.age, self.cost)
 
     def variants(self) -> list["Maintenance"]:
         return [replace(self, age=age, cost=cost) for age, cost in _offers(self.age, self.cost)]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Test:
-    """Finds hidden failures, in no time. A list of intervals lets the search choose, each at its `cost` a unit."""
+class Test(Keyed):
+    """Finds hidden failures, in no time. A list of intervals lets the search choose, each at its `cost` a unit.
+
+    A test finds all that one of less coverage does.
+    """
 
     __test__ = False  # tells pytest that this is none of its tests
     INERT = ("interval", "staggered", "cost", "job_cost")  # they act through `hidden`
 
-    interval: float | tuple[float, ...]
-    staggered: bool = False
-    cost: float | tuple[float, ...] = 0.0
-    job_cost: float = 0.0
-    """Of each test of each unit."""
-    coverage: float = 1.0
-    """The share of hidden failures that it can find. A test finds all that one of less coverage does."""
+    interval: float | tuple[float, ...] = declare(REQUIRED, _TIMES, "Time between tests, or a list for the search.")
+    staggered: bool = declare(False, checks.flag, "Whether the units are tested in turn, evenly over the interval.")
+    cost: float | tuple[float, ...] = declare(0.0, _COSTS, "Added to each unit's cost; may be one for each interval.")
+    job_cost: float = declare(0.0, checks.non_negative, "Cost of each test of each unit. It counts with economics.")
+    coverage: float = declare(1.0, checks.probability, "The share of hidden failures that it can find. Default 1.")
 
     def __post_init__(self) -> None:
-        _check_routine(self, "interval")
-        checks.flag("staggered", self.staggered)
-        checks.store(self, coverage=checks.probability("coverage", self.coverage))
+        super().__post_init__()
+        _check_costs("interval", self.interval, self.cost)
 
     @property
     def every(self) -> float:

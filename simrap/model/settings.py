@@ -6,6 +6,7 @@ from typing import Any
 
 from simrap.core import checks
 from simrap.core.errors import StudyError, quoted
+from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.ranges import as_ranges, ends
 
 METHODS = ("auto", "exact", "epsilon", "metamodel", "nsga2", "simulation")
@@ -22,24 +23,31 @@ SMALLEST_ALPHA_STEP = 0.001
 
 
 @dataclass(frozen=True, kw_only=True)
-class Search:
-    method: str = "auto"
-    population: int = 100
-    generations: int = 100
-    """These two are NSGA-II's."""
-    objective: str = "availability"
-    installed: bool = False
-    """Whether the counts and the first entry of each list are there already, so that the search only adds."""
+class Search(Keyed):
+    """How `run` looks for the front."""
 
-    def __post_init__(self) -> None:
-        checks.store(
-            self,
-            installed=checks.flag("installed", self.installed),
-            method=checks.one_of("method", self.method, METHODS),
-            objective=checks.one_of("objective", self.objective, ("availability", "production")),
-            population=checks.whole("population", self.population, 4, 2_000),
-            generations=checks.whole("generations", self.generations, 1, 100_000),
-        )
+    method: str = declare("auto", checks.Among(METHODS), 'The search method. "auto" takes the best that applies.')
+    population: int = declare(100, checks.at_least(4, most=2_000), "Designs in a generation of NSGA-II. Default 100.")
+    generations: int = declare(100, checks.at_least(1, most=100_000), "Generations of NSGA-II. Default 100.")
+    objective: str = declare(
+        "availability",
+        checks.Among(("availability", "production")),
+        "With a demand: the share of the time in which it is met, or the share of it that is delivered.",
+    )
+    installed: bool = declare(
+        False,
+        checks.flag,
+        "Whether the counts and the first entry of each list exist, and only additions are paid for.",
+    )
+
+
+def _levels(key: str, value: object) -> tuple[int, int]:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise StudyError(f"levels must be [low, high], not {quoted(value)}")
+    low, high = (checks.whole(key, level) for level in value)
+    if high - low < 2:
+        raise StudyError(f"levels = [{low}, {high}] leaves no whole number between them for the centre point")
+    return low, high
 
 
 class Open(str):
@@ -47,33 +55,25 @@ class Open(str):
 
 
 @dataclass(frozen=True, kw_only=True)
-class MetamodelSettings:
+class MetamodelSettings(Keyed):
     """The defaults are those of Keshavarz Ghorabaee, Amiri and Turskis (2017)."""
 
-    response: str = Open("availability")
-    objective: str = Open("max-min")
-    levels: tuple[int, int] | None = None
-    p_enter: float = 0.25
-    p_leave: float = 0.25
-    alpha_step: float = 0.02
-    cost_range: float | None = None
-    delta: float = 1e-5
-    refine: bool | None = None
-    """Move the experiment to the designs found. Default: unless both response and objective are the paper's."""
+    response: str = declare(Open("availability"), checks.Among(RESPONSES), "The scale on which availability is fitted.")
+    objective: str = declare(Open("max-min"), checks.Among(OBJECTIVES), "Seek the weakest subsystem's, or the plant's.")
+    levels: tuple[int, int] | None = declare(None, _levels, "[low, high] units of each type in the experiment.")
+    p_enter: float = declare(0.25, checks.probability, "The p-value below which a term enters the stepwise fit.")
+    p_leave: float = declare(0.25, checks.probability, "The p-value above which a term leaves it.")
+    alpha_step: float = declare(0.02, checks.probability, "The step of the sweep, as a share of the cost range.")
+    cost_range: float | None = declare(
+        None, checks.non_negative, "The span of costs to sweep. Default: the payoff table's."
+    )
+    delta: float = declare(1e-5, checks.non_negative, "The paper's weight on slack, which only breaks ties.")
+    refine: bool | None = declare(
+        None, checks.flag, "Move the experiment to the designs found. Default: unless both choices are the paper's."
+    )
 
     def __post_init__(self) -> None:
-        checks.store(
-            self,
-            response=checks.one_of("response", self.response, RESPONSES),
-            objective=checks.one_of("objective", self.objective, OBJECTIVES),
-            levels=None if self.levels is None else _levels(self.levels),
-            p_enter=checks.probability("p_enter", self.p_enter),
-            p_leave=checks.probability("p_leave", self.p_leave),
-            alpha_step=checks.probability("alpha_step", self.alpha_step),
-            cost_range=None if self.cost_range is None else checks.non_negative("cost_range", self.cost_range),
-            delta=checks.non_negative("delta", self.delta),
-            refine=None if self.refine is None else checks.flag("refine", self.refine),
-        )
+        super().__post_init__()
         if self.p_leave < self.p_enter:
             raise StudyError("p_leave is below p_enter, so a term could enter and leave for ever; raise p_leave")
         if self.alpha_step < SMALLEST_ALPHA_STEP:
@@ -86,81 +86,73 @@ class MetamodelSettings:
         return (self.response, self.objective) != ("availability", "max-min") if self.refine is None else self.refine
 
 
-def _levels(value: object) -> tuple[int, int]:
-    if not isinstance(value, list | tuple) or len(value) != 2:
-        raise StudyError(f"levels must be [low, high], not {quoted(value)}")
-    low, high = (checks.whole("levels", level) for level in value)
-    if high - low < 2:
-        raise StudyError(f"levels = [{low}, {high}] leaves no whole number between them for the centre point")
-    return low, high
-
-
 @dataclass(frozen=True, kw_only=True)
-class SimulationSettings:
-    """`precision` is the half-width of the 95 % interval, relative to the smaller of A and 1 - A."""
+class SimulationSettings(Keyed):
+    """How long and how precisely to simulate."""
 
-    seed: int = 0
-    replications: int = 10
-    precision: float | None = None
-    events: int | None = None
-    """With `precision`, the budget of one estimate; alone, the length of one plain simulation."""
-    horizon: float | None = None
-    """Also follow the system from new over this much time."""
-    period: float | None = None
-    """Over which availability is averaged and a contract is judged. Default: a year, or a shorter horizon."""
-    contract: float | None = None
-    missions: int | None = None
+    seed: int = declare(0, checks.at_least(0, most=MAX_SEED), "The same seed gives the same results.")
+    replications: int = declare(10, checks.at_least(1, most=MAX_REPLICATIONS), "Independent runs in each round.")
+    precision: float | None = declare(
+        None, checks.fraction, "Half-width of the 95 % interval, relative to the smaller of A and 1 - A."
+    )
+    events: int | None = declare(
+        None, checks.at_least(1, most=MAX_EVENTS), "With precision, an estimate's budget; alone, a plain run's length."
+    )
+    horizon: float | None = declare(None, checks.positive, "Also follow the system from new over this much time.")
+    period: float | None = declare(
+        None, checks.positive, "Over which availability is averaged and judged. Default: a year, or a shorter horizon."
+    )
+    contract: float | None = declare(None, checks.probability, "The availability promised for each period.")
+    missions: int | None = declare(
+        None, checks.at_least(20, most=MAX_MISSIONS), "Histories to simulate over the horizon. Default: up to 10,000."
+    )
 
     def __post_init__(self) -> None:
-        checks.store(
-            self,
-            seed=checks.whole("seed", self.seed, 0, MAX_SEED),
-            replications=checks.whole("replications", self.replications, 1, MAX_REPLICATIONS),
-            precision=None if self.precision is None else checks.fraction("precision", self.precision),
-            events=None if self.events is None else checks.whole("events", self.events, 1, MAX_EVENTS),
-            horizon=None if self.horizon is None else checks.positive("horizon", self.horizon),
-            period=None if self.period is None else checks.positive("period", self.period),
-            contract=None if self.contract is None else checks.probability("contract", self.contract),
-            missions=None if self.missions is None else checks.whole("missions", self.missions, 20, MAX_MISSIONS),
-        )
+        super().__post_init__()
         if self.horizon is None and (self.period, self.contract, self.missions) != (None, None, None):
             raise StudyError("period, contract and missions need a horizon, such as horizon = 8760")
         if self.period and self.horizon and self.period > self.horizon:
             raise StudyError(f"period = {self.period:g} is longer than horizon = {self.horizon:g}")
 
 
+def _weights(key: str, value: object) -> checks.Amounts:
+    weights = checks.amounts(key, value)
+    for name in weights:
+        checks.one_of("a name in weights", name, EQUAL_WEIGHTS)
+    if len(weights) < 2 or not any(weights.values()):
+        raise StudyError("weights needs both availability and cost, not both zero")
+    return weights
+
+
 @dataclass(frozen=True, kw_only=True)
-class Decision:
+class Decision(Keyed):
     """Given `weights`, TOPSIS picks the recommended design."""
 
-    weights: Mapping[str, float] = field(default_factory=lambda: EQUAL_WEIGHTS)
+    weights: Mapping[str, float] = declare(
+        EQUAL_WEIGHTS, _weights, "The weights of availability and of cost in TOPSIS."
+    )
     is_given: bool = field(default=False, init=False, repr=False)
 
     def __post_init__(self) -> None:
-        if self.weights is EQUAL_WEIGHTS:
-            return
-        weights = checks.amounts("weights", self.weights)
-        for name in weights:
-            checks.one_of("a name in weights", name, EQUAL_WEIGHTS)
-        if len(weights) < 2 or not any(weights.values()):
-            raise StudyError("weights needs both availability and cost, not both zero")
-        checks.store(self, weights=weights, is_given=True)
+        super().__post_init__()
+        checks.store(self, is_given=self.weights is not EQUAL_WEIGHTS)
+
+
+def _ranges(key: str, value: object) -> checks.Amounts:
+    if not isinstance(value, Mapping) or not 1 <= len(value) <= 200:
+        raise StudyError(f"{key} must give 1 to 200 paths, each with [low, high] or a distribution")
+    ranges: dict[str, Any] = as_ranges(value)
+    return checks.Amounts(ranges)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Doubt:
-    """What is not known for sure: for each path into the study, `[low, high]` or a distribution."""
+class Doubt(Keyed):
+    """The uncertain inputs of a study."""
 
-    ranges: Mapping[str, Any]
-    samples: int = 200
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.ranges, Mapping) or not 1 <= len(self.ranges) <= 200:
-            raise StudyError("ranges must give 1 to 200 paths, each with [low, high] or a distribution")
-        ranges: dict[str, Any] = as_ranges(self.ranges)
-        checks.store(
-            self, ranges=checks.Amounts(ranges), samples=checks.whole("samples", self.samples, 20, MAX_SAMPLES)
-        )
+    ranges: Mapping[str, Any] = declare(
+        REQUIRED, _ranges, "For each path: [low, high], a table of low, high, log and whole, or a distribution."
+    )
+    samples: int = declare(200, checks.at_least(20, most=MAX_SAMPLES), "Latin hypercube samples. Default 200.")
 
     @property
     def extremes(self) -> list[dict[str, float]]:

@@ -7,42 +7,34 @@ from fractions import Fraction
 
 from simrap.core import checks
 from simrap.core.errors import StudyError
+from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.distributions import Distribution
 from simrap.model.times import checked_time
 from simrap.model.variables import configurations, price_of
 
 
 @dataclass(frozen=True)
-class Shutdown:
+class Shutdown(Keyed):
     """Of a subsystem, a block or else the plant. `every` may be a list for the search, in which `inf` is never."""
 
     INERT = ("name", "job_cost", "copies")
     CHOSEN = "every"
 
-    name: str
+    name: str = declare(REQUIRED, checks.text, "Unique among the shutdowns.")
     _: KW_ONLY
-    every: float | tuple[float, ...]
-    duration: Distribution
-    of: str | None = None
-    staggered: bool = False
-    """Whether the units of the subsystem, or the members of the block, go one by one."""
-    renews: bool = False
-    job_cost: float = 0.0
-    """Each time, and for each part if staggered."""
-    copies: tuple[str, ...] = field(default=(), repr=False, metadata={"is_key": False})
+    every: float | tuple[float, ...] = declare(
+        REQUIRED, checks.or_list(checks.positive_or_never), "From one beginning to the next, or a list for the search."
+    )
+    duration: Distribution = declare(REQUIRED, checked_time, "How long it lasts.")
+    of: str | None = declare(None, checks.text, "The subsystem or block that it stops. Default: the plant.")
+    staggered: bool = declare(False, checks.flag, "Whether the units or members go one by one, evenly spaced.")
+    renews: bool = declare(False, checks.flag, "Whether its end makes new every mode that has no open job.")
+    job_cost: float = declare(0.0, checks.non_negative, "Cost each time, and for each part if staggered.")
+    copies: tuple[str, ...] = field(default=(), repr=False)
     """Once copies are laid out: the names that stand for `of`."""
 
     def __post_init__(self) -> None:
-        checks.store(
-            self,
-            name=checks.text("name", self.name),
-            every=checks.one_or_several("every", self.every, checks.positive_or_never),
-            duration=checked_time("duration", self.duration),
-            of=checks.optional(checks.text, "of", self.of),
-            staggered=checks.flag("staggered", self.staggered),
-            renews=checks.flag("renews", self.renews),
-            job_cost=checks.non_negative("job_cost", self.job_cost),
-        )
+        super().__post_init__()
         if self.staggered and self.of is None:
             raise StudyError("staggered needs `of`: the subsystem or block whose parts go one by one")
 

@@ -4,32 +4,24 @@ from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 
 from simrap.core import checks
+from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.distributions import Distribution
 from simrap.model.times import checked_time
 from simrap.model.variables import configurations, price_of
 
 
 @dataclass(frozen=True)
-class Stock:
+class Stock(Keyed):
     """`size` parts, each at `cost`, lie on the shelf at the start. It may be a list for the search to choose from."""
 
     INERT = ("name", "size", "lead_time", "cost")  # they act through a component's `stock`
     CHOSEN = "size"
 
-    name: str
+    name: str = declare(REQUIRED, checks.text, "By which components and modes draw on it.")
     _: KW_ONLY
-    size: int | tuple[int, ...]
-    lead_time: Distribution
-    cost: float = 0.0
-
-    def __post_init__(self) -> None:
-        checks.store(
-            self,
-            name=checks.text("name", self.name),
-            size=checks.rising("size", self.size, 0),
-            lead_time=checked_time("lead_time", self.lead_time),
-            cost=checks.non_negative("cost", self.cost),
-        )
+    size: int | tuple[int, ...] = declare(REQUIRED, checks.or_sorted_list(checks.whole), "Parts in stock at the start.")
+    lead_time: Distribution = declare(REQUIRED, checked_time, "Time from the order of a part to its arrival.")
+    cost: float = declare(0.0, checks.non_negative, "Cost of each part in stock at the start.")
 
     @property
     def counts(self) -> tuple[int, ...]:

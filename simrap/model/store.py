@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from simrap.core import checks
 from simrap.core.errors import StudyError, quoted
+from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.block import Block
 from simrap.model.variables import configurations, price_of
 
@@ -13,30 +14,20 @@ MAX_STORES = 1_000
 
 
 @dataclass(frozen=True)
-class Store:
-    """Its `size` is capacity times time, or without a demand a time. It may be a list for the search."""
+class Store(Keyed):
+    """A buffer between two stages of a line. Its `size` may be a list for the search to choose from."""
 
     INERT = ("name", "cost", "fill", "drain")  # they act through `size`
     CHOSEN = "size"
 
-    name: str
+    name: str = declare(REQUIRED, checks.text, "By which a series block gives it its place in the line.")
     _: KW_ONLY
-    size: float | tuple[float, ...]
-    cost: float = 0.0
-    """For each unit of size."""
-    fill: float | None = None
-    drain: float | None = None
-    """The fastest that its level rises, and falls."""
-
-    def __post_init__(self) -> None:
-        checks.store(
-            self,
-            name=checks.text("name", self.name),
-            size=checks.in_order("size", self.size, checks.non_negative),
-            cost=checks.non_negative("cost", self.cost),
-            fill=checks.optional(checks.positive, "fill", self.fill),
-            drain=checks.optional(checks.positive, "drain", self.drain),
-        )
+    size: float | tuple[float, ...] = declare(
+        REQUIRED, checks.or_sorted_list(checks.non_negative), "Capacity times time, or without a demand a time."
+    )
+    cost: float = declare(0.0, checks.non_negative, "Cost of each unit of size.")
+    fill: float | None = declare(None, checks.positive, "The fastest that its level rises. Default: no limit.")
+    drain: float | None = declare(None, checks.positive, "The fastest that its level falls. Default: no limit.")
 
     @property
     def offers(self) -> tuple[float, ...]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from simrap.core import checks
 from simrap.core.errors import StudyError, at, quoted, suggestion
+from simrap.core.keys import declare
 from simrap.core.seed import SAMPLES, Seed
 from simrap.model.block import Block
 from simrap.model.crew import Crew
@@ -42,22 +43,30 @@ Part = Subsystem | Setting
 
 @dataclass(frozen=True)
 class Study(Equipment):
+    """A plant with its limits and settings. With every count given it is also one design, which `evaluate` takes."""
+
     INERT = (
         *("subsystems", "blocks", "stocks", "crews", "shutdowns", "stores", "name", "time_unit", "limits"),
         *("search", "metamodel", "simulation", "decision", "doubt", "economics"),
     )
 
     _: KW_ONLY
-    name: str = "Study"
-    limits: Mapping[str, float] = field(default_factory=dict)
-    search: Search = field(default_factory=Search)
-    metamodel: MetamodelSettings = field(default_factory=MetamodelSettings)
-    simulation: SimulationSettings = field(default_factory=SimulationSettings)
-    decision: Decision = field(default_factory=Decision)
-    doubt: Doubt | None = None
-    economics: Economics | None = None
-    currency: str | None = field(default=None, compare=False, metadata={"is_key": True})
-    own_model: type | None = field(default=None, repr=False, metadata={"is_key": False})
+    name: str = declare("Study", checks.text, "The title of its reports.")
+    limits: Mapping[str, float] = declare(
+        checks.Amounts(), checks.amounts, "The most that a design may take of `cost` and of any resource under `uses`."
+    )
+    search: Search = declare(Search(), checks.table(Search), "How `run` looks for the front.")
+    metamodel: MetamodelSettings = declare(
+        MetamodelSettings(), checks.table(MetamodelSettings), "The experiment, the fit and the sweep of that method."
+    )
+    simulation: SimulationSettings = declare(
+        SimulationSettings(), checks.table(SimulationSettings), "How long and how precisely to simulate."
+    )
+    decision: Decision = declare(Decision(), checks.table(Decision), "How to recommend a design of the front.")
+    doubt: Doubt | None = declare(None, checks.table(Doubt), "The inputs that are uncertain.")
+    economics: Economics | None = declare(None, checks.table(Economics), "The terms of the life-cycle cost.")
+    currency: str | None = declare(None, checks.text, 'The unit of all costs, such as "EUR".', compare=False)
+    own_model: type | None = field(default=None, repr=False)
     """Set by `engine=`: the subclass of `SimPyPlant` whose rules hold. No file names one."""
     file: str | None = field(default=None, compare=False, repr=False)
     """Where the study was read from, for messages."""
@@ -73,23 +82,9 @@ class Study(Equipment):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        checks.store(
-            self,
-            name=checks.text("name", self.name),
-            limits=checks.amounts("limits", self.limits),
-            currency=checks.optional(checks.text, "currency", self.currency),
-        )
-        checks.instance("search", self.search, Search)
-        checks.instance("metamodel", self.metamodel, MetamodelSettings)
-        checks.instance("simulation", self.simulation, SimulationSettings)
-        checks.instance("decision", self.decision, Decision)
-        if self.doubt is not None:
-            checks.instance("doubt", self.doubt, Doubt)
-        if self.economics is not None:
-            checks.instance("economics", self.economics, Economics)
-            if year_in(self.time_unit) is None:
-                cause = f'the length of a year in {quoted(self.time_unit)} is not known; give a time_unit such as "h"'
-                raise StudyError(cause, ("[economics]",))
+        if self.economics is not None and year_in(self.time_unit) is None:
+            cause = f'the length of a year in {quoted(self.time_unit)} is not known; give a time_unit such as "h"'
+            raise StudyError(cause, ("[economics]",))
         known = ["cost", *self.resources] if self.limits else []
         for name in self.limits:
             if name not in known:

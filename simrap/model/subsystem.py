@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence, Sized
 from dataclasses import KW_ONLY, dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 from simrap.core import checks
 from simrap.core.errors import StudyError, quoted
+from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.common_cause import CommonCause
 from simrap.model.component import Component
 from simrap.model.distributions import Distribution, Fixed
@@ -18,89 +19,85 @@ from simrap.model.stock import Stock
 from simrap.model.times import checked_time
 from simrap.model.variables import configurations, count_configurations
 
-WHILE_DOWN = ("run", "suspend")
+WHILE_DOWN = checks.Among(("run", "suspend"))
 MAX_COMPONENTS = 200
 MAX_VARIANTS = 1_000
 MAX_TESTS = 20
+_Active = int | Literal["all"]
 _HIDDEN = keys_of("component", "hidden standby.hidden")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Switch:
+class Switch(Keyed):
     """Bringing a spare in takes `time` and works with probability `success`."""
 
-    success: float = 1.0
-    time: Distribution = field(default_factory=lambda: Fixed(0.0))
-
-    def __post_init__(self) -> None:
-        checks.store(self, success=checks.probability("success", self.success), time=checked_time("time", self.time))
+    success: float = declare(1.0, checks.probability, "Probability that a spare starts. Default 1.")
+    time: Distribution = declare(Fixed(0.0), checked_time, "Time to switch a spare in. Default: none.")
 
     @property
     def is_perfect(self) -> bool:
         return self.success == 1 and self.time.mean == 0
 
 
-def _checked_tests(value: object) -> Test | tuple[Test, ...] | None:
+def _tests(key: str, value: object) -> Test | tuple[Test, ...]:
     if not isinstance(value, list | tuple):
-        return None if value is None else checks.instance("test", value, Test)
+        return checks.instance(key, value, Test)
     if not 1 <= len(value) <= MAX_TESTS:
         raise StudyError(f"a list for test must hold 1 to {MAX_TESTS} tests, not {len(value)}")
     tests = tuple(checks.instance("each test", one, Test) for one in value)
     return tests if len(tests) > 1 else tests[0]
 
 
+def _active(key: str, value: object) -> int | str:
+    if not isinstance(value, str):
+        return checks.whole(key, value)
+    if value != "all":
+        raise StudyError(f'active must be "all" or the number of units that run, not {quoted(value)}')
+    return value
+
+
 @dataclass(frozen=True)
-class Subsystem:
+class Subsystem(Keyed):
     """Up while at least `k` units run. `active` and `crews` may be lists for the search to choose from."""
 
     INERT = ("name", "components", "min_units", "max_units", "mixing", "crew_cost", "area", "shelves")
 
-    name: str
-    components: Sequence[Component]
+    name: str = declare(REQUIRED, checks.text, "Unique among subsystems and blocks.")
+    components: Sequence[Component] = declare(
+        REQUIRED, checks.tables(Component, MAX_COMPONENTS, optional=False), "The types of unit that it has or may have."
+    )
     _: KW_ONLY
-    k: int = 1
-    min_units: int | None = None
-    max_units: int | None = None
-    mixing: bool = True
-    active: int | str | tuple[int | str, ...] = "all"
-    crews: int | tuple[int, ...] | None = None
-    crew_cost: float = 0.0
-    while_down: str = "run"
-    switch: Switch = field(default_factory=Switch)
-    common_cause: CommonCause | None = None
-    test: Test | tuple[Test, ...] | None = None
-    area: str | None = None
-    """The part of the plant that it belongs to."""
-    crew: str | None = None
-    """The named crew that does its jobs, in place of `crews`."""
-    priority: int = 0
-    """A free crew takes the job of the highest."""
-    stands_by: bool = field(default=False, repr=False, metadata={"is_key": False})
+    k: int = declare(1, checks.at_least(1), "Units that must run. Default 1.")
+    min_units: int | None = declare(None, checks.at_least(1), "The fewest units in a search. Default: k.")
+    max_units: int | None = declare(None, checks.at_least(1), "The most in a search. Default: what the limits allow.")
+    mixing: bool = declare(True, checks.flag, "Whether a search may mix component types in it. By default it may.")
+    active: _Active | tuple[_Active, ...] = declare(
+        "all", checks.or_list(_active), "Units that run; the rest are spares."
+    )
+    crews: int | tuple[int, ...] | None = declare(
+        None, checks.or_list(checks.at_least(1)), "Its own repair crews. Default: the system's, else one for each unit."
+    )
+    crew_cost: float = declare(0.0, checks.non_negative, "Cost of each of these crews.")
+    while_down: str = declare("run", WHILE_DOWN, 'Whether units "run" on while it is down, or "suspend" their ageing.')
+    switch: Switch = declare(Switch(), checks.table(Switch), "How a spare is brought in.")
+    common_cause: CommonCause | None = declare(
+        None, checks.table(CommonCause), "Events that fail all its units at once."
+    )
+    test: Test | tuple[Test, ...] | None = declare(None, _tests, "One or several periodic tests for hidden failures.")
+    area: str | None = declare(None, checks.text, "The part of the plant that it belongs to.")
+    crew: str | None = declare(None, checks.text, "The named crew that does its jobs, in place of crews.")
+    priority: int = declare(0, checks.at_least(-checks.MAX_UNITS), "A free crew takes the waiting job of the highest.")
+    stands_by: bool = field(default=False, repr=False)
     """Once copies are laid out: whether it lies in a standby block, so that all its units may be spares."""
-    shelves: tuple[Stock, ...] = field(default=(), repr=False, metadata={"is_key": False})
+    shelves: tuple[Stock, ...] = field(default=(), repr=False)
     """Within a search: the stocks that it alone draws on, at the sizes of this variant."""
 
     def __post_init__(self) -> None:
-        checks.store(
-            self,
-            name=checks.text("name", self.name),
-            components=checks.named(Component, self.components, MAX_COMPONENTS),
-            k=checks.whole("k", self.k, 1),
-            min_units=None if self.min_units is None else checks.whole("min_units", self.min_units, 1),
-            max_units=None if self.max_units is None else checks.whole("max_units", self.max_units, 1),
-            area=None if self.area is None else checks.text("area", self.area),
-            crew=checks.optional(checks.text, "crew", self.crew),
-            priority=checks.whole("priority", self.priority, -checks.MAX_UNITS),
-            test=_checked_tests(self.test),
-            mixing=checks.flag("mixing", self.mixing),
-            crew_cost=checks.non_negative("crew_cost", self.crew_cost),
-            while_down=checks.one_of("while_down", self.while_down, WHILE_DOWN),
-            switch=checks.instance("switch", self.switch, Switch),
-        )
-        checks.store(self, active=checks.one_or_several("active", self.active, self._checked_active))
-        if self.crews is not None:
-            checks.store(self, crews=checks.one_or_several("crews", self.crews, lambda k, v: checks.whole(k, v, 1)))
-        elif self.crew_cost:
+        super().__post_init__()
+        for active in checks.several(self.active):
+            if isinstance(active, int) and active < self.k:
+                raise StudyError(f"active = {active} is below k = {self.k}, so the subsystem could never be up")
+        if self.crew_cost and self.crews is None:
             raise StudyError("crew_cost is the price of each of the subsystem's own crews; give crews as well")
         if self.crews and self.crew:
             raise StudyError("crew names a [[crew]], and crews gives the subsystem its own; keep one")
@@ -113,20 +110,10 @@ class Subsystem:
 
     def _check_causes(self) -> None:
         if self.common_cause is not None:
-            checks.instance("common_cause", self.common_cause, CommonCause)
             if any(c.availability is not None for c in self.components):
                 raise StudyError("a common cause acts on times; give ttf and ttr in place of a fixed availability")
             if self.common_cause.beta and not all(c.times[0].mean for c in self.components):
                 raise StudyError("beta is a share of the rate of failures, so no life may always be 0")
-
-    def _checked_active(self, key: str, value: Any) -> int | str:
-        if isinstance(value, str):
-            if value != "all":
-                raise StudyError(f'active must be "all" or the number of units that run, not {quoted(value)}')
-            return value
-        if checks.whole(key, value) < self.k:
-            raise StudyError(f"active = {value} is below k = {self.k}, so the subsystem could never be up")
-        return int(value)
 
     def _check_sizes(self) -> None:
         if self.fewest_units < self.k:

@@ -41,17 +41,19 @@ def store_means(instance: object, is_copy: bool, **means: float | None) -> None:
 
 def checked_time(key: str, value: object) -> Distribution:
     """A distribution of this package, a frozen SciPy one, or a table as in a study file."""
+    if isinstance(value, Distribution):
+        return value
     with at(key):
         return as_distribution(value)
 
 
-def checked_pair(ttf: object, ttr: object, otherwise: str = "") -> dict[str, Distribution]:
-    """The two times of anything that fails and is repaired."""
+def both_times(ttf: Distribution | None, ttr: Distribution | None, otherwise: str = "") -> tuple[Distribution, ...]:
+    """Anything that fails and is repaired needs the two."""
     if ttf is None:
         raise StudyError(f"the time to failure is missing; give ttf or mttf{otherwise}")
     if ttr is None:
         raise StudyError("the time to repair is missing; give ttr or mttr")
-    return {"ttf": checked_time("ttf", ttf), "ttr": checked_time("ttr", ttr)}
+    return ttf, ttr
 
 
 def check_time_passes(key: str, life: Distribution | None, ttr: Distribution) -> None:

@@ -7,25 +7,35 @@ import numpy as np
 import pytest
 
 import simrap
+import simrap.model
 from simrap import Breakdown, Component, Mode, Standby, Study, StudyError, Subsystem, distribution
-from simrap.io import schema
+from simrap.core.keys import REQUIRED, Keyed, declared
 from simrap.io.study_file import study_from
 from simrap.io.study_writer import document_of
-from simrap.model.paths import ARRAYS, changed
+from simrap.model.paths import changed
 
 
 def exponential(mean):
     return distribution("exponential", mean=mean)
 
 
-def test_every_key_of_the_study_file_is_an_argument_of_its_type():
-    renamed = {"Metamodel": "MetamodelSettings", "Simulation": "SimulationSettings", "StudyFile": "Study"}
-    tables = {name.removesuffix("Table"): table for name, table in vars(schema).items() if name.endswith("Table")}
-    del tables[""]
-    for name, table in (tables | {"StudyFile": schema.StudyFile}).items():
-        arguments = inspect.signature(getattr(simrap, renamed.get(name, name))).parameters
-        missing = {key for key in table.model_fields if key not in arguments and ARRAYS.get(key) not in arguments}
-        assert missing <= {"format"}, name
+@pytest.mark.parametrize(
+    "name",
+    [name for name in simrap.__all__ if name in simrap.model.__all__ and name not in ("distribution", "StudyError")],
+)
+def test_every_declared_key_is_an_argument_that_the_docstring_explains(name):
+    kind = getattr(simrap, name)
+    for key, declaration in declared(kind).items():
+        assert key in inspect.signature(kind).parameters
+        assert f"\n{key}\n    {declaration.description}" in kind.__doc__
+
+
+def test_every_default_would_pass_its_check():
+    """Defaults are not checked when a table is made."""
+    for kind in Keyed.__subclasses__():
+        for name, (default, check, _) in declared(kind).items():
+            if default not in (REQUIRED, None, ()):
+                assert check(name, default) == default
 
 
 def test_means_give_the_study_that_a_file_gives():
