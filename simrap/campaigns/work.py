@@ -17,7 +17,7 @@ from simrap.campaigns.plan import check_variants
 from simrap.campaigns.result import CampaignResult, CampaignTables, Row
 from simrap.campaigns.store import Record, Store, open_store
 from simrap.campaigns.variants import Campaign, with_files_read
-from simrap.core.errors import StudyError, in_file
+from simrap.core.errors import StudyError, as_written, in_file
 from simrap.core.progress import Progress
 from simrap.core.workers import Workers
 from simrap.evaluation.evaluate import evaluate
@@ -61,7 +61,7 @@ class _Work:
             study = changed(study, with_files_read(values, self.demands))
             result = None if error else json.dumps(self._result(study))
         except Exception as trouble:  # whatever it is, the other variants go on
-            error = str(trouble) if isinstance(trouble, StudyError) else f"{type(trouble).__name__}: {trouble}"
+            error = as_written(trouble) if isinstance(trouble, StudyError) else f"{type(trouble).__name__}: {trouble}"
         what = self.study_digest, json.dumps(values), self.task, json.dumps(self.options), str(study.simulation.seed)
         return Record(key, *what, _version(), time.perf_counter() - began, result, error)
 

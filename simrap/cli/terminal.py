@@ -40,14 +40,14 @@ def _progress_bars() -> Iterator[Callable[[str, int, int | None], None]]:
 @contextmanager
 def working(engine: str | None = None) -> Iterator[Callable[[str, int, int | None], None]]:
     """Gives the callback for progress, and turns bad input and Ctrl-C into one line and an exit code."""
-    from simrap.core.errors import StudyError
+    from simrap.core.errors import StudyError, as_written
     from simrap.results.text import printable
 
     try:
         with _progress_bars() as progress:
             yield progress
     except StudyError as error:
-        print(printable(str(error)), file=sys.stderr)
+        print(printable(as_written(error)), file=sys.stderr)
         raise typer.Exit(BAD_INPUT) from None
     except KeyboardInterrupt:
         print("Interrupted. What was written before is whole.", file=sys.stderr)
@@ -57,7 +57,7 @@ def working(engine: str | None = None) -> Iterator[Callable[[str, int, int | Non
             raise
         from simrap.simulation.own_model import explained
 
-        print(printable(str(explained(error, file))), file=sys.stderr)
+        print(printable(as_written(explained(error, file))), file=sys.stderr)
         raise typer.Exit(BAD_INPUT) from None
 
 

@@ -6,9 +6,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from os import PathLike
 
+from simrap.core.python_terms import in_python_terms
+
 
 class StudyError(ValueError):
-    """Bad input. It reads `file: place, place: cause`, each part added by the layer that knows it."""
+    """Bad input. It reads `file: place, place: cause`, each part added by the layer that knows it.
+
+    `cause` and `place` are written for study files and the command line. As a string the error speaks of Python's
+    keywords and types in their place.
+    """
 
     def __init__(self, cause: str, place: tuple[str, ...] = (), file: str | None = None) -> None:
         super().__init__(cause, place, file)
@@ -17,7 +23,17 @@ class StudyError(ValueError):
         self.file = file
 
     def __str__(self) -> str:
-        return ": ".join(part for part in (self.file, ", ".join(self.place), self.cause) if part)
+        fault = in_python_terms(_joined(", ".join(self.place), self.cause), is_about_a_file=self.file is not None)
+        return _joined(self.file, fault)
+
+
+def _joined(*parts: str | None) -> str:
+    return ": ".join(part for part in parts if part)
+
+
+def as_written(error: StudyError) -> str:
+    """The message for the command line, and for results that are stored."""
+    return _joined(error.file, ", ".join(error.place), error.cause)
 
 
 @contextmanager

@@ -103,7 +103,7 @@ def test_shared_crews_couple_nothing_where_every_unit_has_one():
 def test_where_no_formula_holds_auto_simulates_and_exact_says_why():
     design = single(unit(3, WEIBULL, LOGNORMAL), crews=1)
     assert simrap.evaluate(design, precision=0.1).by == "simulation"
-    with pytest.raises(simrap.StudyError, match=r'subsystem "S": no formula holds.*--by simulation'):
+    with pytest.raises(simrap.StudyError, match=r'subsystem "S": no formula holds.*by="simulation"'):
         simrap.evaluate(design, by="exact")
     with pytest.raises(simrap.StudyError, match="past the limit of 10,000 states"):
         simrap.evaluate(single(unit(8), unit(8, 77, name="B"), crews=1), by="exact")

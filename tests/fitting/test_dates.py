@@ -99,10 +99,10 @@ def test_the_dates_that_stand_for_none_are_open():
     ("texts", "named"),
     [
         (["13/01/2024", "01/13/2024"], "one way"),
-        (["24-01-03", "24-02-06"], "--dates year-first"),
-        (["24-Jan-03", "24-Feb-06"], "--dates year-first"),
-        (["2024-01-01 10:00 CET", "2024-01-02 10:00"], "--zone"),
-        (["2024-01-01 10:00 IST"], "--zone"),
+        (["24-01-03", "24-02-06"], 'dates="year-first"'),
+        (["24-Jan-03", "24-Feb-06"], 'dates="year-first"'),
+        (["2024-01-01 10:00 CET", "2024-01-02 10:00"], "zone="),
+        (["2024-01-01 10:00 IST"], "zone="),
     ],
 )
 def test_what_could_be_read_in_two_ways_is_asked(texts, named):

@@ -93,10 +93,10 @@ def test_the_durations_of_stops_are_never_lives(fit, header):
         ("Repair cost per hour", [(300,), (170,)], {}, "no column holds times"),
         ("n,time", [(1, 30), (2, 17), (5, 9)], {}, "number the rows"),
         ("Tag,Start,End", [("A", at(0), at(1))], {"where": {"Tag": "B"}}, 'no row has "B"'),
-        ("Tag,Start,End", [("A", at(0), at(1))], {"since": "soon"}, "--from"),
+        ("Tag,Start,End", [("A", at(0), at(1))], {"since": "soon"}, "since="),
         ("Tag,Start,End", [("A", at(0), at(1))], {"since": at(9), "until": at(5)}, "not after"),
         ("Tag,Start,End", [("A", at(0), at(1))], {"zone": "Europe/Berln"}, "Europe/Berlin"),
-        ("time", [(5,), (3,)], {"since": at(0)}, "--from is for orders"),
+        ("time", [(5,), (3,)], {"since": at(0)}, "since= is for orders"),
         ("id,time,status", [("A", 9, 1), ("A", 5, 0)], {"times": "cumulative"}, "before its last failure"),
         ("time", [(5,), (3,)], {"restoration": "half"}, "restoration must be"),
     ],
@@ -295,7 +295,7 @@ def test_a_count_is_read_however_its_header_numbers_it(fit, header):
 
 
 def test_assets_are_found_under_a_header_that_nobody_has_listed(fit):
-    with pytest.raises(simrap.StudyError, match="--times"):
+    with pytest.raises(simrap.StudyError, match='times="cumulative"'):
         fit("Truck,hours,failed", ("A", 100, 1), ("A", 250, 1), ("A", 300, 0), ("B", 80, 1), ("B", 200, 0))
     found = fit("Crane,Date", ("C1", at(0)), ("C2", at(10)), ("C1", at(100)))
     assert means(found) == {"ttf": 100} and "Crane" in doubts(found)[0]

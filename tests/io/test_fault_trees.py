@@ -187,7 +187,7 @@ def test_what_does_not_touch_the_top_gate_is_passed_over_with_a_note(tmp_path):
     rest = f'{EVENTS}<define-gate name="other"><xor>{A}{B}</xor></define-gate><define-event-tree name="e"/>'
     (path := tmp_path / "t.xml").write_text(f'<opsa-mef><define-gate name="top">{A}</define-gate>{rest}</opsa-mef>')
     assert "1 event tree(s), 1 gate(s)" in simrap.load(path, top="top").notes[-1]
-    with pytest.raises(simrap.StudyError, match=r'"xor".*--top'):
+    with pytest.raises(simrap.StudyError, match=r'"xor".*top='):
         simrap.load(path)
 
 
@@ -205,7 +205,7 @@ def test_what_does_not_touch_the_top_gate_is_passed_over_with_a_note(tmp_path):
             + '<define-substitution name="s"><hypothesis><event name="x"/></hypothesis></define-substitution>',
             "substitution",
         ),
-        (event(0.1) + '<include file="t.xml"/>', "--with"),
+        (event(0.1) + '<include file="t.xml"/>', "with_files="),
     ],
 )
 def test_a_value_that_cannot_be_had_is_refused_with_its_place(tmp_path, body, named):

@@ -182,7 +182,7 @@ def test_a_search_by_simulation_chooses_a_shared_stock():
 
 @pytest.mark.parametrize(("name", "method"), [("capacity", "epsilon"), ("bridge", "epsilon")])
 def test_a_method_that_cannot_take_a_plant_names_one_that_can(name, method):
-    with pytest.raises(StudyError, match=r"cannot take .*use --method exact"):
+    with pytest.raises(StudyError, match=r'cannot take .*use method="exact"'):
         run(plant(f"search-{name}"), method=method)
 
 

@@ -78,7 +78,7 @@ def test_simulation_comes_within_one_percent_of_the_chains_front(study):
 
 @pytest.mark.parametrize("method", ["exact", "epsilon"])
 def test_a_coupled_plant_is_never_taken_for_independent_subsystems(method):
-    with pytest.raises(StudyError, match=r"\[system\].*--method simulation"):
+    with pytest.raises(StudyError, match=r'system.*method="simulation"'):
         simrap.run(Study(subsystems(), system=System(crews=1)), method=method)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from simrap.core.errors import StudyError
+from simrap.core.errors import StudyError, as_written
 from simrap.evaluation.cautions import cautions, undersized
 from simrap.evaluation.evaluate import Analyses, analysed
 from simrap.evaluation.importance import is_exact
@@ -83,7 +83,7 @@ def explain(
     try:
         evaluation = job.stop.attempt(lambda: _in_detail(revalidation, chosen, found, request), None)
     except StudyError as error:  # the front is worth keeping all the same
-        evaluation, troubles = None, [f"The recommended design could not be looked at in detail: {error}"]
+        evaluation, troubles = None, [f"The recommended design could not be looked at in detail: {as_written(error)}"]
 
     is_worth_searching = request.validate or (found.optimal and (question.budget is not None or baseline is not None))
     may_search = is_worth_searching and not question.best_only and request.responses is None
