@@ -158,7 +158,7 @@ def test_doubt_of_a_large_plant_simulates_alike_parts_once_and_leaves_out_only_w
     found = simrap.evaluate(
         study, by="simulation", precision=0.05, workers=1, progress=lambda stage, _, of: stages.update({stage: of})
     ).doubt
-    assert stages["Sampling the doubt"] == 20  # only the dormant unit's samples are new
+    assert stages["Sampling the uncertain inputs"] == 20  # only the dormant unit's samples are new
     # Two margins of 5 % are about four standard errors.
     assert found.median == pytest.approx(truth.median, rel=0.1)
     assert found.tornado[0].at_low == pytest.approx(truth.tornado[0].at_low, rel=0.1)
