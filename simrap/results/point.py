@@ -24,7 +24,13 @@ _MOST_NAMED, _MOST_PRINTED = 6, 60
 
 @dataclass(frozen=True, kw_only=True)
 class Point(Owned):
-    """One design. Its availability is the best figure at hand, and `by` says which: exact, simulated or predicted."""
+    """One design of a front: the `subsystems` and `others` chosen for a `study`, with its `cost` and its `uses`.
+
+    `availability` and `unavailability` are the best at hand, and `by` says which: exact, simulated or predicted.
+    `simulated` is the re-validation, `predicted` the metamodels' availability, and `unavailability_interval` the 95 %
+    interval of a simulated result. `life_cycle`, `production` and `changes` are None unless the study has economics,
+    a demand and an existing plant, in that order.
+    """
 
     study: Study = field(repr=False, compare=False)
     subsystems: tuple[Subsystem, ...]

@@ -27,10 +27,14 @@ class Comparison:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Validation(Tabular):
+    """The `comparisons` of formulas with simulation on an `engine` from a `seed`, for the study or grid of this `name`.
+
+    `false_alarm` bounds the chance that some comparison disagrees although every formula is right.
+    """
+
     name: str
     comparisons: tuple[Comparison, ...]
     false_alarm: float
-    """At most the chance that some comparison disagrees although every formula is right."""
     engine: str
     seed: int
     warnings: tuple[str, ...] = ()
