@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simrap.core.arrays import Floats
+from simrap.exact.birth_death import CrewLoad
 from simrap.exact.renewal import Cycle, has_cycle, spending, unit_cycle
 from simrap.model import Figures, Subsystem
 from simrap.model.keys import keys_set
@@ -208,3 +209,12 @@ def curves(subsystem: Subsystem, scale: CapacityScale, cycles: Sequence[Cycle], 
         ]
         found.append(summed(subsystem.k, units, int(scale.needs[-1]) if is_rated else UNLIMITED))
     return Curve.side_by_side(found)
+
+
+def crew_load(subsystem: Subsystem) -> CrewLoad:
+    """No job waits, and a unit is in the crew's hands whenever it is out."""
+    cycles, counts, running = _with_one_less(subsystem)
+    whole = float(_log_shares(subsystem, running[:1])[2][0])
+    free_running = counts * _ageing(subsystem, running[1:], whole)
+    busy = float(free_running @ [cycle.unavailability for cycle in cycles])
+    return CrewLoad(0.0, busy, float(free_running @ [cycle.repairs + cycle.jobs for cycle in cycles]))

@@ -4,6 +4,8 @@ With exponential repairs that is a birth-death chain. Where no unit ever waits f
 holds for any repair time of the same mean (Sevastyanov, 1957); Erlang's loss formula is the case of cold spares.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from simrap.core.arrays import Floats
@@ -16,6 +18,14 @@ from simrap.model.structure.joining import TINY, CapacityDistribution
 from simrap.model.structure.scale import CapacityScale
 
 KNOWS = BASIC
+
+
+class CrewLoad(NamedTuple):
+    """The mean numbers of jobs that wait and that are in hand, and the jobs for each unit of time."""
+
+    waiting: float
+    busy: float
+    jobs: float
 
 
 def failure_rates(subsystem: Subsystem) -> Floats | None:
@@ -60,6 +70,13 @@ def capacities_of(
     return CapacityDistribution.of_curve(Curve.merged(delivered, chances[:, None]), has_rates=has_rates)
 
 
+def crew_load_of(subsystem: Subsystem, rates: Floats, weights: Floats) -> CrewLoad:
+    """From the same weights."""
+    shares, out = weights / weights.sum(), np.arange(len(weights))
+    busy = np.minimum(out, subsystem.own_crews)
+    return CrewLoad(float(shares @ (out - busy)), float(shares @ busy), float(shares[:-1] @ rates))
+
+
 def name(subsystem: Subsystem) -> str:
     return "birth-death chain" if subsystem.installed[0].times[1].is_exponential else "Erlang loss formula"
 
@@ -90,3 +107,7 @@ def solve(subsystem: Subsystem) -> Figures:
 
 def capacities(subsystem: Subsystem, scale: CapacityScale) -> CapacityDistribution | None:
     return capacities_of(subsystem, scale, *_solved(subsystem))
+
+
+def crew_load(subsystem: Subsystem) -> CrewLoad:
+    return crew_load_of(subsystem, *_solved(subsystem))

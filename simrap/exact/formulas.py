@@ -1,11 +1,13 @@
 """The list of exact evaluators, and the choice among them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
 
 from simrap.exact import active, birth_death, cold_pair, fluid, line_stop, markov, one_crew, periodic, shared_crews
+from simrap.exact.equivalents import without_crew_names
 from simrap.model import Figures, Study, Subsystem
+from simrap.model.figures import CrewFigures
 from simrap.model.structure.joining import CapacityDistribution
 from simrap.model.structure.scale import CapacityScale
 
@@ -13,7 +15,8 @@ from simrap.model.structure.scale import CapacityScale
 class Formula(Protocol):
     """Solves some designs exactly, and knows which. It is given one independent part of a design at a time.
 
-    One that can tell what the part's subsystems deliver together also has `capacities(design, scale)`.
+    One that can tell what the part's subsystems deliver together also has `capacities(design, scale)`. One that can
+    tell how busy the crews are has `crew_load(design)`, and then serves for a crew that has a name too.
     """
 
     @property
@@ -63,6 +66,32 @@ class OneSubsystem:
     def capacities(self, design: Study, scale: CapacityScale) -> CapacityDistribution | None:
         return self.formula.capacities(_only(design), scale) if hasattr(self.formula, "capacities") else None
 
+    def crew_load(self, design: Study) -> birth_death.CrewLoad | None:
+        return self.formula.crew_load(_only(design)) if hasattr(self.formula, "crew_load") else None
+
+
+@dataclass(frozen=True)
+class OfEquivalent:
+    """A formula for the `plain` design that means the same as the one asked about, with the named crew's results."""
+
+    formula: Any
+    plain: Study
+    crews: tuple[CrewFigures, ...]
+    KNOWS = frozenset[str]()
+
+    def name(self, design: Study) -> str:
+        return str(self.formula.name(self.plain))
+
+    def applies(self, design: Study) -> bool:
+        return without_crew_names(design) == self.plain
+
+    def solve(self, design: Study) -> tuple[Figures, list[Figures]]:
+        whole, each = self.formula.solve(self.plain)
+        return replace(whole, crews=self.crews), each
+
+    def capacities(self, design: Study, scale: CapacityScale) -> CapacityDistribution | None:
+        return self.formula.capacities(self.plain, scale) if hasattr(self.formula, "capacities") else None
+
 
 FORMULAS: list[Formula] = [
     OneSubsystem(active),
@@ -78,7 +107,21 @@ FORMULAS: list[Formula] = [
 """The cheapest first."""
 
 
+def _of_equivalent(part: Study, plain: Study) -> Iterator[Formula]:
+    for formula in formulas_for(plain):
+        if not part.crews:
+            yield OfEquivalent(formula, plain, ())
+        elif hasattr(formula, "crew_load") and (load := formula.crew_load(plain)):
+            [crew] = part.crews
+            mean_wait = load.waiting / load.jobs if load.jobs else None  # Little's law
+            figures = CrewFigures(crew.name, load.busy / part.size_of(crew), mean_wait, load.busy, load.jobs)
+            yield OfEquivalent(formula, plain, (figures,))
+
+
 def formulas_for(part: Study) -> Iterator[Formula]:
-    """None takes copies that are not laid out."""
-    offered = FORMULAS if part.flat is part else []
-    return (formula for formula in offered if part.rules <= formula.KNOWS and formula.applies(part))
+    """Those of a plainer design that means the same come first. None takes copies that are not laid out."""
+    if part.flat is not part:
+        return
+    if part.has_assets and (plain := without_crew_names(part)):
+        yield from _of_equivalent(part, plain)
+    yield from (formula for formula in FORMULAS if part.rules <= formula.KNOWS and formula.applies(part))

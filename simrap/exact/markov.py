@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from simrap.core import stopping
 from simrap.core.arrays import Floats, Ints
+from simrap.exact.birth_death import CrewLoad
 from simrap.exact.chain import Chain
 from simrap.exact.gth import sparse_stationary
 from simrap.exact.timetable import Due, recurrences, timetable_of
@@ -215,3 +216,12 @@ def solve(design: Study) -> tuple[Figures, list[Figures]]:
 def capacities(design: Study, scale: CapacityScale) -> CapacityDistribution:
     explored, chances = steady_state(design)
     return explored.capacities(chances[:, None], scale)
+
+
+def crew_load(design: Study) -> CrewLoad:
+    """Of all crews together, in a design with no assets."""
+    explored, chances = steady_state(design)
+    waiting = chances @ [sum(map(len, state.waiting)) for state in explored.states]
+    in_repair = chances @ np.array([state.in_repair for state in explored.states])
+    mttrs = [component.times[1].mean for component in explored.chain.components]
+    return CrewLoad(float(waiting), float(in_repair.sum()), float((in_repair / mttrs).sum()))

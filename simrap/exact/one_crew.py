@@ -77,3 +77,7 @@ def solve(subsystem: Subsystem) -> Figures:
 
 def capacities(subsystem: Subsystem, scale: CapacityScale) -> CapacityDistribution | None:
     return birth_death.capacities_of(subsystem, scale, *_solved(subsystem))
+
+
+def crew_load(subsystem: Subsystem) -> birth_death.CrewLoad:
+    return birth_death.crew_load_of(subsystem, *_solved(subsystem))

@@ -73,3 +73,9 @@ def solve(design: Study) -> tuple[Figures, list[Figures]]:
         weights = one_crew.time_weights(rates, ttr)
     weights /= weights.sum()
     return _figures(design.subsystems, pool, weights), [_figures([s], pool, weights) for s in design.subsystems]
+
+
+def crew_load(design: Study) -> birth_death.CrewLoad:
+    pool = _pool(design)
+    assert pool is not None
+    return birth_death.crew_load(pool) if birth_death.applies(pool) else one_crew.crew_load(pool)

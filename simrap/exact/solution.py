@@ -9,6 +9,7 @@ import numpy as np
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError, quoted
 from simrap.exact import fluid, markov, periodic
+from simrap.exact.equivalents import without_ample_sizes, without_crew_names
 from simrap.exact.formulas import FORMULAS, formulas_for
 from simrap.exact.timetable import MAX_INSTANTS, recurrences
 from simrap.model import Figures, Study, System
@@ -88,6 +89,7 @@ def _solution(design: Study) -> Solution:
     if design.has_stores:
         line = _solved(design.flat)
         return Solution(line.whole, tuple(line.each), (line.formula,) * len(line.each))
+    as_given, design = design, without_ample_sizes(design)
     cut, is_in_step = design.independent_parts(), design.is_in_step
     is_joint = design.demand or is_in_step or (design.flat.ties and "blocks" in design.rules)
     is_joint = is_joint and (design.demand or len(cut) > 1 or not design.has_assets)  # one part is the whole
@@ -115,7 +117,7 @@ def _solution(design: Study) -> Solution:
         system = of_independent(design, wholes)
     if design.flat.stops:
         system = replace(system, unplanned=_unplanned(design, system, _at_each_instant(design, cut, is_timed=True)))
-    return Solution(replace(system, crews=_of_each_crew(design, system.crews)), figures, formulas, together)
+    return Solution(replace(system, crews=_of_each_crew(as_given, system.crews)), figures, formulas, together)
 
 
 def _of_each_crew(design: Study, of_parts: Sequence[CrewFigures]) -> tuple[CrewFigures, ...]:
@@ -169,7 +171,7 @@ def _unplanned(design: Study, system: Figures, instants: _Instants) -> Figures:
 
 def over_a_period(design: Study, most: int) -> tuple[Floats, Floats]:
     """Of a design that is solved on a calendar: about so many times, and the unavailability at each."""
-    instants = _at_each_instant(design, design.independent_parts(), is_timed=True)
+    instants = _at_each_instant(design, without_ample_sizes(design).independent_parts(), is_timed=True)
     slices = (instants.times / (instants.times[-1] or 1.0) * most / 2).astype(int)
     firsts = np.flatnonzero(np.diff(slices, prepend=-1, append=-1))
     kept = np.unique([*firsts[:-1], *(firsts[1:] - 1)])
@@ -200,8 +202,8 @@ def exact_figures(design: Study) -> Figures | None:
 def has_few_states(design: Study, most: int) -> bool:
     """Whether each group of subsystems that are tied together has a chain of up to so many states. Quick to tell."""
     tied = (
-        fluid.without_the_store(part) if part.has_stores else part
-        for places, part in design.independent_parts()
+        fluid.without_the_store(part) if part.has_stores else without_crew_names(part) or part
+        for places, part in without_ample_sizes(design).independent_parts()
         if len(places) > 1
     )
     return all(markov.explore(part, min(most, markov.MAX_STATES)) is not None for part in tied)
