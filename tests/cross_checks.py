@@ -56,11 +56,13 @@ def _totals(design, reading):
     lost, short = least_losses(design) if design.demand else (0, 0)
     totals = {"down": reading.downtime[-1] + short * reading.time, "outages": reading.outages[-1]}
     totals["lost"] = reading.downtime[-2] + lost * reading.time
-    totals["unplanned"] = totals["down"] - reading.planned[0]
-    totals["repair costs"] = reading.spent[0]
+    totals["unplanned"] = totals["down"] - reading.counters["planned"][0]
+    totals["repair costs"] = reading.counters["spent"][0]
     for place in range(len(design.subsystems)):
         totals[f"down {place}"], totals[f"outages {place}"] = reading.downtime[place], reading.outages[place]
-    return totals | {f"jobs of {crew.name}": row[0] for crew, row in zip(design.crews, reading.crews, strict=False)}
+    return totals | {
+        f"jobs of {crew.name}": row[0] for crew, row in zip(design.crews, reading.counters["crews"], strict=False)
+    }
 
 
 def batch_rates(design, seed, events):

@@ -1,12 +1,13 @@
 """What a formula or a simulation says of one subsystem or system."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from simrap.core.arrays import Floats
 from simrap.core.intervals import Interval
 
 _LEAST_AVAILABILITY = 1e-300
@@ -36,6 +37,21 @@ class Spending:
         correlation = max(self.correlation, other.correlation)  # the whole's is at most that of any part
         margin = math.hypot(self.margin, other.margin)
         return Spending(self.repairs + other.repairs, self.jobs + other.jobs, margin, correlation)
+
+
+@dataclass(frozen=True)
+class Counted:
+    """One counter of the engines, with a row for each replication: as it stood after the warm-up, and at the end."""
+
+    first: Floats
+    last: Floats
+    time: float
+    """Between the two, in all replications together."""
+
+    @property
+    def total(self) -> Floats:
+        total: Floats = (self.last - self.first).sum(axis=0)
+        return total
 
 
 @dataclass(frozen=True)
@@ -90,6 +106,8 @@ class Figures:
     stores: tuple[StoreFigures, ...] = ()
     unplanned: "Figures | None" = None
     """With shutdowns: without the downtime that falls where they alone would keep the plant short."""
+    counters: Mapping[str, Counted] = field(default_factory=dict, compare=False, repr=False)
+    """Of a simulated plant: what its engine counted, under the names of `Reading.counters`."""
 
     @property
     def planned_unavailability(self) -> float:

@@ -1,9 +1,11 @@
 """Who is out while the system is down, who is critical, and how busy the crews are, averaged over time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simrap.core.arrays import Floats
 from simrap.core.seed import Seed
@@ -36,21 +38,26 @@ def _tally_in_series(design: Study, found: Findings) -> Floats:
     return np.array([blame, time @ critical, time @ (states == IN_REPAIR), blame])
 
 
-def _shared_out(design: Study, supply: Supply, states: np.ndarray, rng: np.random.Generator) -> Floats:
-    """[loss, state, unit]. Those that are out are taken away in a random order, and each is blamed for what that adds.
-
-    That is Shapley's value: over the units if there is a demand, and else over the subsystems.
-    """
-    is_out, sizes = states >= SWITCHING, [subsystem.units for subsystem in design.subsystems]
+def shapley_values(
+    design: Study,
+    losses: Callable[[Any], Floats],
+    whole: NDArray[Any],
+    actual: NDArray[Any],
+    is_out: NDArray[np.bool_],
+    rng: np.random.Generator,
+) -> Floats:
+    """[loss, state, unit]. The units that are out go from `whole` to `actual` in a random order, and each is blamed
+    for what that adds to the `losses`. The players are the units if there is a demand, and else the subsystems."""
+    sizes = [subsystem.units for subsystem in design.subsystems]
     player = np.arange(sum(sizes)) if design.demand else np.repeat(np.arange(len(sizes)), sizes)
     turns = np.where(is_out, rng.random(is_out.shape)[:, player], np.inf)
-    works = (states == RUNNING) | is_out
-    before, found = supply.losses(works), np.zeros((2, *states.shape))
+    now = np.where(is_out, whole, actual)
+    before, found = losses(now), np.zeros((2, *is_out.shape))
     while len(rows := np.flatnonzero((first := turns.min(axis=1)) < np.inf)):
         leaving = turns[rows] == first[rows, None]
-        works[rows] &= ~leaving
+        now[rows] = np.where(leaving, actual[rows], now[rows])
         turns[rows] = np.where(leaving, np.inf, turns[rows])
-        after = supply.losses(works[rows])
+        after = losses(now[rows])
         found[:, rows] += (after - before[:, rows])[:, :, None] * (leaving / leaving.sum(axis=1, keepdims=True))
         before[:, rows] = after
     return found
@@ -82,7 +89,9 @@ def _tally(design: Study, found: Findings, rng: np.random.Generator) -> Floats:
     is_worse = (supply.losses(states[firsts] == RUNNING) > supply.losses(np.ones_like(states[:1], bool))).sum(
         axis=0
     ) > 0
-    lost, down = time[is_worse[alike]] @ _shared_out(design, supply, states[is_worse[alike]], rng)
+    worse = states[is_worse[alike]]
+    blame = shapley_values(design, supply.losses, np.array(True), worse == RUNNING, worse >= SWITCHING, rng)
+    lost, down = time[is_worse[alike]] @ blame
     critical = critical_time(supply, states[firsts], np.bincount(alike, time).astype(float), rng)
     return np.array([down, critical, time @ (states == IN_REPAIR), lost])
 

@@ -138,16 +138,15 @@ def estimate(
 
     method, began = "plain", time.perf_counter()
     outcome = plain.simulate(run, settings.replications, fixed_length=fixed_length, patience=patience)
-    usual, spending = outcome.system.point, outcome.system.point.spending
+    counted = dict(outcome.counted)
     if outcome.events <= budget / 2 and plain.is_too_rare(run, outcome, patience):
         left = (budget - outcome.events) / (event_cost(design) if rare_precision else 1)
         method, outcome = _rare(run, outcome, left, coarser, settings.replications, rough)
         run = replace(run, precision=coarser) if method == "splitting" else run
-        spending = replace(spending, correlation=0.0)
-    kept = {key: getattr(usual, key) for key in ("capacity", "stocks", "crews", "stores")}
+        counted["spending"] = replace(counted["spending"], correlation=0.0)
 
     return Estimate(
-        system=replace(outcome.system.figures, spending=spending, **kept),
+        system=replace(outcome.system.figures, **counted),
         subsystems=tuple(subsystem.figures for subsystem in outcome.subsystems),
         method=method,
         precision=outcome.system.precision,

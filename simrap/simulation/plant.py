@@ -1,10 +1,12 @@
 """What an engine offers: a plant that can be advanced and read."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from simrap.core.arrays import Floats
 from simrap.model import Block, Study
@@ -38,18 +40,22 @@ class Reading:
     events: int
     downtime: Floats
     outages: Floats
-    spent: Floats
-    """On the repairs that have begun, and on the maintenance jobs."""
-    stocks: Floats
-    """Three rows: the requests, those filled at once, and the time waited."""
     capacity: Floats
     """Two rows: a capacity in each bin, in steps, and the time spent in that bin."""
-    crews: Floats = field(default_factory=lambda: np.zeros((0, 3)))
-    """A row for each named crew: the jobs that it took, the time that they waited, and its time at work."""
-    stores: Floats = field(default_factory=lambda: np.zeros((0, 3 + LEVEL_BINS)))
-    """A row for each that holds something: its level times the time, the time empty, full, and in each bin between."""
-    planned: Floats = field(default_factory=lambda: np.zeros(2))
-    """The part of the system's downtime, and of its outages, that fell where shutdowns alone kept it short."""
+    counters: Mapping[str, Floats]
+    """All else that both engines count, by name. Each reaches `Figures.counters` under its name.
+
+    spent: the money for the repairs that have begun, and that for maintenance jobs.
+    stocks: a row for each: the requests, those filled at once, and the time waited.
+    crews: a row for each named crew: the jobs that it took, the time that they waited, and its time at work.
+    stores: a row for each of some size: its level times the time, the time empty, full, and in each bin between.
+    planned: the part of the system's downtime, and of its outages, that fell where shutdowns alone kept it short.
+    """
+
+
+def counters(**values: ArrayLike) -> dict[str, Floats]:
+    """Copies of an engine's counters, which stay as they are when it goes on."""
+    return {name: np.array(value, float) for name, value in values.items()}
 
 
 class Plant(Protocol):

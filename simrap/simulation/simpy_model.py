@@ -32,12 +32,12 @@ from simrap.simulation.plant import (
     HIDDEN,
     HIDDEN_SPARE,
     IN_REPAIR,
-    LEVEL_BINS,
     RUNNING,
     SPARE,
     SWITCHING,
     WAITING,
     Reading,
+    counters,
     needs_diagram,
 )
 from simrap.simulation.reference.building import Site
@@ -235,13 +235,15 @@ class SimPyPlant:
         ]
         downtime = np.array([monitor.downtime for monitor in monitors])
         outages = np.array([float(monitor.outages) for monitor in monitors])
-        stocks = np.array([(s.requests, s.filled, s.waited) for s in self.shelves.values()], float).reshape(-1, 3).T
-        bins = self.diagram.bins() if self.diagram else np.zeros((2, 0))
-        crews = np.array(self.site.crew_figures() if self.site else [], float).reshape(-1, 3)
-        stores = np.array([one.figures() for one in self.line.stores] if self.line else []).reshape(-1, 3 + LEVEL_BINS)
-        planned = np.array(self.site.planned.figures() if self.site and self.site.planned else (0, 0), float)
-        totals = downtime, outages, np.array(self.spent), stocks, bins, crews, stores, planned
-        return Reading(self.env.now, self.events, *totals)
+        capacity = self.diagram.bins() if self.diagram else np.zeros((2, 0))
+        counted = counters(
+            spent=self.spent,
+            stocks=[(shelf.requests, shelf.filled, shelf.waited) for shelf in self.shelves.values()],
+            crews=self.site.crew_figures() if self.site else [],
+            stores=[store.figures() for store in self.line.stores] if self.line else [],
+            planned=self.site.planned.figures() if self.site and self.site.planned else (0, 0),
+        )
+        return Reading(self.env.now, self.events, downtime, outages, capacity, counted)
 
     def states(self) -> list[int]:
         return [one.state_shown for one in self.site.assets] if self.site else [unit.state for unit in self.units]

@@ -6,6 +6,7 @@ spells in which its level fell since it was last full, and so on from store to s
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,7 @@ from simrap.core.seed import Seed
 from simrap.model import Study
 from simrap.model.structure.gates import UNLIMITED, network_of
 from simrap.model.structure.scale import Supply, scale_of
-from simrap.simulation.attribution import critical_time
+from simrap.simulation.attribution import critical_time, shapley_values
 from simrap.simulation.engines import recorder
 from simrap.simulation.history import History
 from simrap.simulation.plant import HIDDEN, RUNNING, SPARE, SWITCHING
@@ -44,7 +45,6 @@ class _Blame:
         self.design, self.rng, self.supply, self.scale = design, rng, Supply(design), scale_of(design)
         counts = np.array([subsystem.units for subsystem in design.subsystems])
         self.home, self.firsts = np.repeat(np.arange(len(counts)), counts), counts.cumsum() - counts
-        self.player = np.arange(len(self.home)) if design.demand else self.home
 
     def _losses(self, sizes: Ints, nodes: list[int]) -> Floats:
         delivered = self.supply.by_node(sizes)[nodes].min(axis=0, initial=UNLIMITED)
@@ -54,16 +54,9 @@ class _Blame:
 
     def _shapley(self, sizes: Ints, is_out: NDArray[np.bool_], nodes: list[int]) -> Floats:
         """[loss, spell, unit]. Those that are out, or degraded, are made so in a random order."""
-        turns = np.where(is_out, self.rng.random(is_out.shape)[:, self.player], np.inf)
-        now = np.where(is_out, self.supply.sizes, sizes)
-        before, found = self._losses(now, nodes), np.zeros((2, *sizes.shape))
-        while len(rows := np.flatnonzero((first := turns.min(axis=1)) < np.inf)):
-            leaving = turns[rows] == first[rows, None]
-            now[rows], turns[rows] = np.where(leaving, sizes[rows], now[rows]), np.where(leaving, np.inf, turns[rows])
-            after = self._losses(now[rows], nodes)
-            found[:, rows] += (after - before[:, rows])[:, :, None] * (leaving / leaving.sum(axis=1, keepdims=True))
-            before[:, rows] = after
-        return found
+        return shapley_values(
+            self.design, partial(self._losses, nodes=nodes), self.supply.sizes, sizes, is_out, self.rng
+        )
 
     def shares(
         self, states: NDArray[np.uint8], capacities: Ints, members: list[str]

@@ -18,10 +18,9 @@ def assert_same(fast, reference):
     ours, theirs = fast.read(), reference.read()
     assert (ours.time, ours.events, fast.states()) == (theirs.time, theirs.events, reference.states())
     assert (ours.downtime.tolist(), ours.outages.tolist()) == (theirs.downtime.tolist(), theirs.outages.tolist())
-    assert ours.spent == pytest.approx(theirs.spent)
-    assert ours.stocks.sum(axis=1) == pytest.approx(theirs.stocks.sum(axis=1))
-    for name in ("crews", "stores", "planned"):
-        assert getattr(ours, name) == pytest.approx(getattr(theirs, name), rel=1e-6, abs=1e-9), name
+    assert ours.counters.keys() == theirs.counters.keys()
+    for name, counter in ours.counters.items():
+        assert counter == pytest.approx(theirs.counters[name], rel=1e-6, abs=1e-9), name
 
 
 def untied(design):

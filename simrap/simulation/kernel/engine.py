@@ -27,12 +27,7 @@ from simrap.simulation.kernel.standby_blocks import DutyBlock
 from simrap.simulation.kernel.stores import Line
 from simrap.simulation.kernel.subsystem import Group
 from simrap.simulation.kernel.unit import Unit
-from simrap.simulation.plant import (
-    LEVEL_BINS,
-    Reading,
-    independent_subsystems,
-    needs_diagram,
-)
+from simrap.simulation.plant import Reading, counters, independent_subsystems, needs_diagram
 from simrap.simulation.streams import Slot, drawn_by, shock_streams, shutdown_streams, slots
 
 
@@ -231,12 +226,14 @@ class FastPlant:
             self.calendar.events,
             np.array([self.total(column) for column in range(len(self.monitors))]),
             np.array([monitor.outages for monitor in self.monitors], float),
-            np.array([repairs, jobs]),
-            np.array([shelf.figures() for shelf in self.shelves], float).reshape(-1, 3).T,
             np.zeros((2, 0)) if self.delivery is None else self.delivery.time_at_each_capacity(),
-            np.array(self.site.crew_figures() if self.site else [], float).reshape(-1, 3),
-            np.array([one.figures() for one in self.line.stores] if self.line else []).reshape(-1, 3 + LEVEL_BINS),
-            np.array(self.planned.figures() if self.planned else (0, 0), float),
+            counters(
+                spent=[repairs, jobs],
+                stocks=[shelf.figures() for shelf in self.shelves],
+                crews=self.site.crew_figures() if self.site else [],
+                stores=[store.figures() for store in self.line.stores] if self.line else [],
+                planned=self.planned.figures() if self.planned else (0, 0),
+            ),
         )
 
     def states(self) -> list[int]:

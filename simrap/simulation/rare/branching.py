@@ -97,7 +97,8 @@ class Branching:
         brancher, first, _ = self._explored(0)
         last = brancher.plant.read()
         sums, seen = np.sum(brancher.totals, axis=0).reshape(2, -1), np.sum(brancher.unweighted, axis=0).reshape(2, -1)
-        planned = last.planned - first.planned  # it is not rare, so the trunk knows it better than the branches do
+        # Planned downtime is not rare, so the trunk knows it better than the branches do.
+        planned = last.counters["planned"] - first.counters["planned"]
         sums[:, -2] += planned - sums[:, -1]
         return Batches(
             events=np.array([self.memory + np.sum(brancher.rings)]),
@@ -106,8 +107,7 @@ class Branching:
             outages=sums[1:, :-1],
             seen=seen[1:, :-1],
             end_time=np.zeros(1),
-            spent=np.zeros((1, 2)),
-            planned=np.array([[*planned, seen[1, -1]]]),
+            readings=[{"planned": np.array([[0, 0, 0], [*planned, seen[1, -1]]])}],
         )
 
 

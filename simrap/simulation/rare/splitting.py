@@ -81,7 +81,7 @@ class Splitting:
             if rises.sum() * spell <= NEGLIGIBLE * totals[0, len(self.design.subsystems)]:
                 downtime, outages, seen = (totals + by_level[:, level + 1 :].sum(axis=1))[:, None]
                 length = np.array([[events], [time]], float)
-                return Batches(length[0], length[1], downtime, outages, seen, np.zeros(1), np.zeros((1, 2)))
+                return Batches(length[0], length[1], downtime, outages, seen, np.zeros(1))
             level = lowest = level + 1
             found = plant.follow(forcing.starts(found, rises, self.trials), level)
             events += found.events

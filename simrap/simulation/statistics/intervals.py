@@ -1,8 +1,9 @@
 """From batches to figures with 95 % intervals. docs/background/model.md explains the method."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.special import gammaincinv, stdtrit
@@ -10,7 +11,7 @@ from scipy.special import gammaincinv, stdtrit
 from simrap.core.arrays import Floats
 from simrap.core.intervals import Interval
 from simrap.model import Distribution, Figures, Study, Subsystem
-from simrap.model.figures import CrewFigures, Spending, StockFigures, StoreFigures
+from simrap.model.figures import Counted, CrewFigures, Spending, StockFigures, StoreFigures
 from simrap.model.rules import RULES
 from simrap.model.structure.joining import can_join, network_for, of_independent, weights_of
 from simrap.model.structure.probability import plant_chances
@@ -165,10 +166,11 @@ def joined(design: Study, parts: Sequence[Measured], freedom: float) -> Measured
 
 def _spending(batches: Batches, downtime_errors: Floats) -> Spending:
     """A ratio of money to time, as the unavailability is one of downtime to time."""
-    if not batches.spent.any() or not (time := float(batches.time.sum())):
+    spent, time = batches.growth("spent"), float(batches.time.sum())
+    if not spent.any() or not time:
         return Spending()
-    repairs, jobs = (batches.spent.sum(axis=0) / time).tolist()
-    errors = (batches.spent.sum(axis=1) - (repairs + jobs) * batches.time) / time
+    repairs, jobs = (spent.sum(axis=0) / time).tolist()
+    errors = (spent.sum(axis=1) - (repairs + jobs) * batches.time) / time
     margin = sum(skewed_t_margins(errors, degrees_of_freedom(batches.events))) / 2
     sizes = float(np.linalg.norm(errors) * np.linalg.norm(downtime_errors))
     return Spending(repairs, jobs, margin, float(errors @ downtime_errors) / sizes if sizes else 0.0)
@@ -195,38 +197,43 @@ def _against_demand(batches: Batches, design: Study) -> Measured:
     return replace(system, point=point, too_few=too_few, production=production)
 
 
-def _stocks(batches: Batches, design: Study) -> tuple[StockFigures, ...]:
-    totals = batches.stocks.sum(axis=0).T.tolist() if batches.stocks.size else [[0, 0, 0]] * len(design.stocks)
-    return tuple(
-        StockFigures(stock.name, filled / requests, waited / requests)
-        if requests
-        else StockFigures(stock.name, None, None)
-        for stock, (requests, filled, waited) in zip(design.stocks, totals, strict=True)
-    )
+def _stocks(counted: Counted, design: Study) -> Iterator[StockFigures]:
+    for stock, (requests, filled, waited) in zip(design.stocks, counted.total.tolist(), strict=True):
+        yield StockFigures(stock.name, filled / requests if requests else None, waited / requests if requests else None)
 
 
-def _crews(batches: Batches, design: Study) -> tuple[CrewFigures, ...]:
-    found, time = [], float(batches.time.sum()) or 1.0
-    for crew, (taken, waited, worked) in zip(design.crews, batches.crews.sum(axis=0).tolist(), strict=False):
+def _crews(counted: Counted, design: Study) -> Iterator[CrewFigures]:
+    time = counted.time or 1.0
+    for crew, (taken, waited, worked) in zip(design.crews, counted.total.tolist(), strict=False):
         busy = min(worked / time / (crew.shift.share if crew.shift else 1.0), size := design.size_of(crew))
-        found.append(CrewFigures(crew.name, busy / size, waited / taken if taken else None, busy, taken / time))
-    return tuple(found)
+        yield CrewFigures(crew.name, busy / size, waited / taken if taken else None, busy, taken / time)
 
 
-def _stores(batches: Batches, design: Study) -> tuple[StoreFigures, ...]:
-    shares = (batches.stores.sum(axis=0) / (float(batches.time.sum()) or 1.0)).tolist()
-    return tuple(
-        StoreFigures(store.name, mean, empty, full, tuple(between))
-        for store, (mean, empty, full, *between) in zip(design.stages[1], shares, strict=False)
-    )
+def _stores(counted: Counted, design: Study) -> Iterator[StoreFigures]:
+    shares = (counted.total / (counted.time or 1.0)).tolist()
+    for store, (mean, empty, full, *between) in zip(design.stages[1], shares, strict=False):
+        yield StoreFigures(store.name, mean, empty, full, tuple(between))
+
+
+def counted_figures(system: Measured, batches: Batches, design: Study) -> dict[str, Any]:
+    """The fields of `Figures` that only plain simulation gives, since rare-event methods follow the outages alone."""
+    counters = batches.counters()
+    downtime_errors = (system.production or system).errors.reshape(-1, len(batches.time)).sum(axis=0)
+    return {
+        "counters": counters,
+        "capacity": system.point.capacity,
+        "spending": _spending(batches, downtime_errors),
+        "stocks": tuple(_stocks(counters["stocks"], design)),
+        "crews": tuple(_crews(counters["crews"], design)),
+        "stores": tuple(_stores(counters["stores"], design)),
+    }
 
 
 def _with_unplanned(system: Measured, batches: Batches, design: Study) -> Measured:
     """Shutdowns are outages that tell nothing of failures, so the rest is measured and counted apart."""
     totals = (batches.downtime[:, -1], batches.outages[:, -1], batches.seen[:, -1])
-    downtime, outages, seen = (
-        np.maximum(total - own, 0)[:, None] for total, own in zip(totals, batches.planned.T, strict=True)
-    )
+    planned = batches.growth("planned").T[[0, 1, -1]]  # only branching sees other outages than it counts
+    downtime, outages, seen = (np.maximum(total - own, 0)[:, None] for total, own in zip(totals, planned, strict=True))
     floor = least_losses(design)[1] if design.demand else 0.0
     rest = replace(batches, downtime=downtime, outages=outages, seen=seen)
     unplanned = _above_floor(rest, 0, design, floor, has_rate=system.point.failure_frequency is not None)
@@ -248,6 +255,4 @@ def measure(batches: Batches, design: Study) -> tuple[Measured, list[Measured]]:
         system = _measure(batches, -1, design, design.subsystems)
     if design.stops:
         system = _with_unplanned(system, batches, design)
-    spending = _spending(batches, (system.production or system).errors.reshape(-1, len(batches.time)).sum(axis=0))
-    point = replace(system.point, spending=spending, stocks=_stocks(batches, design))
-    return replace(system, point=replace(point, crews=_crews(batches, design), stores=_stores(batches, design))), parts
+    return system, parts

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, measure
+from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, counted_figures, measure
 from simrap.simulation.statistics.replication import Batches, Replication
 from simrap.simulation.statistics.rounds import Outcome, Run
 from simrap.simulation.statistics.run_length import dormant_share, run_length
@@ -82,4 +82,5 @@ def simulate(run: Run, replications: int, *, fixed_length: bool, patience: float
             "Lives are so much longer than repairs that the simulation clock rounds the repairs off, and the figures "
             "cannot be trusted. Use --by exact where a formula holds."
         )
-    return Outcome(system, subsystems, events, warnings, float(batches.time.sum()))
+    counted = counted_figures(system, batches, run.design)
+    return Outcome(system, subsystems, events, warnings, float(batches.time.sum()), counted)

@@ -1,6 +1,6 @@
 """One replication: a warm-up, then batches. It is the unit of work that a worker is given."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from simrap.core.arrays import Floats
 from simrap.core.seed import Seed
 from simrap.model import Study
+from simrap.model.figures import Counted
 from simrap.simulation.engines import start
 from simrap.simulation.statistics.run_length import Round, batch_period
 
@@ -23,21 +24,27 @@ class Batches:
     seen: Floats
     """The outages that were simulated. Under splitting each stands for only a fraction of one."""
     end_time: Floats
-    spent: Floats
-    """A column for repairs and one for jobs. Splitting leaves them at 0."""
-    stocks: Floats = field(default_factory=lambda: np.zeros((0, 3, 0)))
-    """As in a `Reading`, once for each replication."""
     capacity: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     """Rows of a capacity and the time spent at it."""
-    crews: Floats = field(default_factory=lambda: np.zeros((0, 0, 3)))
-    stores: Floats = field(default_factory=lambda: np.zeros((0, 0, 0)))
-    """As in a `Reading`, once for each replication."""
-    planned: Floats = field(default_factory=lambda: np.zeros((0, 3)))
-    """The planned part of the system's downtime, of its outages, and of those seen."""
+    readings: Sequence[Mapping[str, Floats]] = ()
+    """For each replication, its counters by name: a row from before the first batch, and one from the end of each."""
 
     @staticmethod
     def joined(parts: Sequence["Batches"]) -> "Batches":
-        return Batches(*(np.concatenate([getattr(part, one.name) for part in parts]) for one in fields(Batches)))
+        names = [one.name for one in fields(Batches) if one.name != "readings"]
+        columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+        return Batches(**columns, readings=[one for part in parts for one in part.readings])
+
+    def growth(self, name: str) -> Floats:
+        """What each batch added to a counter."""
+        return np.concatenate([np.diff(one[name], axis=0) for one in self.readings])
+
+    def counters(self) -> dict[str, Counted]:
+        found = {}
+        for name in self.readings[0]:
+            first, last = (np.array([one[name][end] for one in self.readings]) for end in (0, -1))
+            found[name] = Counted(first, last, float(self.time.sum()))
+        return found
 
 
 @dataclass(frozen=True)
@@ -60,10 +67,6 @@ class Replication:
         first, last = readings[0], readings[-1]
         bins = np.column_stack([last.capacity[0], last.capacity[1] - first.capacity[1]])
         return Batches(
-            stocks=(last.stocks - first.stocks)[None],
-            crews=(last.crews - first.crews)[None],
-            stores=(last.stores - first.stores)[None],
-            planned=np.diff([reading.planned[[0, 1, 1]] for reading in readings], axis=0),
             capacity=bins[bins[:, 1] > 0],
             events=np.diff([float(reading.events) for reading in readings]),
             time=np.diff(times),
@@ -71,5 +74,5 @@ class Replication:
             outages=outages,
             seen=outages,
             end_time=times[1:],
-            spent=np.diff([reading.spent for reading in readings], axis=0),
+            readings=[{name: np.array([reading.counters[name] for reading in readings]) for name in first.counters}],
         )

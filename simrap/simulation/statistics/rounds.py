@@ -1,8 +1,8 @@
 """What the two ways of simulating share: the goal of a run, and what its rounds of replications come to."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeVar
 
 from simrap.core.seed import Seed
 from simrap.model import Study
@@ -50,3 +50,5 @@ class Outcome:
     events: int
     warnings: Sequence[str]
     time: float = 0.0
+    counted: Mapping[str, Any] = field(default_factory=dict)
+    """The fields of `Figures` that only plain simulation gives."""
