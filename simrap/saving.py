@@ -6,7 +6,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from simrap.campaigns.surfaces.page import surface_files
 from simrap.fitting.page import fit_files
 from simrap.fitting.result import FitResult
 from simrap.papers.page import reproduction_files
@@ -14,7 +13,7 @@ from simrap.papers.result import Reproduction
 from simrap.papers.validation.page import validation_files
 from simrap.papers.validation.result import Validation
 from simrap.report.files import Content, write_files
-from simrap.report.run_page import evaluation_files, run_files
+from simrap.report.run_page import evaluation_files, run_files, surface_files
 from simrap.results import Evaluation, RunResult
 from simrap.results.surface import Surface
 

@@ -1,20 +1,23 @@
-"""The figures of one design: who causes the downtime, the first years, and doubt."""
+"""The charts of one design."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
+import numpy as np
 from matplotlib.axes import Axes
 
+from simrap.core.arrays import Floats
+from simrap.model import Demand
+from simrap.model.figures import StoreFigures
 from simrap.model.units import HOURS_A_YEAR
-from simrap.report.capacity_charts import capacity_charts
-from simrap.report.drawing import BLUE, GREY, ORANGE, Chart, label, labels
-from simrap.report.operation_charts import operation_charts
+from simrap.report.drawing import BLUE, GREEN, GREY, ORANGE, Chart, label, labels, log_scale
 from simrap.results import Evaluation
 from simrap.results.horizon import Horizon, Output
 from simrap.results.importance import SHUTDOWNS
+from simrap.results.safety import SafetyFunction
 from simrap.results.text import short_path
 from simrap.results.uncertainty import Doubted
 
-_MOST_BARS = 15
+_MOST_BARS, _MOST_STORES, _MOST_STEPS = 15, 12, 500
 
 
 def _shares(name: str, of: str, by_subsystem: Mapping[str, float], planned: float) -> Chart:
@@ -125,20 +128,98 @@ def _tornado(doubt: Doubted) -> Chart:
     return Chart("tornado", caption, draw, header, rows, (7.5, 1.2 + 0.45 * len(swings)))
 
 
-def insight_charts(found: Evaluation | None) -> dict[str, Chart]:
-    charts = operation_charts(found) if found else []
-    if found and (shares := found.importance):
+def _duration(pairs: Iterable[tuple[float, float]]) -> Floats:
+    """Two rows, the greatest amount first: the amount, and the share of the time with at least that."""
+    amounts, shares = np.array(sorted(pairs, reverse=True)).T
+    kept = np.unique(np.linspace(0, len(amounts) - 1, _MOST_STEPS).round().astype(int))
+    return np.array([amounts, shares.cumsum()])[:, kept]
+
+
+def _capacity_charts(found: Evaluation, demand: Demand) -> list[Chart]:
+    """An unlimited capacity is drawn a little above all else."""
+    axis = "Capacity and demand" + f" ({label(demand.unit or '')})" * bool(demand.unit)
+    top = max([*demand.distribution, *(size for size, _ in found.capacity if size < np.inf)])
+    capacity = [(min(size, 1.1 * top), share) for size, share in found.capacity]
+    supply, load = _duration(capacity), _duration(demand.distribution.items())
+
+    def both(axes: Axes) -> None:
+        for (amounts, shares), colour, name in ((supply, BLUE, "Capacity"), (load, ORANGE, "Demand")):
+            axes.stairs(amounts, 100 * np.r_[0, shares], baseline=None, color=colour, lw=1.6, label=name)
+        axes.set(xlabel="Share of the time with at least so much, %", ylabel=axis, ylim=(0, None))
+        axes.legend(loc="lower left")
+
+    sizes, shares = np.transpose(capacity)
+    hours = HOURS_A_YEAR * shares.cumsum()
+    rows = np.flatnonzero(hours >= min(1e-3, HOURS_A_YEAR * found.unavailability / 100))
+
+    def tail(axes: Axes) -> None:
+        low, high = min(demand.distribution), max(demand.distribution)
+        axes.axhspan(low, high, color=ORANGE, alpha=0.25, lw=1.5, label="Demand, least to most")
+        axes.stairs(
+            sizes[rows], np.r_[hours[rows[0]] / 3, hours[rows]], baseline=None, color=BLUE, lw=1.6, label="Capacity"
+        )
+        axes.set(xlabel="Hours a year with at most so much", ylabel=axis)
+        log_scale(axes, "x")
+        axes.legend(loc="lower right")
+
+    table = [(name, *pair) for name, curve in (("capacity", supply), ("demand", load)) for pair in curve.T.tolist()]
+    caption = "Duration curves. The two are independent, so any capacity may meet any demand."
+    return [
+        Chart("duration", caption, both, ["of", "amount", "share_of_time_with_at_least"], table),
+        Chart(
+            "shortfall", "The rare low capacities, on a logarithmic axis.", tail, ["capacity", "share"], found.capacity
+        ),
+    ]
+
+
+def _levels(number: int, store: StoreFigures, size: float) -> Chart:
+    edges = np.linspace(0, size, len(store.between) + 1)
+    below = np.minimum(np.cumsum([store.empty, *store.between]), 1.0)
+
+    def draw(axes: Axes) -> None:
+        shown = np.append(below, 1.0) > 0
+        axes.plot(np.append(edges, size)[shown], 100 * np.append(below, 1.0)[shown], color=GREEN, marker="o", ms=2.5)
+        axes.set(xlabel="Level", ylabel="Time at or below it, %", xlim=(-0.02 * size, 1.02 * size))
+        log_scale(axes, "y")
+
+    rows = list(zip(edges.tolist(), below.tolist(), strict=True))
+    caption = f"The distribution of the level of {label(store.name, 60)}."
+    return Chart(f"level-{number}", caption, draw, ["level", "share_of_time_at_or_below"], rows, (3.6, 2.7))
+
+
+def _saw_tooth(safety: SafetyFunction, unit: str) -> Chart:
+    def draw(axes: Axes) -> None:
+        axes.plot(safety.times, safety.pfd, color=BLUE, lw=1.2, label="At each time")
+        axes.axhline(safety.pfd_avg, color=ORANGE, lw=1.2, label="Mean (PFDavg)")
+        for band in (band for band in range(1, 5) if 0.03 * max(safety.pfd) < 10.0**-band < 1.3 * max(safety.pfd)):
+            axes.axhline(10.0**-band, color=GREY, lw=1, ls="--", label=f"Upper limit of SIL {band}")
+        axes.set(xlabel=f"Time ({label(unit)})", ylabel="Probability of failure on demand", ylim=0, xlim=0)
+        axes.legend(loc="upper left")
+
+    caption = "Hidden failures gather until a test finds them."
+    rows = list(zip(safety.times, safety.pfd, strict=True))
+    return Chart("saw-tooth", caption, draw, ["time", "pfd"], rows, (8.0, 3.2))
+
+
+def insight_charts(found: Evaluation) -> dict[str, list[Chart]]:
+    """By the key of the section that each belongs to."""
+    design, unit = found.design, found.design.time_unit
+    stores = [(one, store.holds) for one, store in zip(found.stores, design.stores, strict=False) if store.holds]
+    charts = {"stores": [_levels(number, *pair) for number, pair in enumerate(stores[:_MOST_STORES], 1)]}
+    if found.safety and found.safety.times:
+        charts["safety"] = [_saw_tooth(found.safety, unit)]
+    if shares := found.importance:
         measure = "time short" if found.production else "downtime"
-        charts.append(_shares("downtime", measure, shares.subsystem_shares, shares.shutdowns_share))
+        charts["downtime"] = [_shares("downtime", measure, shares.subsystem_shares, shares.shutdowns_share)]
         if found.production:
-            charts.append(_shares("lost", "lost production", shares.lost_shares, shares.shutdowns_lost_share))
-    if found and found.design.demand and found.capacity:
-        charts += capacity_charts(found, found.design.demand)
-    if found and found.horizon:
-        unit = found.design.time_unit
-        charts += [_over_time(found.horizon, unit, found.availability), _period(found.horizon, unit)]
-        charts += [_reliability(found.horizon, unit)] if found.horizon.reliability else []
-        charts += [_period(found.horizon, unit, found.horizon.production)] * bool(found.horizon.production)
-    if found and found.doubt:
-        charts.append(_tornado(found.doubt))
-    return {chart.name: chart for chart in charts}
+            charts["production"] = [_shares("lost", "lost production", shares.lost_shares, shares.shutdowns_lost_share)]
+    if design.demand and found.capacity:
+        charts["capacity"] = _capacity_charts(found, design.demand)
+    if horizon := found.horizon:
+        charts["horizon"] = [_over_time(horizon, unit, found.availability)]
+        charts["horizon"] += [_reliability(horizon, unit)] if horizon.reliability else []
+        charts["horizon"] += [_period(horizon, unit)]
+        charts["horizon"] += [_period(horizon, unit, horizon.production)] if horizon.production else []
+    if found.doubt:
+        charts["doubt"] = [_tornado(found.doubt)]
+    return charts

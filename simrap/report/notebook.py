@@ -9,8 +9,10 @@ from simrap.results import Evaluation, RunResult
 
 
 def html(result: RunResult | Evaluation) -> str:
-    chart = front_chart(result) if isinstance(result, RunResult) else outage_chart(result)
-    chart = insight_charts(result).get("downtime", chart) if isinstance(result, Evaluation) else chart
+    if isinstance(result, RunResult):
+        chart = front_chart(result)
+    else:
+        chart = insight_charts(result)["downtime"][0] if result.importance else outage_chart(result)
     picture = data_url(chart.image("svg"), "image/svg+xml")
     return str(
         Markup('<pre style="white-space: pre-wrap">{}</pre><img alt="{}" src="{}">').format(

@@ -13,8 +13,7 @@ import jinja2
 from simrap.report.drawing import Chart
 from simrap.report.plots import plot_chart
 from simrap.report.tables import csv_text
-from simrap.results import basis, breakdown, delivery, money, operations, text
-from simrap.results.audit import unit_table
+from simrap.results import basis, breakdown, money, text
 from simrap.results.plan import purchase_table
 from simrap.results.section import Section
 
@@ -53,13 +52,7 @@ def _environment() -> jinja2.Environment:
     }
     libraries = ", ".join(f"{name} {version(name)}" for name in ("simrap", "NumPy", "SciPy", "SimPy"))
     environment.globals["versions"] = f"{libraries}, Python {platform.python_version()}"
-    environment.globals |= {
-        "basis": basis,
-        "breakdown": breakdown,
-        "unit_table": unit_table,
-        "purchase_table": purchase_table,
-    }
-    environment.globals |= {"money": money, "delivery": delivery, "operations": operations}
+    environment.globals |= {"basis": basis, "breakdown": breakdown, "money": money, "purchase_table": purchase_table}
     return environment
 
 

@@ -1,4 +1,4 @@
-"""The files of a run, and of one evaluation."""
+"""The files of a run, of one evaluation and of a surface."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -7,6 +7,7 @@ from typing import Any
 from simrap.model import Study, Subsystem
 from simrap.report.block_diagram import Drawing
 from simrap.report.diagram import SubsystemBoxes, block
+from simrap.report.drawing import Chart
 from simrap.report.files import Content
 from simrap.report.front_charts import front_chart, outlay_label, prediction_chart
 from simrap.report.insight_charts import insight_charts
@@ -14,8 +15,8 @@ from simrap.report.page import page
 from simrap.report.surface_charts import surface_charts
 from simrap.report.tables import csv_lines, json_text
 from simrap.report.timeline import timeline_chart
-from simrap.results import Evaluation, Point, RunResult, money, text
-from simrap.results.breakdown import NO_AREA
+from simrap.results import Evaluation, Point, RunResult, breakdown, money, text
+from simrap.results.section import Section
 from simrap.results.surface import Surface
 
 _MOST_DRAWN_METAMODELS, _MOST_CARDS, _MOST_IN_VIEW = 12, 60, 12
@@ -86,7 +87,7 @@ def _folded(design: Study, shares: Mapping[str, float]) -> list[tuple[str, float
     for start in range(0, len(design.subsystems), step):
         stretch = design.subsystems[start : start + step]
         for one in stretch:
-            title = (one.area or NO_AREA) if has_areas else f"{stretch[0].name} to {stretch[-1].name}"
+            title = (one.area or breakdown.NO_AREA) if has_areas else f"{stretch[0].name} to {stretch[-1].name}"
             groups.setdefault(title, []).append(one)
     return [
         (name, sum(shares.get(one.name, 0.0) for one in some), [block(design, one) for one in some])
@@ -94,31 +95,63 @@ def _folded(design: Study, shares: Mapping[str, float]) -> list[tuple[str, float
     ]
 
 
-def _diagrams(design: Study, found: Evaluation | None) -> dict[str, Any]:
+def _diagram(design: Study, found: Evaluation | None) -> dict[str, Any]:
     """Shaded by lost production where there is a demand, and else by downtime."""
     importance = found.importance if found else None
     shares = {} if importance is None else importance.lost_shares if design.demand else importance.subsystem_shares
     is_long = not design.blocks and len(design.subsystems) > _MOST_IN_VIEW
     units = [block(design, subsystem) for subsystem in design.subsystems[: _MOST_CARDS * (not is_long)]]
     drawing, folded = Drawing(design, shares) if design.blocks else None, _folded(design, shares) if is_long else []
-    timeline = timeline_chart(found.timeline, design.time_unit) if found and found.timeline else None
-    diagram = {"units": units, "shares": shares, "drawing": drawing, "folded": folded, "study": design}
-    return {"diagram": diagram, "timeline": timeline}
+    return {"units": units, "shares": shares, "drawing": drawing, "folded": folded, "study": design}
+
+
+def _charts(found: Evaluation) -> dict[str, list[Chart]]:
+    timeline = timeline_chart(found.timeline, found.design.time_unit) if found.timeline else None
+    return insight_charts(found) | {"timeline": [timeline] if timeline else []}
+
+
+def _sections(found: Evaluation) -> list[Section]:
+    """In the order of the page. A section that is not named here comes last, if it has a title."""
+    own = {section.key: section for section in found._sections()}
+    sections = [own.pop("safety")]
+    if found.production:
+        sentence = f"{own['production']}. {found.importance.bottleneck if found.importance else ''}"
+        sections.append(
+            Section("production", "What the plant delivers", sentences=[sentence], subsections=[own.pop("capacity")])
+        )
+    sections.append(own.pop("stores"))
+
+    outages = found.worst_first() if len(found.subsystems) > _MOST_IN_VIEW else found.readable()
+    parts = [*own["importance"].subsections, own.pop("cut-sets"), own.pop("stocks"), own.pop("crews")]
+    parts += [Section("outages", "Outages", tables=[outages], rows_shown=_MOST_IN_VIEW + 1), own.pop("units")]
+    if found.subsystems:
+        title = f"What causes the {'shortfalls' if found.production else 'downtime'}"
+        sentences = [*own["planned"].sentences, *breakdown.largest_share(found)]
+        sections.append(
+            Section("downtime", title, sentences=sentences, tables=breakdown.summaries(found), subsections=parts)
+        )
+    return [
+        *sections,
+        Section("timeline", "The model at work"),
+        *(section for section in own.values() if section.title),
+    ]
 
 
 def _run_page(result: RunResult) -> str:
+    found = result.evaluation
     data, blocks = _front_data(result)
     surfaces = [Surface(model=model, has_best=False) for model in result.metamodels.values()]
     return page(
         "run.html",
         result=result,
-        found=result.evaluation,
-        **_diagrams(result.recommended.design, result.evaluation),
+        found=found,
+        diagram=_diagram(result.recommended.design, found),
+        sections=[section for section in result._sections() if section.title] + (_sections(found) if found else []),
         data=data,
         blocks=blocks,
         front=front_chart(result),
         prediction=prediction_chart(result),
-        charts=insight_charts(result.evaluation),
+        charts=_charts(found) if found else {},
         surfaces=[
             (one, place < _MOST_DRAWN_METAMODELS and surface_charts(one, 4)) for place, one in enumerate(surfaces)
         ],
@@ -132,6 +165,12 @@ def run_files(result: RunResult) -> dict[str, Content]:
 
 def evaluation_files(found: Evaluation) -> dict[str, Content]:
     def report() -> str:
-        return page("evaluation.html", found=found, charts=insight_charts(found), **_diagrams(found.design, found))
+        diagram = _diagram(found.design, found)
+        return page("evaluation.html", found=found, diagram=diagram, sections=_sections(found), charts=_charts(found))
 
     return {"evaluation.json": json_text(found.to_dict()), "report.html": report}
+
+
+def surface_files(surface: Surface) -> dict[str, Content]:
+    report = partial(page, "surface_page.html", surface=surface, charts=surface_charts(surface))
+    return {"surface.json": json_text(surface.to_dict()), "report.html": report}

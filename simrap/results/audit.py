@@ -1,11 +1,13 @@
 """Figures that an auditor asks for: each unit's own, the first outage, and one history event by event."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 from simrap.core.intervals import Interval
 from simrap.results import text
+from simrap.results.section import Section
 from simrap.results.tabular import Table
 
 
@@ -25,7 +27,9 @@ class UnitFigures:
         return asdict(self)
 
 
-def unit_table(units: Sequence[UnitFigures]) -> Table:
+def unit_section(units: Sequence[UnitFigures] | None) -> Section:
+    if not units:
+        return Section("units", data={"units": None if units is None else []})
     has_modes = any(one.mode for one in units)
     rows = [
         [
@@ -36,7 +40,10 @@ def unit_table(units: Sequence[UnitFigures]) -> Table:
         ]
         for one in sorted(units, key=lambda one: -one.hours_down_a_year)
     ]
-    return ["One unit of", *["Failure mode"] * has_modes, "Failures a year", "Hours down a year"], rows
+    names = ["One unit of", "Failure mode"] if has_modes else ["One unit of"]
+    table = [*names, "Failures a year", "Hours down a year"], rows
+    data, printed = {"units": [one.to_dict() for one in units]}, text.shortened(*table, 15)
+    return Section("units", "Each unit's failures", data=data, tables=[table], word_columns=len(names), printed=printed)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +69,15 @@ class FirstOutage:
         return (
             f"From new, the mean time to the first outage is {text.rounded_text(self.mean, 4)} {unit} ({how}).{rough}"
         )
+
+
+def first_outage_section(found: FirstOutage | None, unit: str) -> Section:
+    ends = found.interval if found else None
+    data = {
+        "mean_time_to_first_outage": found and found.mean,
+        "mean_time_to_first_outage_interval": ends and [end if end < math.inf else None for end in ends],
+    }
+    return Section("first-outage", "The first outage", data=data, sentences=[found.sentence(unit)] if found else [])
 
 
 class Event(NamedTuple):

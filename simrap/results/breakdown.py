@@ -44,6 +44,20 @@ def summaries(found: Evaluation) -> list[Table]:
     return [table for table in tables if table[1]]
 
 
+def largest_share(found: Evaluation) -> list[str]:
+    """Sentences on the subsystem that causes the most downtime."""
+    if (importance := found.importance) is None:
+        return []
+    worst, share = next(iter(importance.subsystem_shares.items()))
+    measured = "time short of the demand" if found.production else "downtime"
+    line = f"The largest share of the {measured}, {100 * share:.0f} %, comes from {worst}"
+    if importance.shutdowns_share:
+        line += f", leaving aside the {100 * importance.shutdowns_share:.0f} % of planned shutdowns"
+    if found.production:
+        line += ". That counts the hours in which anything is missing; the share of the lost production counts how much"
+    return [f"{line}."] if share else []
+
+
 def bill(point: Point) -> Table:
     """What a new plant is built of, the dearest first."""
     design = point.design

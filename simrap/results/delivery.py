@@ -3,14 +3,17 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from simrap.model import Figures, Study
 from simrap.model.figures import StockFigures
 from simrap.model.units import hours_in, year_in
 from simrap.results import text
+from simrap.results.section import Section
 from simrap.results.tabular import Table
+
+_ROWS_PRINTED, _MOST_CAPACITIES = 8, 40
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,10 @@ class CutSet:
         return {"subsystems": list(self.subsystems), "probability": self.probability}
 
 
-def cut_set_table(cuts: Sequence[CutSet]) -> Table:
+def cut_set_section(design: Study, cuts: Sequence[CutSet]) -> Section:
+    data = {"cut_sets": [cut.to_dict() for cut in cuts]}
+    if "blocks" not in design.rules or not cuts:
+        return Section("cut-sets", data=data)
     rows = [
         [
             " + ".join(cut.subsystems),
@@ -34,7 +40,13 @@ def cut_set_table(cuts: Sequence[CutSet]) -> Table:
         ]
         for cut in cuts
     ]
-    return ["Down together", "Probability", "Hours a year"], rows
+    header = ["Down together", "Probability", "Hours a year"]
+    note = "The plant stands while all subsystems of one row are down. A number in brackets is that of a copy."
+    if any(cut.probability is None for cut in cuts):
+        note += " Subsystems that are tied together have no figure, since the product of their shares would be wrong."
+    tables = [] if design.has_stores else [(header, rows)]
+    printed = text.table_text(header, rows[:_ROWS_PRINTED])
+    return Section("cut-sets", "The likeliest cut sets", data=data, note=note, tables=tables, printed=printed)
 
 
 def production_dict(study: Study, production: Figures | None) -> dict[str, Any]:
@@ -60,8 +72,9 @@ def amount_text(study: Study, amount: float, digits: int = 4) -> str:
     return f"{text.rounded_text(amount, digits)} {unit}".strip()
 
 
-def production_text(study: Study, production: Figures) -> str:
-    assert study.demand is not None
+def production_text(study: Study, production: Figures | None) -> str:
+    if production is None or study.demand is None:
+        return ""
     lost, interval = study.demand.mean * production.unavailability, production.unavailability_interval
     line = f"Production availability {text.availability_text(production.availability, production.unavailability)}"
     line += f" (95 % interval {text.interval_text(interval)})" if interval else ""
@@ -75,12 +88,7 @@ def production_text(study: Study, production: Figures) -> str:
     return text.printable(line)
 
 
-def capacity_list(capacity: Sequence[tuple[float, float]]) -> list[dict[str, float | None]]:
-    """An unlimited capacity is None."""
-    return [{"capacity": size if size < math.inf else None, "probability": share} for size, share in capacity]
-
-
-def capacity_table(capacity: Sequence[tuple[float, float]], most: int) -> Table:
+def _capacity_table(capacity: Sequence[tuple[float, float]], most: int) -> Table:
     """The commonest, the greatest first."""
     rows = [
         [text.amount_text(size) if size < math.inf else "unlimited", f"{share:.4g}", text.hours_text(share)]
@@ -90,7 +98,15 @@ def capacity_table(capacity: Sequence[tuple[float, float]], most: int) -> Table:
     return ["Capacity" + f" ({rest:,} rarer left out)" * bool(rest), "Share of time", "Hours a year"], rows
 
 
-def stock_table(design: Study, stocks: Sequence[StockFigures]) -> Table:
+def capacity_section(capacity: Sequence[tuple[float, float]]) -> Section:
+    """In the JSON, an unlimited capacity is None."""
+    records = [{"capacity": size if size < math.inf else None, "probability": share} for size, share in capacity]
+    table = _capacity_table(capacity, _MOST_CAPACITIES)
+    printed = text.table_text(*_capacity_table(capacity, _ROWS_PRINTED)) if capacity else ""
+    return Section("capacity", "Capacity", data={"capacity": records}, tables=[table], printed=printed)
+
+
+def stock_section(design: Study, stocks: Sequence[StockFigures]) -> Section:
     rows = [
         [
             one.name,
@@ -98,6 +114,7 @@ def stock_table(design: Study, stocks: Sequence[StockFigures]) -> Table:
             "-" if one.fill_rate is None else f"{100 * one.fill_rate:.4g} %",
             text.number_text(one.mean_wait, 3),
         ]
-        for stock, one in zip(design.stocks, stocks, strict=True)
+        for stock, one in zip(design.stocks, stocks, strict=False)
     ]
-    return ["Stock", "Size", "Filled from the shelf", f"Mean wait ({design.time_unit})"], rows
+    header = ["Stock", "Size", "Filled from the shelf", f"Mean wait ({design.time_unit})"]
+    return Section("stocks", "Spare parts", data={"stocks": list(map(asdict, stocks))}, tables=[(header, rows)])

@@ -1,6 +1,5 @@
 """The figures of one design."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -10,8 +9,9 @@ from simrap.model import Figures, Study
 from simrap.model.economics import LifeCycle
 from simrap.results import audit, delivery, money, operations, text
 from simrap.results.horizon import Horizon
-from simrap.results.importance import Importance
+from simrap.results.importance import Importance, importance_section
 from simrap.results.safety import SafetyFunction
+from simrap.results.section import Section, data_of
 from simrap.results.slow_start import SlowStart
 from simrap.results.tabular import Drawn, Table, Tabular
 from simrap.results.uncertainty import BetaCheck, Doubted
@@ -38,6 +38,11 @@ def figures_row(figures: Figures) -> dict[str, Any]:
     row = figures_dict(figures)
     low, high = row.pop("unavailability_interval") or (None, None)
     return row | {"unavailability_low": low, "unavailability_high": high}
+
+
+def _analysis(key: str, title: str, result: Any, sentences: list[str]) -> Section:
+    """The section of a result that is one field of the JSON, and None where it was not asked for."""
+    return Section(key, title, data={key: result and result.to_dict()}, sentences=sentences)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,9 +123,38 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
         lost: float | None = delivery.production_dict(self.design, self.production)["lost_production"]
         return lost
 
+    def _steady_state_sections(self, *, with_units: bool) -> list[Section]:
+        """In the order of the terminal. The units are left out on request, since they may have to be simulated."""
+        return [
+            delivery.cut_set_section(self.design, self.cut_sets),
+            delivery.capacity_section(self.capacity),
+            delivery.stock_section(self.design, self.stocks),
+            operations.crew_section(self.design, self),
+            operations.store_section(self.design, self),
+            operations.planned_section(self, self._totals()),
+            Section("production", printed=delivery.production_text(self.design, self.production)),
+            Section("life-cycle", printed=money.life_cycle_text(self.design, self.life_cycle)),
+            importance_section(self.importance),
+            audit.unit_section(self.units if with_units else None),
+        ]
+
+    def _outlook_sections(self) -> list[Section]:
+        """Those that a run also prints."""
+        safety, doubt, beta = self.safety, self.doubt, self.beta_check
+        return [
+            _analysis("safety", "The safety function", safety, [safety.sentence] if safety else []),
+            audit.first_outage_section(self.first_outage, self.design.time_unit),
+            _analysis("horizon", "From new", self.horizon, self.horizon_sentences()),
+            _analysis("doubt", "If the inputs are wrong", doubt, doubt.sentences() if doubt else []),
+            _analysis("beta_check", "", beta, [beta.sentence] if beta else []),
+            _analysis("slow_start", "", self.slow_start, []),
+        ]
+
+    def _sections(self) -> list[Section]:
+        return [*self._steady_state_sections(with_units=True), *self._outlook_sections()]
+
     def to_dict(self) -> dict[str, Any]:
         """What `simrap evaluate --json` prints."""
-        ends = self.first_outage.interval if self.first_outage else None
         return {
             "format": EVALUATION_FORMAT,
             "name": self.design.name,
@@ -139,10 +173,8 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
             "seed": None if self.engine is None else self.design.simulation.seed,
             "subsystems": [{"name": s.name, "method": s.method, **figures_dict(s)} for s in self.subsystems],
             "currency": self.design.currency,
-            "mean_time_to_first_outage": self.mean_time_to_first_outage,
-            "mean_time_to_first_outage_interval": ends and [end if end < math.inf else None for end in ends],
             "log": self.log and {"length": self.log.length, "availability": self.log.availability},
-            **self.details_dict(),
+            **data_of(self._sections()),
             "inputs": dict(self.design.digests),
             "notes": list(self.design.notes),
             "warnings": list(self.warnings),
@@ -150,15 +182,7 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
 
     def details_dict(self) -> dict[str, Any]:
         """What a run also tells of its recommended design."""
-        return {
-            "cut_sets": [cut.to_dict() for cut in self.cut_sets],
-            "capacity": delivery.capacity_list(self.capacity),
-            "stocks": [dict(vars(stock)) for stock in self.stocks],
-            "units": None if self.units is None else [one.to_dict() for one in self.units],
-            **operations.lists_dict(self),
-            **operations.planned_dict(self),
-            **self.insights_dict(),
-        }
+        return data_of(section for section in self._sections() if section.key != "first-outage")
 
     def insights_dict(self) -> dict[str, Any]:
         return {key: (insight := getattr(self, key)) and insight.to_dict() for key in INSIGHTS}
@@ -175,11 +199,7 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
         return self.horizon.sentences(self.design.time_unit, amount) if self.horizon else []
 
     def outlook(self) -> str:
-        lines = [self.safety.sentence] if self.safety else []
-        lines += [self.first_outage.sentence(self.design.time_unit)] if self.first_outage else []
-        lines += self.horizon_sentences()
-        lines += self.doubt.sentences() if self.doubt else []
-        return "\n".join(map(text.printable, lines + ([self.beta_check.sentence] if self.beta_check else [])))
+        return "\n".join(filter(None, map(str, self._outlook_sections())))
 
     def table(self) -> Table:
         """A row for each subsystem and a last one, with no name, for the system."""
@@ -235,29 +255,21 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
         order = sorted(range(len(rows)), key=lambda place: -self.subsystems[place].unavailability)
         return header, [whole, *(rows[place] for place in order)]
 
+    def _totals(self) -> str:
+        amounts = [f"cost {money.priced(self.design, self.cost)}"] if self.cost else []
+        amounts += [f"{name} {text.amount_text(use)}" for name, use in self.uses.items()]
+        line = (
+            f"{'Short of the demand' if self.production else 'Down'} {text.downtime_text(self.unavailability)} a year"
+        )
+        return text.printable(f"{line}; {', '.join(amounts)}" if amounts else line)
+
     def __str__(self) -> str:
-        amounts = "".join(f", {name} {text.amount_text(use)}" for name, use in self.uses.items())
-        totals = f"{'Short of the demand' if self.production else 'Down'} {text.downtime_text(self.unavailability)}"
-        amounts = f", cost {money.priced(self.design, self.cost)}" * bool(self.cost) + amounts
-        totals += f" a year{amounts.replace(',', ';', 1)}"
-        tables = [
-            delivery.cut_set_table(self.cut_sets[:_ROWS_PRINTED] if "blocks" in self.design.rules else ()),
-            delivery.capacity_table(self.capacity, _ROWS_PRINTED),
-            delivery.stock_table(self.design, self.stocks),
-            operations.crew_table(self.design, self),
-            operations.store_table(self.design, self),
-        ]
         header, rows = self.readable()
         is_long = len(rows) > _MOST_ROWS
         return text.paragraphs(
             self._headline(),
             text.shortened(*self.worst_first(), _ROWS_PRINTED) if is_long else text.table_text(header, rows),
-            *(text.table_text(*table) for table in tables if table[1]),
-            "\n".join(filter(None, [text.printable(totals), operations.planned_text(self)])),
-            delivery.production_text(self.design, self.production) if self.production else "",
-            money.life_cycle_text(self.design, self.life_cycle) if self.life_cycle else "",
-            str(self.importance or ""),
-            text.shortened(*audit.unit_table(self.units), 15) if self.importance and self.units else "",
+            *map(str, self._steady_state_sections(with_units=bool(self.importance))),
             self.outlook(),
             notes=self.design.notes,
             warnings=self.warnings,

@@ -11,10 +11,11 @@ from simrap.metamodel import Metamodel
 from simrap.model import Figures, Study
 from simrap.model.figures import from_log, odds_ratio
 from simrap.model.units import HOURS_A_YEAR
-from simrap.results import delivery, money, operations, text
-from simrap.results.evaluation import INSIGHTS, Evaluation
+from simrap.results import delivery, money, text
+from simrap.results.evaluation import Evaluation
 from simrap.results.plan import BindingLimit, Purchase, purchase_table
 from simrap.results.point import Point
+from simrap.results.section import Section, data_of
 from simrap.results.tabular import Drawn, Table, Tabular
 
 T = TypeVar("T")
@@ -22,9 +23,6 @@ T = TypeVar("T")
 SUMMARY_FORMAT = 1
 KNEE, TOPSIS, LEAST_COST = "knee", "TOPSIS", "least life-cycle cost"
 _ROWS_PRINTED = 12
-_NO_DETAILS = dict.fromkeys(
-    ("cut_sets", "capacity", "stocks", "units", "crews", "stores", *INSIGHTS)
-) | operations.planned_dict(from_log(0))
 
 
 def spread(items: Sequence[T], most: int) -> list[T]:
@@ -207,6 +205,26 @@ class RunResult(Tabular, Drawn):
         change = f"{amount} more{to_own} saves" if outlay > 0 else f"{amount} less{to_own} {less}"
         return f"One step {'up' if outlay > 0 else 'down'}: {change} {text.hours_text(abs(hours))} {words}"
 
+    def _sections(self) -> list[Section]:
+        """In the order of the terminal. The page lays out those with no title itself."""
+        return [
+            self._purchase_section(),
+            Section("front", printed=text.paragraphs(self._front_table(), text.printable(self.sources))),
+            self._break_even_section(),
+            self._recommended_section(),
+            Section("life-cycle", printed=money.life_cycle_text(self.study, self.recommended.life_cycle)),
+            Section("production", printed=delivery.production_text(self.study, self.recommended.production)),
+        ]
+
+    def _details(self) -> dict[str, Any]:
+        """Without an evaluation, the fields of a blank one are all None."""
+        if self.evaluation:
+            return self.evaluation.details_dict()
+        blank = Evaluation(
+            design=self.study, availability=1, unavailability=0, by="", method="", cost=0, uses={}, subsystems=()
+        )
+        return dict.fromkeys(blank.details_dict())
+
     def to_dict(self) -> dict[str, Any]:
         """The content of summary.json."""
         summary = {
@@ -224,18 +242,13 @@ class RunResult(Tabular, Drawn):
             "seconds": dict(self.seconds),
             "events": dict(self.events),
             "warnings": list(self.warnings),
-            "recommended": self.recommended.to_dict(),
-            "recommended_by": self.recommended_by,
-            "reason": self.reason,
             "decision": self.decision,
             "currency": self.study.currency,
             "baseline": self.baseline and self.baseline.to_dict(),
-            "purchases": [one.to_dict() for one in self.purchases],
-            "binding_limits": [one.to_dict() for one in self.binding_limits],
+            **data_of(self._sections()),
             "inputs": dict(self.study.digests),
-            "break_even": [buy.to_dict() for buy in self.break_even],
             "economics": self.study.economics and asdict(self.study.economics),
-            **(self.evaluation.details_dict() if self.evaluation else _NO_DETAILS),
+            **self._details(),
             "notes": list(self.study.notes),
             "shortfall": self.shortfall,
             "distance": self.distance and {**self.distance, "is_bound": False},
@@ -289,33 +302,42 @@ class RunResult(Tabular, Drawn):
         shares = ["availability", *["production"] * bool(self.study.demand)]
         return text.table_text(["", *costs, *shares, "by", money.hours_words(self.study), "simulated, 95 %"], rows)
 
-    def _break_even_table(self) -> str:
-        """Of a long one, the rows about the recommended design."""
+    def _break_even_section(self) -> Section:
+        """Of a long table, the terminal has the rows about the recommended design."""
         buys, middle = self.break_even, sum(buy.place < self.place for buy in self.break_even)
         first = max(min(middle - _ROWS_PRINTED // 2, len(buys) - _ROWS_PRINTED), 0)
         table = text.table_text(*money.break_even_table(self.study, buys[first : first + _ROWS_PRINTED], self.place))
         rest = f"\nThe report has all {len(buys):,} best buys." * (len(buys) > _ROWS_PRINTED)
-        return table + rest if len(buys) > 1 else ""
+        data = {"break_even": [buy.to_dict() for buy in buys]}
+        return Section("break-even", data=data, printed=table + rest if len(buys) > 1 else "")
 
-    def __str__(self) -> str:
+    def _purchase_section(self) -> Section:
+        table = text.shortened(*purchase_table(self.study, self.purchases), 20) if self.purchases else ""
+        data = {"purchases": [one.to_dict() for one in self.purchases]}
+        return Section("purchases", data=data, printed=text.paragraphs(table, self.together))
+
+    def _recommended_section(self) -> Section:
         best = self.recommended
         why = [
             f"It is {self.reason}.",
             *self.binding_sentences,
             *(f"{self.step_text(other)} ({other.changes_from(best)})." for other in self.neighbours),
         ]
+        data = {
+            "recommended": best.to_dict(),
+            "recommended_by": self.recommended_by,
+            "reason": self.reason,
+            "binding_limits": [one.to_dict() for one in self.binding_limits],
+        }
+        printed = "\n".join([f"* Recommended ({self.recommended_by}): {best}", *map(text.printable, why)])
+        return Section("recommended", data=data, printed=printed)
+
+    def __str__(self) -> str:
         return text.paragraphs(
             text.printable(f"Warning: {self.contradiction}") if self.contradiction else "",
             f"{text.printable(self.study.name)}: {self.standing}",
             text.printable(self.decision),
-            text.shortened(*purchase_table(self.study, self.purchases), 20) if self.purchases else "",
-            self.together,
-            self._front_table(),
-            text.printable(self.sources),
-            self._break_even_table(),
-            "\n".join([f"* Recommended ({self.recommended_by}): {best}", *map(text.printable, why)]),
-            money.life_cycle_text(self.study, best.life_cycle) if best.life_cycle else "",
-            delivery.production_text(self.study, best.production) if best.production else "",
+            *map(str, self._sections()),
             self.evaluation.importance.bottleneck if self.evaluation and self.evaluation.importance else "",
             self.evaluation.outlook() if self.evaluation else "",
             notes=self.study.notes,

@@ -6,6 +6,7 @@ from typing import Any
 
 from simrap.model.units import HOURS_A_YEAR
 from simrap.results import text
+from simrap.results.section import Section
 from simrap.results.tabular import Table
 
 
@@ -253,8 +254,19 @@ class Importance:
         ]
         return ["Crews", "Number", "Busy"], rows
 
+    def _sections(self) -> list[Section]:
+        causes = "What would go if one cause did. Causes act together, so their shares need not add up."
+        gains = "Each step on its own, whatever the limits. A figure with ± is simulated, with its 95 % margin."
+        return [
+            Section("components", "Components", tables=[self.component_table()]),
+            Section("modes", "Failure modes", tables=[self.mode_table()], word_columns=2),
+            Section("causes", "Causes", note=causes, tables=[self.cause_table()]),
+            Section("gains", "Where to spend next", note=gains, tables=[self.gain_table()]),
+            Section("repair-crews", "Repair crews", tables=[self.crew_table()]),
+        ]
+
     def __str__(self) -> str:
-        tables = (self.component_table(), self.mode_table(), self.cause_table(), self.gain_table(), self.crew_table())
+        tables = [table for section in self._sections() for table in section.tables]
         return text.paragraphs(self.bottleneck, *(text.shortened(*table) for table in tables if table[1]))
 
     @property
@@ -267,3 +279,11 @@ class Importance:
         line = f"The bottleneck is {name}, with {100 * share:.0f} % of the lost production{within}."
         planned = f"{SHUTDOWNS} take {100 * self.shutdowns_lost_share:.0f} %."
         return " ".join([text.printable(line), *[planned] * (self.shutdowns_lost_share > 0)]) * (share > 0)
+
+
+def importance_section(found: Importance | None) -> Section:
+    if found is None:
+        return Section("importance", data={"importance": None})
+    return Section(
+        "importance", data={"importance": found.to_dict()}, subsections=found._sections(), printed=str(found)
+    )

@@ -78,7 +78,9 @@ def total_text(found: LifeCycle) -> str:
     return f"{total} (95 % interval {' to '.join(map(text.money_text, found.interval))})"
 
 
-def life_cycle_text(study: Study, found: LifeCycle) -> str:
+def life_cycle_text(study: Study, found: LifeCycle | None) -> str:
+    if found is None:
+        return ""
     parts = ", ".join(f"{name.lower()} {text.money_text(amount)}" for name, amount in parts_of(study, found))
     return (
         text.printable(f"{heading(study, 'Life-cycle cost')} {terms_text(study)}: {total_text(found)}") + f"\n  {parts}"

@@ -1,38 +1,28 @@
-"""Crews, stores and planned downtime, in words, tables and JSON."""
+"""Crews, stores and planned downtime, each as a section."""
 
 from dataclasses import asdict
-from typing import Any
 
 from simrap.model import Figures, Study
 from simrap.results import text
-from simrap.results.tabular import Table
+from simrap.results.section import Section
 
 
-def planned_dict(figures: Figures) -> dict[str, Any]:
-    """None without shutdowns."""
+def planned_section(figures: Figures, totals: str) -> Section:
+    """In the terminal it follows the line with the `totals`."""
     rest = figures.unplanned
     interval = rest.unavailability_interval if rest else None
-    return {
+    data = {
         "planned_unavailability": rest and figures.planned_unavailability,
         "unplanned_unavailability": rest and rest.unavailability,
         "unplanned_unavailability_interval": interval and list(interval),
     }
-
-
-def planned_text(figures: Figures) -> str:
-    if figures.unplanned is None or figures.planned_unavailability <= 1e-9 * figures.unavailability:
-        return ""
-    interval = figures.unplanned.unavailability_interval
+    if rest is None or figures.planned_unavailability <= 1e-9 * figures.unavailability:
+        return Section("planned", data=data, printed=totals)
     line = f"Of those, {text.hours_text(figures.planned_unavailability)} hours a year fall in planned shutdowns"
-    line += f" and {text.hours_text(figures.unplanned.unavailability)} are unplanned"
-    return line + (f" (95 % interval {text.hours_interval_text(interval)})" if interval else "")
-
-
-def lists_dict(figures: Figures) -> dict[str, Any]:
-    return {
-        "crews": [asdict(crew) for crew in figures.crews],
-        "stores": [asdict(store) | {"between": list(store.between)} for store in figures.stores],
-    }
+    line += f" and {text.hours_text(rest.unavailability)} are unplanned"
+    line += f" (95 % interval {text.hours_interval_text(interval)})" if interval else ""
+    sentence = f"There are {text.hours_text(figures.unavailability)} such hours a year. {line}."
+    return Section("planned", data=data, sentences=[sentence], printed=f"{totals}\n{line}")
 
 
 def _percent(share: float) -> str:
@@ -40,7 +30,7 @@ def _percent(share: float) -> str:
     return f"{100 * share:.{3 if share < 0.99 else 6}g} %"
 
 
-def crew_table(design: Study, figures: Figures) -> Table:
+def crew_section(design: Study, figures: Figures) -> Section:
     rows = [
         [
             one.name,
@@ -50,10 +40,11 @@ def crew_table(design: Study, figures: Figures) -> Table:
         ]
         for crew, one in zip(design.crews, figures.crews, strict=False)
     ]
-    return ["Crew", "Size", "Busy on shift", f"Mean wait of a job ({design.time_unit})"], rows
+    header = ["Crew", "Size", "Busy on shift", f"Mean wait of a job ({design.time_unit})"]
+    return Section("crews", "Crews", data={"crews": list(map(asdict, figures.crews))}, tables=[(header, rows)])
 
 
-def store_table(design: Study, figures: Figures) -> Table:
+def store_section(design: Study, figures: Figures) -> Section:
     rows = [
         [
             one.name,
@@ -63,4 +54,6 @@ def store_table(design: Study, figures: Figures) -> Table:
         ]
         for store, one in zip(design.stores, figures.stores, strict=False)
     ]
-    return ["Store", "Size", "Mean level", "Empty", "Full"], rows
+    header = ["Store", "Size", "Mean level", "Empty", "Full"]
+    records = [asdict(store) | {"between": list(store.between)} for store in figures.stores]
+    return Section("stores", "The stores", data={"stores": records}, tables=[(header, rows)])
