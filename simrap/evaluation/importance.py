@@ -76,10 +76,9 @@ def _of_a_part(part: Study, frequency: float, seed: Seed, evaluator: Evaluator) 
     if _is_active(part) and evaluator.by != "simulation":
         blame, critical = active.importance(part.on_its_own(part.subsystems[0]))
         return np.tile([blame, critical, np.zeros_like(blame), blame], (REPLICATIONS, 1, 1))
-    from simrap.simulation.attribution import Attribution
+    from simrap.simulation.attribution import Attribution, Tracing
     from simrap.simulation.rare.branching import can_branch
     from simrap.simulation.rare.splitting import can_split
-    from simrap.simulation.tracing import Tracing
 
     part.check_can_simulate()
     needed, memory = (

@@ -10,7 +10,7 @@ import simrap
 from simrap import Block, Component, Crew, Demand, Economics, Mode, Shift, Shutdown, Store, Study, Subsystem, Test
 from simrap.core.seed import Seed
 from simrap.results.safety import sil_band
-from simrap.simulation.tracing import Tracing
+from simrap.simulation.attribution import Tracing
 from tests.build import exponential, fixed, single, unit
 from tests.simulation.test_operations import RARE, operation
 
