@@ -44,8 +44,9 @@ class BareUnit:
             yield from self.wait(time)
             return
         while True:
-            downtime_before, due = monitor.downtime, self.env.now + time
+            downtime_before = monitor.downtime
             yield Alarm(self.env, time, self.alarm_rank)
+            due = self.env.now  # a little early, if the alarm coincides with the last event
             if monitor.is_down:
                 yield monitor.back_up()
             elif monitor.downtime == downtime_before:
