@@ -62,7 +62,7 @@ def as_it_stands(study: Study) -> Study:
     for subsystem in design.subsystems:
         with at(f"subsystem {quoted(subsystem.name)}"):
             if not subsystem.units:
-                raise StudyError("in a plant that stands, the counts say what is installed; give one")
+                raise StudyError("in an existing plant, the counts say what is installed; give one")
     design.check_design()
     return design
 

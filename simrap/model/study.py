@@ -27,6 +27,7 @@ from simrap.model.variables import (
     PlantVariable,
     Setting,
     as_chosen,
+    check_decided,
     count_configurations,
     identity,
     open_variables,
@@ -325,9 +326,9 @@ class Study(Equipment):
         for subsystem in self.subsystems:
             with at(f"subsystem {quoted(subsystem.name)}"):
                 subsystem.check_design()
-        for variable in (variable for one in self.choices for variable in open_variables(one)):
-            cause = f"a list for {variable.KEY} is for `run`; give one value to evaluate"
-            raise StudyError(cause, (f"{variable.TABLE} {quoted(variable.owner.name)}",))
+        for one in self.choices:
+            with at(f"{type(one).__name__.lower()} {quoted(one.name)}"):
+                check_decided(one)
 
     def why_no_steady_state(self) -> StudyError | None:
         return next(filter(None, (rule.why_no_steady_state(self) for rule in RULES)), None)

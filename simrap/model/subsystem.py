@@ -17,7 +17,7 @@ from simrap.model.keys import keys_of, keys_set
 from simrap.model.routines import Test
 from simrap.model.stock import Stock
 from simrap.model.times import checked_time
-from simrap.model.variables import configurations, count_configurations
+from simrap.model.variables import check_decided, configurations, count_configurations
 
 WHILE_DOWN = checks.Among(("run", "suspend"))
 MAX_COMPONENTS = 200
@@ -90,7 +90,7 @@ class Subsystem(Keyed):
     stands_by: bool = field(default=False, repr=False)
     """Once copies are laid out: whether it lies in a standby block, so that all its units may be spares."""
     shelves: tuple[Stock, ...] = field(default=(), repr=False)
-    """Within a search: the stocks that it alone draws on, at the sizes of this variant."""
+    """Within a search: the stocks that it alone draws on, at the sizes of this configuration."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -245,5 +245,4 @@ class Subsystem(Keyed):
             raise StudyError("no component has a count. Give counts to evaluate a design, or let `run` choose them")
         if self.units < self.k:
             raise StudyError(f"k = {self.k} is above the {self.units} unit(s) that the counts add up to")
-        if self.variant_count > 1:
-            raise StudyError("a list for active, crews, an age or an interval is for `run`; give one value to evaluate")
+        check_decided(self)

@@ -12,6 +12,7 @@ from functools import cache, cached_property, partial
 from typing import Any, ClassVar, Self, TypeVar
 
 from simrap.core import checks
+from simrap.core.errors import StudyError
 from simrap.core.variables import Choice, Variable
 
 T = TypeVar("T")
@@ -328,6 +329,11 @@ def plant_variables(blocks: Iterable[object], resources: Iterable[object]) -> li
     of_blocks = [variable for block in blocks for variable in open_variables(block)]
     of_blocks.sort(key=lambda variable: KINDS.index(type(variable)))
     return of_blocks + [variable for one in resources for variable in open_variables(one, with_size=True)]
+
+
+def check_decided(owner: object) -> None:
+    for variable in open_variables(owner):
+        raise StudyError(f"a list for {variable.KEY} is for `run`; give one value to evaluate")
 
 
 def count_configurations(owner: object) -> int:

@@ -97,23 +97,23 @@ def copied(space: Space, gate: Gate, one: Builds) -> Builds:
     """Every number of copies of every way."""
     assert gate.copying is not None
     place, counts = list_column(space, gate), gate.copying.counts
-    columns = one.columns if place is None else (*one.columns, len(space.variants) + place)
+    columns = one.columns if place is None else (*one.columns, len(space.configurations) + place)
     return Builds.stacked(
         [
             Builds(
                 columns,
-                np.column_stack([one.choice, np.full(len(one), pick)])[:, : len(columns)],
+                np.column_stack([one.choice, np.full(len(one), setting)])[:, : len(columns)],
                 one.prices * count,
                 summed(gate.k, [one.curve] * count) if len(one) else one.curve,
                 one.least * counts[0],
                 one.copies // counts[0],
             )
-            for pick, count in enumerate(counts)
+            for setting, count in enumerate(counts)
         ]
     )
 
 
-def plant_curve_of(space: Space, leaves: Sequence[Curve], picks: Ints) -> Curve:
+def plant_curve_of(space: Space, leaves: Sequence[Curve], settings: Ints) -> Curve:
     """Of given designs, a column for each, from the curves of one copy of each subsystem."""
     network, curves = network_of(space.study.layout), dict(enumerate(leaves))
     for module in modules_of(network):
@@ -122,7 +122,7 @@ def plant_curve_of(space: Space, leaves: Sequence[Curve], picks: Ints) -> Curve:
             place, counts = list_column(space, module.vote), module.vote.copying.counts
             every = Curve.side_by_side([summed(module.vote.k, inputs * count) for count in counts])
             curves[module.node] = every.take(
-                np.arange(len(picks)) + (0 if place is None else len(picks) * picks[:, place])
+                np.arange(len(settings)) + (0 if place is None else len(settings) * settings[:, place])
             )
         else:
             curves[module.node] = module_curve(module, inputs)

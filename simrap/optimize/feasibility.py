@@ -5,7 +5,7 @@ import numpy as np
 from simrap.core.arrays import Ints
 from simrap.core.errors import StudyError
 from simrap.model import Study
-from simrap.optimize.mixes import check_size, variant_mixes
+from simrap.optimize.mixes import check_size, configuration_mixes
 from simrap.optimize.options import Options
 from simrap.optimize.series import best_sums, sum_over
 from simrap.optimize.space import NO_LIMIT, Space
@@ -19,9 +19,9 @@ def smallest_options(space: Space, index: int) -> Options:
     check_size(space, index, _MOST_SMALLEST_MIXES, fewest)
     return Options.joined(
         [
-            space.options(index, variant, counts)
-            for variant, priced in enumerate(space.integer_prices[index])
-            for counts in variant_mixes(priced, unlimited, fewest)
+            space.options(index, configuration, counts)
+            for configuration, priced in enumerate(space.integer_prices[index])
+            for counts in configuration_mixes(priced, unlimited, fewest)
         ]
     )
 
@@ -29,7 +29,7 @@ def smallest_options(space: Space, index: int) -> Options:
 def _smallest_prices(space: Space, options: list[Options]) -> list[Ints]:
     """With the fewest copies, and last the smallest shared stocks."""
     copies = [many * one.prices for many, one in zip(space.study.multiples, options, strict=True)]
-    return copies + [prices[:1] for prices in space.list_prices]
+    return copies + [prices[:1] for prices in space.setting_prices]
 
 
 def _least(space: Space, prices: list[Ints], resource: int) -> int | None:
@@ -66,7 +66,7 @@ def feasible_space(study: Study) -> Space:
 
 
 def cheapest_design(space: Space) -> list[Options]:
-    """One option for each subsystem: with the first picks, the cheapest design within the limits."""
+    """One option for each subsystem: with the first settings, the cheapest design within the limits."""
     smallest = [smallest_options(space, index) for index in range(len(space.integer_prices))]
     prices = _smallest_prices(space, smallest)
     choice = best_sums(prices, [np.zeros(len(one)) for one in prices], space.limits)

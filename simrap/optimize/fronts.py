@@ -1,6 +1,6 @@
 """Whole designs of independent subsystems, from shortlists whose values are ln A.
 
-A *choice* has a row for each design: a row of each shortlist, and then a pick from each of the space's lists.
+A *choice* has a row for each design: a row of each shortlist, and then a setting from each of the space's lists.
 """
 
 from collections.abc import Sequence
@@ -47,12 +47,12 @@ def cost_of(space: Space, shortlists: Sequence[Shortlist], choice: ArrayLike) ->
     return found.reshape(np.shape(choice)[:-1])[()]
 
 
-def joined_values(space: Space, values: Floats, picks: Ints) -> Floats:
+def joined_values(space: Space, values: Floats, settings: Ints) -> Floats:
     """ln A of whole designs, from [subsystem, design]."""
     if space.is_in_series:
         total: Floats = values.sum(axis=0)
         return total
-    return log_availabilities(*plant_curve_of(space, list(map(_curve, values)), picks).up_and_down)
+    return log_availabilities(*plant_curve_of(space, list(map(_curve, values)), settings).up_and_down)
 
 
 def _parts(shortlists: Sequence[Shortlist], choice: Ints) -> tuple[Floats, Ints]:
@@ -67,9 +67,9 @@ def value_of(space: Space, shortlists: Sequence[Shortlist], choice: ArrayLike) -
 
 def leverage_of(space: Space, shortlists: Sequence[Shortlist], choice: Ints) -> Floats:
     """[subsystem, design]: by how much the design's ln A moves with the subsystem's. In series that is 1."""
-    values, picks = _parts(shortlists, choice)
+    values, settings = _parts(shortlists, choice)
     if space.is_in_series:
         return np.ones_like(values)
-    whole, steps = joined_values(space, values, picks), _STEP * np.minimum(values, -1e-200)
-    moved = [joined_values(space, values + steps * own[:, None], picks) for own in np.eye(len(values))]
+    whole, steps = joined_values(space, values, settings), _STEP * np.minimum(values, -1e-200)
+    moved = [joined_values(space, values + steps * own[:, None], settings) for own in np.eye(len(values))]
     return np.maximum((np.array(moved) - whole) / steps, 1e-12)

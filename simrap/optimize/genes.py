@@ -1,6 +1,6 @@
 """A study's designs as rows of whole numbers.
 
-A subsystem has its variant, then its counts or its type and count. The counts are those that are added to
+A subsystem has its configuration, then its counts or its type and count. The counts are those that are added to
 any existing units. The shared variables come last.
 """
 
@@ -20,13 +20,13 @@ class Genes:
         self._floors, highest = [priced[0].floor for priced in space.integer_prices], []
         self._are_mixed = [not priced[0].is_of_one_type for priced in space.integer_prices]
         for index, (floor, is_mixed) in enumerate(zip(self._floors, self._are_mixed, strict=True)):
-            variants = range(len(space.variants[index]))
-            most = np.max([most_of_each(space, index, variant) for variant in variants], axis=0)
-            highest.append([variants[-1], *(most - floor.sum() if is_mixed else [len(most) - 1, most.max()])])
+            configurations = range(len(space.configurations[index]))
+            most = np.max([most_of_each(space, index, configuration) for configuration in configurations], axis=0)
+            highest.append([configurations[-1], *(most - floor.sum() if is_mixed else [len(most) - 1, most.max()])])
         self.highest = np.array([*np.concatenate(highest), *(len(some) - 1 for some in space.lists)])
         self._ends = np.cumsum([len(one) for one in highest])
 
-    def picks(self, genes: Ints) -> Ints:
+    def settings(self, genes: Ints) -> Ints:
         return genes[:, self._ends[-1] :]
 
     def options(self, genes: Ints) -> list[Options]:
@@ -39,7 +39,7 @@ class Genes:
         return found
 
     def prices(self, genes: Ints) -> Ints:
-        return self.space.total([options.prices for options in self.options(genes)], self.picks(genes))
+        return self.space.total([options.prices for options in self.options(genes)], self.settings(genes))
 
     def repair(self, genes: Ints) -> Ints:
         """Add or remove units at random until each subsystem has from `min_units` to `max_units`."""
@@ -64,9 +64,9 @@ class Genes:
         parts = zip(self.space.study.subsystems, np.split(self.highest, self._ends), strict=False)
         for index, ((subsystem, highest), option) in enumerate(zip(parts, cheapest_design(self.space), strict=True)):
             counts, is_mixed = option.counts[0] - self._floors[index], self._are_mixed[index]
-            cheapest += [option.variant[0], *(counts if is_mixed else [counts.argmax(), counts.sum()])]
+            cheapest += [option.configuration[0], *(counts if is_mixed else [counts.argmax(), counts.sum()])]
             own, fixed = self.rng.integers(0, highest + 1, (size - 1, len(highest))), 1 if is_mixed else 2
-            rivals = 1 if subsystem.max_units else len(self.space.variants)
+            rivals = 1 if subsystem.max_units else len(self.space.configurations)
             own[:, fixed:] = np.rint(own[:, fixed:] * np.minimum(2 * scale / rivals / (len(highest) - fixed), 1))
             chosen.append(own)
         for some in self.space.lists:

@@ -64,7 +64,7 @@ def _unmixed(priced: IntegerPrices, left: Ints, most: int) -> Ints:
     return np.vstack([np.outer(np.arange(fewest, top + 1), kind) for kind, top in zip(types, highest, strict=True)])
 
 
-def variant_mixes(priced: IntegerPrices, room: Ints, most: int | None = None) -> Iterator[Ints]:
+def configuration_mixes(priced: IntegerPrices, room: Ints, most: int | None = None) -> Iterator[Ints]:
     """The counts of one configuration, in pieces."""
     additions, most = priced.additions, (most or priced.subsystem.max_units or MAX_UNITS) - priced.existing
     left = (room - additions.base)[None]
@@ -80,10 +80,10 @@ def variant_mixes(priced: IntegerPrices, room: Ints, most: int | None = None) ->
 
 
 def mixes(space: Space, index: int, most: int | None = None) -> Iterator[Options]:
-    """Every option of a subsystem with up to `most` units, in pieces of one variant each."""
-    for variant, priced in enumerate(space.integer_prices[index]):
-        for counts in variant_mixes(priced, space.room(index), most):
-            yield space.options(index, variant, counts)
+    """Every option of a subsystem with up to `most` units, in pieces of one configuration each."""
+    for configuration, priced in enumerate(space.integer_prices[index]):
+        for counts in configuration_mixes(priced, space.room(index), most):
+            yield space.options(index, configuration, counts)
 
 
 def _count(priced: IntegerPrices, room: Ints, limited: Ints, most: int, enough: int) -> float:

@@ -60,7 +60,7 @@ class ModularFront:
         self.space, self.best_only, self.network = space, best_only, network_of(space.study.layout)
         self.modules = {module.node: module for module in modules_of(self.network)}
         self.built = dict(enumerate(leaves))
-        self.slack = space.limits - space.total([one.least[None] for one in leaves], space.first_picks)[0]
+        self.slack = space.limits - space.total([one.least[None] for one in leaves], space.first_settings)[0]
 
     def room(self, inputs: Sequence[Builds]) -> Ints:
         """For one copy of the part that they make up, when all else takes its least."""
@@ -142,7 +142,7 @@ class ModularFront:
 
     def choice_of(self, builds: Builds, values: Floats) -> Ints:
         """The front among ways to build the whole plant, by rising cost."""
-        choice = np.zeros((len(builds), len(self.space.variants) + len(self.space.lists)), np.int64)
+        choice = np.zeros((len(builds), len(self.space.configurations) + len(self.space.lists)), np.int64)
         choice[:, list(builds.columns)] = builds.choice
         rows = undominated(builds.prices[:, :1], values)
         return choice[rows[-1:] if self.best_only else rows]

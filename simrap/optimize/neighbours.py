@@ -12,13 +12,13 @@ from simrap.optimize.options import Options
 from simrap.optimize.space import Space
 
 Key = tuple[int, ...]
-"""An option: its variant, then its counts."""
+"""An option: its configuration, then its counts."""
 Plant = tuple[Key, ...]
-"""An option for each subsystem, and then each pick as a key of its own."""
+"""An option for each subsystem, and then each setting as a key of its own."""
 
 
 def keys_of(options: Options) -> list[Key]:
-    return list(map(tuple, np.column_stack([options.variant, options.counts]).tolist()))
+    return list(map(tuple, np.column_stack([options.configuration, options.counts]).tolist()))
 
 
 def plants_of(options: Sequence[Options], choice: Ints) -> list[Plant]:
@@ -26,15 +26,15 @@ def plants_of(options: Sequence[Options], choice: Ints) -> list[Plant]:
     return [tuple(keys[i][row] if i < len(keys) else (row,) for i, row in enumerate(rows)) for rows in choice.tolist()]
 
 
-def picks_of(space: Space, plants: Sequence[Plant]) -> Ints:
-    picks = [[key[0] for key in plant[len(space.variants) :]] for plant in plants]
-    return np.array(picks, np.int64).reshape(len(plants), len(space.lists))
+def settings_of(space: Space, plants: Sequence[Plant]) -> Ints:
+    settings = [[key[0] for key in plant[len(space.configurations) :]] for plant in plants]
+    return np.array(settings, np.int64).reshape(len(plants), len(space.lists))
 
 
 def part_of(space: Space, index: int, key: Key) -> Part:
-    if index >= len(space.variants):
-        return space.lists[index - len(space.variants)][key[0]]
-    return space.variants[index][key[0]].with_counts(key[1:])
+    if index >= len(space.configurations):
+        return space.lists[index - len(space.configurations)][key[0]]
+    return space.configurations[index][key[0]].with_counts(key[1:])
 
 
 def options_of(space: Space, index: int, keys: Iterable[Key]) -> Options:
@@ -47,9 +47,9 @@ def allowed(space: Space, index: int, keys: Iterable[Key]) -> list[Key]:
     return keys_of(options.take(space.allows(index, options)))
 
 
-def most_of_each(space: Space, index: int, variant: int) -> list[int]:
+def most_of_each(space: Space, index: int, configuration: int) -> list[int]:
     """How many units fit if all that are added are of one type."""
-    priced, none = space.integer_prices[index][variant], np.zeros(1, dtype=np.int64)
+    priced, none = space.integer_prices[index][configuration], np.zeros(1, dtype=np.int64)
     additions, most = priced.additions, (priced.subsystem.max_units or MAX_UNITS) - priced.existing
     found, left = [priced.existing] * len(priced.floor), (space.room(index) - additions.base)[None]
     for number, kind in enumerate(priced.addable.tolist()):
@@ -57,30 +57,34 @@ def most_of_each(space: Space, index: int, variant: int) -> list[int]:
     return found
 
 
-def pure_option(space: Space, index: int, variant: int, kind: int, count: int) -> Key:
-    counts = space.integer_prices[index][variant].floor.tolist()
+def pure_option(space: Space, index: int, configuration: int, kind: int, count: int) -> Key:
+    counts = space.integer_prices[index][configuration].floor.tolist()
     counts[kind] += count - sum(counts)
-    return (variant, *counts)
+    return (configuration, *counts)
 
 
-def _values(space: Space, index: int, variant: int) -> list[object]:
-    subsystem = space.variants[index][variant]
+def _values(space: Space, index: int, configuration: int) -> list[object]:
+    subsystem = space.configurations[index][configuration]
     variables = space.study._subsystem_variables[subsystem.name]
     return [*(variable.keys_in(subsystem) for variable in variables), *subsystem.shelves]
 
 
 def neighbours(space: Space, index: int, key: Key) -> list[Key]:
     """A unit more or less, one unit or all of a type exchanged for another type, or another entry of one list."""
-    if index >= len(space.variants):
-        return [(pick,) for pick in range(len(space.lists[index - len(space.variants)])) if 0 < abs(pick - key[0]) <= 2]
-    variant, *counts = key
+    if index >= len(space.configurations):
+        return [
+            (setting,)
+            for setting in range(len(space.lists[index - len(space.configurations)]))
+            if 0 < abs(setting - key[0]) <= 2
+        ]
+    configuration, *counts = key
     one = np.eye(len(counts), dtype=np.int64)
     swaps = [
         (one[to] - one[kind]) * n for kind, count in enumerate(counts) for n in {1, count} for to in range(len(one))
     ]
-    found = [(variant, *mix) for mix in (np.array([*one, *-one, *swaps]) + counts).tolist()]
-    values = _values(space, index, variant)
-    for other in range(len(space.variants[index])):
+    found = [(configuration, *mix) for mix in (np.array([*one, *-one, *swaps]) + counts).tolist()]
+    values = _values(space, index, configuration)
+    for other in range(len(space.configurations[index])):
         if sum(ours != theirs for ours, theirs in zip(values, _values(space, index, other), strict=True)) == 1:
             found.append((other, *counts))
     return [near for near in allowed(space, index, found) if near != key]

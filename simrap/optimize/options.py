@@ -80,23 +80,23 @@ class IntegerPrices:
 
 @dataclass(frozen=True, eq=False)
 class Options:
-    """Ways to build one subsystem, a row for each: which variant, how many of each type, at what prices."""
+    """Ways to build one subsystem, a row for each: which configuration, how many of each type, at what prices."""
 
-    variants: tuple[Subsystem, ...]
-    variant: Ints
+    configurations: tuple[Subsystem, ...]
+    configuration: Ints
     counts: Ints
     prices: Ints
 
     def __len__(self) -> int:
-        return len(self.variant)
+        return len(self.configuration)
 
     def take(self, rows: NDArray[np.integer] | NDArray[np.bool_]) -> "Options":
-        return Options(self.variants, self.variant[rows], self.counts[rows], self.prices[rows])
+        return Options(self.configurations, self.configuration[rows], self.counts[rows], self.prices[rows])
 
     def subsystem(self, row: int) -> Subsystem:
-        return self.variants[self.variant[row]].with_counts(self.counts[row].tolist())
+        return self.configurations[self.configuration[row]].with_counts(self.counts[row].tolist())
 
     @staticmethod
     def joined(parts: Sequence["Options"]) -> "Options":
-        columns = zip(*((part.variant, part.counts, part.prices) for part in parts), strict=True)
-        return Options(parts[0].variants, *(np.concatenate(column) for column in columns))
+        columns = zip(*((part.configuration, part.counts, part.prices) for part in parts), strict=True)
+        return Options(parts[0].configurations, *(np.concatenate(column) for column in columns))

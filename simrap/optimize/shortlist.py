@@ -9,7 +9,7 @@ from simrap.core.arrays import Floats, Ints
 from simrap.core.checks import MAX_UNITS
 from simrap.model.study import Part
 from simrap.optimize.dominance import undominated
-from simrap.optimize.mixes import most_more, variant_mixes
+from simrap.optimize.mixes import configuration_mixes, most_more
 from simrap.optimize.options import Options
 from simrap.optimize.series import best_sums, sum_over
 from simrap.optimize.space import Space
@@ -37,15 +37,15 @@ def shortlist(pieces: Iterable[Options], rate: Callable[[Options], Shortlist]) -
     return Shortlist(options, np.concatenate([part.values for part in kept])).undominated()
 
 
-def parallel_options(space: Space, index: int, variant: int, gains: Floats, spending: Floats) -> Options:
+def parallel_options(space: Space, index: int, configuration: int, gains: Floats, spending: Floats) -> Options:
     """The undominated mixes where each unit adds its type's gain and spending, whatever the others are.
 
     They are built type by type on the smallest mixes, so the millions of dominated ones are never listed.
     """
-    priced, room = space.integer_prices[index][variant], space.room(index)
+    priced, room = space.integer_prices[index][configuration], space.room(index)
     fewest, most = priced.subsystem.fewest_units, priced.subsystem.max_units or MAX_UNITS
     types = np.eye(len(gains), dtype=np.int64)
-    parts = [np.vstack([types[:0], *variant_mixes(priced, room, fewest)])]
+    parts = [np.vstack([types[:0], *configuration_mixes(priced, room, fewest)])]
     for kind, one in enumerate(types):
         more = int(most_more(priced, kind, np.array([fewest]), (room - priced.least)[None], most)[0])
         parts.append(np.outer(np.arange(max(more, 0) + 1), one))
@@ -54,16 +54,17 @@ def parallel_options(space: Space, index: int, variant: int, gains: Floats, spen
     if sum(int(part.sum(axis=1).max(initial=0)) for part in parts) > most:  # units are then one more resource
         prices, limits = np.column_stack([prices, np.ones(len(gains), np.int64)]), np.append(limits, most)
     choice = best_sums([part @ prices for part in parts], [part @ gains for part in parts], limits, open_ended=True)
-    return space.options(index, variant, sum_over(parts, choice))
+    return space.options(index, configuration, sum_over(parts, choice))
 
 
 def designs_of(space: Space, options: Sequence[Options], choice: Ints) -> list[Design]:
-    """A choice has a row of each subsystem's options, then the picks. Like options share one `Subsystem`."""
+    """A choice has a row of each subsystem's options, then the settings. Like options share one `Subsystem`."""
     columns: list[Sequence[Part]] = []
     for one, rows in zip(options, choice.T.tolist(), strict=False):
         built = {row: one.subsystem(row) for row in set(rows)}
         columns.append([built[row] for row in rows])
     columns += [
-        [some[pick] for pick in picks] for some, picks in zip(space.lists, choice.T[len(options) :], strict=True)
+        [some[setting] for setting in settings]
+        for some, settings in zip(space.lists, choice.T[len(options) :], strict=True)
     ]
     return list(zip(*columns, strict=True))

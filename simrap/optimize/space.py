@@ -76,14 +76,14 @@ class Space:
 
     A design takes an option for each subsystem, and then a setting of each of the `variables` of blocks and shared
     resources, whose settings are in `lists`. A subsystem's own variables and stocks make its configurations, which are
-    in `variants`. An existing plant gives the counts their lower bounds, and its price is `sunk`.
+    in `configurations`. An existing plant gives the counts their lower bounds, and its price is `sunk`.
     """
 
     def __init__(self, study: Study) -> None:
         self.study, self.existing = study, ExistingPlant(study)
         self.resources = list(dict.fromkeys([OWNERSHIP if study.economics else "cost", *study.limits]))
         owners = _own_stocks(study)
-        self.variants = [
+        self.configurations = [
             _configurations(subsystem, [one for one in study.stocks if owners.get(one.name) == index])
             for index, subsystem in enumerate(study.subsystems)
         ]
@@ -92,8 +92,11 @@ class Space:
         self.lists = [variable.settings for variable in self.variables]
         self._columns = {(type(one), one.owner.name): column for column, one in enumerate(self.variables)}
         of_settings = [list(map(self._decimal_setting_prices, settings)) for settings in self.lists]
-        tables = [[self._decimal_prices(variant) for variant in variants] for variants in self.variants]
-        rows = [row for variants in tables for table in variants for row in table]
+        tables = [
+            [self._decimal_prices(configuration) for configuration in configurations]
+            for configurations in self.configurations
+        ]
+        rows = [row for configurations in tables for table in configurations for row in table]
         rows += [row for some in of_settings for row in some]
         self.steps = [_step(set(column)) for column in zip(*rows, strict=True)]
         if study.economics:
@@ -103,46 +106,46 @@ class Space:
         """Of each resource: the price of the existing plant, which amounts and limits leave out."""
         self.limits = np.array([self.in_steps(study.limits.get(name), r) for r, name in enumerate(self.resources)])
         self.integer_prices = [
-            [self._integer_prices(index, *pair) for pair in zip(variants, tables[index], strict=True)]
-            for index, variants in enumerate(self.variants)
+            [self._integer_prices(index, *pair) for pair in zip(configurations, tables[index], strict=True)]
+            for index, configurations in enumerate(self.configurations)
         ]
         self.least = np.array(
             [np.min([priced.least for priced in integer_prices], axis=0) for integer_prices in self.integer_prices]
         )
         """Of one copy of each subsystem."""
-        self.list_prices = [
+        self.setting_prices = [
             np.array([[round(price / step) for price, step in zip(row, self.steps, strict=True)] for row in some])
             for some in of_settings
         ]
-        self.least_in_all: Ints = self.total(list(self.least[:, None]), self.first_picks)[0]
+        self.least_in_all: Ints = self.total(list(self.least[:, None]), self.first_settings)[0]
 
     @property
     def is_in_series(self) -> bool:
         return "blocks" not in self.study.rules
 
     @property
-    def first_picks(self) -> Ints:
-        """The cheapest, as one row."""
+    def first_settings(self) -> Ints:
+        """The index of each variable's cheapest setting, as one row."""
         return np.zeros((1, len(self.lists)), np.int64)
 
     def column(self, kind: type[PlantVariable], name: str) -> int | None:
         """The index among `variables` of the one of this kind that the named block or resource has."""
         return self._columns.get((kind, name))
 
-    def multiples(self, picks: Ints) -> Ints:
+    def multiples(self, settings: Ints) -> Ints:
         """[design, subsystem]: how many of each there are."""
-        found = np.tile(self.study.multiples, (len(picks), 1))
-        for variable, column in zip(self.variables, picks.T, strict=True):
+        found = np.tile(self.study.multiples, (len(settings), 1))
+        for variable, column in zip(self.variables, settings.T, strict=True):
             if isinstance(variable, Copies):
                 counts, inside = np.array(variable.owner.counts), self.study.layout.inside(variable.owner.name)
                 found[:, inside] = found[:, inside] // counts[0] * counts[column, None]
         return found
 
-    def total(self, prices: Sequence[Ints], picks: Ints) -> Ints:
+    def total(self, prices: Sequence[Ints], settings: Ints) -> Ints:
         """Of whole designs, a row for each, from the prices of one copy of each subsystem."""
         if not self.is_in_series:
-            prices = [price * many[:, None] for price, many in zip(prices, self.multiples(picks).T, strict=True)]
-        shared = (price[column] for price, column in zip(self.list_prices, picks.T, strict=True))
+            prices = [price * many[:, None] for price, many in zip(prices, self.multiples(settings).T, strict=True)]
+        shared = (price[column] for price, column in zip(self.setting_prices, settings.T, strict=True))
         total: Ints = np.sum([*prices, *shared], axis=0)
         return total
 
@@ -158,27 +161,30 @@ class Space:
             )
         return [prices.get(name, Decimal(0)) for name in self.resources]
 
-    def _decimal_prices(self, variant: Subsystem) -> list[list[Decimal]]:
-        units = [(component, spare) for spare in (False, True) for component in variant.components]
+    def _decimal_prices(self, configuration: Subsystem) -> list[list[Decimal]]:
+        units = [(component, spare) for spare in (False, True) for component in configuration.components]
         names = ["cost", *self.resources[1:]]
-        rows = [[unit_price(variant, unit, name, spare=spare) for name in names] for unit, spare in units]
+        rows = [[unit_price(configuration, unit, name, spare=spare) for name in names] for unit, spare in units]
         if economics := self.study.economics:
             for row, (unit, _) in zip(rows, units, strict=True):
                 row[0] += decimal(
-                    economics.annuity * unit.yearly_cost + self.study.worth_of_a_rate * spent_on_tests(variant)
+                    economics.annuity * unit.yearly_cost + self.study.worth_of_a_rate * spent_on_tests(configuration)
                 )
-        return [[base_price(variant, name) for name in names], *rows]
+        return [[base_price(configuration, name) for name in names], *rows]
 
-    def _integer_prices(self, index: int, variant: Subsystem, table: list[list[Decimal]]) -> IntegerPrices:
+    def _integer_prices(self, index: int, configuration: Subsystem, table: list[list[Decimal]]) -> IntegerPrices:
         whole = np.array([[round(price / step) for price, step in zip(row, self.steps, strict=True)] for row in table])
         running, spare = np.split(whole[1:], 2)
-        base = whole[0] + self._in_steps_of_each(self.existing.written_off(index, variant))
+        base = whole[0] + self._in_steps_of_each(self.existing.written_off(index, configuration))
         floor = np.array(self.existing.counts[index], np.int64)
-        active = variant.active if isinstance(variant.active, int) else MAX_UNITS
-        priced = IntegerPrices(variant, base, running, spare, floor, variant.fewest_units, active)
+        active = configuration.active if isinstance(configuration.active, int) else MAX_UNITS
+        priced = IntegerPrices(configuration, base, running, spare, floor, configuration.fewest_units, active)
         if not priced.existing:
             return priced
-        running, spare = self._purchase_prices(variant, spare=False), self._purchase_prices(variant, spare=True)
+        running, spare = (
+            self._purchase_prices(configuration, spare=False),
+            self._purchase_prices(configuration, spare=True),
+        )
         if (running == spare).all():
             return priced
         return replace(priced, purchase=replace(priced, base=0 * base, running=running, spare=spare))
@@ -200,14 +206,14 @@ class Space:
         room: Ints = (self.limits - self.least_in_all) // self.study.multiples[index] + self.least[index]
         return room
 
-    def options(self, index: int, variant: Ints | int, counts: Ints) -> Options:
+    def options(self, index: int, configuration: Ints | int, counts: Ints) -> Options:
         """Given mixes of one subsystem, priced."""
-        which = np.broadcast_to(variant, len(counts)).astype(np.int64)
+        which = np.broadcast_to(configuration, len(counts)).astype(np.int64)
         prices = np.empty((len(counts), len(self.resources)), dtype=np.int64)
-        for v in np.unique(variant).tolist():
+        for v in np.unique(configuration).tolist():
             rows = which == v
             prices[rows] = self.integer_prices[index][v].prices(counts[rows])
-        return Options(self.variants[index], which, counts, prices)
+        return Options(self.configurations[index], which, counts, prices)
 
     def spending_in_steps(self, spending: ArrayLike) -> Ints:
         """The present value of so much for each unit of time."""

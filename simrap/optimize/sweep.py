@@ -30,7 +30,7 @@ class SweepStep:
     epsilon: float
     design: Design
     rows: tuple[int, ...]
-    """Of the shortlists, and then the picks."""
+    """Of the shortlists, and then the settings."""
 
 
 def alphas(step: float) -> list[float]:

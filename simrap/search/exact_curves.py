@@ -35,10 +35,10 @@ def _solved(design: Study, scale: CapacityScale) -> tuple[Curve, float] | StudyE
 
 def free_running(options: Options, scale: CapacityScale) -> Curve:
     """As if every unit ran and had a crew, with no other rule. Exact where that is so, and else a guide."""
-    subsystem = options.variants[0]
+    subsystem = options.configurations[0]
     cycles = [unit_cycle(component) for component in subsystem.components]
     curve = active.curves(subsystem, scale, cycles, options.counts)
-    if all(variant.active == "all" for variant in options.variants):
+    if all(configuration.active == "all" for configuration in options.configurations):
         return curve
     fulls = [scale.full(options.subsystem(row)) for row in range(len(options))]
     return Curve.side_by_side(
@@ -47,12 +47,12 @@ def free_running(options: Options, scale: CapacityScale) -> Curve:
 
 
 def _rated(job: Job, options: Options) -> tuple[Curve, Floats]:
-    """Of the options of one variant: their curves and their spending."""
+    """Of the options of one configuration: their curves and their spending."""
     study, scale = job.study, scale_of(job.study)
-    variant = study.on_its_own(options.variants[options.variant[0]])
-    if active.always_applies(variant) and not variant.suspends:
-        cycles = [unit_cycle(component) for component in variant.components]
-        return active.curves(variant, scale, cycles, options.counts), active.spent(variant, options.counts)
+    configuration = study.on_its_own(options.configurations[options.configuration[0]])
+    if active.always_applies(configuration) and not configuration.suspends:
+        cycles = [unit_cycle(component) for component in configuration.components]
+        return active.curves(configuration, scale, cycles, options.counts), active.spent(configuration, options.counts)
     found = dict(solved_alone(job, options, range(len(options)), partial(_solved, scale=scale)))
     curves, spending = zip(*(found[row] for row in range(len(options))), strict=True)
     return Curve.side_by_side(curves), np.array(spending)
@@ -64,7 +64,7 @@ def exact_curves(job: Job, most_solved: int) -> tuple[Sequence[Options], list[Bu
     for index, subsystem in enumerate(job.study.subsystems):
         is_quick = is_always_active(space, index) and not job.study.on_its_own(subsystem).suspends
         check_size(space, index, MAX_ACTIVE if is_quick else most_solved)
-    for index in range(len(space.variants)):
+    for index in range(len(space.configurations)):
         pieces = list(mixes(space, index))
         curves, spending = zip(*(_rated(job, piece) for piece in pieces), strict=True)
         every.append(space.with_spending(Options.joined(pieces), np.concatenate(spending)))

@@ -39,16 +39,18 @@ def check_independent(study: Study, consequence: str) -> None:
 def active_values(study: Study, options: Options) -> Floats:
     """Two rows, ln A and the spending, at once for the options of active units with enough crews; NaN for others."""
     values = np.full((2, len(options)), np.nan)
-    for variant in np.unique(options.variant).tolist():
-        subsystem = study.on_its_own(options.variants[variant])
-        if (rows := (options.variant == variant) & active.applies_to(subsystem, options.counts)).any():
+    for configuration in np.unique(options.configuration).tolist():
+        subsystem = study.on_its_own(options.configurations[configuration])
+        if (rows := (options.configuration == configuration) & active.applies_to(subsystem, options.counts)).any():
             values[0, rows] = log_availabilities(*active.shares(subsystem, options.counts[rows]))
             values[1, rows] = active.spent(subsystem, options.counts[rows]) if study.economics else 0.0
     return values
 
 
 def is_always_active(space: Space, index: int) -> bool:
-    return all(active.always_applies(space.study.on_its_own(variant)) for variant in space.variants[index])
+    return all(
+        active.always_applies(space.study.on_its_own(configuration)) for configuration in space.configurations[index]
+    )
 
 
 def _is_parallel(space: Space, index: int) -> bool:
@@ -63,11 +65,11 @@ def _candidates(space: Space, index: int) -> Iterator[Options]:
     if not _is_parallel(space, index):
         yield from mixes(space, index)
         return
-    for variant, subsystem in enumerate(space.variants[index]):
-        if (space.integer_prices[index][variant].least <= space.room(index)).all():
+    for configuration, subsystem in enumerate(space.configurations[index]):
+        if (space.integer_prices[index][configuration].least <= space.room(index)).all():
             downs = [max(unit_cycle(component).unavailability, 1e-300) for component in subsystem.components]
             yield parallel_options(
-                space, index, variant, -np.log(downs), active.spent(subsystem, np.eye(len(downs), dtype=np.int64))
+                space, index, configuration, -np.log(downs), active.spent(subsystem, np.eye(len(downs), dtype=np.int64))
             )
 
 

@@ -108,7 +108,7 @@ def never_enough(study: Study) -> StudyError:
 
 
 def every_design(job: Job, most: int) -> tuple[list[Options], Ints] | None:
-    space, places = job.space, range(len(job.space.variants))
+    space, places = job.space, range(len(job.space.configurations))
     sizes = [*(count_mixes(space, index, most) for index in places), *map(len, space.lists)]
     if math.prod(sizes) > 100 * most or max(sizes) > most:
         return None

@@ -45,7 +45,7 @@ class Refinement:
         job = self._job
         for number, (key, precision) in enumerate(precisions.items(), len(surrogate.runs)):
             yield Run(
-                job.study.alone(job.space.variants[surrogate.index][0].with_counts(key[1:])),
+                job.study.alone(job.space.configurations[surrogate.index][0].with_counts(key[1:])),
                 replace(job.settings, precision=precision, replications=1),
                 job.seed(EXPERIMENT, 1, surrogate.index, number),
                 rare_precision=0.05,

@@ -49,11 +49,11 @@ def first_options(space: Space, index: int) -> list[Key]:
     """All options if they are few; else those of one type, at counts that grow by a third."""
     if count_mixes(space, index, _FEW) <= _FEW:
         return [key for piece in mixes(space, index) for key in keys_of(piece)]
-    fewest, variants = space.study.subsystems[index].fewest_units, len(space.variants[index])
+    fewest, configurations = space.study.subsystems[index].fewest_units, len(space.configurations[index])
     keys = [
-        pure_option(space, index, variant, kind, count)
-        for variant in np.unique(np.linspace(0, variants - 1, 8).astype(int)).tolist()
-        for kind, most in enumerate(most_of_each(space, index, variant))
+        pure_option(space, index, configuration, kind, count)
+        for configuration in np.unique(np.linspace(0, configurations - 1, 8).astype(int)).tolist()
+        for kind, most in enumerate(most_of_each(space, index, configuration))
         for count in sorted({round(fewest * (4 / 3) ** step) for step in range(33)})
         if count <= min(most, 8 * fewest)
     ]
@@ -69,8 +69,8 @@ class Screening:
         self.warnings: list[str] = []
 
     def _alone(self, placed: Placed) -> Study:
-        index, (variant, *counts) = placed
-        return self.job.study.alone(self.space.variants[index][variant].with_counts(counts))
+        index, (configuration, *counts) = placed
+        return self.job.study.alone(self.space.configurations[index][configuration].with_counts(counts))
 
     def _know(self, index: int, options: Options) -> None:
         known = zip(keys_of(options), *active_values(self.job.study, options).tolist(), strict=True)
@@ -85,7 +85,7 @@ class Screening:
 
     def found(self, plants: Sequence[Plant]) -> Found:
         """These designs, with their options confirmed on fresh streams."""
-        size, part = len(self.space.variants), cache(partial(part_of, self.space))
+        size, part = len(self.space.configurations), cache(partial(part_of, self.space))
         parts = self.estimates.confirmed(placed for plant in plants for placed in enumerate(plant[:size]))
         designs = [tuple(starmap(part, enumerate(plant))) for plant in plants]
         each = ([parts[placed] for placed in enumerate(plant[:size])] for plant in plants)
@@ -129,7 +129,7 @@ class Screening:
         self.look_at(first)
 
     def _front(self, optimistic: bool) -> tuple[list[Shortlist], Ints]:
-        columns: list[list[Key]] = [[] for _ in self.space.variants]
+        columns: list[list[Key]] = [[] for _ in self.space.configurations]
         for index, key in self.estimates.ratings:
             columns[index].append(key)
         shortlists = [self.shortlist(index, keys, optimistic=optimistic) for index, keys in enumerate(columns)]

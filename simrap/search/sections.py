@@ -89,7 +89,7 @@ def _ways(job: Job, section: Section, options: Sequence[Options]) -> tuple[Ints,
     each = [
         one.prices[rows] * (i in section.columns) for i, (one, rows) in enumerate(zip(options, choice.T, strict=False))
     ]
-    prices = space.total(each, choice[:, size:]) - space.total([0 * one[:1] for one in each], space.first_picks)
+    prices = space.total(each, choice[:, size:]) - space.total([0 * one[:1] for one in each], space.first_settings)
     designs = [section.study.built([one[i] for i in section.columns]) for one in designs_of(space, options, choice)]
     largest = max(designs, key=lambda one: sum(subsystem.units for subsystem in one.flat.subsystems))
     if not exact.has_few_states(largest, _MOST_STATES // len(designs) // (20 if largest.has_assets else 1)):
@@ -106,7 +106,7 @@ def _ways(job: Job, section: Section, options: Sequence[Options]) -> tuple[Ints,
 
 def joined_sections(job: Job) -> tuple[list[Options], Ints, Ints, Floats] | None:
     """The options, and the front's choices, outlays and ln A. None unless there are several sections, all exact."""
-    space, sections, places = job.space, sections_of(job), range(len(job.space.variants))
+    space, sections, places = job.space, sections_of(job), range(len(job.space.configurations))
     if len(sections) < 2:
         return None
     sizes = [*(count_mixes(space, index, MAX_WAYS) for index in places), *map(len, space.lists)]
@@ -118,6 +118,6 @@ def joined_sections(job: Job) -> tuple[list[Options], Ints, Ints, Floats] | None
             return None
         solved.append(ways)
     choices, prices, values = zip(*solved, strict=True)
-    base = space.total([0 * one.prices[:1] for one in options], space.first_picks)[0]
+    base = space.total([0 * one.prices[:1] for one in options], space.first_settings)[0]
     rows = best_sums(prices, values, space.limits - base)
     return options, sum_over(choices, rows), base[0] + sum_over(prices, rows)[:, 0], sum_over(values, rows)

@@ -78,7 +78,7 @@ class Question:
         if study.economics:
             return feasible_space(limited)
         space = feasible_space(study)
-        least = space.total([option.prices for option in cheapest_design(space)], space.first_picks)[0, 0]
+        least = space.total([option.prices for option in cheapest_design(space)], space.first_settings)[0, 0]
         if space.in_steps(self.budget) < least:
             cause = f"no design meets a budget of {self.budget:.15g}"
             raise StudyError(f"{cause}; the least that would do is {space.amount(least):.15g}")

@@ -9,7 +9,7 @@ from simrap.core.progress import counted
 from simrap.metamodel.loop import improve
 from simrap.optimize.fronts import cost_of, leverage_of, value_of
 from simrap.optimize.genes import Genes
-from simrap.optimize.neighbours import Plant, picks_of, plants_of
+from simrap.optimize.neighbours import Plant, plants_of, settings_of
 from simrap.optimize.nsga2 import evolve
 from simrap.optimize.shortlist import Shortlist
 from simrap.search.estimates import CONTENDERS, Race
@@ -18,9 +18,9 @@ from simrap.search.screening import MAX_ROUNDS, Screening
 from simrap.search.whole_plant.racing import Plants, needs_whole_plants
 
 
-def _choice(size: int, picks: Ints) -> Ints:
+def _choice(size: int, settings: Ints) -> Ints:
     """Each design takes its own row of so many lists of options."""
-    return np.column_stack([*[np.arange(len(picks))] * size, picks])
+    return np.column_stack([*[np.arange(len(settings))] * size, settings])
 
 
 def _archive(job: Job, appraise: Callable[[list[Plant]], tuple[Ints, Floats]]) -> list[Plant]:
@@ -28,7 +28,7 @@ def _archive(job: Job, appraise: Callable[[list[Plant]], tuple[Ints, Floats]]) -
     genes = Genes(job.space, rng)
 
     def plants(rows: Ints) -> list[Plant]:
-        return plants_of(options := genes.options(rows), _choice(len(options), genes.picks(rows)))
+        return plants_of(options := genes.options(rows), _choice(len(options), genes.settings(rows)))
 
     generations = evolve(
         genes.first_population(settings.population),
@@ -58,12 +58,12 @@ def _whole_plants(job: Job) -> Found:
 def search(job: Job) -> Found:
     if needs_whole_plants(job.study):
         return _whole_plants(job)
-    space, screening, places = job.space, Screening(job), range(len(job.space.variants))
+    space, screening, places = job.space, Screening(job), range(len(job.space.configurations))
 
     def rated(plants: list[Plant]) -> tuple[list[Shortlist], Ints]:
         screening.look_at((index, plant[index]) for index in places for plant in plants)
         shortlists = [screening.shortlist(index, [plant[index] for plant in plants]) for index in places]
-        return shortlists, _choice(len(places), picks_of(space, plants))
+        return shortlists, _choice(len(places), settings_of(space, plants))
 
     def appraise(plants: list[Plant]) -> tuple[Ints, Floats]:
         shortlists, choice = rated(plants)

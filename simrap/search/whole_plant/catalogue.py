@@ -1,6 +1,6 @@
 """The options in play, and what is known of each before any whole plant is simulated.
 
-A design is a row of whole numbers: for each subsystem the number of an option here, and then the picks.
+A design is a row of whole numbers: for each subsystem the number of an option here, and then the settings.
 """
 
 from collections.abc import Iterable, Sequence
@@ -50,12 +50,12 @@ def _unshared(subsystem: Subsystem) -> Subsystem:
 
 class Catalogue:
     def __init__(self, job: Job) -> None:
-        self.space, self.study, self.size = job.space, job.study, len(job.space.variants)
+        self.space, self.study, self.size = job.space, job.study, len(job.space.configurations)
         self.numbers: dict[Placed, int] = {}
         self.keys: list[Key] = []
         self._explored: set[int] = set()
         self.table, self.prices = np.zeros(0, OPTION), np.zeros((0, len(job.space.resources)), np.int64)
-        shared = {stock.name for variants in job.space.variants for stock in variants[0].shelves}
+        shared = {stock.name for configurations in job.space.configurations for stock in configurations[0].shelves}
         self.stocks = [stock for stock in self.study.stocks if stock.name not in shared]
         self.pools: list[str | None] = [None, *(crew.name for crew in self.study.crews)]
         """The system's crews, and then those with a name."""
@@ -67,11 +67,11 @@ class Catalogue:
         self._alone: Estimates[Placed] = Estimates(alone, self._on_its_own, lambda placed: placed[0], True)
         cheapest = [(index, keys_of(one)[0]) for index, one in enumerate(cheapest_design(self.space))]
         self.add([*cheapest, *((i, key) for i in range(self.size) for key in first_options(self.space, i))])
-        self.cheapest = np.array([[*range(self.size), *self.space.first_picks[0]]], np.int64)
+        self.cheapest = np.array([[*range(self.size), *self.space.first_settings[0]]], np.int64)
 
     def _on_its_own(self, placed: Placed) -> Study:
-        index, (variant, *counts) = placed
-        return self._bare.alone(self._unshared(self.space.variants[index][variant]).with_counts(counts))
+        index, (configuration, *counts) = placed
+        return self._bare.alone(self._unshared(self.space.configurations[index][configuration]).with_counts(counts))
 
     def of(self, index: int) -> Ints:
         """The numbers of a subsystem's options."""
@@ -88,8 +88,8 @@ class Catalogue:
         return part
 
     def parts(self, design: Sequence[int]) -> Design:
-        picks = zip(self.space.lists, design[self.size :], strict=True)
-        return (*map(self.subsystem, design[: self.size]), *(some[pick] for some, pick in picks))
+        settings = zip(self.space.lists, design[self.size :], strict=True)
+        return (*map(self.subsystem, design[: self.size]), *(some[setting] for some, setting in settings))
 
     def prices_of(self, designs: Ints) -> Ints:
         return self.space.total(list(self.prices[designs[:, : self.size].T]), designs[:, self.size :])
@@ -122,7 +122,7 @@ class Catalogue:
         for row, (index, key) in enumerate(new):
             subsystem, counts = self._part(index, key), np.array([key[1:]])
             assert isinstance(subsystem, Subsystem)
-            own = self._bare.on_its_own(self._unshared(self.space.variants[index][key[0]]))
+            own = self._bare.on_its_own(self._unshared(self.space.configurations[index][key[0]]))
             load, repair = self._loads(subsystem)
             loss, spending = -log_availabilities(*active.shares(own, counts))[0], typical_spending(own, counts)[0]
             order = subsystem.units - subsystem.k + 1

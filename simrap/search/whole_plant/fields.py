@@ -36,16 +36,16 @@ class DesignFields:
         return np.ones((len(self.usual), 1))
 
     def between(self, some: Coordinates, others: Coordinates) -> Floats:
-        """Correlations by the loss, the load, the picks, the options that lose, and all choices."""
+        """Correlations by the loss, the load, the settings, the options that lose, and all choices."""
         size, width = some.subsystems, int(max(some.designs.max(), others.designs.max())) + 1
         apart = (some.loss[:, None] - others.loss) ** 2
         near, alike_load = np.exp(-apart / 4), np.exp(-((some.load[:, None] - others.load) ** 2) / 0.08)
-        picks = np.sum(some.designs[:, None, size:] != others.designs[:, size:], axis=2)
+        settings = np.sum(some.designs[:, None, size:] != others.designs[:, size:], axis=2)
         losing = some.options(width, np.sqrt(some.shares)) @ others.options(width, np.sqrt(others.shares)).T.toarray()
         same = (
             some.options(width, np.ones_like(some.shares))
             @ others.options(width, np.ones_like(others.shares)).T.toarray()
         )
-        changes, alike_picks = size - same + picks, 0.3**picks
+        changes, alike_picks = size - same + settings, 0.3**settings
         fields = (np.exp(-apart / 60), near * alike_load, alike_picks, near * alike_picks, losing, losing * alike_picks)
         return np.array([*fields, np.exp(-changes / max(size / 2, 1.5)), changes == 0])

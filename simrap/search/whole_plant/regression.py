@@ -29,15 +29,15 @@ class SubsystemModel:
     def _terms(self, designs: Ints, guess: Approximate) -> list[tuple[Ints, Floats | float]]:
         """For each kind: whose term it is, as [design, subsystem], and its value."""
         catalogue, order, stretch = self.catalogue, np.minimum(guess.order, _ORDERS), np.log(guess.stretch)
-        options, picks = designs[:, : catalogue.size], designs[:, catalogue.size :]
+        options, settings = designs[:, : catalogue.size], designs[:, catalogue.size :]
         shared = ["", *catalogue.pools[1:], *(stock.name for stock in catalogue.stocks)]
         lists = [variable.owner.name for variable in catalogue.space.variables]
         sizes = np.column_stack(
-            [picks[:, lists.index(name)] if name in lists else 0 * options[:, 0] for name in shared]
+            [settings[:, lists.index(name)] if name in lists else 0 * options[:, 0] for name in shared]
         )
         pool = (guess.busiest * 64 + np.take_along_axis(sizes, guess.busiest, 1) % 64) * 8 + order
         home = catalogue.table["home"][options]
-        with_picks = home * 4096 + (picks @ 31 ** (np.arange(picks.shape[1]) % 8) % 4096)[:, None]
+        with_settings = home * 4096 + (settings @ 31 ** (np.arange(settings.shape[1]) % 8) % 4096)[:, None]
         by_order = [(order, value) for value in (1.0, guess.load, guess.load**2, stretch, stretch**2)]
         return [
             *by_order,
@@ -46,7 +46,7 @@ class SubsystemModel:
             (home, 1.0),
             (home, stretch),
             (options, 1.0),
-            (with_picks, 1.0),
+            (with_settings, 1.0),
         ]
 
     def factors(self, designs: Ints, guess: Approximate) -> Floats:

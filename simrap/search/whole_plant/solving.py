@@ -63,7 +63,7 @@ def _within_limits(model: PlantSurrogate, found: Prediction) -> Prediction:
 
 
 def _about(model: PlantSurrogate, anchor: Ints, changed: Prediction, lowest: int, highest: int) -> Ints:
-    """The best designs with the anchor's picks and an outlay between the two, if the changes added up."""
+    """The best designs with the anchor's settings and an outlay between the two, if the changes added up."""
     catalogue, own = model.catalogue, model.predict(anchor[None])
     ends = np.cumsum([len(catalogue.of(index)) for index in range(catalogue.size)])
     prices = np.split(changed.prices - own.prices, ends)[:-1]

@@ -61,7 +61,7 @@ class PlantSurrogate:
         self.runs, self.results = catalogue.cheapest[:0], list[Estimate]()
         self.plant: Kriging[Coordinates] | None = None
         self._spent: dict[bytes | None, float] = {None: 1.0}
-        """For each set of picks, and for all: the spending seen, over that of the subsystems on their own."""
+        """For each set of settings, and for all: the spending seen, over that of the subsystems on their own."""
         self._stops: dict[bytes, float] = {}
         self._efforts = np.zeros((2, 0))
         """Of each run: its loss, and the logarithm of its events times its variance."""
@@ -84,20 +84,20 @@ class PlantSurrogate:
         return np.asarray(each.sum(axis=1), float)
 
     def _shutdown_costs(self, designs: Ints) -> Floats:
-        """As for the cheapest units, with each design's picks."""
+        """As for the cheapest units, with each design's settings."""
         catalogue, size = self.catalogue, self.catalogue.size
-        for picks in np.unique(designs[:, size:], axis=0) if catalogue.study.shutdowns else ():
-            if picks.tobytes() not in self._stops:
-                built = catalogue.study.built(catalogue.parts([*range(size), *picks.tolist()]))
-                self._stops[picks.tobytes()] = spent_on_shutdowns(built)
-        return np.array([self._stops.get(picks.tobytes(), 0.0) for picks in designs[:, size:]])
+        for settings in np.unique(designs[:, size:], axis=0) if catalogue.study.shutdowns else ():
+            if settings.tobytes() not in self._stops:
+                built = catalogue.study.built(catalogue.parts([*range(size), *settings.tolist()]))
+                self._stops[settings.tobytes()] = spent_on_shutdowns(built)
+        return np.array([self._stops.get(settings.tobytes(), 0.0) for settings in designs[:, size:]])
 
     def _predict(self, designs: Ints) -> Prediction:
         places, prices, spending = self.coordinates(designs), self.catalogue.prices_of(designs), np.zeros(len(designs))
         more, doubt = self.plant.predict(places) if self.plant else (0.0, np.full(len(designs), _UNKNOWN))
         if self.catalogue.study.economics:
             ratios = [
-                self._spent.get(picks.tobytes(), self._spent[None]) for picks in designs[:, self.catalogue.size :]
+                self._spent.get(settings.tobytes(), self._spent[None]) for settings in designs[:, self.catalogue.size :]
             ]
             spending = self._typical_spending(designs) * ratios
             prices[:, 0] += self.catalogue.space.spending_in_steps(spending + self._shutdown_costs(designs))
@@ -155,6 +155,6 @@ class PlantSurrogate:
             [[found.system.spending.total for found in self.results], self._typical_spending(self.runs)]
         )
         sums: dict[bytes | None, Floats] = {None: spent.sum(axis=0)}
-        for picks, pair in zip(self.runs[:, self.catalogue.size :], spent, strict=True):
-            sums[picks.tobytes()] = sums.get(picks.tobytes(), 0.0) + pair
-        self._spent = {picks: float(paid / (typical or 1.0)) for picks, (paid, typical) in sums.items()}
+        for settings, pair in zip(self.runs[:, self.catalogue.size :], spent, strict=True):
+            sums[settings.tobytes()] = sums.get(settings.tobytes(), 0.0) + pair
+        self._spent = {settings: float(paid / (typical or 1.0)) for settings, (paid, typical) in sums.items()}
