@@ -104,8 +104,9 @@ def reproduce() -> Paper:
         table_18.append(compared("Table 18", f"{item}: z, against the best", f"{z:.5f}", best))
         table_19.append(compared("Table 19", item, row["average"], design.availability, 3 * float(row["sd"])))
     spans = [optima[1].cost - optima[0].cost, proven.costs[-1] - proven.costs[0]]
+    first_factor = models[0].plan.factors[0]
     setup = [
-        same("Eqs. 13, 14 and 22", "levels", [1, 3], [models[0].plan.factors[0].low, models[0].plan.factors[0].high]),
+        same("Eqs. 13, 14 and 22", "levels", [1, 3], [int(first_factor.low), int(first_factor.high)]),
         compared("Eqs. 13, 14 and 22", "least cost", "912", optima[0].cost),
         compared("Eqs. 13, 14 and 22", "cost range", "5022", spans[0]),
     ]
