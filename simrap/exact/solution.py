@@ -202,8 +202,9 @@ def exact_figures(design: Study) -> Figures | None:
 def has_few_states(design: Study, most: int) -> bool:
     """Whether each group of subsystems that are tied together has a chain of up to so many states. Quick to tell."""
     tied = (
-        fluid.without_the_store(part) if part.has_stores else without_crew_names(part) or part
+        fluid.without_the_store(part) if part.has_stores else part
         for places, part in without_ample_sizes(design).independent_parts()
         if len(places) > 1
     )
-    return all(markov.explore(part, min(most, markov.MAX_STATES)) is not None for part in tied)
+    most = min(most, markov.MAX_STATES)
+    return all(any(markov.explore(one, most) for one in (without_crew_names(part), part) if one) for part in tied)
