@@ -18,15 +18,21 @@ from simrap.exact.gth import sparse_stationary
 from simrap.exact.timetable import Due, recurrences, timetable_of
 from simrap.model import Crew, Distribution, Figures, Study
 from simrap.model.figures import CrewFigures, Spending, StockFigures
-from simrap.model.rules import ASSETS, BASIC
+from simrap.model.rules import BASIC
 from simrap.model.rules.common_cause import CommonCauses
-from simrap.model.rules.hidden_failures import HiddenFailures
+from simrap.model.rules.failure_modes import DegradedRunning, FailureModes
+from simrap.model.rules.hidden_failures import HiddenFailures, PartialTests
+from simrap.model.rules.named_crews import NamedCrews
+from simrap.model.rules.shutdowns import Shutdowns
 from simrap.model.rules.spare_parts import SpareParts
+from simrap.model.rules.standby_blocks import StandbyBlocks
 from simrap.model.structure.gates import UNLIMITED, network_of
 from simrap.model.structure.joining import TINY, CapacityDistribution
 from simrap.model.structure.scale import CapacityScale
 
-KNOWS = BASIC | CommonCauses.keys | HiddenFailures.keys | SpareParts.keys | ASSETS | {"blocks"}
+_REPLAYED = (FailureModes, DegradedRunning, PartialTests, StandbyBlocks, NamedCrews, Shutdowns)
+"""The rules of assets that `replay.py` has been taught. It would get any other wrong, and so they are named here."""
+KNOWS = BASIC.union(*(rule.keys for rule in (CommonCauses, HiddenFailures, SpareParts, *_REPLAYED)), {"blocks"})
 MAX_STATES = 10_000
 MAX_UNITS = 300
 MAX_REPLAYED = 1_500
