@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from simrap.campaigns.keys import digest
 from simrap.campaigns.limits import within_limits
 from simrap.campaigns.schema import ExperimentTable
 from simrap.core import checks
 from simrap.core.errors import StudyError, at, quoted, suggestion
 from simrap.core.intervals import Interval
+from simrap.core.store import digest
 from simrap.core.variables import Range
 from simrap.io.toml import flattened
 from simrap.metamodel import all_terms, stepwise

@@ -1,21 +1,16 @@
 """The keys under which results are stored. They are part of the store's format, and so must never change."""
 
-import hashlib
-import json
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from simrap.campaigns.variants import Campaign, with_files_read
+from simrap.core.store import digest
 from simrap.io.toml import Document
 from simrap.model.paths import Steps, places_of
 from simrap.model.settings import EQUAL_WEIGHTS
 from simrap.model.times import MEAN_KEYS
 
 _SAME_TIME = MEAN_KEYS | {key: mean_key for mean_key, key in MEAN_KEYS.items()}
-
-
-def digest(*content: Any) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
 
 
 def _marked(node: Any, steps: Steps, value: Any) -> Any:

@@ -93,7 +93,7 @@ def load_campaign(source: CampaignSource, engine: Engine | None = None) -> tuple
         options = {key: check(key, keys[key]) for key, check in _CHECKS.items() if key in keys}
         study, label = with_engine(study, engine or "fast")
         if study.own_model:
-            from simrap.simulation.model_digest import fingerprint
+            from simrap.core.model_digest import fingerprint
 
             if (model_digest := fingerprint(study.own_model)) is None:
                 model_digest, study = uuid.uuid4().hex[:16], replace(study, warnings=(*study.warnings, _NO_DIGEST))

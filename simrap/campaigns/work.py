@@ -12,13 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from simrap.campaigns.experiment import Experiment
-from simrap.campaigns.keys import digest, keys_of
+from simrap.campaigns.keys import keys_of
 from simrap.campaigns.plan import check_variants
 from simrap.campaigns.result import CampaignResult, CampaignTables, Row
-from simrap.campaigns.store import Record, Store, open_store
 from simrap.campaigns.variants import Campaign, with_files_read
 from simrap.core.errors import StudyError, as_written, in_file
 from simrap.core.progress import Progress
+from simrap.core.store import Record, Store, digest, open_store
 from simrap.core.workers import Workers
 from simrap.evaluation.evaluate import evaluate
 from simrap.io.study_writer import document_of

@@ -55,7 +55,7 @@ def working(engine: str | None = None) -> Iterator[Callable[[str, int, int | Non
     except Exception as error:
         if not (file := (engine or "").rpartition(":")[0]) or isinstance(error, typer.BadParameter):
             raise
-        from simrap.simulation.own_model import explained
+        from simrap.core.sending import explained
 
         print(printable(as_written(explained(error, file))), file=sys.stderr)
         raise typer.Exit(BAD_INPUT) from None

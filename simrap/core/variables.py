@@ -34,6 +34,20 @@ class Range:
         return min(math.floor(value), int(self.high)) if self.whole else value
 
 
+class Real(Range):
+    """Any number from `low` to `high`. With `log=True`, designs and metamodels work on its logarithm."""
+
+    def __init__(self, low: float, high: float, log: bool = False) -> None:
+        super().__init__(low=low, high=high, log=log)
+
+
+class Integer(Range):
+    """Any whole number from `low` to `high`, both included."""
+
+    def __init__(self, low: int, high: int) -> None:
+        super().__init__(low=low, high=high, whole=True)
+
+
 @dataclass(frozen=True)
 class Choice:
     """One of some listed values, which need not be numbers and are taken to have no order."""

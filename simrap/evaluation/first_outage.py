@@ -7,14 +7,14 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from simrap.core.arrays import Floats
-from simrap.core.intervals import Interval
+from simrap.core.intervals import Interval, skewed_t_margins
 from simrap.core.seed import FIRST_OUTAGE, Seed
 from simrap.evaluation.evaluator import Evaluator
 from simrap.exact.first_outage import mean_time_to_first_outage
 from simrap.model import Study
 from simrap.results.audit import FirstOutage
 from simrap.simulation.engines import recorder
-from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, TAIL, skewed_t_margins
+from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, TAIL
 from simrap.simulation.streams import is_deterministic
 
 _TASKS, _BUDGET, _IN_PYTHON, _PRECISION = 10, 100_000_000, 200, 0.01

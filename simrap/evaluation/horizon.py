@@ -9,7 +9,7 @@ from scipy.special import betaincinv
 
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError, at
-from simrap.core.intervals import Interval
+from simrap.core.intervals import Interval, skewed_t_margins
 from simrap.core.seed import MISSIONS, Seed
 from simrap.evaluation.evaluator import Evaluator
 from simrap.model import Study
@@ -18,7 +18,7 @@ from simrap.model.structure.scale import least_losses
 from simrap.model.units import year_in
 from simrap.results.horizon import Horizon, Output
 from simrap.simulation.engines import default_effort
-from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, TAIL, long_outage, skewed_t_margins
+from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, TAIL, long_outage
 from simrap.simulation.statistics.missions import Missions
 from simrap.simulation.statistics.run_length import event_rate
 from simrap.simulation.streams import is_deterministic

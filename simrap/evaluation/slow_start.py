@@ -44,7 +44,8 @@ def _ages_slowly(design: Study, life: float) -> bool:
 
 def _simulated(design: Study, life: float) -> tuple[float, Interval] | None:
     """None where a life has so many events that it cannot be followed often."""
-    from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, long_outage, skewed_t_margins
+    from simrap.core.intervals import skewed_t_margins
+    from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, long_outage
     from simrap.simulation.statistics.missions import Missions
     from simrap.simulation.statistics.run_length import event_rate
 

@@ -13,8 +13,8 @@ from contextlib import closing
 import pytest
 
 import simrap
-from simrap.campaigns.store import open_store
 from simrap.core import cluster
+from simrap.core.store import open_store
 from tests.known import DOE_2017
 
 ON_LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")

@@ -61,7 +61,7 @@ MODULES = {
 DIGESTS = """
 import json, sys
 from simrap.core.workers import Workers
-from simrap.simulation.model_digest import fingerprint
+from simrap.core.model_digest import fingerprint
 from simrap.simulation.own_model import from_file
 
 models = {name: from_file(f"model_{name}.py", "LatePlant") for name in sys.argv[2:]}

@@ -8,8 +8,8 @@ import pytest
 
 import simrap
 from simrap import Study, Subsystem
+from simrap.core.model_digest import fingerprint
 from simrap.io.study_writer import study_text
-from simrap.simulation.model_digest import fingerprint
 from simrap.simulation.own_model import from_file
 from simrap.simulation.simpy_model import SimPyPlant, Unit
 from tests.build import single, unit

@@ -10,9 +10,8 @@ import numpy as np
 
 from simrap.core import checks
 from simrap.core.arrays import Floats
-from simrap.core.intervals import Interval
+from simrap.core.intervals import Interval, skewed_t_margins
 from simrap.core.seed import Seed
-from simrap.simulation.statistics.intervals import skewed_t_margins
 
 _LIVES = 2_000_000
 MAX_UNITS = 1_000

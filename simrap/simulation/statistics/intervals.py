@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaincinv, stdtrit
+from scipy.special import gammaincinv
 
 from simrap.core.arrays import Floats
-from simrap.core.intervals import Interval
+from simrap.core.intervals import Interval, skewed_t_margins
 from simrap.model import Distribution, Figures, Study, Subsystem
 from simrap.model.figures import Counted, CrewFigures, Spending, StockFigures, StoreFigures
 from simrap.model.rules import RULES
@@ -55,22 +55,6 @@ class Measured:
 def degrees_of_freedom(weights: Floats) -> float:
     """Satterthwaite's, for batches of unequal length."""
     return max(float(weights.sum() ** 2 / (weights**2).sum()) - 1, 1.0)
-
-
-def skewed_t_margins(errors: Floats, freedom: float) -> tuple[float, float]:
-    """Student's interval with the skewness correction of Willink (2005), as margins below and above."""
-    largest = float(np.abs(errors).max())
-    if largest == 0:
-        return 0.0, 0.0
-    scaled = errors / largest  # cubes of an error of 1e-120 would underflow
-    spread = math.sqrt(float((scaled**2).sum()) * (freedom + 1) / freedom)
-    a = float((scaled**3).sum()) / spread**3 / 6
-
-    def corrected(t: float) -> float:
-        return (math.cbrt(1 + 6 * a * (t - a)) - 1) / (2 * a) if abs(a) > 1e-9 else t
-
-    t = float(stdtrit(freedom, 1 - TAIL))
-    return corrected(t) * spread * largest, -corrected(-t) * spread * largest
 
 
 def _gamma_quantile(mean: float, variance: float, share: float) -> float:

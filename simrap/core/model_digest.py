@@ -6,6 +6,7 @@ import pickle
 import re
 import sys
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -15,8 +16,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from simrap.simulation.model_imports import imported_by, is_a_library, nested_code, users_sources
-from simrap.simulation.own_model import CachedFunction, is_found_by_name
+from simrap.core.model_imports import imported_by, is_a_library, nested_code, users_sources
+from simrap.core.sending import CachedFunction, is_found_by_name
 
 _MADE_BY_PYTHON = ("__dict__", "__weakref__", "__firstlineno__", "__slotnames__", "_abc_impl")
 _WITHOUT_CONTENT = (type(threading.Lock()), type(threading.RLock()), WeakKeyDictionary, io.IOBase)
@@ -136,17 +137,20 @@ class _Describer(pickle.Pickler):
         return list, ([parts],)
 
 
-def _description(model: type, has_cycles: bool) -> bytes:
-    package = model.__module__.partition(".")[0]
-    describer = _Describer(package := "" if package == "simrap" else package, has_cycles)
-    description = describer.described(model)
+def _description(model: Any, more: Sequence[object], has_cycles: bool) -> bytes:
+    package = (getattr(model, "__module__", None) or "").partition(".")[0]
+    describer = _Describer(package := "" if package in ("simrap", "functools") else package, has_cycles)
+    description = describer.described((model, list(more)) if more else model)
     sources = users_sources(describer.imports, package)
     return description + (repr(sorted(sources.items())).encode() if sources else b"")
 
 
-def fingerprint(model: type) -> str | None:
-    """The same in every process for the same model, and only for that. None for one that cannot be described."""
+def fingerprint(model: Any, more: Sequence[object] = ()) -> str | None:
+    """The same in every process for the same model, and only for that. None for one that cannot be described.
+
+    `more` are other values that its results depend on.
+    """
     for has_cycles in (False, True):  # pickle follows cycles only by noting which equal values are one object
         with suppress(Exception):
-            return hashlib.sha256(_description(model, has_cycles)).hexdigest()[:16]
+            return hashlib.sha256(_description(model, more, has_cycles)).hexdigest()[:16]
     return None

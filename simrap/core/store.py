@@ -1,5 +1,6 @@
 """results.sqlite: every result that a folder's campaigns have finished, under a digest of all that decides it."""
 
+import hashlib
 import json
 import sqlite3
 from collections.abc import Iterable, Iterator
@@ -32,6 +33,11 @@ PRAGMA user_version = {FORMAT};
 COMMIT;
 """
 _MISSING = "FROM variants LEFT JOIN results USING (key) WHERE results.key IS NULL"
+
+
+def digest(*content: Any) -> str:
+    """It is part of the store's format, and so must never change."""
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
 
 
 class Record(NamedTuple):
@@ -72,6 +78,12 @@ class Store:
             database.executemany("INSERT INTO variants VALUES (?, ?)", enumerate(keys))
             if retry:
                 database.execute("DELETE FROM results WHERE error IS NOT NULL AND key IN (SELECT key FROM variants)")
+
+    def content_of(self, digest: str, otherwise: str) -> str:
+        """What is stored under a digest in `studies`. Where nothing is, `otherwise` goes there."""
+        with self._database as database:
+            database.execute("INSERT OR IGNORE INTO studies VALUES (?, ?)", (digest, otherwise))
+        return str(self._database.execute("SELECT content FROM studies WHERE digest = ?", (digest,)).fetchone()[0])
 
     def count_missing(self) -> int:
         return int(self._one(f"SELECT count(*) {_MISSING}"))
