@@ -1,13 +1,17 @@
-"""Face-centred central composite designs, Box-Behnken designs and two-level fractions, from `pydoe`."""
+"""Designs of experiments: the classical ones from `pydoe`, and those that fill the space from SciPy."""
 
+import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from simrap.core import checks
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError
 from simrap.core.variables import Variable
-from simrap.metamodel.plan import Plan
+from simrap.metamodel.plan import Plan, factor
+from simrap.metamodel.region import Region
 
 _RESOLUTION_V = {
     6: "a b c d e abcde",
@@ -50,6 +54,8 @@ DESIGNS = {
     "screening": (_screening, range(2, 33)),
 }
 """Each with the numbers of factors that it takes."""
+ALL_DESIGNS = (*DESIGNS, "factorial", "latin-hypercube", "sobol")
+MAX_POINTS = 1_000_000
 
 
 def planned(name: str, factors: Sequence[Variable], design: str = "face-centred") -> Plan:
@@ -58,5 +64,49 @@ def planned(name: str, factors: Sequence[Variable], design: str = "face-centred"
         others = " or ".join(other for other, (_, some) in DESIGNS.items() if len(factors) in some)
         cause = f"a {design} design takes {sizes[0]} to {sizes[-1]} factors, not {len(factors)}"
         raise StudyError(f"{cause}; the {others} design would do" if others else cause)
-    levels = np.array([[factor.low, factor.middle, factor.high] for factor in factors], dtype=float)
+    levels = np.array([[one.low, one.middle, one.high] for one in factors], dtype=float)
     return Plan(name, tuple(factors), levels[np.arange(len(factors)), np.rint(points(len(factors))).astype(int) + 1])
+
+
+def _classical(region: Region, design: str) -> Floats:
+    """The design in the numbers that vary, once for each combination of the choices."""
+    varying = np.flatnonzero(~region.is_choice & (region.high > region.low))
+    factors = [factor(region.names[i], region.low[i], region.high[i], bool(region.is_whole[i])) for i in varying]
+    numbers = planned("", factors, design).runs if factors else np.zeros((1, 0))
+    choices = _grid([np.arange(high + 1) for high in region.high[region.is_choice]], len(numbers))
+    rows = np.tile(region.low, (len(numbers) * len(choices), 1))
+    rows[:, varying], rows[:, region.is_choice] = np.tile(numbers, (len(choices), 1)), choices.repeat(len(numbers), 0)
+    return rows
+
+
+def _grid(levels: Sequence[Floats], times: int = 1) -> Floats:
+    if (size := times * math.prod(map(len, levels))) > MAX_POINTS:
+        cause = f"this design has {size:,} points, above the limit of {MAX_POINTS:,}"
+        raise StudyError(f'{cause}; a "latin-hypercube" or a "sobol" design takes any size')
+    return np.array(list(itertools.product(*levels)), float).reshape(size // times, len(levels))
+
+
+def factorial(region: Region, size: int) -> Floats:
+    """Every combination of so many even levels of each number, or of all its values if they are fewer."""
+    counts = np.where(region.is_whole, np.minimum(region.high - region.low + 1, size), size)
+    counts = np.where(region.is_choice, region.high + 1, counts)
+    levels = map(np.linspace, region.low, region.high, counts.astype(int))
+    return _grid(
+        [np.unique(np.rint(some) if whole else some) for some, whole in zip(levels, region.is_whole, strict=True)]
+    )
+
+
+def design_rows(region: Region, design: str, size: int | None, rng: np.random.Generator) -> Floats:
+    """The points of a named design. `size` is their number or, for a factorial design, the levels of each number."""
+    from scipy.stats import qmc
+
+    if checks.one_of("design", design, ALL_DESIGNS) in DESIGNS:
+        if size is not None:
+            raise StudyError(f"a {design} design has a size of its own; leave size out, or give more replications")
+        return _classical(region, design)
+    if design == "factorial":
+        return factorial(region, checks.whole("size", 2 if size is None else size, 2, MAX_POINTS))
+    size = checks.whole("size", 10 * len(region) if size is None else size, 1, MAX_POINTS)
+    if design == "sobol":
+        return region.from_shares(qmc.Sobol(len(region), rng=rng).random_base2((size - 1).bit_length())[:size])
+    return region.from_shares(qmc.LatinHypercube(len(region), rng=rng).random(size))

@@ -46,18 +46,23 @@ def _anova(plan: Plan, observed: Floats, residual: float, terms: int) -> Anova:
     total, residual = _scatter(observed, np.zeros(runs))[1], residual if residual > rounding_floor(observed) else 0.0
     blocks, within = _scatter(observed, np.column_stack([np.zeros(runs), marks]))
     points, pure = _scatter(observed, np.hstack([plan.runs, marks]))
-    error, pure_error = (
-        AnovaRow("Error", runs - terms - blocks + 1, residual),
-        AnovaRow("Pure error", runs - points, pure),
-    )
-    return Anova(
+    error = AnovaRow("Error", runs - terms - blocks + 1, residual)
+    anova = Anova(
         model=_tested("Model", terms - 1, max(within - residual, 0.0), error),
         error=error,
-        lack_of_fit=_tested("Lack of fit", error.freedom - pure_error.freedom, max(residual - pure, 0.0), pure_error),
-        pure_error=pure_error,
+        lack_of_fit=error,
+        pure_error=error,
         total=AnovaRow("Total", runs - 1, total),
         blocks=_tested("Blocks", blocks - 1, max(total - within, 0.0), error) if blocks > 1 else None,
     )
+    return with_pure_error(anova, runs - points, pure)
+
+
+def with_pure_error(anova: Anova, freedom: int, squares: float) -> Anova:
+    """The rest of the error is lack of fit."""
+    pure_error, rest = AnovaRow("Pure error", freedom, squares), max(anova.error.sum_of_squares - squares, 0.0)
+    lack_of_fit = _tested("Lack of fit", anova.error.freedom - freedom, rest, pure_error)
+    return replace(anova, lack_of_fit=lack_of_fit, pure_error=pure_error)
 
 
 def _estimate(term: Term, value: float, std_error: float, freedom: float) -> Coefficient:
