@@ -1,0 +1,1 @@
+"""Optimising any response: the paper's method made sequential, and a descent for functions without noise."""
