@@ -15,6 +15,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from simrap.campaigns import campaign as campaign
     from simrap.campaigns.surfaces.table import surface as surface
+    from simrap.core.variables import Choice as Choice
+    from simrap.core.variables import Integer as Integer
+    from simrap.core.variables import Real as Real
     from simrap.evaluation.evaluate import evaluate as evaluate
     from simrap.fitting.fit import fit as fit
     from simrap.fitting.history import from_records as from_records
@@ -24,6 +27,9 @@ if TYPE_CHECKING:
     from simrap.papers.two_modes.choice import two_modes as two_modes
     from simrap.papers.validation.compare import validate as validate
     from simrap.papers.validation.result import Validation as Validation
+    from simrap.problems.calls import RunError as RunError
+    from simrap.problems.problem import Problem as Problem
+    from simrap.problems.runs import Runs as Runs
     from simrap.results import *  # noqa: F403
     from simrap.saving import save as save
     from simrap.search.decision.run import run as run
@@ -43,6 +49,10 @@ _EXPORTS = {
     "papers": "reproduce",
     "papers.two_modes.choice": "two_modes",
     "saving": "save",
+    "core.variables": "Choice Integer Real",
+    "problems.problem": "Problem",
+    "problems.runs": "Runs",
+    "problems.calls": "RunError",
     "campaigns.surfaces.table": "surface",
     "search.experiment": "design",
     "papers.validation.compare": "validate",

@@ -12,6 +12,8 @@ from simrap.papers.page import reproduction_files
 from simrap.papers.result import Reproduction
 from simrap.papers.validation.page import validation_files
 from simrap.papers.validation.result import Validation
+from simrap.problems.page import problem_files
+from simrap.problems.result import ProblemResult
 from simrap.report.files import Content, write_files
 from simrap.report.run_page import evaluation_files, run_files, surface_files
 from simrap.results import Evaluation, RunResult
@@ -24,6 +26,7 @@ _FILES: dict[type, Callable[[Any], dict[str, Content]]] = {
     Evaluation: evaluation_files,
     Surface: surface_files,
     Validation: validation_files,
+    ProblemResult: problem_files,
 }
 
 
@@ -32,9 +35,9 @@ def save(result: object, folder: str | PathLike[str], *, xlsx: bool = False) -> 
 
     With `xlsx`, the tables of a run or an evaluation are also written as a workbook.
     """
-    if type(result) not in _FILES:
+    if (kind := next((kind for kind in _FILES if isinstance(result, kind)), None)) is None:
         raise TypeError(f"save takes a {', '.join(kind.__name__ for kind in _FILES)}, not a {type(result).__name__}")
-    files = _FILES[type(result)](result)
+    files = _FILES[kind](result)
     if xlsx:
         from simrap.report.workbook import workbook
 

@@ -21,6 +21,9 @@ def plot_chart(plot: Plot, size: tuple[float, float] = (6.0, 3.9)) -> Chart:
         lines = [
             axes.plot(one.x, one.y, lw=1.3, ms=3.5, **style)[0] for one, style in zip(plot.series, styles, strict=True)
         ]
+        for one, line in zip(plot.series, lines, strict=True):
+            if one.intervals:
+                axes.vlines(one.x, *zip(*one.intervals, strict=True), color=line.get_color(), lw=1)
         axes.set(xlabel=label(plot.x_label, 60), ylabel=label(plot.y_label, 50))
         values = [y for one in plot.series for y in one.y]
         if plot.log_y and values and 0 < 10 * min(values) < max(values):

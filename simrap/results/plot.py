@@ -11,6 +11,8 @@ class Series:
     x: Sequence[float | str]
     y: Sequence[float]
     style: Literal["line", "steps", "points", "both"] = "line"
+    intervals: Sequence[tuple[float, float]] = ()
+    """The low and the high end for each `y`, if it has them."""
 
 
 @dataclass(frozen=True)

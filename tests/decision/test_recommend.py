@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import simrap
-from simrap.campaigns.keys import digest
+from simrap.core.store import digest
 from simrap.optimize.hull import best_buys, knee
 from tests.build import single, unit
 from tests.known import ROOT, rows

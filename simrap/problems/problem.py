@@ -1,0 +1,150 @@
+"""A model with its variables: the way into the toolkit."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from os import PathLike
+from typing import Any
+
+from simrap.core import checks
+from simrap.core.errors import StudyError, quoted
+from simrap.core.progress import Progress, silent
+from simrap.core.variables import Choice, Range
+from simrap.metamodel.region import Region
+from simrap.problems.calls import Model
+from simrap.problems.experiment import run_design
+from simrap.problems.optimize import Constraints, Names, optimum_of, request_for
+from simrap.problems.optimum import Optimum
+from simrap.problems.runs import Runs
+from simrap.problems.simulator import Definition, simulating
+
+Folder = str | PathLike[str] | None
+
+
+def _signature(what: str, function: object) -> inspect.Signature | None:
+    if not callable(function):
+        raise StudyError(f"{what} must be a function of the variables, not {quoted(function)}")
+    try:
+        return inspect.signature(function)
+    except ValueError:  # some built-in functions have none
+        return None
+
+
+def check_takes(what: str, function: object, names: list[str]) -> None:
+    """Raise unless the function can be called with these keywords."""
+    try:
+        if signature := _signature(what, function):
+            signature.bind(**dict.fromkeys(names))
+    except TypeError as error:
+        raise StudyError(f"{what} is called with {', '.join(names)} as keywords, but that fails: {error}") from None
+
+
+class Problem:
+    """Any model, with the variables that an experiment may vary or a search may decide.
+
+    `function` gets the `variables` as keywords, and returns a dict of responses or one number, which is called "y".
+    If it has a parameter `rng`, it is random and gets a NumPy generator. One call is one replication, and one
+    evaluation. `formulas` are responses that cost nothing, such as a price. A call that takes more than `timeout`
+    seconds is an error.
+
+        problem = Problem(shop, {"spares": Integer(0, 12), "mttr": Real(3, 30)})
+        result = problem.optimize(minimize="cost", evaluations=300)
+
+    Every method takes `seed`, `workers`, `scheduler`, `progress` and `out`. With `out`, each call is stored in that
+    folder, and a second start makes only those that are missing. No result depends on the workers.
+    """
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        variables: Mapping[str, Range | Choice],
+        formulas: Mapping[str, Callable[..., float]] | None = None,
+        *,
+        timeout: float | None = None,
+    ) -> None:
+        region, signature = Region(variables), _signature("the model", function)
+        if not isinstance(formulas := {} if formulas is None else formulas, Mapping):
+            raise StudyError(f"formulas must map names to functions of the variables, not {quoted(formulas)}")
+        for name in (name for name in (*region.names, *formulas) if name in ("rng", "replication")):
+            raise StudyError(f"{quoted(name)} has a meaning of its own; give that variable or formula another name")
+        for name, formula in formulas.items():
+            if checks.text("the name of a formula", name) in region.names:
+                raise StudyError(f"{quoted(name)} is both a variable and a formula; rename one")
+            check_takes(f"the formula {quoted(name)}", formula, list(region.names))
+        is_random = signature is not None and "rng" in signature.parameters
+        check_takes("the model", function, [*region.names, "rng"] if is_random else list(region.names))
+        timeout = None if timeout is None else checks.positive("timeout", timeout)
+        self._definition = Definition(Model(function, is_random, timeout), region, dict(formulas))
+
+    @property
+    def function(self) -> Callable[..., Any]:
+        return self._definition.model.function
+
+    @property
+    def variables(self) -> dict[str, Range | Choice]:
+        return self._definition.region.domains
+
+    @property
+    def formulas(self) -> dict[str, Callable[..., float]]:
+        return dict(self._definition.formulas)
+
+    @property
+    def is_random(self) -> bool:
+        return self._definition.model.is_random
+
+    def __repr__(self) -> str:
+        name = getattr(self.function, "__name__", type(self.function).__name__)
+        return f"Problem({name}, {'random' if self.is_random else 'exact'}, in {', '.join(self.variables)})"
+
+    def run(
+        self,
+        design: Any = "latin-hypercube",
+        *,
+        size: int | None = None,
+        replications: int | None = None,
+        common: bool = True,
+        seed: int | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: Progress = silent,
+        out: Folder = None,
+    ) -> Runs:
+        """Run a designed experiment, and return its runs.
+
+        `design` is "face-centred", "box-behnken", "screening", "factorial", "latin-hypercube", "sobol", a DataFrame
+        or a list of points. `size` is the number of points of the last two named, by default ten for each variable,
+        and for "factorial" the levels of each number, by default 2. Each point gets `replications` calls, by default
+        10, and one if the function is exact. With `common`, replication r has the same random numbers at every point.
+        """
+        with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
+            run_design(simulator, design, size, replications, common)
+            return simulator.runs()
+
+    def optimize(
+        self,
+        *,
+        minimize: Names = None,
+        maximize: Names = None,
+        constraints: Constraints | None = None,
+        evaluations: int | None = None,
+        method: str = "sequential",
+        metamodel: Any = None,
+        solver: Any = None,
+        confidence: float = 0.95,
+        seed: int | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: Progress = silent,
+        out: Folder = None,
+    ) -> Optimum:
+        """Find the point with the best mean response, or the front of two responses, and re-validate it.
+
+        `constraints` map a response or a formula to `(low, high)`, with None for no bound, and hold for its mean.
+        `evaluations` is the budget, re-validation included: by default 100 for each variable, and at least 300.
+        `method="paper"` is one face-centred design and the optimum of its metamodels. `metamodel` is as for
+        `Runs.fit`, and takes the place of the method's own. `solver` is a search of your own: a function that is given
+        a function to evaluate points, and returns the best.
+        """
+        how = {"method": method, "metamodel": metamodel, "solver": solver, "confidence": confidence}
+        request = request_for(self._definition, minimize, maximize, constraints, evaluations, **how)
+        with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
+            return optimum_of(simulator, request)

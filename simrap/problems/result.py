@@ -1,0 +1,99 @@
+"""What all results of a problem have in common: their text, JSON, frame, chart and page come from their sections."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import asdict
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from simrap.core.intervals import Estimate
+from simrap.results import text
+from simrap.results.plot import Plot
+from simrap.results.section import Section, data_of
+from simrap.results.tabular import Table, Tabular
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+FORMAT = 1
+
+
+def estimate_text(estimate: Estimate) -> str:
+    """The mean with the digits that its interval bears."""
+    if estimate.low == estimate.high:
+        return text.number_text(estimate.mean, 7)
+    digits = math.ceil(math.log10(max(abs(estimate.mean) / (estimate.high - estimate.low), 1.0))) + 2
+    return text.number_text(estimate.mean, min(max(digits, 3), 15))
+
+
+def interval_text(estimate: Estimate) -> str:
+    return "no scatter" if estimate.low == estimate.high else text.ends_text((estimate.low, estimate.high))
+
+
+def cell_text(value: Any) -> str:
+    return text.number_text(value, 5) if isinstance(value, float) else str(value)
+
+
+def as_json(value: Any) -> Any:
+    """Choices may be any objects, and JSON has no infinity."""
+    if isinstance(value, Estimate):
+        value = asdict(value)
+    if isinstance(value, dict):
+        return {str(key): as_json(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(as_json, value))
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return (
+        value
+        if isinstance(value, str | int | None)
+        else as_json(value.item())
+        if hasattr(value, "item")
+        else str(value)
+    )
+
+
+class ProblemResult(Tabular):
+    """A subclass gives its `table`, and its `sections`. The first of those has the finding and the chart."""
+
+    kind: ClassVar[str]
+    """The stem of its files' names, such as "optimum"."""
+    warnings: Sequence[str] = ()
+
+    @abstractmethod
+    def sections(self) -> list[Section]: ...
+
+    def tables(self) -> dict[str, Table]:
+        """By the stem of the CSV file that `simrap.save` writes for each."""
+        return {self.kind: self.table()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """All of it as plain data, fit for JSON."""
+        found = {"format": FORMAT, "kind": self.kind, **data_of(self.sections()), "warnings": list(self.warnings)}
+        return as_json(found)
+
+    def plots(self) -> list[Plot]:
+        return [plot for section in self.sections() for plot in section.plots]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw its main chart on these Matplotlib axes, or on new ones, and return them."""
+        return draw(self.plots()[0], ax)
+
+    def __str__(self) -> str:
+        return text.paragraphs(*map(str, self.sections()), warnings=self.warnings)
+
+    def _repr_html_(self) -> str:
+        found: str = import_module("simrap.problems.page").notebook_html(self)
+        return found
+
+
+def draw(plot: Plot, ax: "Axes | None") -> "Axes":
+    from simrap.report.plots import plot_chart
+
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    plot_chart(plot).draw(ax)
+    return ax
