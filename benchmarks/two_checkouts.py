@@ -77,7 +77,8 @@ def main(other):
     pin_to_one_core()
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     ours, theirs = (
-        subprocess.Popen([root / ".venv/bin/python", __file__, "--serve"], **pipes) for root in (ROOT, other)
+        subprocess.Popen([root / ".venv/bin/python", root / "benchmarks/two_checkouts.py", "--serve"], **pipes)
+        for root in (ROOT, other)
     )
     with ours, theirs:
         theirs.stdout.readline()
