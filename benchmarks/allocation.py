@@ -54,7 +54,5 @@ if __name__ == "__main__":
         for seed in range(seeds):
             result = problem.optimize(minimize="y", constraints=limits, evaluations=EVALUATIONS, seed=seed, workers=1)
             above = result.estimates["y"].mean / (1 - float(row["recomputed"])) - 1
-            print(
-                f"{row['problem']:16} seed {seed}: {above:+.4%} of the best known unreliability, found after {result.trace[-1][0]:,}",
-                flush=True,
-            )
+            found = f"found after {result.trace[-1][0]:,} evaluations"
+            print(f"{row['problem']:16} seed {seed}: {above:+.4%} of the best known unreliability, {found}", flush=True)
