@@ -15,6 +15,7 @@ from simrap.problems.experiment import run_design
 from simrap.problems.optimize import Constraints, Names, optimum_of, request_for
 from simrap.problems.optimum import Optimum
 from simrap.problems.runs import Runs
+from simrap.problems.scores import Scores, scores_of
 from simrap.problems.simulator import Definition, simulating
 
 Folder = str | PathLike[str] | None
@@ -148,3 +149,39 @@ class Problem:
         request = request_for(self._definition, minimize, maximize, constraints, evaluations, **how)
         with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
             return optimum_of(simulator, request)
+
+    def score(
+        self,
+        solvers: Mapping[str, Any],
+        *,
+        minimize: str | None = None,
+        maximize: str | None = None,
+        constraints: Constraints | None = None,
+        evaluations: int | None = None,
+        seeds: int = 10,
+        replications: int = 50,
+        truth: Callable[..., Any] | None = None,
+        confidence: float = 0.95,
+        seed: int | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: Progress = silent,
+        out: Folder = None,
+    ) -> Scores:
+        """Run several solvers on the same budget and `seeds` seeds, and return their scores and convergence curves.
+
+        `solvers` maps a name to "sequential", "paper", a function as for `optimize`, or one of pymoo's algorithms.
+        Their answers are judged by `truth`, a function of the variables that gives the exact means, or else by so
+        many fresh `replications`.
+        """
+        how = {"method": "sequential", "metamodel": None, "solver": None, "confidence": confidence}
+        request = request_for(self._definition, minimize, maximize, constraints, evaluations, **how)
+        first = checks.whole("seed", seed or 0, 0, 2**127)
+        return scores_of(
+            lambda own: simulating(self._definition, own, workers, scheduler, progress, out),
+            request,
+            solvers,
+            range(first, first + checks.whole("seeds", seeds, 2)),
+            checks.whole("replications", replications, 1),
+            truth,
+        )

@@ -23,6 +23,7 @@ from simrap.metamodel.optimizing.other_models import Refitted
 from simrap.metamodel.optimizing.sequential import Fitter, LocalModels, Run, Sequential
 from simrap.metamodel.optimizing.solving import Prediction, feasible_rows, solve
 from simrap.problems.experiment import distinct, replicated
+from simrap.problems.pymoo_solver import is_an_algorithm, solver_from
 from simrap.problems.simulator import SEARCH, Simulator
 
 Trace = list[tuple[int, Floats]]
@@ -206,6 +207,7 @@ def _arguments(solver: Callable[..., Any], search: Search, evaluate: _Budgeted) 
 
 def by_a_solver(search: Search, solver: Any) -> Found:
     """If the solver returns no point, or runs out of budget, the best of its means counts."""
+    solver = solver_from(solver) if is_an_algorithm(solver) else solver
     if not callable(solver) or not inspect.signature(solver).parameters:
         raise StudyError(f"solver must be a function that is given a function to evaluate points, not {quoted(solver)}")
     evaluate, returned = _Budgeted(search), None

@@ -3,9 +3,12 @@
 import itertools
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
+from pymoo.algorithms.soo.nonconvex.ga import GA
 
 from simrap import Choice, Integer, Problem, Real, StudyError
 
@@ -131,3 +134,23 @@ def test_a_solver_of_ones_own_is_held_to_the_budget_and_re_validated():
     assert ORDERS.optimize(minimize="cost", solver=lambda evaluate: point, evaluations=50).best == point
     with pytest.raises(StudyError, match="evaluated no point"):
         ORDERS.optimize(minimize="cost", solver=lambda evaluate: None)
+
+
+def test_solvers_are_scored_on_the_same_budget_by_the_truth_or_by_fresh_runs():
+    fixed = {"quantity": 10.0, "level": 6, "supplier": "far"}
+    solvers = {"simrap": "sequential", "GA": GA(pop_size=10), "fixed": lambda evaluate: fixed}
+    keys = {"minimize": "cost", "evaluations": 80, "seeds": 2, "workers": 1}
+    exact = ORDERS.score(solvers, truth=lambda **point: {"cost": order_cost(**point)}, **keys)
+    last = exact.to_frame().query("evaluations == 80").groupby("solver").cost.mean()
+    assert last["fixed"] == 28 and last["simrap"] < 28 and len(exact.to_frame()) == 3 * 2 * 5
+    assert last["GA"] == pytest.approx(
+        np.mean(
+            [
+                order_cost(**ORDERS.optimize(minimize="cost", evaluations=80, solver=solvers["GA"], seed=seed).best)
+                for seed in (0, 1)
+            ]
+        )
+    )
+    judged = ORDERS.score({"fixed": solvers["fixed"]}, replications=400, **keys)
+    assert judged.values["fixed"][:, -1] == pytest.approx(28, abs=4 * 2.9 / 400**0.5)
+    assert len(exact.plot(Figure().add_subplot()).lines) == 3 and "less the first" in str(exact)
