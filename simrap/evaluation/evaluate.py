@@ -1,6 +1,8 @@
 """The results of one design: its steady state, and then each analysis that is asked for."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from simrap.core import checks
 from simrap.core.errors import in_file
@@ -35,6 +37,7 @@ class Analyses:
 def evaluate(
     study: Source,
     *,
+    changes: Mapping[str, Any] | None = None,
     by: str = "auto",
     engine: Engine = "fast",
     seed: int | None = None,
@@ -62,11 +65,13 @@ def evaluate(
     `first_outage` adds the mean time to that, and `log` one history over the horizon. A study that is `installed` may
     have lists, whose first entries count.
     `downtime_cost`, `years` and `discount` are those of `[economics]`, and add the life-cycle cost.
+    `changes` gives new values by their paths, as in `{"subsystem.Pumps.k": 2}`.
     `demand` is a number or a file, and takes the place of `[demand]`.
     `engine` is "fast", "simpy" or a subclass of `SimPyPlant`, with which no formula is used.
     """
     design = as_study(
         study,
+        changes=changes,
         demand=demand,
         economics={"downtime_cost": downtime_cost, "years": years, "discount": discount},
         installed=installed,

@@ -15,6 +15,7 @@ from simrap.fitting.records import Choice, Times, times_in
 from simrap.fitting.register import Register
 from simrap.fitting.result import Fit, FitResult, GroupFits
 from simrap.fitting.sample import Sample
+from simrap.io.frames import takes_frames
 from simrap.io.sheets.components import cells_of
 from simrap.io.study_writer import inline
 from simrap.model.distributions.scipy_law import shape_names
@@ -134,6 +135,7 @@ def ranked_fits(
     return series, [*left_out, *_doubts(series, times)]
 
 
+@takes_frames(log="log", register="register")
 def fit(
     log: str | PathLike[str],
     *,

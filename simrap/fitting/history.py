@@ -20,6 +20,7 @@ from simrap.fitting.records import Choice, Times, times_in
 from simrap.fitting.register import Register
 from simrap.fitting.result import Fit
 from simrap.fitting.words import name_of
+from simrap.io.frames import takes_frames
 from simrap.io.load import Asked, completed, with_digests
 from simrap.io.sheets.components import ComponentSheet
 from simrap.io.sheets.finding import SUFFIXES
@@ -135,6 +136,7 @@ class _Classes:
                 )
 
 
+@takes_frames(register="register", history="history", demand="demand")
 def from_records(
     register: str | PathLike[str],
     history: str | PathLike[str],

@@ -12,12 +12,14 @@ from typing import Any
 
 from simrap.core import checks
 from simrap.core.errors import StudyError, at, in_file, quoted
+from simrap.io.frames import is_frame, takes_frames
 from simrap.io.sheets.components import ComponentSheet
 from simrap.io.sheets.demand import read_demand
 from simrap.io.sheets.finding import SUFFIXES
 from simrap.io.study_file import read_study
 from simrap.io.text import read_bytes
 from simrap.model import Demand, Economics, SimulationSettings, Study
+from simrap.model.paths import changed
 
 Source = Study | str | PathLike[str]
 Asked = float | Sequence[float] | str | PathLike[str] | None
@@ -25,6 +27,7 @@ Asked = float | Sequence[float] | str | PathLike[str] | None
 _TREES = (".xml", ".opsa", ".mef")
 
 
+@takes_frames(path="components", demand="demand")
 def load(
     path: str | PathLike[str],
     *,
@@ -40,6 +43,7 @@ def load(
 ) -> Study:
     """Read a study file, a fault tree, or a CSV or XLSX sheet with one row a component. `notes` say how it was read.
 
+    A DataFrame may stand for a sheet, here and wherever else a table's file is taken.
     `limits` are added to the file's, and replace those of the same name. For a sheet, `columns` gives a role to a
     header, as in `{"Life": "mttf (years)"}`, and `decimal` settles numbers such as 1,200. `encoding` is that of
     text that is not Unicode, and `replacement` the hours in which a unit that is marked as not repairable is replaced.
@@ -86,6 +90,7 @@ def completed(
     return as_study(with_demand(study, demand, decimal, encoding), limits=limits)
 
 
+@takes_frames(demand="demand")
 def with_demand(study: Study, demand: Asked, decimal: str | None = None, encoding: str | None = None) -> Study:
     """The study with this demand in place of its own, and with any file of demand read."""
     if demand is None and (demand := study.demand.file if study.demand else None) is None:
@@ -116,12 +121,15 @@ def as_study(
     demand: Asked = None,
     economics: Mapping[str, float | None] | None = None,
     installed: bool | None = None,
+    changes: Mapping[str, Any] | None = None,
     **simulation: Any,
 ) -> Study:
     """The study with all that was given beside it, where None is not given. Its uncertain inputs are checked."""
-    if not isinstance(source, Study | str | PathLike):
+    if not (isinstance(source, Study | str | PathLike) or is_frame(source)):
         raise StudyError(f"expected a Study or the path of a file, not {quoted(source)}")
     study = with_demand(source, demand) if isinstance(source, Study) else load(source, limits=limits, demand=demand)
+    if changes is not None:
+        study = _with_changes(study, changes)
     if (settings := with_settings(study.simulation, **simulation)) != study.simulation:
         study = replace(study, simulation=settings)
     with in_file(study.file):
@@ -131,6 +139,13 @@ def as_study(
         if given := {key: value for key, value in (economics or {}).items() if value is not None}:
             study = _with_economics(study, given)
     return study if installed is None else replace(study, search=replace(study.search, installed=installed))
+
+
+def _with_changes(study: Study, changes: Mapping[str, Any]) -> Study:
+    if not isinstance(changes, Mapping) or not all(isinstance(path, str) for path in changes):
+        raise StudyError(f'changes map paths to values, as in {{"subsystem.Pumps.k": 2}}, not {quoted(changes)}')
+    with in_file(study.file):
+        return with_demand(changed(study, changes), None)
 
 
 def _with_economics(study: Study, given: Mapping[str, float]) -> Study:

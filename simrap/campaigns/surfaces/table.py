@@ -12,6 +12,7 @@ from simrap.campaigns.surfaces.factors import factor_columns
 from simrap.campaigns.surfaces.rows import keep_runs
 from simrap.core import checks
 from simrap.core.errors import StudyError, at, in_file, quoted, suggestion
+from simrap.io.frames import takes_frames
 from simrap.io.sheets.finding import read_sheet
 from simrap.io.sheets.table import Sheet, text_of
 from simrap.metamodel.plan import Plan, factor
@@ -59,6 +60,7 @@ def _plan(sheet: Sheet, name: str, ranges: Mapping[int, tuple[float, float] | No
     return Plan(name, tuple(factors), runs, blocks=tuple(blocks))
 
 
+@takes_frames(table="runs")
 def surface(
     table: str | PathLike[str],
     *,

@@ -4,10 +4,12 @@ import time
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from simrap.core.errors import in_file
 from simrap.core.progress import Progress, silent
 from simrap.core.workers import Workers
+from simrap.io.frames import takes_frames
 from simrap.io.load import Asked, Source, as_study
 from simrap.results import RunResult, Step
 from simrap.search.decision.choose import choose
@@ -23,9 +25,11 @@ from simrap.simulation.engines import Engine, with_engine
 _STOPPED = "This is the best front so far. Simulations and details that were still to come are left out."
 
 
+@takes_frames(responses="responses")
 def run(
     study: Source,
     *,
+    changes: Mapping[str, Any] | None = None,
     method: str | None = None,
     engine: Engine = "fast",
     seed: int | None = None,
@@ -54,6 +58,7 @@ def run(
     of the front. `rule` asks for "knee" or "topsis" among the designs that meet the budget and the target.
     `best_only` gives that one design and no front, which for a budget is far quicker to prove.
     With `installed`, the counts and the first entry of each list stand already, and only what is added is paid for.
+    `changes` gives new values by their paths, as in `{"subsystem.Pumps.k": 2}`.
     `demand` is a number or a file, and takes the place of `[demand]`.
     `engine` is "fast", "simpy" or a subclass of `SimPyPlant`, with which every design is simulated as a whole.
     `responses` is a filled run sheet, which takes the place of the metamodel method's simulations, and
@@ -62,7 +67,9 @@ def run(
     there is a first front.
     """
     economics = {"downtime_cost": downtime_cost, "years": years, "discount": discount}
-    study = as_study(study, limits=limits, demand=demand, economics=economics, installed=installed, seed=seed)
+    study = as_study(
+        study, changes=changes, limits=limits, demand=demand, economics=economics, installed=installed, seed=seed
+    )
     study, engine = with_engine(study, engine)
     with in_file(study.file):
         question = Question(budget, target, rule, best_only)
