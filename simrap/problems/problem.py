@@ -9,14 +9,17 @@ from simrap.core import checks
 from simrap.core.errors import StudyError, quoted
 from simrap.core.progress import Progress, silent
 from simrap.core.variables import Choice, Range
+from simrap.io.load import Source
 from simrap.metamodel.region import Region
 from simrap.problems.calls import Model
 from simrap.problems.experiment import run_design
 from simrap.problems.optimize import Constraints, Names, optimum_of, request_for
 from simrap.problems.optimum import Optimum
+from simrap.problems.plants import plant_problem
 from simrap.problems.runs import Runs
 from simrap.problems.scores import Scores, scores_of
 from simrap.problems.simulator import Definition, simulating
+from simrap.simulation.engines import Engine
 
 Folder = str | PathLike[str] | None
 
@@ -75,6 +78,30 @@ class Problem:
         check_takes("the model", function, [*region.names, "rng"] if is_random else list(region.names))
         timeout = None if timeout is None else checks.positive("timeout", timeout)
         self._definition = Definition(Model(function, is_random, timeout), region, dict(formulas))
+        self._limits: Constraints = {}
+
+    @classmethod
+    def from_study(
+        cls,
+        study: Source,
+        variables: Mapping[str, Range | Choice],
+        *,
+        by: str = "auto",
+        engine: Engine = "fast",
+        events: int | None = None,
+    ) -> "Problem":
+        """A plant as a problem. A variable is a path, or a class attribute of the `SimPyPlant` given as `engine`.
+
+        The responses are the numbers of an evaluation; "cost" and "uses.NAME" are formulas. The study's `[limits]` are
+        constraints of `optimize`. The problem is exact if formulas hold throughout and `by` allows them. Otherwise a
+        replication is a simulation of about so many `events`.
+
+            Problem.from_study("pumps.toml", {"subsystem.Pumps.component.Pump.count": Integer(2, 6)})
+        """
+        plant = plant_problem(study, variables, by, engine, events)
+        problem = cls(plant.function, variables, plant.formulas)
+        problem._limits = plant.constraints
+        return problem
 
     @property
     def function(self) -> Callable[..., Any]:
@@ -146,6 +173,8 @@ class Problem:
         a function to evaluate points, and returns the best.
         """
         how = {"method": method, "metamodel": metamodel, "solver": solver, "confidence": confidence}
+        if isinstance(constraints, Mapping | None):
+            constraints = {**self._limits, **(constraints or {})}
         request = request_for(self._definition, minimize, maximize, constraints, evaluations, **how)
         with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
             return optimum_of(simulator, request)
