@@ -12,13 +12,18 @@ from simrap.core.variables import Choice, Range
 from simrap.io.load import Source
 from simrap.metamodel.region import Region
 from simrap.problems.calls import Model
-from simrap.problems.experiment import run_design
+from simrap.problems.comparison import Comparison, comparison_of
+from simrap.problems.experiment import rows_of, run_design
 from simrap.problems.optimize import Constraints, Names, optimum_of, request_for
 from simrap.problems.optimum import Optimum
 from simrap.problems.plants import plant_problem
+from simrap.problems.response import Response
 from simrap.problems.runs import Runs
 from simrap.problems.scores import Scores, scores_of
+from simrap.problems.selection import Selection, objective_of, selection_of
+from simrap.problems.sensitivity import Sensitivity, sensitivity_of
 from simrap.problems.simulator import Definition, simulating
+from simrap.problems.validation import FormulaCheck, check_of
 from simrap.simulation.engines import Engine
 
 Folder = str | PathLike[str] | None
@@ -178,6 +183,106 @@ class Problem:
         request = request_for(self._definition, minimize, maximize, constraints, evaluations, **how)
         with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
             return optimum_of(simulator, request)
+
+    def sensitivity(
+        self,
+        response: str = "y",
+        method: str = "sobol",
+        *,
+        evaluations: int | None = None,
+        confidence: float = 0.95,
+        seed: int | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: Progress = silent,
+        out: Folder = None,
+    ) -> Sensitivity:
+        """Find which variables move the mean of a response, when each is uniform over its range.
+
+        "sobol" gives each variable's `first` and `total` share of the variance of the mean, with intervals. "morris"
+        is a cheaper ranking, by `mu_star` and `sigma`. `evaluations` is the most to spend. For d variables of a random
+        function it is by default 1,024 (d + 2) and 120 (d + 1), and for an exact one a half and a quarter of those.
+        """
+        confidence = checks.fraction("confidence", confidence)
+        with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
+            return sensitivity_of(Response(simulator, response), method, evaluations, confidence)
+
+    def compare(
+        self,
+        points: Any,
+        response: str = "y",
+        *,
+        replications: int | None = None,
+        confidence: float = 0.95,
+        seed: int | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: Progress = silent,
+        out: Folder = None,
+    ) -> Comparison:
+        """Give each point's `mean`, and its `difference` from the first with `low` and `high`.
+
+        `points` are a DataFrame or a list of dicts. Each gets `replications` calls, by default 100, on common random
+        numbers. The intervals are paired, and hold all together.
+        """
+        confidence = checks.fraction("confidence", confidence)
+        with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
+            return comparison_of(Response(simulator, response), points, replications, confidence)
+
+    def select(
+        self,
+        points: Any,
+        minimize: str | None = None,
+        *,
+        maximize: str | None = None,
+        indifference: float | None = None,
+        evaluations: int | None = None,
+        confidence: float = 0.95,
+        seed: int | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: Progress = silent,
+        out: Folder = None,
+    ) -> Selection:
+        """Choose the point with the best mean, or one within `indifference` of it, with the stated confidence.
+
+        Each point is run until it is ruled out. `evaluations` is the limit of effort, by default 100,000. If that is
+        reached first, `best` is the leader so far, `decided` is false, and a warning says so.
+        """
+        response, sign = objective_of(minimize, maximize)
+        confidence = checks.fraction("confidence", confidence)
+        with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
+            return selection_of(Response(simulator, response), points, sign, indifference, evaluations, confidence)
+
+    def validate(
+        self,
+        formula: Callable[..., float],
+        response: str = "y",
+        design: Any = "latin-hypercube",
+        *,
+        size: int | None = None,
+        replications: int | None = None,
+        common: bool = False,
+        tolerance: float = 1e-6,
+        confidence: float = 0.95,
+        seed: int | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: Progress = silent,
+        out: Folder = None,
+    ) -> FormulaCheck:
+        """Check a formula, which takes the variables, against the mean of a response at the points of a design.
+
+        `design`, `size` and `common` are as for `run`, and `replications` is 100 by default. A right formula is
+        rejected in at most 1 - `confidence` of uses. A relative error within `tolerance` is no disagreement, and for
+        an exact function that alone decides. The result has `agrees`, and tells how large an error could have passed.
+        """
+        check_takes("the formula", formula, list(self.variables))
+        tolerance, common = checks.non_negative("tolerance", tolerance), checks.flag("common", common)
+        confidence = checks.fraction("confidence", confidence)
+        with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
+            sampled, rows = Response(simulator, response), rows_of(simulator, design, size)
+            return check_of(sampled, formula, rows, replications, tolerance, common, confidence)
 
     def score(
         self,

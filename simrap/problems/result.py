@@ -2,18 +2,22 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from simrap.core.arrays import Floats
 from simrap.core.intervals import Estimate
+from simrap.metamodel.region import Point
 from simrap.results import text
 from simrap.results.plot import Plot
 from simrap.results.section import Section, data_of
 from simrap.results.tabular import Table, Tabular
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
 
 FORMAT = 1
@@ -33,6 +37,30 @@ def interval_text(estimate: Estimate) -> str:
 
 def cell_text(value: Any) -> str:
     return text.number_text(value, 5) if isinstance(value, float) else str(value)
+
+
+def percent_text(share: float) -> str:
+    return f"{100 * share:.6g}%"
+
+
+def point_cells(point: Point) -> list[str]:
+    return list(map(cell_text, point.values()))
+
+
+def point_labels(points: Sequence[Point]) -> list[str]:
+    """For an axis: each point's number, and the variables in which the points differ."""
+    names = [name for name in points[0] if len({cell_text(point[name]) for point in points}) > 1]
+    return [
+        f"{number}: " + ", ".join(f"{name} {cell_text(point[name])}" for name in names)
+        for number, point in enumerate(points, 1)
+    ]
+
+
+def points_table(points: Sequence[Point], columns: Mapping[str, Floats]) -> Table:
+    """A row for each point. A variable with the name of one of these columns, such as `p`, becomes `p_variable`."""
+    names = [f"{name}_variable" if name in columns else name for name in points[0]]
+    cells = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [*names, *columns], [[*point.values(), *row] for point, row in zip(points, cells, strict=True)]
 
 
 def as_json(value: Any) -> Any:
@@ -86,6 +114,51 @@ class ProblemResult(Tabular):
     def _repr_html_(self) -> str:
         found: str = import_module("simrap.problems.page").notebook_html(self)
         return found
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FramedResult(ProblemResult):
+    """The result of a check on one response. It can be indexed as its frame can."""
+
+    response: str
+    confidence: float
+    evaluations: int
+    seed: int
+
+    @cached_property
+    def _frame(self) -> "pd.DataFrame":
+        return self.to_frame()
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._frame[key]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._frame)
+
+    def __len__(self) -> int:
+        return len(self._frame)
+
+    @property
+    def loc(self) -> Any:
+        return self._frame.loc
+
+    @property
+    def iloc(self) -> Any:
+        return self._frame.iloc
+
+    @property
+    def index(self) -> Any:
+        return self._frame.index
+
+    @property
+    def columns(self) -> Any:
+        return self._frame.columns
+
+    def _method(self, sentences: Sequence[str], **data: Any) -> Section:
+        """The last section, which tells how the result was found and what it took."""
+        data |= {key: getattr(self, key) for key in ("response", "confidence", "evaluations", "seed")}
+        effort = f"This took {self.evaluations:,} evaluations. The seed is {self.seed}."
+        return Section("method", "Method", data=data, sentences=[*sentences, effort])
 
 
 def draw(plot: Plot, ax: "Axes | None") -> "Axes":

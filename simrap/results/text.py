@@ -32,7 +32,8 @@ def ends_text(ends: Iterable[float], digits: int = 3) -> str:
     """With the digits that show the interval's width."""
     low, high = ends
     if 0 < high - low < math.inf:
-        digits = min(max(digits, math.floor(math.log10(high)) - math.floor(math.log10((high - low) / 3)) + 1), 9)
+        size = max(abs(low), abs(high))
+        digits = min(max(digits, math.floor(math.log10(size)) - math.floor(math.log10((high - low) / 3)) + 1), 9)
     return f"{rounded_text(low, digits)} to {rounded_text(high, digits)}"
 
 
