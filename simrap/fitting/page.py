@@ -70,6 +70,10 @@ def _charts(result: GroupFits) -> list[Chart]:
     return charts
 
 
+def charts_of(result: FitResult) -> list[Chart]:
+    return [chart for one in result.series for chart in _charts(one)]
+
+
 def _page(result: FitResult, charts: dict[str, list[Chart]]) -> str:
     lead, sections = [], []
     for place, one in enumerate(result.series):

@@ -10,7 +10,7 @@ from simrap.core.intervals import Interval
 from simrap.fitting.fleet import MeanCumulative, Trend
 from simrap.model import Distribution
 from simrap.results import text
-from simrap.results.tabular import Table, Tabular
+from simrap.results.tabular import Charted, Table, Tabular
 
 _FEW = 10
 _WORDS = {"ttf": ("life", "failure"), "ttr": ("time to repair", "repair")}
@@ -137,8 +137,10 @@ class GroupFits:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class FitResult(Tabular):
+class FitResult(Tabular, Charted):
     """`times`, `ranks` and `censored` are those of the first series."""
+
+    _charts_home = "simrap.fitting.page"
 
     name: str
     series: tuple[GroupFits, ...]

@@ -33,8 +33,8 @@ def _as_named(file: str | None, folder: str) -> str | None:
 
 def _without_folder(study: Study, folder: str) -> Study:
     demand = study.demand
-    if demand and demand.source:
-        demand = replace(demand, source=_as_named(demand.source, folder))
+    if demand and demand.source and demand.source.startswith(folder + os.sep):
+        demand = replace(demand, source=None)
     return replace(study, file=_as_named(study.file, folder), demand=demand)
 
 

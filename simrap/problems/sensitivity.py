@@ -34,7 +34,9 @@ class Sensitivity(FramedResult):
 
     variables: Sequence[str]
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self, name: str | None = None) -> "pd.DataFrame":
+        if name is not None:
+            return super().to_frame(name)
         return super().to_frame().set_index("variable")
 
     def _series(self, name: str, estimates: Sequence[Estimate]) -> Series:

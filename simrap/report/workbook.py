@@ -3,7 +3,6 @@
 import io
 import json
 import math
-from collections.abc import Iterator, Mapping
 from typing import Any
 
 from openpyxl import Workbook
@@ -13,22 +12,11 @@ from openpyxl.utils import get_column_letter
 
 from simrap.core.errors import StudyError
 from simrap.results import Evaluation, RunResult, basis
-from simrap.results.tabular import Table
+from simrap.results.tabular import Table, tables_in
 from simrap.results.text import printable
 
 MAX_COLUMNS, _LONGEST_TEXT = 16_384, 32_767
 """Excel's own."""
-_ELSEWHERE = ("front", "steps", "counts", "choices", "changes", "percentiles", "metamodels")
-
-
-def _flattened(document: Mapping[str, Any], path: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in ((key, value) for key, value in document.items() if key not in _ELSEWHERE):
-        if isinstance(value, Mapping):
-            yield from _flattened(value, f"{path}{key}.")
-        elif key.endswith("interval") and value:
-            yield from zip((f"{path}{key}.low", f"{path}{key}.high"), value, strict=True)
-        elif value is not None:
-            yield path + key, value
 
 
 def tables_of(result: RunResult | Evaluation) -> dict[str, Table]:
@@ -38,16 +26,11 @@ def tables_of(result: RunResult | Evaluation) -> dict[str, Table]:
     if isinstance(result, RunResult):
         changes = [[one.part, one.words, *one.to_dict().values()] for one in result.recommended.changes or ()]
         tables |= {"Front": result.table(), "Changes": (["part", "change", "what", "from", "to", "cost"], changes)}
-    for key, value in _flattened(result.to_dict()):
-        if not isinstance(value, list | tuple):
-            summary.append([key, value])
-        elif value and isinstance(value[0], Mapping):
-            records = [dict(_flattened(one)) for one in value]
-            header = list(dict.fromkeys(name for one in records for name in one))
-            title = key.replace("_", " ").replace(".", ", ").capitalize()
-            tables[title[:31]] = header, [list(map(one.get, header)) for one in records]
-        elif value and isinstance(value[0], str):
-            summary += [[key, one] for one in value]
+    for key, (header, rows) in tables_in(result.to_dict()).items():
+        if key == "summary":
+            summary += rows
+        else:
+            tables[key.replace("_", " ").replace(".", ", ").capitalize()[:31]] = header, rows
     study = result.study if isinstance(result, RunResult) else result.design
     return tables | {"Equipment": basis.equipment_table(study), "Other inputs": basis.settings_table(study)}
 

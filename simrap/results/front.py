@@ -16,6 +16,7 @@ from simrap.results.evaluation import Evaluation
 from simrap.results.plan import BindingLimit, Purchase, purchase_table
 from simrap.results.point import Point
 from simrap.results.section import Section, data_of
+from simrap.results.surface import Surface
 from simrap.results.tabular import Drawn, Table, Tabular
 
 T = TypeVar("T")
@@ -258,6 +259,13 @@ class RunResult(Tabular, Drawn):
             summary["steps"] = [step.to_dict() for step in self.steps]
             summary["metamodels"] = {name: _metamodel_dict(model) for name, model in self.metamodels.items()}
         return summary
+
+    def tables(self) -> dict[str, Table]:
+        """Every table by its name: the front, each metamodel's coefficients, and the lists of summary.json."""
+        found = {"front": self.table(), **super().tables()}
+        for name, model in self.metamodels.items():
+            found[f"metamodels.{name}"] = Surface(model=model).table()
+        return found
 
     def table(self) -> Table:
         """The header and the rows of front.csv."""

@@ -13,7 +13,7 @@ from simrap.metamodel import Metamodel
 from simrap.metamodel.forms import FORMS
 from simrap.metamodel.shape import Extreme, Stationary, extreme, stationary
 from simrap.results import text
-from simrap.results.tabular import Table, Tabular
+from simrap.results.tabular import Charted, Table, Tabular
 
 SURFACE_FORMAT = 1
 GOALS = ("min", "max")
@@ -64,7 +64,7 @@ class WithinLimits:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Surface(Tabular):
+class Surface(Tabular, Charted):
     model: Metamodel
     goal: str | None = None
     """"min" or "max"; None where nobody has said which is better."""

@@ -31,6 +31,10 @@ def _chart(result: Validation) -> Chart:
     return Chart("validation", caption, draw, *result.table(), size=(9.5, 1.2 + 0.16 * len(drawn)))
 
 
+def charts_of(result: Validation) -> list[Chart]:
+    return [_chart(result)]
+
+
 def _page(result: Validation, chart: Chart) -> str:
     standing = f"{result.standing} Engine {result.engine}, seed {result.seed}."
     section = Section(

@@ -5,7 +5,7 @@ from typing import Any
 
 from simrap.core.intervals import Interval
 from simrap.results import text
-from simrap.results.tabular import Table, Tabular
+from simrap.results.tabular import Charted, Table, Tabular
 
 AGREES, DISAGREES, UNDECIDED = "agrees", "DISAGREES", "undecided"
 
@@ -26,11 +26,13 @@ class Comparison:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Validation(Tabular):
+class Validation(Tabular, Charted):
     """The `comparisons` of formulas with simulation on an `engine` from a `seed`, for the study or grid of this `name`.
 
     `false_alarm` bounds the chance that some comparison disagrees although every formula is right.
     """
+
+    _charts_home = "simrap.papers.validation.page"
 
     name: str
     comparisons: tuple[Comparison, ...]

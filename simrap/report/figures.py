@@ -1,0 +1,25 @@
+"""The charts of a plant's results by name, for a caller who draws them on axes of their own."""
+
+from simrap.report.drawing import Chart
+from simrap.report.front_charts import front_chart, prediction_chart
+from simrap.report.insight_charts import insight_charts, outage_chart
+from simrap.report.surface_charts import surface_charts
+from simrap.results import Evaluation, RunResult
+from simrap.results.surface import Surface
+
+
+def main_chart(result: RunResult | Evaluation) -> Chart:
+    if isinstance(result, RunResult):
+        return front_chart(result)
+    return insight_charts(result)["downtime"][0] if result.importance else outage_chart(result)
+
+
+def charts_of(result: RunResult | Evaluation | Surface) -> list[Chart]:
+    """The main one comes first."""
+    if isinstance(result, Surface):
+        return [chart for charts in surface_charts(result).values() for chart in charts]
+    if isinstance(result, RunResult):
+        details = charts_of(result.evaluation) if result.evaluation else []
+        return [main_chart(result), *filter(None, [prediction_chart(result)]), *details]
+    others = [chart for key, charts in insight_charts(result).items() if key != "downtime" for chart in charts]
+    return [main_chart(result), *others]
