@@ -1,13 +1,15 @@
 """A campaign: one task on many variants of a study, stored as it goes. Its files are written under the store's lock."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from simrap.campaigns.plan import CampaignSource, load_campaign
 from simrap.campaigns.result import CampaignResult
 from simrap.campaigns.work import completed
+from simrap.core.errors import StudyError
 from simrap.core.progress import Progress, silent
 from simrap.core.workers import Workers
 from simrap.report.files import check_folder, write_files
@@ -17,6 +19,7 @@ from simrap.simulation.engines import Engine
 def campaign(
     source: CampaignSource,
     *,
+    model: Callable[..., Any] | str | None = None,
     engine: Engine | None = None,
     out: str | PathLike[str] | None = None,
     workers: int | None = None,
@@ -28,9 +31,18 @@ def campaign(
 
     `source` is a campaign file, or a dict of the same keys whose `study` may be a `Study`.
     `engine` takes the place of the campaign's, and may be a subclass of `SimPyPlant`.
+    `model` is a function as for `Problem`, or "FILE.py:FUNCTION". The campaign then names no study, and varies its
+    keywords.
     """
-    plan, experiment = load_campaign(source, engine)
     folder = Path(out) if out else Path("runs", "campaign" if isinstance(source, Mapping) else Path(source).stem)
+    if model is not None:
+        from simrap.campaigns.functions import function_campaign
+
+        if engine is not None:
+            raise StudyError("--engine is for a study, and --model takes the place of one; keep one of them")
+        check_folder(folder)
+        return function_campaign(source, model, folder, workers=workers, scheduler=scheduler, progress=progress)
+    plan, experiment = load_campaign(source, engine)
     check_folder(folder)
     with completed(plan, experiment, folder, Workers(workers, scheduler), progress, retry=retry_failed) as (
         result,

@@ -1,26 +1,29 @@
-"""A designed experiment over paths of a study: its runs, and the surface through their results."""
+"""A designed experiment on a plant or a function: its runs, and the surface through their results."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.special import stdtrit
 
-from simrap.campaigns.limits import within_limits
+from simrap.campaigns.factors import experiment_points, plan_of, region_of
+from simrap.campaigns.limits import keeps_limits, within_limits
 from simrap.campaigns.schema import ExperimentTable
+from simrap.campaigns.surfaces.predicted import POLYNOMIALS, AnySurface, PredictedSurface, predicted_surface
 from simrap.core import checks
-from simrap.core.errors import StudyError, at, quoted, suggestion
+from simrap.core.errors import StudyError, quoted, suggestion
 from simrap.core.intervals import Interval
 from simrap.core.store import digest
-from simrap.core.variables import Range
-from simrap.io.toml import flattened
 from simrap.metamodel import all_terms, stepwise
-from simrap.metamodel.designs import DESIGNS, planned
-from simrap.metamodel.plan import Plan, factor
+from simrap.metamodel.estimators import estimator
+from simrap.metamodel.region import Point, Region
 from simrap.metamodel.regression import least_squares, with_known_errors
 from simrap.model import Study
-from simrap.model.ranges import RANGE_KEYS, as_ranges
+from simrap.problems.optimize import Constraints
+from simrap.problems.runs import Runs
 from simrap.results.surface import GOALS, Confirmation, Surface
 
 Row = dict[str, Any]
@@ -42,13 +45,16 @@ def _numbers(fields: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
 
 @dataclass(frozen=True, kw_only=True)
 class Experiment:
-    plan: Plan
-    design: str
+    name: str
+    region: Region
+    points: list[Point]
+    is_screening: bool
     response: str
     goal: str
-    stepwise: bool
+    metamodel: Any
+    constraints: Constraints
     seed: int
-    limited: Study | None
+    limited: Study | None = None
     """The study whose limits the best point must keep. None for `run`, whose designs keep them of themselves."""
 
     def _seeded(self, values: Row, use: object) -> Row:
@@ -56,8 +62,11 @@ class Experiment:
         return {**values, SEED: int(digest(self.seed, values, use)[:12], 16)}
 
     def variants(self) -> list[Row]:
-        points = list(map(self.plan.named, self.plan.runs))
-        return [self._seeded(point, points[:place].count(point)) for place, point in enumerate(points)]
+        variants, made = [], Counter[str]()
+        for point in self.points:
+            variants.append(self._seeded(point, made[repr(point)]))
+            made[repr(point)] += 1
+        return variants
 
     def measured(self, result: Row) -> Confirmation | None:
         """The response of one run; None where it has none. An exact one has an interval of no width."""
@@ -80,60 +89,98 @@ class Experiment:
             value, ends = math.log(value), ends and [math.log(value) + end / value - 1 for end in ends]
         return Confirmation(value, Interval(*ends) if ends else None)
 
-    def surface(self, results: Iterable[Row | None], evaluate: Callable[[Row], Row | str]) -> Surface:
-        """`evaluate` gives the result of one more run, or why it has none."""
-        found = [result and self.measured(result) for result in results]
-        kept = [one for one in found if one]
-        if len(kept) < 3:
-            cause = f"only {len(kept)} of the {len(found)} runs have a response, too few for a surface; see results.csv"
-            raise StudyError(cause, ("[experiment]",))
-        plan, observed = (
-            replace(self.plan, runs=self.plan.runs[list(map(bool, found))]),
-            np.array([one.value for one in kept]),
-        )
-        is_linear = self.design == "screening"
+    def surface(self, results: Iterable[Row | None], evaluate: Callable[[Row], Row | str]) -> AnySurface:
+        """Of a plant. `evaluate` gives the result of one more run, or why it has none."""
+
+        def confirm(point: Point) -> Confirmation | str:
+            result = evaluate(self._seeded(point, "confirmation"))
+            return result if isinstance(result, str) else self.measured(result) or "it has no response"
+
+        return self.surface_through([self.measured(result) if result else None for result in results], confirm)
+
+    def _polynomial(self, points: list[Point], kept: list[Confirmation], freedom: int | None) -> Surface:
+        plan, observed = plan_of(self.name, self.region, points), np.array([one.value for one in kept])
+        is_linear = self.is_screening or self.metamodel == "linear"
         whole = all_terms(plan, observed, linear=is_linear)
-        if self.stepwise:
+        if self.metamodel == "stepwise":
             model = replace(stepwise(plan, observed, linear=is_linear), response=self.response)
         else:
             terms = [e.term for e in whole.estimates if not e.term or abs(e.value) > 1e-11 * np.abs(observed).max()]
             model = replace(least_squares(plan, observed, terms, self.response), aliased=whole.aliased)
         if all(one.interval for one in kept):
-            errors = np.array([one.interval.half_width / _T_QUANTILE for one in kept if one.interval])
-            model = with_known_errors(model, errors, _FREEDOM, [estimate.term for estimate in whole.estimates])
-        remarks = [f"{len(found) - len(kept)} run(s) failed or have no response, and were left out."] * (
-            len(kept) < len(found)
-        )
-        notes = ["A screening design shows main effects only. Take the largest on to a face-centred design."]
-        surface = Surface(model=model, goal=self.goal, remarks=tuple(remarks), notes=tuple(notes * is_linear))
-        surface = within_limits(surface, self.limited) if self.limited else surface
+            quantile = _T_QUANTILE if freedom is None else float(stdtrit(freedom, 0.975))
+            errors = np.array([one.interval.half_width / quantile for one in kept if one.interval])
+            model = with_known_errors(model, errors, freedom or _FREEDOM, [one.term for one in whole.estimates])
+        note = "A screening design shows main effects only. Take the largest on to a face-centred design."
+        surface = Surface(model=model, goal=self.goal, notes=(note,) if self.is_screening else ())
+        return within_limits(surface, self.limited) if self.limited else surface
+
+    def _predicted(self, points: list[Point], kept: list[Confirmation], runs: Runs | None) -> PredictedSurface:
+        if runs is None:
+            is_exact = all(one.interval and not one.interval.half_width for one in kept)
+            responses = {self.response: np.array([one.value for one in kept])}
+            streams = None if is_exact else range(len(kept))
+            runs = Runs(self.region, self.region.rows(points), [0] * len(kept), responses, streams)
+        allows = keeps_limits(self.limited, self.region.names) if self.limited else None
+        metamodel = "linear" if self.is_screening and self.metamodel == "quadratic" else self.metamodel
+        return predicted_surface(runs, self.response, metamodel, self.goal, self.constraints, allows)
+
+    def surface_through(
+        self,
+        found: Sequence[Confirmation | None],
+        confirm: Callable[[Point], Confirmation | str],
+        *,
+        runs: Runs | None = None,
+        freedom: int | None = None,
+    ) -> AnySurface:
+        """From the response at each point. A function also gives its single `runs`, and their degrees of `freedom`."""
+        kept = [one for one in found if one]
+        if len(kept) < 3:
+            cause = f"only {len(kept)} of the {len(found)} runs have a response, too few for a surface; see results.csv"
+            raise StudyError(cause, ("[experiment]",))
+        points = [point for point, one in zip(self.points, found, strict=True) if one]
+        has_plain_numbers = not (self.region.is_choice | self.region.is_log).any()
+        surface: AnySurface
+        if has_plain_numbers and self.metamodel in POLYNOMIALS and not self.constraints:
+            surface = self._polynomial(points, kept, freedom)
+        else:
+            surface = self._predicted(points, kept, runs)
+        if left_out := len(found) - len(kept):
+            surface = replace(surface, remarks=(f"{left_out} run(s) failed or have no response, and were left out.",))
         if surface.best is None:
             return surface
-        result = evaluate(self._seeded(surface.best.changes, "confirmation"))
-        if isinstance(result, str) or (check := self.measured(result)) is None:
-            cause = result if isinstance(result, str) else "it has no response"
-            return replace(surface, remarks=(*remarks, f"The best point could not be confirmed: {cause}."))
-        return replace(
-            surface,
-            confirmation=check if check.interval and check.interval.half_width else replace(check, interval=None),
-        )
+        if isinstance(check := confirm(surface.best.changes), str):
+            return replace(surface, remarks=(*surface.remarks, f"The best point could not be confirmed: {check}."))
+        has_scatter = check.interval and check.interval.half_width
+        return replace(surface, confirmation=check if has_scatter else replace(check, interval=None))
 
 
-def experiment_from(table: ExperimentTable, name: str, study: Study, task: str) -> Experiment:
-    factors = []
-    for path, spread in as_ranges(flattened(table.factors, ("dist", *RANGE_KEYS))).items():
-        with at(f"path {quoted(path)}"):
-            if not isinstance(spread, Range) or spread.log or path == SEED:
-                raise StudyError("a factor is a number of the plant, with [low, high] or { low, high, whole = true }")
-            factors.append(factor(path, spread.low, spread.high, spread.whole))
-    design, response = checks.one_of("design", table.design, DESIGNS), checks.text("response", table.response)
+def experiment_from(table: ExperimentTable, name: str, seed: int, response: str) -> Experiment:
+    region, response = region_of(table.factors), checks.text("response", response)
     is_gain = "unavailability" not in response and any(word in response for word in _THE_MORE_THE_BETTER)
+    if checks.flag("stepwise", table.stepwise) and table.metamodel not in (None, "stepwise"):
+        raise StudyError("stepwise = true is a metamodel of its own; keep it or metamodel")
+    metamodel: Any = table.metamodel
+    if metamodel is None:
+        metamodel = "stepwise" if table.stepwise else "quadratic"
+    estimator(metamodel, is_random=True)  # which refuses what is none, before any run is made
     return Experiment(
-        plan=planned(name, factors, design),
-        design=design,
+        name=name,
+        region=region,
+        points=experiment_points(table, region, seed),
+        is_screening=table.design == "screening" and not table.more,
         response=response,
         goal=checks.one_of("goal", table.goal or GOALS[is_gain], GOALS),
-        stepwise=checks.flag("stepwise", table.stepwise),
-        seed=study.simulation.seed,
-        limited=study if task == "evaluate" else None,
+        metamodel=metamodel,
+        constraints=table.constraints or {},
+        seed=seed,
     )
+
+
+def plant_experiment(table: ExperimentTable, name: str, study: Study, task: str) -> Experiment:
+    if table.constraints:
+        raise StudyError("constraints are for a model of one's own; a plant's best point keeps the study's [limits]")
+    experiment = experiment_from(table, name, study.simulation.seed, table.response)
+    if SEED in experiment.region.names:
+        raise StudyError("a factor is a number of the plant, and the seed is none", (f"path {quoted(SEED)}",))
+    return replace(experiment, limited=study if task == "evaluate" else None)

@@ -1,6 +1,6 @@
 """The study's limits, as they bound the best point of an experiment."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,11 +33,21 @@ class _Limits:
         return (limits - amounts) / np.where(limits > 0, limits, 1.0)
 
 
+def _limited(study: Study, paths: Iterable[str]) -> list[str]:
+    """What an existing plant has cost counts against no limit."""
+    varied = [path.removeprefix("limits.") for path in paths if path.startswith("limits.")]
+    return [name for name in dict.fromkeys([*study.limits, *varied]) if name != "cost" or not study.search.installed]
+
+
+def keeps_limits(study: Study, paths: Iterable[str]) -> Callable[[Mapping[str, float]], bool]:
+    limits = _Limits(study, _limited(study, paths))
+    return lambda point: bool((limits.slack(point) >= 0).all())
+
+
 def within_limits(surface: Surface, study: Study) -> Surface:
-    """With a best point that keeps the limits. What an existing plant has cost counts against none."""
+    """With a best point that keeps the limits."""
     plan, goal = surface.model.plan, str(surface.goal)
-    varied = [factor.name.removeprefix("limits.") for factor in plan.factors if factor.name.startswith("limits.")]
-    names = [name for name in dict.fromkeys([*study.limits, *varied]) if name != "cost" or not study.search.installed]
+    names = _limited(study, (factor.name for factor in plan.factors))
     if not names:
         return surface
     limits, best = _Limits(study, names), surface.extremes[goal]

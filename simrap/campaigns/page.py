@@ -4,15 +4,20 @@ import itertools
 import math
 import random
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 from simrap.campaigns.result import CampaignResult, CampaignTables, Row, header_of
+from simrap.campaigns.surfaces.predicted import AnySurface, PredictedSurface
+from simrap.problems.page import problem_files
 from simrap.report.files import Content
 from simrap.report.page import page
 from simrap.report.plots import plot_chart
+from simrap.report.run_page import surface_files
 from simrap.report.surface_charts import surface_charts
 from simrap.report.tables import csv_lines, json_text
 from simrap.results import text
 from simrap.results.plot import Plot, Series
+from simrap.results.surface import Surface
 
 _PLOTTED = (
     "availability",
@@ -63,9 +68,10 @@ def _page(result: CampaignResult, tables: CampaignTables) -> str:
     paths, pick = tables.campaign.paths, random.Random(0).random
     rows = [row for row in tables.results() if pick() * result.variants < _MOST_POINTS]
     columns = [column for column in _PLOTTED if len({row.get(column) for row in rows} - {None}) > 1] or ["availability"]
+    polynomial = result.surface if isinstance(result.surface, Surface) else None
     charts = {
         path: [plot_chart(_plot(rows, paths, path, c), (4.6, 3.3)) for c in columns]
-        for path in ([] if result.surface else paths[:_MOST_PATHS])
+        for path in ([] if polynomial else paths[:_MOST_PATHS])
     }
     listed = [
         [
@@ -81,17 +87,23 @@ def _page(result: CampaignResult, tables: CampaignTables) -> str:
     header = ["Variant", *map(text.short_path, paths), "Availability", "Cost"]
     return page(
         "campaigns/page.html",
-        result=result,
+        result=replace(result, surface=polynomial),
         campaign=tables.campaign,
         charts=charts,
         plotted=len(rows),
         header=header,
         rows=listed,
-        surface_charts=result.surface and surface_charts(result.surface),
+        surface_charts=polynomial and surface_charts(polynomial),
     )
+
+
+def surface_files_of(surface: AnySurface) -> dict[str, Content]:
+    return surface_files(surface) if isinstance(surface, Surface) else problem_files(surface)
 
 
 def campaign_files(result: CampaignResult, tables: CampaignTables) -> dict[str, Content]:
     fronts = {"fronts.csv": _csv(tables.fronts)} if result.task == "run" else {}
-    surface = {"surface.json": json_text(result.surface.to_dict())} if result.surface else {}
+    surface: dict[str, Content] = {"surface.json": json_text(result.surface.to_dict())} if result.surface else {}
+    if isinstance(result.surface, PredictedSurface):
+        surface["surface.html"] = surface_files_of(result.surface)["report.html"]
     return {"results.csv": _csv(tables.results), **fronts, **surface, "report.html": lambda: _page(result, tables)}

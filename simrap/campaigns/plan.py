@@ -7,12 +7,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from simrap.campaigns.experiment import Experiment, experiment_from
-from simrap.campaigns.schema import FORMAT, CampaignFile
+from simrap.campaigns.experiment import Experiment, plant_experiment
+from simrap.campaigns.schema import FORMAT, CampaignFile, SampleTable
 from simrap.campaigns.variants import DEMAND_FILE, MAX_VARIANTS, TASKS, Campaign, with_files_read
 from simrap.core import checks
 from simrap.core.errors import StudyError, at, in_file, quoted
 from simrap.core.progress import Progress, counted
+from simrap.core.variables import Range
 from simrap.evaluation.evaluate import WAYS
 from simrap.io.load import as_study
 from simrap.io.sheets.demand import read_demand
@@ -53,19 +54,28 @@ _CHECKS: dict[str, Any] = {
 }
 
 
-def _as_in_a_file(value: Any) -> Any:
+def as_in_a_file(value: Any) -> Any:
     """Ranges, arrays and distributions from Python become lists and tables."""
     if value is None or type(value) in (str, bool, int, float, OwnTable):
         return value
     if isinstance(value, Mapping):
-        return {str(key): _as_in_a_file(inner) for key, inner in value.items()}
+        return {str(key): as_in_a_file(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple | range):
-        return list(map(_as_in_a_file, value[: MAX_VARIANTS + 1]))
+        return list(map(as_in_a_file, value[: MAX_VARIANTS + 1]))
     if hasattr(value, "tolist"):
-        return _as_in_a_file(value.tolist())
+        return as_in_a_file(value.tolist())
     if isinstance(value, Distribution) or hasattr(value, "support"):
-        return _as_in_a_file(as_distribution(value).table())
+        return as_in_a_file(as_distribution(value).table())
     raise StudyError(f"a study cannot hold {quoted(value)}")
+
+
+def sample_of(table: SampleTable | None) -> tuple[dict[str, Range | Distribution], int]:
+    """The ranges of a [sample], and its size."""
+    if table is None:
+        return {}, 1
+    with at("[sample]"):
+        ranges = as_ranges(flattened(table.ranges, ("dist", *RANGE_KEYS)))
+        return ranges, checks.whole("size", table.size, 1, MAX_VARIANTS)
 
 
 def load_campaign(source: CampaignSource, engine: Engine | None = None) -> tuple[Campaign, Experiment | None]:
@@ -75,6 +85,8 @@ def load_campaign(source: CampaignSource, engine: Engine | None = None) -> tuple
         check_format(document, FORMAT)
         if "subsystem" in document:
             raise StudyError('this is a study. A campaign file names one, as study = "file.toml", beside a [sweep]')
+        if "study" not in document and document.keys() & {"replications", "variables", "compare", "select"}:
+            raise StudyError("this campaign names no study; give its function with --model FILE.py:FUNCTION")
         keys = checked(CampaignFile, document).given()
         study, folder, demand = keys["study"], file.parent if file else Path(), keys.get("demand")
         if not isinstance(study, Study | PathLike):
@@ -83,10 +95,7 @@ def load_campaign(source: CampaignSource, engine: Engine | None = None) -> tuple
         economics = {key: keys.get(key) for key in ("downtime_cost", "years", "discount")}
         given = {key: keys.get(key) for key in ("installed", "seed", "precision", "events")}
         study = as_study(study, demand=demand, economics=economics, **given)
-        sample = keys.get("sample")
-        with at("[sample]"):
-            ranges = as_ranges(flattened(sample.ranges, ("dist", *RANGE_KEYS))) if sample else {}
-            samples = checks.whole("size", sample.size, 1, MAX_VARIANTS) if sample else 1
+        ranges, samples = sample_of(keys.get("sample"))
         if isinstance(keys.get("engine"), type):  # no file can give one
             given = keys.pop("engine")
             engine = engine or given
@@ -107,17 +116,18 @@ def load_campaign(source: CampaignSource, engine: Engine | None = None) -> tuple
             with at("[experiment]"):
                 if keys.keys() & {"sweep", "sample", "variant"}:
                     raise StudyError("this stands in place of [sweep], [sample] and [[variant]]; keep it or them")
-                experiment = experiment_from(keys["experiment"], name, study, task)
+                experiment = plant_experiment(keys["experiment"], name, study, task)
             keys["variant"] = experiment.variants()
         campaign = Campaign(
             name=name,
             study=study,
+            seed=study.simulation.seed,
             task=task,
             options=options,
-            listed=[flattened(values) for values in _as_in_a_file(keys.get("variant") or [])],
+            listed=[flattened(values) for values in as_in_a_file(keys.get("variant") or [])],
             ranges=ranges,
             samples=samples,
-            sweep=flattened(_as_in_a_file(keys.get("sweep") or {})),
+            sweep=flattened(as_in_a_file(keys.get("sweep") or {})),
             file=None if file is None else str(file),
         )
         return _with_demands(campaign, folder), experiment

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from simrap.campaigns.surfaces.predicted import AnySurface
 from simrap.campaigns.variants import Campaign
+from simrap.problems.result import ProblemResult
 from simrap.results import text
-from simrap.results.surface import Surface
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -129,11 +130,16 @@ class CampaignResult:
     failed: int
     files: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()
-    surface: Surface | None = None
+    surface: AnySurface | None = None
     """Of an experiment."""
+    outcome: ProblemResult | None = None
+    """Of a function: what the method of `Problem` gave. Where there are no variants, `computed` counts calls."""
 
     def to_dict(self) -> Row:
-        return vars(self) | {
+        fields = {key: value for key, value in vars(self).items() if key != "outcome"}
+        if self.outcome is not None and not self.variants:
+            fields["outcome"] = self.outcome.to_dict()
+        return fields | {
             "files": list(map(str, self.files)),
             "warnings": [*self.warnings, *(self.surface.warnings if self.surface else ())],
             "surface": self.surface and self.surface.to_dict(),
@@ -153,10 +159,12 @@ class CampaignResult:
         return frame.rename(columns=lambda name: name.removeprefix("'")).replace("^'", "", regex=True)
 
     def __str__(self) -> str:
+        if not self.variants:
+            return str(self.outcome)
         counts = f"{self.computed:,} computed now, {self.variants - self.computed:,} reused, {self.failed:,} failed"
         return text.paragraphs(
             f"{text.printable(self.name)}: {self.variants:,} variants; {counts}",
-            str(self.surface or ""),
+            str(self.surface or self.outcome or ""),
             warnings=self.warnings,
         )
 

@@ -20,8 +20,20 @@ class SampleTable(Table):
     """For each path: [low, high], { low, high, log, whole }, or a distribution."""
 
 
-class ExperimentTable(Table):
-    design: SkipValidation[Literal["face-centred", "box-behnken", "screening"]] = "face-centred"
+class DesignTable(Table):
+    design: SkipValidation[
+        Literal["face-centred", "box-behnken", "screening", "factorial", "latin-hypercube", "sobol"]
+    ] = "face-centred"
+    size: Whole = None
+    """The points of a Latin hypercube or a Sobol design, or the levels of a factorial one."""
+
+
+class ExperimentTable(DesignTable):
+    more: list[DesignTable] | None = None
+    """Further designs, whose runs are added."""
+    metamodel: SkipValidation[Literal["quadratic", "stepwise", "linear", "kriging"] | None] = None
+    constraints: dict[str, Any] | None = None
+    """For a model of one's own: [low, high] for other responses, which the best point must keep."""
     response: SkipValidation[str] = "log"
     """"log" for the natural logarithm of the unavailability, or a numeric field of the result."""
     goal: SkipValidation[Literal["min", "max"] | None] = None
@@ -29,7 +41,7 @@ class ExperimentTable(Table):
     stepwise: SkipValidation[bool] = False
     """true: choose among the terms, in place of fitting them all."""
     factors: dict[str, Any]
-    """For each path: [low, high], or { low, high, whole }."""
+    """For each path: [low, high], { low, high, whole, log }, or a list of values."""
 
 
 class CampaignFile(Table):
@@ -67,3 +79,54 @@ class CampaignFile(Table):
     sample: SampleTable | None = None
     variant: list[dict[str, Any]] | None = None
     """Each sets some paths to one value."""
+
+
+class OptimizeTable(Table):
+    minimize: Any = None
+    maximize: Any = None
+    constraints: dict[str, Any] | None = None
+    evaluations: Whole = None
+    method: Text = None
+    metamodel: Text = None
+    confidence: Number = None
+
+
+class SensitivityTable(Table):
+    response: Text = None
+    method: Text = None
+    evaluations: Whole = None
+    confidence: Number = None
+
+
+class CompareTable(Table):
+    response: Text = None
+    replications: Whole = None
+    confidence: Number = None
+
+
+class SelectTable(Table):
+    minimize: Text = None
+    maximize: Text = None
+    indifference: Number = None
+    evaluations: Whole = None
+    confidence: Number = None
+
+
+class ModelCampaignFile(Table):
+    """A campaign for a function of the user's. Its keywords stand where a study's paths would."""
+
+    format: SkipValidation[Literal[1]] = 1
+    name: Text = None
+    seed: Whole = None
+    replications: Whole = None
+    common: SkipValidation[bool | None] = None
+    timeout: Number = None
+    sweep: dict[str, Any] | None = None
+    sample: SampleTable | None = None
+    variant: list[dict[str, Any]] | None = None
+    experiment: ExperimentTable | None = None
+    variables: dict[str, Any] | None = None
+    optimize: OptimizeTable | None = None
+    sensitivity: SensitivityTable | None = None
+    compare: CompareTable | None = None
+    select: SelectTable | None = None

@@ -38,25 +38,16 @@ def with_files_read(values: Mapping[str, Any], demands: Mapping[str, Mapping[str
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Campaign:
+class Variants:
     """Every listed variant with every sample and every point of the grid. The grid's last path changes fastest."""
 
-    name: str
-    study: Study
-    task: str
-    options: Mapping[str, Any]
+    seed: int
     listed: Sequence[Mapping[str, Any]] = ()
     ranges: Mapping[str, Range | Distribution] = field(default_factory=dict)
     samples: int = 1
     sweep: Mapping[str, Sequence[Any]] = field(default_factory=dict)
-    file: str | None = None
-    demands: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    """The content of each file that a variant names as its demand."""
 
     def __post_init__(self) -> None:
-        takes = TASKS[checks.one_of("task", self.task, TASKS)]
-        if stray := [key for key in self.options if key not in takes]:
-            raise StudyError(f"{stray[0]} is no option of the task {quoted(self.task)}, which takes {', '.join(takes)}")
         for path, values in self.sweep.items():
             if not isinstance(values, list | tuple) or not values:
                 raise StudyError(f"{quoted(path)} needs a list of values, not {quoted(values)}", ("[sweep]",))
@@ -82,7 +73,7 @@ class Campaign:
 
     @cached_property
     def _shares(self) -> Floats:
-        return latin_hypercube(self.samples, len(self.ranges), np.random.default_rng(self.study.simulation.seed))
+        return latin_hypercube(self.samples, len(self.ranges), np.random.default_rng(self.seed))
 
     def values(self, position: int) -> dict[str, Any]:
         """What the variant at this position sets, by path."""
@@ -94,3 +85,22 @@ class Campaign:
         shares = zip(self.ranges.items(), self._shares[sample].tolist(), strict=True)
         sampled = {path: value_at(spread, share) for (path, spread), share in shares}
         return {**(self.listed[position] if self.listed else {}), **sampled, **dict(reversed(swept.items()))}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Campaign(Variants):
+    """One task on the variants of a study."""
+
+    name: str
+    study: Study
+    task: str
+    options: Mapping[str, Any]
+    file: str | None = None
+    demands: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """The content of each file that a variant names as its demand."""
+
+    def __post_init__(self) -> None:
+        takes = TASKS[checks.one_of("task", self.task, TASKS)]
+        if stray := [key for key in self.options if key not in takes]:
+            raise StudyError(f"{stray[0]} is no option of the task {quoted(self.task)}, which takes {', '.join(takes)}")
+        super().__post_init__()

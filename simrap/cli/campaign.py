@@ -12,6 +12,9 @@ from simrap.cli.terminal import show, working
 
 def campaign(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A campaign file.", readable=False)],
+    model: Annotated[
+        str | None, typer.Option(metavar="FILE.py:FUNCTION", help="Your own model, for a campaign with no study.")
+    ] = None,
     engine: options.OtherEngine = None,
     out: options.Out = None,
     workers: options.Workers = None,
@@ -23,11 +26,13 @@ def campaign(
 
     \b
     simrap campaign crews.toml
+    simrap campaign shop.toml --model shop.py:shop
     simrap campaign crews.toml --scheduler tcp://127.0.0.1:8786
     """
     with working(engine) as progress:
         result = simrap.campaign(
             file,
+            model=model,
             engine=engine,
             out=out,
             workers=workers,

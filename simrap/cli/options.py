@@ -67,3 +67,4 @@ Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of text that
 Replacement = Annotated[float | None, typer.Option(metavar="HOURS", help="To replace a unit that a sheet marks NR.")]
 Installed = Annotated[bool, typer.Option("--installed", help="The counts and each list's first entry stand already.")]
 Xlsx = Annotated[bool, typer.Option("--xlsx", help="Also write the tables as results.xlsx.")]
+Metamodel = Annotated[str | None, typer.Option(metavar="NAME", help="stepwise, quadratic, linear or kriging.")]

@@ -27,6 +27,11 @@ def surface(
     factor: Annotated[
         list[str] | None, typer.Option(metavar="NAME[=LOW:HIGH]", help="May be repeated. Default: all other numbers.")
     ] = None,
+    whole: Annotated[list[str] | None, typer.Option(metavar="NAME", help="A factor of whole numbers.")] = None,
+    metamodel: options.Metamodel = None,
+    limit: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN=MOST", help="The best point keeps another response below this.")
+    ] = None,
     block: Annotated[str | None, typer.Option(metavar="COLUMN", help="Add an effect for each block.")] = None,
     all_terms: Annotated[bool, typer.Option("--all-terms", help="Fit every term, with no stepwise choice.")] = False,
     linear: Annotated[bool, typer.Option("--linear", help="Offer no squares or products.")] = False,
@@ -50,6 +55,9 @@ def surface(
             table,
             response=response,
             factors=dict(map(_factor, factor or ())),
+            whole=whole or (),
+            metamodel=metamodel,
+            constraints={name: (None, most) for name, most in options.limits(limit).items()},
             block=block,
             all_terms=all_terms,
             linear=linear,

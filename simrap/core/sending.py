@@ -10,7 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from simrap.core.errors import StudyError
+from simrap.core.errors import StudyError, quoted, suggestion
 
 CachedFunction: type = type(cache(len))
 
@@ -41,6 +41,18 @@ def module_from(file: str) -> ModuleType:
     finally:
         del sys.modules[module.__name__]
     return module
+
+
+def function_from(given: str) -> Any:
+    """The function that "FILE.py:FUNCTION" names."""
+    file, _, name = given.rpartition(":")
+    if not file.endswith(".py"):
+        raise StudyError(f"name a function as FILE.py:FUNCTION, not {quoted(given)}")
+    module = module_from(file)
+    if not callable(function := getattr(module, name, None)):
+        offered = [key for key, item in vars(module).items() if getattr(item, "__module__", None) == module.__name__]
+        raise StudyError(f"it has no function called {quoted(name)}. {suggestion(name, offered)}", file=file)
+    return function
 
 
 def why_not_sent(item: object) -> str | None:

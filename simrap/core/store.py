@@ -85,6 +85,9 @@ class Store:
             database.execute("INSERT OR IGNORE INTO studies VALUES (?, ?)", (digest, otherwise))
         return str(self._database.execute("SELECT content FROM studies WHERE digest = ?", (digest,)).fetchone()[0])
 
+    def count(self) -> int:
+        return int(self._one("SELECT count(*) FROM results"))
+
     def count_missing(self) -> int:
         return int(self._one(f"SELECT count(*) {_MISSING}"))
 
