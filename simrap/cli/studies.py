@@ -118,6 +118,10 @@ def run(
     responses: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A filled run sheet, in place of simulating the experiment.")
     ] = None,
+    design: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of the metamodel's experiment, such as latin-hypercube.")
+    ] = None,
+    metamodel: options.Metamodel = None,
     refine: Annotated[bool, typer.Option("--refine", help="Metamodels that follow the designs found.")] = False,
     no_validate: Annotated[bool, typer.Option("--no-validate", help="Do not simulate the designs found.")] = False,
     time_limit: Annotated[
@@ -152,6 +156,8 @@ def run(
             engine=engine,
             seed=seed,
             responses=responses,
+            design=design,
+            metamodel=metamodel,
             refine=refine or None,
             validate=not no_validate,
             time_limit=time_limit,

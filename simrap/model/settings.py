@@ -12,6 +12,8 @@ from simrap.model.ranges import as_ranges, ends
 METHODS = ("auto", "exact", "epsilon", "metamodel", "nsga2", "simulation")
 RESPONSES = ("availability", "log", "odds")
 OBJECTIVES = ("max-min", "product")
+DESIGNS = ("face-centred", "box-behnken", "screening", "factorial", "latin-hypercube", "sobol")
+METAMODELS = ("stepwise", "quadratic", "linear", "kriging")
 RULES = ("auto", "knee", "topsis")
 EQUAL_WEIGHTS = checks.Amounts(availability=0.5, cost=0.5)
 MAX_SEED = 2**64 - 1
@@ -54,12 +56,33 @@ class Open(str):
     """The paper's choice, where the study makes none. `refine` may then choose better."""
 
 
+class OwnMetamodel(str):
+    """The name of an estimator of the user's, which it carries. Only Python can give one."""
+
+    estimator: Any
+
+
+def _metamodel(key: str, value: object) -> str:
+    if isinstance(value, OwnMetamodel):
+        return value
+    if isinstance(value, type) or not (hasattr(value, "fit") and hasattr(value, "predict")):
+        return checks.one_of(key, value, METAMODELS)
+    own = OwnMetamodel(f"your own {type(value).__name__}")
+    own.estimator = value
+    return own
+
+
 @dataclass(frozen=True, kw_only=True)
 class MetamodelSettings(Keyed):
     """The defaults are those of Keshavarz Ghorabaee, Amiri and Turskis (2017)."""
 
     response: str = declare(Open("availability"), checks.Among(RESPONSES), "The scale on which availability is fitted.")
     objective: str = declare(Open("max-min"), checks.Among(OBJECTIVES), "Seek the weakest subsystem's, or the plant's.")
+    design: str = declare("face-centred", checks.Among(DESIGNS), "The design of each subsystem's experiment.")
+    size: int | None = declare(
+        None, checks.at_least(2, most=1_000), "The runs of a space-filling design, or the levels of a factorial one."
+    )
+    metamodel: str = declare("stepwise", _metamodel, '"stepwise", "quadratic", "linear" or "kriging".')
     levels: tuple[int, int] | None = declare(None, _levels, "[low, high] units of each type in the experiment.")
     p_enter: float = declare(0.25, checks.probability, "The p-value below which a term enters the stepwise fit.")
     p_leave: float = declare(0.25, checks.probability, "The p-value above which a term leaves it.")
@@ -80,9 +103,18 @@ class MetamodelSettings(Keyed):
             raise StudyError(f"alpha_step must be at least {SMALLEST_ALPHA_STEP}, but is {self.alpha_step:g}")
         if self.delta > 1e-3:
             raise StudyError(f"delta only breaks ties in z and must be at most 0.001, but is {self.delta:g}")
+        if self.refine and self.changes_the_method:
+            raise StudyError("refine chooses its own runs and metamodels; leave out design, size and metamodel, or it")
+
+    @property
+    def changes_the_method(self) -> bool:
+        """Whether the design or the metamodel is another than the paper's."""
+        return (self.design, self.size, self.metamodel) != ("face-centred", None, "stepwise")
 
     @property
     def refines(self) -> bool:
+        if self.changes_the_method:
+            return False
         return (self.response, self.objective) != ("availability", "max-min") if self.refine is None else self.refine
 
 

@@ -11,20 +11,22 @@ from simrap.core.errors import StudyError, at, in_file, quoted
 from simrap.evaluation.evaluator import Outcome, Run
 from simrap.io.load import Source, as_study
 from simrap.io.sheets.runs import read_responses
-from simrap.metamodel import Metamodel, stepwise
+from simrap.metamodel import Metamodel, all_terms, stepwise
 from simrap.metamodel.forms import FORMS
 from simrap.metamodel.loop import one_round
 from simrap.model import Study
 from simrap.model.figures import cautious
+from simrap.model.settings import OwnMetamodel
+from simrap.search.estimated import estimated
 from simrap.search.job import EXPERIMENT, Job
-from simrap.search.levels import MixPlan, face_centred, factor_levels
+from simrap.search.levels import MixPlan, plan_for
 
 Runs = tuple[MixPlan, Floats]
 """A plan, with a row of availability and unavailability for each of its runs."""
 
 
 def design(study: Source) -> list[MixPlan]:
-    """The face-centred design of each subsystem."""
+    """The experiment of each subsystem: a face-centred design, unless `[metamodel]` names another."""
     study = as_study(study)
     with in_file(study.file):
         for subsystem in study.subsystems:
@@ -34,7 +36,7 @@ def design(study: Source) -> list[MixPlan]:
                     "a metamodel's factors are the counts alone; give one value for each list, or use another method"
                 )
                 raise StudyError(cause, (f"subsystem {quoted(subsystem.name)}",))
-        return [face_centred(subsystem, factor_levels(study, subsystem)) for subsystem in study.subsystems]
+        return [plan_for(study, subsystem) for subsystem in study.subsystems]
 
 
 def run_sheet(plans: Sequence[MixPlan]) -> tuple[list[str], list[list[Any]]]:
@@ -98,5 +100,12 @@ def fit(study: Study, plan: MixPlan, shares: Floats, response: str) -> Metamodel
                 'a run has availability 1, and so no logarithm; give more digits, or response = "availability"'
             )
     responses = FORMS[response].of(*shares.T)
-    model = stepwise(plan, responses, p_enter=settings.p_enter, p_leave=settings.p_leave)
+    if isinstance(settings.metamodel, OwnMetamodel):
+        model: Metamodel = estimated(plan, responses, settings.metamodel.estimator)
+    elif settings.metamodel == "kriging":
+        model = estimated(plan, responses, "kriging")
+    elif settings.metamodel == "stepwise":
+        model = stepwise(plan, responses, p_enter=settings.p_enter, p_leave=settings.p_leave)
+    else:
+        model = all_terms(plan, responses, linear=settings.metamodel == "linear")
     return replace(model, response=str(response))

@@ -11,13 +11,16 @@ from numpy.typing import NDArray
 from simrap.core import checks
 from simrap.core.arrays import Floats
 from simrap.core.checks import MAX_UNITS
-from simrap.core.errors import StudyError, quoted
-from simrap.core.variables import Variable
-from simrap.metamodel.designs import DESIGNS, planned
+from simrap.core.errors import StudyError, at, quoted
+from simrap.core.variables import Integer, Variable
+from simrap.metamodel.designs import DESIGNS, design_rows, planned
 from simrap.metamodel.plan import Plan, factor
+from simrap.metamodel.region import Region
 from simrap.model import Component, Study, Subsystem
 from simrap.model.prices import unit_price
 from simrap.model.rules.hidden_failures import HiddenFailures
+
+_MOST_RUNS = 10_000
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,20 @@ def face_centred(subsystem: Subsystem, levels: FactorLevels) -> MixPlan:
         raise StudyError(cause, (f"subsystem {quoted(subsystem.name)}",))
     empty = MixPlan(subsystem, levels, np.empty((0, types), np.int64))
     return replace(empty, counts=planned(empty.name, empty.factors).runs.astype(np.int64))
+
+
+def plan_for(study: Study, subsystem: Subsystem) -> MixPlan:
+    """The study's design of experiment. A factorial one has three levels unless told, so that it shows curvature."""
+    settings, levels = study.metamodel, factor_levels(study, subsystem)
+    if (settings.design, settings.size) == ("face-centred", None):
+        return face_centred(subsystem, levels)
+    size = settings.size or (3 if settings.design == "factorial" else None)
+    with at(f"subsystem {quoted(subsystem.name)}"):
+        region = Region({one.name: Integer(levels.low, levels.high) for one in subsystem.components})
+        rows = design_rows(region, settings.design, size, np.random.default_rng(study.simulation.seed))
+        if not 3 <= len(rows) <= _MOST_RUNS:
+            raise StudyError(f"this design has {len(rows):,} runs, and an experiment takes 3 to {_MOST_RUNS:,}")
+    return MixPlan(subsystem, levels, rows.astype(np.int64))
 
 
 def _omega(study: Study, subsystem: Subsystem) -> float:

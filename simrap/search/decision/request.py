@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from os import PathLike
+from typing import Any
 
 from simrap.core import checks
 from simrap.core.errors import StudyError
@@ -60,9 +61,17 @@ def request_for(
     engine: str,
     responses: str | PathLike[str] | None,
     refine: bool | None,
+    design: str | None,
+    metamodel: object,
     validate: bool,
     time_limit: float | None,
 ) -> Request:
+    if design is not None or metamodel is not None:
+        if method not in (None, "auto", "metamodel"):
+            raise StudyError(f"design and metamodel are for the metamodel method, not for {method}")
+        given: dict[str, Any] = {"design": design, "metamodel": metamodel}
+        settings = replace(study.metamodel, **{key: value for key, value in given.items() if value is not None})
+        study, method = replace(study, metamodel=settings), "metamodel"
     method = _method(study, method, has_responses=responses is not None, refine=refine)
     if refine is not None:
         study = replace(study, metamodel=replace(study.metamodel, refine=refine))

@@ -44,6 +44,8 @@ def run(
     years: float | None = None,
     discount: float | None = None,
     responses: str | PathLike[str] | None = None,
+    design: str | None = None,
+    metamodel: Any = None,
     refine: bool | None = None,
     validate: bool = True,
     time_limit: float | None = None,
@@ -62,7 +64,8 @@ def run(
     `demand` is a number or a file, and takes the place of `[demand]`.
     `engine` is "fast", "simpy" or a subclass of `SimPyPlant`, with which every design is simulated as a whole.
     `responses` is a filled run sheet, which takes the place of the metamodel method's simulations, and
-    `refine` closes that method's loop.
+    `refine` closes that method's loop. `design` and `metamodel` take the place of its face-centred design and its
+    stepwise regression, as under `[metamodel]`. The metamodel may be any object with `fit` and `predict`.
     After `time_limit` seconds, or Ctrl-C, the run gives what it knows by then, with a warning. The limit waits until
     there is a first front.
     """
@@ -80,6 +83,8 @@ def run(
             engine=engine,
             responses=responses,
             refine=refine,
+            design=design,
+            metamodel=metamodel,
             validate=validate,
             time_limit=time_limit,
         )

@@ -19,6 +19,7 @@ from simrap.optimize.shortlist import Design
 from simrap.optimize.space import Space
 from simrap.optimize.sweep import alphas, epsilon_sweep, value_of
 from simrap.results.surface import alias_warnings
+from simrap.search.estimated import Estimated
 from simrap.search.exact_options import check_independent
 from simrap.search.experiment import design, filled_runs, fit, simulated_runs
 from simrap.search.job import Found, Job
@@ -73,6 +74,11 @@ def _takes_subsystems_alone(study: Study) -> bool:
 
 def search(job: Job) -> Found:
     if not _takes_subsystems_alone(job.study):
+        if job.responses is None and job.study.metamodel.changes_the_method:
+            raise StudyError(
+                "design and metamodel are for the paper's pipeline, which takes independent subsystems with no lists "
+                "and no demand; leave them out, or optimise this plant by Problem.from_study"
+            )
         if job.responses is None:
             return whole_plant_front(job)
         check_independent(job.study, "but a run sheet takes them one by one")
@@ -107,12 +113,16 @@ def _pipeline(job: Job) -> Found:
         counted(steps, job.evaluator.progress, "Solving for each alpha", len(alphas(settings.alpha_step)))
     )
     designs = list(dict.fromkeys(step.design for step in solved))
-    remedy = "" if job.responses else " --refine, or refine = true under [metamodel], finds better designs."
+    remedy = (
+        ""
+        if job.responses or settings.changes_the_method
+        else " --refine, or refine = true under [metamodel], finds better designs."
+    )
     return Found(
         designs,
         [_predicted(job, models, found) for found in designs],
         by="predicted",
         steps=[(step.alpha, step.epsilon, _z(job, models, step.design), designs.index(step.design)) for step in solved],
-        metamodels={model.plan.name: model for model in models},
+        metamodels={model.plan.name: model for model in models if not isinstance(model, Estimated)},
         warnings=[*_extrapolation(models, designs, remedy), *warnings],
     )
