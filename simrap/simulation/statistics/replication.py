@@ -10,6 +10,7 @@ from simrap.core.seed import Seed
 from simrap.model import Study
 from simrap.model.figures import Counted
 from simrap.simulation.engines import start
+from simrap.simulation.plant import Reading
 from simrap.simulation.statistics.run_length import Round, batch_period
 
 
@@ -28,6 +29,23 @@ class Batches:
     """Rows of a capacity and the time spent at it."""
     readings: Sequence[Mapping[str, Floats]] = ()
     """For each replication, its counters by name: a row from before the first batch, and one from the end of each."""
+
+    @staticmethod
+    def between(readings: Sequence[Reading]) -> "Batches":
+        times = np.array([reading.time for reading in readings])
+        outages = np.diff([reading.outages for reading in readings], axis=0)
+        first, last = readings[0], readings[-1]
+        bins = np.column_stack([last.capacity[0], last.capacity[1] - first.capacity[1]])
+        return Batches(
+            capacity=bins[bins[:, 1] > 0],
+            events=np.diff([float(reading.events) for reading in readings]),
+            time=np.diff(times),
+            downtime=np.diff([reading.downtime for reading in readings], axis=0),
+            outages=outages,
+            seen=outages,
+            end_time=times[1:],
+            readings=[{name: np.array([reading.counters[name] for reading in readings]) for name in first.counters}],
+        )
 
     @staticmethod
     def joined(parts: Sequence["Batches"]) -> "Batches":
@@ -55,6 +73,10 @@ class Replication:
     plan: Round
 
     def __call__(self) -> Batches:
+        return Batches.between(self.readings())
+
+    def readings(self) -> list[Reading]:
+        """At the end of the warm-up and of each batch."""
         plant = start(self.design, self.seed, self.engine, self.plan.events // self.plan.replications)
         readings, period = [], batch_period(self.design, self.plan.batch_events)
         for batch in range(self.plan.batches + 1):
@@ -62,17 +84,4 @@ class Replication:
             if period:
                 plant.advance(2**62, (plant.read().time // period + 1) * period)
             readings.append(plant.read())
-        times = np.array([reading.time for reading in readings])
-        outages = np.diff([reading.outages for reading in readings], axis=0)
-        first, last = readings[0], readings[-1]
-        bins = np.column_stack([last.capacity[0], last.capacity[1] - first.capacity[1]])
-        return Batches(
-            capacity=bins[bins[:, 1] > 0],
-            events=np.diff([float(reading.events) for reading in readings]),
-            time=np.diff(times),
-            downtime=np.diff([reading.downtime for reading in readings], axis=0),
-            outages=outages,
-            seen=outages,
-            end_time=times[1:],
-            readings=[{name: np.array([reading.counters[name] for reading in readings]) for name in first.counters}],
-        )
+        return readings

@@ -25,6 +25,12 @@ def one_by_one(tasks: Sequence[Callable[[], T]], events: int) -> Iterable[T]:
     return (task() for task in tasks)
 
 
+def next_share(too_wide: float) -> float:
+    """The size of the next round, relative to all rounds so far, for an interval that is so many times too wide."""
+    growth = min(_MARGIN * min(too_wide, 1e9) ** 2, _FASTEST_GROWTH)
+    return max(growth - 1, 0.25)
+
+
 @dataclass(frozen=True)
 class Run:
     design: Study
@@ -38,9 +44,7 @@ class Run:
         return system.precision <= self.precision and not system.too_few
 
     def next_share(self, system: Measured) -> float:
-        """The size of the next round, relative to all rounds so far."""
-        growth = min(_MARGIN * min(system.precision / self.precision, 1e9) ** 2, _FASTEST_GROWTH)
-        return max(growth - 1, 2.0 if system.too_few else 0.25)
+        return max(next_share(system.precision / self.precision), 2.0 if system.too_few else 0.0)
 
 
 @dataclass(frozen=True)
