@@ -49,11 +49,12 @@ class _Work:
         options = {key.replace("revalidate", "validate"): value for key, value in self.options.items()}
         options |= {"engine": study.own_model} if study.own_model else {}
         if self.task == "evaluate":
-            return replace(evaluate(study, workers=1, **options), count_units=None).to_dict()
+            return replace(evaluate(study, workers=1, **options), count_units=None)._results_dict()
         from simrap.search.decision.run import run
 
         result = run(study, workers=1, **options)
-        return replace(result, evaluation=result.evaluation and replace(result.evaluation, count_units=None)).to_dict()
+        details = result.evaluation and replace(result.evaluation, count_units=None)
+        return replace(result, evaluation=details)._results_dict()
 
     def record(self, key: str, values: Mapping[str, Any], error: str | None = None) -> Record:
         began, study, result = time.perf_counter(), self.study, None

@@ -198,14 +198,17 @@ def design(
     print_file(sheet if sheet.isascii() else f"\ufeff{sheet}")
 
 
-def compare(runs: Annotated[list[Path], typer.Argument(metavar="RUN...", help="Folders that `run` wrote.")]) -> None:
-    """Set runs side by side: their designs, shortfall, effort and recommendation.
+def compare(
+    folders: Annotated[list[Path], typer.Argument(metavar="FOLDER...", help="What `run` or `evaluate --out` wrote.")],
+    as_json: options.Json = False,
+) -> None:
+    """Set results side by side: which inputs changed, and whether the earlier recommendation stands.
 
     \b
-    simrap compare runs/pumps runs/lighter
+    simrap compare runs/last-year runs/this-year
     """
     with working():
-        from simrap.results.text import table_text
-        from simrap.search.decision.compare import side_by_side
+        from simrap.search.comparing.compare import compare_folders
 
-        print(table_text(*side_by_side(runs)))
+        result = compare_folders(folders)
+    show(result, as_json)

@@ -1,5 +1,6 @@
 """A part of a study as plain data."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
@@ -33,3 +34,21 @@ def plain(value: Any) -> Any:
         value = value.item() if hasattr(value, "item") else value
         return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
     return [plain(inner) for inner in _as_written(value)]
+
+
+def with_tables_for_infinity(value: Any) -> Any:
+    """JSON has no infinity, so plain data has {"float": "inf"} in its place."""
+    if isinstance(value, dict):
+        return {key: with_tables_for_infinity(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return list(map(with_tables_for_infinity, value))
+    return {"float": str(value)} if isinstance(value, float) and math.isinf(value) else value
+
+
+def study_as_json(study: Any) -> Any:
+    return with_tables_for_infinity(plain(study))
+
+
+def infinity_from_json(table: dict[str, Any]) -> Any:
+    """The `object_hook` that reads infinity back."""
+    return float(table["float"]) if table.get("float") in ("inf", "-inf") else table

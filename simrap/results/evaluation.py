@@ -7,6 +7,7 @@ from typing import Any
 
 from simrap.model import Figures, Study
 from simrap.model.economics import LifeCycle
+from simrap.model.plain import study_as_json
 from simrap.results import audit, delivery, money, operations, text
 from simrap.results.horizon import Horizon
 from simrap.results.importance import Importance, importance_section
@@ -155,6 +156,9 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
 
     def to_dict(self) -> dict[str, Any]:
         """What `simrap evaluate --json` prints."""
+        return self._results_dict() | {"study": study_as_json(self.design)}
+
+    def _results_dict(self) -> dict[str, Any]:
         return {
             "format": EVALUATION_FORMAT,
             "name": self.design.name,

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from simrap.metamodel import Metamodel
 from simrap.model import Figures, Study
 from simrap.model.figures import from_log, odds_ratio
+from simrap.model.plain import study_as_json
 from simrap.model.units import HOURS_A_YEAR
 from simrap.results import delivery, money, text
 from simrap.results.evaluation import Evaluation
@@ -122,6 +123,8 @@ class RunResult(Tabular, Drawn):
     """Where re-validation has ruled out a result that was called exact: the sentence that says so."""
     run_sheet: str | None = None
     """The file of another simulator's responses, if the `predicted` results come from one."""
+    _question: Mapping[str, Any] = field(default_factory=dict)
+    """The `budget`, `target`, `rule` and `best_only` that were asked for."""
 
     @property
     def sources(self) -> str:
@@ -228,6 +231,9 @@ class RunResult(Tabular, Drawn):
 
     def to_dict(self) -> dict[str, Any]:
         """The content of summary.json."""
+        return self._results_dict() | {"study": study_as_json(self.study)}
+
+    def _results_dict(self) -> dict[str, Any]:
         summary = {
             "format": SUMMARY_FORMAT,
             "simrap": version("simrap"),
@@ -240,6 +246,7 @@ class RunResult(Tabular, Drawn):
             "engine": self.engine,
             "seed": self.study.simulation.seed,
             "limits": dict(self.study.limits),
+            "question": dict(self._question),
             "seconds": dict(self.seconds),
             "events": dict(self.events),
             "warnings": list(self.warnings),

@@ -19,6 +19,13 @@ def availability_text(availability: float, unavailability: float) -> str:
     return f"{availability:.{decimals}f}"
 
 
+def percent_text(share: float) -> str:
+    """Enough decimals to show three digits of what it lacks of 100 %."""
+    lacking = 100 * (1 - share)
+    decimals = min(max(2, 2 - math.floor(math.log10(lacking))), 10) if lacking > 0 else 0
+    return f"{100 * share:.{decimals}f} %"
+
+
 def interval_text(interval: Interval) -> str:
     """An interval of unavailability, as one of availability."""
     low, high = (availability_text(1 - end, end) for end in (interval.high, interval.low))

@@ -134,4 +134,5 @@ def _stages(request: Request, job: Job) -> RunResult:
         purchases=explanation.purchases,
         binding_limits=explanation.binding_limits,
         exact_front=proven_front,
+        _question=vars(request.question),
     )
