@@ -61,7 +61,10 @@ def _ends(given: Any, values: Any) -> tuple[float, float]:
 
 
 def _is_categorical(sheet: Sheet, column: int, given: Domain) -> bool:
-    return isinstance(given, Choice) or (given is None and not sheet.is_numeric(column))
+    """Text that differs in every run would explain anything, and so is no factor."""
+    if given is not None:
+        return isinstance(given, Choice)
+    return not sheet.is_numeric(column) and len({cells[column] for _, cells in sheet.rows}) < len(sheet.rows)
 
 
 def _runs(sheet: Sheet, domains: Mapping[int, Domain], responses: Mapping[str, int]) -> Runs:
