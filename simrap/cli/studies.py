@@ -24,6 +24,9 @@ def _check_log(log: Path, study: Path, reading: OfAStudy) -> None:
 def evaluate(
     study: options.StudyPath,
     reading: OfAStudy,
+    option: Annotated[
+        list[str] | None, typer.Option(metavar="NAME[=VALUE]", help="Take it, with what it needs; may be repeated.")
+    ] = None,
     by: Annotated[str, typer.Option(metavar="auto|exact|simulation", help="auto: a formula where one holds.")] = "auto",
     engine: options.Engine = "fast",
     seed: options.Seed = None,
@@ -60,6 +63,7 @@ def evaluate(
             _check_log(log, study, reading)
         result = simrap.evaluate(
             reading.load(study),
+            options=option or (),
             by=by,
             engine=engine,
             seed=seed,

@@ -1,6 +1,6 @@
 """The results of one design: its steady state, and then each analysis that is asked for."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -38,6 +38,7 @@ def evaluate(
     study: Source,
     *,
     changes: Mapping[str, Any] | None = None,
+    options: Mapping[str, Any] | Sequence[str] | str = (),
     by: str = "auto",
     engine: Engine = "fast",
     seed: int | None = None,
@@ -66,6 +67,7 @@ def evaluate(
     have lists, whose first entries count.
     `downtime_cost`, `years` and `discount` are those of `[economics]`, and add the life-cycle cost.
     `changes` gives new values by their paths, as in `{"subsystem.Pumps.k": 2}`.
+    `options` are taken, with what they need: a list of names, or a mapping such as `{"Kit": True, "Pump life": 10000}`.
     `demand` is a number or a file, and takes the place of `[demand]`.
     `engine` is "fast", "simpy" or a subclass of `SimPyPlant`, with which no formula is used.
     """
@@ -85,6 +87,7 @@ def evaluate(
         by = "simulation"
     design, engine = with_engine(design, engine)
     with Workers(workers, scheduler) as pool, in_file(design.file):
+        design = (as_it_stands(design) if design.search.installed else design)._with_options(options or ())
         analyses = Analyses(
             importance=importance,
             beta_check=importance,
@@ -94,8 +97,7 @@ def evaluate(
         return _stages(design, analyses, Evaluator(by, engine, pool, progress))
 
 
-def _stages(study: Study, analyses: Analyses, evaluator: Evaluator) -> Evaluation:
-    design = as_it_stands(study) if study.search.installed else study
+def _stages(design: Study, analyses: Analyses, evaluator: Evaluator) -> Evaluation:
     if design.simulation.horizon and evaluator.by != "exact" and design.why_no_steady_state():
         found = over_a_horizon(design, evaluator)
     else:

@@ -18,6 +18,7 @@ from simrap.evaluation.safety import safety_of
 from simrap.evaluation.units import units_of
 from simrap.model import Figures, Study
 from simrap.model.figures import StockFigures, StoreFigures
+from simrap.model.option_changes import paid_for_options
 from simrap.model.prices import life_cycle, total_price
 from simrap.results import Evaluation, SubsystemFigures
 from simrap.results.audit import EventLog
@@ -86,7 +87,7 @@ def _evaluation(
     how |= {
         "cost": cost,
         "uses": uses,
-        "life_cycle": life_cycle(design, system, 0.0 if design.search.installed else None),
+        "life_cycle": life_cycle(design, system, paid_for_options(design) if design.search.installed else None),
     }
     how |= {"count_units": partial(units_of, design), "follow": partial(_timeline, design, how.get("engine", "fast"))}
     return Evaluation(design=design, **vars(system), subsystems=subsystems, warnings=warnings, **how)

@@ -10,7 +10,7 @@ from simrap.core.errors import StudyError, at, in_file
 from simrap.io.schema import FORMAT, StudyFile
 from simrap.io.text import NOT_UNICODE, decode, is_unicode, read_bytes
 from simrap.io.toml import Document, Table, check_format, checked, entry_place, flattened, parse_toml
-from simrap.model import Demand, Study, Test
+from simrap.model import Demand, Option, Study, Test
 from simrap.model.paths import ARRAYS, array_of, inner_types
 from simrap.model.ranges import RANGE_KEYS
 
@@ -44,9 +44,19 @@ def _values(table: Table, kind: type) -> dict[str, Any]:
             values[key] = [_built(Test, one, f"test {place}") for place, one in enumerate(value, 1)]
         elif key == "ranges":
             values[key] = flattened(value, ("dist", *RANGE_KEYS))
+        elif kind is Option and key in ("set", "scale"):
+            values[key] = _by_path(value)
     if kind is Demand and "file" in values and values.keys() & {"levels", "shares"}:
         raise StudyError("file stands in place of levels and shares; keep it or them")
     return values
+
+
+def _by_path(table: Document) -> Document:
+    """A key with a dot was written in quotes, as a whole path, so a table under it is one value."""
+    found: Document = {}
+    for key, value in table.items():
+        found |= {key: value} if "." in key else flattened({key: value})
+    return found
 
 
 def _built(kind: type, table: Table, place: str) -> Any:

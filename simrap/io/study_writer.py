@@ -18,6 +18,8 @@ from simrap.model.settings import Open
 def document_of(study: Study) -> Document:
     """What `study_from` reads as this study. Defaults are left out, so equal studies give equal documents."""
     document: Document = {"format": FORMAT, **plain(study)}
+    if study.taken:  # their changes are in the document already
+        del document["option"]
     if study.decision.is_given:  # equal weights ask for TOPSIS too
         document["decision"] = {"weights": plain(study.decision.weights)}
     for key in ("response", "objective") if study.metamodel.refine else ():  # and here a default is a choice too

@@ -12,6 +12,7 @@ from simrap.model.economics import Economics
 from simrap.model.equipment import System
 from simrap.model.figures import Figures
 from simrap.model.mode import Breakdown, Mode
+from simrap.model.option import Option
 from simrap.model.routines import Maintenance, Test
 from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
 from simrap.model.shutdown import Shutdown
@@ -36,6 +37,7 @@ __all__ = [
     "Maintenance",
     "MetamodelSettings",
     "Mode",
+    "Option",
     "Search",
     "Shift",
     "Shutdown",

@@ -19,9 +19,13 @@ T = TypeVar("T")
 Steps = tuple[str | int, ...]
 Changes = Sequence[tuple[Steps, Any]]
 
-ARRAYS = {key: f"{key}s" for key in ("subsystem", "component", "mode", "block", "stock", "crew", "shutdown", "store")}
+ARRAYS = {
+    key: f"{key}s"
+    for key in ("subsystem", "component", "mode", "block", "stock", "crew", "shutdown", "store", "option")
+}
 """The key of each array of tables in a file, and the field that holds its entries. `array_of` tells where it is one."""
-_AMOUNTS = ("limits", "uses")
+_AMOUNTS = ("limits", "uses", "set", "scale")
+"""Tables whose own keys may hold dots."""
 
 
 def _entry(kind: str, names: list[str], rest: str) -> tuple[int, str]:
@@ -142,8 +146,12 @@ def _table(node: Any, changes: Changes, kind: type) -> Any:
     return kind(**values)
 
 
+def changed_at(node: T, changes: Changes) -> T:
+    """A copy of any table of a study, with each value at its steps from there."""
+    made: T = _table(node, changes, type(node))
+    return made
+
+
 def changed(study: T, values: Mapping[str, Any]) -> T:
     """A copy with these values at their paths. A key need not be in the study yet; what is not changed is shared."""
-    return _table(
-        study, [(steps, value) for path, value in values.items() for steps in places_of(study, path)], type(study)
-    )
+    return changed_at(study, [(steps, value) for path, value in values.items() for steps in places_of(study, path)])

@@ -57,10 +57,16 @@ def price(subsystem: Subsystem, resource: str) -> Decimal:
     return sum(units, base_price(subsystem, resource))
 
 
+def price_of_options(design: Study, resource: str) -> Decimal:
+    """Each option that is taken counts once, whatever the counts and the copies."""
+    return sum((one.price(resource, is_installed=design.search.installed) for one in design.taken), Decimal(0))
+
+
 def total_price(design: Study, resource: str) -> float:
     copies = zip(design.multiples, design.subsystems, strict=True)
     shared = (one.price for one, _ in design.shared_resources if resource == "cost")
-    return float(sum((many * price(subsystem, resource) for many, subsystem in copies), sum(shared, Decimal(0))))
+    of_subsystems = (many * price(subsystem, resource) for many, subsystem in copies)
+    return float(sum((*of_subsystems, *shared), price_of_options(design, resource)))
 
 
 def life_cycle(design: Study, figures: Figures, purchase: float | None = None) -> LifeCycle | None:
@@ -75,9 +81,10 @@ def life_cycle(design: Study, figures: Figures, purchase: float | None = None) -
         for c in s.installed
     ]
     figures = figures.production or figures
+    yearly = sum(c.yearly_cost * many for _, c, many in units) + sum(one.yearly_cost for one in design.taken)
     found = LifeCycle(
         purchase=total_price(design, "cost") if purchase is None else purchase,
-        yearly=design.economics.annuity * sum(c.yearly_cost * many for _, c, many in units),
+        yearly=design.economics.annuity * yearly,
         crews=design.economics.annuity * sum(crew.yearly_price for crew in design.crews),
         shutdowns=worth * spent_on_shutdowns(design),
         tests=worth * sum(spent_on_tests(s) * many for s, _, many in units),

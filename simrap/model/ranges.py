@@ -15,6 +15,11 @@ RANGE_KEYS = ("low", "high", "log", "whole")
 _WHOLE_KEYS = ("count", "crews", "k", "active", "min_units", "max_units", "seed", "copies", "size", "priority", "days")
 
 
+def is_whole(path: str) -> bool:
+    """Whether the key at this path counts something."""
+    return path.rpartition(".")[2] in _WHOLE_KEYS and not path.startswith("store.")
+
+
 def as_range(path: str, value: Any) -> Range | Distribution:
     """From `[low, high]`, a table of `Range`'s keys, or a distribution."""
     if isinstance(value, list | tuple) and len(value) == 2:
@@ -24,8 +29,7 @@ def as_range(path: str, value: Any) -> Range | Distribution:
             checks.one_of("a key of a range", key, RANGE_KEYS)
         if "low" not in value or "high" not in value:
             raise StudyError("a range needs low and high")
-        is_whole = path.rpartition(".")[2] in _WHOLE_KEYS and not path.startswith("store.")
-        return Range(**{"whole": is_whole, **value})
+        return Range(**{"whole": is_whole(path), **value})
     if isinstance(value, Mapping | Distribution) or hasattr(value, "support"):
         return as_distribution(value)
     if not isinstance(value, Range):

@@ -1,7 +1,7 @@
 """A whole study: its equipment, limits and settings. With every count given, it is also one design."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, InitVar, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,14 +14,18 @@ from simrap.model.crew import Crew
 from simrap.model.economics import Economics
 from simrap.model.equipment import Equipment, System
 from simrap.model.keys import keys_set
+from simrap.model.offers import Asked, Offers, without_options
+from simrap.model.option import MAX_OPTIONS, Option, TakenOption, by_name
 from simrap.model.paths import changed
 from simrap.model.ranges import latin_hypercube, value_at
 from simrap.model.rules import ASSETS, RULES, TAUGHT
 from simrap.model.rules.rule import Resource
+from simrap.model.scaling import scaled
 from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
 from simrap.model.shutdown import Shutdown
 from simrap.model.stock import Stock
 from simrap.model.subsystem import Subsystem
+from simrap.model.times import WHEN_COPIED
 from simrap.model.units import year_in
 from simrap.model.variables import (
     PlantVariable,
@@ -35,6 +39,8 @@ from simrap.model.variables import (
 )
 
 MAX_SIMULATED_UNITS = 20_000
+_OF_A_PART: dict[str, Any] = {"limits": {}, "options": (), "taken": (), "_today": None}
+"""Limits and options are those of the whole plant."""
 
 Shared = Block | Resource
 """What has decision variables and is no subsystem."""
@@ -48,7 +54,7 @@ class Study(Equipment):
 
     INERT = (
         *("subsystems", "blocks", "stocks", "crews", "shutdowns", "stores", "name", "time_unit", "limits"),
-        *("search", "metamodel", "simulation", "decision", "doubt", "economics"),
+        *("search", "metamodel", "simulation", "decision", "doubt", "economics", "options", "taken"),
     )
 
     _: KW_ONLY
@@ -67,6 +73,11 @@ class Study(Equipment):
     doubt: Doubt | None = declare(None, checks.table(Doubt), "The inputs that are uncertain.")
     economics: Economics | None = declare(None, checks.table(Economics), "The terms of the life-cycle cost.")
     currency: str | None = declare(None, checks.text, 'The unit of all costs, such as "EUR".', compare=False)
+    options: Sequence[Option] = declare((), checks.tables(Option, MAX_OPTIONS), "What can be bought beside units.")
+    taken: tuple[TakenOption, ...] = field(default=(), repr=False)
+    """Of a design: the options whose changes it has, and whose prices it pays."""
+    _today: "Study | None" = field(default=None, compare=False, repr=False)
+    """The same design before they were taken."""
     own_model: type | None = field(default=None, repr=False)
     """Set by `engine=`: the subclass of `SimPyPlant` whose rules hold. No file names one."""
     file: str | None = field(default=None, compare=False, repr=False)
@@ -80,8 +91,9 @@ class Study(Equipment):
     """As a sheet names it, for a demand that names none."""
     fitted: tuple[tuple[str, str | None, str, str], ...] = field(default=(), compare=False, repr=False)
     """For each time that came from records: the class, the mode, "ttf" or "ttr", and what it was fitted to."""
+    _is_copy: InitVar[bool] = WHEN_COPIED
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, _is_copy: bool) -> None:
         super().__post_init__()
         if self.economics is not None and year_in(self.time_unit) is None:
             cause = f'the length of a year in {quoted(self.time_unit)} is not known; give a time_unit such as "h"'
@@ -90,6 +102,33 @@ class Study(Equipment):
         for name in self.limits:
             if name not in known:
                 raise StudyError(f"no component uses {quoted(name)}. {suggestion(name, known)}", ("[limits]",))
+        if self.options and not _is_copy:  # a search makes thousands of copies, and a campaign may move today's values
+            self._offers.check_values()
+            self._offers.check_first_values()
+
+    @cached_property
+    def _offers(self) -> Offers:
+        return Offers(self, self.options)
+
+    def _scaled(self, factors: Mapping[str, float]) -> "Study":
+        """With the value at each path multiplied by its factor. A time is stretched, whatever its distribution."""
+        return scaled(self, factors)
+
+    def _with_options(self, asked: Asked) -> "Study":
+        """With these options taken, and with what they need. Those that it has taken already stay.
+
+        They are names, texts such as "Pump life=10000", or a mapping from each name to its value or to True.
+        """
+        if not (taken := self._offers.chosen(asked)):
+            return self
+        today: Study = without_options(self) if self.taken else self
+        values = {one.name: one.value for one in (*self.taken, *taken)}
+        found: Study = today._offers.applied(today, today._offers.chosen(values))
+        return found
+
+    @property
+    def _options_taken(self) -> dict[str, Any]:
+        return by_name(self.taken)
 
     @cached_property
     def rules(self) -> frozenset[str]:
@@ -129,7 +168,13 @@ class Study(Equipment):
         return self.demand is not None and (self.search.objective == "production" or is_priced)
 
     def under(self, values: Mapping[str, float]) -> "Study":
-        """With some of the doubtful numbers at these values, and no doubt left."""
+        """With some of the doubtful numbers at these values, and no doubt left. Options then act on those values."""
+        if self.taken:
+            today: Study = without_options(self).under(values)
+            chosen = {one.name: one.value for one in self.taken}
+            offers = Offers(today, [option for option in today.options if option.name in chosen])
+            design: Study = offers.applied(today, offers.chosen(chosen))
+            return design
         with at("[doubt]"), at(", ".join(f"{quoted(path)} = {value:.6g}" for path, value in list(values.items())[:5])):
             return changed(self, {**values, "doubt": None})
 
@@ -160,7 +205,8 @@ class Study(Equipment):
     def resources(self) -> list[str]:
         """Every name under `uses`, in the order of first mention."""
         tables = (uses for s in self.subsystems for c in s.components for uses in (c.uses, c.standby.uses or {}))
-        return list(dict.fromkeys(name for uses in tables for name in uses))
+        of_options = (option.uses for option in self.options if option.uses)
+        return list(dict.fromkeys(name for uses in (*tables, *of_options) for name in uses))
 
     @cached_property
     def shared_resources(self) -> list[tuple[Resource, list[int]]]:
@@ -258,7 +304,7 @@ class Study(Equipment):
                 if block.common_cause and block.name not in kept
             ]
         shared = {"stocks": self._stocks_of(subsystems), "crews": self._crews_of(subsystems), "shutdowns": shutdowns}
-        return replace(self, subsystems=subsystems, blocks=blocks, demand=None, stores=(), limits={}, **shared)  # type: ignore[arg-type]
+        return replace(self, subsystems=subsystems, blocks=blocks, demand=None, stores=(), **_OF_A_PART, **shared)  # type: ignore[arg-type]
 
     def _tops_within(self, name: str, kept: set[str]) -> list[str]:
         """The subsystems in a block, but for those in the `kept` blocks, which stand for them."""
@@ -306,11 +352,15 @@ class Study(Equipment):
     def alone(self, subsystem: Subsystem) -> "Study":
         """A design of this one subsystem, on its own and never shut down."""
         own, stocks = [self.on_its_own(subsystem)], self._stocks_of([subsystem]) if self.stocks else ()
-        bare: dict[str, Any] = {"system": System(), "limits": {}, "blocks": (), "shutdowns": (), "stores": ()}
+        bare: dict[str, Any] = {"system": System(), "blocks": (), "shutdowns": (), "stores": (), **_OF_A_PART}
         return replace(self, subsystems=own, stocks=stocks, crews=self._crews_of(own), demand=None, **bare)
 
-    def built(self, parts: Sequence[Part | Shared]) -> "Study":
-        """With all its subsystems, and some of its blocks and resources, as they were chosen."""
+    def built(self, parts: Sequence[Part | Shared | TakenOption]) -> "Study":
+        """With all its subsystems, and some of its blocks and resources, as they were chosen; and then any options."""
+        if self.options and (taken := [part for part in parts if isinstance(part, TakenOption)]):
+            today = self.built([part for part in parts if not isinstance(part, TakenOption)])
+            design: Study = self._offers.applied(today, taken)
+            return design
         subsystems = [part for part in parts if isinstance(part, Subsystem)]
         if not (self.blocks or self.shared_resources):
             return replace(self, subsystems=subsystems)

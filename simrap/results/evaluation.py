@@ -115,6 +115,11 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
         return self.follow() if self.follow else None
 
     @property
+    def options(self) -> dict[str, Any]:
+        """The name of each option that is taken, with True or with its value."""
+        return self.design._options_taken
+
+    @property
     def mean_time_to_first_outage(self) -> float | None:
         return self.first_outage.mean if self.first_outage else None
 
@@ -168,6 +173,7 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
             **delivery.production_dict(self.design, self.production),
             "cost": self.cost,
             "uses": dict(self.uses),
+            "options": self.options,
             **money.life_cycle_dict(self.life_cycle),
             "events": self.events,
             "seconds": self.seconds,
@@ -265,6 +271,8 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
         line = (
             f"{'Short of the demand' if self.production else 'Down'} {text.downtime_text(self.unavailability)} a year"
         )
+        if self.design.taken:
+            amounts.append(f"with {'; '.join(map(str, self.design.taken))}")
         return text.printable(f"{line}; {', '.join(amounts)}" if amounts else line)
 
     def __str__(self) -> str:
