@@ -26,7 +26,10 @@ def _marked(node: Any, steps: Steps, value: Any) -> Any:
 
 
 def keys_of(campaign: Campaign, study: Document, variants: Iterable[Mapping[str, Any]]) -> Iterator[str]:
-    """For each variant, a digest of the study's content marked with its values as they were typed, and of the task."""
+    """For each variant, a digest of the study's content marked with its values as they were typed, and of the task.
+
+    A variant that is compared with a baseline has a digest of both.
+    """
     steps = {path: places_of(campaign.study, path) for path in (*campaign.paths, "demand")}
     options, has_weights = dict(campaign.options), campaign.study.decision.is_given
     study = {key: value for key, value in study.items() if key != "currency"}  # such names change no figure
@@ -36,11 +39,16 @@ def keys_of(campaign: Campaign, study: Document, variants: Iterable[Mapping[str,
         study = {key: value for key, value in study.items() if key != "decision"}
     if campaign.task == "run" and not has_weights and not options.keys() & {"budget", "target"}:
         options.setdefault("rule", "auto")  # with no rule in its key, a stored result was chosen by TOPSIS
-    for values in variants:
+
+    def key_of(values: Mapping[str, Any]) -> str:
         content = study
         for path, value in sorted(
             with_files_read(values, campaign.demands).items(), key=lambda pair: len(steps[pair[0]][0])
         ):
             for place in steps[path]:
                 content = _marked(content, place, value)
-        yield digest(content, campaign.task, options)
+        return digest(content, campaign.task, options)
+
+    for values in variants:
+        beside = campaign.baseline.beside(values) if campaign.baseline else None
+        yield key_of(values) if beside is None else digest(key_of(values), "less", key_of(beside))

@@ -6,6 +6,7 @@ import random
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
+from simrap.campaigns.cases_page import cases_page
 from simrap.campaigns.result import CampaignResult, CampaignTables, Row, header_of
 from simrap.campaigns.surfaces.predicted import AnySurface, PredictedSurface
 from simrap.problems.page import problem_files
@@ -43,7 +44,7 @@ def _plot(rows: list[Row], paths: list[str], path: str, column: str) -> Plot:
     for row in sorted(rows, key=lambda row: row[path]) if is_number else rows:
         others = (f"{other.rpartition('.')[2]} {row[other]}" for other in paths if other != path)
         groups.setdefault(", ".join(others), []).append(row)
-    few = len(groups) <= _MOST_LINES
+    few = len(groups) <= min(_MOST_LINES, len(rows) - 1)  # a line needs more than one point
     series = [
         Series(
             name,
@@ -65,6 +66,8 @@ def _plot(rows: list[Row], paths: list[str], path: str, column: str) -> Plot:
 
 
 def _page(result: CampaignResult, tables: CampaignTables) -> str:
+    if result.cases:
+        return cases_page(result.name, result.cases, tables.campaign, result.warnings)
     paths, pick = tables.campaign.paths, random.Random(0).random
     rows = [row for row in tables.results() if pick() * result.variants < _MOST_POINTS]
     columns = [column for column in _PLOTTED if len({row.get(column) for row in rows} - {None}) > 1] or ["availability"]
@@ -72,6 +75,7 @@ def _page(result: CampaignResult, tables: CampaignTables) -> str:
     charts = {
         path: [plot_chart(_plot(rows, paths, path, c), (4.6, 3.3)) for c in columns]
         for path in ([] if polynomial else paths[:_MOST_PATHS])
+        if len({row[path] for row in rows} - {None}) > 1
     }
     listed = [
         [

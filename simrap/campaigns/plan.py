@@ -7,9 +7,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from simrap.campaigns.baseline import baseline_among
 from simrap.campaigns.experiment import Experiment, plant_experiment
 from simrap.campaigns.schema import FORMAT, CampaignFile, SampleTable
-from simrap.campaigns.variants import DEMAND_FILE, MAX_VARIANTS, TASKS, Campaign, with_files_read
+from simrap.campaigns.variants import DEMAND_FILE, MAX_VARIANTS, TASKS, Campaign
 from simrap.core import checks
 from simrap.core.errors import StudyError, at, in_file, quoted
 from simrap.core.progress import Progress, counted
@@ -22,7 +23,7 @@ from simrap.model import Study
 from simrap.model.distributions import Distribution, as_distribution
 from simrap.model.distributions.scipy_law import OwnTable
 from simrap.model.installed import as_it_stands
-from simrap.model.paths import changed, places_of
+from simrap.model.paths import places_of
 from simrap.model.ranges import RANGE_KEYS, as_ranges
 from simrap.model.settings import METHODS, RULES
 from simrap.simulation.engines import ENGINES, Engine, with_engine
@@ -116,18 +117,24 @@ def load_campaign(source: CampaignSource, engine: Engine | None = None) -> tuple
             with at("[experiment]"):
                 if keys.keys() & {"sweep", "sample", "variant"}:
                     raise StudyError("this stands in place of [sweep], [sample] and [[variant]]; keep it or them")
+                if "baseline" in keys:
+                    raise StudyError("its runs have no baseline; leave that out, or list the cases as [[variant]]")
                 experiment = plant_experiment(keys["experiment"], name, study, task)
             keys["variant"] = experiment.variants()
+        listed = [flattened(values) for values in as_in_a_file(keys.get("variant") or [])]
+        sweep = flattened(as_in_a_file(keys.get("sweep") or {}))
+        baseline = baseline_among(listed, keys["baseline"], [*ranges, *sweep]) if "baseline" in keys else None
         campaign = Campaign(
             name=name,
             study=study,
             seed=study.simulation.seed,
             task=task,
             options=options,
-            listed=[flattened(values) for values in as_in_a_file(keys.get("variant") or [])],
+            listed=listed,
             ranges=ranges,
             samples=samples,
-            sweep=flattened(as_in_a_file(keys.get("sweep") or {})),
+            sweep=sweep,
+            baseline=baseline,
             file=None if file is None else str(file),
         )
         return _with_demands(campaign, folder), experiment
@@ -153,7 +160,7 @@ def check_variants(campaign: Campaign, progress: Progress) -> None:
         for position in counted(range(campaign.size), progress, "Checking", campaign.size):
             values = campaign.values(position)
             try:
-                study = changed(campaign.study, with_files_read(values, campaign.demands))
+                study = campaign.variant(values)
                 if study.search.installed:
                     as_it_stands(study)
                 elif campaign.task == "evaluate":

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from simrap.campaigns.cases import Cases, differences_in
 from simrap.campaigns.surfaces.predicted import AnySurface
 from simrap.campaigns.variants import Campaign
 from simrap.problems.result import ProblemResult
@@ -89,6 +90,16 @@ def _cells(task: str, result: Row) -> Row:
     return run | _point_cells(result["recommended"]) | _insight_cells(result)
 
 
+def _difference_cells(result: Row) -> Row:
+    """A result that holds no difference is the baseline's."""
+    cells: Row = {}
+    for name, one in differences_in(result, is_baseline="difference" not in result).items():
+        cells |= {f"{name}_difference": one.value} | _interval(f"{name}_difference", [one.low, one.high])
+    how = result.get("difference", {})
+    cells |= {f"difference_{key}": how.get(key) for key in ("by", "events")}
+    return cells | {"warnings": " ".join(filter(None, [*result["warnings"], how.get("warning")]))}
+
+
 @dataclass(frozen=True)
 class CampaignTables:
     campaign: Campaign
@@ -106,6 +117,8 @@ class CampaignTables:
         """A row for each variant. For `run` it shows the recommended design."""
         for position, result, error in self.outcomes():
             cells = _cells(self.campaign.task, result) | {"warnings": " ".join(result["warnings"])} if result else {}
+            if result and self.campaign.baseline:
+                cells |= _difference_cells(result)
             yield self._setting(position) | {"status": "done" if result else "failed", **cells, "error": error}
 
     def fronts(self) -> Iterator[Row]:
@@ -134,6 +147,8 @@ class CampaignResult:
     """Of an experiment."""
     outcome: ProblemResult | None = None
     """Of a function: what the method of `Problem` gave. Where there are no variants, `computed` counts calls."""
+    cases: Cases | None = None
+    """Of a campaign with a baseline."""
 
     def to_dict(self) -> Row:
         fields = {key: value for key, value in vars(self).items() if key != "outcome"}
@@ -143,6 +158,7 @@ class CampaignResult:
             "files": list(map(str, self.files)),
             "warnings": [*self.warnings, *(self.surface.warnings if self.surface else ())],
             "surface": self.surface and self.surface.to_dict(),
+            "cases": self.cases and self.cases.to_dict(),
         }
 
     def to_frame(self) -> "pd.DataFrame":
@@ -164,7 +180,7 @@ class CampaignResult:
         counts = f"{self.computed:,} computed now, {self.variants - self.computed:,} reused, {self.failed:,} failed"
         return text.paragraphs(
             f"{text.printable(self.name)}: {self.variants:,} variants; {counts}",
-            str(self.surface or self.outcome or ""),
+            str(self.cases or self.surface or self.outcome or ""),
             warnings=self.warnings,
         )
 

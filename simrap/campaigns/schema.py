@@ -78,7 +78,9 @@ class CampaignFile(Table):
     experiment: ExperimentTable | None = None
     sample: SampleTable | None = None
     variant: list[dict[str, Any]] | None = None
-    """Each sets some paths to one value."""
+    """Each sets some paths to one value. It may have a `name`, factors by path as `scale`, and `options` to take."""
+    baseline: Text = None
+    """The name of the variant with which the others are compared."""
 
 
 class OptimizeTable(Table):

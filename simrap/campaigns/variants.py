@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from simrap.campaigns.baseline import Baseline
 from simrap.core import checks
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError, quoted
 from simrap.core.variables import Range
 from simrap.model.distributions import Distribution
+from simrap.model.paths import changed
 from simrap.model.ranges import latin_hypercube, value_at
 from simrap.model.study import Study
 
@@ -35,6 +37,11 @@ def with_files_read(values: Mapping[str, Any], demands: Mapping[str, Mapping[str
     return {path: value for path, value in values.items() if path != DEMAND_FILE} | {
         "demand": demands[values[DEMAND_FILE]]
     }
+
+
+def varied(study: Study, values: Mapping[str, Any], demands: Mapping[str, Mapping[str, Any]]) -> Study:
+    """The study with a variant's values."""
+    return changed(study, with_files_read(values, demands))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -98,9 +105,13 @@ class Campaign(Variants):
     file: str | None = None
     demands: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """The content of each file that a variant names as its demand."""
+    baseline: Baseline | None = None
 
     def __post_init__(self) -> None:
         takes = TASKS[checks.one_of("task", self.task, TASKS)]
         if stray := [key for key in self.options if key not in takes]:
             raise StudyError(f"{stray[0]} is no option of the task {quoted(self.task)}, which takes {', '.join(takes)}")
         super().__post_init__()
+
+    def variant(self, values: Mapping[str, Any]) -> Study:
+        return varied(self.study, values, self.demands)

@@ -11,19 +11,22 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from simrap.campaigns.baseline import Baseline
+from simrap.campaigns.cases import cases_of
 from simrap.campaigns.experiment import Experiment
 from simrap.campaigns.keys import keys_of
 from simrap.campaigns.plan import check_variants
 from simrap.campaigns.result import CampaignResult, CampaignTables, Row
-from simrap.campaigns.variants import Campaign, with_files_read
+from simrap.campaigns.variants import Campaign, varied
 from simrap.core.errors import StudyError, as_written, in_file
-from simrap.core.progress import Progress
+from simrap.core.progress import Progress, silent
 from simrap.core.store import Record, Store, digest, open_store
 from simrap.core.workers import Workers
 from simrap.evaluation.evaluate import evaluate
+from simrap.evaluation.evaluator import Evaluator
 from simrap.io.study_writer import document_of
 from simrap.model import Study
-from simrap.model.paths import changed
+from simrap.results import Evaluation, RunResult
 
 _BATCH_SECONDS = 0.2
 """Quick variants travel in batches of about this much work, so that sending and storing cost little."""
@@ -44,23 +47,49 @@ class _Work:
     task: str
     options: Mapping[str, Any]
     demands: Mapping[str, Mapping[str, Any]]
+    baseline: Baseline | None
 
-    def _result(self, study: Study) -> dict[str, Any]:
-        options = {key.replace("revalidate", "validate"): value for key, value in self.options.items()}
+    def _done(self, study: Study, **instead: Any) -> Evaluation | RunResult:
+        options = {key.replace("revalidate", "validate"): value for key, value in self.options.items()} | instead
         options |= {"engine": study.own_model} if study.own_model else {}
         if self.task == "evaluate":
-            return replace(evaluate(study, workers=1, **options), count_units=None)._results_dict()
+            return replace(evaluate(study, workers=1, **options), count_units=None)
         from simrap.search.decision.run import run
 
         result = run(study, workers=1, **options)
-        details = result.evaluation and replace(result.evaluation, count_units=None)
-        return replace(result, evaluation=details)._results_dict()
+        return replace(result, evaluation=result.evaluation and replace(result.evaluation, count_units=None))
+
+    def _difference(self, found: Evaluation | RunResult, baseline: Mapping[str, Any]) -> dict[str, Any]:
+        """The baseline is done again, so that a result depends on no other in the store."""
+        from simrap.evaluation.differences import differences, plain_evaluation
+
+        study = replace(varied(self.study, baseline, self.demands), doubt=None)
+        engine = "fast" if study.own_model else self.options.get("engine", "fast")
+        with Workers(1) as workers:
+            evaluator = Evaluator(self.options.get("by", "auto"), engine, workers, silent)
+
+            def of_its_design(one: Evaluation | RunResult) -> Evaluation:
+                if isinstance(one, Evaluation):
+                    return one
+                return plain_evaluation(one.recommended.design, evaluator, one.recommended.cost)
+
+            try:
+                before = self._done(study, importance=False) if self.task == "evaluate" else self._done(study)
+                return differences(of_its_design(before), of_its_design(found), evaluator).to_dict()
+            except StudyError as error:  # the variant's own result is worth keeping
+                return {"warning": f"It could not be compared with the baseline: {as_written(error)}"}
+
+    def _result(self, study: Study, values: Mapping[str, Any]) -> dict[str, Any]:
+        found = self._done(study)
+        if self.baseline is None or (baseline := self.baseline.beside(values)) is None:
+            return found._results_dict()
+        return found._results_dict() | {"difference": self._difference(found, baseline)}
 
     def record(self, key: str, values: Mapping[str, Any], error: str | None = None) -> Record:
         began, study, result = time.perf_counter(), self.study, None
         try:
-            study = changed(study, with_files_read(values, self.demands))
-            result = None if error else json.dumps(self._result(study))
+            study = varied(study, values, self.demands)
+            result = None if error else json.dumps(self._result(study, values))
         except Exception as trouble:  # whatever it is, the other variants go on
             error = as_written(trouble) if isinstance(trouble, StudyError) else f"{type(trouble).__name__}: {trouble}"
         what = self.study_digest, json.dumps(values), self.task, json.dumps(self.options), str(study.simulation.seed)
@@ -128,6 +157,7 @@ def completed(
         campaign.task,
         campaign.options,
         campaign.demands,
+        campaign.baseline,
     )
     with workers, open_store(folder) as store:
         store.begin(
@@ -158,6 +188,7 @@ def completed(
             surface = experiment and experiment.surface((result for _, result, _ in store.outcomes()), one_more)
         except StudyError as error:  # the runs are worth writing all the same
             surface, warnings = None, [*warnings, f"There is no surface: {error.cause}."]
+        cases = cases_of(campaign, store.outcomes())
         result = CampaignResult(
             name=campaign.name,
             task=campaign.task,
@@ -165,6 +196,7 @@ def completed(
             computed=missing,
             failed=failed,
             surface=surface or None,
-            warnings=(*campaign.study.warnings, *warnings),
+            cases=cases,
+            warnings=(*campaign.study.warnings, *warnings, *(cases.warnings if cases else ())),
         )
         yield result, CampaignTables(campaign, store.outcomes)

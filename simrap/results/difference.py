@@ -45,6 +45,14 @@ class Difference:
     def interval_text(self) -> str:
         return f"{self._signed(self.low)} to {self._signed(self.high)}"
 
+    def in_words(self, unit: str = "") -> str:
+        """Such as "1,200 EUR more", with its interval if it has one."""
+        size = self.times(-1) if self.value < 0 else self
+        words = f"{size.value_text.lstrip('+')}{unit} {'less' if self.value < 0 else 'more'}"
+        if not size.margin:
+            return words
+        return f"{words} (95 % interval {size.interval_text.replace('+', '')}{', within noise' * size.is_noise})"
+
     def __str__(self) -> str:
         return f"{self.value_text} ({self.interval_text})" if self.margin else self.value_text
 

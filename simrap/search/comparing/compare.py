@@ -15,7 +15,7 @@ from simrap.results.difference import Difference
 from simrap.results.tabular import Table
 from simrap.search.comparing.decisions import Decision, decisions_of, purchases_in
 from simrap.search.comparing.inputs import ChangedInput, changed_inputs, what_is_unknown
-from simrap.search.comparing.stored import Fields, Stored, loss_of, read_as_results, read_stored
+from simrap.search.comparing.stored import Fields, Stored, loss_of, margin_of, read_as_results, read_stored
 from simrap.search.comparing.verdict import Verdict, verdict_on
 
 _MOST_ROWS = 30
@@ -75,19 +75,11 @@ def _changed_purchases(earlier: Fields, later: Fields) -> list[list[str]]:
     return rows
 
 
-def _margin(design: Fields, *, of_production: bool) -> float:
-    """Of the loss, as a share."""
-    low, high = design.get("lost_production_interval" if of_production else "unavailability_interval") or (0, 0)
-    if of_production and high:
-        return float((high - low) / 2 / (design["lost_production"] or high) * loss_of(design, of_production=True))
-    return float(high - low) / 2
-
-
 def _change_in_downtime(earlier: Fields, later: Fields) -> str:
     """The two were estimated apart, so their margins add as independent ones."""
     of_production = all(one.get("production_availability") is not None for one in (earlier, later))
     before, after = (HOURS_A_YEAR * loss_of(one, of_production=of_production) for one in (earlier, later))
-    margin = HOURS_A_YEAR * math.hypot(*(_margin(one, of_production=of_production) for one in (earlier, later)))
+    margin = HOURS_A_YEAR * math.hypot(*(margin_of(one, of_production=of_production) for one in (earlier, later)))
     change = Difference(after - before, after - before - margin, after - before + margin)
     subject = f"The hours {'of production lost' if of_production else 'down'} a year"
     if math.isclose(before, after, rel_tol=1e-9):

@@ -49,6 +49,15 @@ def loss_of(design: Fields, *, of_production: bool) -> float:
     return float(1 - design["production_availability"] if of_production else design["unavailability"])
 
 
+def margin_of(design: Fields, *, of_production: bool) -> float:
+    """The half-width of the interval of that loss. That of production is stored as an amount, and given as a share."""
+    low, high = design.get("lost_production_interval" if of_production else "unavailability_interval") or (0, 0)
+    if not of_production:
+        return float(high - low) / 2
+    lost = design["lost_production"]
+    return float((high - low) / 2 / lost * loss_of(design, of_production=True)) if lost else 0.0
+
+
 def read_stored(path: Path) -> Stored:
     """From the file or its folder. Of a folder that has both, the run is taken."""
     file = next((path / name for name in _FILES if (path / name).is_file()), None) if path.is_dir() else path

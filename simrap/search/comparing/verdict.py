@@ -104,15 +104,6 @@ def _kept(design: Decisions, summary: Fields) -> Kept:
     return replace(kept, breaks=tuple(breaks))
 
 
-def _more_or_less(difference: Difference, unit: str) -> str:
-    """Such as "1,200 EUR more", with its interval if it has one."""
-    size = difference.times(-1) if difference.value < 0 else difference
-    words = f"{size.value_text.lstrip('+')}{unit} {'less' if difference.value < 0 else 'more'}"
-    if not size.margin:
-        return words
-    return f"{words} (95 % interval {size.interval_text.replace('+', '')}{', within noise' * size.is_noise})"
-
-
 def _judged(kept: Kept, summary: Fields) -> Verdict:
     """With a price of downtime the life-cycle cost decides. Otherwise the earlier design stands only if it ties."""
     best, currency = summary["recommended"], f" {summary['currency']}" if summary.get("currency") else ""
@@ -129,10 +120,10 @@ def _judged(kept: Kept, summary: Fields) -> Verdict:
 
     loss = "of production lost" if _counts_production(summary) else "down"
     price = f"It costs {text.amount_text(kept.cost)}{currency} against {text.amount_text(best['cost'])} for the new one"
-    hours = f"leaves {text.rounded_text(kept.hours)} hours {loss} a year, which is {_more_or_less(kept.more_hours, '')}"
+    hours = f"leaves {text.rounded_text(kept.hours)} hours {loss} a year, which is {kept.more_hours.in_words()}"
     sentences = [opening, f"{price}, and now {hours}."]
     if kept.more_life_cycle_cost:
-        over_life = _more_or_less(kept.more_life_cycle_cost, currency)
+        over_life = kept.more_life_cycle_cost.in_words(currency)
         what = "life-cycle cost" if is_priced else "cost of ownership"
         sentences.insert(1, f"Keeping it would now mean {over_life} in {what}.")
     return Verdict(is_as_good and not kept.breaks, " ".join(sentences), kept)
