@@ -108,6 +108,9 @@ def paired_intervals(differences: Floats, confidence: float, rng: np.random.Gene
         * np.sqrt(variance)
         for side in (-1, 1)
     )
+    is_rare = is_sparse(differences) * (np.median(differences, axis=1) == 0)
+    unseen = np.abs(differences).max(axis=1) * (1 + 2 / np.maximum(exceptions(differences), 1))
+    down, up = (np.where(is_rare, np.maximum(jump, unseen), jump) for jump in (down, up))
     means = Means(differences.mean(axis=1), variance, down, up, count, count - 1)
     return means.interval(_joint_tail(differences[variance > 0], confidence, rng))
 
