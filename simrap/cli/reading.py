@@ -88,6 +88,9 @@ class OfAStudy(Orders, OfAPlainStudy):
     history: Annotated[
         Path | None, typer.Option(metavar="LOG", help="Work orders, to which the times of a register are fitted.")
     ] = None
+    prior: Annotated[
+        float | None, typer.Option(metavar="N", help="In a class with few failures, the sheet counts as N failures.")
+    ] = None
 
     def load(self, path: Path) -> "simrap.Study":
         from simrap.io.load import with_units
@@ -98,10 +101,10 @@ class OfAStudy(Orders, OfAPlainStudy):
         keywords: dict[str, Any] = self.keywords() | {"demand": options.level_or_file(self.demand)}
         tree: dict[str, Any] = {"with_files": self.with_files or (), "top": self.top, "mission_time": self.mission_time}
         if self.history and not any(tree.values()):
-            return simrap.from_records(path, self.history, **keywords, **self.of_the_log())
+            return simrap.from_records(path, self.history, prior=self.prior, **keywords, **self.of_the_log())
         if self.history:
             raise typer.BadParameter("--history is for a register, and not for a fault tree")
-        if given := [name for name, value in self.of_the_log().items() if value]:
+        if given := [name for name, value in {**self.of_the_log(), "prior": self.prior is not None}.items() if value]:
             raise typer.BadParameter(f"--{given[0].replace('_', '-').replace('since', 'from')} goes with --history LOG")
         return simrap.load(path, **keywords, **tree)
 

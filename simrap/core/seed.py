@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.random.bit_generator import ISeedSequence
 
-COMPARISON, ATTRIBUTION, MISSIONS, SAMPLES, OWN_MODEL, TALLY, FIRST_OUTAGE = range(2**31, 2**31 + 7)
+COMPARISON, ATTRIBUTION, MISSIONS, SAMPLES, OWN_MODEL, TALLY, FIRST_OUTAGE, BACK_TEST = range(2**31, 2**31 + 8)
 """Uses of the seed, apart from those of replications and of searches."""
 
 

@@ -72,10 +72,10 @@ def _outcome(run: Run, engine: str) -> Outcome:
     return Outcome(exact_figures(run.design) if is_last_resort else None, found)
 
 
-def _likeness(part: Subsystem | Component) -> Hashable:
+def likeness(part: Subsystem | Component) -> Hashable:
     """All of it but its names."""
     own = tuple(getattr(part, one.name) for one in fields(part) if one.name not in _LABELS)
-    return (own, *map(_likeness, part.components)) if isinstance(part, Subsystem) else own
+    return (own, *map(likeness, part.components)) if isinstance(part, Subsystem) else own
 
 
 @dataclass(frozen=True)
@@ -135,5 +135,5 @@ class Evaluator:
 
     def of_subsystems(self, stage: str, parts: Sequence[tuple[Study, Subsystem]], precision: float) -> list[Figures]:
         """Likewise, of independent subsystems, each with its study. Those that differ only in name count once."""
-        keys = [_likeness(subsystem) for _, subsystem in parts]
+        keys = [likeness(subsystem) for _, subsystem in parts]
         return self._remembered(stage, keys, lambda index: Study.alone(*parts[index]), precision)

@@ -102,7 +102,7 @@ def ranked_fits(
     group: str | None, of: str, times: Times, laws: Laws, *, choose: bool = False
 ) -> tuple[GroupFits, list[str]]:
     """And their warnings. To `choose` keeps only the best of those whose maximum was reached."""
-    fits, causes, (sample, fleet, is_in_hours) = [], dict[str, str](), times
+    fits, causes, (sample, fleet, is_in_hours, _) = [], dict[str, str](), times
     for name in laws.names(of, sample):
         try:
             found = laws.fit(name, of, times)

@@ -25,6 +25,10 @@ class History(NamedTuple):
     opens_failed: bool = False
     """Whether the watch began with a failure, which is not among the gaps."""
 
+    @property
+    def hours_up(self) -> float:
+        return sum(self.gaps) + max(self.rest, 0.0)
+
 
 class Trend(NamedTuple):
     z: float

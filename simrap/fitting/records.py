@@ -1,7 +1,7 @@
 """What a log holds for each group: the lives, as a fleet's histories where it can tell them, and the repairs."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -23,9 +23,17 @@ from simrap.fitting.register import Register
 from simrap.fitting.sample import Sample
 from simrap.fitting.spans import are_spans, lives_of_spans, read_spans
 from simrap.fitting.unread import warn_of_unread
-from simrap.fitting.watch import records_of, remark_on_the_fleet, watch_of
+from simrap.fitting.watch import Record, Watch, records_of, remark_on_the_fleet, watch_of
 from simrap.fitting.work_orders import Dated, Mask, Orders, are_reports, orders_of, read_dated
 from simrap.io.sheets.table import text_of
+
+
+class Source(NamedTuple):
+    """Where times come from orders: those of the whole log, its observation window, and the record of the group."""
+
+    orders: Orders
+    watch: Watch
+    record: Record
 
 
 class Times(NamedTuple):
@@ -33,6 +41,14 @@ class Times(NamedTuple):
     fleet: Fleet | None = None
     is_in_hours: bool = False
     """As times between dates are. Plain times keep their own unit."""
+    source: Source | None = None
+
+    def without(self, tags: Collection[str]) -> "Times":
+        """The lives of the other tags."""
+        if self.source is None or self.fleet is None or self.source.record.histories.keys().isdisjoint(tags):
+            return self
+        fleet = self.source.record.fleet(is_aged=self.fleet.is_aged, without=tags)
+        return self._replace(sample=fleet.sample(), fleet=fleet)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,7 +152,7 @@ def _of_orders(
     for key, record in records.items():
         if choice.of != "ttr":
             fleet = record.fleet(is_aged=not choice.new)
-            found[key, "ttf"] = Times(fleet.sample(), fleet, is_in_hours=True)
+            found[key, "ttf"] = Times(fleet.sample(), fleet, is_in_hours=True, source=Source(orders, watch, record))
         if choice.of != "ttf" and orders.has_ends:
             repairs = Sample.of([(length, length, 0, 1, False) for length in record.repairs])
             found[key, "ttr"] = Times(repairs, is_in_hours=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -46,12 +46,14 @@ class Watch(NamedTuple):
 class Record:
     """Of one group."""
 
-    histories: list[History] = field(default_factory=list)
+    histories: dict[str, History] = field(default_factory=dict)
     repairs: list[float] = field(default_factory=list)
     instants: int = 0
     merged: int = 0
 
-    def add(self, outages: Sequence[Outage], watch: Watch, running: float, others: Sequence[Outage]) -> None:
+    def add(
+        self, asset: str, outages: Sequence[Outage], watch: Watch, running: float, others: Sequence[Outage]
+    ) -> None:
         """An asset, which runs for that share of its time up. A mode does not age in the outages of `others`."""
         since, gaps, opens_failed = watch.start, [], False
         if others:
@@ -71,10 +73,19 @@ class Record:
                 self.repairs.append(length)
             self.instants += outage.end == outage.start
             since = outage.end
-        self.histories.append(History(gaps, time_up(since, watch.end), opens_failed))
+        self.histories[asset] = History(gaps, time_up(since, watch.end), opens_failed)
 
-    def fleet(self, *, is_aged: bool) -> Fleet:
-        return Fleet.of(self.histories, is_aged=is_aged)
+    def fleet(self, *, is_aged: bool, without: Collection[str] = ()) -> Fleet:
+        return Fleet.of((one for asset, one in self.histories.items() if asset not in without), is_aged=is_aged)
+
+
+class TagRecord(NamedTuple):
+    """What one tag went through, whatever the cause."""
+
+    watch: Watch
+    outages: list[Outage]
+    history: History
+    repairs: list[float]
 
 
 def watch_of(log: Log, orders: Orders, axis: Axis, since: str | None, until: str | None) -> Watch:
@@ -177,13 +188,26 @@ def records_of(
             outages, others = _outages(orders, places), _outages(orders, of_asset.get(asset, set()).difference(places))
             own = watch.of(orders.seen.get(asset))
             if own.start <= own.end:
-                record.add(outages, own, register.running.get(asset, 1.0) if register else 1.0, others)
+                record.add(asset, outages, own, register.running.get(asset, 1.0) if register else 1.0, others)
             record.merged += len(places) - len(outages)
     if merged := sum(record.merged for record in records.values()):
         log.sheet.note(
             f"{merged:,} order(s) overlap or touch an earlier one of their asset, and are part of its outage."
         )
     return records
+
+
+def records_by_tag(orders: Orders, watch: Watch, register: Register) -> dict[str, TagRecord]:
+    places: dict[str, list[int]] = {tag: [] for tag in register.rows}
+    for place, tag in enumerate(orders.assets):
+        places[tag].append(place)
+    found = {}
+    for tag, own_places in places.items():
+        record, outages, own = Record(), _outages(orders, own_places), watch.of(orders.seen.get(tag))
+        if own.start <= own.end:
+            record.add(tag, outages, own, register.running.get(tag, 1.0), ())
+            found[tag] = TagRecord(own, outages, record.histories[tag], record.repairs)
+    return found
 
 
 def remark_on_the_fleet(log: Log, orders: Orders) -> None:

@@ -9,6 +9,7 @@ from simrap.core import checks
 from simrap.core.errors import StudyError, at, quoted, suggestion
 from simrap.core.keys import declare
 from simrap.core.seed import SAMPLES, Seed
+from simrap.model.back_test import LogCheck
 from simrap.model.block import Block
 from simrap.model.crew import Crew
 from simrap.model.economics import Economics
@@ -16,8 +17,8 @@ from simrap.model.equipment import Equipment, System
 from simrap.model.keys import keys_set
 from simrap.model.offers import Asked, Offers, without_options
 from simrap.model.option import MAX_OPTIONS, Option, TakenOption, by_name
-from simrap.model.paths import changed
 from simrap.model.ranges import latin_hypercube, value_at
+from simrap.model.rate_factors import with_uncertain_values
 from simrap.model.rules import ASSETS, RULES, TAUGHT
 from simrap.model.rules.rule import Resource
 from simrap.model.scaling import scaled
@@ -91,6 +92,8 @@ class Study(Equipment):
     """As a sheet names it, for a demand that names none."""
     fitted: tuple[tuple[str, str | None, str, str], ...] = field(default=(), compare=False, repr=False)
     """For each time that came from records: the class, the mode, "ttf" or "ttr", and what it was fitted to."""
+    _log_check: LogCheck | None = field(default=None, compare=False, repr=False)
+    """Of a register that was read with its history: the back-test and the bad actors."""
     _is_copy: InitVar[bool] = WHEN_COPIED
 
     def __post_init__(self, _is_copy: bool) -> None:
@@ -176,7 +179,8 @@ class Study(Equipment):
             design: Study = offers.applied(today, offers.chosen(chosen))
             return design
         with at("[doubt]"), at(", ".join(f"{quoted(path)} = {value:.6g}" for path, value in list(values.items())[:5])):
-            return changed(self, {**values, "doubt": None})
+            paths = dict.fromkeys([*values, *(self.doubt.ranges if self.doubt else ())])
+            return with_uncertain_values(self, {**values, "doubt": None}, paths)
 
     @cached_property
     def doubt_samples(self) -> list[dict[str, float]]:

@@ -16,6 +16,7 @@ from simrap.report.surface_charts import surface_charts
 from simrap.report.tables import csv_lines, json_text
 from simrap.report.timeline import timeline_chart
 from simrap.results import Evaluation, Point, RunResult, breakdown, money, text
+from simrap.results.back_test import back_test_section
 from simrap.results.section import Section
 from simrap.results.surface import Surface
 
@@ -144,6 +145,7 @@ def _run_page(result: RunResult) -> str:
     return page(
         "run.html",
         result=result,
+        back_test=back_test_section(result.study),
         found=found,
         diagram=_diagram(result.recommended.design, found),
         sections=[section for section in result._sections() if section.title] + (_sections(found) if found else []),
@@ -165,8 +167,13 @@ def run_files(result: RunResult) -> dict[str, Content]:
 
 def evaluation_files(found: Evaluation) -> dict[str, Content]:
     def report() -> str:
-        diagram = _diagram(found.design, found)
-        return page("evaluation.html", found=found, diagram=diagram, sections=_sections(found), charts=_charts(found))
+        return page(
+            "evaluation.html",
+            found=found,
+            diagram=_diagram(found.design, found),
+            sections=[back_test_section(found.design), *_sections(found)],
+            charts=_charts(found),
+        )
 
     return {"evaluation.json": json_text(found.to_dict()), "report.html": report}
 

@@ -66,18 +66,24 @@ def equipment_table(study: Study) -> Table:
     """A row for each component, and for each of its modes."""
     sources, rows = {tuple(key): words for *key, words in study.fitted}, []
 
-    def cells(table: dict[str, Any], *owner: str | None) -> list[str]:
-        times = ((table.pop(key, None), sources.get((*owner, key), "given")) for key in ("ttf", "ttr"))
-        return [*(f"{_words(time)} ({source})" if time else "-" for time, source in times), _words(table) or "-"]
+    def source(component: str, kind: str | None, mode: str | None, key: str) -> str:
+        """A bad actor has its own, and a prior holds for all modes of a class."""
+        owners = ((component, None), (kind, mode), (kind, None))
+        return next((sources[*owner, key] for owner in owners if (*owner, key) in sources), "given")
+
+    def cells(table: dict[str, Any], component: str, kind: str | None, mode: str | None) -> list[str]:
+        times = ((table.pop(key, None), source(component, kind, mode, key)) for key in ("ttf", "ttr"))
+        return [*(f"{_words(time)} ({words})" if time else "-" for time, words in times), _words(table) or "-"]
 
     for subsystem in study.subsystems:
         for component in subsystem.components:
             table, kind = plain(component), component.equipment_class
             name, modes = text.within(subsystem.name, table.pop("name")), table.pop("mode", [])
-            rows.append([name, *cells(table, kind, None)])
+            path = f"subsystem.{subsystem.name}.component.{component.name}"
+            rows.append([name, *cells(table, path, kind, None)])
             for mode in modes:
                 own = mode.pop("name")
-                rows.append([f"{name}, {own}", *cells(mode, kind, own)])
+                rows.append([f"{name}, {own}", *cells(mode, path, kind, own)])
     unit = study.time_unit
     return ["Component", f"Time to failure ({unit})", f"Time to repair ({unit})", "Further inputs"], rows
 

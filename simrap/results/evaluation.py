@@ -6,9 +6,11 @@ from functools import cached_property, partial
 from typing import Any
 
 from simrap.model import Figures, Study
+from simrap.model.back_test import BackTest, BadActor
 from simrap.model.economics import LifeCycle
 from simrap.model.plain import study_as_json
 from simrap.results import audit, delivery, money, operations, text
+from simrap.results.back_test import back_test_section
 from simrap.results.horizon import Horizon
 from simrap.results.importance import Importance, importance_section
 from simrap.results.safety import SafetyFunction
@@ -120,6 +122,15 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
         return self.design._options_taken
 
     @property
+    def back_test(self) -> BackTest | None:
+        """Of a register with its history: the logged downtime beside that of the fitted, existing plant."""
+        return self.design._log_check.back_test if self.design._log_check else None
+
+    @property
+    def bad_actors(self) -> tuple[BadActor, ...]:
+        return self.design._log_check.bad_actors if self.design._log_check else ()
+
+    @property
     def mean_time_to_first_outage(self) -> float | None:
         return self.first_outage.mean if self.first_outage else None
 
@@ -184,7 +195,7 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
             "subsystems": [{"name": s.name, "method": s.method, **figures_dict(s)} for s in self.subsystems],
             "currency": self.design.currency,
             "log": self.log and {"length": self.log.length, "availability": self.log.availability},
-            **data_of(self._sections()),
+            **data_of([back_test_section(self.design), *self._sections()]),
             "inputs": dict(self.design.digests),
             "notes": list(self.design.notes),
             "warnings": list(self.warnings),
@@ -280,6 +291,7 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
         is_long = len(rows) > _MOST_ROWS
         return text.paragraphs(
             self._headline(),
+            str(back_test_section(self.design)),
             text.shortened(*self.worst_first(), _ROWS_PRINTED) if is_long else text.table_text(header, rows),
             *map(str, self._steady_state_sections(with_units=bool(self.importance))),
             self.outlook(),

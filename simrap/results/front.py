@@ -9,10 +9,12 @@ from typing import Any, TypeVar
 
 from simrap.metamodel import Metamodel
 from simrap.model import Figures, Study
+from simrap.model.back_test import BackTest, BadActor
 from simrap.model.figures import from_log, odds_ratio
 from simrap.model.plain import study_as_json
 from simrap.model.units import HOURS_A_YEAR
 from simrap.results import delivery, money, text
+from simrap.results.back_test import back_test_section
 from simrap.results.evaluation import Evaluation
 from simrap.results.plan import BindingLimit, Purchase, purchase_table
 from simrap.results.point import Point
@@ -125,6 +127,15 @@ class RunResult(Tabular, Drawn):
     """The file of another simulator's responses, if the `predicted` results come from one."""
     _question: Mapping[str, Any] = field(default_factory=dict)
     """The `budget`, `target`, `rule` and `best_only` that were asked for."""
+
+    @property
+    def back_test(self) -> BackTest | None:
+        """Of a register with its history: the logged downtime beside that of the fitted, existing plant."""
+        return self.study._log_check.back_test if self.study._log_check else None
+
+    @property
+    def bad_actors(self) -> tuple[BadActor, ...]:
+        return self.study._log_check.bad_actors if self.study._log_check else ()
 
     @property
     def sources(self) -> str:
@@ -253,7 +264,7 @@ class RunResult(Tabular, Drawn):
             "decision": self.decision,
             "currency": self.study.currency,
             "baseline": self.baseline and self.baseline.to_dict(),
-            **data_of(self._sections()),
+            **data_of([back_test_section(self.study), *self._sections()]),
             "inputs": dict(self.study.digests),
             "economics": self.study.economics and asdict(self.study.economics),
             **self._details(),
@@ -351,6 +362,7 @@ class RunResult(Tabular, Drawn):
         return text.paragraphs(
             text.printable(f"Warning: {self.contradiction}") if self.contradiction else "",
             f"{text.printable(self.study.name)}: {self.standing}",
+            str(back_test_section(self.study)),
             text.printable(self.decision),
             *map(str, self._sections()),
             self.evaluation.importance.bottleneck if self.evaluation and self.evaluation.importance else "",

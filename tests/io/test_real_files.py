@@ -16,6 +16,7 @@ SHEET = "Name,Count,MTTF,MTTR\nA,2,90,10\n"
 
 
 KNOWN = [{**row, "folder": folder} for folder in ("inputs", "records") for row in rows(CASES / folder / "expected.csv")]
+KNOWN += [{**row, "folder": "history", "within": float(row["within"])} for row in rows(CASES / "history/expected.csv")]
 KNOWN += [{**row, "folder": "exports", "within": 1e-4} for row in rows(CASES / "exports" / "sheets.csv")]
 
 
@@ -29,7 +30,7 @@ def test_each_kind_of_file_gives_its_known_value(command, row, monkeypatch):
         assert row["or_refuse_naming"] and row["or_refuse_naming"] in result.stderr.replace(str(path), "")
         return
     found = printed = json.loads(result.stdout)
-    assert row["warn_naming"] in " ".join(printed["warnings"]) and (row["value"] or row["warn_naming"])
+    assert row["warn_naming"].lower() in " ".join(printed["warnings"]).lower() and (row["value"] or row["warn_naming"])
     for key in row["field"].split(".") if row["value"] else ():
         found = found[int(key) if key.isdecimal() else key]
     assert not row["value"] or found == pytest.approx(float(row["value"]), rel=row.get("within", 1e-6))

@@ -182,10 +182,12 @@ class ComponentSheet(Cells):
             fixed = distribution("fixed", value=duration)
             return {"maintenance": Maintenance(age=age, duration=fixed, job_cost=job_cost)}
 
+    def gives(self, row: Row, time: str) -> bool:
+        """Whether the row has a "ttf" or a "ttr" of its own."""
+        return any(self.text(row, role) for role in (*MEANS[time], f"{time} scale", f"{time} high"))
+
     def _time(self, row: Row, time: str) -> Distribution:
-        if self.has_history and not any(
-            self.text(row, role) for role in (*MEANS[time], f"{time} scale", f"{time} high")
-        ):
+        if self.has_history and not self.gives(row, time):
             cause = (
                 f"the log has too little on this tag's class for a fit, and the sheet gives no M{time.upper()}; add one"
             )
