@@ -19,6 +19,10 @@ Fields = dict[str, Any]
 BETTER, WORSE, NOISE, SAME = "better", "worse", "within noise", "the same"
 MOST_SHOWN = 40
 _MOST_KEPT, _MOST_NAMED = 500, 6
+_UNPAID = (
+    "The cases differ in what is installed. In an existing plant that counts as paid for, so the life-cycle costs "
+    "leave its price out. To count it, offer the change as an [[option]], or leave out `installed`."
+)
 
 
 def differences_in(result: Fields, *, is_baseline: bool) -> dict[str, Difference]:
@@ -29,11 +33,12 @@ def differences_in(result: Fields, *, is_baseline: bool) -> dict[str, Difference
     return {name: Difference(**one) for name, one in result["difference"].items() if name in FIELDS}
 
 
-def values_text(values: Mapping[str, Any]) -> str:
-    def written(value: Any) -> str:
-        return text.rounded_text(value, 6) if type(value) in (int, float) else inline(value)
+def _written(value: Any) -> str:
+    return text.rounded_text(value, 6) if type(value) in (int, float) else inline(value)
 
-    return ", ".join(f"{text.short_path(path)} = {written(value)}" for path, value in values.items())
+
+def values_text(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{text.short_path(path)} = {_written(value)}" for path, value in values.items())
 
 
 @dataclass(frozen=True)
@@ -152,15 +157,16 @@ class Cases:
         sentences = [f"The baseline, {self.baseline}, has {standing}."]
         if better := [(line.name, line.difference) for line in others if line.finding == BETTER and line.difference]:
             name, difference = max(better, key=lambda pair: measure.gain(pair[1].value))
-            unit = " percentage points" if measure.of_production else " hours a year"
-            sentences.append(f"The largest gain is from {name}, with {difference.in_words(unit)}.")
+            sentences.append(f"The largest gain is from {name}, with {difference.in_words(f' {measure.unit}')}.")
         else:
             sentences.append("No case is shown to be better.")
         if priced := [(line.name, line.life_cycle) for line in others if line.life_cycle]:
             name, difference = min(priced, key=lambda pair: pair[1].value)
             amount = difference.in_words(f" {self.currency}" if self.currency else "")
-            least = f"that of {name}, with {amount}" if difference.value < 0 else "the baseline's"
-            sentences.append(f"The least life-cycle cost is {least}.")
+            if difference.high < 0:
+                sentences.append(f"The least life-cycle cost is that of {name}, with {amount}.")
+            else:
+                sentences.append("No case is shown to have a lower life-cycle cost.")
         if noisy := [line for line in others if line.finding == NOISE]:
             sentences.append(f"Within noise of the baseline: {_names(noisy)}.")
         return sentences
@@ -171,7 +177,8 @@ class Cases:
         if self.is_listed and self.points == 1:
             return self._at_one_point()
         best = max(self.tallies, key=lambda one: self.measure.gain(one.mean))
-        opening = f"Each case is compared with the baseline, {self.baseline}, at {self.points:,} point(s)."
+        opening = f"Each case is compared with the baseline, {self.baseline}, in {self.measure.words}"
+        opening += f", at {self.points:,} points." if self.points > 1 else "."
         if self.measure.gain(best.mean) <= 0 or not best.findings[BETTER]:
             return [opening, "No case is shown to be better on average."]
         amount = Difference(best.mean, best.mean, best.mean).in_words(f" {self.measure.unit}")
@@ -182,15 +189,19 @@ class Cases:
         return words + (f" ({self.currency})" if self.currency else "")
 
     def _table_of_lines(self) -> Table:
-        header = ["case", "at", self.measure.words, f"difference ({self.measure.unit})", "95 % interval", "finding"]
+        difference = "difference (points)" if self.measure.of_production else "difference"
+        header = ["case", *map(text.short_path, self.lines[0].point)]
+        header += [self.measure.words, difference, "95 % interval", "finding"]
         header += [self._in_money("cost"), self._in_money("life-cycle cost, difference")]
-        costs_differ, rows = len({line.cost for line in self.lines} - {None}) > 1, []
+        costs_differ = len({line.cost for line in self.lines} - {None}) > 1
+        shows_cost, rows = costs_differ and not any(line.life_cycle for line in self.lines), []
         for line in self.lines:
             own, money = line.difference, line.life_cycle
-            row = [line.name, values_text(line.point), line.level, own.value_text if own else ""]
+            row = [line.name, *map(_written, line.point.values()), line.level, own.value_text if own else ""]
             row += [(own.interval_text if own.margin else "exact") if own else "", line.finding]
-            row.append(text.amount_text(line.cost) if costs_differ and line.cost is not None else "")
-            rows.append([*row, f"{money}{f', {NOISE}' * money.is_noise}" if money else ""])
+            row.append(text.amount_text(line.cost) if shows_cost and line.cost is not None else "")
+            row.append("" if money is None else f"{money}, {NOISE}" if money.is_noise else str(money))
+            rows.append(row)
         return _without_empty_columns(header, rows)
 
     def _table_of_tallies(self) -> Table:
@@ -251,7 +262,7 @@ def cases_of(campaign: Campaign, outcomes: Iterable[tuple[int, Fields | None, st
     points = campaign.size // len(campaign.listed)
     study = campaign.variant(campaign.values(baseline.index * points))
     measure, lines, tallies = Measure(study.demand is not None), {}, dict[int, Tally]()
-    warnings, troubled = list[str](), 0
+    warnings, troubled, unpaid = list[str](), 0, set[float]()
     for position, result, _ in outcomes:
         index, place = divmod(position, points)
         values = campaign.values(position)
@@ -261,12 +272,16 @@ def cases_of(campaign: Campaign, outcomes: Iterable[tuple[int, Fields | None, st
             lines[place, not line.is_baseline, index] = line
         if line.difference:
             tallies.setdefault(index, Tally(line.name)).add(line, line.difference)
+        if result and not place and (parts := result.get("life_cycle_parts")):
+            unpaid.add(round(result["cost"] - parts["purchase"], 6))
         if result and not line.is_baseline and (warning := result["difference"]["warning"]):
             troubled += 1
             if troubled <= _MOST_NAMED:
                 warnings.append(f"{line.name}{f', at {values_text(point)}' if point else ''}: {warning}")
     if troubled > _MOST_NAMED:
         warnings.append(f"{troubled - _MOST_NAMED:,} more differences have a warning; see the column `warnings`.")
+    if len(unpaid) > 1:
+        warnings.append(_UNPAID)
     return Cases(
         baseline=baseline.name,
         measure=measure,

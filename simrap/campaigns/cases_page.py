@@ -50,7 +50,7 @@ def _chart(cases: Cases) -> Chart:
             axes.plot(value, place, "o", color=colour, mfc="white" if finding == NOISE else colour, ms=5)
         axes.set_yticks(range(len(shown)), labels([row[0] for row in shown], 48))
         axes.set(ylim=(len(shown) - 0.5, -0.5), ylabel="Case")
-        axes.set_xlabel(f"{_axis(cases)} from {label(cases.baseline, 20)} ({cases.measure.unit})")
+        axes.set_xlabel(f"{_axis(cases)} from {label(cases.baseline, 20)}\n({cases.measure.unit})")
 
     if not cases.is_listed:
         caption = "Each case's mean difference from the baseline, with its least and greatest over the points."
@@ -61,7 +61,7 @@ def _chart(cases: Cases) -> Chart:
     caption += f" To the {'right' if cases.measure.of_production else 'left'} is better."
     caption += f" These are the first {MOST_SHOWN}." if len(rows) > MOST_SHOWN else ""
     header = ["case", f"difference ({cases.measure.unit})", "low", "high", "finding"]
-    return Chart("differences", caption, draw, header, rows, (8.0, 1.2 + 0.34 * len(shown)))
+    return Chart("differences", caption, draw, header, rows, (8.0, 1.4 + 0.34 * len(shown)))
 
 
 def _against(cases: Cases, path: str, *, is_alone: bool) -> Plot | None:
@@ -98,9 +98,8 @@ def cases_page(name: str, cases: Cases, campaign: Campaign, warnings: Sequence[s
         Section(
             "differences",
             "Differences from the baseline",
-            tables=[([one[0].upper() + one[1:] for one in header], rows[:_MOST_CASES])],
+            tables=[([one[0].upper() + one[1:] if "." not in one else one for one in header], rows[:_MOST_CASES])],
             note=_HOW,
-            word_columns=2 if "at" in header else 1,
             rows_shown=MOST_SHOWN,
         ),
         Section("points", "Across the sweep and the sample", plots=plots),

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from simrap.campaigns.variants import Campaign, with_files_read
+from simrap.campaigns.variants import Campaign, is_a_path, with_files_read
 from simrap.core.store import digest
 from simrap.io.toml import Document
 from simrap.model.paths import Steps, places_of
@@ -30,7 +30,7 @@ def keys_of(campaign: Campaign, study: Document, variants: Iterable[Mapping[str,
 
     A variant that is compared with a baseline has a digest of both.
     """
-    steps = {path: places_of(campaign.study, path) for path in (*campaign.paths, "demand")}
+    steps = {path: places_of(campaign.study, path) for path in (*campaign.paths, "demand") if is_a_path(path)}
     options, has_weights = dict(campaign.options), campaign.study.decision.is_given
     study = {key: value for key, value in study.items() if key != "currency"}  # such names change no figure
     if "demand" in study:
@@ -41,13 +41,12 @@ def keys_of(campaign: Campaign, study: Document, variants: Iterable[Mapping[str,
         options.setdefault("rule", "auto")  # with no rule in its key, a stored result was chosen by TOPSIS
 
     def key_of(values: Mapping[str, Any]) -> str:
-        content = study
-        for path, value in sorted(
-            with_files_read(values, campaign.demands).items(), key=lambda pair: len(steps[pair[0]][0])
-        ):
+        content, given = study, with_files_read(values, campaign.demands)
+        for path in sorted(filter(is_a_path, given), key=lambda path: len(steps[path][0])):
             for place in steps[path]:
-                content = _marked(content, place, value)
-        return digest(content, campaign.task, options)
+                content = _marked(content, place, given[path])
+        others = {key: value for key, value in values.items() if not is_a_path(key)}
+        return digest(content, campaign.task, options, *([others] if others else []))
 
     for values in variants:
         beside = campaign.baseline.beside(values) if campaign.baseline else None

@@ -10,7 +10,7 @@ from typing import Any
 from simrap.campaigns.baseline import baseline_among
 from simrap.campaigns.experiment import Experiment, plant_experiment
 from simrap.campaigns.schema import FORMAT, CampaignFile, SampleTable
-from simrap.campaigns.variants import DEMAND_FILE, MAX_VARIANTS, TASKS, Campaign
+from simrap.campaigns.variants import DEMAND_FILE, MAX_VARIANTS, TASKS, Campaign, is_a_path
 from simrap.core import checks
 from simrap.core.errors import StudyError, at, in_file, quoted
 from simrap.core.progress import Progress, counted
@@ -155,7 +155,7 @@ def _with_demands(campaign: Campaign, folder: Path) -> Campaign:
 def check_variants(campaign: Campaign, progress: Progress) -> None:
     """Every path, and then every variant, is checked."""
     with in_file(campaign.file):
-        for path in campaign.paths:
+        for path in filter(is_a_path, campaign.paths):
             places_of(campaign.study, path)
         for position in counted(range(campaign.size), progress, "Checking", campaign.size):
             values = campaign.values(position)

@@ -14,6 +14,7 @@ from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError, quoted
 from simrap.core.variables import Range
 from simrap.model.distributions import Distribution
+from simrap.model.installed import as_it_stands
 from simrap.model.paths import changed
 from simrap.model.ranges import latin_hypercube, value_at
 from simrap.model.study import Study
@@ -39,9 +40,26 @@ def with_files_read(values: Mapping[str, Any], demands: Mapping[str, Mapping[str
     }
 
 
+def is_a_path(key: str) -> bool:
+    """Otherwise it is a variant's `scale` or `options`, or an entry of one of those."""
+    return key.partition(".")[0] not in ("scale", "options")
+
+
+def _table(name: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    """A variant holds each entry of such a table as NAME.KEY, so that it has a column and can be swept."""
+    return {key.removeprefix(f"{name}."): value for key, value in values.items() if key.startswith(f"{name}.")}
+
+
 def varied(study: Study, values: Mapping[str, Any], demands: Mapping[str, Mapping[str, Any]]) -> Study:
-    """The study with a variant's values."""
-    return changed(study, with_files_read(values, demands))
+    """The study with a variant's values, then its options, and last its factors."""
+    plain = {key: value for key, value in with_files_read(values, demands).items() if is_a_path(key)}
+    study = changed(study, plain)
+    if not isinstance(values.get("scale", {}), Mapping):
+        raise StudyError(f'scale must be a table such as {{ "class.Pump.mttr" = 0.5 }}, not {quoted(values["scale"])}')
+    for asked in filter(None, (values.get("options"), _table("options", values))):
+        study = (as_it_stands(study) if study.search.installed else study)._with_options(asked)
+    factors = _table("scale", values)
+    return study._scaled(factors) if factors else study
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -112,6 +130,8 @@ class Campaign(Variants):
         if stray := [key for key in self.options if key not in takes]:
             raise StudyError(f"{stray[0]} is no option of the task {quoted(self.task)}, which takes {', '.join(takes)}")
         super().__post_init__()
+        if self.task == "run" and any(path.partition(".")[0] == "options" for path in self.paths):
+            raise StudyError('`run` chooses among the options itself; to take some by name, use task = "evaluate"')
 
     def variant(self, values: Mapping[str, Any]) -> Study:
         return varied(self.study, values, self.demands)

@@ -30,12 +30,14 @@ class Difference:
         return Difference(factor * self.value + 0.0, low + 0.0, high + 0.0)  # the sum turns -0.0 into 0.0
 
     def _signed(self, number: float) -> str:
-        """With no more digits than the interval bears, and three where there is none."""
+        """With no more digits than the interval bears, and at least three where there is none."""
         if not number:
             return "0"
-        step = max(self.margin / 3, abs(self.value) / 10_000) if self.margin else abs(self.value) / 100
+        step = max(self.margin / 3, abs(self.value) / 10_000) if self.margin else min(abs(self.value) / 100, 1)
         decimals = -math.floor(math.log10(step or abs(number)))
-        return f"{round(number, decimals):+z,.{max(decimals, 0)}f}" if decimals < 7 else f"{number:+.3g}"
+        if decimals > 6:
+            return f"{number:+.3g}"
+        return f"{rounded:+,.{max(decimals, 0)}f}" if (rounded := round(number, decimals)) else "0"
 
     @property
     def value_text(self) -> str:
@@ -54,7 +56,7 @@ class Difference:
         return f"{words} (95 % interval {size.interval_text.replace('+', '')}{', within noise' * size.is_noise})"
 
     def __str__(self) -> str:
-        return f"{self.value_text} ({self.interval_text})" if self.margin else self.value_text
+        return f"{self.value_text} ± {self._signed(self.margin).lstrip('+')}" if self.margin else self.value_text
 
 
 @dataclass(frozen=True)

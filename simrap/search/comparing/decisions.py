@@ -1,11 +1,13 @@
 """What a stored design has chosen, and that design again under other inputs."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from simrap.core.errors import StudyError, quoted
 from simrap.model import Study
 from simrap.model.installed import ExistingPlant, cost_of
+from simrap.model.option_changes import OptionChanges
 from simrap.model.prices import total_price
 from simrap.model.variables import MaintenanceAge, PlantVariable, Setting, TestInterval, json_value
 from simrap.results import text
@@ -106,7 +108,11 @@ def built_from(study: Study, decisions: Decisions) -> tuple[Study, float]:
         for variable in study._subsystem_variables[subsystem.name]:
             chosen = _setting(variable, decisions).applied_to(chosen)
         subsystems.append(chosen.with_counts(counts))
-    design = study.built([*subsystems, *(_setting(variable, decisions) for variable in study._shared_variables)])
-    others = [*design.blocks, *(resource for resource, _ in design.shared_resources)]
-    changes = ExistingPlant(study).changes(subsystems, others)
-    return design, total_price(design, "cost") if changes is None else cost_of(changes)
+    parts = [*subsystems, *(_setting(variable, decisions) for variable in study._shared_variables)]
+    options = {key.owner: math.inf if one is None else one for key, one in decisions.items() if key.key == "option"}
+    today, taken = study.built(parts), study._offers.chosen(options)
+    design = study._offers.applied(today, taken)
+    others = [*today.blocks, *(resource for resource, _ in today.shared_resources)]
+    if (changes := ExistingPlant(study).changes(subsystems, others)) is None:
+        return design, total_price(design, "cost")
+    return design, cost_of([*changes, *OptionChanges(study).of([*subsystems, *others], taken)])

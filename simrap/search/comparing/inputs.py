@@ -107,6 +107,8 @@ def changed_inputs(earlier: Stored, later: Stored) -> list[ChangedInput]:
     if "study" not in shared:
         keys = [key for key in ("limits", "economics") if key in shared]
         return list(_in_tables(_settings(earlier, keys), _settings(later, keys), ""))
+    if not (earlier.is_run or later.is_run):  # an evaluation's options are asked for, and a run's are chosen
+        asked += _in_tables(earlier.fields.get("options") or {}, later.fields.get("options") or {}, "options.")
     changes = list(_in_tables(earlier.fields["study"], later.fields["study"], ""))
     return sorted([*asked, *_by_class(changes, later.fields["study"])], key=_rank)
 

@@ -119,9 +119,11 @@ def _judged(kept: Kept, summary: Fields) -> Verdict:
         opening = "The earlier recommendation does not stand."
 
     loss = "of production lost" if _counts_production(summary) else "down"
-    price = f"It costs {text.amount_text(kept.cost)}{currency} against {text.amount_text(best['cost'])} for the new one"
-    hours = f"leaves {text.rounded_text(kept.hours)} hours {loss} a year, which is {kept.more_hours.in_words()}"
-    sentences = [opening, f"{price}, and now {hours}."]
+    price = (
+        f"It costs {text.amount_text(kept.cost)}{currency} to buy, and the new one {text.amount_text(best['cost'])}."
+    )
+    hours = f"It now leaves {text.rounded_text(kept.hours)} hours {loss} a year, which is"
+    sentences = [opening, price, f"{hours} {kept.more_hours.in_words()}."]
     if kept.more_life_cycle_cost:
         over_life = kept.more_life_cycle_cost.in_words(currency)
         what = "life-cycle cost" if is_priced else "cost of ownership"

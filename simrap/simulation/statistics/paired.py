@@ -19,6 +19,10 @@ from simrap.simulation.statistics.replication import Batches, Replication
 from simrap.simulation.statistics.rounds import next_share
 from simrap.simulation.statistics.run_length import BATCHES, RunLength, dormant_share, event_rate, run_length
 
+_FIRST_LOOK, _WARM_UPS, _MOST_REPLICATIONS = 0.6, 10, 120
+"""A run that ends as soon as its interval looks narrow enough tends to end where that is too narrow by chance. So the
+first round must be well within the goal, each further one at least doubles the run, and long rounds have more
+replications, each of at least so many warm-ups."""
 _ENOUGH_UNLIKE = 20
 """Replications in which the two designs differ, below which their spread may not show what can happen."""
 _UNSEEN_OUTAGES = 3
@@ -135,8 +139,9 @@ def simulate_pair(
     parts: list[tuple[Batches, Batches, int]] = []
     led, wanted = 0, float(min(shortest, budget) if width else budget)
     while True:
-        plan = length.round(wanted, BATCHES)
-        seeds = [seed.child(len(parts) + number) for number in range(BATCHES)]
+        count = int(min(max(wanted / (_WARM_UPS * length.memory), BATCHES), _MOST_REPLICATIONS))
+        plan = length.round(wanted, count)
+        seeds = [seed.child(len(parts) + number) for number in range(count)]
         parts += [_PairedReplication(Replication(leader, one, engine, plan), follower)() for one in seeds]
         led, followed = led + plan.events, sum(part[2] for part in parts)
         ahead, behind = Batches.joined([part[0] for part in parts]), Batches.joined([part[1] for part in parts])
@@ -144,6 +149,9 @@ def simulate_pair(
         freedom = degrees_of_freedom(ahead.events)
         pair = Pair(sides[::-1] if is_swapped else sides, freedom, led + followed, budget < shortest)
         left = budget * led / max(led, followed) - led
-        if width is None or (too_wide := width(pair)) <= 1 or left < min(shortest, budget / 2):
+        if width is None or left < min(shortest, budget / 2):
             return pair
-        wanted = min(max(led * next_share(too_wide), shortest), left)
+        too_wide = width(pair)
+        if too_wide <= (_FIRST_LOOK if len(parts) == count else 1):
+            return pair
+        wanted = min(max(led * next_share(too_wide), led, shortest), left)
