@@ -43,10 +43,11 @@ def _missed_band(found: BackTest) -> Interval:
 
 def _comparison(study: Study, found: BackTest) -> str:
     hours = "hours a year short of the demand" if study.demand else "hours down a year"
+    model = "The fitted model of the plant without options" if study.taken else "The fitted model"
     about = "" if found.is_exact else "about "
     return (
         f"Over {_window_text(found.window)}, the log shows {text.hours_text(found.logged_unavailability)} {hours}. "
-        f"The fitted model gives {about}{text.hours_text(found.model_unavailability)}"
+        f"{model} gives {about}{text.hours_text(found.model_unavailability)}"
     )
 
 
@@ -179,7 +180,9 @@ def back_test_section(study: Study) -> Section:
     printed = text.paragraphs(
         "\n".join(map(text.printable, sentences)), *(text.shortened(*table, _ROWS_SHOWN) for table in tables)
     )
-    of_actors = Section("bad-actors", tables=[_actor_table(actors)], word_columns=2, rows_shown=_ROWS_SHOWN)
+    of_actors = Section(
+        "bad-actors", "Bad actors", tables=[_actor_table(actors)], word_columns=2, rows_shown=_ROWS_SHOWN
+    )
     return Section(
         "back-test",
         "The model against the log",
