@@ -9,6 +9,7 @@ from simrap.model import Study
 from simrap.model.installed import ExistingPlant, cost_of
 from simrap.model.option_changes import OptionChanges
 from simrap.model.prices import total_price
+from simrap.model.study import Part
 from simrap.model.variables import MaintenanceAge, PlantVariable, Setting, TestInterval, json_value
 from simrap.results import text
 from simrap.search.comparing.stored import Fields
@@ -108,7 +109,7 @@ def built_from(study: Study, decisions: Decisions) -> tuple[Study, float]:
         for variable in study._subsystem_variables[subsystem.name]:
             chosen = _setting(variable, decisions).applied_to(chosen)
         subsystems.append(chosen.with_counts(counts))
-    parts = [*subsystems, *(_setting(variable, decisions) for variable in study._shared_variables)]
+    parts: list[Part] = [*subsystems, *(_setting(variable, decisions) for variable in study._shared_variables)]
     options = {key.owner: math.inf if one is None else one for key, one in decisions.items() if key.key == "option"}
     today, taken = study.built(parts), study._offers.chosen(options)
     design = study._offers.applied(today, taken)

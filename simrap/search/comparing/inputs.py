@@ -1,6 +1,6 @@
 """The inputs that differ between two stored results."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -90,7 +90,7 @@ def _by_class(changes: list[ChangedInput], study: Fields) -> list[ChangedInput]:
     return [*of_classes, *left.values()]
 
 
-def _settings(stored: Stored, keys: list[str]) -> Fields:
+def _settings(stored: Stored, keys: Iterable[str]) -> Fields:
     return {key: stored.fields[key] for key in keys}
 
 
