@@ -1,7 +1,6 @@
 """The commands that take a study: evaluate, run and design."""
 
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -110,6 +109,9 @@ def run(
         bool, typer.Option("--best-only", help="Prove the best design for a budget, and no front.")
     ] = False,
     installed: options.Installed = False,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="As --installed, and units may also be taken out.")
+    ] = False,
     downtime_cost: options.DowntimeCost = None,
     years: options.Years = None,
     discount: options.Discount = None,
@@ -154,6 +156,7 @@ def run(
             rule=rule,
             best_only=best_only,
             installed=installed or None,
+            replace=replace or None,
             downtime_cost=downtime_cost,
             years=years,
             discount=discount,

@@ -122,6 +122,7 @@ def as_study(
     economics: Mapping[str, float | None] | None = None,
     installed: bool | None = None,
     changes: Mapping[str, Any] | None = None,
+    may_replace: bool | None = None,
     **simulation: Any,
 ) -> Study:
     """The study with all that was given beside it, where None is not given. Its uncertain inputs are checked."""
@@ -138,7 +139,10 @@ def as_study(
         _ = study.doubt_samples
         if given := {key: value for key, value in (economics or {}).items() if value is not None}:
             study = _with_economics(study, given)
-    return study if installed is None else replace(study, search=replace(study.search, installed=installed))
+    if installed is not None:
+        search = replace(study.search, installed=installed, replace=installed and study.search.replace)
+        study = replace(study, search=search)
+    return study if may_replace is None else replace(study, search=replace(study.search, replace=may_replace))
 
 
 def _with_changes(study: Study, changes: Mapping[str, Any]) -> Study:

@@ -1,5 +1,6 @@
 """An existing plant: its counts and the first entry of each list, and the cost of changing it."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -8,6 +9,7 @@ from typing import Any
 from simrap.core import checks
 from simrap.core.errors import StudyError, at, quoted
 from simrap.model.block import Block
+from simrap.model.component import Component
 from simrap.model.prices import price, total_price
 from simrap.model.study import Shared, Study
 from simrap.model.subsystem import Subsystem
@@ -78,24 +80,50 @@ def _is_bounded(study: Study, subsystem: Subsystem) -> bool:
     return all(any(takes(component, name) for name in study.limits) for component in subsystem.components)
 
 
+def _types_without_room(today: Study) -> Iterator[tuple[Subsystem, Component]]:
+    """The types on offer of which a unit fits only if another is taken out."""
+    left = {name: limit - total_price(today, name) for name, limit in today.limits.items() if name != "cost"}
+    for copies, subsystem in zip(today.multiples, today.subsystems, strict=True):
+        is_closed = not subsystem.mixing or subsystem.units >= (subsystem.max_units or math.inf)
+        for component in (one for one in subsystem.components if not one.count):
+            if is_closed or any(copies * component.uses.get(name, 0.0) > room + 1e-9 for name, room in left.items()):
+                yield subsystem, component
+
+
+def _untried_types(today: Study) -> list[str]:
+    """A warning, if some type could be tried only by replacing."""
+    names = [f"{quoted(kind.name)} in {quoted(subsystem.name)}" for subsystem, kind in _types_without_room(today)]
+    if not names or today.search.replace:
+        return []
+    others = f" and {len(names) - 1:,} more of the types on offer" * (len(names) > 1)
+    return [
+        f"{names[0]}{others} could not be tried, since there is no room beside the units that are installed. "
+        "Give --replace to let the search take units out."
+    ]
+
+
 def with_room_to_add(study: Study, budget: float | None) -> Study:
-    """With no fewer units or copies on offer than there are, and with a bound on each subsystem."""
-    as_it_stands(study)
+    """With a bound on each subsystem. Unless units may be replaced, no fewer are on offer than there are."""
+    warnings = (*study.warnings, *_untried_types(as_it_stands(study)))
     is_bounded = all(one.max_units or _is_bounded(study, one) for one in study.subsystems)
     if budget is not None and (len(study.subsystems) > LARGE or not is_bounded):
         study = replace(study, limits={**study.limits, "cost": min(budget, study.limits.get("cost", budget))})
     subsystems, notes = [], list[str]()
     for one in study.subsystems:
-        fewest, most = max(one.fewest_units, one.units), one.max_units
+        needed, most = max(one.fewest_units, one.units), one.max_units
         if most is None and not _is_bounded(study, one):
-            most = fewest + MORE_BY_DEFAULT
+            most = needed + MORE_BY_DEFAULT
             notes = [f"Where nothing bounds a subsystem, up to {MORE_BY_DEFAULT} more units are tried; see max_units."]
-        subsystems.append(replace(one, min_units=fewest, max_units=most and max(most, fewest)))
+        one = replace(one, max_units=most and max(most, needed))
+        if study.search.replace:  # a subsystem that has several types today must be able to stay as it is
+            subsystems.append(replace(one, mixing=one.mixing or len(one.installed) > 1))
+        else:
+            subsystems.append(replace(one, min_units=needed))
     blocks = [
         replace(one, copies=tuple(n for n in one.counts if n >= checks.first(one.copies))) if one.copies else one
         for one in study.blocks
     ]
-    return replace(study, subsystems=subsystems, blocks=blocks, notes=(*study.notes, *notes))
+    return replace(study, subsystems=subsystems, blocks=blocks, notes=(*study.notes, *notes), warnings=warnings)
 
 
 def _steps(now: Subsystem, chosen: Subsystem) -> Iterator[tuple[str, Any, Any, str, Subsystem]]:
@@ -107,14 +135,15 @@ def _steps(now: Subsystem, chosen: Subsystem) -> Iterator[tuple[str, Any, Any, s
             now = variable.changed(now, keys)
             yield variable.path, before, after, variable.change_text(before, after), now
     for index, (before, after) in enumerate(zip(now.counts, chosen.counts, strict=True)):
-        if after and after != before:
+        if after != before:
             name = now.components[index].name
             now = now.with_counts([*now.counts[:index], after, *now.counts[index + 1 :]])
-            yield f"subsystem.{now.name}.component.{name}.count", before, after, f"add {after - before} x {name}", now
+            words = f"{'add' if after > before else 'take out'} {abs(after - before)} x {name}"
+            yield f"subsystem.{now.name}.component.{name}.count", before, after, words, now
 
 
 def _changes_of_a_subsystem(existing: Subsystem, chosen: Subsystem, copies: int = 1) -> list[Change]:
-    """First its variables, each for the existing units, and then the units that are added. Nothing is paid back."""
+    """First its variables, each for the existing units, and then the count of each type. Nothing is paid back."""
     found, price_before = [], price(existing, "cost")
     for path, before, after, words, now in _steps(existing, chosen):
         price_after = price(now, "cost")
@@ -132,7 +161,7 @@ def _price_with_changes(existing: Subsystem, chosen: Subsystem) -> Decimal:
 
 
 class ExistingPlant:
-    """What a search starts from: lower bounds on the counts, and a sunk cost. For a new plant both are zero."""
+    """What a search starts from: the counts that are installed, and a sunk cost. For a new plant both are zero."""
 
     def __init__(self, study: Study) -> None:
         self._study, self._design = study, as_it_stands(study) if study.search.installed else None

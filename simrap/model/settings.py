@@ -41,6 +41,11 @@ class Search(Keyed):
         checks.flag,
         "Whether the counts and the first entry of each list exist, and only additions are paid for.",
     )
+    replace: bool = declare(False, checks.flag, "Whether the search may also take units out. It implies `installed`.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.store(self, installed=self.installed or self.replace)
 
 
 def _levels(key: str, value: object) -> tuple[int, int]:

@@ -74,6 +74,7 @@ def configuration_mixes(priced: IntegerPrices, room: Ints, most: int | None = No
     for counts in [_unmixed(priced, left, most)] if priced.is_of_one_type else _completed(additions, none, left, most):
         if priced.existing:
             counts = priced.with_additions(counts)
+        if priced.installed.any():
             counts = counts[(priced.prices(counts) <= room).all(axis=1)]
         if len(counts):
             yield counts

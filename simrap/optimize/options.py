@@ -1,5 +1,7 @@
 """Ways to build one subsystem, with their prices as whole numbers."""
 
+import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +11,10 @@ from numpy.typing import NDArray
 
 from simrap.core.arrays import Ints
 from simrap.core.checks import MAX_UNITS
+from simrap.core.errors import StudyError, quoted
 from simrap.model import Subsystem
+
+MAX_REPLACEMENTS = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,11 +26,13 @@ class IntegerPrices:
     running: Ints
     spare: Ints
     floor: Ints
-    """The counts that exist already, or zeros. They are priced like the rest, and `Space.sunk` takes that off."""
+    """The installed counts where those must stay, and else zeros."""
+    installed: Ints
+    """They are priced like the rest, and `Space.sunk` takes that off."""
     fewest: int
     active: int
     purchase: "IntegerPrices | None" = None
-    """The part of each price that is paid at once, where an added unit can turn an existing one into a spare."""
+    """The part of each price that is paid at once, where an installed unit may be taken out or become a spare."""
 
     @cached_property
     def existing(self) -> int:
@@ -50,7 +57,8 @@ class IntegerPrices:
             return self
         least = np.minimum(self.running, self.spare)
         base, each, needed = self.base + self.floor @ least, least[self.addable], self.fewest - self.existing
-        return IntegerPrices(self.subsystem, base, each, each, 0 * self.addable, needed, MAX_UNITS)
+        none = np.zeros_like(self.addable)
+        return IntegerPrices(self.subsystem, base, each, each, none, none, needed, MAX_UNITS)
 
     def with_additions(self, added: Ints) -> Ints:
         counts = np.tile(self.floor, (len(added), 1))
@@ -61,8 +69,8 @@ class IntegerPrices:
         """A row of prices for each row of counts. The first `active` units run; the rest are priced as spares."""
         running = np.diff(np.minimum(counts.cumsum(axis=1), self.active), axis=1, prepend=0)
         found = self.base + running @ self.running + (counts - running) @ self.spare
-        if self.purchase:  # a unit that turns a dearer one into a spare pays nothing back
-            steps = np.where(np.tri(len(self.floor) + 1, len(self.floor), -1, bool)[:, None], counts, self.floor)
+        if self.purchase:  # the counts change one type at a time, and no such step pays anything back
+            steps = np.where(np.tri(len(self.floor) + 1, len(self.floor), -1, bool)[:, None], counts, self.installed)
             found -= np.minimum(np.diff(list(map(self.purchase.prices, steps)), axis=0), 0).sum(axis=0)
         return found
 
@@ -72,10 +80,24 @@ class IntegerPrices:
         if self.existing:
             added = (self.fewest - self.existing) * np.eye(len(self.addable), dtype=np.int64)
             return np.asarray(self.prices(self.with_additions(added)).min(axis=0))
+        if self.purchase:
+            return np.asarray(self.prices(self._smallest_mixes()).min(axis=0))
         running = min(self.fewest, self.active)
         first = np.minimum.accumulate(self.running) if self.subsystem.mixing else self.running
         least: Ints = self.base + (running * first + (self.fewest - running) * self.spare).min(axis=0)
         return least
+
+    def _smallest_mixes(self) -> Ints:
+        """Every mix of the fewest units."""
+        types = len(self.floor)
+        if self.is_of_one_type:
+            return self.fewest * np.eye(types, dtype=np.int64)
+        places = self.fewest + types - 1
+        if math.comb(places, types - 1) > MAX_REPLACEMENTS:
+            cause = f"its units could be replaced in over {MAX_REPLACEMENTS:,} ways; set mixing = false or drop types"
+            raise StudyError(cause, (f"subsystem {quoted(self.subsystem.name)}",))
+        dividers = np.array(list(itertools.combinations(range(places), types - 1)), np.int64)
+        return np.diff(dividers, axis=1, prepend=-1, append=places) - 1
 
 
 @dataclass(frozen=True, eq=False)

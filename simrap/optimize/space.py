@@ -76,7 +76,8 @@ class Space:
 
     A design takes an option for each subsystem, and then a setting of each of the `variables` of blocks and shared
     resources, whose settings are in `lists`. A subsystem's own variables and stocks make its configurations, which are
-    in `configurations`. An existing plant gives the counts their lower bounds, and its price is `sunk`.
+    in `configurations`. The price of an existing plant is `sunk`, and its counts are lower bounds unless units may be
+    replaced.
     """
 
     def __init__(self, study: Study) -> None:
@@ -176,16 +177,19 @@ class Space:
         whole = np.array([[round(price / step) for price, step in zip(row, self.steps, strict=True)] for row in table])
         running, spare = np.split(whole[1:], 2)
         base = whole[0] + self._in_steps_of_each(self.existing.written_off(index, configuration))
-        floor = np.array(self.existing.counts[index], np.int64)
+        installed, may_replace = np.array(self.existing.counts[index], np.int64), self.study.search.replace
+        floor = np.zeros_like(installed) if may_replace else installed
         active = configuration.active if isinstance(configuration.active, int) else MAX_UNITS
-        priced = IntegerPrices(configuration, base, running, spare, floor, configuration.fewest_units, active)
-        if not priced.existing:
+        priced = IntegerPrices(
+            configuration, base, running, spare, floor, installed, configuration.fewest_units, active
+        )
+        if not installed.any():
             return priced
         running, spare = (
             self._purchase_prices(configuration, spare=False),
             self._purchase_prices(configuration, spare=True),
         )
-        if (running == spare).all():
+        if (running == spare).all() and not may_replace:
             return priced
         return replace(priced, purchase=replace(priced, base=0 * base, running=running, spare=spare))
 

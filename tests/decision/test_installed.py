@@ -28,6 +28,15 @@ def additions(subsystem):
             yield cost, subsystem.with_counts([a + b for a, b in zip(added, subsystem.counts, strict=True)])
 
 
+def replacements(subsystem):
+    """Every mix, with the price of the units that it has beyond today's."""
+    may_mix = subsystem.mixing or len(subsystem.installed) > 1
+    for counts in itertools.product(range(subsystem.max_units + 1), repeat=len(subsystem.components)):
+        if 1 <= sum(counts) <= subsystem.max_units and (may_mix or max(counts) == sum(counts)):
+            cost = sum(max(n - c.count, 0) * c.cost for n, c in zip(counts, subsystem.components, strict=True))
+            yield cost, subsystem.with_counts(counts)
+
+
 def front_of(study, priced_designs):
     pairs, front = [], []
     for cost, design in priced_designs:
@@ -60,16 +69,46 @@ def standing_plants(draw):
     return Study(subsystems, limits=limits, economics=economics, search=INSTALLED)
 
 
-@draws(40)
-@given(standing_plants())
-def test_the_front_equals_that_of_trying_every_addition(study):
-    every = (zip(*chosen, strict=True) for chosen in itertools.product(*map(additions, study.subsystems)))
+@draws(50)
+@given(standing_plants(), st.booleans())
+def test_the_front_equals_that_of_trying_every_addition_or_replacement(study, may_replace):
+    if may_replace:  # three subsystems would have thousands of designs
+        study = replace(study, subsystems=study.subsystems[:2])
+    ways = map(replacements if may_replace else additions, study.subsystems)
+    every = (zip(*chosen, strict=True) for chosen in itertools.product(*ways))
     truth = front_of(study, ((sum(costs), study.built(parts)) for costs, parts in every))
-    result = simrap.run(study, validate=False, workers=1)
+    result = simrap.run(study, replace=may_replace, validate=False, workers=1)
     assert result.optimal and [(point.outlay, point.unavailability) for point in result.front] == truth
     assert (result.baseline.cost, result.baseline.changes) == (0, ())
     assert result.baseline.unavailability == pytest.approx(simrap.evaluate(study).unavailability)
     assert all(point.cost == sum(change.cost for change in point.changes) for point in result.front)
+
+
+def two_makes(limits=None, **keys):
+    makes = [unit(1, 100, cost=50, uses={"weight": 2}), unit(0, 900, name="B", cost=80, uses={"weight": 2})]
+    return Study([Subsystem("Export", makes, **keys)], limits=limits or {}, search=INSTALLED)
+
+
+@pytest.mark.parametrize("method", ["exact", "epsilon", "nsga2", "simulation"])
+def test_each_method_replaces_a_unit_and_gets_nothing_back_for_the_old_one(method):
+    result = simrap.run(two_makes(max_units=1), replace=True, budget=80, method=method, validate=False, workers=1)
+    assert [point.cost for point in result.front] == [0, 80]
+    assert [one.words for one in result.purchases] == ["take out 1 x A; add 1 x B"] and not result.warnings
+
+
+@pytest.mark.parametrize(
+    ("study", "is_warned"),
+    [
+        (two_makes(max_units=1), True),
+        (two_makes(max_units=2, mixing=False), True),
+        (two_makes({"weight": 3}), True),
+        (two_makes({"weight": 4}), False),
+        (two_makes(max_units=2), False),
+    ],
+)
+def test_a_warning_says_when_a_type_has_no_room_beside_those_that_are_installed(study, is_warned):
+    warnings = simrap.run(study, validate=False, workers=1).warnings
+    assert any('"B" in "Export"' in one and "--replace" in one for one in warnings) == is_warned
 
 
 def test_another_entry_of_a_list_costs_the_difference_and_never_less_than_0():

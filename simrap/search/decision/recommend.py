@@ -123,7 +123,8 @@ class Question:
             doubts.append(
                 "Simulation cannot tell for sure that the recommended design reaches the target; a dearer one is safer."
             )
-        if free := [one.part for one in point.changes or () if one.what.endswith(".count") and not one.cost]:
+        added = [one for one in point.changes or () if one.what.endswith(".count") and one.after > one.before]
+        if free := [one.part for one in added if not one.cost]:
             doubts.append(f"Units with no cost were taken to be free, as in {quoted(free[0])}. Give each its cost.")
         costs = [c.dearest_repair or c.yearly_cost or c.job_cost for s in study.subsystems for c in s.components]
         costs += [*(one.job_cost for one in study.shutdowns), *(crew.yearly_cost for crew in study.crews)]

@@ -39,6 +39,7 @@ def run(
     rule: str = "auto",
     best_only: bool = False,
     installed: bool | None = None,
+    replace: bool | None = None,
     demand: Asked = None,
     downtime_cost: float | None = None,
     years: float | None = None,
@@ -61,6 +62,7 @@ def run(
     `best_only` gives that one design and no front, which for a budget is far quicker to prove.
     With `installed`, the counts and the first entry of each list stand already, and only what is added is paid for.
     `changes` gives new values by their paths, as in `{"subsystem.Pumps.k": 2}`.
+    With `replace`, units of that plant may also be taken out, which refunds nothing and ends their running costs.
     `demand` is a number or a file, and takes the place of `[demand]`.
     `engine` is "fast", "simpy" or a subclass of `SimPyPlant`, with which every design is simulated as a whole.
     `responses` is a filled run sheet, which takes the place of the metamodel method's simulations, and
@@ -71,7 +73,14 @@ def run(
     """
     economics = {"downtime_cost": downtime_cost, "years": years, "discount": discount}
     study = as_study(
-        study, changes=changes, limits=limits, demand=demand, economics=economics, installed=installed, seed=seed
+        study,
+        changes=changes,
+        limits=limits,
+        demand=demand,
+        economics=economics,
+        installed=installed,
+        may_replace=replace,
+        seed=seed,
     )
     study, engine = with_engine(study, engine)
     with in_file(study.file):
