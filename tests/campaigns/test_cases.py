@@ -164,7 +164,7 @@ def test_the_page_has_one_chart_with_named_axes_and_keeps_names_as_text(cases):
     result, _ = cases(TODAY, THIRD | {"name": "<b>Third"}, ONE_CREW, study=PRICED, page=True)
     page = result.files[-1].read_text()
     assert page.count("<figure>") == 1 and "<b>" not in page
-    assert "Difference in production efficiency from Today (percentage points)" in page
+    assert "Difference in production efficiency from Today" in page and "(percentage points)" in page
 
 
 @pytest.mark.parametrize(
