@@ -11,10 +11,12 @@ from simrap.metamodel import Metamodel
 from simrap.model import Figures, Study
 from simrap.model.back_test import BackTest, BadActor
 from simrap.model.figures import from_log, odds_ratio
+from simrap.model.investment import Investment
 from simrap.model.plain import study_as_json
 from simrap.model.units import HOURS_A_YEAR
 from simrap.results import delivery, money, text
 from simrap.results.back_test import back_test_section
+from simrap.results.business_case import LeftOut, business_case_section, investment_of
 from simrap.results.evaluation import Evaluation
 from simrap.results.plan import BindingLimit, Purchase, purchase_table
 from simrap.results.point import Point
@@ -121,6 +123,8 @@ class RunResult(Tabular, Drawn):
     purchases: tuple[Purchase, ...] = ()
     """Of a plant that stands: that plant, and the recommended changes to it in the order of their worth."""
     binding_limits: tuple[BindingLimit, ...] = ()
+    left_out: LeftOut | None = None
+    """Of a study with options: the best one that was not taken."""
     contradiction: str | None = None
     """Where re-validation has ruled out a result that was called exact: the sentence that says so."""
     run_sheet: str | None = None
@@ -136,6 +140,11 @@ class RunResult(Tabular, Drawn):
     @property
     def bad_actors(self) -> tuple[BadActor, ...]:
         return self.study._log_check.bad_actors if self.study._log_check else ()
+
+    @property
+    def business_case(self) -> Investment | None:
+        """Of an existing plant with a price of downtime: the worth of all its purchases together."""
+        return investment_of(self.baseline, self.recommended)
 
     @property
     def sources(self) -> str:
@@ -160,7 +169,8 @@ class RunResult(Tabular, Drawn):
             return f"Keep the plant as it stands, with {hours} {words}."
         names = [one.name for one in self.purchases]
         listed = ", ".join(names[:-1]) + " and " * (len(names) > 1) + names[-1] if 0 < len(names) <= 3 else ""
-        what = listed if 0 < len(listed) < 80 else f"{len(names):,} purchase{'s' * (len(names) > 1)}"
+        noun = "purchase" if best.cost else "part"
+        what = listed if 0 < len(listed) < 80 else f"{len(names):,} {noun}{'s' * (len(names) > 1)}"
         action = f"Spend {cost} on {what}" if best.cost else f"Change {what} at no cost"
         return f"{action}, and {text.hours_text(self.baseline.loss)} {words} become {hours}."
 
@@ -224,6 +234,7 @@ class RunResult(Tabular, Drawn):
         """In the order of the terminal. The page lays out those with no title itself."""
         return [
             self._purchase_section(),
+            business_case_section(self.study, self.business_case, self.purchases, self.left_out),
             Section("front", printed=text.paragraphs(self._front_table(), text.printable(self.sources))),
             self._break_even_section(),
             self._recommended_section(),

@@ -1,11 +1,12 @@
 """What a decision asks for: the purchases, and the limits that kept it from more."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from simrap.model import Study
+from simrap.model import Economics, Study
 from simrap.model.installed import Change, cost_of
+from simrap.model.investment import Investment
 from simrap.model.units import HOURS_A_YEAR
 from simrap.results import money, text
 from simrap.results.tabular import Table
@@ -23,6 +24,7 @@ class Purchase:
     running_cost: float = 0.0
     saving: float | None = None
     """In each year: what it adds to the running costs, and with a price of downtime what it saves in all."""
+    economics: Economics | None = field(default=None, repr=False)
 
     @property
     def cost(self) -> float:
@@ -38,17 +40,39 @@ class Purchase:
         return self.cost / self.saving if self.saving and self.saving > 0 else None
 
     @property
+    def _investment(self) -> Investment | None:
+        return (
+            Investment(self.cost, self.saving, self.economics) if self.economics and self.saving is not None else None
+        )
+
+    @property
+    def npv(self) -> float | None:
+        """The net present value. Like the two that follow, it needs a price of downtime."""
+        return self._investment.npv if self._investment else None
+
+    @property
+    def irr(self) -> float | None:
+        """The internal rate of return, as a share a year."""
+        return self._investment.irr if self._investment else None
+
+    @property
+    def cash_flow(self) -> list[float] | None:
+        """By year and undiscounted, from minus the cost."""
+        return self._investment.cash_flow if self._investment else None
+
+    @property
     def worth(self) -> float:
         """What it brings for each unit of money."""
         gain = (self.hours_saved or 0.0) if self.saving is None else self.saving
         return gain / self.cost if self.cost else math.copysign(math.inf, gain)
 
     def to_dict(self) -> dict[str, Any]:
-        figures = {key: getattr(self, key) for key in ("cost", "hours_saved", "margin", "running_cost", "payback")}
+        keys = ("cost", "hours_saved", "margin", "running_cost", "saving", "payback", "npv", "irr", "cash_flow")
+        figures = {key: getattr(self, key) for key in keys}
         return {"name": self.name, "changes": [one.to_dict() for one in self.changes], **figures}
 
 
-def _years(years: float | None) -> str:
+def payback_text(years: float | None) -> str:
     if years is None:
         return "not alone"
     if years < 1 / 12:
@@ -56,27 +80,35 @@ def _years(years: float | None) -> str:
     return f"{years:.1f} years" if years >= 1 else f"{12 * years:.0f} month{'s' * (round(12 * years) > 1)}"
 
 
+def rate_text(rate: float | None) -> str:
+    if rate is None:
+        return "-"
+    return "over 1,000 %" if rate > 10 else f"{100 * rate:z.3g} %"
+
+
+def _returns(one: Purchase) -> list[str]:
+    if one.saving is None or one.npv is None:
+        return ["-"] * 4
+    return [text.money_text(one.saving), text.money_text(one.npv), rate_text(one.irr), payback_text(one.payback)]
+
+
+def _cost_of_an_hour(one: Purchase) -> list[str]:
+    return [text.rounded_text(one.cost / one.hours_saved) if one.hours_saved and one.hours_saved > one.margin else "-"]
+
+
 def purchase_table(study: Study, purchases: tuple[Purchase, ...]) -> Table:
     is_priced = bool(study.economics and study.economics.downtime_cost)
-
-    def worth(one: Purchase) -> str:
-        if one.hours_saved is None:
-            return "-"
-        if is_priced:
-            return _years(one.payback)
-        return text.rounded_text(one.cost / one.hours_saved) if one.hours_saved > one.margin else "-"
-
     rows = [
         [
             f"{one.name}: {one.words}",
             text.amount_text(one.cost) if one.cost else "-",
             "-" if one.hours_saved is None else text.with_margin(one.hours_saved, one.margin),
-            worth(one),
+            *(_returns(one) if is_priced else _cost_of_an_hour(one)),
         ]
         for one in purchases
     ]
-    last = "Payback" if is_priced else "Cost of an hour a year"
-    return ["Purchase", money.heading(study, "Cost"), "Hours saved a year", last], rows
+    last = ["Saves a year", "NPV", "IRR", "Payback"] if is_priced else ["Cost of an hour a year"]
+    return ["Purchase", money.heading(study, "Cost"), "Hours saved a year", *last], rows
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -72,6 +72,7 @@ def with_savings(
             hours_saved=HOURS_A_YEAR * share,
             margin=HOURS_A_YEAR * (margin or 0.0),
             running_cost=saved.running_cost,
+            economics=study.economics,
             saving=price * share * (year_in(study.time_unit) or 0.0) - saved.running_cost if price else None,
         )
     return tuple(sorted(found, key=lambda one: -one.worth))
