@@ -81,6 +81,25 @@ def test_a_design_above_the_new_budget_does_not_stand_although_it_is_better(comp
     assert "no longer meets the budget of 2,000" in printed
 
 
+def test_a_replacement_is_kept_as_one(compare):
+    def offered(cost):
+        old, valves = plant(pump_life=90).subsystems
+        better = Component("Better", count=0, mttf=9990, mttr=10, cost=cost)
+        pumps = replace(old, components=[*old.components, better], max_units=1)
+        return changed(replace(plant(), subsystems=[pumps, replace(valves, max_units=1)]), {"search.replace": True})
+
+    _, found = compare(run(offered(9000)), run(offered(90_000), budget=50_000))
+    assert [one["from"] for one in found["purchases"]] == ["take out 1", "add 1"]
+    more = 90_000 + WORTH * (down(9990, 1, 1) - down(90, 1, 1))
+    assert found["kept"]["more_life_cycle_cost"]["value"] == pytest.approx(more)
+
+
+def test_evaluations_name_the_options_that_they_take(compare):
+    study = replace(plant(), options=[simrap.Option("Kit", cost=5, scale={f"{PUMP}.mttr": 0.5})])
+    _, found = compare(simrap.evaluate(study), simrap.evaluate(study, options=["Kit"]))
+    assert [one["what"] for one in found["inputs"]] == ["options.Kit", f"{PUMP}.mttr"]
+
+
 def test_the_choices_of_a_new_plant_are_kept_too(compare):
     def offered(crew_cost):
         pumps = Subsystem("Pumps", [Component("Pump", mttf=10, mttr=10, cost=1)], min_units=2, max_units=2)
