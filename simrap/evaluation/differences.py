@@ -151,4 +151,5 @@ def differences(before: Evaluation, after: Evaluation, evaluator: Evaluator) -> 
     if is_fixed or found.precision <= precision:
         return found
     cause = f"The difference has a precision of {found.precision:.2g}, short of {precision:g}"
-    return replace(found, warning=f"{cause}. Its interval holds all the same; to narrow it, raise events.")
+    effort = "missions" if any(one.design.why_no_steady_state() for one in both) else "events"
+    return replace(found, warning=f"{cause}. Its interval holds all the same; to narrow it, raise {effort}.")

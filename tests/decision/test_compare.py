@@ -9,6 +9,7 @@ import pytest
 import simrap
 from simrap import Component, Economics, Study, Subsystem
 from simrap.model.paths import changed
+from simrap.search.comparing.decisions import built_from, decisions_of
 from tests.known import ROOT
 
 RELEASE = ROOT / "tests/compatibility/a45f879"
@@ -92,6 +93,14 @@ def test_a_replacement_is_kept_as_one(compare):
     assert [one["from"] for one in found["purchases"]] == ["take out 1", "add 1"]
     more = 90_000 + WORTH * (down(9990, 1, 1) - down(90, 1, 1))
     assert found["kept"]["more_life_cycle_cost"]["value"] == pytest.approx(more)
+
+
+@pytest.mark.parametrize(("installed", "price"), [(True, 1000 + 70), (False, 8000 + 70)])
+def test_an_earlier_option_is_taken_again_at_the_later_price(installed, price):
+    study = replace(plant(), options=[simrap.Option("Life", path=f"{PUMP}.mttf", values=[990, 4990], cost=[0, 70])])
+    point = {"counts": {"Pumps": {"Pump": 1}, "Valves": {"Valve": 2}}, "options": {"Life": 4990}}
+    design, cost = built_from(changed(study, {"search.installed": installed}), decisions_of(point))
+    assert (cost, simrap.evaluate(design).unavailability) == (price, pytest.approx(down(4990, 1, 2)))
 
 
 def test_evaluations_name_the_options_that_they_take(compare):
