@@ -109,7 +109,7 @@ def run(
         bool, typer.Option("--best-only", help="Prove the best design for a budget, and no front.")
     ] = False,
     installed: options.Installed = False,
-    replace: Annotated[
+    may_replace: Annotated[
         bool, typer.Option("--replace", help="As --installed, and units may also be taken out.")
     ] = False,
     downtime_cost: options.DowntimeCost = None,
@@ -156,7 +156,7 @@ def run(
             rule=rule,
             best_only=best_only,
             installed=installed or None,
-            replace=replace or None,
+            replace=may_replace or None,
             downtime_cost=downtime_cost,
             years=years,
             discount=discount,
