@@ -50,7 +50,8 @@ class Scores(ProblemResult):
         return ["solver", "seed", "evaluations", self.response, "violation"], rows
 
     def sections(self) -> list[Section]:
-        first, rows, curves = next(iter(self.values.values()))[:, -1], [], []
+        first, curves = next(iter(self.values.values()))[:, -1], []
+        rows: list[list[str]] = []
         for name, values in self.values.items():
             means = [estimate_of(column, self.confidence) for column in values.T]
             ends = [(one.low, one.high) for one in means]
