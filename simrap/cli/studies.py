@@ -1,6 +1,7 @@
 """The commands that take a study: evaluate, run and design."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
