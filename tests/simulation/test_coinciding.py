@@ -51,6 +51,11 @@ def test_only_the_pump_causes_outages_and_the_first_comes_after_its_mean_life():
     assert abs(found.mean_time_to_first_outage - 1000) < 2 * found.first_outage.interval.half_width
 
 
+def test_a_part_whose_units_never_fail_is_simulated_to_a_precision_too():
+    found = simrap.evaluate(CASES / "wrong/back-to-back-stops.toml", by="simulation", precision=0.03, workers=1)
+    assert found.failure_frequency == pytest.approx(1 / 1010, rel=0.06)  # four standard errors
+
+
 @pytest.mark.parametrize("hours_in_a_unit", [1, 24, 8760, 1 / 60])
 def test_a_shift_is_open_from_its_first_instant_and_closed_from_its_last(hours_in_a_unit):
     shift = Shift(hours=(7.3, 15.1), days=5)

@@ -141,11 +141,11 @@ def run_length(design: Study, *, with_dormant: bool = True) -> RunLength:
         * max(rule.cycles_remembered(c) for rule in RULES)
         for _, c in installed
     )
-    forgetting = max(*spans, _MEMORY_CYCLES * lasting)
+    forgetting = max([*spans, _MEMORY_CYCLES * lasting])
     # It takes two units to be in step, so the slowest to drift does not count.
     drifts = sorted(_drift_time(c) for _, c in installed for _ in range(min(c.count or 0, 2)))[:-1]
     seen = max(
         seen, _ENOUGH_SEEN * max((c.cycle / (c.count or 1) for _, c in installed if design.has_assets), default=0)
     )
-    tails = max(seen, *(_tail_cycles(design, s, c) * c.cycle / (c.count or 1) for s, c in installed))
+    tails = max([seen, *(_tail_cycles(design, s, c) * c.cycle / (c.count or 1) for s, c in installed)])
     return RunLength(memory=max(rate * max([forgetting, *drifts]), _SHORTEST_BATCH), tails=rate * tails)
