@@ -32,7 +32,7 @@ def run(checks, wanted, first_seed, *, is_a_search=False):
         for check in checks:
             if (found := outcome(check, seed)) is None:
                 continue
-            name = random_study(seed, is_a_search=is_a_search).name
+            name = random_study(seed, is_a_search=is_a_search, has_options=is_a_search and seed % 2 == 1).name
             applied[check] += 1
             faults[check] += bool(found)
             rules.update(name.split() if check is checks[0] else ())

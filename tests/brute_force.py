@@ -63,15 +63,25 @@ def _lists(study):
     return [*(list(options(subsystem)) for subsystem in study.subsystems), *(one.variants() for one in others)]
 
 
+def sets_of_options(study):
+    """Every set that has at most one of each group, and all that each needs."""
+    offers = [[None, *(option.values[1:] or [True])] for option in study.options]
+    for values in itertools.product(*offers):
+        taken = {option.name: (option, value) for option, value in zip(study.options, values, strict=True) if value}
+        groups = [option.group for option, _ in taken.values() if option.group]
+        if len(set(groups)) == len(groups) and all(set(option.needs) <= set(taken) for option, _ in taken.values()):
+            yield {name: value for name, (_, value) in taken.items()}
+
+
 def count_designs(study):
-    return math.prod(map(len, _lists(study)))
+    return math.prod(map(len, _lists(study))) * len(list(sets_of_options(study)))
 
 
 def every_design(study):
     """With every entry of every list, within the limits."""
-    for parts in itertools.product(*_lists(study)):
-        design = study.built(parts)
-        if all(total_price(design, name) <= limit for name, limit in study.limits.items()):
+    for parts, options in itertools.product(itertools.product(*_lists(study)), sets_of_options(study)):
+        design = study.built(parts)._with_options(options)
+        if all(total_price(design, name) <= limit for name, limit in design.limits.items()):
             yield design
 
 

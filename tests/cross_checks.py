@@ -144,7 +144,7 @@ def history_in_another_unit(seed):
 
 
 def front_against_brute_force(seed):
-    study = random_study(seed, is_a_search=True)
+    study = random_study(seed, is_a_search=True, has_options=seed % 2 == 1)
     if study is None or brute_force.count_designs(study) > _MOST_DESIGNS:
         return None
     try:

@@ -18,6 +18,7 @@ from simrap import (
     Economics,
     Maintenance,
     Mode,
+    Option,
     Search,
     Shift,
     Shutdown,
@@ -263,6 +264,36 @@ class Dice:
         blocks = [*study.blocks, Block("Line", series=members)]
         return replace(study, stores=[store], blocks=blocks, demand=study.demand and Demand(levels=[level]))
 
+    def change(self, study):
+        """The keys of an option. Only one path is ever set, so that no two options conflict."""
+        subsystem = self.one_of(*study.subsystems)
+        own = f"subsystem.{subsystem.name}.component.{self.one_of(*subsystem.components).name}"
+        paths = [f"{own}.mttf", f"{own}.mttr", "class.First.mttr", "class.First.mttf"]
+        paths += [f"stock.{stock.name}.lead_time" for stock in study.stocks]
+        paths += [f"crew.{crew.name}.call_out.mean" for crew in study.crews if crew.call_out]
+        paths += [f"{own}.capacity"] * all(component.capacity for component in subsystem.components)
+        path = self.one_of(*paths)
+        changes = [{"scale": {path: 1.5 if path.endswith(("mttf", "capacity")) else 0.5}}] * 4
+        changes += [{}, {"scale": {f"{own}.cost": 2, f"{own}.mttr": 0.2}}]
+        if not any(option.set for option in study.options):
+            changes += [{"set": {"system.crews": 3}}] * (2 * bool(study.system.crews))
+            changes += [{"set": {f"crew.{crew.name}.shift": {}}} for crew in study.crews if crew.shift]
+        return self.one_of(*changes)
+
+    def with_options(self, study):
+        classed = [
+            replace(one, components=[replace(one.components[0], equipment_class="First"), *one.components[1:]])
+            for one in study.subsystems
+        ]
+        study = replace(study, subsystems=classed, name=f"{study.name} options")
+        for number in range(self.one_of(1, 2, 3, 3)):
+            ties = [{}, {"group": "G"}, *({"needs": [one.name]} for one in study.options)]
+            prices = {"cost": self.one_of(0.5, 2, 4), "yearly_cost": self.one_of(0, 0.3)}
+            prices["uses"] = self.one_of({}, {"weight": 1})
+            option = Option(f"O{number}", **prices, **self.one_of(*ties), **self.change(study))
+            study = replace(study, options=[*study.options, option])
+        return study
+
     def study(self):
         subsystems = [self.subsystem(f"S{number}") for number in range(self.one_of(1, 2, 2, 2, 3, 3, 4))]
         study = Study(subsystems, blocks=self.blocks([one.name for one in subsystems]), time_unit=self.time_unit)
@@ -277,9 +308,10 @@ class Dice:
         return replace(study, name=" ".join(rules))
 
 
-def random_study(seed, time_unit="h", *, is_a_search=False):
+def random_study(seed, time_unit="h", *, is_a_search=False, has_options=False):
     """The study is named after its rules. It is None where they cannot go together."""
     try:
-        return Dice(seed, time_unit, is_a_search).study()
+        study = (dice := Dice(seed, time_unit, is_a_search)).study()
+        return dice.with_options(study) if has_options else study
     except StudyError:
         return None

@@ -23,7 +23,7 @@ BUDGET = 5_000_000
 QUICK_STATES = 500
 """A Markov chain of up to so many states is solved sooner than its design is simulated."""
 _MOST_REMEMBERED = 5_000
-_LABELS = ("name", "area", "equipment_class", "components")
+_LABELS = ("name", "area", "equipment_class", "components", "taken")
 
 
 @dataclass(frozen=True)

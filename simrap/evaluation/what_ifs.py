@@ -9,6 +9,7 @@ import numpy as np
 
 from simrap.evaluation.evaluator import Evaluator
 from simrap.model import Figures, Study, System
+from simrap.model.option import TakenOption
 from simrap.model.prices import life_cycle
 from simrap.model.structure.joining import can_join, of_independent, weights_of
 
@@ -21,6 +22,8 @@ class WhatIf:
     """Those that change, by their places."""
     diagram: Study | None = None
     """The design, if its numbers of copies change."""
+    yearly_cost: float = 0.0
+    """Of options, which belong to no piece."""
 
 
 @dataclass(frozen=True)
@@ -50,11 +53,20 @@ def is_whole(design: Study) -> bool:
 
 
 class WhatIfs:
-    def __init__(self, design: Study, evaluator: Evaluator) -> None:
+    def __init__(self, design: Study, evaluator: Evaluator, *, as_a_whole: bool = False) -> None:
         self.design, self._evaluator, self._precision = design, evaluator, design.simulation.precision or _PRECISION
-        self.is_whole = is_whole(design)
+        self.is_whole = as_a_whole or is_whole(design)
         self.pieces = [design] if self.is_whole else list(map(design.alone, design.subsystems))
         self._before: list[Figures] = []
+
+    def with_options(self, taken: Sequence[TakenOption]) -> WhatIf:
+        """The trial of these options. Unless the design is taken as a whole, they change only subsystems."""
+        changed = self.design.built([*self.design.subsystems, *taken])
+        if self.is_whole:
+            return WhatIf({0: changed})
+        pairs = enumerate(zip(self.design.subsystems, changed.subsystems, strict=True))
+        pieces = {place: changed.alone(after) for place, (before, after) in pairs if after is not before}
+        return WhatIf(pieces, yearly_cost=sum(one.yearly_cost for one in taken))
 
     def savings(self, stage: str, trials: Sequence[WhatIf]) -> Iterator[Saving]:
         if not trials:
@@ -70,7 +82,7 @@ class WhatIfs:
 
     def _added_cost(self, trial: WhatIf, after: Mapping[int, Figures]) -> float:
         copies = [1] if self.is_whole else self.design.multiples
-        added = sum(
+        added = trial.yearly_cost + sum(
             copies[n] * (_running_cost(trial.pieces[n], one) - _running_cost(self.pieces[n], self._before[n]))
             for n, one in after.items()
         )

@@ -63,7 +63,8 @@ def _edits_of(study: Any, option: Option) -> list[Edit]:
     return edits
 
 
-def _place(taken: Iterable[TakenOption]) -> str:
+def place_of(taken: Iterable[TakenOption]) -> str:
+    """For a message."""
     names = list(dict.fromkeys(one.name for one in taken))
     return f"option{'s' * (len(names) > 1)} {' and '.join(map(quoted, names[:5]))}"
 
@@ -83,6 +84,8 @@ class Offers:
             self._by_owner[name] = {}
             for edit in self.edits[name]:
                 self._by_owner[name].setdefault(edit.owner, []).append(edit)
+        self.keys = {step for edits in self.edits.values() for edit in edits for step in edit.key}
+        """Every step of every path."""
         self.needs = self._all_needs()
         """For each option, all that it needs, also through others."""
         self._check_conflicts()
@@ -240,7 +243,7 @@ class Offers:
             if len(self._known) > _MOST_REMEMBERED:
                 self._known.clear()
             edits = [(one, edit) for one in own for edit in self._by_owner[one.name][owner]]
-            with at(_place(own)), at(f"{owner[0]} {quoted(entry.name)}"):  # type: ignore[attr-defined]
+            with at(place_of(own)), at(f"{owner[0]} {quoted(entry.name)}"):  # type: ignore[attr-defined]
                 known = self._known[id(entry), own] = entry, self._changed(entry, edits, len(owner))
         upgraded: T = known[1]
         return upgraded
@@ -262,7 +265,7 @@ class Offers:
             index = int(owner[1])
             subsystems[index] = self.upgraded(owner, subsystems[index], own)
         today = design._today or design
-        with at(_place([one for one, _ in others] or taken)):
+        with at(place_of([one for one, _ in others] or taken)):
             found = replace(design, subsystems=subsystems, taken=(*design.taken, *taken), _today=today)
             return self._changed(found, others, 0)
 

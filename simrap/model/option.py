@@ -99,7 +99,7 @@ class Option(Keyed):
     path: str | None = declare(None, _path, "In place of set: the key that takes one of the values.")
     values: Sequence[Any] = declare((), _values, "Today's value of that key, and then those on offer.")
     between: bool = declare(False, checks.flag, "Whether any value between is on offer too, priced by straight lines.")
-    _tried: tuple[Any, ...] = field(default=(), repr=False)
+    _tried: tuple[Any, ...] = field(default=(), compare=False, repr=False)
     """Within a search: the values that it tries."""
     _is_required: bool = field(default=False, repr=False)
     """Within a search: whether every design takes it."""

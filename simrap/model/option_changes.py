@@ -41,6 +41,10 @@ class OptionChanges:
         edits = self._study._offers.edits
         return {name: {edit.owner for edit in own} for name, own in edits.items() if any(map(may_change_a_price, own))}
 
+    def change_a_price(self, taken: Sequence[TakenOption]) -> bool:
+        """Whether any of these may."""
+        return bool(taken and self._priced) and any(one.name in self._priced for one in taken)
+
     def _by_owner(self, design: Study) -> Iterator[tuple[Steps, Decimal]]:
         for index, (copies, subsystem) in enumerate(zip(design.multiples, design.subsystems, strict=True)):
             if id(subsystem) not in self._prices:
@@ -56,8 +60,9 @@ class OptionChanges:
 
     def _added(self, parts: Sequence[Subsystem | Shared], taken: Sequence[TakenOption]) -> dict[str, Decimal]:
         """By option. What an entry's price rises by falls to the first option that reaches it."""
-        if not (names := [one.name for one in taken if one.name in self._priced]):
+        if not self.change_a_price(taken):
             return {}
+        names = [one.name for one in taken if one.name in self._priced]
         added, of_the_existing = dict.fromkeys(names, Decimal(0)), self._rises(self._existing, taken)
         for owner, rise in self._rises(self._study.built(parts), taken).items():
             if cost := rise - min(of_the_existing[owner], Decimal(0)):
@@ -65,21 +70,21 @@ class OptionChanges:
         return added
 
     def _change(self, one: TakenOption, added: Decimal) -> Change:
-        if (one, added) not in self._changes:
+        if (change := self._changes.get((one, added))) is None:
             before, words = False, "take this option"
             if one.option.values:
                 today = TakenOption(one.option, one.option.values[0])
                 before, words = by_name([today])[one.name], f"from {today.value_text} to {one.value_text}"
             cost, after = one.price("cost", is_installed=True) + added, by_name([one])[one.name]
-            self._changes[one, added] = Change(
+            change = self._changes[one, added] = Change(
                 f"option.{one.name}", frozen(before), frozen(after), cost, one.name, words
             )
-        return self._changes[one, added]
+        return change
 
     def of(self, parts: Sequence[Subsystem | Shared], taken: Sequence[TakenOption]) -> tuple[Change, ...]:
         """One for each option that is taken. `parts` are those of the design, as they are without the options."""
-        added = self._added(parts, taken)
-        return tuple(self._change(one, added.get(one.name, Decimal(0))) for one in taken)
+        added, nothing = self._added(parts, taken), Decimal(0)
+        return tuple(self._change(one, added.get(one.name, nothing)) for one in taken)
 
 
 def paid_for_options(design: Study) -> float:

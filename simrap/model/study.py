@@ -203,7 +203,12 @@ class Study(Equipment):
     def pays_for_work(self) -> bool:
         """Whether repairs or maintenance jobs add to the cost of ownership."""
         components = (component for subsystem in self.subsystems for component in subsystem.components)
-        return self.economics is not None and any(c.dearest_repair or c.job_cost for c in components)
+        if self.economics is None:
+            return False
+        may_add_work = bool(self.options) and not self._offers.keys.isdisjoint(
+            ("repair_cost", "breakdown", "maintenance")
+        )
+        return may_add_work or any(c.dearest_repair or c.job_cost for c in components)
 
     @property
     def resources(self) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence, Sized
 from dataclasses import KW_ONLY, dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 from simrap.core import checks
 from simrap.core.errors import StudyError, quoted
@@ -60,7 +60,7 @@ def _active(key: str, value: object) -> int | str:
 class Subsystem(Keyed):
     """Up while at least `k` units run. `active` and `crews` may be lists for the search to choose from."""
 
-    INERT = ("name", "components", "min_units", "max_units", "mixing", "crew_cost", "area", "shelves")
+    INERT = ("name", "components", "min_units", "max_units", "mixing", "crew_cost", "area", "shelves", "taken")
 
     name: str = declare(REQUIRED, checks.text, "Unique among subsystems and blocks.")
     components: Sequence[Component] = declare(
@@ -91,6 +91,8 @@ class Subsystem(Keyed):
     """Once copies are laid out: whether it lies in a standby block, so that all its units may be spares."""
     shelves: tuple[Stock, ...] = field(default=(), repr=False)
     """Within a search: the stocks that it alone draws on, at the sizes of this configuration."""
+    taken: tuple[Any, ...] = field(default=(), repr=False)
+    """Within a search: the options that reach it alone, and whose changes this configuration has."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -15,7 +15,6 @@ from simrap.model.figures import log_availabilities
 from simrap.model.structure.capacity import Curve, least, module_curve, through
 from simrap.model.structure.gates import Gate
 from simrap.model.structure.modules import Module
-from simrap.model.structure.scale import scale_of
 from simrap.optimize.bounds import Offer, of_capacities
 from simrap.optimize.branching import Branching
 from simrap.optimize.builds import Builds, Join, every_way, joined, ways
@@ -38,9 +37,7 @@ def _too_large(what: str) -> TooLarge:
 
 def shares_of(space: Space, curve: Curve) -> Floats:
     """Two rows for whole plants: the shares by which the study judges them, met and missed."""
-    return (
-        scale_of(space.study).shares(curve.values)[[2, 3] if space.study.counts_production else [0, 1]] @ curve.chances
-    )
+    return space.scale.shares(curve.values)[[2, 3] if space.study.counts_production else [0, 1]] @ curve.chances
 
 
 def _offer(builds: Builds, levels: Ints) -> Offer:
@@ -53,7 +50,7 @@ def _offer(builds: Builds, levels: Ints) -> Offer:
 class CapacityFront(ModularFront):
     def __init__(self, space: Space, leaves: Sequence[Builds], *, best_only: bool = False) -> None:
         super().__init__(space, leaves, best_only=best_only)
-        self.scale = scale_of(space.study)
+        self.scale = space.scale
         self.tops = set(self.series(self.network.root))
         self.built = {node: self._fewer(one, node) for node, one in self.built.items()}
 

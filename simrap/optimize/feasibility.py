@@ -65,6 +65,13 @@ def feasible_space(study: Study) -> Space:
     raise StudyError(f"no design meets these limits; even each on its own, the least are {needs}", ("[limits]",))
 
 
+def is_feasible(space: Space) -> bool:
+    """Whether any design meets the limits."""
+    if not (space.least_in_all <= space.limits).all():
+        return False
+    return (space.limits < NO_LIMIT).sum() < 2 or len(cheapest_design(space)[0]) > 0
+
+
 def cheapest_design(space: Space) -> list[Options]:
     """One option for each subsystem: with the first settings, the cheapest design within the limits."""
     smallest = [smallest_options(space, index) for index in range(len(space.integer_prices))]

@@ -9,6 +9,7 @@ import numpy as np
 from simrap.core.arrays import Ints
 from simrap.core.checks import MAX_UNITS
 from simrap.optimize.feasibility import cheapest_design
+from simrap.optimize.needs import Needs
 from simrap.optimize.neighbours import most_of_each
 from simrap.optimize.options import Options
 from simrap.optimize.space import Space
@@ -16,7 +17,7 @@ from simrap.optimize.space import Space
 
 class Genes:
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
-        self.space, self.rng = space, rng
+        self.space, self.rng, self._needs = space, rng, Needs(space)
         self._floors, highest = [priced[0].floor for priced in space.integer_prices], []
         self._are_mixed = [not priced[0].is_of_one_type for priced in space.integer_prices]
         for index, (floor, is_mixed) in enumerate(zip(self._floors, self._are_mixed, strict=True)):
@@ -55,6 +56,15 @@ class Genes:
                     counts[row, kinds[self.rng.integers(len(kinds))]] += change[row]
                 else:
                     counts[row] -= self.rng.multivariate_hypergeometric(counts[row], -change[row])
+        return self._with_needs(genes) if self.space.option_columns else genes
+
+    def _with_needs(self, genes: Ints) -> Ints:
+        """Take the shared options that others need. A design whose needs exclude each other gives up all options."""
+        configurations = [0, *self._ends[:-1]]
+        columns = [*configurations, *range(self._ends[-1], genes.shape[1])]
+        genes[:, columns] = self._needs.completed(genes[:, columns])
+        of_options = [*configurations, *(self._ends[-1] + column for column in self.space.option_columns)]
+        genes[np.ix_(~self._needs.are_met(genes[:, columns]), of_options)] = 0
         return genes
 
     def first_population(self, size: int) -> Ints:

@@ -6,6 +6,7 @@ import numpy as np
 
 from simrap.core.arrays import Ints
 from simrap.core.checks import MAX_UNITS
+from simrap.model.option import TakenOption
 from simrap.model.study import Part
 from simrap.optimize.mixes import most_more
 from simrap.optimize.options import Options
@@ -31,10 +32,11 @@ def settings_of(space: Space, plants: Sequence[Plant]) -> Ints:
     return np.array(settings, np.int64).reshape(len(plants), len(space.lists))
 
 
-def part_of(space: Space, index: int, key: Key) -> Part:
+def part_of(space: Space, index: int, key: Key, shared: tuple[TakenOption, ...] = ()) -> Part:
+    """A subsystem, with the changes of these shared options; or a setting."""
     if index >= len(space.configurations):
         return space.lists[index - len(space.configurations)][key[0]]
-    return space.configurations[index][key[0]].with_counts(key[1:])
+    return space.configuration(index, key[0], shared).with_counts(key[1:])
 
 
 def options_of(space: Space, index: int, keys: Iterable[Key]) -> Options:
@@ -66,7 +68,14 @@ def pure_option(space: Space, index: int, configuration: int, kind: int, count: 
 def _values(space: Space, index: int, configuration: int) -> list[object]:
     subsystem = space.configurations[index][configuration]
     variables = space.study._subsystem_variables[subsystem.name]
-    return [*(variable.keys_in(subsystem) for variable in variables), *subsystem.shelves]
+    offers = (
+        [offer for offer in subsystem.taken if offer.option in one.options] for one in space.reach.local.get(index, ())
+    )
+    return [
+        *(variable.keys_in(subsystem) for variable in variables),
+        *space.without_options(subsystem).shelves,
+        *offers,
+    ]
 
 
 def neighbours(space: Space, index: int, key: Key) -> list[Key]:

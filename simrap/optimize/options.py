@@ -119,6 +119,16 @@ class Options:
         return self.configurations[self.configuration[row]].with_counts(self.counts[row].tolist())
 
     @staticmethod
+    def pooled(parts: Sequence["Options"]) -> "Options":
+        """As `joined`, of parts that each have configurations of their own."""
+        every = tuple(configuration for part in parts for configuration in part.configurations)
+        firsts = np.cumsum([0, *(len(part.configurations) for part in parts)])
+        renumbered = zip(parts, firsts, strict=False)
+        return Options.joined(
+            [Options(every, one.configuration + first, one.counts, one.prices) for one, first in renumbered]
+        )
+
+    @staticmethod
     def joined(parts: Sequence["Options"]) -> "Options":
         columns = zip(*((part.configuration, part.counts, part.prices) for part in parts), strict=True)
         return Options(parts[0].configurations, *(np.concatenate(column) for column in columns))

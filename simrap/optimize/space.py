@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import replace
 from decimal import Decimal
 
@@ -13,11 +14,18 @@ from simrap.core.arrays import Ints
 from simrap.core.checks import MAX_UNITS, decimal
 from simrap.core.errors import StudyError, quoted
 from simrap.model import Stock, Study, Subsystem
+from simrap.model import prices as pricing
+from simrap.model.alternatives import ChosenOption, combinations
 from simrap.model.installed import ExistingPlant
+from simrap.model.offers import place_of
+from simrap.model.option import TakenOption
+from simrap.model.option_changes import OptionChanges
 from simrap.model.prices import base_price, spent_on_tests, unit_price
+from simrap.model.structure.scale import scale_of
 from simrap.model.subsystem import MAX_VARIANTS
 from simrap.model.variables import Copies, PlantVariable, Setting, configurations, count_configurations, plant_variables
 from simrap.optimize.options import IntegerPrices, Options
+from simrap.optimize.reach import Reach
 
 OWNERSHIP = "cost of ownership\0"
 """The name of a resource that no user can give a limit."""
@@ -78,18 +86,31 @@ class Space:
     resources, whose settings are in `lists`. A subsystem's own variables and stocks make its configurations, which are
     in `configurations`. The price of an existing plant is `sunk`, and its counts are lower bounds unless units may be
     replaced.
+
+    Of the study's `[[option]]` tables, the local ones make further configurations, and the shared ones are the last
+    variables. Where any is structural, this space holds no option at all: each scenario then has a space of its own.
     """
 
     def __init__(self, study: Study) -> None:
         self.study, self.existing = study, ExistingPlant(study)
         self.resources = list(dict.fromkeys([OWNERSHIP if study.economics else "cost", *study.limits]))
         owners = _own_stocks(study)
+        self.reach, self.option_changes = Reach(study, owners), OptionChanges(study)
+        self._without_options: dict[int, Subsystem] = {}
+        self._written_off: dict[int, Decimal] = {}
         self.configurations = [
-            _configurations(subsystem, [one for one in study.stocks if owners.get(one.name) == index])
+            self._with_local_options(
+                index, _configurations(subsystem, [one for one in study.stocks if owners.get(one.name) == index])
+            )
             for index, subsystem in enumerate(study.subsystems)
         ]
+        self.scale = scale_of(study, itertools.chain.from_iterable(self.configurations))
         shared = (one for one, _ in study.shared_resources if not (isinstance(one, Stock) and one.name in owners))
         self.variables = plant_variables(study.blocks, shared)
+        of_options = [] if self.reach.structural else list(map(ChosenOption.of, self.reach.shared))
+        self.option_columns = range(len(self.variables), len(self.variables) + len(of_options))
+        """The indices among `variables` of the shared options."""
+        self.variables += of_options
         self.lists = [variable.settings for variable in self.variables]
         self._columns = {(type(one), one.owner.name): column for column, one in enumerate(self.variables)}
         of_settings = [list(map(self._decimal_setting_prices, settings)) for settings in self.lists]
@@ -119,6 +140,63 @@ class Space:
             for some in of_settings
         ]
         self.least_in_all: Ints = self.total(list(self.least[:, None]), self.first_settings)[0]
+
+    def _upgraded(self, index: int, plain: Subsystem, taken: Sequence[TakenOption]) -> Subsystem:
+        """A configuration, and the stocks that are its own, with the changes of these options."""
+        offers, names = self.study._offers, [stock.name for stock in self.study.stocks]
+        taken = offers.in_order(taken)
+        shelves = tuple(offers.upgraded(("stock", names.index(one.name)), one, taken) for one in plain.shelves)
+        subsystem = offers.upgraded(("subsystem", index), plain, taken)
+        if subsystem.variant_count > 1:
+            raise StudyError("an option gives a key one value, and no list; use path and values", (place_of(taken),))
+        return replace(subsystem, shelves=shelves) if shelves else subsystem
+
+    def _with_local_options(self, index: int, plain: tuple[Subsystem, ...]) -> tuple[Subsystem, ...]:
+        """Those that take no option come first."""
+        if index not in self.reach.local or self.reach.structural:
+            return plain
+        found = list(plain)
+        for offers in combinations(self.reach.local[index], self.study._offers.needs):
+            for one in plain if (taken := tuple(filter(None, offers))) else ():
+                found.append(replace(self._upgraded(index, one, taken), taken=taken))
+                self._without_options[id(found[-1])] = one
+        return tuple(found)
+
+    def without_options(self, configuration: Subsystem) -> Subsystem:
+        return self._without_options.get(id(configuration), configuration)
+
+    def shared_options(self, settings: Sequence[int]) -> tuple[TakenOption, ...]:
+        """Those that a design with these settings takes."""
+        return tuple(filter(None, (self.lists[column][settings[column]].value for column in self.option_columns)))
+
+    def reaching(self, index: int, taken: Iterable[TakenOption]) -> tuple[TakenOption, ...]:
+        """Those of these shared options that change a subsystem."""
+        return tuple(one for one in taken if index in self.reach.changed_by(one))
+
+    def configuration(self, index: int, number: int, shared: Sequence[TakenOption]) -> Subsystem:
+        """With the changes of these shared options too. They change none of its prices."""
+        own = self.configurations[index][number]
+        if not shared:
+            return own
+        return replace(self._upgraded(index, self.without_options(own), (*own.taken, *shared)), taken=own.taken)
+
+    def taking(self, taken: Sequence[TakenOption], paid: ArrayLike = 0, places: Iterable[int] | None = None) -> "Space":
+        """The space that is left once the shared options are decided, for all subsystems or for those at some `places`.
+
+        It has no variables for these options, and its limits are lower by what is `paid` for them.
+        """
+        space, first, needs = copy(self), self.option_columns.start, self.study._offers.needs
+        space.variables, space.lists = self.variables[:first], self.lists[:first]
+        space.setting_prices, space.option_columns = self.setting_prices[:first], range(0)
+        space.limits = np.where(self.limits < NO_LIMIT, self.limits - paid, NO_LIMIT)
+        space.configurations, space.integer_prices = list(self.configurations), list(self.integer_prices)
+        lacking = {option.name for one in self.reach.shared for option in one.options} - {one.name for one in taken}
+        for index in range(len(self.configurations)) if places is None else places:
+            own, shared = self.configurations[index], self.reaching(index, taken)
+            kept = [n for n, one in enumerate(own) if all(lacking.isdisjoint(needs[each.name]) for each in one.taken)]
+            space.configurations[index] = tuple(self.configuration(index, number, shared) for number in kept)
+            space.integer_prices[index] = [self.integer_prices[index][number] for number in kept]
+        return space
 
     @property
     def is_in_series(self) -> bool:
@@ -155,12 +233,21 @@ class Space:
 
     def _decimal_setting_prices(self, setting: Setting) -> list[Decimal]:
         """What a shutdown costs depends on the design, and so comes with the spending."""
+        if isinstance(setting.variable, ChosenOption):
+            return self._decimal_option_prices([setting.value] if setting.value else [])
         prices = {"cost": self.existing.price(setting.variable, setting.value)}
         if economics := self.study.economics:
             prices[OWNERSHIP] = prices["cost"] + decimal(
                 economics.annuity * setting.variable.yearly_cost(setting.value)
             )
         return [prices.get(name, Decimal(0)) for name in self.resources]
+
+    def _decimal_option_prices(self, taken: Sequence[TakenOption]) -> list[Decimal]:
+        names, is_installed = ["cost", *self.resources[1:]], self.study.search.installed
+        row = [sum((one.price(name, is_installed=is_installed) for one in taken), Decimal(0)) for name in names]
+        if economics := self.study.economics:
+            row[0] += decimal(economics.annuity * sum(one.yearly_cost for one in taken))
+        return row
 
     def _decimal_prices(self, configuration: Subsystem) -> list[list[Decimal]]:
         units = [(component, spare) for spare in (False, True) for component in configuration.components]
@@ -171,12 +258,24 @@ class Space:
                 row[0] += decimal(
                     economics.annuity * unit.yearly_cost + self.study.worth_of_a_rate * spent_on_tests(configuration)
                 )
-        return [[base_price(configuration, name) for name in names], *rows]
+        of_options = zip(names, self._decimal_option_prices(configuration.taken), strict=True)
+        return [[base_price(configuration, name) + more for name, more in of_options], *rows]
+
+    def _written_off_in(self, index: int, configuration: Subsystem) -> Decimal:
+        """Where options make existing equipment cheaper, that pays nothing back either."""
+        plain = self.without_options(configuration)
+        if id(plain) not in self._written_off:
+            self._written_off[id(plain)] = self.existing.written_off(index, plain)
+        if plain is configuration or not self.study.search.installed:
+            return self._written_off[id(plain)]
+        return self._written_off[id(plain)] + max(
+            pricing.price(plain, "cost") - pricing.price(configuration, "cost"), Decimal(0)
+        )
 
     def _integer_prices(self, index: int, configuration: Subsystem, table: list[list[Decimal]]) -> IntegerPrices:
         whole = np.array([[round(price / step) for price, step in zip(row, self.steps, strict=True)] for row in table])
         running, spare = np.split(whole[1:], 2)
-        base = whole[0] + self._in_steps_of_each(self.existing.written_off(index, configuration))
+        base = whole[0] + self._in_steps_of_each(self._written_off_in(index, configuration))
         installed, may_replace = np.array(self.existing.counts[index], np.int64), self.study.search.replace
         floor = np.zeros_like(installed) if may_replace else installed
         active = configuration.active if isinstance(configuration.active, int) else MAX_UNITS

@@ -28,6 +28,15 @@ def _costs_text(point: Point) -> str:
     return ", ".join(amounts + [f"{text.money_text(point.outlay)} to own"] * bool(point.life_cycle))
 
 
+def _options_text(point: Point, result: RunResult) -> list[str]:
+    """Of many options, only those in which a design differs from the recommended one."""
+    if len(point.taken) <= _MOST_IN_VIEW:
+        return point._option_texts()
+    others = point._option_texts(result.recommended)
+    named = [*others[:_MOST_IN_VIEW], *(["and more"] if others[_MOST_IN_VIEW:] else [])]
+    return [f"{len(point.taken):,} options, as recommended" + (f" but {', '.join(named)}" if named else "")]
+
+
 def _front_data(result: RunResult) -> tuple[dict[str, Any], list[SubsystemBoxes]]:
     """For the page's script. Designs share their subsystems, so a point only names its blocks by number.
 
@@ -42,7 +51,7 @@ def _front_data(result: RunResult) -> tuple[dict[str, Any], list[SubsystemBoxes]
         return numbers[id(subsystem)]
 
     def shown(point: Point) -> dict[str, Any]:
-        words = "; ".join([point.figure_text, *map(point.part_text, point.others)])
+        words = "; ".join([point.figure_text, *map(point.part_text, point.others), *_options_text(point, result)])
         if len(best) <= _MOST_IN_VIEW:
             return {"figure": words, "blocks": list(map(number, point.subsystems))}
         others = [ours for ours, theirs in zip(point.subsystems, best, strict=True) if ours is not theirs]

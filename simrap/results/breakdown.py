@@ -69,6 +69,7 @@ def bill(point: Point) -> Table:
     rows += [
         (one.price, point.part_text(one)) for one, _ in design.shared_resources if one.price or one in point.others
     ]
+    rows += [(one.price("cost", is_installed=False), str(one)) for one in point.taken]
     rows.sort(key=lambda row: -row[0])
     cells = [[words, text.amount_text(float(cost)) if cost else "-"] for cost, words in rows]
     return ["What to buy", money.heading(design, "Cost")], cells

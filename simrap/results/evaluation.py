@@ -212,7 +212,8 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
     def finding(self) -> str:
         """In a sentence or two."""
         line = f"The plant has {text.hours_text(self.judged(self.design.counts_production).unavailability)} "
-        line += f"{money.hours_words(self.design)}."
+        line += money.hours_words(self.design)
+        line += f", with {'; '.join(map(str, self.design.taken))}." if self.design.taken else "."
         return line + (f" {self.safety.in_brief}" if self.safety else "")
 
     def horizon_sentences(self) -> list[str]:

@@ -10,6 +10,7 @@ from simrap.model import Figures, Study, Subsystem
 from simrap.model.economics import LifeCycle
 from simrap.model.figures import log_availabilities
 from simrap.model.installed import Change
+from simrap.model.option import TakenOption, by_name, is_number
 from simrap.model.study import Shared
 from simrap.model.variables import PlantVariable, TestInterval, as_chosen, identity, open_variables
 from simrap.results import delivery, money, text
@@ -50,6 +51,8 @@ class Point(Owned):
     """With a demand: the shares of it that are delivered and lost."""
     others: tuple[Shared, ...] = ()
     """The blocks, stocks, crews, shutdowns and stores for which the study offers a list, as they were chosen."""
+    taken: tuple[TakenOption, ...] = ()
+    """The options that it takes. `subsystems` and `others` are as they are without those; `design` has them."""
     changes: tuple[Change, ...] | None = None
     """Of an existing plant: what is bought or done otherwise. `cost` is then theirs alone."""
 
@@ -80,7 +83,29 @@ class Point(Owned):
     @property
     def design(self) -> Study:
         """The study with this design's counts, ready for `evaluate`."""
-        return self.study.built([*self.subsystems, *self.others])
+        return self.study.built([*self.subsystems, *self.others, *self.taken])
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The name of each option that is taken, with True or with its value."""
+        return by_name(self.taken)
+
+    def _option_texts(self, other: "Point | None" = None) -> list[str]:
+        """In words, the options that it takes; or those in which it differs from another design."""
+        theirs, names = set(other.taken if other else ()), {one.name for one in self.taken}
+        dropped = [f"without {one.name}" for one in (other.taken if other else ()) if one.name not in names]
+        return [*(f"with {one}" for one in self.taken if one not in theirs), *dropped]
+
+    def _option_cells(self) -> list[tuple[str, Any]]:
+        """Whether each option is taken or, if it has values, its value."""
+        taken, cells = {one.name: one for one in self.taken}, list[tuple[str, Any]]()
+        for option in self.study.options:
+            cell: Any = option.name in taken
+            if option.values:
+                one = taken.get(option.name) or TakenOption(option, option.values[0])
+                cell = one.value if is_number(one.value) else one.value_text
+            cells.append((f"option.{option.name}", cell))
+        return cells
 
     @property
     def counts(self) -> dict[str, dict[str, int]]:
@@ -118,6 +143,7 @@ class Point(Owned):
             "by": self.by,
             "counts": self.counts,
             "choices": self.choices,
+            "options": self.options,
             "changes": None if self.changes is None else [one.to_dict() for one in self.changes],
             "predicted": self.predicted,
             "simulated": None
@@ -146,6 +172,7 @@ class Point(Owned):
             choices |= {f"test_interval_{n}": every for n, every in enumerate(choices.pop("test_intervals", ()), 1)}
             row += [(f"{key}.{subsystem}", math.inf if value is None else value) for key, value in choices.items()]
             row += [(f"maintenance_age.{subsystem}.{name}", age or math.inf) for name, age in ages.items()]
+        row += self._option_cells()
         if self.production:
             figures = delivery.production_dict(self.study, self.production)
             row += [(key, figures[key]) for key in ("production_availability", "lost_production")]
@@ -193,12 +220,15 @@ class Point(Owned):
         changed = [self.part_text(ours) for ours, theirs in pairs if ours is not theirs and ours != theirs]
         texts = zip(self._shared_texts(), other._shared_texts(), strict=True)
         changed += [ours for ours, theirs in texts if ours != theirs]
+        changed += self._option_texts(other)
         if len(changed) > _MOST_NAMED:
             changed[_MOST_NAMED:] = [f"and {len(changed) - _MOST_NAMED} more"]
         return "; ".join(changed)
 
     def __str__(self) -> str:
-        parts = [*map(self.part_text, self.subsystems), *self._shared_texts()] if self.changes is None else []
+        parts = []
+        if self.changes is None:
+            parts = [*self._option_texts(), *map(self.part_text, self.subsystems), *self._shared_texts()]
         if len(parts) > _MOST_PRINTED:
             parts[_MOST_PRINTED:] = [f"({len(parts) - _MOST_PRINTED:,} more in the report)"]
         lines = [f"cost {text.amount_text(self.cost)}, {self.figure_text}", *(f"  {part}" for part in parts)]

@@ -12,7 +12,7 @@ from simrap.exact.renewal import unit_cycle
 from simrap.exact.solution import with_capacities
 from simrap.model import Study
 from simrap.model.structure.capacity import Curve
-from simrap.model.structure.scale import CapacityScale, scale_of
+from simrap.model.structure.scale import CapacityScale
 from simrap.optimize.builds import Builds
 from simrap.optimize.mixes import check_size, mixes
 from simrap.optimize.options import Options
@@ -48,7 +48,7 @@ def free_running(options: Options, scale: CapacityScale) -> Curve:
 
 def _rated(job: Job, options: Options) -> tuple[Curve, Floats]:
     """Of the options of one configuration: their curves and their spending."""
-    study, scale = job.study, scale_of(job.study)
+    study, scale = job.study, job.space.scale
     configuration = study.on_its_own(options.configurations[options.configuration[0]])
     if active.always_applies(configuration) and not configuration.suspends:
         cycles = [unit_cycle(component) for component in configuration.components]

@@ -29,6 +29,8 @@ def design(study: Source) -> list[MixPlan]:
     """The experiment of each subsystem: a face-centred design, unless `[metamodel]` names another."""
     study = as_study(study)
     with in_file(study.file):
+        if study.options or study.taken:
+            raise StudyError("the factors of a run sheet are the counts alone; leave out the options")
         for subsystem in study.subsystems:
             stocks = [stock for stock in study.stocks if any(stock.name in c.stocks for c in subsystem.components)]
             if subsystem.variant_count > 1 or any(len(stock.counts) > 1 for stock in stocks):

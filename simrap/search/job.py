@@ -16,6 +16,7 @@ from simrap.model.figures import in_series
 from simrap.model.structure.joining import of_independent
 from simrap.optimize.shortlist import Design
 from simrap.optimize.space import Space
+from simrap.results import Point
 from simrap.simulation.engines import default_effort
 
 EXPERIMENT, VALIDATION, SCREENING, CONFIRMATION, EVOLUTION = range(5)
@@ -87,3 +88,5 @@ class Found:
     warnings: Sequence[str] = ()
     distance: Mapping[str, float] | None = None
     """Of a metamodel of the whole plant: how many times the least downtime they may leave, in the mean and at worst."""
+    points: Sequence[Point] = ()
+    """Where several searches were merged: their front, in place of the designs and their figures."""

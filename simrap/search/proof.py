@@ -3,16 +3,15 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from simrap import exact
-from simrap.core.arrays import Floats, Ints
-from simrap.core.errors import StudyError
+from simrap.core.arrays import Ints
 from simrap.model import Study
-from simrap.model.figures import from_log, log_availabilities
+from simrap.model.figures import log_availabilities
 from simrap.model.installed import LARGE
 from simrap.model.prices import running_cost
 from simrap.model.rules import BASIC
@@ -20,18 +19,20 @@ from simrap.model.structure.bdd import BddTooLarge
 from simrap.optimize.builds import plant_curve_of
 from simrap.optimize.capacities import CapacityFront, shares_of
 from simrap.optimize.dominance import undominated
-from simrap.optimize.fronts import cost_of, front_of, prices_of, value_of
+from simrap.optimize.fronts import front_of, prices_of
 from simrap.optimize.mixes import TooLarge, count_mixes, mixes
+from simrap.optimize.needs import Needs
 from simrap.optimize.options import Options
 from simrap.optimize.series import marginal_sums
-from simrap.optimize.shortlist import Shortlist, designs_of
-from simrap.optimize.space import Space
+from simrap.optimize.shortlist import designs_of
 from simrap.results.front import ExactFront
 from simrap.results.point import SAME_OUTLAY
+from simrap.search.chosen import Chosen, never_enough
 from simrap.search.exact_curves import exact_curves
 from simrap.search.exact_options import MAX_SOLVED, NoFormula, check_independent, exact_shortlists
-from simrap.search.job import Found, Job
+from simrap.search.job import Job
 from simrap.search.sections import joined_sections
+from simrap.search.shared_options import InSeries, for_each_combination
 
 MAX_TRIED = 3_000
 """Designs of a coupled plant."""
@@ -43,42 +44,6 @@ _MOST_SOLVED_FOR_COMPARISON = 2_000
 _FLUID_ROUNDING = 1e-9
 _MOST_CELLS = 2e7
 """Subsystems times the different costs that a design can have."""
-_BEST_BUYS = (
-    "The whole front of so large a plant is too long to list, so these are only its best buys. Each is proven to be "
-    "the best for its cost, but there are others between them. A limit on cost gives them all."
-)
-
-
-@dataclass(frozen=True, eq=False)
-class Chosen:
-    """Designs by rising outlay."""
-
-    space: Space
-    options: Sequence[Options]
-    choice: Ints
-    outlays: Ints
-    values: Floats
-    """The logarithm of the availability, or of the production availability."""
-    is_whole: bool = True
-    """Otherwise they are only the best buys."""
-
-    @staticmethod
-    def of(space: Space, shortlists: Sequence[Shortlist], choice: Ints) -> "Chosen":
-        outlays, values = cost_of(space, shortlists, choice), value_of(space, shortlists, choice)
-        return Chosen(space, [one.options for one in shortlists], choice, outlays, values)
-
-    def take(self, rows: Ints) -> "Chosen":
-        return replace(self, choice=self.choice[rows], outlays=self.outlays[rows], values=self.values[rows])
-
-    def found(self, *, optimal: bool) -> Found:
-        designs = designs_of(self.space, self.options, self.choice)
-        return Found(
-            designs,
-            list(map(from_log, self.values.tolist())),
-            "exact",
-            optimal and self.is_whole,
-            warnings=[_BEST_BUYS] * (not self.is_whole),
-        )
 
 
 def tries_formulas(study: Study) -> bool:
@@ -99,14 +64,6 @@ def _against_demand(job: Job, most_solved: int) -> Chosen:
     return Chosen(space, options, choice, prices_of(space, [one.prices for one in options], choice)[:, 0], values)
 
 
-def never_enough(study: Study) -> StudyError:
-    assert study.demand is not None
-    cause = f"no design within the limits can deliver even the lowest level, {min(study.demand.distribution):.15g}"
-    return StudyError(
-        f'{cause}. Allow more or larger units, or give objective = "production" under [search]', ("[demand]",)
-    )
-
-
 def every_design(job: Job, most: int) -> tuple[list[Options], Ints] | None:
     space, places = job.space, range(len(job.space.configurations))
     sizes = [*(count_mixes(space, index, most) for index in places), *map(len, space.lists)]
@@ -115,6 +72,8 @@ def every_design(job: Job, most: int) -> tuple[list[Options], Ints] | None:
     options = [Options.joined(list(mixes(space, index))) for index in places]
     choice = np.array(list(itertools.product(*map(range, [*map(len, options), *map(len, space.lists)]))))
     choice = choice[(prices_of(space, [one.prices for one in options], choice) <= space.limits).all(axis=1)]
+    configurations = (one.configuration[rows] for one, rows in zip(options, choice.T, strict=False))
+    choice = choice[Needs(space).are_met(np.column_stack([*configurations, choice[:, len(options) :]]))]
     return (options, choice) if len(choice) <= most else None
 
 
@@ -156,6 +115,12 @@ def _by_trying_all(job: Job, options: Sequence[Options], choice: Ints) -> Chosen
 def proven(job: Job, most_solved: int = MAX_SOLVED, *, only_best_buys: bool = False) -> Chosen:
     """With `only_best_buys`, it may leave out the other designs of the front."""
     study = job.study
+    if job.space.reach.structural:
+        raise NoFormula("options that change the structure of the plant take a search for each of their scenarios")
+    if job.space.option_columns:
+        if job.space.is_in_series and not (study.may_be_coupled or study.demand):
+            return InSeries(job).front(most_solved)
+        return for_each_combination(job, partial(proven, most_solved=most_solved))
     is_small = study.may_be_coupled and tries_formulas(study) and most_solved >= MAX_TRIED
     if is_small and (parts := joined_sections(job)):
         return Chosen(job.space, *parts)
@@ -178,6 +143,8 @@ def proven(job: Job, most_solved: int = MAX_SOLVED, *, only_best_buys: bool = Fa
 
 def exact_front(job: Job) -> ExactFront | None:
     """For comparison with another method's front, where it can be had quickly."""
+    if job.space.reach.is_continuous:
+        return None
     try:
         chosen = proven(job, _MOST_SOLVED_FOR_COMPARISON)
     except (NoFormula, TooLarge):

@@ -1,10 +1,8 @@
 """From the designs that a search found to points with the best figure at hand."""
 
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from decimal import Decimal
-from functools import cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,16 +11,17 @@ from simrap.core import checks, stopping
 from simrap.core.workers import Workers
 from simrap.evaluation.evaluator import QUICK_STATES, RARE_PRECISION
 from simrap.exact import has_few_states
-from simrap.model import Figures, Study, Subsystem
+from simrap.model import Figures, Subsystem
 from simrap.model.figures import cautious, log_availabilities
 from simrap.model.installed import cost_of
-from simrap.model.prices import life_cycle, price, total_price
-from simrap.model.study import Part, Shared
-from simrap.model.variables import as_chosen, identity
+from simrap.model.option import TakenOption
+from simrap.model.prices import life_cycle
+from simrap.model.study import Part
 from simrap.optimize.dominance import ROUNDING
 from simrap.optimize.shortlist import Design
 from simrap.results import Point
 from simrap.results.point import SAME_OUTLAY
+from simrap.search.decisions import Decisions
 from simrap.search.job import VALIDATION, Found, Job
 from simrap.search.whole_plant.racing import needs_whole_plants
 from simrap.simulation.engines import default_effort
@@ -38,23 +37,6 @@ _DOUBT = 0.03
 """The standard deviation that a metamodel's figure is taken to have, against a simulation of the same design."""
 
 
-def _amounts(study: Study, designs: Sequence[Design]) -> list[dict[str, float]]:
-    """Each design's cost and uses. Designs share their subsystems, so without copies each is priced once."""
-    names = ["cost", *study.resources]
-    if any(block.copies for block in study.blocks):
-        return [{name: total_price(built, name) for name in names} for built in map(study.built, designs)]
-
-    def price_of(part: Part, name: str) -> Decimal:
-        if isinstance(part, Subsystem):
-            return price(part, name)
-        return part.price if name == "cost" else Decimal(0)
-
-    distinct = {id(part): part for design in designs for part in design}
-    prices = {key: [price_of(part, name) for name in names] for key, part in distinct.items()}
-    columns = (zip(*(prices[id(subsystem)] for subsystem in design), strict=True) for design in designs)
-    return [{name: float(sum(column, Decimal(0))) for name, column in zip(names, one, strict=True)} for one in columns]
-
-
 def _exact_figures(job: Job, designs: Sequence[Design]) -> list[Figures | None]:
     """Independent subsystems are shared by many designs, so each is solved once."""
     study, size = job.study, len(job.study.subsystems)
@@ -67,17 +49,6 @@ def _exact_figures(job: Job, designs: Sequence[Design]) -> list[Figures | None]:
     return [
         job.joined(design, some) if len(some) == size else None for design, some in zip(designs, parts, strict=True)
     ]
-
-
-def _parts(study: Study, designs: Sequence[Design]) -> Iterator[tuple[tuple[Subsystem, ...], tuple[Shared, ...]]]:
-    """Each design's subsystems, and what else was chosen from a list."""
-    bare = cache(partial(replace, shelves=()))
-    offered = study.choices
-    for design in designs:
-        subsystems = [part for part in design if isinstance(part, Subsystem)]
-        own_stocks = (stock for subsystem in subsystems for stock in subsystem.shelves)
-        chosen = as_chosen([*design[len(subsystems) :], *own_stocks])
-        yield tuple(bare(s) if s.shelves else s for s in subsystems), tuple(chosen[identity(one)] for one in offered)
 
 
 def _with_figures(point: Point, figures: Figures, by: str) -> Point:
@@ -113,23 +84,31 @@ def _scaled(point: Point, factor: float) -> Point:
     )
 
 
-def points_of(job: Job, found: Found) -> list[Point]:
-    """With a formula's figure in place of the search's own wherever one holds."""
-    is_whole = found.by == "exact" and not job.study.pays_for_work and not job.study.demand
+def points_of(job: Job, found: Found, *, within: Job | None = None, decided: Sequence[TakenOption] = ()) -> list[Point]:
+    """With a formula's figure in place of the search's own wherever one holds.
+
+    If the designs were found `within` a scenario, they take its `decided` options too.
+    """
+    if found.points:
+        return list(found.points)
+    searched = within or job
+    is_whole = found.by == "exact" and not searched.study.pays_for_work and not searched.study.demand
     truths: Sequence[Figures | None] = found.figures if is_whole else [None] * len(found.designs)
-    if not is_whole and (found.distance is None or _is_soon_solved(job, found.designs)):
-        truths = job.stop.attempt(lambda: _exact_figures(job, found.designs), truths)
-    points = []
-    amounts, parts = _amounts(job.study, found.designs), _parts(job.study, found.designs)
-    for (subsystems, others), own, truth, amount in zip(parts, found.figures, truths, amounts, strict=True):
-        cost, changes = amount.pop("cost"), job.space.existing.changes(subsystems, others)
+    if not is_whole and (found.distance is None or _is_soon_solved(searched, found.designs)):
+        truths = job.stop.attempt(lambda: _exact_figures(searched, found.designs), truths)
+    points, decisions = [], Decisions(job.space, decided)
+    for design, own, truth in zip(found.designs, found.figures, truths, strict=True):
+        decision = decisions.of(design)
+        amounts, changes = decisions.amounts(decision), decisions.changes(decision)
+        cost = amounts.pop("cost")
         point = Point(
             study=job.study,
-            subsystems=subsystems,
-            others=others,
+            subsystems=decision.subsystems,
+            others=decision.others,
+            taken=decision.taken,
             cost=cost if changes is None else cost_of(changes),
             changes=changes,
-            uses=checks.Amounts(amount),
+            uses=checks.Amounts(amounts),
             availability=own.availability,
             unavailability=own.unavailability,
             by=found.by,

@@ -1,6 +1,7 @@
 """Capacities as whole numbers of one step, so that they add exactly, and what each leaves of the demand."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property, lru_cache
@@ -81,11 +82,11 @@ def _scale(capacities: frozenset[tuple[float, float]], demand: Demand) -> Capaci
     return CapacityScale(digit * math.gcd(*(math.ceil(size / digit) for size in sizes)), demand)
 
 
-def scale_of(study: Study) -> CapacityScale:
-    """The same for every design of a study."""
+def scale_of(study: Study, others: Iterable[Subsystem] = ()) -> CapacityScale:
+    """The same for every design of a study, also for those that have some of the `others` for subsystems."""
     if (demand := study.asked) is None:
         return CapacityScale()
-    components = (component for subsystem in study.subsystems for component in subsystem.components)
+    components = (component for subsystem in (*study.subsystems, *others) for component in subsystem.components)
     sizes = ((c.capacity, share) for c in components if c.capacity for share in (1, *(m.runs_at or 1 for m in c.modes)))
     return _scale(frozenset(sizes), demand)
 

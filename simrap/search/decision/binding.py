@@ -98,7 +98,7 @@ class Limits:
         space = Question(budget, best_only=is_for_the_money).space(study)
         evaluator = replace(self.job.evaluator, events=[])
         job = replace(self.job, space=space, evaluator=evaluator, budget=None, best_only=is_for_the_money)
-        if self.method != "exact":
+        if self.method != "exact" or space.reach.structural:
             front = pareto(points_of(job, search(job, self.method)[1]))
             return front[self._row(name, *np.transpose([(point.outlay, point.loss) for point in front]))]
         chosen = proven(job, only_best_buys=self.question.target is None and (self.is_priced or name == "cost"))

@@ -47,7 +47,7 @@ def _in_detail(revalidation: Revalidation, chosen: Recommendation, found: Found,
     analyses = Analyses(importance=request.validate or is_exact(point.design), beta_check=request.validate)
     evaluation = analysed(evaluation, analyses, evaluator)
     if evaluation.doubt:
-        robustness = robustness_of(chosen.front, chosen.index, found.optimal, evaluator)
+        robustness = robustness_of(chosen.front, chosen.index, found.optimal and not found.points, evaluator)
         evaluation = replace(evaluation, doubt=replace(evaluation.doubt, robustness=robustness))
     if request.time_limit < math.inf:
         _ = evaluation.units, evaluation.timeline  # these simulate on first use, which must be within the limit

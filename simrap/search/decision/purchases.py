@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from simrap.evaluation.evaluator import Evaluator
-from simrap.evaluation.what_ifs import WhatIf, WhatIfs
+from simrap.evaluation.what_ifs import WhatIf, WhatIfs, is_whole
 from simrap.model.figures import from_log
 from simrap.model.installed import Change, as_it_stands, existing_settings
 from simrap.model.units import HOURS_A_YEAR, year_in
@@ -36,12 +36,25 @@ def _table(change: Change) -> str:
 
 
 def purchases_of(best: Point) -> tuple[Purchase, ...]:
-    """The changes to each part of the plant are one purchase. The dearest comes first."""
+    """The changes to each part of the plant are one purchase, and so is an option with all that it needs.
+
+    The dearest comes first.
+    """
     groups: dict[tuple[str, str], list[Change]] = {}
     for change in best.changes or ():
         groups.setdefault((_table(change), change.part), []).append(change)
+    needs = {one.name: best.study._offers.needs[one.name] for one in best.taken}
+    own = {name: groups.pop(("option", name)) for name in needs}
+    for name in (name for name in needs if not any(name in needed for needed in needs.values())):
+        groups["option", name] = own[name] + [own[other][0] for other in needs if other in needs[name]]
     found = [Purchase(name=name, changes=tuple(changes)) for (_, name), changes in groups.items()]
     return tuple(sorted(found, key=lambda one: -one.cost))
+
+
+def _options_act_on_the_whole(best: Point) -> bool:
+    """Whether what they save cannot be told from single subsystems."""
+    edits = (edit for one in best.taken for edit in best.study._offers.edits[one.name])
+    return bool(best.taken) and (any(edit.key[0] != "subsystem" for edit in edits) or is_whole(best.design))
 
 
 def with_savings(
@@ -51,8 +64,14 @@ def with_savings(
     order = {change: index for index, change in enumerate(best.changes or ())}
     found = sorted(purchases, key=lambda one: order[one.changes[0]])
     existing, study, trials = baseline.design, best.study, []
-    what_ifs, places = WhatIfs(existing, evaluator), {one.name: place for place, one in enumerate(existing.subsystems)}
-    for kind, name in [(_table(one.changes[0]), one.name) for one in found]:
+    places = {one.name: place for place, one in enumerate(existing.subsystems)}
+    what_ifs = WhatIfs(existing, evaluator, as_a_whole=_options_act_on_the_whole(best))
+    for purchase in found:
+        kind, name = _table(purchase.changes[0]), purchase.name
+        if kind == "option":
+            names = {change.part for change in purchase.changes}
+            trials.append(what_ifs.with_options([one for one in best.taken if one.name in names]))
+            continue
         if kind == "subsystem" and not what_ifs.is_whole:
             trials.append(WhatIf({places[name]: existing.alone(best.subsystems[places[name]])}))
             continue

@@ -13,6 +13,7 @@ from simrap.core.workers import Workers
 from simrap.evaluation.evaluator import Evaluator
 from simrap.model import Study
 from simrap.model.installed import with_room_to_add
+from simrap.model.offers import without_options
 from simrap.model.settings import METHODS
 from simrap.search.decision.recommend import Question
 from simrap.search.job import Job
@@ -53,6 +54,17 @@ def _method(study: Study, method: str | None, *, has_responses: bool, refine: bo
     return "metamodel"
 
 
+def _with_required_options(design: Study) -> Study:
+    """A study that has taken options already: today's plant, in which every design must take those."""
+    today: Study = without_options(design)
+    values = {one.name: one.value for one in design.taken}
+    options = [
+        replace(option, _tried=(values[option.name],), _is_required=True) if option.name in values else option
+        for option in today.options
+    ]
+    return replace(today, options=options)
+
+
 def request_for(
     study: Study,
     question: Question,
@@ -75,6 +87,8 @@ def request_for(
     method = _method(study, method, has_responses=responses is not None, refine=refine)
     if refine is not None:
         study = replace(study, metamodel=replace(study.metamodel, refine=refine))
+    if study.taken:
+        study = _with_required_options(study)
     if study.search.installed:
         study = with_room_to_add(study, question.budget)
     return Request(

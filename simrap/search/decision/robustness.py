@@ -17,6 +17,8 @@ from simrap.evaluation.uncertainty import of_samples
 from simrap.model import Study
 from simrap.model.figures import Figures, cautious, odds_ratio
 from simrap.model.installed import ExistingPlant, cost_of
+from simrap.model.offers import without_options
+from simrap.model.option_changes import OptionChanges
 from simrap.model.prices import life_cycle, total_price
 from simrap.optimize.feasibility import feasible_space
 from simrap.results import Point
@@ -46,7 +48,9 @@ def _cost(point: Point, design: Study, sample: Mapping[str, float]) -> float:
         return total_price(design, "cost")
     if not any("cost" in path.rpartition(".")[2] for path in sample):
         return point.cost
-    return cost_of(ExistingPlant(point.study.under(sample)).changes(design.subsystems, point.others) or ())
+    study, today = point.study.under(sample), without_options(design) if design.taken else design
+    changes = ExistingPlant(study).changes(today.subsystems, point.others) or ()
+    return cost_of((*changes, *OptionChanges(study).of([*today.subsystems, *point.others], design.taken)))
 
 
 def _fits(design: Study, cost: float) -> bool:

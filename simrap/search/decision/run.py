@@ -12,6 +12,7 @@ from simrap.core.workers import Workers
 from simrap.io.frames import takes_frames
 from simrap.io.load import Asked, Source, as_study
 from simrap.results import RunResult, Step
+from simrap.search.decision.between import with_finer_values
 from simrap.search.decision.choose import choose
 from simrap.search.decision.explain import explain
 from simrap.search.decision.recommend import Question, break_even, neighbours
@@ -108,6 +109,8 @@ def _stages(request: Request, job: Job) -> RunResult:
     began = time.perf_counter()
     method, found = search(job, request.method)
     job.stop.keep_the_answer()
+    if job.space.reach.is_continuous:
+        found = with_finer_values(job, request.method, request.question, found)
     points = points_of(job, found)
     searched, search_events = time.perf_counter(), sum(job.evaluator.events)
 

@@ -6,9 +6,10 @@ from simrap.core.errors import StudyError
 from simrap.core.progress import counted
 from simrap.optimize.fronts import cost_of, front_of, value_of
 from simrap.optimize.goal_programming import epsilon_front, most_available
+from simrap.search.chosen import Chosen
 from simrap.search.exact_options import check_independent, exact_shortlists
 from simrap.search.job import Found, Job
-from simrap.search.proof import Chosen
+from simrap.search.shared_options import for_each_combination
 
 
 def search(job: Job) -> Found:
@@ -18,6 +19,11 @@ def search(job: Job) -> Found:
             f"the epsilon method adds up ln A over subsystems in series, and cannot take {unknown}; use --method exact"
         )
     check_independent(job.study, "so no front can be proven")
+    chosen = for_each_combination(job, _swept) if job.space.option_columns else _swept(job)
+    return chosen.found(optimal=False)
+
+
+def _swept(job: Job) -> Chosen:
     shortlists, limits = exact_shortlists(job), job.space.limits
     rows = job.stop.so_far(
         counted(
@@ -30,4 +36,4 @@ def search(job: Job) -> Found:
         choice = front_of(job.space, shortlists)
         downtime = job.space.spending_in_steps(-price * np.expm1(value_of(job.space, shortlists, choice)))
         rows.append(choice[(cost_of(job.space, shortlists, choice) + downtime).argmin()].tolist())
-    return Chosen.of(job.space, shortlists, np.array(rows)).found(optimal=False)
+    return Chosen.of(job.space, shortlists, np.array(rows))

@@ -69,15 +69,15 @@ def _takes_subsystems_alone(study: Study) -> bool:
     """Whether the paper's pipeline can, whose factors are the counts of one subsystem."""
     is_one = len(study.subsystems) == 1 and not (study.blocks or study.crews or study.shutdowns or study.stores)
     has_lists = any(s.variant_count > 1 for s in study.subsystems) or any(len(s.counts) > 1 for s in study.stocks)
-    return (is_one or not study.coupling) and not (study.demand or has_lists)
+    return (is_one or not study.coupling) and not (study.demand or has_lists or study.options or study.taken)
 
 
 def search(job: Job) -> Found:
     if not _takes_subsystems_alone(job.study):
         if job.responses is None and job.study.metamodel.changes_the_method:
             raise StudyError(
-                "design and metamodel are for the paper's pipeline, which takes independent subsystems with no lists "
-                "and no demand; leave them out, or optimise this plant by Problem.from_study"
+                "design and metamodel are for the paper's pipeline, which takes independent subsystems with no lists, "
+                "no options and no demand; leave them out, or optimise this plant by Problem.from_study"
             )
         if job.responses is None:
             return whole_plant_front(job)

@@ -15,7 +15,7 @@ from simrap.optimize.shortlist import Shortlist
 from simrap.search.estimates import CONTENDERS, Race
 from simrap.search.job import EVOLUTION, Found, Job
 from simrap.search.screening import MAX_ROUNDS, Screening
-from simrap.search.whole_plant.racing import Plants, needs_whole_plants
+from simrap.search.whole_plant.racing import Plants, searches_whole_plants
 
 
 def _choice(size: int, settings: Ints) -> Ints:
@@ -56,7 +56,7 @@ def _whole_plants(job: Job) -> Found:
 
 
 def search(job: Job) -> Found:
-    if needs_whole_plants(job.study):
+    if searches_whole_plants(job):
         return _whole_plants(job)
     space, screening, places = job.space, Screening(job), range(len(job.space.configurations))
 

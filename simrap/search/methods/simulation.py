@@ -3,12 +3,12 @@
 from simrap.optimize.neighbours import plants_of
 from simrap.search.job import Found, Job
 from simrap.search.screening import Screening
-from simrap.search.whole_plant.racing import needs_whole_plants, raced
+from simrap.search.whole_plant.racing import raced, searches_whole_plants
 from simrap.search.whole_plant.rounds import whole_plant_front
 
 
 def search(job: Job) -> Found:
-    if needs_whole_plants(job.study):
+    if searches_whole_plants(job):
         return raced(job) or whole_plant_front(job)
     screening = Screening(job)
     shortlists, choice = screening.front()

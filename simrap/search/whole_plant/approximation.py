@@ -19,7 +19,6 @@ from simrap.model import Crew
 from simrap.model.figures import log_availabilities
 from simrap.model.structure.capacity import Curve, least, summed
 from simrap.model.structure.gates import UNLIMITED
-from simrap.model.structure.scale import scale_of
 from simrap.model.units import hours_in
 from simrap.model.variables import CrewSize, PlantVariable, ShutdownInterval, StockSize, StoreSize
 from simrap.optimize.builds import plant_curve_of
@@ -68,7 +67,8 @@ def _wait_for_a_part(rate: Floats, lead_time: float, size: Floats) -> Floats:
 class Approximation:
     def __init__(self, catalogue: Catalogue) -> None:
         self.catalogue, self.space, self.study = catalogue, catalogue.space, catalogue.study
-        self._scale, self._shortfall = scale_of(self.study), cache(self._shortfall_at)
+        self._scale, self._shortfall = self.space.scale, cache(self._shortfall_at)
+        self._unit_unavailability = cache(lambda component: unit_cycle(component).unavailability)
 
     def values(self, designs: Ints, kind: type[PlantVariable], name: str) -> Floats:
         """The size or the interval that each design has."""
@@ -84,7 +84,7 @@ class Approximation:
             self.space.multiples(designs[:, catalogue.size :]),
             np.arange(0, options.size + 1, catalogue.size),
         )
-        has = sparse.csr_array((copies.ravel(), options.ravel(), rows), (len(designs), len(catalogue.keys)))
+        has = sparse.csr_array((copies.ravel(), options.ravel(), rows), (len(designs), len(catalogue.entries)))
         rates, work, units = (
             has @ catalogue.jobs,
             has @ catalogue.work,
@@ -129,11 +129,14 @@ class Approximation:
         numbers, rows = np.unique(options, return_inverse=True)
         subsystems = [self.catalogue.subsystem(number) for number in numbers.tolist()]
         counts, units, first = np.array([one.counts for one in subsystems])[rows], [], subsystems[0]
-        for component, column in zip(first.components, counts.T, strict=True):
-            down = np.minimum(unit_cycle(component).unavailability, 1 - 1e-9)
+        for kind, column in enumerate(counts.T):
+            components = [one.components[kind] for one in subsystems]  # options may make them differ
+            down = np.minimum([self._unit_unavailability(one) for one in components], 1 - 1e-9)[rows]
             down = down * stretch / (1 - down + down * stretch)
-            for has in column > np.arange(column.max())[:, None]:
-                units.append(Curve.two_valued(self._scale.of(component), (1 - down) * has, np.where(has, down, 1.0)))
+            sizes = np.array(list(map(self._scale.of, components)))[rows]
+            for size in np.unique(sizes).tolist():
+                for has in column * (sizes == size) > np.arange(column.max())[:, None]:
+                    units.append(Curve.two_valued(size, (1 - down) * has, np.where(has, down, 1.0)))
         curve = summed(
             first.k, units, int(self._scale.needs[-1]) if any(c.capacity for c in first.components) else UNLIMITED
         )

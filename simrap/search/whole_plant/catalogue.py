@@ -1,22 +1,28 @@
 """The options in play, and what is known of each before any whole plant is simulated.
 
 A design is a row of whole numbers: for each subsystem the number of an option here, and then the settings.
+Where a shared `[[option]]` changes a subsystem, each of its ways has an entry with those changes. `completed` gives
+a design the entries that go with its settings.
 """
 
+from collections import ChainMap
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simrap.core.arrays import Ints
 from simrap.exact import active
 from simrap.exact.renewal import typical_spending, unit_cycle
 from simrap.model import Component, Study, Subsystem
 from simrap.model.figures import log_availabilities
+from simrap.model.option import TakenOption
 from simrap.optimize.feasibility import cheapest_design
 from simrap.optimize.mixes import TooLarge
+from simrap.optimize.needs import Needs
 from simrap.optimize.neighbours import Key, keys_of, options_of, part_of
 from simrap.optimize.shortlist import Design
 from simrap.search.estimates import Estimates
@@ -26,6 +32,8 @@ from simrap.search.screening import MAX_OPTIONS, Placed, first_options
 OPTION = np.dtype(
     [
         ("home", np.int64),
+        ("plain", np.int64),  # the number of the same entry without shared options
+        ("configuration", np.int64),
         ("order", np.int64),  # the failures that it takes to bring it down
         ("units", np.int64),
         ("repair", float),  # the mean time of a job
@@ -35,6 +43,10 @@ OPTION = np.dtype(
         ("spending", float),
     ]
 )
+
+
+Entry = tuple[int, Key, tuple[TakenOption, ...]]
+"""A subsystem's place, a way to build it, and the shared options that change it."""
 
 
 def _unshared(subsystem: Subsystem) -> Subsystem:
@@ -51,8 +63,15 @@ def _unshared(subsystem: Subsystem) -> Subsystem:
 class Catalogue:
     def __init__(self, job: Job) -> None:
         self.space, self.study, self.size = job.space, job.study, len(job.space.configurations)
-        self.numbers: dict[Placed, int] = {}
-        self.keys: list[Key] = []
+        self.numbers: dict[Entry, int] = {}
+        self.entries: list[Entry] = []
+        self.needs = Needs(job.space)
+        self._reached: dict[tuple[int, ...], list[int]] = {}
+        """For some columns of shared options, the subsystems that just those change."""
+        shared_options = list(zip(job.space.option_columns, job.space.reach.shared, strict=True))
+        for index in range(self.size):
+            if columns := tuple(column for column, one in shared_options if index in job.space.reach.changed[one]):
+                self._reached.setdefault(columns, []).append(index)
         self._explored: set[int] = set()
         self.table, self.prices = np.zeros(0, OPTION), np.zeros((0, len(job.space.resources)), np.int64)
         shared = {stock.name for configurations in job.space.configurations for stock in configurations[0].shelves}
@@ -63,27 +82,52 @@ class Catalogue:
         """[option, pool or stock]: the jobs that it brings for each unit of time, and the time that they take."""
         self._bare = replace(self.study, system=replace(self.study.system, crews=None), own_model=None)
         self._unshared, self._part = cache(_unshared), cache(partial(part_of, self.space))
+        self._configuration = cache(self.space.configuration)
         alone = replace(job.with_settings(precision=0.1), evaluator=replace(job.evaluator, engine="fast"))
-        self._alone: Estimates[Placed] = Estimates(alone, self._on_its_own, lambda placed: placed[0], True)
+        self._alone: Estimates[Entry] = Estimates(alone, self._on_its_own, lambda placed: placed[0], True)
         cheapest = [(index, keys_of(one)[0]) for index, one in enumerate(cheapest_design(self.space))]
         self.add([*cheapest, *((i, key) for i in range(self.size) for key in first_options(self.space, i))])
         self.cheapest = np.array([[*range(self.size), *self.space.first_settings[0]]], np.int64)
 
-    def _on_its_own(self, placed: Placed) -> Study:
-        index, (configuration, *counts) = placed
-        return self._bare.alone(self._unshared(self.space.configurations[index][configuration]).with_counts(counts))
+    def _on_its_own(self, entry: Entry) -> Study:
+        index, (configuration, *counts), shared = entry
+        return self._bare.alone(self._unshared(self._configuration(index, configuration, shared)).with_counts(counts))
 
     def of(self, index: int) -> Ints:
         """The numbers of a subsystem's options."""
-        return np.flatnonzero(self.table["home"] == index)
+        return np.flatnonzero((self.table["home"] == index) & (self.table["plain"] == np.arange(len(self.table))))
+
+    def _choices(self, designs: Ints) -> Ints:
+        return np.hstack([self.table["configuration"][designs[:, : self.size]], designs[:, self.size :]])
+
+    def meet_their_needs(self, designs: Ints) -> NDArray[np.bool_]:
+        return self.needs.are_met(self._choices(designs))
+
+    def completed(self, designs: Ints) -> Ints:
+        """With the shared options that their others need, and with the changes of all shared options that they take."""
+        if not self.space.option_columns:
+            return designs
+        settings = self.needs.completed(self._choices(designs))[:, self.size :]
+        numbers = self.table["plain"][designs[:, : self.size]]
+        for columns, places in self._reached.items():
+            combinations, rows = np.unique(settings[:, columns], axis=0, return_inverse=True)
+            for row, own in enumerate(combinations.tolist()):
+                offers = (self.space.lists[column][n].value for column, n in zip(columns, own, strict=True))
+                if taken := tuple(filter(None, offers)):
+                    block = np.ix_(rows.ravel() == row, places)
+                    plain, cells = np.unique(numbers[block], return_inverse=True)
+                    entries = [(*self.entries[number][:2], taken) for number in plain.tolist()]
+                    self._add(entries)
+                    numbers[block] = np.array([self.numbers[one] for one in entries])[cells].reshape(-1, len(places))
+        return np.hstack([numbers, settings])
 
     def unexplored(self, numbers: Iterable[int]) -> list[Placed]:
         """Those among these that it has not given before."""
         self._explored |= (new := set(numbers) - self._explored)
-        return [(int(self.table["home"][number]), self.keys[number]) for number in sorted(new)]
+        return [self.entries[number][:2] for number in sorted(new)]
 
     def subsystem(self, number: int) -> Subsystem:
-        part = self._part(int(self.table["home"][number]), self.keys[number])
+        part = self._part(*self.entries[number])
         assert isinstance(part, Subsystem)
         return part
 
@@ -111,36 +155,50 @@ class Catalogue:
 
     def add(self, wanted: Iterable[Placed]) -> int:
         """Gives how many were new."""
-        new = [placed for placed in dict.fromkeys(wanted) if placed not in self.numbers]
-        if len(self.keys) + len(new) > MAX_OPTIONS:
+        new = [(*placed, ()) for placed in dict.fromkeys(wanted) if (*placed, ()) not in self.numbers]
+        if sum(not shared for *_, shared in self.entries) + len(new) > MAX_OPTIONS:
             raise TooLarge(
                 f"the search would look at more than {MAX_OPTIONS:,} options; drop types or shorten the lists"
             )
-        if not new:
-            return 0
+        self._add(new)
+        return len(new)
+
+    def _add(self, wanted: Sequence[Entry]) -> None:
+        if not (new := [entry for entry in wanted if entry not in self.numbers]):
+            return
+        numbers = ChainMap({entry: number for number, entry in enumerate(new, len(self.entries))}, self.numbers)
         table, loads, with_rules = np.zeros(len(new), OPTION), [], []
-        for row, (index, key) in enumerate(new):
-            subsystem, counts = self._part(index, key), np.array([key[1:]])
+        for row, (index, key, shared) in enumerate(new):
+            subsystem, counts = self._part(index, key, shared), np.array([key[1:]])
             assert isinstance(subsystem, Subsystem)
-            own = self._bare.on_its_own(self._unshared(self.space.configurations[index][key[0]]))
+            own = self._bare.on_its_own(self._unshared(self._configuration(index, key[0], shared)))
             load, repair = self._loads(subsystem)
             loss, spending = -log_availabilities(*active.shares(own, counts))[0], typical_spending(own, counts)[0]
             order = subsystem.units - subsystem.k + 1
-            table[row] = index, order, subsystem.units, repair, max(loss, 1e-100), 0.0, subsystem.is_periodic, spending
+            identity = index, numbers[index, key, ()], key[0]
+            table[row] = (
+                *identity,
+                order,
+                subsystem.units,
+                repair,
+                max(loss, 1e-100),
+                0.0,
+                subsystem.is_periodic,
+                spending,
+            )
             loads.append(load)
-            if not active.applies_to(own, counts)[0] and not self._on_its_own((index, key)).why_no_steady_state():
+            if not active.applies_to(own, counts)[0] and not self._on_its_own(new[row]).why_no_steady_state():
                 with_rules.append(row)
         self._alone.look_at(new[row] for row in with_rules)
         for row in with_rules:
             rating, explained = self._alone.ratings[new[row]], table["of_repairs"][row]
             table["of_repairs"][row] = max(min(explained, -rating.value), 1e-100)
             table["of_others"][row], table["spending"][row] = max(-rating.value - explained, 0.0), rating.spending
-        self.numbers |= {placed: number for number, placed in enumerate(new, len(self.keys))}
-        self.keys += [key for _, key in new]
+        self.numbers |= dict(numbers.maps[0])
+        self.entries += new
         self.table = np.concatenate([self.table, table])
-        self.prices = np.vstack([self.prices, *(options_of(self.space, index, [key]).prices for index, key in new)])
+        self.prices = np.vstack([self.prices, *(options_of(self.space, index, [key]).prices for index, key, _ in new)])
         self.jobs, self.work = np.concatenate([[self.jobs, self.work], np.swapaxes(loads, 0, 1)], axis=1)
-        return len(new)
 
 
 def _jobs(component: Component) -> list[tuple[float, float, Component]]:

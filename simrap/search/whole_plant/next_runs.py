@@ -38,7 +38,7 @@ def varied(model: PlantSurrogate, designs: Ints, rng: np.random.Generator) -> In
             design[index] = others[np.argmax(lean * load + rng.gumbel(size=len(others)))]
         for place, some in enumerate(catalogue.space.lists, catalogue.size):
             design[place] = np.clip(design[place] + rng.choice([-1, 0, 0, 1]), 0, len(some) - 1)
-    return found
+    return catalogue.completed(found)
 
 
 def _regret(gap: Floats, spread: Floats) -> Floats:

@@ -12,9 +12,10 @@ from simrap.model import Study
 from simrap.optimize.dominance import undominated
 from simrap.optimize.neighbours import Plant, options_of, part_of, plants_of, settings_of
 from simrap.optimize.shortlist import Design
+from simrap.search.chosen import never_enough
 from simrap.search.estimates import CONTENDERS, Estimates, Race
 from simrap.search.job import Found, Job
-from simrap.search.proof import every_design, never_enough, tries_formulas
+from simrap.search.proof import every_design, tries_formulas
 from simrap.simulation.engines import default_effort
 
 _ROUNDS = 8
@@ -28,6 +29,11 @@ def needs_whole_plants(study: Study) -> bool:
     return study.may_be_coupled or study.demand is not None
 
 
+def searches_whole_plants(job: Job) -> bool:
+    """Also where only options link the subsystems."""
+    return needs_whole_plants(job.study) or bool(job.space.option_columns)
+
+
 class Plants:
     """Whole designs: their prices, their simulation, and the best of them."""
 
@@ -38,11 +44,16 @@ class Plants:
             job,
             lambda plant: job.study.built(self._design(plant)),
             lambda plant: len(plant),
-            try_formula=tries_formulas(job.study) and not job.simulate_all,
+            try_formula=(tries_formulas(job.study) or not job.study.may_be_coupled) and not job.simulate_all,
         )
 
     def _design(self, plant: Plant) -> Design:
-        return tuple(starmap(self._part, enumerate(plant)))
+        size = len(self.space.configurations)
+        taken = self.space.shared_options([key[0] for key in plant[size:]])
+        subsystems = (
+            self._part(index, key, self.space.reaching(index, taken)) for index, key in enumerate(plant[:size])
+        )
+        return (*subsystems, *starmap(self._part, enumerate(plant[size:], size)))
 
     def prices(self, plants: Sequence[Plant]) -> Ints:
         columns = (

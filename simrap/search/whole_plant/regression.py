@@ -31,7 +31,7 @@ class SubsystemModel:
         catalogue, order, stretch = self.catalogue, np.minimum(guess.order, _ORDERS), np.log(guess.stretch)
         options, settings = designs[:, : catalogue.size], designs[:, catalogue.size :]
         shared = ["", *catalogue.pools[1:], *(stock.name for stock in catalogue.stocks)]
-        lists = [variable.owner.name for variable in catalogue.space.variables]
+        lists = [one.owner.name for one in catalogue.space.variables[: catalogue.space.option_columns.start]]
         sizes = np.column_stack(
             [settings[:, lists.index(name)] if name in lists else 0 * options[:, 0] for name in shared]
         )

@@ -10,8 +10,8 @@ from simrap.core.arrays import Ints
 from simrap.evaluation.evaluator import Outcome, Run
 from simrap.metamodel.loop import improve
 from simrap.model.figures import Figures, Spending, from_log
+from simrap.search.chosen import never_enough
 from simrap.search.job import EXPERIMENT, PRECISION, Found, Job
-from simrap.search.proof import never_enough
 from simrap.search.whole_plant.catalogue import Catalogue
 from simrap.search.whole_plant.next_runs import Planned, evenly, most_telling, varied
 from simrap.search.whole_plant.solving import front_rows, is_small, solved

@@ -7,6 +7,7 @@ then solves every budget near an anchor at once, and the metamodel itself judges
 
 import itertools
 import math
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -25,6 +26,7 @@ _MOST_ANCHORS, _ANCHOR_STEP = 40, 0.4
 _CELLS, _OTHER_CELLS = 3_000, 40
 """Into which the programme cuts the outlay, and each further resource."""
 _MOST_NEIGHBOURS, _MOST_RIVALS = 20_000, 1_500
+_MOST_PREREQUISITES, _OPTION_STEP = 4, 0.01
 
 
 def front_rows(outlays: Ints, losses: Floats, step: float = 0.0) -> Ints:
@@ -40,10 +42,7 @@ def front_rows(outlays: Ints, losses: Floats, step: float = 0.0) -> Ints:
 
 
 def is_small(catalogue: Catalogue) -> bool:
-    return (
-        math.prod(np.bincount(catalogue.table["home"]).tolist()) * math.prod(map(len, catalogue.space.lists))
-        <= MOST_TRIED
-    )
+    return math.prod(map(len, _columns(catalogue))) <= MOST_TRIED
 
 
 def _columns(catalogue: Catalogue) -> list[Ints]:
@@ -59,15 +58,20 @@ def _one_change(catalogue: Catalogue, design: Ints) -> Ints:
 
 
 def _within_limits(model: PlantSurrogate, found: Prediction) -> Prediction:
-    return found.take(np.flatnonzero((found.prices <= model.catalogue.space.limits).all(axis=1)))
+    fits = (found.prices <= model.catalogue.space.limits).all(axis=1)
+    return found.take(np.flatnonzero(fits & model.catalogue.meet_their_needs(found.designs)))
 
 
-def _about(model: PlantSurrogate, anchor: Ints, changed: Prediction, lowest: int, highest: int) -> Ints:
-    """The best designs with the anchor's settings and an outlay between the two, if the changes added up."""
+def _about(
+    model: PlantSurrogate, anchor: Ints, changed: Prediction, free: Sequence[int], lowest: int, highest: int
+) -> Ints:
+    """The best designs with an outlay between the two, if the changes added up. Only the `free` columns change."""
     catalogue, own = model.catalogue, model.predict(anchor[None])
-    ends = np.cumsum([len(catalogue.of(index)) for index in range(catalogue.size)])
-    prices = np.split(changed.prices - own.prices, ends)[:-1]
-    values = np.split(-np.expm1(np.minimum(changed.loss - own.loss, 30)), ends)[:-1]
+    entries = _columns(catalogue)
+    ends = np.cumsum(list(map(len, entries)))
+    prices = np.split(changed.prices - own.prices, ends)
+    values = np.split(-np.expm1(np.minimum(changed.loss - own.loss, 30)), ends)
+    prices, values = [prices[column] for column in free], [values[column] for column in free]
     least = np.sum([one.min(axis=0) for one in prices], axis=0)
     room = np.minimum(catalogue.space.limits, [highest, *[NO_LIMIT] * (len(least) - 1)]) - own.prices[0] - least
     span = np.minimum(room, np.sum([np.ptp(one, axis=0) for one in prices], axis=0))
@@ -79,8 +83,28 @@ def _about(model: PlantSurrogate, anchor: Ints, changed: Prediction, lowest: int
     outlays = own.prices[0, 0] + np.sum([one[rows, 0] for one, rows in zip(prices, choice.T, strict=True)], axis=0)
     choice = choice[outlays >= lowest]
     found = np.tile(anchor, (len(choice), 1))
-    found[:, : catalogue.size] = np.column_stack([catalogue.of(i)[rows] for i, rows in enumerate(choice.T)])
+    found[:, free] = np.column_stack([entries[column][rows] for column, rows in zip(free, choice.T, strict=True)])
     return found
+
+
+def _with_prerequisites(catalogue: Catalogue, anchor: Ints) -> Iterator[Ints]:
+    """The anchor, and the same with each option that others need. That may pay only for several of them together."""
+    yield anchor
+    for column, setting in catalogue.needs.prerequisites()[:_MOST_PREREQUISITES]:
+        if not anchor[column]:
+            yield np.r_[anchor[:column], setting, anchor[column + 1 :]]
+
+
+def _with_other_options(catalogue: Catalogue, front: Prediction) -> Ints:
+    """Designs from all along the front, each with every single change to its shared options."""
+    space, designs = catalogue.space, front.designs[front_rows(front.prices[:, 0], front.loss, _OPTION_STEP)]
+    changes = [(catalogue.size + column, n) for column in space.option_columns for n in range(len(space.lists[column]))]
+    designs = designs[:: len(designs) * len(changes) // _MOST_NEIGHBOURS + 1]
+    found = [designs[:0]]
+    for column, setting in changes:
+        found.append(designs[designs[:, column] != setting])
+        found[-1][:, column] = setting
+    return np.vstack(found)
 
 
 def _sweep(model: PlantSurrogate, known: Prediction) -> Prediction:
@@ -89,16 +113,24 @@ def _sweep(model: PlantSurrogate, known: Prediction) -> Prediction:
         front_rows(front.prices[:, 0], front.loss, max(_ANCHOR_STEP, np.ptp(front.loss) / _MOST_ANCHORS))
     )
     edges, found, solved = [0, *anchors.prices[:, 0].tolist(), NO_LIMIT], [known], []
-    for place, anchor in enumerate(anchors.designs):
-        stopping.check()
-        found.append(model.predict(_one_change(model.catalogue, anchor)))
-        with suppress(TooLarge):  # the single changes go on all the same
-            solved.append(_about(model, anchor, found[-1], edges[place], edges[place + 2]))
+    catalogue, subsystems = model.catalogue, list(range(model.catalogue.size))
+    shared = [catalogue.size + column for column in catalogue.space.option_columns]
+    for place, design in enumerate(anchors.designs):
+        for anchor in _with_prerequisites(catalogue, design):
+            stopping.check()
+            found.append(model.predict(_one_change(catalogue, anchor)))
+            for free in [subsystems, subsystems + shared] if shared else [subsystems]:
+                with suppress(TooLarge):  # the single changes go on all the same
+                    solved.append(_about(model, anchor, found[-1], free, edges[place], edges[place + 2]))
     if len(designs := np.unique(np.vstack([front.designs[:0], *solved]), axis=0)):
         found.append(model.predict(designs))
     if len(front.designs) * len(found[1].designs) <= _MOST_NEIGHBOURS:
         found += [model.predict(np.vstack([_one_change(model.catalogue, one) for one in front.designs]))]
-    return _contenders(_within_limits(model, Prediction.joined(found)))
+    every = _within_limits(model, Prediction.joined(found))
+    if shared:
+        others = _within_limits(model, model.predict(_with_other_options(catalogue, every)))
+        every = Prediction.joined([every, others])
+    return _contenders(every)
 
 
 def _contenders(found: Prediction) -> Prediction:

@@ -93,6 +93,7 @@ class PlantSurrogate:
         return np.array([self._stops.get(settings.tobytes(), 0.0) for settings in designs[:, size:]])
 
     def _predict(self, designs: Ints) -> Prediction:
+        designs = self.catalogue.completed(designs)
         places, prices, spending = self.coordinates(designs), self.catalogue.prices_of(designs), np.zeros(len(designs))
         more, doubt = self.plant.predict(places) if self.plant else (0.0, np.full(len(designs), _UNKNOWN))
         if self.catalogue.study.economics:
