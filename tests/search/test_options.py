@@ -54,7 +54,8 @@ def line(size, options, most=2, **keys):
 
 def assert_is_the_true_front(result, study):
     ours, truth = [(point.outlay, point.loss) for point in result.front], brute_force.front_of_every_design(study)
-    assert result.optimal and len(ours) == len(truth) and np.allclose(ours, truth, rtol=1e-8, atol=1e-13)
+    assert result.optimal and len(ours) == len(truth)
+    assert np.allclose(ours, truth, rtol=1e-9, atol=[1e-6, 0])  # brute force rounds each outlay to six decimals
 
 
 def tangled(seed, **keys):
@@ -140,7 +141,7 @@ def test_a_value_between_spends_the_whole_budget():
 
 
 def test_a_purchase_includes_what_it_needs_and_the_files_name_the_options(tmp_path):
-    result = simrap.run(UPGRADES, budget=200, downtime_cost=1, years=1, workers=1)
+    result = simrap.run(UPGRADES, budget=200, workers=1)
     best = result.recommended
     assert best.options["Best make"] is True and best.cost == sum(one.cost for one in result.purchases)
     purchase = next(one for one in result.purchases if one.name == "Best make")
