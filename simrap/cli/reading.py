@@ -77,6 +77,9 @@ class OfAPlainStudy(Sheet):
 @dataclass(frozen=True)
 class OfAStudy(Orders, OfAPlainStudy):
     demand: options.Demand = None
+    sheet_of_options: Annotated[
+        Path | None, typer.Option("--options", metavar="FILE", help="A sheet of things to buy, each with its price.")
+    ] = None
     currency: Annotated[str | None, typer.Option(metavar="NAME", help="Of all costs, such as EUR.")] = None
     demand_unit: Annotated[str | None, typer.Option(metavar="NAME", help="Such as t/h or MW.")] = None
     with_files: Annotated[
@@ -99,6 +102,7 @@ class OfAStudy(Orders, OfAPlainStudy):
 
     def _read(self, path: Path) -> "simrap.Study":
         keywords: dict[str, Any] = self.keywords() | {"demand": options.level_or_file(self.demand)}
+        keywords["options"] = self.sheet_of_options
         tree: dict[str, Any] = {"with_files": self.with_files or (), "top": self.top, "mission_time": self.mission_time}
         if self.history and not any(tree.values()):
             return simrap.from_records(path, self.history, prior=self.prior, **keywords, **self.of_the_log())

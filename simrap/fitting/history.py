@@ -17,7 +17,7 @@ from simrap.fitting.records import Choice, times_in
 from simrap.fitting.register import Register
 from simrap.fitting.words import name_of
 from simrap.io.frames import takes_frames
-from simrap.io.load import Asked, completed, with_digests
+from simrap.io.load import Asked, completed, with_digests, with_sheet_of_options
 from simrap.io.sheets.components import ComponentSheet
 from simrap.io.sheets.finding import SUFFIXES
 from simrap.io.sheets.table import text_of
@@ -53,7 +53,7 @@ def _by_class(sheet: ComponentSheet, tags: Register, log: Log, choice: Choice) -
     return {tag: " / ".join(own[tag] for own in values)[:200] for tag in tags.rows if values[0][tag]}, times
 
 
-@takes_frames(register="register", history="history", demand="demand")
+@takes_frames(register="register", history="history", demand="demand", options="options")
 def from_records(
     register: str | PathLike[str],
     history: str | PathLike[str],
@@ -75,6 +75,7 @@ def from_records(
     encoding: str | None = None,
     replacement: float | None = None,
     demand: Asked = None,
+    options: str | PathLike[str] | None = None,
 ) -> Study:
     """The study of a sheet with a row for each tag, with the times of each class fitted to a log of orders.
 
@@ -114,5 +115,6 @@ def from_records(
         notes=(*study.notes, *(f"{source}: {note}" for note in log.sheet.notes)),
         warnings=(*study.warnings, *(f"{source}: {warning}" for warning in log.sheet.warnings)),
     )
+    study = with_sheet_of_options(study, register, options, decimal, encoding)
     certain = completed(replace(study, doubt=None), limits, demand, decimal, encoding)  # samples wait until needed
     return fitted.checked(replace(certain, doubt=study.doubt))

@@ -15,7 +15,8 @@ from simrap.core.errors import StudyError, at, in_file, quoted
 from simrap.io.frames import is_frame, takes_frames
 from simrap.io.sheets.components import ComponentSheet
 from simrap.io.sheets.demand import read_demand
-from simrap.io.sheets.finding import SUFFIXES
+from simrap.io.sheets.finding import SUFFIXES, has_options
+from simrap.io.sheets.options import read_options
 from simrap.io.study_file import read_study
 from simrap.io.text import read_bytes
 from simrap.model import Demand, Economics, SimulationSettings, Study
@@ -27,7 +28,7 @@ Asked = float | Sequence[float] | str | PathLike[str] | None
 _TREES = (".xml", ".opsa", ".mef")
 
 
-@takes_frames(path="components", demand="demand")
+@takes_frames(path="components", demand="demand", options="options")
 def load(
     path: str | PathLike[str],
     *,
@@ -37,6 +38,7 @@ def load(
     encoding: str | None = None,
     replacement: float | None = None,
     demand: Asked = None,
+    options: str | PathLike[str] | None = None,
     with_files: Sequence[str | PathLike[str]] | str | PathLike[str] = (),
     top: str | None = None,
     mission_time: float | None = None,
@@ -47,6 +49,7 @@ def load(
     `limits` are added to the file's, and replace those of the same name. For a sheet, `columns` gives a role to a
     header, as in `{"Life": "mttf (years)"}`, and `decimal` settles numbers such as 1,200. `encoding` is that of
     text that is not Unicode, and `replacement` the hours in which a unit that is marked as not repairable is replaced.
+    `options` is a sheet of options, which are added to the study's. Without it, a worksheet named Options is read.
     `demand` is a number or a file, and takes the place of `[demand]`. A fault tree is read `with_files` of the same
     model, up to its `top` gate, for a `mission_time` in hours.
     """
@@ -68,9 +71,33 @@ def load(
         study = read_study(path, encoding)
     if demand is None and study.demand and study.demand.file:
         demand = Path(path).parent / study.demand.file
-    if decimal and suffix not in SUFFIXES and not isinstance(demand, str | PathLike):
+    if decimal and suffix not in SUFFIXES and not isinstance(demand, str | PathLike) and options is None:
         raise StudyError("--decimal is for sheets, and this is none", file=str(path))
-    return completed(with_digests(study, path, *files), limits, demand, decimal, encoding)
+    study = with_sheet_of_options(with_digests(study, path, *files), path, options, decimal, encoding)
+    return completed(study, limits, demand, decimal, encoding)
+
+
+def with_sheet_of_options(
+    study: Study,
+    register: str | PathLike[str],
+    options: str | PathLike[str] | None,
+    decimal: str | None,
+    encoding: str | None,
+) -> Study:
+    """With the options of that file or, if none is named, those in the register's own workbook."""
+    path = Path(register if options is None else options)
+    with in_file(path):
+        if options is None and not has_options(path):
+            return study
+        read, sheet = read_options(path, study, decimal, encoding)
+        study = replace(
+            study if options is None else with_digests(study, path),
+            options=[*study.options, *read],
+            notes=(*study.notes, *(f"Options: {note}" for note in sheet.notes)),
+            warnings=(*study.warnings, *(f"Options: {warning}" for warning in sheet.warnings)),
+        )
+        study._offers.check_values()
+    return study
 
 
 def _refuse_galileo(path: Path) -> None:

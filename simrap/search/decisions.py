@@ -91,7 +91,8 @@ class Decisions:
         if any(block.copies for block in study.blocks) or self._space.option_changes.change_a_price(decided.taken):
             design = study.built([*decided.subsystems, *decided.others, *decided.taken])
             return {name: total_price(design, name) for name in self._names}
-        rows = [known.get(id(part)) or self._price(part) for part in (*decided.subsystems, *decided.taken)]
+        parts: list[Subsystem | TakenOption] = [*decided.subsystems, *decided.taken]
+        rows = [known.get(id(part)) or self._price(part) for part in parts]
         sums = [sum(column, Decimal(0)) for column in zip(*rows, strict=True)]
         chosen = as_chosen(decided.others)
         sums[0] += sum(chosen.get(identity(one), one).price for one, _ in study.shared_resources)

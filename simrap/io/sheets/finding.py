@@ -157,11 +157,28 @@ def read_head(path: Path, score: Score, decimal: str | None, encoding: str | Non
     return _sheet(head, decimal)
 
 
-def read_sheet(path: Path, score: Score, decimal: str | None = None, encoding: str | None = None) -> Sheet:
+def _is_of_options(grid: Grid) -> bool:
+    return (grid.worksheet or "").strip().casefold() in ("options", "option")
+
+
+def has_options(path: Path) -> bool:
+    """Whether this is a workbook with a worksheet named Options beside another."""
+    if path.suffix.lower() not in (".xlsx", ".xlsm") or not path.is_file():
+        return False
+    with warnings.catch_warnings(action="ignore"):
+        grids = _grids(read_bytes(path), None)
+        return len(grids) > 1 and any(_Head(grid, len).rows[1:] for grid in grids if _is_of_options(grid))
+
+
+def read_sheet(
+    path: Path, score: Score, decimal: str | None = None, encoding: str | None = None, *, of_options: bool = False
+) -> Sheet:
+    """Of several worksheets, one named Options is read for options, and for nothing else."""
     _check_decimal(decimal)
     content = read_bytes(path)
     with warnings.catch_warnings(action="ignore"):  # openpyxl's are about what it would not write back
-        heads = [_Head(grid, score) for grid in _grids(content, encoding)]
+        grids = _grids(content, encoding)
+        heads = [_Head(grid, score) for grid in [one for one in grids if _is_of_options(one) == of_options] or grids]
         sheet = _sheet(best := _best(heads), decimal)
     if best.grid.worksheet and (others := [head for head in heads if head.rows and head is not best]):
         say = sheet.warn if any(head.known >= best.known for head in others) else sheet.note

@@ -18,6 +18,9 @@ from simrap.model.settings import METHODS
 from simrap.search.decision.recommend import Question
 from simrap.search.job import Job
 
+MANY_OPTIONS = 50
+"""With more, nearly every sum of money has a best design of its own, so the front is not followed beyond a budget."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
@@ -89,6 +92,10 @@ def request_for(
         study = replace(study, metamodel=replace(study.metamodel, refine=refine))
     if study.taken:
         study = _with_required_options(study)
+    if question.budget is not None and len(study.options) > MANY_OPTIONS:
+        study = replace(
+            study, limits={**study.limits, "cost": min(question.budget, study.limits.get("cost", math.inf))}
+        )
     if study.search.installed:
         study = with_room_to_add(study, question.budget)
     return Request(

@@ -116,7 +116,7 @@ class Catalogue:
                 if taken := tuple(filter(None, offers)):
                     block = np.ix_(rows.ravel() == row, places)
                     plain, cells = np.unique(numbers[block], return_inverse=True)
-                    entries = [(*self.entries[number][:2], taken) for number in plain.tolist()]
+                    entries = [(index, key, taken) for index, key, _ in map(self.entries.__getitem__, plain)]
                     self._add(entries)
                     numbers[block] = np.array([self.numbers[one] for one in entries])[cells].reshape(-1, len(places))
         return np.hstack([numbers, settings])
