@@ -1,7 +1,7 @@
 """What a change to a design would save. Of independent subsystems, only those that change are evaluated."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from simrap.evaluation.evaluator import Evaluator
 from simrap.model import Figures, Study, System
+from simrap.model.offers import without_options
 from simrap.model.option import TakenOption
 from simrap.model.prices import life_cycle
 from simrap.model.structure.joining import can_join, of_independent, weights_of
@@ -52,6 +53,10 @@ def is_whole(design: Study) -> bool:
     return design.system != System() or bool(design.shared_resources) or not can_join(design)
 
 
+def reach_beyond_subsystems(study: Study, options: Iterable[TakenOption]) -> bool:
+    return any(edit.key[0] != "subsystem" for one in options for edit in study._offers.edits[one.name])
+
+
 class WhatIfs:
     def __init__(self, design: Study, evaluator: Evaluator, *, as_a_whole: bool = False) -> None:
         self.design, self._evaluator, self._precision = design, evaluator, design.simulation.precision or _PRECISION
@@ -59,14 +64,22 @@ class WhatIfs:
         self.pieces = [design] if self.is_whole else list(map(design.alone, design.subsystems))
         self._before: list[Figures] = []
 
+    @cached_property
+    def _bare(self) -> Study:
+        bare: Study = without_options(self.design) if self.design.taken else self.design
+        return bare
+
     def with_options(self, taken: Sequence[TakenOption]) -> WhatIf:
-        """The trial of these options. Unless the design is taken as a whole, they change only subsystems."""
-        changed = self.design.built([*self.design.subsystems, *taken])
+        """The trial of these options in place of the design's own. Unless it is one whole, they change subsystems."""
+        offers, own = self._bare._offers, self.design.taken
         if self.is_whole:
-            return WhatIf({0: changed})
-        pairs = enumerate(zip(self.design.subsystems, changed.subsystems, strict=True))
-        pieces = {place: changed.alone(after) for place, (before, after) in pairs if after is not before}
-        return WhatIf(pieces, yearly_cost=sum(one.yearly_cost for one in taken))
+            return WhatIf({0: offers.applied(self._bare, taken)})
+        places = {int(edit.steps[1]) for one in set(taken) ^ set(own) for edit in offers.edits[one.name]}
+        pieces = {
+            place: self.design.alone(offers.upgraded(("subsystem", place), self._bare.subsystems[place], taken))
+            for place in sorted(places)
+        }
+        return WhatIf(pieces, yearly_cost=sum(one.yearly_cost for one in taken) - sum(one.yearly_cost for one in own))
 
     def savings(self, stage: str, trials: Sequence[WhatIf]) -> Iterator[Saving]:
         if not trials:

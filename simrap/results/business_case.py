@@ -38,7 +38,7 @@ class LeftOut:
     def sentence(self, study: Study) -> str:
         start = f"The best option left out is {self.words}. It costs {money.priced(study, self.cost)}"
         if self.break_even_cost is None:
-            return f"{start}, and would not be taken at any price."
+            return f"{start}, and would not be taken even if it were free to buy."
         price = money.priced(study, self.break_even_cost, is_computed=True)
         return f"{start}, and would be taken at {'' if self.is_proven else 'about '}{price} or less."
 

@@ -1,6 +1,7 @@
 """A cost-availability front, and how it was found."""
 
 import bisect
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from importlib.metadata import version
@@ -187,7 +188,11 @@ class RunResult(Tabular, Drawn):
         alone = sum(one.hours_saved or 0.0 for one in self.purchases) / HOURS_A_YEAR
         whole = self.baseline.loss - self.recommended.loss
         sums = f" They add up to {text.hours_text(alone)} hours, and together they save {text.hours_text(whole)}."
-        return "Each saving is that of the purchase on its own." + sums * (abs(alone - whole) > 0.01 * abs(whole))
+        words = "Each saving is that of the purchase on its own." + sums * (abs(alone - whole) > 0.01 * abs(whole))
+        changes = Counter(change for one in self.purchases for change in one.changes)
+        if shared := [change.part for change, times in changes.items() if times > 1]:
+            words += f" Each includes what it needs, but {' and '.join(shared[:5])} need be bought only once."
+        return words
 
     @property
     def shortfall(self) -> dict[str, Any] | None:

@@ -14,7 +14,10 @@ from simrap.results.tabular import Table
 
 @dataclass(frozen=True, kw_only=True)
 class Purchase:
-    """All changes to one subsystem, block or resource, and what they alone would do for the existing plant."""
+    """All changes to one subsystem, block or resource, or an option with those that it needs.
+
+    Its figures say what it alone would do for the existing plant.
+    """
 
     name: str
     changes: tuple[Change, ...]
@@ -32,7 +35,9 @@ class Purchase:
 
     @property
     def words(self) -> str:
-        return "; ".join(one.words for one in self.changes)
+        own = [one.words for one in self.changes if one.part == self.name]
+        others = (one for one in self.changes if one.part != self.name)
+        return "; ".join([*own, *(f"with {one.part}" + f" {one.words}" * (one.after is not True) for one in others)])
 
     @property
     def payback(self) -> float | None:

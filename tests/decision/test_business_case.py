@@ -1,5 +1,7 @@
 """The worth of a purchase, against discounting its cash flow by hand."""
 
+from dataclasses import replace
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,6 +11,7 @@ from simrap import Economics, Search, Study, Subsystem
 from simrap.model.investment import Investment
 from tests.build import unit
 from tests.effort import draws
+from tests.known import CASES
 
 
 def discounted(flow, rate):
@@ -49,3 +52,36 @@ def test_all_purchases_together_return_the_fall_in_the_life_cycle_cost(tmp_path)
     assert first["cash_flow"] == pytest.approx(alone) and first["npv"] == pytest.approx(discounted(alone, 0.1))
     simrap.save(result, tmp_path)
     assert "The business case" in (tmp_path / "report.html").read_text()
+
+
+UPGRADES = simrap.load(CASES / "options" / "upgrades.toml")
+PRICED = replace(UPGRADES, economics=Economics(years=5, discount=0.1, downtime_cost=0.3))
+
+
+def test_a_purchase_includes_what_it_needs_and_returns_what_evaluate_says():
+    cheaper = {"option.Best make.cost": 40}
+    make = next(one for one in simrap.run(PRICED, changes=cheaper, validate=False).purchases if one.name == "Best make")
+    assert (make.cost, make.words) == (40 + 30, "take this option; with Crane")
+    today, after = simrap.evaluate(PRICED), simrap.evaluate(PRICED, changes=cheaper, options=["Best make"])
+    assert make.npv == pytest.approx(today.life_cycle_cost - after.life_cycle_cost)
+
+
+@pytest.mark.parametrize(
+    ("study", "question"),
+    [
+        (replace(PRICED, economics=replace(PRICED.economics, downtime_cost=0.1)), {}),
+        (PRICED, {}),
+        (UPGRADES, {"budget": 90}),
+        (UPGRADES, {"budget": 200}),
+        (UPGRADES, {"target": 0.98}),
+    ],
+)
+def test_the_best_option_left_out_is_taken_just_below_its_break_even_cost_and_not_above(study, question):
+    left_out = simrap.run(study, validate=False, **question).left_out
+    assert left_out.is_proven and left_out.break_even_cost < left_out.cost
+
+    def is_taken(cost):
+        changes = {f"option.{left_out.name}.cost": cost}
+        return left_out.name in simrap.run(study, changes=changes, validate=False, **question).recommended.options
+
+    assert is_taken(0.99 * left_out.break_even_cost) and not is_taken(1.01 * left_out.break_even_cost)

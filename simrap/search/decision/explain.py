@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from simrap.core.errors import StudyError, as_written
@@ -12,9 +13,11 @@ from simrap.evaluation.importance import is_exact
 from simrap.evaluation.steady_state import from_estimate, steady_state_of
 from simrap.model.figures import cautious
 from simrap.results import Evaluation, Point
+from simrap.results.business_case import LeftOut
 from simrap.results.plan import BindingLimit, Purchase
 from simrap.search.decision.binding import Limits
 from simrap.search.decision.choose import Recommendation
+from simrap.search.decision.left_out import OptionsLeftOut
 from simrap.search.decision.purchases import baseline_of, purchases_of, with_savings
 from simrap.search.decision.request import Request
 from simrap.search.decision.robustness import robustness_of
@@ -31,6 +34,7 @@ class Explanation:
     baseline: Point | None
     purchases: tuple[Purchase, ...]
     binding_limits: tuple[BindingLimit, ...]
+    left_out: LeftOut | None
     warnings: tuple[str, ...]
 
 
@@ -89,6 +93,11 @@ def explain(
     may_search = is_worth_searching and not question.best_only and request.responses is None
     limits = Limits(job, method, question, chosen.front, chosen.index, chosen.rule)
     binding_limits = limits.that_bind(evaluation, may_search=may_search)
+    left_out = None
+    if job.study.options:
+        best_left_out = OptionsLeftOut(job, question, chosen).best
+        how = {"may_simulate": request.validate, "may_search": may_search and found.optimal}
+        left_out = job.stop.attempt(partial(best_left_out, **how), None)
 
     warnings = (
         *_against_the_sheet(request, chosen),
@@ -101,4 +110,4 @@ def explain(
         *([evaluation.slow_start.sentence] if evaluation and evaluation.slow_start else []),
         *troubles,
     )
-    return Explanation(evaluation, baseline, purchases, binding_limits, warnings)
+    return Explanation(evaluation, baseline, purchases, binding_limits, left_out, warnings)

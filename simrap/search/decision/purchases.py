@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from simrap.evaluation.evaluator import Evaluator
-from simrap.evaluation.what_ifs import WhatIf, WhatIfs, is_whole
+from simrap.evaluation.what_ifs import WhatIf, WhatIfs, is_whole, reach_beyond_subsystems
 from simrap.model.figures import from_log
 from simrap.model.installed import Change, as_it_stands, existing_settings
 from simrap.model.units import HOURS_A_YEAR, year_in
@@ -53,8 +53,7 @@ def purchases_of(best: Point) -> tuple[Purchase, ...]:
 
 def _options_act_on_the_whole(best: Point) -> bool:
     """Whether what they save cannot be told from single subsystems."""
-    edits = (edit for one in best.taken for edit in best.study._offers.edits[one.name])
-    return bool(best.taken) and (any(edit.key[0] != "subsystem" for edit in edits) or is_whole(best.design))
+    return bool(best.taken) and (reach_beyond_subsystems(best.study, best.taken) or is_whole(best.design))
 
 
 def with_savings(

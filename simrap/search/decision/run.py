@@ -145,6 +145,7 @@ def _stages(request: Request, job: Job) -> RunResult:
         baseline=explanation.baseline,
         purchases=explanation.purchases,
         binding_limits=explanation.binding_limits,
+        left_out=explanation.left_out,
         exact_front=proven_front,
         _question=vars(request.question),
     )
