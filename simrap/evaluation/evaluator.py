@@ -88,6 +88,8 @@ class Evaluator:
     progress: Progress
     events: list[int] = field(default_factory=list)
     """Of each simulation that `outcomes` has given."""
+    solved: dict[Hashable, tuple[float, float]] = field(default_factory=dict)
+    """ln A and the spending of single subsystems. A study with options has many, and is searched more than once."""
     _known: dict[Hashable, Figures] = field(default_factory=dict)
 
     def map(self, stage: str, tasks: Sequence[Callable[[], T]]) -> list[T]:

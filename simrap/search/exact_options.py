@@ -89,8 +89,14 @@ def solved_alone(
 
 def _rated(job: Job, options: Options) -> Shortlist:
     values, spending = active_values(job.study, options)
-    for row, answer in solved_alone(job, options, np.flatnonzero(np.isnan(values)).tolist(), exact.attempt):
-        values[row], spending[row] = answer.system.log_availability, answer.system.spending.total
+    study, known = job.study, job.evaluator.solved if job.study.options else {}
+    context = study.system, study.crews, study.stocks, study.time_unit
+    rows = np.flatnonzero(np.isnan(values)).tolist()
+    keys = {row: (context, options.configurations[options.configuration[row]], *options.counts[row]) for row in rows}
+    for row, answer in solved_alone(job, options, [row for row in rows if keys[row] not in known], exact.attempt):
+        known[keys[row]] = answer.system.log_availability, answer.system.spending.total
+    for row in rows:
+        values[row], spending[row] = known[keys[row]]
     return Shortlist(job.space.with_spending(options, spending), values)
 
 
