@@ -64,7 +64,7 @@ class Genes:
         columns = [*configurations, *range(self._ends[-1], genes.shape[1])]
         genes[:, columns] = self._needs.completed(genes[:, columns])
         of_options = [*configurations, *(self._ends[-1] + column for column in self.space.option_columns)]
-        genes[np.ix_(np.flatnonzero(~self._needs.are_met(genes[:, columns])), of_options)] = 0
+        genes[np.ix_(np.flatnonzero(~self._needs.are_met(genes[:, columns])), np.array(of_options))] = 0
         return genes
 
     def first_population(self, size: int) -> Ints:

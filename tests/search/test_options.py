@@ -178,3 +178,11 @@ def test_a_search_refuses_an_option_on_what_it_chooses_itself(keys, words):
     study = line(1, [Option("X", set=keys)])
     with pytest.raises(StudyError, match=f'option "X".*{words}'):
         simrap.run(replace(study, subsystems=[replace(study.subsystems[0], crews=[1, 2])]), **QUICK)
+
+
+def test_the_metamodel_of_a_plant_with_a_shared_crew_comes_near_the_front_of_brute_force():
+    study = tangled(7, system=System(crews=1), demand=simrap.Demand(levels=[1]), economics=None, limits={})
+    result = simrap.run(study, method="metamodel", **QUICK)
+    for outlay, least in brute_force.front_of_every_design(study):
+        best = min(point.loss for point in result.front if point.outlay <= outlay + 1e-6)
+        assert best <= 1.03 * least
