@@ -1,6 +1,7 @@
 """Options in the search. Truths are known answers, and every design listed by brute force."""
 
 import csv
+import itertools
 import json
 import random
 import shlex
@@ -23,8 +24,7 @@ QUICK = {"validate": False, "workers": 1}
 def _known_answers():
     found = {}
     for row in rows(OPTIONS / "expected.csv"):
-        if row["file"] != "replace.toml":
-            found.setdefault((row["file"], row["command"]), []).append(row)
+        found.setdefault((row["file"], row["command"]), []).append(row)
     return [pytest.param(*key, some, id=" ".join(key)) for key, some in found.items()]
 
 
@@ -32,12 +32,13 @@ def _known_answers():
 def test_the_known_answers(file, command, expected):
     words = shlex.split(command)
     budget = float(words[words.index("--budget") + 1]) if "--budget" in words else None
-    result = simrap.run(OPTIONS / file, budget=budget, **QUICK)
+    result = simrap.run(OPTIONS / file, budget=budget, replace="--replace" in words, **QUICK)
     for row in expected:
         found = result
         for name in row["field"].split("."):
-            found = getattr(found, name)
+            found = found[int(name)] if name.isdigit() else getattr(found, name)
         assert found == pytest.approx(float(row["value"]), rel=float(row["within"]))
+        assert row["warn_naming"] in " ".join(result.warnings)
 
 
 def path(number, key):
@@ -107,6 +108,21 @@ def test_options_that_change_the_structure_or_a_price_have_the_front_of_brute_fo
         study = line(2, options, search=Search(installed=installed), crews=[Crew("F", size=1, cost=3)])
         study = replace(study, subsystems=[replace(one, crew="F") for one in study.subsystems])
         assert_is_the_true_front(simrap.run(study, **QUICK), study)
+
+
+def test_options_beside_replacements_have_the_front_of_brute_force():
+    makes = [unit(2, 60, 4, cost=9, yearly_cost=1.5), unit(0, 500, 4, name="B", cost=14, equipment_class="V")]
+    subsystems = [Subsystem("S0", makes, max_units=2), line(2, []).subsystems[1]]
+    options = [Option("Kit", cost=3, scale={"class.V.mttr": 0.5}), Option("Seal", cost=2, scale={path(0, "mttf"): 2})]
+    study, pairs = Study(subsystems, options=options, economics=Economics(years=3)), []
+    for a, b, n, kit, seal in itertools.product(range(3), range(3), (1, 2), (False, True), (False, True)):
+        if 1 <= a + b <= 2:
+            design = replace(study, subsystems=[subsystems[0].with_counts([a, b]), subsystems[1].with_counts([n])])
+            found = simrap.evaluate(design, options={"Kit": kit, "Seal": seal}, workers=1)
+            pairs.append((14 * b + 7 * (n - 1) + 3 * kit + 2 * seal + 3 * 1.5 * a, found.unavailability))
+    truth = [one for one in sorted(set(pairs)) if all(other[1] > one[1] for other in pairs if other < one)]
+    result = simrap.run(study, replace=True, **QUICK)
+    assert result.optimal and [(one.outlay, one.loss) for one in result.front] == list(map(pytest.approx, truth))
 
 
 def test_many_options_that_need_each_other_in_pairs_stay_proven():
