@@ -71,7 +71,7 @@ def test_every_set_comes_before_every_scale_and_factors_multiply():
         distribution("scipy.invgauss", mu=2, loc=1),
         stats.fisk(4, scale=3),
     ],
-    ids=str,
+    ids=lambda time: type(time).__name__,
 )
 def test_a_factor_stretches_every_quantile_of_a_distribution(time):
     study = single(unit(1, 100, time))
