@@ -96,6 +96,7 @@ class _Reader:
 def log_of(design: Study, engine: str, length: float | None = None) -> EventLog:
     """Over the horizon, or else a year."""
     design.check_can_simulate()
+    design = design._from_new()
     flat, length = design.flat, length or design.simulation.horizon or year_in(design.time_unit) or HOURS_A_YEAR
     if event_rate(flat) * length > MAX_ROWS / 2:
         raise StudyError(f"a log of this horizon would be past the limit of {MAX_ROWS:,} rows; shorten the horizon")

@@ -1,6 +1,8 @@
 """A new plant over a finite horizon: availability against time, and the spread of one period's availability."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,11 +14,11 @@ from simrap.core.errors import StudyError, at
 from simrap.core.intervals import Interval, skewed_t_margins
 from simrap.core.seed import MISSIONS, Seed
 from simrap.evaluation.evaluator import Evaluator
-from simrap.model import Study
+from simrap.model import Demand, Study
 from simrap.model.distributions.hazard import cumulative_hazard
 from simrap.model.structure.scale import least_losses
 from simrap.model.units import year_in
-from simrap.results.horizon import Horizon, Output
+from simrap.results.horizon import Horizon, Output, Period
 from simrap.simulation.engines import default_effort
 from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, TAIL, long_outage
 from simrap.simulation.statistics.missions import Missions
@@ -26,6 +28,8 @@ from simrap.simulation.streams import is_deterministic
 MAX_EVENTS = 10**10
 MAX_READINGS = 20_000_000
 """Missions times periods."""
+MOST_LISTED = 1_200
+"""Periods that have figures of their own: a hundred years of months."""
 _DEFAULT_MISSIONS, _FEWEST_MISSIONS, _DEFAULT_EVENTS = 10_000, 200, 5e7
 _TASKS, _TIMES = 20, 101
 
@@ -82,31 +86,69 @@ def _demanded(design: Study, times: Floats) -> Floats:
     return times // ends[-1] * amounts[-1] + np.interp(times % ends[-1], ends, amounts)
 
 
+def _mean_share(design: Study, losses: Floats, length: float, floor: float) -> tuple[float, Interval]:
+    """The share of `length` that is not lost, from each mission's loss, with its interval."""
+    shares, missions = losses / max(length, 1e-300), len(losses)
+    mean = float(shares.mean())
+    below, above = skewed_t_margins((shares - mean) / missions, missions - 1)
+    has_few_outages = np.count_nonzero(shares > floor * (1 + 1e-12)) < ENOUGH_OUTAGES
+    if length and has_few_outages and not is_deterministic(design):  # allow for those that none happened to have
+        above += 3.7 * min(max(long_outage(design, s) for s in design.subsystems) / length, 1.0) / missions
+    return 1 - mean, Interval(max(1 - mean - above, 0.0), min(1 - mean + below, 1.0))
+
+
+def _in_each_period(totals: Floats) -> Floats:
+    """From the totals up to the end of each period, and last of the horizon."""
+    return np.diff(totals[..., :-1], prepend=0)
+
+
 def _summary(design: Study, losses: Floats, wholes: Floats, floor: float) -> dict[str, Any]:
     """Of availability or of production, from each mission's loss up to the end of each period and of the horizon.
 
     `wholes` are the time, or the demand, up to the same ends.
     """
-    length, each = max(float(wholes[-1]), 1e-300), np.maximum(np.diff(wholes[:-1], prepend=0), 1e-300)
-    periods, overall = np.clip(1 - np.diff(losses[:, :-1], prepend=0) / each, 0, 1), losses[:, -1] / length
-    mean, missions, contract = float(overall.mean()), len(losses), design.simulation.contract
-    below, above = skewed_t_margins((overall - mean) / missions, missions - 1)
-    is_open = not is_deterministic(design)
-    if (
-        is_open and np.count_nonzero(overall > floor * (1 + 1e-12)) < ENOUGH_OUTAGES
-    ):  # allow for outages that none happened to have
-        above += 3.7 * min(max(long_outage(design, s) for s in design.subsystems) / length, 1.0) / missions
+    periods = np.clip(1 - _in_each_period(losses) / np.maximum(_in_each_period(wholes), 1e-300), 0, 1)
+    mean, mean_interval = _mean_share(design, losses[:, -1], float(wholes[-1]), floor)
+    contract = design.simulation.contract
     chance, interval = (None, None) if contract is None else _chance(periods < contract - 1e-12)
     return {
-        "mean": 1 - mean,
-        "mean_interval": Interval(max(1 - mean - above, 0.0), min(1 - mean + below, 1.0)),
+        "mean": mean,
+        "mean_interval": mean_interval,
         "percentiles": dict(zip(map(str, range(1, 100)), np.percentile(periods, range(1, 100)).tolist(), strict=True)),
         "chance_of_missing": chance,
         "chance_interval": interval,
     }
 
 
+def _amounts(demand: Demand, wholes: Floats, losses: Floats) -> dict[str, float]:
+    """What is demanded in a period, and what 90, 50 and 10 % of them deliver at least. Both come in time."""
+    delivered = demand.mean * np.percentile(np.clip(wholes - losses, 0, wholes), (10, 50, 90))
+    return {
+        "demanded": demand.mean * float(wholes.mean()),
+        **dict(zip(("p90", "p50", "p10"), delivered.tolist(), strict=True)),
+    }
+
+
+def _periods(design: Study, losses: Floats, ends: Floats, floor: float) -> Iterator[Period]:
+    """`losses` are by mission, figure and end."""
+    each, lengths, wholes = map(_in_each_period, (losses, ends, _demanded(design, ends)))
+    for number, (length, end) in enumerate(zip(lengths.tolist(), ends.tolist(), strict=False)):
+        period = Period(start=end - length, end=end, availability=1 - float(each[:, 0, number].mean()) / length)
+        if design.demand:
+            lost = each[:, 1, number]
+            share, interval = _mean_share(design, lost, float(wholes[number]), floor)
+            period = replace(
+                period,
+                lost=design.demand.mean * float(lost.mean()),
+                production_availability=share,
+                production_availability_interval=interval,
+                **_amounts(design.demand, wholes[[number]], lost),
+            )
+        yield period
+
+
 def horizon_of(design: Study, evaluator: Evaluator) -> Horizon:
+    design = design._from_new()
     length, period, missions = plan(design)
     times, flat = np.linspace(0, length, _TIMES), design.flat
     ends = np.append(np.minimum(period * np.arange(1, int(length / period + 1e-9) + 1), length), length)
@@ -122,9 +164,9 @@ def horizon_of(design: Study, evaluator: Evaluator) -> Horizon:
     )
     lost, short = least_losses(design) if design.demand else (0.0, 0.0)
     if design.demand:
-        shares, demanded = _summary(flat, losses[:, 1], _demanded(design, ends), lost), design.demand.mean * period
-        amounts = {f"p{chance}": demanded * shares["percentiles"][str(100 - chance)] for chance in (10, 50, 90)}
-        output = Output(demanded=demanded, **amounts, **shares)
+        wholes = _demanded(design, ends)
+        amounts = _amounts(design.demand, _in_each_period(wholes), _in_each_period(losses[:, 1]))
+        output = Output(**amounts, **_summary(flat, losses[:, 1], wholes, lost))
     fewest, most = _binomial(down, missions)
     return Horizon(
         length=length,
@@ -137,5 +179,6 @@ def horizon_of(design: Study, evaluator: Evaluator) -> Horizon:
         period=period,
         contract=design.simulation.contract,
         production=output,
+        periods=tuple(_periods(flat, losses, ends, lost)) if len(ends) - 1 <= MOST_LISTED else (),
         **_summary(flat, losses[:, 0], ends, short),
     )

@@ -55,7 +55,7 @@ class Study(Equipment):
 
     INERT = (
         *("subsystems", "blocks", "stocks", "crews", "shutdowns", "stores", "name", "time_unit", "limits"),
-        *("search", "metamodel", "simulation", "decision", "doubt", "economics", "options", "taken"),
+        *("search", "metamodel", "simulation", "decision", "doubt", "economics", "options", "taken", "_is_from_new"),
     )
 
     _: KW_ONLY
@@ -94,6 +94,8 @@ class Study(Equipment):
     """For each time that came from records: the class, the mode, "ttf" or "ttr", and what it was fitted to."""
     _log_check: LogCheck | None = field(default=None, compare=False, repr=False)
     """Of a register that was read with its history: the back-test and the bad actors."""
+    _is_from_new: bool = field(default=False, repr=False)
+    """Whether it is followed over a finite time, in which the order of the demand's levels always matters."""
     _is_copy: InitVar[bool] = WHEN_COPIED
 
     def __post_init__(self, _is_copy: bool) -> None:
@@ -149,10 +151,16 @@ class Study(Equipment):
 
     @property
     def has_timed_demand(self) -> bool:
-        """Whether the order of its levels matters: to a store, or since the plant follows a calendar too."""
+        """Whether the order of its levels matters: from new, to a store, or since the plant follows a calendar too."""
         if self.demand is None or self.demand.step is None or len(self.demand.cycle) < 2:
             return False
-        return self.has_stores or any(True for rule in RULES for _ in rule.on_a_calendar(self.flat))
+        if self._is_from_new or self.has_stores:
+            return True
+        return any(True for rule in RULES for _ in rule.on_a_calendar(self.flat))
+
+    def _from_new(self) -> "Study":
+        """The same design, to be followed over a finite time."""
+        return replace(self, _is_from_new=True) if self.demand and self.demand.step else self
 
     @property
     def follows_the_flow(self) -> bool:

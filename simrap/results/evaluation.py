@@ -1,7 +1,7 @@
 """The figures of one design."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -161,7 +161,7 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
         return [
             _analysis("safety", "The safety function", safety, [safety.sentence] if safety else []),
             audit.first_outage_section(self.first_outage, self.design.time_unit),
-            _analysis("horizon", "From new", self.horizon, self.horizon_sentences()),
+            self._horizon_section(),
             _analysis("doubt", "If the inputs are wrong", doubt, doubt.sentences() if doubt else []),
             _analysis("beta_check", "", beta, [beta.sentence] if beta else []),
             _analysis("slow_start", "", self.slow_start, []),
@@ -219,6 +219,17 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
     def horizon_sentences(self) -> list[str]:
         amount = partial(delivery.amount_text, self.design, digits=6)
         return self.horizon.sentences(self.design.time_unit, amount) if self.horizon else []
+
+    def _horizon_section(self) -> Section:
+        """The terminal has the table of the periods where their demands differ."""
+        section = _analysis("horizon", "From new", self.horizon, self.horizon_sentences())
+        if self.horizon is None or len(self.horizon.periods) < 2:
+            return section
+        table = self.horizon.table(partial(delivery.amount_text, self.design, digits=6))
+        printed = text.paragraphs(
+            str(section), text.shortened(*table, _MOST_ROWS) if self.horizon._demands_differ else ""
+        )
+        return replace(section, tables=[table], printed=printed)
 
     def outlook(self) -> str:
         return "\n".join(filter(None, map(str, self._outlook_sections())))

@@ -7,6 +7,7 @@ from typing import Any
 
 from simrap.core.intervals import Interval
 from simrap.results import text
+from simrap.results.tabular import Table
 from simrap.results.uncertainty import listed, up_text
 
 
@@ -23,7 +24,7 @@ class Output:
     percentiles: Mapping[str, float]
     """Of one period's, for "1" to "99"."""
     demanded: float
-    """In one period: the mean demand times its length."""
+    """In one period, on average."""
     p90: float
     p50: float
     p10: float
@@ -42,6 +43,33 @@ class Output:
             chance = _chance_text(self.chance_of_missing, self.chance_interval)
             lines.append(f"The chance that a period's production misses the contract of {contract:.10g} is {chance}.")
         return lines
+
+
+@dataclass(frozen=True, kw_only=True)
+class Period:
+    """One period of a horizon. The amounts and the production need a demand, and are in its unit times the time's."""
+
+    start: float
+    end: float
+    availability: float
+    demanded: float | None = None
+    lost: float | None = None
+    """On average."""
+    production_availability: float | None = None
+    production_availability_interval: Interval | None = None
+    p90: float | None = None
+    p50: float | None = None
+    p10: float | None = None
+    """The amounts that 90, 50 and 10 % of the histories deliver at least."""
+
+    def cells(self, amount: Callable[[float], str]) -> list[str]:
+        """Its row in `Horizon.table`, after its number."""
+        share, ends = self.production_availability, self.production_availability_interval
+        if share is None or ends is None:
+            return [up_text(1 - self.availability)]
+        amounts = [amount(one or 0.0) for one in (self.demanded, self.p90, self.p50, self.p10)]
+        interval = f"{up_text(1 - ends.low)} to {up_text(1 - ends.high)}"
+        return [up_text(1 - self.availability), up_text(1 - share), interval, *amounts]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +94,19 @@ class Horizon:
     production: Output | None = None
     reliability: tuple[float, ...] = ()
     """The chance of no outage by each time."""
+    periods: tuple[Period, ...] = ()
+    """Each whole period in turn, unless there are very many."""
+
+    @property
+    def _demands_differ(self) -> bool:
+        """Whether its periods ask for different amounts, so that one figure for all says little."""
+        return len({f"{one.demanded or 0:.9g}" for one in self.periods}) > 1
+
+    def table(self, amount: Callable[[float], str]) -> Table:
+        """A row for each period."""
+        of_production = ["production", "95 % interval", "demanded", "P90", "P50", "P10"] if self.production else []
+        rows = [[str(number), *one.cells(amount)] for number, one in enumerate(self.periods, 1)]
+        return ["period", "availability", *of_production], rows
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self, dict_factory=listed)
@@ -87,4 +128,7 @@ class Horizon:
             what = "a period's availability" if self.production else "a period"
             chance = _chance_text(self.chance_of_missing, self.chance_interval)
             lines.append(f"The chance that {what} misses the contract of {self.contract:.10g} is {chance}.")
-        return lines + (self.production.sentences(self.contract, amount) if self.production else [])
+        if self.production is None:
+            return lines
+        mean, amounts, *contract = self.production.sentences(self.contract, amount)
+        return [*lines, mean, *([] if self._demands_differ else [amounts]), *contract]
