@@ -78,6 +78,7 @@ def with_shutdowns(draw, study, delays=any_times):
     def shutdown(name):
         of = draw(st.sampled_from([None, *(one.name for one in (*study.subsystems, *study.blocks))]))
         keys = {"staggered": bool(of) and draw(st.booleans()), "renews": draw(st.booleans())}
+        keys["first"] = draw(st.sampled_from([None, 0, 4.5]))
         return Shutdown(name, of=of, every=draw(st.sampled_from([3, 10, 24.5])), duration=draw(delays), **keys)
 
     return replace(study, shutdowns=[shutdown(f"Stop {n}") for n in range(draw(st.integers(1, 2)))])

@@ -248,6 +248,7 @@ class Dice:
             staggered=bool(of) and self.one_of(True, True, False),
             renews=self.one_of(True, False),
             job_cost=0.01,
+            first=self.one_of(None, None, 0, 2.8 * self.hour, 1.5 * every * self.hour),
         )
         return replace(study, shutdowns=[stop])
 

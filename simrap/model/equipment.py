@@ -211,9 +211,8 @@ class Equipment(Keyed):
         for shutdown in (one for one in self.shutdowns if one.happens):
             names = shutdown.copies or ([shutdown.of] if shutdown.of else layout.tops)
             if not shutdown.staggered:
-                found.append(
-                    Stop(shutdown, Fraction(1), tuple(sorted({i for one in names for i in layout.inside(one)})))
-                )
+                places = tuple(sorted({i for one in names for i in layout.inside(one)}))
+                found.append(Stop(shutdown, shutdown._first_share(0, 1), places))
             for name in names if shutdown.staggered else ():
                 parts: list[tuple[tuple[int, ...], int | None]]
                 if name in layout.blocks:
@@ -221,7 +220,7 @@ class Equipment(Keyed):
                 else:
                     place = layout.places[name]
                     parts = [((place,), unit) for unit in range(self.subsystems[place].units)]
-                found += [Stop(shutdown, Fraction(j + 1, len(parts)), *part) for j, part in enumerate(parts)]
+                found += [Stop(shutdown, shutdown._first_share(j, len(parts)), *part) for j, part in enumerate(parts)]
         return found
 
     def is_renewed_by_a_shutdown(self, place: int) -> bool:

@@ -26,6 +26,7 @@ class Shutdown(Keyed):
         REQUIRED, checks.or_list(checks.positive_or_never), "From one beginning to the next, or a list for the search."
     )
     duration: Distribution = declare(REQUIRED, checked_time, "How long it lasts.")
+    first: float | None = declare(None, checks.non_negative, "When it, or its first part, first begins.")
     of: str | None = declare(None, checks.text, "The subsystem or block that it stops. Default: the plant.")
     staggered: bool = declare(False, checks.flag, "Whether the units or members go one by one, evenly spaced.")
     renews: bool = declare(False, checks.flag, "Whether its end makes new every mode that has no open job.")
@@ -50,6 +51,12 @@ class Shutdown(Keyed):
     @property
     def happens(self) -> bool:
         return self.interval < math.inf
+
+    def _first_share(self, part: int, parts: int) -> Fraction:
+        """The share of the interval after which one of its evenly spaced parts first begins."""
+        if self.first is None:
+            return Fraction(part + 1, parts)
+        return Fraction(self.first / self.interval).limit_denominator(10**7) + Fraction(part, parts)
 
     @property
     def price(self) -> Decimal:

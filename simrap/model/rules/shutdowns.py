@@ -13,7 +13,7 @@ from simrap.model.subsystem import Subsystem
 
 
 class Shutdowns(Rule):
-    keys = keys_of("shutdown", "every duration of staggered renews")
+    keys = keys_of("shutdown", "every first duration of staggered renews")
     tie = "planned shutdowns"
 
     def ties(self, design: Equipment) -> Iterable[Sequence[int]]:
@@ -34,7 +34,7 @@ class Shutdowns(Rule):
         return sum(2 / stop.shutdown.interval for stop in design.stops)
 
     def lasting(self, design: Equipment) -> Iterable[float]:
-        return [stop.shutdown.interval for stop in design.stops]
+        return [max(stop.shutdown.interval, stop.shutdown.first or 0.0) for stop in design.stops]
 
     def resources(self, study: Equipment) -> Iterable[tuple[Shutdown, list[int]]]:
         return [(one, list(range(len(study.subsystems)))) for one in study.shutdowns]
