@@ -21,7 +21,7 @@ def cautions(study: Study) -> Iterator[str]:
     if study.search.objective == "production" and not study.demand:
         yield 'objective = "production" needs a [demand]. Without one, it is the same as availability.'
     yield from (caution for rule in RULES for caution in rule.cautions(study))
-    if not study.own_model and (unknown := sorted(study.rules - TAUGHT)):
+    if not study.own_model and (unknown := sorted(study.rules - TAUGHT - {"study.demand.repeat"})):
         yield f"The simulation does not read {' or '.join(unknown)}. A model of one's own can."
 
 

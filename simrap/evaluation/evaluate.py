@@ -113,11 +113,24 @@ def _stages(design: Study, analyses: Analyses, evaluator: Evaluator) -> Evaluati
     return found
 
 
+def _year_by_year(found: Evaluation, analyses: Analyses, evaluator: Evaluator) -> Evaluation:
+    """A life has no steady state, and so none of the analyses that rest on one."""
+    from simrap.evaluation.horizon import horizon_of
+
+    design = found.design
+    settings = replace(design.simulation, missions=found._histories or design.simulation.missions)
+    warnings = ["Importance is not worked out for a life from new."] * analyses.importance
+    horizon = horizon_of(replace(design, simulation=settings), evaluator)
+    return replace(found, horizon=horizon, warnings=(*found.warnings, *warnings))
+
+
 def analysed(found: Evaluation, analyses: Analyses, evaluator: Evaluator) -> Evaluation:
     """A steady state with the analyses that rest on it."""
     design = found.design
     if design.doubt:
         found = replace(found, doubt=uncertainty_of(design, evaluator))
+    if design._life:
+        return _year_by_year(found, analyses, evaluator)
     if design.simulation.horizon:
         from simrap.evaluation.horizon import horizon_of
 

@@ -21,17 +21,16 @@ from simrap.model.units import year_in
 from simrap.results.horizon import Horizon, Output, Period
 from simrap.simulation.engines import default_effort
 from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, TAIL, long_outage
-from simrap.simulation.statistics.missions import Missions
+from simrap.simulation.statistics.missions import MAX_EVENTS, Missions, in_groups
 from simrap.simulation.statistics.run_length import event_rate
 from simrap.simulation.streams import is_deterministic
 
-MAX_EVENTS = 10**10
 MAX_READINGS = 20_000_000
 """Missions times periods."""
 MOST_LISTED = 1_200
 """Periods that have figures of their own: a hundred years of months."""
 _DEFAULT_MISSIONS, _FEWEST_MISSIONS, _DEFAULT_EVENTS = 10_000, 200, 5e7
-_TASKS, _TIMES = 20, 101
+_TIMES = 101
 
 
 def _binomial(hits: Floats, trials: float) -> tuple[Floats, Floats]:
@@ -152,7 +151,7 @@ def horizon_of(design: Study, evaluator: Evaluator) -> Horizon:
     length, period, missions = plan(design)
     times, flat = np.linspace(0, length, _TIMES), design.flat
     ends = np.append(np.minimum(period * np.arange(1, int(length / period + 1e-9) + 1), length), length)
-    seed, counts = Seed(design.simulation.seed, (MISSIONS,)), [len(range(i, missions, _TASKS)) for i in range(_TASKS)]
+    seed, counts = Seed(design.simulation.seed, (MISSIONS,)), in_groups(missions)
     repeats = missions if is_deterministic(flat) else 1
     counts = [1] if repeats > 1 else counts
     tasks = [Missions(flat, seed.child(i), evaluator.engine, count, times, ends) for i, count in enumerate(counts)]

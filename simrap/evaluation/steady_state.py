@@ -115,7 +115,9 @@ def _by_simulation(design: Study, evaluator: Evaluator) -> Evaluation:
         results = evaluator.workers.map(tasks, compiled_events=events if engine == "fast" else 0)
         return counted(results, evaluator.progress, "Simulating", len(tasks))
 
-    return from_estimate(design, estimate(design, engine=engine, run_tasks=run_tasks), engine)
+    found = estimate(design, engine=engine, run_tasks=run_tasks)
+    evaluation = from_estimate(design, found, engine)
+    return replace(evaluation, _histories=round(found.time / design._life)) if design._life else evaluation
 
 
 def from_estimate(design: Study, found: "Estimate", engine: str) -> Evaluation:

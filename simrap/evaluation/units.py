@@ -57,7 +57,7 @@ def units_of(design: Study) -> tuple[UnitFigures, ...]:
         design.check_can_simulate()
     except StudyError:
         return ()
-    if design.why_no_steady_state():
+    if design._life or design.why_no_steady_state():
         return ()
     found: dict[tuple[int, str, str | None], list[Floats]] = {}
     every = sum((c.count or 0) * len(c.by_mode) for _, c in design.flat.installed())

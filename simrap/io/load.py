@@ -21,6 +21,7 @@ from simrap.io.study_file import read_study
 from simrap.io.text import read_bytes
 from simrap.model import Demand, Economics, SimulationSettings, Study
 from simrap.model.paths import changed
+from simrap.model.units import year_in
 
 Source = Study | str | PathLike[str]
 Asked = float | Sequence[float] | str | PathLike[str] | None
@@ -122,7 +123,7 @@ def with_demand(study: Study, demand: Asked, decimal: str | None = None, encodin
     """The study with this demand in place of its own, and with any file of demand read."""
     if demand is None and (demand := study.demand.file if study.demand else None) is None:
         return study
-    kept: dict[str, Any] = {"step": study.demand.step, "unit": study.demand.unit} if study.demand else {}
+    kept: dict[str, Any] = {key: getattr(study.demand, key) for key in ("step", "repeat", "unit") if study.demand}
     kept["unit"] = kept.get("unit") or study.capacity_unit
     if not isinstance(demand, str | PathLike):
         with in_file(study.file), at("demand"):
@@ -180,7 +181,9 @@ def _with_changes(study: Study, changes: Mapping[str, Any]) -> Study:
 
 
 def _with_economics(study: Study, given: Mapping[str, float]) -> Study:
-    notes = study.notes
+    notes, year = study.notes, year_in(study.time_unit)
+    if study._life and year:
+        given = {"years": study._life / year, **given}
     if not (study.economics or "years" in given):
         notes = (*notes, "Costs are counted over one year. Give --years for the plant's life.")
     return replace(study, economics=replace(study.economics or Economics(years=1), **given), notes=notes)

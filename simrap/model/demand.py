@@ -40,12 +40,17 @@ class Demand(Keyed):
     step: float | None = declare(
         None, checks.positive, "Each level in turn lasts its share, or 1 for a row, times this."
     )
+    repeat: bool = declare(
+        True, checks.flag, "Whether the levels begin again. If not, they are the plant's whole life."
+    )
     unit: str | None = declare(None, checks.text, 'Of the levels and the capacities, such as "t/h".', compare=False)
     source: str | None = field(default=None, compare=False, repr=False)
     """The file that the levels were read from."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if not self.repeat and self.step is None:
+            raise StudyError("repeat = false needs a step: how long each level lasts, such as step = 8760")
         if self.file is not None:
             return
         if not self.levels:

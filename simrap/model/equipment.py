@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from fractions import Fraction
 from functools import cache, cached_property
 from typing import Self
 

@@ -16,7 +16,10 @@ _LEAST_ODDS = 1e-150
 
 @dataclass(frozen=True)
 class Spending:
-    """Money for each unit of calendar time, on repairs and on maintenance jobs."""
+    """Money for each unit of calendar time, on repairs and on maintenance jobs.
+
+    Over a life, these are the even rates that have the same present value.
+    """
 
     repairs: float = 0.0
     jobs: float = 0.0
@@ -108,6 +111,8 @@ class Figures:
     """With shutdowns: without the downtime that falls where they alone would keep the plant short."""
     counters: Mapping[str, Counted] = field(default_factory=dict, compare=False, repr=False)
     """Of a simulated plant: what its engine counted, under the names of `Reading.counters`."""
+    _timing: float = field(default=1.0, compare=False, repr=False)
+    """Over a life: the present value of its loss, over that of the same loss spread evenly."""
 
     @property
     def planned_unavailability(self) -> float:

@@ -4,14 +4,18 @@ import math
 from dataclasses import replace
 from decimal import Decimal
 
+import numpy as np
+
 from simrap.core.checks import decimal
 from simrap.core.intervals import Interval
 from simrap.model.component import Component
 from simrap.model.economics import LifeCycle
 from simrap.model.figures import Figures
 from simrap.model.rules import rules_with
+from simrap.model.shutdown import Stop
 from simrap.model.study import Study
 from simrap.model.subsystem import Subsystem
+from simrap.model.units import year_in
 from simrap.model.variables import price_of
 
 _FOR_EACH_UNIT = rules_with("unit_cost")
@@ -32,11 +36,22 @@ def spent_on_tests(subsystem: Subsystem) -> float:
     return sum(test.job_cost / test.every for test in subsystem.tests)
 
 
+def _spent_over_a_life(stop: Stop, design: Study, life: float) -> float:
+    """The even rate that has the present value of paying for each at the end of its year."""
+    assert design.economics is not None
+    every, year = stop.shutdown.interval, year_in(design.time_unit) or life
+    ends = np.minimum(year * np.arange(math.ceil(life / year) + 1), life)
+    begun = np.maximum(np.ceil(ends / every - float(stop.share) - 1e-9), 0)
+    discounts = (1 + design.economics.discount) ** -np.arange(1.0, len(ends))
+    return stop.shutdown.job_cost * float(np.diff(begun) @ discounts) / design.worth_of_a_rate
+
+
 def spent_on_shutdowns(design: Study) -> float:
     """For each unit of time, as if none were skipped."""
-    return (
-        sum(stop.shutdown.job_cost / stop.shutdown.interval for stop in design.flat.stops) if design.shutdowns else 0.0
-    )
+    stops = design.flat.stops if design.shutdowns else []
+    if design.economics and (life := design._life):
+        return sum(_spent_over_a_life(stop, design, life) for stop in stops)
+    return sum((stop.shutdown.job_cost / stop.shutdown.interval for stop in stops), 0.0)
 
 
 def running_cost(design: Study, figures: Figures) -> float:
@@ -74,7 +89,7 @@ def life_cycle(design: Study, figures: Figures, purchase: float | None = None) -
     if design.economics is None:
         return None
     worth, spending = design.worth_of_a_rate, figures.spending
-    price = worth * (design.economics.downtime_cost or 0.0)
+    price = worth * (design.economics.downtime_cost or 0.0) * (figures.production or figures)._timing
     units = [
         (s, c, n * (c.count or 0))
         for n, s in zip(design.multiples, design.subsystems, strict=True)

@@ -146,8 +146,6 @@ class SimulationSettings(Keyed):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.horizon is None and (self.period, self.contract, self.missions) != (None, None, None):
-            raise StudyError("period, contract and missions need a horizon, such as horizon = 8760")
         if self.period and self.horizon and self.period > self.horizon:
             raise StudyError(f"period = {self.period:g} is longer than horizon = {self.horizon:g}")
 

@@ -1,5 +1,6 @@
 """A whole study: its equipment, limits and settings. With every count given, it is also one design."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass, field, replace
 from functools import cached_property
@@ -103,6 +104,7 @@ class Study(Equipment):
         if self.economics is not None and year_in(self.time_unit) is None:
             cause = f'the length of a year in {quoted(self.time_unit)} is not known; give a time_unit such as "h"'
             raise StudyError(cause, ("[economics]",))
+        self._check_the_time_followed()
         known = ["cost", *self.resources] if self.limits else []
         for name in self.limits:
             if name not in known:
@@ -110,6 +112,30 @@ class Study(Equipment):
         if self.options and not _is_copy:  # a search makes thousands of copies, and a campaign may move today's values
             self._offers.check_values()
             self._offers.check_first_values()
+
+    def _check_the_time_followed(self) -> None:
+        settings, life = self.simulation, self._life
+        if life is None:
+            is_open = settings.horizon is None and (self.demand is None or self.demand.repeat)
+            if is_open and (settings.period, settings.contract, settings.missions) != (None, None, None):
+                cause = "period, contract and missions need a horizon, such as horizon = 8760"
+                raise StudyError(cause, ("[simulation]",))
+            return
+        lasts = f"with repeat = false the demand gives the life, which lasts {life:,.10g} {self.time_unit}"
+        if settings.horizon is not None and not math.isclose(settings.horizon, life, rel_tol=1e-6):
+            raise StudyError(f"{lasts}; leave out horizon = {settings.horizon:.10g}", ("[simulation]",))
+        if (settings.period or 0.0) > life:
+            raise StudyError(f"{lasts}; period = {settings.period:.10g} is longer", ("[simulation]",))
+        years = life / (year_in(self.time_unit) or life)
+        if self.economics and not math.isclose(self.economics.years, years, rel_tol=1e-6):
+            raise StudyError(f"{lasts}; years must be {years:.10g}, not {self.economics.years:g}", ("[economics]",))
+
+    @property
+    def _life(self) -> float | None:
+        """How long it lasts, if the demand runs once. Every figure is then that of this life from new."""
+        if self.demand is None or self.demand.repeat or self.demand.file is not None:
+            return None
+        return self.demand.cycle[-1][1]
 
     @cached_property
     def _offers(self) -> Offers:
@@ -154,12 +180,14 @@ class Study(Equipment):
         """Whether the order of its levels matters: from new, to a store, or since the plant follows a calendar too."""
         if self.demand is None or self.demand.step is None or len(self.demand.cycle) < 2:
             return False
-        if self._is_from_new or self.has_stores:
+        if self._is_from_new or self._life or self.has_stores:
             return True
         return any(True for rule in RULES for _ in rule.on_a_calendar(self.flat))
 
     def _from_new(self) -> "Study":
         """The same design, to be followed over a finite time."""
+        if self._life:
+            return replace(self, simulation=replace(self.simulation, horizon=self._life))
         return replace(self, _is_from_new=True) if self.demand and self.demand.step else self
 
     @property
@@ -252,6 +280,8 @@ class Study(Equipment):
         """In words, what might tie any subsystems together: a model of one's own, or a key that no rule owns."""
         if self.own_model:
             return "the rules of your own model"
+        if self._life:
+            return "the years of a life from new"
         keys = sorted(key for key in self.rules - TAUGHT if not key.startswith(("subsystem.", "component.")))
         return f"keys that no formula knows, such as {keys[0]}," if keys else ""
 
@@ -370,6 +400,8 @@ class Study(Equipment):
         """A design of this one subsystem, on its own and never shut down."""
         own, stocks = [self.on_its_own(subsystem)], self._stocks_of([subsystem]) if self.stocks else ()
         bare: dict[str, Any] = {"system": System(), "blocks": (), "shutdowns": (), "stores": (), **_OF_A_PART}
+        if self._life:
+            bare["simulation"] = replace(self.simulation, period=None, contract=None, missions=None)
         return replace(self, subsystems=own, stocks=stocks, crews=self._crews_of(own), demand=None, **bare)
 
     def built(self, parts: Sequence[Part | Shared | TakenOption]) -> "Study":
@@ -398,6 +430,9 @@ class Study(Equipment):
                 check_decided(one)
 
     def why_no_steady_state(self) -> StudyError | None:
+        """A life from new needs none."""
+        if self._life:
+            return None
         return next(filter(None, (rule.why_no_steady_state(self) for rule in RULES)), None)
 
     def check_can_simulate(self) -> None:

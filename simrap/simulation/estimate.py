@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass, replace
 
 from simrap.core.errors import quoted
-from simrap.core.seed import Seed
+from simrap.core.seed import MISSIONS, Seed
 from simrap.model import Figures, SimulationSettings, Study
 from simrap.simulation.engines import default_effort
 from simrap.simulation.rare.branching import MAX_MODES, can_branch
@@ -13,8 +13,10 @@ from simrap.simulation.rare.rounds import first_round_events, split
 from simrap.simulation.rare.splitting import KNOWS, MAX_UNITS, can_split, event_cost
 from simrap.simulation.statistics import plain
 from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, Measured
+from simrap.simulation.statistics.life import precision_of, simulate_life
 from simrap.simulation.statistics.rounds import Outcome, Run, RunTasks, one_by_one
 
+LIFE = "whole-life"
 DEFAULT_PRECISION = 0.01
 DEFAULT_BUDGET = 100_000_000
 _SPLITTING = 2**32 - 1
@@ -32,7 +34,7 @@ class Estimate:
     subsystems: tuple[Figures, ...]
     """An entry for every copy."""
     method: str
-    """"plain" or "splitting"."""
+    """"plain", "splitting" or "whole-life"."""
     precision: float
     """The precision reached."""
     stopped_by: str
@@ -104,6 +106,32 @@ def _rare(
     return method, replace(found, events=events)
 
 
+def _of_a_life(run: Run, *, is_on_its_own: bool, fixed_length: bool) -> Estimate:
+    """An estimate on its own has the very histories of the horizon, so that the two agree."""
+    began, is_given = time.perf_counter(), fixed_length or run.design.simulation.missions is not None
+    run = replace(run, seed=run.seed.child(MISSIONS)) if is_on_its_own else run
+    outcome = simulate_life(run, fixed_length=fixed_length, in_one_task=not is_on_its_own)
+    precision = precision_of(outcome)
+    is_met = precision <= run.precision
+    too_few = outcome.system.too_few and not is_met
+    short = (
+        "The life's loss is not known to the precision asked, so rely on its interval. "
+        "Give more missions under [simulation]."
+    )
+    return Estimate(
+        system=replace(outcome.system.figures, **outcome.counted),
+        subsystems=tuple(subsystem.figures for subsystem in outcome.subsystems),
+        method=LIFE,
+        precision=precision,
+        stopped_by="events" if is_given else "precision" if is_met else "budget",
+        too_few=too_few,
+        events=outcome.events,
+        time=outcome.time,
+        seconds=time.perf_counter() - began,
+        warnings=(short,) * (too_few or not (is_met or is_given)),
+    )
+
+
 def estimate(
     design: Study,
     settings: SimulationSettings | None = None,
@@ -129,6 +157,8 @@ def estimate(
     fixed_length = settings.events is not None and settings.precision is None
     target, budget = settings.precision or DEFAULT_PRECISION, settings.events or default_effort(design, DEFAULT_BUDGET)
     run = Run(design, seed or Seed(settings.seed), engine, run_tasks, target, budget)
+    if design._life:
+        return _of_a_life(run, is_on_its_own=seed is None, fixed_length=fixed_length)
     coarser = max(target, rare_precision)  # plain simulation need only do as well as splitting would be asked to
     patience = (
         math.inf

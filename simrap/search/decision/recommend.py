@@ -22,7 +22,11 @@ from simrap.results.text import amount_text, availability_text
 def _columns(front: Sequence[Point], places: range) -> tuple[list[float], list[float]]:
     """Outlay, and the loss that a price of downtime is paid on."""
     scale = front[0].study.worth_of_a_rate or HOURS_A_YEAR
-    return [front[place].outlay for place in places], [scale * front[place].loss for place in places]
+    points = [front[place] for place in places]
+    timings = (one.production._timing if one.production and one.study.counts_production else 1.0 for one in points)
+    return [one.outlay for one in points], [
+        scale * timing * one.loss for one, timing in zip(points, timings, strict=True)
+    ]
 
 
 def break_even(front: Sequence[Point], places: range) -> list[BestBuy]:

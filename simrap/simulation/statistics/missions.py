@@ -10,6 +10,14 @@ from simrap.model import Study
 from simrap.model.structure.scale import least_losses
 from simrap.simulation.engines import start
 
+MAX_EVENTS = 10**10
+_GROUPS = 20
+
+
+def in_groups(count: int) -> list[int]:
+    """How many of the histories each group has. A group has its own random numbers."""
+    return [len(range(group, count, _GROUPS)) for group in range(_GROUPS)]
+
 
 @dataclass(frozen=True, eq=False)
 class Missions:
