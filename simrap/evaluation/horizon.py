@@ -119,7 +119,7 @@ def _summary(design: Study, losses: Floats, wholes: Floats, floor: float) -> dic
     }
 
 
-def _amounts(demand: Demand, wholes: Floats, losses: Floats) -> dict[str, float]:
+def _amounts(demand: Demand, wholes: Floats, losses: Floats) -> dict[str, Any]:
     """What is demanded in a period, and what 90, 50 and 10 % of them deliver at least. Both come in time."""
     delivered = demand.mean * np.percentile(np.clip(wholes - losses, 0, wholes), (10, 50, 90))
     return {
