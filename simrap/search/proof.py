@@ -42,6 +42,7 @@ _REPLAYED = 20
 """The states of a plain chain that take as long as one of a chain with assets."""
 _MOST_SOLVED_FOR_COMPARISON = 2_000
 _FLUID_ROUNDING = 1e-9
+_MOST_OPTIONS = 100
 _MOST_CELLS = 2e7
 """Subsystems times the different costs that a design can have."""
 
@@ -112,13 +113,18 @@ def _by_trying_all(job: Job, options: Sequence[Options], choice: Ints) -> Chosen
     return Chosen(space, options, choice[rows], outlays[rows], values[rows])
 
 
+def _has_endless_outlays(study: Study) -> bool:
+    """Whether nearly every set of its many options has a cost of ownership of its own, and no limit ends the front."""
+    return len(study.options) > _MOST_OPTIONS and study.pays_for_work and not study.limits
+
+
 def proven(job: Job, most_solved: int = MAX_SOLVED, *, only_best_buys: bool = False) -> Chosen:
     """With `only_best_buys`, it may leave out the other designs of the front."""
     study = job.study
     if job.space.reach.structural:
         raise NoFormula("options that change the structure of the plant take a search for each of their scenarios")
     if job.space.option_columns:
-        if job.space.is_in_series and not (study.may_be_coupled or study.demand):
+        if job.space.is_in_series and not (study.may_be_coupled or study.demand or _has_endless_outlays(study)):
             return InSeries(job).front(most_solved)
         return for_each_combination(job, partial(proven, most_solved=most_solved))
     is_small = study.may_be_coupled and tries_formulas(study) and most_solved >= MAX_TRIED
@@ -133,6 +139,7 @@ def proven(job: Job, most_solved: int = MAX_SOLVED, *, only_best_buys: bool = Fa
         shortlists = exact_shortlists(job, most_solved)
         costs = [one.options.prices[:, 0] for one in shortlists]
         is_vast = len(costs) > LARGE and len(costs) * sum(float(np.ptp(one)) for one in costs if len(one)) > _MOST_CELLS
+        is_vast |= _has_endless_outlays(study)
         if (only_best_buys or is_vast) and job.space.is_in_series and not (job.space.lists or study.limits):
             chosen = Chosen.of(job.space, shortlists, marginal_sums(costs, [one.values for one in shortlists]))
             return replace(chosen, is_whole=False)

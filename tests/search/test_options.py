@@ -12,6 +12,7 @@ import pytest
 
 import simrap
 from simrap import Block, Crew, Doubt, Economics, Option, Search, Study, StudyError, Subsystem, System
+from simrap.model.paths import changed
 from tests import brute_force
 from tests.build import unit
 from tests.known import CASES, rows
@@ -123,6 +124,17 @@ def test_options_beside_replacements_have_the_front_of_brute_force():
     truth = [one for one in sorted(set(pairs)) if all(other[1] > one[1] for other in pairs if other < one)]
     result = simrap.run(study, replace=True, **QUICK)
     assert result.optimal and [(one.outlay, one.loss) for one in result.front] == list(map(pytest.approx, truth))
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_best_buys_of_many_options_hold_the_least_life_cycle_cost(seed, monkeypatch):
+    study = tangled(seed, limits={}, economics=Economics(years=3, downtime_cost=0.01))
+    study = changed(study, {"class.P.repair_cost": 0.01})
+    whole = simrap.run(study, **QUICK)
+    monkeypatch.setattr("simrap.search.proof._MOST_OPTIONS", 2)
+    buys = simrap.run(study, **QUICK)
+    assert len(buys.front) < len(whole.front) and "only its best buys" in " ".join(buys.warnings)
+    assert buys.recommended.life_cycle_cost == pytest.approx(whole.recommended.life_cycle_cost)
 
 
 def test_many_options_that_need_each_other_in_pairs_stay_proven():
