@@ -107,7 +107,7 @@ def with_room_to_add(study: Study, budget: float | None) -> Study:
     warnings = (*study.warnings, *_untried_types(as_it_stands(study)))
     is_bounded = all(one.max_units or _is_bounded(study, one) for one in study.subsystems)
     if budget is not None and (len(study.subsystems) > LARGE or not is_bounded):
-        study = replace(study, limits={**study.limits, "cost": min(budget, study.limits.get("cost", budget))})
+        study = study._within_budget(budget)
     subsystems, notes = [], list[str]()
     for one in study.subsystems:
         needed, most = max(one.fewest_units, one.units), one.max_units

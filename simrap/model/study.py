@@ -141,6 +141,10 @@ class Study(Equipment):
     def _offers(self) -> Offers:
         return Offers(self, self.options)
 
+    def _within_budget(self, budget: float) -> "Study":
+        """With the budget as its limit on cost, unless it has a lower one."""
+        return replace(self, limits={**self.limits, "cost": min(budget, self.limits.get("cost", budget))})
+
     def _scaled(self, factors: Mapping[str, float]) -> "Study":
         """With the value at each path multiplied by its factor. A time is stretched, whatever its distribution."""
         return scaled(self, factors)

@@ -1,7 +1,7 @@
 """Which design of a front to recommend, and at what prices of downtime the answer would change."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from simrap.core import checks
 from simrap.core.checks import decimal
@@ -76,9 +76,7 @@ class Question:
         """The designs to search, if any meets the budget. Where no front of costs is asked for, it is a limit."""
         if self.budget is None:
             return feasible_space(study)
-        limited = replace(
-            study, limits={**study.limits, "cost": min(self.budget, study.limits.get("cost", self.budget))}
-        )
+        limited = study._within_budget(self.budget)
         if study.economics:
             return feasible_space(limited)
         space = feasible_space(study)

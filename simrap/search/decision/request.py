@@ -93,9 +93,7 @@ def request_for(
     if study.taken:
         study = _with_required_options(study)
     if question.budget is not None and len(study.options) > MANY_OPTIONS:
-        study = replace(
-            study, limits={**study.limits, "cost": min(question.budget, study.limits.get("cost", math.inf))}
-        )
+        study = study._within_budget(question.budget)
     if study.search.installed:
         study = with_room_to_add(study, question.budget)
     return Request(
