@@ -3,7 +3,10 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from simrap.core import checks
+from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError
 from simrap.core.intervals import Interval
 from simrap.core.keys import REQUIRED, Keyed, declare
@@ -31,6 +34,12 @@ class Economics(Keyed):
     def annuity(self) -> float:
         """The present value of 1 a year."""
         return -math.expm1(-self.years * math.log1p(self.discount)) / self.discount if self.discount else self.years
+
+    def _present_value(self, totals: Floats) -> Floats:
+        """Of amounts that are paid at each year's end. The last axis has their totals up to each year."""
+        discounts = (1 + self.discount) ** -np.arange(1.0, totals.shape[-1] + 1)
+        present: Floats = np.diff(totals, prepend=0) @ discounts
+        return present
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -40,10 +40,9 @@ def _spent_over_a_life(stop: Stop, design: Study, life: float) -> float:
     """The even rate that has the present value of paying for each at the end of its year."""
     assert design.economics is not None
     every, year = stop.shutdown.interval, year_in(design.time_unit) or life
-    ends = np.minimum(year * np.arange(math.ceil(life / year) + 1), life)
+    ends = np.minimum(year * np.arange(1, math.ceil(life / year) + 1), life)
     begun = np.maximum(np.ceil(ends / every - float(stop.share) - 1e-9), 0)
-    discounts = (1 + design.economics.discount) ** -np.arange(1.0, len(ends))
-    return stop.shutdown.job_cost * float(np.diff(begun) @ discounts) / design.worth_of_a_rate
+    return stop.shutdown.job_cost * float(design.economics._present_value(begun)) / design.worth_of_a_rate
 
 
 def spent_on_shutdowns(design: Study) -> float:

@@ -77,8 +77,7 @@ def _timing(design: Study, by_year: Floats, life: float) -> list[float]:
     """For each row: its present value, over that of the same total spread evenly over the life."""
     if design.economics is None:
         return [1.0] * len(by_year)
-    discounts = (1 + design.economics.discount) ** -np.arange(1.0, by_year.shape[1] + 1)
-    present, even = np.diff(by_year, prepend=0) @ discounts, by_year[:, -1] / life * design.worth_of_a_rate
+    present, even = design.economics._present_value(by_year), by_year[:, -1] / life * design.worth_of_a_rate
     timing: list[float] = np.divide(present, even, out=np.ones(len(even)), where=even > 0).tolist()
     return timing
 
