@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from simrap.core.errors import StudyError, at, quoted
+from simrap.io.sheets import proof_tests
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.columns import Column
 from simrap.io.sheets.component_times import Times
@@ -19,9 +20,11 @@ NAMES = {
     "common cause beta": "beta factor, ccf beta, ccf factor, ccf, common cause, common cause factor, β factor",
     "common cause mttf": "ccf mttf, shock mttf, time between shocks",
     "hidden": "hidden share, hidden fraction, hidden failures, hidden failure, undetected, undetected share",
-    "test interval": "proof test interval, proof test, test period, ti, t1, pti, inspection interval",
+    "test interval": "proof test interval, proof test, test period, ti, t1, pti, inspection interval, "
+    "full stroke interval, full stroke test interval, fst interval, full test interval",
     "staggered": "test staggered, staggered tests",
     "test job cost": "cost per test, test cost",
+    **proof_tests.NAMES,
     "stock": "spare part, spare parts, stock name",
     "stock size": "stock level, in stock, parts in stock, spares in stock",
     "lead time": "stock lead time, delivery time, part lead time",
@@ -65,6 +68,10 @@ class Rules:
             )
         for role in alone if is_timed else NAMES.keys() - {"capacity"}:
             columns.pop(role, None)
+        for role, needed in proof_tests.NEEDS.items():
+            if needed not in columns:
+                columns.pop(role, None)
+        self.proof_tests = proof_tests.ProofTests(cells, times)
         self._unit = columns["capacity"].unit if "capacity" in columns else ""
         try:
             self.capacities = {
@@ -136,9 +143,8 @@ class Rules:
         with at(f"row {rows[0][0]}"):
             if beta or mttf:
                 keys["common_cause"] = CommonCause(beta=beta or None, mttf=mttf)
-            if interval:
-                keys["test"] = Test(interval=interval, staggered=staggered or False, job_cost=job_cost or 0)
-        return keys
+            test = Test(interval=interval, staggered=staggered or False, job_cost=job_cost or 0) if interval else None
+        return keys | self.proof_tests.of_subsystem(rows, test)
 
     def stocks(self) -> list[Stock]:
         """Those that the rows read so far have named."""

@@ -345,6 +345,7 @@ class ComponentSheet(Cells):
         name = self.path.stem[:200].strip() or "Study"
         study = Study(subsystems, blocks=blocks, stocks=stocks, crews=crews, name=name, file=str(self.path))
         study = self.operations.with_stores(study, self.groups)
+        study = self.rules.proof_tests.with_service_life(study)
         left_out.warn_of_columns(self, self.vocabulary)
         left_out.warn_of_generators(self, study)
         notes = sorted(sheet.notes, key=lambda note: not note.startswith("Columns"))

@@ -21,6 +21,7 @@ _WOULD_MATTER = {
         r"waiting|mldt"
     ),
     "units were taken to run all the time": r"duty|utili[sz]ation|load factor|hours per (day|week|year)",
+    "no partial stroke test was counted": r"pv?st|partial (valve )?strok\w*",
     "no planned stop was counted": r"shutdowns?|turnarounds?|planned|scheduled",
     "the failures that it tells of were left out": (
         r"λ\w*|lambda\w*|β\w*|coverage|dc|ptc|pfd\w*|spurious|(fails?|failure) "
