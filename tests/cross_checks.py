@@ -5,6 +5,7 @@ Each check takes a seed of `random_study`. It gives what disagrees, or None wher
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -12,7 +13,8 @@ from scipy import stats
 
 import simrap
 from simrap.core.seed import Seed
-from simrap.exact import exact_figures
+from simrap.evaluation.service_life import with_service_life
+from simrap.exact import Solution, attempt, exact_figures
 from simrap.exact.first_outage import mean_time_to_first_outage
 from simrap.model.structure.scale import least_losses
 from simrap.model.units import hours_in
@@ -21,13 +23,14 @@ from simrap.simulation.statistics.run_length import event_rate
 from tests import brute_force
 from tests.random_studies import random_study
 
-BATCHES, EVENTS, LONGER = 40, 100_000, 25
+BATCHES, EVENTS, LIVES, LONGER = 40, 100_000, 2_000, 25
 CHANCE = 1e-4
 """Of a false alarm for one result in one run. A suspect is tried again on a longer run, so that of both is 1e-8."""
 _T = stats.t.isf(CHANCE / 2, BATCHES - 1)
 _CALENDAR = 1680
 """Hours after which all tests, shifts and shutdowns of a random study have come round together."""
 _MOST_UNITS, _MOST_DESIGNS = 8, 60
+_SERVICE_LIFE = 250.1
 
 
 @cache
@@ -117,6 +120,41 @@ def formula_against_simulation(seed):
     return found
 
 
+def _against_lives(design, found, seed, histories):
+    """Each history starts anew, so they are independent. A rare loss is allowed for by three more of the worst kind."""
+    plant, life, totals = start(design.flat, seed), design.simulation.horizon, []
+    for _ in range(histories):
+        is_down = plant.trace(np.array([life]))[0, 0]  # an outage is counted when it ends
+        reading = plant.read()
+        totals.append([*reading.downtime[: len(found.subsystems)], reading.downtime[-1], reading.outages[-1] + is_down])
+        plant.restart()
+    claims = {f"down {place}": one.unavailability for place, one in enumerate(found.subsystems)}
+    claims |= {"down": found.system.unavailability, "outages": found.system.failure_frequency}
+    for (name, claim), rate in zip(claims.items(), np.transpose(totals) / life, strict=True):
+        unseen = 3 / histories / (life if name == "outages" else 1)
+        if claim is not None and abs(rate.mean() - claim) > _T * rate.std(ddof=1) / math.sqrt(histories) + unseen:
+            yield name, f"{claim:.6g} by formula, {rate.mean():.6g} over {histories} lives"
+
+
+def service_life_against_simulation(seed):
+    """The study's tests miss a fifth of what they would find, so that it has no steady state."""
+    study = random_study(seed)
+    if study is None or study.demand or sum(one.units for one in study.flat.subsystems) > _MOST_UNITS:
+        return None
+    subsystems = [
+        replace(one, test=[replace(test, coverage=0.8 * test.coverage) for test in one.tests] or None)
+        for one in study.subsystems
+    ]
+    design = replace(study, subsystems=subsystems, simulation=simrap.SimulationSettings(horizon=_SERVICE_LIFE))
+    if (over_its_life := with_service_life(design)) is design or not isinstance(
+        found := attempt(over_its_life), Solution
+    ):
+        return None
+    suspects = dict(_against_lives(design, found, Seed(seed, (2 * seed,)), LIVES))
+    again = _against_lives(design, found, Seed(seed, (2 * seed + 1,)), LIVES * LONGER) if suspects else ()
+    return [f"{name}: {text}" for name, text in again if name in suspects]
+
+
 def formula_in_another_unit(seed):
     if (design := with_a_formula(seed)) is None:
         return None
@@ -158,4 +196,10 @@ def front_against_brute_force(seed):
     return [f"the front is {ours}, and by brute force {truth}"]
 
 
-CHECKS = (formula_against_simulation, formula_in_another_unit, history_in_another_unit, front_against_brute_force)
+CHECKS = (
+    formula_against_simulation,
+    formula_in_another_unit,
+    history_in_another_unit,
+    service_life_against_simulation,
+    front_against_brute_force,
+)

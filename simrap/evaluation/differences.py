@@ -10,7 +10,7 @@ from simrap.core.errors import StudyError
 from simrap.core.intervals import Interval, skewed_t_margins
 from simrap.core.seed import COMPARISON, Seed
 from simrap.evaluation.evaluator import Evaluator
-from simrap.evaluation.steady_state import over_a_horizon, steady_state_of
+from simrap.evaluation.steady_state import without_analyses
 from simrap.model import Figures, Study
 from simrap.model.prices import life_cycle
 from simrap.results import Evaluation
@@ -31,10 +31,8 @@ Samples = Mapping[str, Sample]
 
 def plain_evaluation(design: Study, evaluator: Evaluator, purchase: float | None = None) -> Evaluation:
     """With no analysis beside it. `purchase` is what the design costs, where that is not its whole price."""
-    if design.simulation.horizon and evaluator.by != "exact" and design.why_no_steady_state():
-        return over_a_horizon(design, evaluator)
-    found = steady_state_of(design, evaluator)
-    return found if purchase is None else replace(found, life_cycle=life_cycle(design, found, purchase))
+    found = without_analyses(design, evaluator)
+    return found if purchase is None else replace(found, life_cycle=life_cycle(found.design, found, purchase))
 
 
 def _on_its_own(found: Evaluation) -> Samples:
@@ -94,6 +92,8 @@ def _precision(found: Mapping[str, Difference], baseline: Evaluation) -> float:
 def _can_be_paired(found: Evaluation) -> bool:
     """Rare-event methods and horizons have their own histories, and not every formula has a simulation to match."""
     design = found.design
+    if design._service_life:
+        return False
     if found.by != "exact":
         return found.method == "plain"
     try:

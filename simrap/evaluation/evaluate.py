@@ -12,8 +12,9 @@ from simrap.evaluation.causes import beta_check
 from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.importance import importance_of
 from simrap.evaluation.safety import safety_of
+from simrap.evaluation.service_life import importance_over_the_life, safety_over_the_life
 from simrap.evaluation.slow_start import with_slow_start
-from simrap.evaluation.steady_state import over_a_horizon, steady_state_of
+from simrap.evaluation.steady_state import without_analyses
 from simrap.evaluation.uncertainty import uncertainty_of
 from simrap.io.load import Asked, Source, as_study
 from simrap.model import Study
@@ -98,10 +99,9 @@ def evaluate(
 
 
 def _stages(design: Study, analyses: Analyses, evaluator: Evaluator) -> Evaluation:
-    if design.simulation.horizon and evaluator.by != "exact" and design.why_no_steady_state():
-        found = over_a_horizon(design, evaluator)
-    else:
-        found = analysed(steady_state_of(design, evaluator), analyses, evaluator)
+    found = without_analyses(design, evaluator)
+    if found.horizon is None:
+        found = analysed(found, analyses, evaluator)
     if analyses.first_outage:
         from simrap.evaluation.first_outage import first_outage_of
 
@@ -124,11 +124,25 @@ def _year_by_year(found: Evaluation, analyses: Analyses, evaluator: Evaluator) -
     return replace(found, horizon=horizon, warnings=(*found.warnings, *warnings))
 
 
+def _over_a_service_life(found: Evaluation, analyses: Analyses, evaluator: Evaluator) -> Evaluation:
+    """Of a safety function that the formula has solved."""
+    from simrap.evaluation.horizon import horizon_of
+
+    design, found = found.design, replace(found, safety=safety_over_the_life(found))
+    if design.simulation.horizon and all(component.availability is None for _, component in design.installed()):
+        found = replace(found, horizon=horizon_of(replace(design, _service_life=None), evaluator))
+    if analyses.importance:
+        found = replace(found, importance=importance_over_the_life(found, evaluator))
+    return replace(found, beta_check=beta_check(found, evaluator)) if analyses.beta_check else found
+
+
 def analysed(found: Evaluation, analyses: Analyses, evaluator: Evaluator) -> Evaluation:
     """A steady state with the analyses that rest on it."""
     design = found.design
     if design.doubt:
         found = replace(found, doubt=uncertainty_of(design, evaluator))
+    if design._service_life and found.by == "exact":
+        return _over_a_service_life(found, analyses, evaluator)
     if design._life:
         return _year_by_year(found, analyses, evaluator)
     if design.simulation.horizon:

@@ -15,6 +15,7 @@ from simrap.evaluation.cautions import cautions, undersized
 from simrap.evaluation.cut_sets import cut_sets_of
 from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.safety import safety_of
+from simrap.evaluation.service_life import with_service_life
 from simrap.evaluation.units import units_of
 from simrap.model import Figures, Study
 from simrap.model.figures import StockFigures, StoreFigures
@@ -142,6 +143,22 @@ def _timeline(design: Study, engine: str) -> EventLog | None:
     from simrap.evaluation.event_log import timeline_of
 
     return timeline_of(design, engine)
+
+
+def without_analyses(design: Study, evaluator: Evaluator) -> Evaluation:
+    """The steady state or, where there is none, the means over a service life or a horizon."""
+    design = with_service_life(design)
+    if life := design._service_life:
+        design.check_design()
+        if evaluator.by == "exact":
+            return steady_state_of(design, evaluator)
+        if evaluator.by == "auto" and isinstance(answer := exact.attempt(design), exact.Solution):
+            return _by_formula(design, answer)
+        design = replace(design, _service_life=None, simulation=replace(design.simulation, horizon=life))
+        return over_a_horizon(design, evaluator)
+    if design.simulation.horizon and evaluator.by != "exact" and design.why_no_steady_state():
+        return over_a_horizon(design, evaluator)
+    return steady_state_of(design, evaluator)
 
 
 def over_a_horizon(design: Study, evaluator: Evaluator) -> Evaluation:

@@ -177,6 +177,14 @@ class Chain:
     def are_ready(self, state: State) -> tuple[bool, ...]:
         return self.are_up(state)
 
+    def units_out(self, state: State) -> list[list[float]]:
+        """For each installed type, and its one mode: how many units neither run nor stand by as sound spares."""
+        out: dict[tuple[int, str], float] = {}
+        for kind, (component, i) in enumerate(zip(self.components, self.group, strict=True)):
+            working = state.running[kind] + state.spares[i].count(kind)
+            out[i, component.name] = out.get((i, component.name), 0.0) + self.counts[kind] - working
+        return [[many] for many in out.values()]
+
     def spending(self, state: State) -> float:
         return sum(count * cost for count, cost in zip(state.in_repair, self._costs, strict=True))
 

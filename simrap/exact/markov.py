@@ -41,7 +41,7 @@ MAX_REPLAYED = 1_500
 
 @dataclass(frozen=True, eq=False)
 class Explored:
-    """The states that recur."""
+    """The states that recur or, from `explore_from_new`, all that can be reached."""
 
     chain: Any
     """A `Chain`, or an `AssetChain`."""
@@ -155,8 +155,8 @@ def _fewest_states(design: Study) -> int:
 
 
 @lru_cache(maxsize=32)
-def explore(design: Study, most: int = MAX_STATES) -> Explored | None:
-    """None where the chain is past the limits, or where chance decides for ever which states recur."""
+def explore_from_new(design: Study, dues: tuple[Due, ...], most: int) -> Explored | None:
+    """Every state that can be reached, with a jump for each of the `dues`. None where the chain is past the limits."""
     from scipy import sparse
 
     if not is_exponential(design) or sum(subsystem.units for subsystem in design.subsystems) > MAX_UNITS:
@@ -171,9 +171,7 @@ def explore(design: Study, most: int = MAX_STATES) -> Explored | None:
         return None
     else:
         make_chain = Chain
-    if (timetable := timetable_of([design]) if recurrences(design) else None) is None and recurrences(design):
-        return None
-    chain, dues = make_chain(design), list(filter(None, dict.fromkeys(timetable.due(design) if timetable else [])))
+    chain = make_chain(design)
     states = [chain.new()]
     number = {states[0]: 0}
     found: list[list[tuple[int, int, float]]] = [[] for _ in range(1 + len(dues))]
@@ -190,13 +188,29 @@ def explore(design: Study, most: int = MAX_STATES) -> Explored | None:
     chain.forget()
     columns = (zip(*moves, strict=True) for moves in found)
     rates, *tests = (sparse.csr_array((weights, tuple(ends)), shape=(len(states),) * 2) for *ends, weights in columns)
-    every = sum(tests, rates).tocoo()
+    return Explored(chain, states, rates, dict(zip(dues, tests, strict=True)), holds_the_new_state=True)
+
+
+@lru_cache(maxsize=32)
+def explore(design: Study, most: int = MAX_STATES) -> Explored | None:
+    """None where the chain is past the limits, or where chance decides for ever which states recur."""
+    from scipy import sparse
+
+    if not is_exponential(design):
+        return None
+    if (timetable := timetable_of([design]) if recurrences(design) else None) is None and recurrences(design):
+        return None
+    dues = tuple(filter(None, dict.fromkeys(timetable.due(design) if timetable else [])))
+    if (whole := explore_from_new(design, dues, most)) is None:
+        return None
+    every = sum(whole.jumps.values(), whole.rates).tocoo()
     _, part = sparse.csgraph.connected_components(every, connection="strong")
     if len(closed := np.setdiff1d(part, part[every.row][part[every.row] != part[every.col]])) > 1:
         return None
     kept = np.flatnonzero(part == closed[0])
-    jumps = {due: jump[kept][:, kept] for due, jump in zip(dues, tests, strict=True)}
-    return Explored(chain, [states[state] for state in kept], rates[kept][:, kept], jumps, bool(kept[0] == 0))
+    jumps = {due: jump[kept][:, kept] for due, jump in whole.jumps.items()}
+    states = [whole.states[state] for state in kept]
+    return Explored(whole.chain, states, whole.rates[kept][:, kept], jumps, bool(kept[0] == 0))
 
 
 def name(design: Study) -> str:

@@ -112,15 +112,21 @@ def mean_from_new(step: Floats, steps: int) -> Floats:
     return total / total.sum()
 
 
+def across_stretches(calendar: Calendar, flow: Flow) -> dict[float, Floats]:
+    """By the length of a stretch, the matrix that leads from its start to its end."""
+    across = {}
+    for length in set(calendar.lengths):
+        *_, across[length] = flow.doubled(length / 2 ** calendar.doublings(length), calendar.doublings(length) + 1)
+    return across
+
+
 def _at_each_jump(explored: Explored, calendar: Calendar, flow: Flow, life: float) -> tuple[Floats, dict[Due, Floats]]:
     """The chances of the states at the start of each stretch, and how often each kind of jump finds each state.
 
     They are means over a `life` from new, which for the steady state is infinite.
     """
-    across, stretches = {}, list(zip(calendar.lengths, calendar.timetable.due(explored.chain.design), strict=True))
-    for length in set(calendar.lengths):
-        *_, across[length] = flow.doubled(length / 2 ** calendar.doublings(length), calendar.doublings(length) + 1)
-    period = np.eye(len(explored.states))
+    stretches = list(zip(calendar.lengths, calendar.timetable.due(explored.chain.design), strict=True))
+    across, period = across_stretches(calendar, flow), np.eye(len(explored.states))
     for length, due in stretches:
         period = period @ across[length] @ explored.jumps[due] if due else period @ across[length]
     if life < math.inf:
@@ -137,11 +143,9 @@ def _at_each_jump(explored: Explored, calendar: Calendar, flow: Flow, life: floa
     return np.array(starts[:-1]), arrivals
 
 
-@lru_cache(maxsize=8)
-def _chances(design: Study, calendar: Calendar, life: float = math.inf) -> tuple[Floats, dict[Due, Floats]]:
-    """[state, instant], and the arrivals at the jumps."""
-    explored, found = _explored(design), dict[int, Floats]()
-    starts, arrivals = _at_each_jump(explored, calendar, flow := Flow(explored, calendar.fastest), life)
+def within_stretches(starts: Floats, calendar: Calendar, flow: Flow) -> Floats:
+    """[state, instant], from the chances at the start of each stretch."""
+    found: dict[int, Floats] = {}
     for length in set(calendar.lengths):
         rows, doublings = [i for i, one in enumerate(calendar.lengths) if one == length], calendar.doublings(length)
         first = length / 2**doublings
@@ -154,7 +158,15 @@ def _chances(design: Study, calendar: Calendar, life: float = math.inf) -> tuple
             for x in _POINTS
         ]
         found |= dict(zip(rows, np.transpose(chances, (2, 1, 0, 3)), strict=True))
-    return np.vstack([found[row].reshape(-1, starts.shape[1]) for row in range(len(starts))]).T, arrivals
+    return np.vstack([found[row].reshape(-1, starts.shape[1]) for row in range(len(starts))]).T
+
+
+@lru_cache(maxsize=8)
+def _chances(design: Study, calendar: Calendar, life: float = math.inf) -> tuple[Floats, dict[Due, Floats]]:
+    """[state, instant], and the arrivals at the jumps."""
+    explored = _explored(design)
+    starts, arrivals = _at_each_jump(explored, calendar, flow := Flow(explored, calendar.fastest), life)
+    return within_stretches(starts, calendar, flow), arrivals
 
 
 def chances_from_new(design: Study, calendar: Calendar, life: float) -> Floats:

@@ -248,6 +248,19 @@ class AssetChain:
     def are_ready(self, state: AssetState) -> tuple[bool, ...]:
         return state.are_ready
 
+    def units_out(self, state: AssetState) -> list[list[float]]:
+        """For each installed type and mode: how many units neither run nor stand by. Modes that stop one share it."""
+        roles, modes = iter(state.key), iter(state.key[len(self._plant.assets) :])
+        found = []
+        for _, component in self.design.installed():
+            out = np.zeros(len(component.by_mode))
+            for role, _ in itertools.islice(roles, component.count):
+                stops = np.array([stops for _, stops, *_ in itertools.islice(modes, len(out))], float)
+                if role not in (RUNNING, SPARE):
+                    out += stops / stops.sum() if stops.any() else np.eye(len(out))[0]
+            found.append(out.tolist())
+        return found
+
     def spending(self, state: AssetState) -> float:
         return state.spending
 

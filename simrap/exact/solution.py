@@ -8,7 +8,7 @@ import numpy as np
 
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError, quoted
-from simrap.exact import fluid, markov, periodic
+from simrap.exact import fluid, markov, periodic, service_life
 from simrap.exact.equivalents import without_ample_sizes, without_crew_names
 from simrap.exact.formulas import FORMULAS, formulas_for
 from simrap.exact.timetable import MAX_INSTANTS, recurrences
@@ -81,11 +81,25 @@ def with_capacities(part: Study, scale: CapacityScale) -> Solved:
     raise _why_not(part)
 
 
+def _over_a_service_life(design: Study) -> Solution:
+    followed = service_life.follow(design)
+    parts, weights = [(places, part.capacities) for places, part in followed.parts], followed.life.weights
+    each = {place: own for places, part in followed.parts for place, own in zip(places, part.each, strict=True)}
+    sums, system = in_series([part.whole for _, part in followed.parts]), of_capacities(followed.design, parts, weights)
+    system = replace(system, spending=sums.spending, stocks=sums.stocks, crews=_of_each_crew(design, sums.crews))
+    if design.economics and system.unavailability:
+        system = replace(system, _timing=float(followed.life.discounted(design) @ followed.pfd) / system.unavailability)
+    figures, together = tuple(each[place] for place in sorted(each)), partial(all_down, parts=parts, weights=weights)
+    return Solution(system, figures, (service_life.NAME,) * len(figures), together)
+
+
 def _solution(design: Study) -> Solution:
     if design.own_model:
         raise StudyError("no formula holds for a model of one's own")
     if unknown := sorted(design.rules - _KNOWN):
         raise StudyError(f"no formula knows the key {' or '.join(unknown)}")
+    if design._service_life:
+        return _over_a_service_life(design)
     if design.has_stores:
         line = _solved(design.flat)
         return Solution(line.whole, tuple(line.each), (line.formula,) * len(line.each))
@@ -201,6 +215,8 @@ def exact_figures(design: Study) -> Figures | None:
 
 def has_few_states(design: Study, most: int) -> bool:
     """Whether each group of subsystems that are tied together has a chain of up to so many states. Quick to tell."""
+    if design._service_life:
+        return isinstance(attempt(design), Solution)
     tied = (
         fluid.without_the_store(part) if part.has_stores else part
         for places, part in without_ample_sizes(design).independent_parts()

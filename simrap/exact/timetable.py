@@ -79,9 +79,12 @@ class Timetable:
         """At each instant, in one of the parts that it was made for."""
         found: dict[Fraction, list[Recurrence]] = {instant: [] for instant in self.instants}
         for one in recurrences(design):
-            for instant in _comings(one, self.shortest, self.instants[-1]):
+            for instant in self._comings(one):
                 found[instant].append(one)
         return [tuple(due) for due in found.values()]
+
+    def _comings(self, one: Recurrence) -> list[Fraction]:
+        return _comings(one, self.shortest, self.instants[-1])
 
 
 def _comings(one: Recurrence, shortest: float, period: Fraction) -> list[Fraction]:

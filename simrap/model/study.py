@@ -57,6 +57,7 @@ class Study(Equipment):
     INERT = (
         *("subsystems", "blocks", "stocks", "crews", "shutdowns", "stores", "name", "time_unit", "limits"),
         *("search", "metamodel", "simulation", "decision", "doubt", "economics", "options", "taken", "_is_from_new"),
+        "_service_life",
     )
 
     _: KW_ONLY
@@ -97,6 +98,8 @@ class Study(Equipment):
     """Of a register that was read with its history: the back-test and the bad actors."""
     _is_from_new: bool = field(default=False, repr=False)
     """Whether it is followed over a finite time, in which the order of the demand's levels always matters."""
+    _service_life: float | None = field(default=None, repr=False)
+    """Of a safety function whose tests do not find every failure: the time from new over which it is judged."""
     _is_copy: InitVar[bool] = WHEN_COPIED
 
     def __post_init__(self, _is_copy: bool) -> None:
@@ -114,7 +117,7 @@ class Study(Equipment):
             self._offers.check_first_values()
 
     def _check_the_time_followed(self) -> None:
-        settings, life = self.simulation, self._life
+        settings, life = self.simulation, None if self._service_life else self._life
         if life is None:
             is_open = settings.horizon is None and (self.demand is None or self.demand.repeat)
             if is_open and (settings.period, settings.contract, settings.missions) != (None, None, None):
@@ -132,9 +135,9 @@ class Study(Equipment):
 
     @property
     def _life(self) -> float | None:
-        """How long it lasts, if the demand runs once. Every figure is then that of this life from new."""
+        """How long it lasts, if the demand runs once or it has a service life. Results are then means over it."""
         if self.demand is None or self.demand.repeat or self.demand.file is not None:
-            return None
+            return self._service_life
         return self.demand.cycle[-1][1]
 
     @cached_property

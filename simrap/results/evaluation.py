@@ -161,7 +161,7 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
         """Those that a run also prints."""
         safety, doubt, beta = self.safety, self.doubt, self.beta_check
         return [
-            _analysis("safety", "The safety function", safety, [safety.sentence] if safety else []),
+            safety._section() if safety else _analysis("safety", "The safety function", None, []),
             audit.first_outage_section(self.first_outage, self.design.time_unit),
             self._horizon_section(),
             _analysis("doubt", "If the inputs are wrong", doubt, doubt.sentences() if doubt else []),

@@ -74,9 +74,15 @@ class Gain:
     """Under `[economics]`: what it adds to the costs of each year."""
     yearly_cost: float = 0.0
     """Of a named crew."""
+    test_interval: float | None = None
+    test_coverage: float | None = None
+    """Over a service life: the subsystem's test of this coverage comes at this interval, half of its present one."""
 
     @property
     def step(self) -> str:
+        if self.test_interval:
+            test = f"the test of {100 * (self.test_coverage or 0):.3g} % coverage"
+            return f"{self.subsystem}: {test} twice as often, every {text.amount_text(self.test_interval)}"
         if self.crew:
             return f"{self.crew}: {'around the clock' if self.around_the_clock else 'one more crew'}"
         if self.store:
@@ -90,6 +96,7 @@ SHUTDOWNS = "Planned shutdowns"
 _CAUSES = {
     "common_cause": "Common causes",
     "hidden": "Hidden failures",
+    "never_found": "Failures that no test finds",
     "parts": "Waiting for parts",
     "crews": "Waiting for crews",
     "planned": "Shutdowns and maintenance",

@@ -1,10 +1,12 @@
 """A plant whose downtime is mostly hidden failures, as a safety function in low demand mode."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from simrap.core.intervals import Interval
+from simrap.results import text
+from simrap.results.section import Section
 from simrap.results.uncertainty import listed
 
 
@@ -20,14 +22,24 @@ class SafetyFunction:
     pfd_interval: Interval | None
     times: tuple[float, ...] = ()
     pfd: tuple[float, ...] = ()
-    """The saw-tooth, over one round of the tests. Empty where a simulation saw too few failures to draw it."""
+    """The saw-tooth, over one round of the tests or the life. Empty where a simulation saw too few failures."""
+    service_life: float | None = None
+    """Where some failures are never found: the time from new over which `pfd_avg` is the mean."""
+    pfd_by_year: tuple[float, ...] = ()
+    """The mean in each year of that life."""
 
     @property
     def sil(self) -> int:
         return sil_band(self.pfd_avg)
 
+    @property
+    def risk_reduction_factor(self) -> float | None:
+        """1 / PFDavg."""
+        return 1 / self.pfd_avg if self.pfd_avg > 1e-300 else None
+
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self, dict_factory=listed) | {"sil": self.sil}
+        derived = {"sil": self.sil, "risk_reduction_factor": self.risk_reduction_factor}
+        return asdict(self, dict_factory=listed) | derived
 
     @property
     def _bands(self) -> str:
@@ -47,3 +59,21 @@ class SafetyFunction:
             f"{peak}. That figure alone falls in the band of {self._bands} of IEC 61508; a SIL also asks for fault "
             "tolerance and systematic capability."
         )
+
+    def _sentences(self) -> list[str]:
+        if self.service_life is None or self.risk_reduction_factor is None:
+            return [self.sentence]
+        years, factor = self.pfd_by_year, text.rounded_text(self.risk_reduction_factor, digits=3)
+        line = f"Over its service life, the risk reduction factor is {factor}."
+        if len(years) > 1:
+            line += f" The mean PFD is {years[0]:.3g} in the first year, and {years[-1]:.3g} in the last."
+        first_band = sil_band(years[0]) if years else 0
+        if worse := [year for year, pfd in enumerate(years, 1) if sil_band(pfd) < first_band]:
+            line += f" It leaves the band of SIL {first_band} in year {worse[0]}."
+        return [self.sentence, line]
+
+    def _section(self) -> Section:
+        """The table of the years is for the page and the workbook."""
+        rows = [[str(year), f"{pfd:.3g}", str(sil_band(pfd) or "-")] for year, pfd in enumerate(self.pfd_by_year, 1)]
+        section = Section("safety", "The safety function", data={"safety": self.to_dict()}, sentences=self._sentences())
+        return replace(section, tables=[(["year", "mean PFD", "SIL band"], rows)] if rows else [], printed=str(section))

@@ -70,7 +70,7 @@ class HiddenFailures(Rule):
                         f"no test finds {100 * (1 - coverage):.3g} % of its hidden failures; add one with coverage = 1"
                     )
                 where = f"subsystem {quoted(subsystem.name)}", f"component {quoted(unfound[0].name)}"
-                return StudyError(f"{cause}, or evaluate it over a --horizon", where)
+                return StudyError(f"{cause}, or evaluate it over a --horizon, which is its service life", where)
         return None
 
     def cautions(self, study: Equipment) -> Iterable[str]:

@@ -11,6 +11,7 @@ from simrap.core.progress import Progress
 from simrap.core.stopping import Stop
 from simrap.core.workers import Workers
 from simrap.evaluation.evaluator import Evaluator
+from simrap.evaluation.service_life import with_service_life
 from simrap.model import Study
 from simrap.model.installed import with_room_to_add
 from simrap.model.offers import without_options
@@ -90,6 +91,7 @@ def request_for(
     method = _method(study, method, has_responses=responses is not None, refine=refine)
     if refine is not None:
         study = replace(study, metamodel=replace(study.metamodel, refine=refine))
+    study = with_service_life(study)
     if study.taken:
         study = _with_required_options(study)
     if question.budget is not None and len(study.options) > MANY_OPTIONS:

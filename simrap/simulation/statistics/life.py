@@ -56,10 +56,10 @@ class Lives:
             for _ in range(size):
                 if pays_for_work:
                     for year, end in enumerate(self.year_ends.tolist()):
-                        by_year[0, year] += plant.trace(np.array([end]))[2, 0]
+                        by_year[0, year] += plant.trace(np.array([end]))[-1, 0]
                         by_year[1:, year] += plant.read().counters["spent"]
                 else:
-                    by_year[0] += plant.trace(self.year_ends)[2]
+                    by_year[0] += plant.trace(self.year_ends)[-1]
                 total = _added(total, plant.read())
                 plant.restart()
             readings.append(total)
@@ -92,11 +92,12 @@ def _followed(run: Run, life: float, count: int, *, in_one_task: bool) -> Outcom
     system, subsystems = measure(batches, design)
     counted = dict(counted_figures(system, batches, design))
     totals = np.sum(by_year, axis=0)
-    totals[0] += count * least_losses(design)[0] * ends
+    totals[0] += count * least_losses(design)[0] * ends if design.demand else 0.0
     of_losses, of_repairs, of_jobs = _timing(design, totals, life)
     spent, production = counted["spending"], system.figures.production
     counted["spending"] = replace(spent, repairs=of_repairs * spent.repairs, jobs=of_jobs * spent.jobs)
     counted["production"] = production and replace(production, _timing=of_losses)
+    counted["_timing"] = 1.0 if production else of_losses
     return Outcome(system, subsystems, int(batches.events.sum()), (), float(batches.time.sum()), counted)
 
 
