@@ -37,6 +37,9 @@ def evaluate(
     contract: Annotated[
         float | None, typer.Option(metavar="AVAILABILITY", help="With a horizon: the chance that a year misses this.")
     ] = None,
+    period_margin: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="Simulate each year to plus or minus this, such as 0.0005.")
+    ] = None,
     first_outage: Annotated[bool, typer.Option("--first-outage", help="Also the mean time to it, from new.")] = False,
     log: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write one history, event by event.")] = None,
     installed: options.Installed = False,
@@ -75,6 +78,7 @@ def evaluate(
             installed=installed or None,
             horizon=horizon,
             contract=contract,
+            period_margin=period_margin,
             downtime_cost=downtime_cost,
             years=years,
             discount=discount,

@@ -52,6 +52,7 @@ def evaluate(
     demand: Asked = None,
     horizon: float | None = None,
     contract: float | None = None,
+    period_margin: float | None = None,
     downtime_cost: float | None = None,
     years: float | None = None,
     discount: float | None = None,
@@ -64,6 +65,7 @@ def evaluate(
     `by="auto"` takes a formula where one holds. `events` alone runs about that many events of plain simulation;
     beside `precision` it is the budget. Arguments that are left out come from the study's `[simulation]`.
     `importance` adds where to spend next, and a `horizon` the first years, with the chance of missing a `contract`.
+    `period_margin` is the half-width to which each of those years is simulated, such as 0.0005.
     `first_outage` adds the mean time to that, and `log` one history over the horizon. A study that is `installed` may
     have lists, whose first entries count.
     `downtime_cost`, `years` and `discount` are those of `[economics]`, and add the life-cycle cost.
@@ -83,8 +85,9 @@ def evaluate(
         events=events,
         horizon=horizon,
         contract=contract,
+        period_margin=period_margin,
     )
-    if checks.one_of("by", by, WAYS) == "auto" and events is not None and precision is None:
+    if checks.one_of("by", by, WAYS) == "auto" and events is not None and precision is None and not period_margin:
         by = "simulation"
     design, engine = with_engine(design, engine)
     with Workers(workers, scheduler) as pool, in_file(design.file):
@@ -113,17 +116,6 @@ def _stages(design: Study, analyses: Analyses, evaluator: Evaluator) -> Evaluati
     return found
 
 
-def _year_by_year(found: Evaluation, analyses: Analyses, evaluator: Evaluator) -> Evaluation:
-    """A life has no steady state, and so none of the analyses that rest on one."""
-    from simrap.evaluation.horizon import horizon_of
-
-    design = found.design
-    settings = replace(design.simulation, missions=found._histories or design.simulation.missions)
-    warnings = ["Importance is not worked out for a life from new."] * analyses.importance
-    horizon = horizon_of(replace(design, simulation=settings), evaluator)
-    return replace(found, horizon=horizon, warnings=(*found.warnings, *warnings))
-
-
 def _over_a_service_life(found: Evaluation, analyses: Analyses, evaluator: Evaluator) -> Evaluation:
     """Of a safety function that the formula has solved."""
     from simrap.evaluation.horizon import horizon_of
@@ -143,12 +135,13 @@ def analysed(found: Evaluation, analyses: Analyses, evaluator: Evaluator) -> Eva
         found = replace(found, doubt=uncertainty_of(design, evaluator))
     if design._service_life and found.by == "exact":
         return _over_a_service_life(found, analyses, evaluator)
-    if design._life:
-        return _year_by_year(found, analyses, evaluator)
-    if design.simulation.horizon:
-        from simrap.evaluation.horizon import horizon_of
+    if design._life or design.simulation.horizon:
+        from simrap.evaluation.horizon import with_horizon
 
-        found = replace(found, horizon=horizon_of(design, evaluator))
+        found = with_horizon(found, evaluator)
+    if design._life:
+        warnings = ["Importance is not worked out for a life from new."] * analyses.importance
+        return replace(found, warnings=(*found.warnings, *warnings))
     found = with_slow_start(replace(found, safety=safety_of(found, evaluator, in_detail=analyses.importance)))
     if analyses.importance:
         found = replace(found, importance=importance_of(found, evaluator))

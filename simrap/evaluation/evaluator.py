@@ -14,6 +14,7 @@ from simrap.simulation.engines import default_effort
 
 if TYPE_CHECKING:
     from simrap.simulation.estimate import Estimate
+    from simrap.simulation.statistics.rounds import RunTasks
 
 T = TypeVar("T")
 
@@ -95,6 +96,15 @@ class Evaluator:
     def map(self, stage: str, tasks: Sequence[Callable[[], T]]) -> list[T]:
         """The results of other work than runs, such as histories from new."""
         return list(counted(self.workers.map(tasks), self.progress, stage, len(tasks)))
+
+    def simulating(self, stage: str) -> "RunTasks":
+        """A way to run the tasks of one simulation, which share threads where they are long enough."""
+
+        def run_tasks(tasks: Sequence[Callable[[], T]], events: int) -> Iterable[T]:
+            results = self.workers.map(tasks, compiled_events=events if self.engine == "fast" else 0)
+            return counted(results, self.progress, stage, len(tasks))
+
+        return run_tasks
 
     def as_solved(self, tasks: Iterable[Callable[[], T]], total: int) -> Iterator[tuple[int, T]]:
         """The index and the result of each task as it finishes, for a caller that may give up at the first failure."""

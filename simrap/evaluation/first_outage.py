@@ -38,7 +38,7 @@ def first_outage_of(design: Study, evaluator: Evaluator) -> FirstOutage:
     if evaluator.by != "simulation" and (mean := mean_time_to_first_outage(design)) is not None:
         return FirstOutage(mean=mean)
     design.check_can_simulate()
-    flat, settings = design.flat, design.simulation
+    flat, settings = design._from_new().flat, design.simulation
     budget = settings.events or _BUDGET // (1 if evaluator.engine == "fast" else _IN_PYTHON)
     tasks, count = (
         (1, 1) if is_deterministic(flat) else (_TASKS, math.ceil(4 / (settings.precision or _PRECISION) ** 2))

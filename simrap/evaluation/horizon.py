@@ -1,4 +1,4 @@
-"""A new plant over a finite horizon: availability against time, and the spread of one period's availability."""
+"""A new plant over a finite horizon or a life: availability against time, and the results of each period."""
 
 import math
 from collections.abc import Iterator
@@ -11,26 +11,29 @@ from scipy.special import betaincinv
 
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError, at
-from simrap.core.intervals import Interval, skewed_t_margins
+from simrap.core.intervals import Interval
 from simrap.core.seed import MISSIONS, Seed
 from simrap.evaluation.evaluator import Evaluator
 from simrap.model import Demand, Study
-from simrap.model.distributions.hazard import cumulative_hazard
-from simrap.model.structure.scale import least_losses
-from simrap.model.units import year_in
+from simrap.model.life import MOST_LISTED, demanded_until, horizon_and_period, period_ends
+from simrap.results import Evaluation
 from simrap.results.horizon import Horizon, Output, Period
 from simrap.simulation.engines import default_effort
-from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, TAIL, long_outage
-from simrap.simulation.statistics.missions import MAX_EVENTS, Missions, in_groups
-from simrap.simulation.statistics.run_length import event_rate
-from simrap.simulation.streams import is_deterministic
+from simrap.simulation.estimate import DEFAULT_BUDGET
+from simrap.simulation.statistics.histories import (
+    EVENTS_OF_A_START,
+    MAX_EVENTS,
+    MAX_READINGS,
+    TIMES_DRAWN,
+    FromNew,
+    Histories,
+    Loss,
+    events_in,
+)
+from simrap.simulation.statistics.intervals import TAIL
+from simrap.simulation.statistics.life_estimate import wanted_margin
 
-MAX_READINGS = 20_000_000
-"""Missions times periods."""
-MOST_LISTED = 1_200
-"""Periods that have figures of their own: a hundred years of months."""
 _DEFAULT_MISSIONS, _FEWEST_MISSIONS, _DEFAULT_EVENTS = 10_000, 200, 5e7
-_TIMES = 101
 
 
 def _binomial(hits: Floats, trials: float) -> tuple[Floats, Floats]:
@@ -40,80 +43,70 @@ def _binomial(hits: Floats, trials: float) -> tuple[Floats, Floats]:
 
 
 def _chance(missed: NDArray[np.bool_]) -> tuple[float, Interval]:
-    """`missed` has a row for each mission. Its periods may go together, so they count as fewer trials."""
+    """`missed` has a row for each history. Its periods may go together, so they count as fewer trials."""
     chance, spread = float(missed.mean()), float(missed.mean(axis=1).var())
     trials = len(missed) * (min(chance * (1 - chance) / spread, missed.shape[1]) if spread else 1)
     low, high = _binomial(np.array(chance * trials), trials)
     return chance, Interval(float(low), float(high))
 
 
-def _repairs_of_the_worn(design: Study, length: float) -> float:
-    """The events of units under minimal repair, which fail ever more often until they are always in repair."""
-    worn = [c for _, c in design.flat.installed_by_mode() if c.restoration == 0 and c.wears and not c.is_maintained]
-    hazards = (float(cumulative_hazard(c.times[0], np.array([length]))[0]) for c in worn)
-    return sum(
-        2 * (c.count or 0) * min(hazard, length / max(c.times[1].mean, 1e-300))
-        for c, hazard in zip(worn, hazards, strict=True)
-    )
-
-
-def plan(design: Study) -> tuple[float, float, int]:
-    """The horizon, the period and the number of missions."""
-    settings = design.simulation
-    assert settings.horizon is not None
+def _first_round(design: Study) -> int:
+    """The number of histories that the study gives, or else that of a first round."""
     design.check_can_simulate()
-    period = settings.period or min(year_in(design.time_unit) or math.inf, settings.horizon)
-    events = max(event_rate(design) * settings.horizon + _repairs_of_the_worn(design, settings.horizon), 1.0)
-    missions = settings.missions or int(
+    length, period = horizon_and_period(design)
+    events = events_in(design, length)
+    missions = design.simulation.missions or int(
         min(max(default_effort(design, _DEFAULT_EVENTS) / events, _FEWEST_MISSIONS), _DEFAULT_MISSIONS)
     )
     with at("[simulation]"):
-        if missions * events > MAX_EVENTS or missions * settings.horizon / period > MAX_READINGS:
+        if missions * events > MAX_EVENTS or missions * length / period > MAX_READINGS:
             raise StudyError(
                 f"{missions:,} missions over this horizon are past the limit of {MAX_EVENTS:.0e} events or "
                 f"{MAX_READINGS:,} periods; shorten the horizon, or give fewer missions or a longer period"
             )
-    return settings.horizon, period, missions
+    return missions
 
 
-def _demanded(design: Study, times: Floats) -> Floats:
-    """Up to each time, in time at the mean demand."""
-    if design.demand is None or not design.has_timed_demand:
-        return times
-    levels, ends = np.transpose([(0.0, 0.0), *design.demand.cycle])
-    amounts = np.cumsum(levels * np.diff(ends, prepend=0.0)) / design.demand.mean
-    return times // ends[-1] * amounts[-1] + np.interp(times % ends[-1], ends, amounts)
+def _followed(design: Study, evaluator: Evaluator, *, to_a_precision: bool) -> tuple[FromNew, Histories]:
+    """Further rounds follow the first until any precision and margin are reached, within the budget of events."""
+    design = design._from_new()
+    settings, first, length = design.simulation, _first_round(design), horizon_and_period(design)[0]
+    from_new = FromNew(
+        design.flat,
+        Seed(settings.seed, (MISSIONS,)),
+        evaluator.engine,
+        ends=np.union1d(period_ends(design), [length]),
+        times=np.linspace(0, length, TIMES_DRAWN),
+        run_tasks=evaluator.simulating("Following the horizon"),
+    )
+    if settings.missions or not to_a_precision:
+        return from_new, from_new.histories(first)
+    margin = wanted_margin(design) if design._life else settings.period_margin
+
+    def too_wide(found: Histories) -> float:
+        of_the_whole = from_new.precision(found) / settings.precision if settings.precision else 0.0
+        return max(of_the_whole, from_new.period_margin(found) / margin if margin else 0.0)
+
+    budget = min(settings.events or default_effort(design, DEFAULT_BUDGET), MAX_EVENTS)
+    most = min(budget / (from_new.events + EVENTS_OF_A_START), MAX_READINGS / len(from_new.ends))
+    return from_new, from_new.until(too_wide, first, int(most))
 
 
-def _mean_share(design: Study, losses: Floats, length: float, floor: float) -> tuple[float, Interval]:
-    """The share of `length` that is not lost, from each mission's loss, with its interval."""
-    shares, missions = losses / max(length, 1e-300), len(losses)
-    mean = float(shares.mean())
-    below, above = skewed_t_margins((shares - mean) / missions, missions - 1)
-    has_few_outages = np.count_nonzero(shares > floor * (1 + 1e-12)) < ENOUGH_OUTAGES
-    if length and has_few_outages and not is_deterministic(design):  # allow for those that none happened to have
-        above += 3.7 * min(max(long_outage(design, s) for s in design.subsystems) / length, 1.0) / missions
-    return 1 - mean, Interval(max(1 - mean - above, 0.0), min(1 - mean + below, 1.0))
+def _kept(loss: Loss) -> tuple[float, Interval]:
+    """The share that is not lost, with its interval."""
+    return 1 - loss.share, Interval(1 - loss.interval.high, 1 - loss.interval.low)
 
 
-def _in_each_period(totals: Floats) -> Floats:
-    """From the totals up to the end of each period, and last of the horizon."""
-    return np.diff(totals[..., :-1], prepend=0)
-
-
-def _summary(design: Study, losses: Floats, wholes: Floats, floor: float) -> dict[str, Any]:
-    """Of availability or of production, from each mission's loss up to the end of each period and of the horizon.
-
-    `wholes` are the time, or the demand, up to the same ends.
-    """
-    periods = np.clip(1 - _in_each_period(losses) / np.maximum(_in_each_period(wholes), 1e-300), 0, 1)
-    mean, mean_interval = _mean_share(design, losses[:, -1], float(wholes[-1]), floor)
+def _summary(design: Study, whole: Loss, losses: Floats, wholes: Floats) -> dict[str, Any]:
+    """Of availability or of production, from each history's loss in each period, and each period's time or demand."""
+    shares = np.clip(1 - losses / np.maximum(wholes, 1e-300), 0, 1)
+    mean, mean_interval = _kept(whole)
     contract = design.simulation.contract
-    chance, interval = (None, None) if contract is None else _chance(periods < contract - 1e-12)
+    chance, interval = (None, None) if contract is None else _chance(shares < contract - 1e-12)
     return {
         "mean": mean,
         "mean_interval": mean_interval,
-        "percentiles": dict(zip(map(str, range(1, 100)), np.percentile(periods, range(1, 100)).tolist(), strict=True)),
+        "percentiles": dict(zip(map(str, range(1, 100)), np.percentile(shares, range(1, 100)).tolist(), strict=True)),
         "chance_of_missing": chance,
         "chance_interval": interval,
     }
@@ -128,56 +121,67 @@ def _amounts(demand: Demand, wholes: Floats, losses: Floats) -> dict[str, Any]:
     }
 
 
-def _periods(design: Study, losses: Floats, ends: Floats, floor: float) -> Iterator[Period]:
-    """`losses` are by mission, figure and end."""
-    each, lengths, wholes = map(_in_each_period, (losses, ends, _demanded(design, ends)))
-    for number, (length, end) in enumerate(zip(lengths.tolist(), ends.tolist(), strict=False)):
-        period = Period(start=end - length, end=end, availability=1 - float(each[:, 0, number].mean()) / length)
-        if design.demand:
-            lost = each[:, 1, number]
-            share, interval = _mean_share(design, lost, float(wholes[number]), floor)
+def _periods(from_new: FromNew, found: Histories, downtime: Floats, lost: Floats) -> Iterator[Period]:
+    """`downtime` and `lost` are by history and period."""
+    demand, ends = from_new.design.demand, period_ends(from_new.design)
+    wholes = np.diff(demanded_until(from_new.design, ends), prepend=0)
+    losses = from_new.losses(found, ends, of_production=True) if demand else []
+    for number, (start, end) in enumerate(zip([0.0, *ends[:-1].tolist()], ends.tolist(), strict=True)):
+        period = Period(start=start, end=end, availability=1 - float(downtime[:, number].mean()) / (end - start))
+        if demand:
+            share, interval = _kept(losses[number])
             period = replace(
                 period,
-                lost=design.demand.mean * float(lost.mean()),
+                lost=demand.mean * float(lost[:, number].mean()),
                 production_availability=share,
                 production_availability_interval=interval,
-                **_amounts(design.demand, wholes[[number]], lost),
+                **_amounts(demand, wholes[[number]], lost[:, number]),
             )
         yield period
 
 
-def horizon_of(design: Study, evaluator: Evaluator) -> Horizon:
-    design = design._from_new()
-    length, period, missions = plan(design)
-    times, flat = np.linspace(0, length, _TIMES), design.flat
-    ends = np.append(np.minimum(period * np.arange(1, int(length / period + 1e-9) + 1), length), length)
-    seed, counts = Seed(design.simulation.seed, (MISSIONS,)), in_groups(missions)
-    repeats = missions if is_deterministic(flat) else 1
-    counts = [1] if repeats > 1 else counts
-    tasks = [Missions(flat, seed.child(i), evaluator.engine, count, times, ends) for i, count in enumerate(counts)]
-    downs, each = zip(*evaluator.map("Following the horizon", tasks), strict=True)
-    (down, failed), losses, output = (
-        np.minimum(repeats * np.sum(downs, axis=0), missions),
-        np.concatenate(each * repeats),
-        None,
-    )
-    lost, short = least_losses(design) if design.demand else (0.0, 0.0)
+def horizon_from(from_new: FromNew, found: Histories) -> Horizon:
+    """The results of histories that were read at the end of each period."""
+    design, ends, missions = from_new.design, period_ends(from_new.design), len(found)
+    downtime, lost = (np.diff(totals[:, found.columns(ends)], prepend=0) for totals in (found.downtime, found.lost))
+    output = None
     if design.demand:
-        wholes = _demanded(design, ends)
-        amounts = _amounts(design.demand, _in_each_period(wholes), _in_each_period(losses[:, 1]))
-        output = Output(**amounts, **_summary(flat, losses[:, 1], wholes, lost))
+        wholes = np.diff(demanded_until(design, ends), prepend=0)
+        summary = _summary(design, from_new.loss(found, of_production=True), lost, wholes)
+        output = Output(**_amounts(design.demand, wholes, lost), **summary)
+    down = np.minimum(found.down, missions)
     fewest, most = _binomial(down, missions)
+    length, period = horizon_and_period(design)
     return Horizon(
         length=length,
         missions=missions,
-        times=tuple(times.tolist()),
+        times=tuple(found.times.tolist()),
         availability=tuple((1 - down / missions).tolist()),
         low=tuple((1 - most).tolist()),
         high=tuple((1 - fewest).tolist()),
-        reliability=tuple((1 - failed / missions).tolist()),
+        reliability=tuple(found.reliability.tolist()),
         period=period,
         contract=design.simulation.contract,
         production=output,
-        periods=tuple(_periods(flat, losses, ends, lost)) if len(ends) - 1 <= MOST_LISTED else (),
-        **_summary(flat, losses[:, 0], ends, short),
+        periods=tuple(_periods(from_new, found, downtime, lost)) if len(ends) <= MOST_LISTED else (),
+        **_summary(design, from_new.loss(found, of_production=False), downtime, np.diff(ends, prepend=0)),
     )
+
+
+def horizon_of(design: Study, evaluator: Evaluator) -> Horizon:
+    return horizon_from(*_followed(design, evaluator, to_a_precision=True))
+
+
+def _short_of_the_margin(design: Study, horizon: Horizon) -> list[str]:
+    intervals = (one.production_availability_interval for one in horizon.periods)
+    reached = max((one.half_width for one in intervals if one), default=0.0)
+    if reached <= (wanted := design.simulation.period_margin or math.inf):
+        return []
+    remedy = "Give more missions, or leave them out" if design.simulation.missions else "Raise --events"
+    return [f"After {horizon.missions:,} histories one period has a margin of {reached:.2g}, not {wanted:g}. {remedy}."]
+
+
+def with_horizon(found: Evaluation, evaluator: Evaluator) -> Evaluation:
+    """A life that was simulated on its own has its horizon already, from the same histories."""
+    horizon = found.horizon or horizon_of(found.design, evaluator)
+    return replace(found, horizon=horizon, warnings=(*found.warnings, *_short_of_the_margin(found.design, horizon)))

@@ -45,8 +45,8 @@ def _ages_slowly(design: Study, life: float) -> bool:
 def _simulated(design: Study, life: float) -> tuple[float, Interval] | None:
     """None where a life has so many events that it cannot be followed often."""
     from simrap.core.intervals import skewed_t_margins
+    from simrap.simulation.statistics.histories import HistoryGroup
     from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, long_outage
-    from simrap.simulation.statistics.missions import Missions
     from simrap.simulation.statistics.run_length import event_rate
 
     try:
@@ -58,7 +58,7 @@ def _simulated(design: Study, life: float) -> tuple[float, Interval] | None:
     if count < _FEWEST_HISTORIES:
         return None
     seed, end = Seed(design.simulation.seed, (MISSIONS, _BRANCH)), np.array([life])
-    shares = Missions(design.flat, seed, "fast", count, end, end)()[1][:, 0, 0] / life
+    shares = HistoryGroup(design.flat, seed, "fast", count, end)().downtime[:, 0] / life
     mean = float(shares.mean())
     below, above = skewed_t_margins((shares - mean) / count, count - 1)
     if np.count_nonzero(shares) < ENOUGH_OUTAGES:  # allow for outages that none happened to have

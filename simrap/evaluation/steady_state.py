@@ -1,16 +1,15 @@
 """The steady state of one design, by formula or by simulation."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from simrap import exact
 from simrap.core import checks
 from simrap.core.errors import StudyError
 from simrap.core.intervals import Interval
-from simrap.core.progress import counted
 from simrap.evaluation.cautions import cautions, undersized
 from simrap.evaluation.cut_sets import cut_sets_of
 from simrap.evaluation.evaluator import Evaluator
@@ -26,8 +25,6 @@ from simrap.results.audit import EventLog
 
 if TYPE_CHECKING:
     from simrap.simulation.estimate import Estimate
-
-T = TypeVar("T")
 
 LOCKSTEP = (
     "Several units have only fixed or listed times. The formula takes them to be out of step with each other; started "
@@ -110,15 +107,13 @@ def _by_formula(design: Study, solution: exact.Solution) -> Evaluation:
 def _by_simulation(design: Study, evaluator: Evaluator) -> Evaluation:
     from simrap.simulation.estimate import estimate
 
-    engine = evaluator.engine
+    found = estimate(design, engine=evaluator.engine, run_tasks=evaluator.simulating("Simulating"))
+    evaluation = from_estimate(design, found, evaluator.engine)
+    if found.life is None:
+        return evaluation
+    from simrap.evaluation.horizon import horizon_from
 
-    def run_tasks(tasks: Sequence[Callable[[], T]], events: int) -> Iterable[T]:
-        results = evaluator.workers.map(tasks, compiled_events=events if engine == "fast" else 0)
-        return counted(results, evaluator.progress, "Simulating", len(tasks))
-
-    found = estimate(design, engine=engine, run_tasks=run_tasks)
-    evaluation = from_estimate(design, found, engine)
-    return replace(evaluation, _histories=round(found.time / design._life)) if design._life else evaluation
+    return replace(evaluation, horizon=horizon_from(found.life.from_new, found.life.histories))
 
 
 def from_estimate(design: Study, found: "Estimate", engine: str) -> Evaluation:

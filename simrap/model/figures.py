@@ -58,6 +58,18 @@ class Counted:
 
 
 @dataclass(frozen=True)
+class ByYear:
+    """A life's loss and spending in each of its years."""
+
+    lost: tuple[float, ...]
+    """The production lost, in time at the mean demand, or without a demand the downtime."""
+    spent: tuple[float, ...]
+    """On repairs and maintenance jobs."""
+    spread: float = 1.0
+    """Of a simulated loss: its standard error once it is discounted, over that of the same loss spread evenly."""
+
+
+@dataclass(frozen=True)
 class StockFigures:
     name: str
     fill_rate: float | None
@@ -113,6 +125,8 @@ class Figures:
     """Of a simulated plant: what its engine counted, under the names of `Reading.counters`."""
     _timing: float = field(default=1.0, compare=False, repr=False)
     """Over a life: the present value of its loss, over that of the same loss spread evenly."""
+    _by_year: ByYear | None = field(default=None, compare=False, repr=False)
+    """Likewise. With a demand, these two belong to the `production`."""
 
     @property
     def planned_unavailability(self) -> float:

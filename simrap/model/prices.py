@@ -6,16 +6,16 @@ from decimal import Decimal
 
 import numpy as np
 
+from simrap.core.arrays import Floats
 from simrap.core.checks import decimal
 from simrap.core.intervals import Interval
 from simrap.model.component import Component
 from simrap.model.economics import LifeCycle
 from simrap.model.figures import Figures
+from simrap.model.life import even_rate, year_ends
 from simrap.model.rules import rules_with
-from simrap.model.shutdown import Stop
 from simrap.model.study import Study
 from simrap.model.subsystem import Subsystem
-from simrap.model.units import year_in
 from simrap.model.variables import price_of
 
 _FOR_EACH_UNIT = rules_with("unit_cost")
@@ -36,20 +36,21 @@ def spent_on_tests(subsystem: Subsystem) -> float:
     return sum(test.job_cost / test.every for test in subsystem.tests)
 
 
-def _spent_over_a_life(stop: Stop, design: Study, life: float) -> float:
-    """The even rate that has the present value of paying for each at the end of its year."""
-    assert design.economics is not None
-    every, year = stop.shutdown.interval, year_in(design.time_unit) or life
-    ends = np.minimum(year * np.arange(1, math.ceil(life / year) + 1), life)
-    begun = np.maximum(np.ceil(ends / every - float(stop.share) - 1e-9), 0)
-    return stop.shutdown.job_cost * float(design.economics._present_value(begun)) / design.worth_of_a_rate
+def paid_for_shutdowns(design: Study) -> Floats:
+    """Over a life: the total up to the end of each year, as if none were skipped."""
+    ends = year_ends(design)
+    total = np.zeros(len(ends))
+    for stop in design.flat.stops:
+        begun = np.maximum(np.ceil(ends / stop.shutdown.interval - float(stop.share) - 1e-9), 0)
+        total += stop.shutdown.job_cost * begun
+    return total
 
 
 def spent_on_shutdowns(design: Study) -> float:
     """For each unit of time, as if none were skipped."""
     stops = design.flat.stops if design.shutdowns else []
-    if design.economics and (life := design._life):
-        return sum(_spent_over_a_life(stop, design, life) for stop in stops)
+    if stops and design.economics and design._life:
+        return float(even_rate(design, paid_for_shutdowns(design)))
     return sum((stop.shutdown.job_cost / stop.shutdown.interval for stop in stops), 0.0)
 
 
@@ -88,7 +89,7 @@ def life_cycle(design: Study, figures: Figures, purchase: float | None = None) -
     if design.economics is None:
         return None
     worth, spending = design.worth_of_a_rate, figures.spending
-    price = worth * (design.economics.downtime_cost or 0.0) * (figures.production or figures)._timing
+    price = worth * (design.economics.downtime_cost or 0.0)
     units = [
         (s, c, n * (c.count or 0))
         for n, s in zip(design.multiples, design.subsystems, strict=True)
@@ -104,11 +105,12 @@ def life_cycle(design: Study, figures: Figures, purchase: float | None = None) -
         tests=worth * sum(spent_on_tests(s) * many for s, _, many in units),
         repairs=worth * spending.repairs,
         maintenance=worth * spending.jobs,
-        downtime=price * figures.unavailability,
+        downtime=price * figures._timing * figures.unavailability,
     )
     if figures.unavailability_interval is None:
         return found
     own = worth * spending.margin
+    price *= figures._by_year.spread if figures._by_year else 1.0
     sides = (price * abs(end - figures.unavailability) for end in figures.unavailability_interval)
     below, above = (math.sqrt(max(own**2 + side**2 + 2 * spending.correlation * own * side, 0.0)) for side in sides)
     return replace(

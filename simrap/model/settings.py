@@ -143,6 +143,9 @@ class SimulationSettings(Keyed):
     missions: int | None = declare(
         None, checks.at_least(20, most=MAX_MISSIONS), "Histories to simulate over the horizon. Default: up to 10,000."
     )
+    period_margin: float | None = declare(
+        None, checks.fraction, "Half-width of the 95 % interval of each period's production efficiency or availability."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -123,6 +123,8 @@ class Study(Equipment):
             if is_open and (settings.period, settings.contract, settings.missions) != (None, None, None):
                 cause = "period, contract and missions need a horizon, such as horizon = 8760"
                 raise StudyError(cause, ("[simulation]",))
+            if is_open and settings.period_margin:
+                raise StudyError("period_margin needs a horizon, such as horizon = 8760", ("[simulation]",))
             return
         lasts = f"with repeat = false the demand gives the life, which lasts {life:,.10g} {self.time_unit}"
         if settings.horizon is not None and not math.isclose(settings.horizon, life, rel_tol=1e-6):
@@ -408,7 +410,7 @@ class Study(Equipment):
         own, stocks = [self.on_its_own(subsystem)], self._stocks_of([subsystem]) if self.stocks else ()
         bare: dict[str, Any] = {"system": System(), "blocks": (), "shutdowns": (), "stores": (), **_OF_A_PART}
         if self._life:
-            bare["simulation"] = replace(self.simulation, period=None, contract=None, missions=None)
+            bare["simulation"] = replace(self.simulation, period=None, contract=None, missions=None, period_margin=None)
         return replace(self, subsystems=own, stocks=stocks, crews=self._crews_of(own), demand=None, **bare)
 
     def built(self, parts: Sequence[Part | Shared | TakenOption]) -> "Study":

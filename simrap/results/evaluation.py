@@ -100,8 +100,6 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
     """The likeliest first."""
     beta_check: BetaCheck | None = None
     safety: SafetyFunction | None = None
-    _histories: int | None = field(default=None, repr=False)
-    """Of a life from new: how many its results rest on."""
     slow_start: SlowStart | None = None
     """Where the plant's first years are far from its steady state."""
     first_outage: audit.FirstOutage | None = None

@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from simrap.core.errors import quoted
 from simrap.core.seed import MISSIONS, Seed
@@ -13,7 +13,7 @@ from simrap.simulation.rare.rounds import first_round_events, split
 from simrap.simulation.rare.splitting import KNOWS, MAX_UNITS, can_split, event_cost
 from simrap.simulation.statistics import plain
 from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, Measured
-from simrap.simulation.statistics.life import precision_of, simulate_life
+from simrap.simulation.statistics.life_estimate import SimulatedLife, simulate_life
 from simrap.simulation.statistics.rounds import Outcome, Run, RunTasks, one_by_one
 
 LIFE = "whole-life"
@@ -46,6 +46,8 @@ class Estimate:
     """That plain simulation measured."""
     seconds: float
     warnings: tuple[str, ...]
+    life: SimulatedLife | None = field(default=None, compare=False, repr=False)
+    """Of a life that is evaluated on its own: its histories, from which the results of its periods come too."""
 
 
 def _may_split(design: Study, engine: str) -> bool:
@@ -107,28 +109,29 @@ def _rare(
 
 
 def _of_a_life(run: Run, *, is_on_its_own: bool, fixed_length: bool) -> Estimate:
-    """An estimate on its own has the very histories of the horizon, so that the two agree."""
-    began, is_given = time.perf_counter(), fixed_length or run.design.simulation.missions is not None
+    began, settings = time.perf_counter(), run.design.simulation
     run = replace(run, seed=run.seed.child(MISSIONS)) if is_on_its_own else run
-    outcome = simulate_life(run, fixed_length=fixed_length, in_one_task=not is_on_its_own)
-    precision = precision_of(outcome)
-    is_met = precision <= run.precision
-    too_few = outcome.system.too_few and not is_met
-    short = (
-        "The life's loss is not known to the precision asked, so rely on its interval. "
-        "Give more missions under [simulation]."
-    )
+    life = simulate_life(run, fixed_length=fixed_length, by_period=is_on_its_own)
+    system, subsystems, has_few_outages = life.results()
+    precision, batches = life.from_new.precision(life.histories), life.histories.batches
+    assert batches is not None
+    is_given, is_met = fixed_length or settings.missions is not None, precision <= run.precision
+    too_few, warnings = has_few_outages and not is_met, []
+    if too_few or not (is_met or is_given):
+        remedy = "Give more missions under [simulation]" if settings.missions else "Raise --events"
+        warnings.append(f"The life's loss is not known to the precision asked, so rely on its interval. {remedy}.")
     return Estimate(
-        system=replace(outcome.system.figures, **outcome.counted),
-        subsystems=tuple(subsystem.figures for subsystem in outcome.subsystems),
+        system=system,
+        subsystems=tuple(subsystems),
         method=LIFE,
         precision=precision,
         stopped_by="events" if is_given else "precision" if is_met else "budget",
         too_few=too_few,
-        events=outcome.events,
-        time=outcome.time,
+        events=int(batches.events.sum()),
+        time=float(batches.time.sum()),
         seconds=time.perf_counter() - began,
-        warnings=(short,) * (too_few or not (is_met or is_given)),
+        warnings=tuple(warnings),
+        life=life if is_on_its_own else None,
     )
 
 
@@ -158,7 +161,7 @@ def estimate(
     target, budget = settings.precision or DEFAULT_PRECISION, settings.events or default_effort(design, DEFAULT_BUDGET)
     run = Run(design, seed or Seed(settings.seed), engine, run_tasks, target, budget)
     if design._life:
-        return _of_a_life(run, is_on_its_own=seed is None, fixed_length=fixed_length)
+        return _of_a_life(run, is_on_its_own=seed is None, fixed_length=fixed_length and not settings.period_margin)
     coarser = max(target, rare_precision)  # plain simulation need only do as well as splitting would be asked to
     patience = (
         math.inf

@@ -14,7 +14,7 @@ from simrap import Block, Component, Mode, Study, Subsystem
 from simrap.core.seed import MISSIONS, Seed
 from simrap.evaluation.event_log import log_of
 from simrap.simulation.engines import recorder
-from simrap.simulation.statistics.missions import Missions
+from simrap.simulation.statistics.histories import HistoryGroup
 from tests.build import exponential, fixed, single, unit
 from tests.effort import draws
 from tests.known import CASES, rows
@@ -97,11 +97,11 @@ def test_the_log_gives_back_the_availability_of_the_horizons_first_history(desig
     except simrap.StudyError as error:
         assert "for ever at one instant" in str(error)
         reject()
-    _, losses = Missions(design.flat, Seed(design.simulation.seed, (MISSIONS,)).child(0), "fast", 1, ends, ends)()
+    first = HistoryGroup(design.flat, Seed(design.simulation.seed, (MISSIONS,)).child(0), "fast", 1, ends)()
     assert availability_in([(one.time, one.up) for one in log.events]) == pytest.approx(
-        1 - losses[0, 0, 0] / 60, abs=1e-9
+        1 - first.downtime[0, 0] / 60, abs=1e-9
     )
-    assert log.availability == pytest.approx(1 - losses[0, 0, 0] / 60, abs=1e-9)
+    assert log.availability == pytest.approx(1 - first.downtime[0, 0] / 60, abs=1e-9)
 
 
 @pytest.mark.parametrize("name", ["trace-modes-and-shifts", "trace-standby", "trace-shutdowns", "trace-stores"])
