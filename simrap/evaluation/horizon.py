@@ -14,21 +14,26 @@ from simrap.core.errors import StudyError, at
 from simrap.core.intervals import Interval
 from simrap.core.seed import MISSIONS, Seed
 from simrap.evaluation.evaluator import Evaluator
+from simrap.exact.life import Life, life_of
 from simrap.model import Demand, Study
+from simrap.model.figures import LossParts
 from simrap.model.life import MOST_LISTED, demanded_until, horizon_and_period, period_ends
 from simrap.results import Evaluation
 from simrap.results.horizon import Horizon, Output, Period
 from simrap.simulation.engines import default_effort
 from simrap.simulation.estimate import DEFAULT_BUDGET
 from simrap.simulation.statistics.histories import (
+    DOWNTIME,
     EVENTS_OF_A_START,
     MAX_EVENTS,
     MAX_READINGS,
-    TIMES_DRAWN,
+    OF_RESTARTS,
+    PLANNED,
     FromNew,
     Histories,
     Loss,
     events_in,
+    times_drawn,
 )
 from simrap.simulation.statistics.intervals import TAIL
 from simrap.simulation.statistics.life_estimate import wanted_margin
@@ -76,7 +81,7 @@ def _followed(design: Study, evaluator: Evaluator, *, to_a_precision: bool) -> t
         Seed(settings.seed, (MISSIONS,)),
         evaluator.engine,
         ends=np.union1d(period_ends(design), [length]),
-        times=np.linspace(0, length, TIMES_DRAWN),
+        times=times_drawn(design),
         run_tasks=evaluator.simulating("Following the horizon"),
     )
     if settings.missions or not to_a_precision:
@@ -121,13 +126,20 @@ def _amounts(demand: Demand, wholes: Floats, losses: Floats) -> dict[str, Any]:
     }
 
 
-def _periods(from_new: FromNew, found: Histories, downtime: Floats, lost: Floats) -> Iterator[Period]:
-    """`downtime` and `lost` are by history and period."""
-    demand, ends = from_new.design.demand, period_ends(from_new.design)
-    wholes = np.diff(demanded_until(from_new.design, ends), prepend=0)
-    losses = from_new.losses(found, ends, of_production=True) if demand else []
+def _periods(from_new: FromNew, found: Histories, ends: Floats) -> Iterator[Period]:
+    """The stretches from time 0 to each of these ends in turn."""
+    design, demand = from_new.design, from_new.design.demand
+    wholes, losses = np.diff(demanded_until(design, ends), prepend=0), from_new.losses(found, ends, of_production=True)
+    downtime, planned, restart = np.diff([found.mean(row, ends) for row in (DOWNTIME, PLANNED, OF_RESTARTS)], prepend=0)
+    planned, restart = (part / np.maximum(wholes, 1e-300) for part in (planned, restart))
+    lost = np.diff(found.lost[:, found.columns(ends)], prepend=0)
     for number, (start, end) in enumerate(zip([0.0, *ends[:-1].tolist()], ends.tolist(), strict=True)):
-        period = Period(start=start, end=end, availability=1 - float(downtime[:, number].mean()) / (end - start))
+        period = Period(
+            start=start,
+            end=end,
+            availability=1 - float(downtime[number]) / (end - start),
+            loss_parts=LossParts.of(losses[number].share, float(planned[number]), float(restart[number])),
+        )
         if demand:
             share, interval = _kept(losses[number])
             period = replace(
@@ -135,6 +147,7 @@ def _periods(from_new: FromNew, found: Histories, downtime: Floats, lost: Floats
                 lost=demand.mean * float(lost[:, number].mean()),
                 production_availability=share,
                 production_availability_interval=interval,
+                unit=f"{demand.unit or 'capacity'} x {design.time_unit}",
                 **_amounts(demand, wholes[[number]], lost[:, number]),
             )
         yield period
@@ -155,7 +168,7 @@ def horizon_from(from_new: FromNew, found: Histories) -> Horizon:
     return Horizon(
         length=length,
         missions=missions,
-        times=tuple(found.times.tolist()),
+        times=tuple(np.linspace(0, length, len(found.times)).tolist()),
         availability=tuple((1 - down / missions).tolist()),
         low=tuple((1 - most).tolist()),
         high=tuple((1 - fewest).tolist()),
@@ -163,13 +176,50 @@ def horizon_from(from_new: FromNew, found: Histories) -> Horizon:
         period=period,
         contract=design.simulation.contract,
         production=output,
-        periods=tuple(_periods(from_new, found, downtime, lost)) if len(ends) <= MOST_LISTED else (),
+        periods=tuple(_periods(from_new, found, ends)) if len(ends) <= MOST_LISTED else (),
+        total=next(_periods(from_new, found, found.ends[-1:])),
         **_summary(design, from_new.loss(found, of_production=False), downtime, np.diff(ends, prepend=0)),
     )
 
 
 def horizon_of(design: Study, evaluator: Evaluator) -> Horizon:
     return horizon_from(*_followed(design, evaluator, to_a_precision=True))
+
+
+def _with_exact_means(period: Period, life: Life) -> Period:
+    assert period.demanded is not None and life.design.demand is not None
+    before = life.totals(np.array([period.start]))[:, 0] if period.start else 0.0
+    downtime, lost, _, planned = (life.totals(np.array([period.end]))[:, 0] - before).tolist()
+    mean_demand, demanded = life.design.demand.mean, period.demanded or math.inf
+    share = mean_demand * lost / demanded
+    return replace(
+        period,
+        availability=1 - downtime / (period.end - period.start),
+        lost=mean_demand * lost,
+        production_availability=1 - share,
+        production_availability_interval=Interval(1 - share, 1 - share),
+        loss_parts=LossParts.of(share, mean_demand * planned / demanded, 0.0),
+    )
+
+
+def _of_a_solved_life(design: Study, evaluator: Evaluator) -> Horizon:
+    """The formula gives the means. The percentiles and the reliability still take histories."""
+    life, horizon = life_of(design), horizon_from(*_followed(design, evaluator, to_a_precision=False))
+    assert horizon.total is not None and horizon.production is not None and life.system.production is not None
+    available, delivered = life.system.availability, life.system.production.availability
+    at_each_time = tuple((1 - life.unavailability(np.array(horizon.times))).tolist())
+    return replace(
+        horizon,
+        availability=at_each_time,
+        low=at_each_time,
+        high=at_each_time,
+        mean=available,
+        mean_interval=Interval(available, available),
+        production=replace(horizon.production, mean=delivered, mean_interval=Interval(delivered, delivered)),
+        periods=tuple(_with_exact_means(period, life) for period in horizon.periods),
+        total=_with_exact_means(horizon.total, life),
+        is_exact=True,
+    )
 
 
 def _short_of_the_margin(design: Study, horizon: Horizon) -> list[str]:
@@ -183,5 +233,7 @@ def _short_of_the_margin(design: Study, horizon: Horizon) -> list[str]:
 
 def with_horizon(found: Evaluation, evaluator: Evaluator) -> Evaluation:
     """A life that was simulated on its own has its horizon already, from the same histories."""
+    if found.by == "exact" and found.design._life:
+        return replace(found, horizon=_of_a_solved_life(found.design, evaluator))
     horizon = found.horizon or horizon_of(found.design, evaluator)
     return replace(found, horizon=horizon, warnings=(*found.warnings, *_short_of_the_margin(found.design, horizon)))

@@ -188,6 +188,10 @@ class Chain:
     def spending(self, state: State) -> float:
         return sum(count * cost for count, cost in zip(state.in_repair, self._costs, strict=True))
 
+    def cost_of_open_repairs(self, state: State) -> float:
+        """Of those that have begun, and have not ended."""
+        return float(sum(count * one.repair_cost for count, one in zip(state.in_repair, self.components, strict=True)))
+
     def orders(self, state: State, stock: int) -> tuple[int, int]:
         """The parts on order, and the units that wait for one."""
         return state.stocks[stock][0], len(state.stocks[stock][1])

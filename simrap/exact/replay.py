@@ -264,6 +264,12 @@ class AssetChain:
     def spending(self, state: AssetState) -> float:
         return state.spending
 
+    def cost_of_open_repairs(self, state: AssetState) -> float:
+        """Of those that have begun, and have not ended."""
+        stages = zip(self._modes, state.key[len(self._plant.assets) :], strict=False)
+        in_repair = ((mode, has_broken) for mode, (stage, _, has_broken, _) in stages if stage == IN_REPAIR)
+        return float(sum(mode.breakdown_cost if has_broken else mode.cost for mode, has_broken in in_repair))
+
     def orders(self, state: AssetState, stock: int) -> tuple[int, int]:
         return state.stocks[stock]
 

@@ -11,7 +11,8 @@ from simrap.core.errors import StudyError, quoted
 from simrap.exact import fluid, markov, periodic, service_life
 from simrap.exact.equivalents import without_ample_sizes, without_crew_names
 from simrap.exact.formulas import FORMULAS, formulas_for
-from simrap.exact.timetable import MAX_INSTANTS, recurrences
+from simrap.exact.life import life_of, parts_of
+from simrap.exact.timetable import MAX_INSTANTS, open_units, recurrences
 from simrap.model import Figures, Study, System
 from simrap.model.figures import CrewFigures, in_series
 from simrap.model.rules import STRUCTURE
@@ -20,6 +21,8 @@ from simrap.model.structure.scale import CapacityScale, Supply, least_losses, sc
 from simrap.simulation.plant import needed_capacity
 
 _KNOWN = STRUCTURE.union(*(formula.KNOWS for formula in FORMULAS))
+_OF_A_STATE_FROM_NEW = 5
+"""A chain that is followed over a life takes about as long as a steady one with so many times its states."""
 
 
 @dataclass(frozen=True)
@@ -93,9 +96,23 @@ def _over_a_service_life(design: Study) -> Solution:
     return Solution(system, figures, (service_life.NAME,) * len(figures), together)
 
 
+def _over_a_life(design: Study) -> Solution:
+    life = life_of(design)
+    each = {
+        place: (figures, part.formula)
+        for (places, part), followed in zip(life.parts, life.followed, strict=True)
+        for place, figures in zip(places, followed.subsystems, strict=True)
+    }
+    figures, formulas = zip(*(each[place] for place in sorted(each)), strict=True)
+    system = replace(life.system, crews=_of_each_crew(design, life.system.crews))
+    return Solution(system, figures, formulas, partial(all_down, parts=life.capacities, weights=life.grid.weights))
+
+
 def _solution(design: Study) -> Solution:
     if design.own_model:
         raise StudyError("no formula holds for a model of one's own")
+    if design.demand and design._life:
+        return _over_a_life(design)
     if unknown := sorted(design.rules - _KNOWN):
         raise StudyError(f"no formula knows the key {' or '.join(unknown)}")
     if design._service_life:
@@ -130,7 +147,7 @@ def _solution(design: Study) -> Solution:
     elif not design.flat.ties:
         system = of_independent(design, wholes)
     if design.flat.stops:
-        system = replace(system, unplanned=_unplanned(design, system, _at_each_instant(design, cut, is_timed=True)))
+        system = _with_planned_losses(design, system, _at_each_instant(design, cut, is_timed=True))
     return Solution(replace(system, crews=_of_each_crew(as_given, system.crews)), figures, formulas, together)
 
 
@@ -168,19 +185,20 @@ def _at_each_instant(design: Study, cut: Sequence[tuple[list[int], Study]], *, i
     return _Instants(parts, calendar.weights, calendar.times) if calendar else _Instants(parts, np.ones(1), np.zeros(1))
 
 
-def _unplanned(design: Study, system: Figures, instants: _Instants) -> Figures:
-    flat = design.flat
-    is_open = np.ones((len(instants.times), sum(subsystem.units for subsystem in flat.subsystems)), bool)
-    for stop in flat.stops:
-        since = (instants.times - float(stop.share) * stop.shutdown.interval) % stop.shutdown.interval
-        is_open[np.ix_(np.flatnonzero(since < stop.shutdown.duration.mean).tolist(), flat.units_of(stop))] = False
-    is_planned, floor = (
-        Supply(design).delivered(is_open) < needed_capacity(flat),
-        least_losses(design)[1] if design.demand else 0.0,
+def _with_planned_losses(design: Study, system: Figures, instants: _Instants) -> Figures:
+    is_open = open_units(design.flat, instants.times)
+    left, (always_lost, floor) = (
+        Supply(design).delivered(is_open),
+        least_losses(design) if design.demand else (0.0, 0.0),
     )
+    is_planned = left < needed_capacity(design.flat)
     down, share = floor * float(instants.weights @ is_planned), float(instants.weights @ ~is_planned)
     down += share and share * of_capacities(design, instants.parts, instants.weights * ~is_planned).unavailability
-    return Figures(availability=1 - down, unavailability=down)
+    system = replace(system, unplanned=Figures(availability=1 - down, unavailability=down))
+    if design.demand is None:
+        return replace(system, _planned_loss=system.planned_unavailability)
+    lost = (scale_of(design).shares(left)[3] - always_lost) * ~is_open.all(axis=1)
+    return replace(system, _planned_loss=float(instants.weights @ lost))
 
 
 def over_a_period(design: Study, most: int) -> tuple[Floats, Floats]:
@@ -217,6 +235,11 @@ def has_few_states(design: Study, most: int) -> bool:
     """Whether each group of subsystems that are tied together has a chain of up to so many states. Quick to tell."""
     if design._service_life:
         return isinstance(attempt(design), Solution)
+    if design._life:
+        try:
+            return bool(parts_of(design, most // _OF_A_STATE_FROM_NEW))
+        except StudyError:
+            return False
     tied = (
         fluid.without_the_store(part) if part.has_stores else part
         for places, part in without_ample_sizes(design).independent_parts()

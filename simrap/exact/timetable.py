@@ -7,6 +7,10 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from simrap.core.arrays import Floats
 from simrap.model import Study
 from simrap.model.units import hours_in
 
@@ -57,6 +61,18 @@ def recurrences(design: Study) -> tuple[Recurrence, ...]:
         found.append(Recurrence(STOP_BEGINS, place, every, stop.share))
         found += [Recurrence(STOP_ENDS, place, every, stop.share + _share(length, every))] * (length > 0)
     return tuple(sorted(found))
+
+
+def open_units(design: Study, times: Floats, *, from_new: bool = False) -> NDArray[np.bool_]:
+    """[time, unit] of a design with no copies: whether no shutdown of fixed length stops the unit then."""
+    is_open = np.ones((len(times), sum(subsystem.units for subsystem in design.subsystems)), bool)
+    for stop in design.stops:
+        since_the_first = times - float(stop.share) * stop.shutdown.interval
+        is_on = since_the_first % stop.shutdown.interval < stop.shutdown.duration.mean
+        if from_new:
+            is_on &= since_the_first >= 0
+        is_open[np.ix_(np.flatnonzero(is_on).tolist(), design.units_of(stop))] = False
+    return is_open
 
 
 def _in_turns(interval: float, shortest: float) -> Fraction | None:

@@ -58,6 +58,22 @@ class Counted:
 
 
 @dataclass(frozen=True)
+class LossParts:
+    """Shares of the demand that are lost or, without a demand, shares of the time that are spent down."""
+
+    planned: float
+    """What the plant would lose during its shutdowns if nothing failed."""
+    unplanned: float
+    restart: float
+    """What it would not lose if it came back at full capacity at once."""
+
+    @staticmethod
+    def of(loss: float, planned: float, restart: float) -> "LossParts":
+        """The rest of the whole `loss` is unplanned."""
+        return LossParts(planned, max(loss - planned - restart, 0.0), restart)
+
+
+@dataclass(frozen=True)
 class ByYear:
     """A life's loss and spending in each of its years."""
 
@@ -123,6 +139,9 @@ class Figures:
     """With shutdowns: without the downtime that falls where they alone would keep the plant short."""
     counters: Mapping[str, Counted] = field(default_factory=dict, compare=False, repr=False)
     """Of a simulated plant: what its engine counted, under the names of `Reading.counters`."""
+    _planned_loss: float = field(default=0.0, compare=False, repr=False)
+    _restart_loss: float = field(default=0.0, compare=False, repr=False)
+    """Of a whole plant: these two of its `LossParts`."""
     _timing: float = field(default=1.0, compare=False, repr=False)
     """Over a life: the present value of its loss, over that of the same loss spread evenly."""
     _by_year: ByYear | None = field(default=None, compare=False, repr=False)

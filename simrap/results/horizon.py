@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from simrap.core.intervals import Interval
+from simrap.model.figures import LossParts
 from simrap.results import text
 from simrap.results.tabular import Table
 from simrap.results.uncertainty import listed, up_text
@@ -61,6 +62,9 @@ class Period:
     p50: float | None = None
     p10: float | None = None
     """The amounts that 90, 50 and 10 % of the histories deliver at least."""
+    unit: str | None = None
+    """Of the amounts."""
+    loss_parts: LossParts | None = None
 
     def cells(self, amount: Callable[[float], str]) -> list[str]:
         """Its row in `Horizon.table`, after its number."""
@@ -96,6 +100,10 @@ class Horizon:
     """The chance of no outage by each time."""
     periods: tuple[Period, ...] = ()
     """Each whole period in turn, unless there are very many."""
+    total: Period | None = None
+    """The whole horizon, as one period."""
+    is_exact: bool = False
+    """Whether the means come from a formula. Percentiles and the reliability always come from the histories."""
 
     @property
     def _demands_differ(self) -> bool:

@@ -6,7 +6,7 @@ its unavailability (the complex step of Squire and Trapp, 1998).
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,7 +23,7 @@ from simrap.model.structure.scale import CapacityScale, scale_of
 
 TINY = 2.0**-100
 MAX_CASES = 2_000_000
-_AT_ONCE = 4096
+_AT_ONCE, _MOST_CHANCES = 4096, 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,16 +67,18 @@ def can_join(design: Study) -> bool:
         return False
 
 
-def _mean_curve(network: Network, parts: Parts, weights: Floats) -> Curve:
-    """A case is an instant, with a pattern for each part of several subsystems. Within it all are independent."""
+def _cases(network: Network, parts: Parts, count: int) -> Iterator[tuple[Ints, Curve, Chances]]:
+    """A case is an instant, with a pattern for each part of several subsystems. Within it all are independent.
+
+    They come in pieces: the instant of each, the plant's capacity in each, and the chance of its patterns.
+    """
     tied = [(places, capacities) for places, capacities in parts if len(places) > 1]
-    shape = (len(weights), *(len(capacities.delivered) for _, capacities in tied))
+    shape = (count, *(len(capacities.delivered) for _, capacities in tied))
     if (cases := math.prod(shape)) > MAX_CASES:
         raise BddTooLarge(f"the parts that are tied together have more than {MAX_CASES:,} joint states")
-    found = []
     for start in range(0, cases, _AT_ONCE):
         instants, *patterns = np.unravel_index(np.arange(start, min(start + _AT_ONCE, cases)), shape)
-        leaves, weight, rows_of = dict[int, Curve](), weights[instants].astype(complex), iter(patterns)
+        leaves, weight, rows_of = dict[int, Curve](), np.ones(len(instants), complex), iter(patterns)
         for places, capacities in parts:
             columns = instants * (capacities.chances.shape[1] > 1)
             if len(places) == 1:
@@ -85,9 +87,27 @@ def _mean_curve(network: Network, parts: Parts, weights: Floats) -> Curve:
             weight *= capacities.chances[rows := next(rows_of), columns]
             for place, delivered in zip(places, capacities.delivered[rows].T, strict=True):
                 leaves[place] = Curve(values := np.unique(delivered), (values[:, None] == delivered).astype(complex))
-        curve = plant_curve(network, [leaves[place] for place in range(network.leaves)])
-        found.append((curve.values, curve.chances @ weight[:, None]))
+        yield instants, plant_curve(network, [leaves[place] for place in range(network.leaves)]), weight
+
+
+def _mean_curve(network: Network, parts: Parts, weights: Floats) -> Curve:
+    found = [
+        (curve.values, curve.chances @ (weights[instants] * chance)[:, None])
+        for instants, curve, chance in _cases(network, parts, len(weights))
+    ]
     return Curve.merged(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def curve_at_each_instant(network: Network, parts: Parts, count: int) -> Curve:
+    """The distribution of the plant's capacity, with a column for each of so many instants."""
+    rows: dict[int, Chances] = {}
+    for instants, curve, chance in _cases(network, parts, count):
+        firsts = np.flatnonzero(np.diff(instants, prepend=-1))
+        for value, row in zip(curve.values.tolist(), np.add.reduceat(curve.chances * chance, firsts, 1), strict=True):
+            rows.setdefault(value, np.zeros(count, complex))[instants[firsts]] += row
+        if len(rows) * count > _MOST_CHANCES:
+            raise BddTooLarge(f"the capacities at all instants have more than {_MOST_CHANCES:,} chances")
+    return Curve(np.array(sorted(rows)), np.array([rows[value] for value in sorted(rows)]))
 
 
 def _figures(up: complex, down: complex, *, has_rates: bool) -> Figures:

@@ -18,7 +18,7 @@ from simrap.core.intervals import Interval, skewed_t_margins
 from simrap.core.seed import Seed
 from simrap.model import Study
 from simrap.model.distributions.hazard import cumulative_hazard
-from simrap.model.life import MOST_LISTED, demanded_until, period_ends
+from simrap.model.life import MOST_LISTED, demanded_until, horizon_and_period, period_ends
 from simrap.model.structure.scale import least_losses
 from simrap.simulation.engines import start
 from simrap.simulation.plant import Plant, Reading
@@ -31,8 +31,6 @@ from simrap.simulation.streams import is_deterministic
 MAX_EVENTS = 10**10
 MAX_READINGS = 20_000_000
 """Histories times periods."""
-TIMES_DRAWN = 101
-"""At so many even times a horizon has its availability and its reliability."""
 EVENTS_OF_A_START = 500
 """To begin and read a history takes about as long as so many events do."""
 _MOST_GROUPS = 20
@@ -199,6 +197,14 @@ class HistoryGroup:
             sums=total[:, at_ends],
             batches=counts.batches() if counts else None,
         )
+
+
+def times_drawn(design: Study) -> Floats:
+    """The even times at which a horizon has its availability and its reliability."""
+    times = np.linspace(0, horizon_and_period(design)[0], 101)
+    if design._life:  # at its very end, the engines have begun the demand's levels again
+        times[-1] *= 1 - 1e-12
+    return times
 
 
 def events_in(design: Study, length: float) -> float:

@@ -16,9 +16,9 @@ from simrap.simulation.statistics.histories import (
     MAX_READINGS,
     ON_MAINTENANCE,
     ON_REPAIRS,
-    TIMES_DRAWN,
     FromNew,
     Histories,
+    times_drawn,
 )
 from simrap.simulation.statistics.intervals import counted_figures, measure
 from simrap.simulation.statistics.rounds import Run
@@ -77,7 +77,7 @@ def _from_new(run: Run, *, by_period: bool) -> FromNew:
             raise StudyError(
                 f"the life has over {MAX_READINGS // _FEWEST:,} periods; give a longer period", ("[simulation]",)
             )
-        ends, times = np.union1d(ends, period_ends(run.design)), np.linspace(0, length, TIMES_DRAWN)
+        ends, times = np.union1d(ends, period_ends(run.design)), times_drawn(run.design)
     return FromNew(run.design, run.seed, run.engine, ends, times, run.run_tasks, counts_all=True)
 
 
