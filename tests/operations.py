@@ -1,11 +1,24 @@
-"""Random plants as they are run: with modes, partial tests, standby blocks, crews, shutdowns and stores."""
+"""Random plants as they are run: with modes, partial tests, standby blocks, crews, shutdowns, stores and restarts."""
 
 from dataclasses import replace
 
 from hypothesis import reject
 from hypothesis import strategies as st
 
-from simrap import Block, Breakdown, Crew, Demand, Mode, Shift, Shutdown, Store, StudyError, Test
+from simrap import (
+    Block,
+    Breakdown,
+    Crew,
+    Demand,
+    Maintenance,
+    Mode,
+    RestartStep,
+    Shift,
+    Shutdown,
+    Store,
+    StudyError,
+    Test,
+)
 from tests.build import fixed
 from tests.strategies import any_times, designs, in_a_diagram, means, positive_times, troubled
 
@@ -104,6 +117,53 @@ def with_stores(draw, study):
 
 
 @st.composite
+def with_inner_lines(draw, study):
+    """Some series blocks get a store, and some of what stands at the top a line of its own."""
+    scale, stores = 50 if study.demand else 1, list(study.stores)
+
+    def store():
+        size, drain = draw(st.sampled_from([0.5, 2, 7.3])), draw(st.sampled_from([None, None, 0.5 * scale]))
+        stores.append(
+            Store(f"U{len(stores)}", size=size * scale, fill=draw(st.sampled_from([0.3, 40])) * scale, drain=drain)
+        )
+        return stores[-1].name
+
+    blocks = [replace(b, series=[*b.series, store()]) if b.series and draw(st.booleans()) else b for b in study.blocks]
+    lines = [Block(f"Line of {top}", series=[top, store()]) for top in study.layout.tops[:2]]
+    joined = [
+        [],
+        [Block("Feeds", parallel=[one.name for one in lines])],
+        [Block("Twins", copies_of=lines[0].name, copies=2)],
+    ]
+    return replace(
+        study,
+        stores=stores,
+        blocks=[*blocks, *lines, *draw(st.sampled_from(joined))],
+        system=replace(study.system, while_down="run"),
+        demand=study.demand and Demand(levels=study.demand.levels, step=2.7),
+    )
+
+
+@st.composite
+def with_restarts(draw, study, delays=any_times):
+    step = st.builds(RestartStep, lasts=delays | st.just(1.5), runs_at=st.sampled_from([0, 0, 0.5, 1 / 3, 1]))
+
+    def changed(owner):
+        return replace(owner, restart=draw(st.just([]) | st.lists(step, min_size=1, max_size=3)))
+
+    subsystems, blocks = list(map(changed, study.subsystems)), list(map(changed, study.blocks))
+    return replace(study, subsystems=subsystems, blocks=blocks, system=changed(study.system))
+
+
+@st.composite
+def with_maintenance_that_waits(draw, study, delays=any_times):
+    keys = {"age": st.sampled_from([0.7, 2, 5]), "waits": st.sampled_from([None, "crew", "redundancy", "redundancy"])}
+    return study.with_components(
+        lambda c: replace(c, maintenance=draw(st.builds(Maintenance, duration=delays, **keys)))
+    )
+
+
+@st.composite
 def as_it_is_run(draw, lives=positive_times, delays=any_times, subsystems=3, types=2, count=2, is_markov=False):
     """Each rule comes or not by itself, so that all combinations do."""
     base = designs(lives, delays, not is_markov, subsystems, types, count)
@@ -116,6 +176,9 @@ def as_it_is_run(draw, lives=positive_times, delays=any_times, subsystems=3, typ
         lambda one: with_shutdowns(one, st.sampled_from([0, 1.5]).map(fixed) if is_markov else delays),
         with_stores,
     ]
+    if not is_markov:
+        rules += [with_inner_lines, lambda one: with_restarts(one, delays)]
+        rules += [lambda one: with_maintenance_that_waits(one, delays)]
     try:
         for rule in rules:
             study = draw(rule(study)) if draw(st.booleans()) else study

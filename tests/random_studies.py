@@ -19,6 +19,7 @@ from simrap import (
     Maintenance,
     Mode,
     Option,
+    RestartStep,
     Search,
     Shift,
     Shutdown,
@@ -38,6 +39,7 @@ RULES = (
     *("other_distributions", "maintenance", "spares", "own_crews", "system_crews", "suspension", "line_stop"),
     *("common_cause", "hidden_failures", "partial_tests", "stock", "named_crew", "call_out", "shift", "priority"),
     *("modes", "degraded_running", "standby_block", "block_common_cause", "shutdown", "demand", "store"),
+    *("several_lines", "restart", "maintenance_that_waits"),
 )
 """Each is a method of `Dice`. They are applied in this order."""
 
@@ -264,6 +266,31 @@ class Dice:
         members.insert(self.rng.randint(1, len(members)), "Tank")
         blocks = [*study.blocks, Block("Line", series=members)]
         return replace(study, stores=[store], blocks=blocks, demand=study.demand and Demand(levels=[level]))
+
+    def several_lines(self, study):
+        level, tops = 50 if study.demand else 1, study.layout.tops[:2]
+        stores = [
+            Store(f"Store of {top}", size=self.offer(*self.hours(0, 2 * level)), fill=0.5 * level) for top in tops
+        ]
+        lines = [Block(f"Line of {top}", series=[top, store.name]) for top, store in zip(tops, stores, strict=True)]
+        outer = Block("Feeds", **{self.one_of("series", "parallel"): [line.name for line in lines]})
+        demand = study.demand and Demand(levels=[level])
+        return replace(study, stores=[*study.stores, *stores], blocks=[*study.blocks, *lines, outer], demand=demand)
+
+    def restart(self, study):
+        purge = RestartStep(lasts=self.one_of(2.8 * self.hour, self.repair()))
+        steps = self.one_of([purge], [purge, RestartStep(lasts=5.6 * self.hour, runs_at=0.5)])
+        if study.blocks and self.rng.random() < 0.5:
+            return self._with_a_block(study, bool, lambda block: replace(block, restart=steps))
+        if self.rng.random() < 0.3:
+            return replace(study, system=replace(study.system, restart=steps))
+        return self.some_subsystems(study, lambda one: replace(one, restart=steps))
+
+    def maintenance_that_waits(self, study):
+        waits = self.one_of("crew", "redundancy")
+        return self.maintenance(study).with_components(
+            lambda one: replace(one, maintenance=one.maintenance and replace(one.maintenance, waits=waits))
+        )
 
     def change(self, study):
         """The keys of an option. Only one path is ever set, so that no two options conflict."""

@@ -23,6 +23,7 @@ _FEWEST_DRAWN, _MOST_DRAWN = 60, 1_500
 _STAGES = {
     states.NO_PART: "waits for a part",
     states.WAITING: "waits for a crew",
+    states.DEFERRED: "waits for redundancy",
     states.CALLED_OUT: "crew called out",
     states.IN_REPAIR: "work begins",
 }
@@ -34,7 +35,7 @@ def _kinds(before: int, after: int, is_maintenance: bool) -> Iterator[str]:
     if before == states.IN_REPAIR:
         yield "work ends"
     if after == states.SOUND:
-        yield from ["renewed"] * (before != states.IN_REPAIR)
+        yield from ["cancelled" if is_maintenance else "renewed"] * (before != states.IN_REPAIR)
     elif after == states.UNNOTICED:
         yield "fails unnoticed"
     else:
@@ -46,7 +47,7 @@ def _kinds(before: int, after: int, is_maintenance: bool) -> Iterator[str]:
 class _Reader:
     def __init__(self, study: Study) -> None:
         design = study.flat
-        self.stores, self.units, self.jobs = design.stages[1], list[str](), list[tuple[str, str, bool]]()
+        self.stores, self.units, self.jobs = design._held_stores, list[str](), list[tuple[str, str, bool]]()
         pairs = zip(design.subsystems, study.origins, strict=True)  # a lone mode has its name only in the study
         for subsystem, one in ((copy, c) for copy, origin in pairs for c in study.subsystems[origin].installed):
             for number in range(1, (one.count or 0) + 1):
@@ -56,7 +57,8 @@ class _Reader:
         self._stopped = np.array([len(c.by_mode) + 1 for _, c in design.installed() for _ in range(c.count or 0)])
         self.floor = least_losses(design)[1] if design.demand else 0.0
         self._last: list[Any] = [[states.SOUND] * len(self.jobs), [-1] * len(self.units), [0] * len(self.units)]
-        self._last += [[states.FULL] * len(self.stores), [-1.0]]
+        self.restarts = [name or "" for name in design._restarts]
+        self._last += [[states.FULL] * len(self.stores), [False] * len(self.restarts), [-1.0]]
 
     def _store_states(self, found: History) -> np.ndarray:
         sizes = np.array([store.holds for store in self.stores])
@@ -66,7 +68,8 @@ class _Reader:
     def events(self, found: History) -> list[Event]:
         ups = np.round(1 - self.floor - found.spells[:, 3] / found.spells[:, 1], 12) + 0.0
         is_stopped = (found.reasons == self._stopped) & (found.states >= states.WAITING)
-        tables = (found.stages, found.states, is_stopped, self._store_states(found), ups[:, None])
+        is_restarting = found.restarts == states.RESTARTING
+        tables = (found.stages, found.states, is_stopped, self._store_states(found), is_restarting, ups[:, None])
         rows: list[tuple[int, str, str, str]] = []
         for number, table in enumerate(tables):
             before = np.vstack([self._last[number], table[:-1]])
@@ -90,6 +93,8 @@ class _Reader:
         if table == 3:
             kind = {states.EMPTY: "empty", states.FULL: "full"}.get(int(after))
             return [(self.stores[column].name, "", kind or ("fills" if before == states.EMPTY else "drains"))]
+        if table == 4:
+            return [(self.restarts[column], "", "restart begins" if after else "restart ends")]
         return [("", "", "plant up" if after == 1 else "plant down" if after == 0 else "plant short")]
 
 

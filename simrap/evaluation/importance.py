@@ -86,6 +86,7 @@ def _of_a_part(part: Study, frequency: float, seed: Seed, evaluator: Evaluator) 
         math.ceil(run_length(part, with_dormant=False).memory),
     )
     units, is_traced = sum(one.units for one in part.subsystems), part.has_assets or part.follows_the_flow
+    is_traced = is_traced or bool(part._restarts)
     is_rare = needed > 5 * _MOST_EVENTS * max(units / 10, 1)  # splitting is slow among many units
     split = is_rare and (can_branch(part, evaluator.engine) and not part.has_stores if is_traced else can_split(part))
     events = (

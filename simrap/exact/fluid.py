@@ -68,10 +68,12 @@ def _shares(down: float, frequency: float | None = None) -> Figures:
 def solve(design: Study) -> tuple[Figures, list[Figures]]:
     explored, chances = markov.steady_state(without_the_store(design))
     scale, flow = scale_of(design), flow_scale(design)
-    nodes = network_of(design.layout).delivered_by_all(explored.delivered(scale))
-    steps = [nodes[stage].min(axis=0, initial=UNLIMITED) for stage in flow.stages]
+    network = network_of(design.layout)
+    nodes = network.delivered_by_all(explored.delivered(scale))
+    stages = ([network.nodes[name] for name in members] for members in design.stages[0])
+    steps = [nodes[stage].min(axis=0, initial=UNLIMITED) for stage in stages]
     before, after = (np.where(one < UNLIMITED, one * float(flow.per_step), BOUNDLESS) for one in steps)
-    (size, fill, drain), demand = flow.stores[0], float(flow.demands[0])
+    [(size, fill, drain)], demand = flow.stores.values(), float(flow.demands[0])
     out, out_when_empty = (np.minimum(np.minimum(after, demand), before + more) for more in (drain, 0))
     rates = explored.rates.toarray()
     generator = rates - np.diag(rates.sum(axis=1))
@@ -102,7 +104,9 @@ def name(design: Study) -> str:
 
 
 def applies(design: Study) -> bool:
-    if len(design.stages[1]) != 1 or len(flow_scale(design).demands) > 1 or recurrences(design):
+    if design._inner_lines or design._restarts or len(design.stages[1]) != 1:
+        return False
+    if len(flow_scale(design).demands) > 1 or recurrences(design):
         return False
     return (
         markov.explore(without_the_store(design), MAX_STATES) is not None and solve(design)[0].unavailability > _LEAST

@@ -46,8 +46,8 @@ class Solved:
 def _why_not(part: Study) -> StudyError:
     cause = "no formula holds for these rules and times"
     if part.has_stores:
-        cause = "the fluid queue takes one store, one level of demand, no calendar, and exponential times with up to "
-        cause += f"{fluid.MAX_STATES} states, down to an unavailability of 1e-9"
+        cause = "the fluid queue takes one line with one store, one level of demand, no calendar, and exponential "
+        cause += f"times with up to {fluid.MAX_STATES} states, down to an unavailability of 1e-9"
     elif unknown := sorted(part.rules - markov.KNOWS):
         cause += f", with {' and '.join(unknown)}"
     elif markov.is_exponential(part):

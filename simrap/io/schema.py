@@ -13,9 +13,9 @@ from pydantic import ConfigDict, Discriminator, Field, SkipValidation, Tag, With
 from simrap.core.checks import Among
 from simrap.core.keys import REQUIRED, declared
 from simrap.io.toml import ONE_OR_SEVERAL, Table
-from simrap.model import Distribution, Study, Test
+from simrap.model import Distribution, Study
 from simrap.model.distributions import KINDS
-from simrap.model.paths import inner_types, key_in_a_file
+from simrap.model.paths import NUMBERED, inner_types, key_in_a_file
 
 FORMAT = 1
 
@@ -40,7 +40,10 @@ def _shape(kind: type, name: str, hint: Any) -> Any:
     """What pydantic is to expect under one key."""
     key, inner = declared(kind)[name], inner_types(kind)[name]
     if Distribution in (hint, *get_args(hint)):
-        return Annotated[Any, WithJsonSchema(_distribution_schema())]
+        forms = _distribution_schema()
+        return Annotated[
+            Any, WithJsonSchema({"anyOf": [{"type": "number"}, forms]} if float in get_args(hint) else forms)
+        ]
     if hint == Mapping[str, Any]:
         return dict[str, Any]
     if inner is None:
@@ -48,7 +51,7 @@ def _shape(kind: type, name: str, hint: Any) -> Any:
         value = value.type if isinstance(value, InitVar) else value
         return Annotated[value if key.default is REQUIRED else value | None, SkipValidation]
     table: Any = _table_of(inner)
-    if inner is Test:
+    if name in NUMBERED:
         either = Annotated[table, Tag(ONE_OR_SEVERAL[0])] | Annotated[list[table], Tag(ONE_OR_SEVERAL[1])]
         table = Annotated[either, Discriminator(lambda value: ONE_OR_SEVERAL[isinstance(value, list)])]
     elif key_in_a_file(kind, name) != name:

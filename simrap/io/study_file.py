@@ -10,8 +10,8 @@ from simrap.core.errors import StudyError, at, in_file
 from simrap.io.schema import FORMAT, StudyFile
 from simrap.io.text import NOT_UNICODE, decode, is_unicode, read_bytes
 from simrap.io.toml import Document, Table, check_format, checked, entry_place, flattened, parse_toml
-from simrap.model import Demand, Option, Study, Test
-from simrap.model.paths import ARRAYS, array_of, inner_types
+from simrap.model import Demand, Option, Study
+from simrap.model.paths import ARRAYS, NUMBERED, array_of, inner_types
 from simrap.model.ranges import RANGE_KEYS
 from simrap.model.units import year_in
 
@@ -54,8 +54,8 @@ def _values(table: Table, kind: type) -> dict[str, Any]:
             values[ARRAYS[key]] = list(map(partial(_built, types[ARRAYS[key]]), value, places))
         elif isinstance(value, Table):
             values[key] = _built(types[key], value, f"[{key}]" if kind is Study else key)
-        elif key == "test":
-            values[key] = [_built(Test, one, f"test {place}") for place, one in enumerate(value, 1)]
+        elif key in NUMBERED:
+            values[key] = [_built(NUMBERED[key], one, f"{key} {place}") for place, one in enumerate(value, 1)]
         elif key == "ranges":
             values[key] = flattened(value, ("dist", *RANGE_KEYS))
         elif kind is Option and key in ("set", "scale"):

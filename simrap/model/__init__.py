@@ -13,6 +13,7 @@ from simrap.model.equipment import System
 from simrap.model.figures import Figures
 from simrap.model.mode import Breakdown, Mode
 from simrap.model.option import Option
+from simrap.model.restart import RestartStep
 from simrap.model.routines import Maintenance, Test
 from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
 from simrap.model.shutdown import Shutdown
@@ -38,6 +39,7 @@ __all__ = [
     "MetamodelSettings",
     "Mode",
     "Option",
+    "RestartStep",
     "Search",
     "Shift",
     "Shutdown",

@@ -10,6 +10,7 @@ from simrap.core.errors import StudyError, quoted
 from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.common_cause import CommonCause
 from simrap.model.keys import keys_set
+from simrap.model.restart import RestartStep, restart_steps
 from simrap.model.variables import configurations
 
 IN, OUT = "in", "out"
@@ -84,6 +85,7 @@ class Block(Keyed):
     )
     active: int | tuple[int, ...] | None = declare(None, _COUNTS, "Members on duty; the rest stand by. Default: all.")
     revert: bool = declare(False, checks.flag, "Whether the first members take their duty back once they are fit.")
+    restart: Sequence[RestartStep] = declare((), restart_steps, "The steps back to full output after each stop.")
 
     def __post_init__(self) -> None:
         super().__post_init__()

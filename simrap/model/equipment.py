@@ -17,9 +17,10 @@ from simrap.model.crew import Crew
 from simrap.model.demand import Demand
 from simrap.model.layout import MAX_BLOCKS, MAX_SUBSYSTEMS, Layout, layout_of
 from simrap.model.mode import Mode
+from simrap.model.restart import RestartStep, restart_steps
 from simrap.model.shutdown import Shutdown, Stop
 from simrap.model.stock import Stock
-from simrap.model.store import MAX_STORES, Store, line_of
+from simrap.model.store import MAX_STORES, Line, Store, copied_lines, cut_into_stages, lines_among
 from simrap.model.subsystem import WHILE_DOWN, Subsystem
 from simrap.model.units import hours_in
 
@@ -31,10 +32,11 @@ _ONE = Demand(levels=[1])
 
 @dataclass(frozen=True, kw_only=True)
 class System(Keyed):
-    """Rules that tie subsystems together: crews shared by those that name none, and a stop of the whole line."""
+    """Rules that tie subsystems together: shared crews, a stop of the whole line, and its restart."""
 
     crews: int | None = declare(None, checks.at_least(1), "Crews shared by the subsystems that name none.")
     while_down: str = declare("run", WHILE_DOWN, 'Whether units "run" on while it is down, or "suspend" their ageing.')
+    restart: Sequence[RestartStep] = declare((), restart_steps, "The steps back to full output after each stop.")
 
     @property
     def suspends(self) -> bool:
@@ -75,7 +77,9 @@ class Equipment(Keyed):
             return
         layout = self.layout
         if self.asked:
-            layout.check_capacities(s.name for s in self.subsystems if any(c.capacity for c in s.components))
+            rated = [s.name for s in self.subsystems if any(c.capacity for c in s.components)]
+            rated += [name for name, (_, stores) in self._inner_lines.items() if any(one.drain for one in stores)]
+            layout.check_capacities(rated)
         known = [*layout.subsystems, *layout.blocks]
         for shutdown in (one for one in self.shutdowns if one.of and not one.copies and one.of not in known):
             cause = f"there is no subsystem or block {quoted(shutdown.of)}. {suggestion(str(shutdown.of), known)}"
@@ -84,6 +88,7 @@ class Equipment(Keyed):
             ("a common cause", "block", one.name, one.name) for one in self.blocks if one.common_cause
         ]
         timed += [("standby", "block", one.name, one.name) for one in self.blocks if one.has_standby]
+        timed += [("a restart", "block", one.name, one.name) for one in self.blocks if one.restart]
         timed += [("a shutdown", "shutdown", one.name, one.of) for one in self.shutdowns]
         timed += [("a store", "store", one.name, None) for one in self.stores[:1]]
         untimed = {i for i, s in enumerate(self.subsystems) if any(c.availability is not None for c in s.components)}
@@ -117,45 +122,87 @@ class Equipment(Keyed):
             raise StudyError(
                 "a subsystem or block has this name too; give each its own", (f"store {quoted(store.name)}",)
             )
-        stages, stores = self.stages
+        self._check_copied_stores()
         if self.system.suspends:
             cause = 'with a store, units age whether or not anything flows; leave out while_down = "suspend"'
             raise StudyError(cause, ("[system]",))
-        if stores and self.demand and not self.demand.file and len(self.demand.cycle) > 1 and not self.demand.step:
+        if (
+            self.has_stores
+            and self.demand
+            and not self.demand.file
+            and len(self.demand.cycle) > 1
+            and not self.demand.step
+        ):
             cause = "a store must know how long each level lasts; give step, the time of one share or of one row"
             raise StudyError(cause, ("[demand]",))
         limited = {s.name for s in self.subsystems if all(c.capacity for c in s.installed or s.components)}
         for block in self.layout.order:
             limited.update([block.name] * (any if block.series else all)(one in limited for one in block.members))
-        for members, store in zip(stages, stores, strict=False):
+        lines = (self.stages, *self._inner_lines.values())
+        for members, store in (pair for line in lines for pair in zip(*line, strict=False)):
             if store.fill is None and limited.isdisjoint(members):
                 cause = "no capacity limits what comes before it, so it would fill in no time; give fill, the fastest"
                 raise StudyError(f"{cause} that its level rises", (f"store {quoted(store.name)}",))
+
+    def _check_copied_stores(self) -> None:
+        least, most, priced = self.layout.multiples(), self.layout.most, {s.name for s in self.stores if s.cost}
+        for line in self._lines:
+            if least[line.name] < most[line.name] and not priced.isdisjoint(line.members):
+                cause = "a search cannot price its stores while it chooses the copies; give one number of copies"
+                raise StudyError(
+                    f"{cause}, or add a store's cost to a unit of the line", (f"block {quoted(line.name)}",)
+                )
+        names = {store.name for store in self.stores}
+        if sum(most[line.name] * len(names.intersection(line.members)) for line in self._lines) > MAX_STORES:
+            raise StudyError(f"with all their copies there are more than {MAX_STORES:,} stores, the limit")
 
     @cached_property
     def layout(self) -> Layout:
         """Without the stores."""
         blocks, stores = self.blocks, {store.name for store in self.stores}
         if stores:
-            line = line_of(self.stores, blocks)
-            bare = replace(line, series=[member for member in line.members if member not in stores])
-            blocks = [bare if block is line else block for block in blocks]
+            bare = {one.name: replace(one, series=[m for m in one.members if m not in stores]) for one in self._lines}
+            blocks = [bare.get(block.name, block) for block in blocks]
         return layout_of(tuple(subsystem.name for subsystem in self.subsystems), tuple(blocks))
 
     @cached_property
-    def stages(self) -> tuple[list[list[str]], list[Store]]:
-        """The members of each stage, and the stores between them. One of size 0 does not cut the line."""
-        stages: list[list[str]] = [[]]
-        stores, cutting = {store.name: store for store in self.stores}, []
-        line = line_of(self.stores, self.blocks) if stores else None
-        for member in line.members if line else ():
-            if member not in stores:
-                stages[-1].append(member)
-            elif stores[member].holds:
-                cutting.append(stores[member])
-                stages.append([])
-        stages[-1] += [top for top in self.layout.tops if not line or top != line.name]
-        return stages, cutting
+    def _lines(self) -> list[Block]:
+        """The series blocks that have stores."""
+        return lines_among(self.blocks, self.stores) if self.stores else []
+
+    @cached_property
+    def _main_line(self) -> Block | None:
+        """The line whose last stage takes in all else: the only one that no block names, unless it has a restart."""
+        unnamed = [line for line in self._lines if line.name in self.layout.tops]
+        return unnamed[0] if len(unnamed) == 1 and not unnamed[0].restart else None
+
+    @cached_property
+    def stages(self) -> Line:
+        """Of the main line: the members of each stage, and the stores between them."""
+        line = self._main_line
+        outside = [top for top in self.layout.tops if not line or top != line.name]
+        return cut_into_stages([*(line.members if line else ()), *outside], {one.name: one for one in self.stores})
+
+    @cached_property
+    def _inner_lines(self) -> dict[str, Line]:
+        """By name, each of the other lines. It is asked for the whole demand, and its capacity is what it delivers."""
+        stores = {store.name: store for store in self.stores}
+        lines = {one.name: cut_into_stages(one.members, stores) for one in self._lines if one is not self._main_line}
+        return {name: line for name, line in lines.items() if line[1]}
+
+    @property
+    def _held_stores(self) -> list[Store]:
+        """Those of some size, in the order in which the engines count them."""
+        return [store for store in self.stores if store.holds] if self._inner_lines else self.stages[1]
+
+    @cached_property
+    def _restarts(self) -> dict[str | None, tuple[RestartStep, ...]]:
+        """By the name of each subsystem and block that has one, and under None the plant's."""
+        owners: list[Subsystem | Block] = [*self.subsystems, *self.blocks]
+        found: dict[str | None, tuple[RestartStep, ...]] = {
+            one.name: tuple(one.restart) for one in owners if one.restart
+        }
+        return found | {None: tuple(self.system.restart)} if self.system.restart else found
 
     @property
     def has_stores(self) -> bool:
@@ -198,10 +245,9 @@ class Equipment(Keyed):
             )
         if not flat.copies:
             return None if tuple(subsystems) == self.subsystems else replace(self, subsystems=subsystems)
-        line = line_of(self.stores, self.blocks) if self.stores else None
-        blocks = [line if line and line.name == name else block for name, block in flat.layout.blocks.items()]
+        blocks, stores = copied_lines(self._lines, self.stores, flat)
         shutdowns = [replace(one, copies=flat.copies.get(one.of or "", ())) for one in self.shutdowns]
-        return replace(self, subsystems=subsystems, blocks=blocks, shutdowns=shutdowns)
+        return replace(self, subsystems=subsystems, blocks=blocks, shutdowns=shutdowns, stores=stores)
 
     @cached_property
     def stops(self) -> list[Stop]:

@@ -11,6 +11,7 @@ from simrap.core.keys import REQUIRED, declared
 from simrap.model.common_cause import CommonCause
 from simrap.model.distributions import Distribution
 from simrap.model.distributions.scipy_law import OwnTable
+from simrap.model.restart import RestartStep
 from simrap.model.routines import Test
 from simrap.model.times import with_times
 
@@ -24,6 +25,8 @@ ARRAYS = {
     for key in ("subsystem", "component", "mode", "block", "stock", "crew", "shutdown", "store", "option")
 }
 """The key of each array of tables in a file, and the field that holds its entries. `array_of` tells where it is one."""
+NUMBERED = {"test": Test, "restart": RestartStep}
+"""The keys that take one table or a list of them. A path counts those from 1, since they have no names."""
 _AMOUNTS = ("limits", "uses", "set", "scale")
 """Tables whose own keys may hold dots."""
 
@@ -51,9 +54,11 @@ def steps_of(node: Any, path: str) -> Steps:
                 index, path = _entry(key, [entry.name for entry in entries], path)
                 steps.append(index)
                 node = entries[index]
-            elif key == "test" and isinstance(tests := getattr(node, "test", None), tuple) and dot:
-                index, path = _entry("test", [str(number + 1) for number in range(len(tests))], path)
+            elif key in NUMBERED and isinstance(tables := getattr(node, key, None), tuple) and dot:
+                index, path = _entry(key, [str(number + 1) for number in range(len(tables))], path)
                 steps.append(index)
+            elif key == "system" and dot:
+                node = getattr(node, key, node)
             elif not dot:
                 return tuple(steps)
 
@@ -104,7 +109,7 @@ def _value(key: str, node: Any, changes: Changes, kind: Any = None) -> Any:
     """A whole new value goes in first, and then the keys inside it."""
     node = next((value for steps, value in changes if not steps), node)
     inner = [(steps, value) for steps, value in changes if steps]
-    if kind is Test and isinstance(node, list | tuple):
+    if kind in NUMBERED.values() and isinstance(node, list | tuple):
         each = _by_first_step(inner)
         return [_value(f"{key} {place + 1}", one, each.get(place, []), kind) for place, one in enumerate(node)]
     if kind and isinstance(node, Mapping):

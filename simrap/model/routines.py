@@ -35,6 +35,9 @@ class Maintenance(Keyed):
     duration: Distribution = declare(REQUIRED, checked_time, "How long the renewal needs a crew.")
     cost: float | tuple[float, ...] = declare(0.0, _COSTS, "Added to each unit's cost; may be one for each age.")
     job_cost: float = declare(0.0, checks.non_negative, "Cost of each renewal. It counts with economics.")
+    waits: str | None = declare(
+        None, checks.Among(("crew", "redundancy")), 'The unit runs on until the "crew" begins, or has "redundancy" too.'
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -21,6 +21,7 @@ from simrap.model.option import MAX_OPTIONS, Option, TakenOption, by_name
 from simrap.model.ranges import latin_hypercube, value_at
 from simrap.model.rate_factors import with_uncertain_values
 from simrap.model.rules import ASSETS, RULES, TAUGHT
+from simrap.model.rules.restarts import Restarts
 from simrap.model.rules.rule import Resource
 from simrap.model.scaling import scaled
 from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
@@ -337,7 +338,7 @@ class Study(Equipment):
         of its single subsystems mean anything.
         """
         flat = self.flat
-        if flat.unknown_tie or flat.has_stores:
+        if flat.unknown_tie or flat.has_stores or (flat._restarts and Restarts().may_tie(flat, flat.subsystems)):
             return [(flat.ties[0], flat)]
         tied = {place for places in flat.ties for place in places}
         free = ((i, subsystem) for i, subsystem in enumerate(flat.subsystems) if i not in tied)

@@ -14,6 +14,7 @@ from simrap.model.common_cause import CommonCause
 from simrap.model.component import Component
 from simrap.model.distributions import Distribution, Fixed
 from simrap.model.keys import keys_of, keys_set
+from simrap.model.restart import RestartStep, restart_steps
 from simrap.model.routines import Test
 from simrap.model.stock import Stock
 from simrap.model.times import checked_time
@@ -87,6 +88,7 @@ class Subsystem(Keyed):
     area: str | None = declare(None, checks.text, "The part of the plant that it belongs to.")
     crew: str | None = declare(None, checks.text, "The named crew that does its jobs, in place of crews.")
     priority: int = declare(0, checks.at_least(-checks.MAX_UNITS), "A free crew takes the waiting job of the highest.")
+    restart: Sequence[RestartStep] = declare((), restart_steps, "The steps back to full output after each stop.")
     stands_by: bool = field(default=False, repr=False)
     """Once copies are laid out: whether it lies in a standby block, so that all its units may be spares."""
     shelves: tuple[Stock, ...] = field(default=(), repr=False)
@@ -111,6 +113,8 @@ class Subsystem(Keyed):
         self._check_causes()
 
     def _check_causes(self) -> None:
+        if self.restart and any(c.availability is not None for c in self.components):
+            raise StudyError("a restart acts on times; give ttf and ttr in place of a fixed availability")
         if self.common_cause is not None:
             if any(c.availability is not None for c in self.components):
                 raise StudyError("a common cause acts on times; give ttf and ttr in place of a fixed availability")

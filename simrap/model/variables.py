@@ -275,6 +275,10 @@ class CrewSize(_Size):
 class StoreSize(_Size):
     TABLE, WORDS = "store", "size {value}"
 
+    @staticmethod
+    def cost(owner: Any, value: float | None) -> Decimal:
+        return _Size.cost(owner, value) * int(owner._copies)
+
     def one_more(self) -> tuple[float, Keys] | None:
         size = float(checks.decimal(self.owner.size) * Decimal("1.5"))
         return size, {"store": self.owner.name, "size": size}

@@ -24,7 +24,7 @@ MAX_CONFIGURATIONS = 4_096
 """That local options may make of one subsystem. Further options count as shared."""
 
 _OF_ANY_REACH = {"ttf", "ttr", "availability", "repair_cost", "restoration", "breakdown", "duration", "lead_time"}
-_OF_ANY_REACH |= {"switch", "common_cause", "while_down", "priority"}
+_OF_ANY_REACH |= {"switch", "common_cause", "while_down", "priority", "lasts"}
 """These keys change no price, and no tie between subsystems."""
 _ONLY_LOCAL = {"cost", "uses", "yearly_cost", "maintenance", "standby", "active", "crew_cost", "size"}
 _ONLY_IF_GIVEN = {"test": LOCAL, "crews": LOCAL, "capacity": LOCAL, "hidden": SHARED}

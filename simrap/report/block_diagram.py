@@ -12,7 +12,6 @@ from functools import cache
 
 from simrap.model import Block, Study
 from simrap.model.block import IN, OUT
-from simrap.model.store import line_of
 from simrap.report.diagram import needed_text
 from simrap.report.drawing import label, labels
 from simrap.results import delivery, text
@@ -117,8 +116,8 @@ class Drawing:
         self._labels = dict(zip(every, labels(every, 19), strict=True))
         self._folded: dict[str, None] = {}
         self._stores, tops = {store.name: store for store in design.stores}, self._layout.tops
-        if design.stores:  # their line is laid open, so that it can wrap
-            line = line_of(design.stores, design.blocks)
+        self._blocks = {block.name: block for block in design.blocks}
+        if line := design._main_line:  # it is laid open, so that it can wrap
             tops = [*line.members, *(top for top in tops if top != line.name)]
         self.tops = self._drawn(tops, _MOST_BOXES)
         self.unfolded: list[tuple[str, list[Shape]]] = []
@@ -145,7 +144,7 @@ class Drawing:
         waiting, boxes = [(0, 0.0, name, 1, name) for name in shown], len(shown)
         while waiting:
             depth, _, name, times, path = heapq.heappop(waiting)
-            if (block := self._layout.blocks.get(name)) is None or depth > 6:
+            if (block := self._blocks.get(name)) is None or depth > 6:
                 continue
             copies, members = times * min(block.counts[0], _MOST_COPIES), self._members(block)
             if (more := copies * len(members) - times) + boxes <= most or not self._open:
@@ -181,7 +180,7 @@ class Drawing:
             held += f" {self._design.time_unit}" * (self._design.demand is None)
             rates = [f"{key} {rate:,.4g}" for key, rate in (("fill", store.fill), ("drain", store.drain)) if rate]
             return self._box(name, f"holds {held}", ", ".join(rates), None, "store")
-        if (block := self._layout.blocks.get(name)) is None:
+        if (block := self._blocks.get(name)) is None:
             subsystem, kind = self._design.subsystems[self._layout.places[name]], "shared" * (self._mentions[name] > 1)
             rule = kind or needed_text(self._design, subsystem) * (subsystem.units > 1)
             return self._box(name, text.mix_text(subsystem), rule, self._share(name), kind)
@@ -190,6 +189,7 @@ class Drawing:
             return self._box(name, f"{size:,} subsystem{'s' * (size > 1)}", "folded", self._share(name), "folded")
         shapes = self._each(block.members, shown := self._members(block), f"{path}\0")
         name += ", shared" * (self._mentions[name] > 1) + ", with a common cause" * bool(block.common_cause)
+        name += ", with a restart" * bool(block.restart)
         if block.series:
             return _framed(_in_series(shapes), name)
         if block.arrows and len(shown) == len(block.members):

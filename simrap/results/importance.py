@@ -103,6 +103,7 @@ _CAUSES = {
     "shifts": "Hours off shift",
     "call_out": "Call-outs",
     "degraded": "Degraded running",
+    "restart": "Restarts",
 }
 
 

@@ -1,7 +1,8 @@
 """Who is out while the system is down, who is critical, and how busy the crews are, averaged over time.
 
 A loss is shared out by Shapley's value. `Attribution` samples plain units, and `Tracing` plants with assets or stores.
-There a loss behind a store goes back to the spells in which its level fell since it was last full.
+There a loss behind a store goes back to the spells in which its level fell since it was last full, and that of
+a restart to the stop before it.
 """
 
 from collections.abc import Callable, Iterator
@@ -19,7 +20,17 @@ from simrap.model.structure.gates import UNLIMITED, network_of
 from simrap.model.structure.scale import Supply, scale_of
 from simrap.simulation.engines import recorder, splitter
 from simrap.simulation.history import History
-from simrap.simulation.plant import HIDDEN, IN_REPAIR, RUNNING, SPARE, SWITCHING, WAITING, needs_diagram
+from simrap.simulation.plant import (
+    HIDDEN,
+    IN_REPAIR,
+    RESTARTING,
+    RUNNING,
+    SPARE,
+    STOPPED,
+    SWITCHING,
+    WAITING,
+    needs_diagram,
+)
 from simrap.simulation.rare.branching import Branching
 from simrap.simulation.rare.forcing import Forcing
 from simrap.simulation.rare.splitting import NEGLIGIBLE, SETTLING
@@ -193,20 +204,54 @@ class _Blame:
             found = np.where(found.any(axis=2, keepdims=True), found, otherwise)
         return found / found.sum(axis=2, keepdims=True), is_out
 
-    def tally(self, found: History, reasons: int, *, is_in_order: bool) -> Floats:
-        """For each unit: the rows of `Attribution`, and then its downtime and lost production for each reason."""
-        (stages, stores), units, time = self.design.stages, len(self.home), found.spells[:, 1]
-        losses, table = found.spells[:, 2:].T.copy(), np.zeros((2, reasons + 1, units))
+    def _without_what_stores_hide(self, found: History) -> NDArray[np.uint8]:
+        """The states, with every unit running that lies before a store of an inner line which is not empty."""
+        states, columns = found.states.copy(), {store.name: n for n, store in enumerate(self.design._held_stores)}
+        for stages, stores in self.design._inner_lines.values():
+            for stage, store in enumerate(stores):
+                before = [
+                    place
+                    for members in stages[: stage + 1]
+                    for name in members
+                    for place in self.design.layout.inside(name)
+                ]
+                is_spent = (found.levels[:, columns[store.name]] <= 0) & (found.slopes[:, columns[store.name]] <= 0)
+                states[np.ix_(~is_spent, np.isin(self.home, before))] = RUNNING
+        return states
+
+    def _of_the_stages(self, found: History, losses: Floats, is_in_order: bool) -> Iterator[tuple[Floats, list[str]]]:
+        """Each stage's own part of the losses, [loss, spell], and its members."""
+        (stages, stores), held = self.design.stages, self.design._held_stores
         for stage in reversed(range(len(stages))):
             is_own = found.is_limiting[:, stage].astype(bool) | (stage == 0)
-            rows = np.flatnonzero(is_own & losses.any(axis=0))
-            shares, is_out = self.shares(found.states[rows], found.capacities[rows], stages[stage])
+            yield losses * is_own, stages[stage]
+            losses = losses * ~is_own
+            if stage and is_in_order:
+                losses = _laid_on_the_falls(losses, found, held.index(stores[stage - 1]), stores[stage - 1].holds)
+
+    def _of_the_restarts(self, found: History, losses: Floats) -> Iterator[tuple[Floats, list[str]]]:
+        """Likewise for each restart. Its loss is laid on the first spell of the stop that brought it about."""
+        is_restarting = found.restarts == RESTARTING
+        each = losses / np.maximum(is_restarting.sum(axis=1), 1)
+        for column, name in enumerate(self.design._restarts):
+            is_stopped = found.restarts[:, column] == STOPPED
+            begins = is_stopped & ~np.append(False, is_stopped[:-1])
+            firsts = np.maximum.accumulate(np.arange(len(begins)) * begins)
+            laid = [np.bincount(firsts, loss * is_restarting[:, column], len(begins)) for loss in each]
+            yield np.array(laid), self.design.layout.tops if name is None else [name]
+
+    def tally(self, found: History, reasons: int, *, is_in_order: bool) -> Floats:
+        """For each unit: the rows of `Attribution`, and then its downtime and lost production for each reason."""
+        units, time = len(self.home), found.spells[:, 1]
+        table, states = np.zeros((2, reasons + 1, units)), self._without_what_stores_hide(found)
+        of_restarts = found.of_restarts.T * (found.restarts == RESTARTING).any(axis=1) * is_in_order
+        of_stages = self._of_the_stages(found, found.spells[:, 2:].T - of_restarts, is_in_order)
+        for losses, members in (*of_stages, *self._of_the_restarts(found, of_restarts)):
+            rows = np.flatnonzero(losses.any(axis=0))
+            shares, is_out = self.shares(states[rows], found.capacities[rows], members)
             cells = (np.where(is_out, found.reasons[rows], reasons).astype(np.int64) * units + np.arange(units)).ravel()
             for own, loss, share in zip(table, losses, shares, strict=True):
                 own += np.bincount(cells, (loss[rows, None] * share).ravel(), own.size).reshape(own.shape)
-            losses = losses * ~is_own
-            if stage and is_in_order:
-                losses = _laid_on_the_falls(losses, found, stage - 1, stores[stage - 1].holds)
         _, firsts, alike = np.unique(found.states @ self.rng.integers(0, 2**40, units), True, True)
         critical = _critical_time(self.supply, found.states[firsts], np.bincount(alike, time).astype(float), self.rng)
         lost, down = table.sum(axis=1)

@@ -71,6 +71,7 @@ def slack_of(design: Study, drawn: Iterable[Distribution]) -> float:
     It is far below any time of the plant, so that a long run loses no real spell. It is 0 where nothing can coincide.
     """
     times = [*{id(one): one for one in drawn}.values(), *(stop.shutdown.duration for stop in design.stops)]
+    times += [step._time for steps in design._restarts.values() for step in steps]
     times = [one for one in times if one.mean > 0]
     is_maintained = any(component.is_maintained for _, component in design.installed())
     if design.on_a_calendar or design.follows_the_flow or is_maintained or any(one.is_discrete for one in times):

@@ -13,7 +13,7 @@ from simrap.simulation.plant import SOUND
 
 class History:
     def __init__(self, design: Study, rows: int, with_stages: bool = False) -> None:
-        units, stores = sum(subsystem.units for subsystem in design.subsystems), len(design.stages[1])
+        units, stores = sum(subsystem.units for subsystem in design.subsystems), len(design._held_stores)
         self.spells = np.zeros((rows, 4))
         """When each begins, its length, the production lost in it and the downtime."""
         self.states, self.reasons, self.jobs = np.zeros((3, rows, units), np.uint8)
@@ -21,8 +21,11 @@ class History:
         self.capacities = np.zeros((rows, units), np.int64)
         self.levels, self.slopes = np.zeros((2, rows, stores))
         """Of each store, at the beginning."""
-        self.is_limiting = np.zeros((rows, stores + 1), np.uint8)
-        """Of each stage: whether it passes all that it can."""
+        self.is_limiting = np.zeros((rows, len(design.stages[0])), np.uint8)
+        """Of each stage of the main line: whether it passes all that it can."""
+        self.restarts = np.zeros((rows, len(design._restarts)), np.uint8)
+        self.of_restarts = np.zeros((rows, 2))
+        """The state of each of the design's restarts, and their part of the production lost and of the downtime."""
         jobs = sum((c.count or 0) * (len(c.by_mode) + 1) for _, c in design.installed()) if with_stages else 0
         self.stages = np.full((rows, jobs), SOUND, np.uint8)
         """If asked for: of each unit's modes, and then of its maintenance."""

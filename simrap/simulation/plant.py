@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simrap.core.arrays import Floats
-from simrap.model import Block, Study
+from simrap.model import Block, Component, Study, Subsystem
 from simrap.model.rules import ACTIVE_UNITS
 from simrap.model.structure.gates import UNLIMITED
 from simrap.model.structure.scale import Supply, scale_of
@@ -18,8 +18,15 @@ RUNNING, SPARE, SWITCHING, WAITING, IN_REPAIR, NO_PART, HIDDEN, HIDDEN_SPARE = r
 """The states of a unit. From WAITING on, it has failed or is due for maintenance."""
 SHUT_DOWN = 8
 """That of an asset which nothing else keeps out."""
-SOUND, UNNOTICED, CALLED_OUT, STARTING = range(9, 13)
-"""With NO_PART, WAITING and IN_REPAIR, the stages of one mode of an asset, or of its maintenance."""
+SOUND, UNNOTICED, CALLED_OUT, STARTING, DEFERRED = range(9, 14)
+"""With NO_PART, WAITING and IN_REPAIR, the stages of one mode of an asset, or of its maintenance.
+
+Maintenance is DEFERRED while it is due and the other units cannot do without this one.
+"""
+IN_FULL, STOPPED, RESTARTING = range(3)
+"""The states of what has a restart."""
+IS_DOWN, DOWNTIME, LOST, PLANNED, OF_RESTARTS, ON_REPAIRS, ON_MAINTENANCE = range(7)
+"""The rows of `Plant._totals_at`."""
 FULL, BETWEEN, EMPTY = range(3)
 """The states of a store."""
 BINS = 4096
@@ -50,6 +57,9 @@ class Reading:
     crews: a row for each named crew: the jobs that it took, the time that they waited, and its time at work.
     stores: a row for each of some size: its level times the time, the time empty, full, and in each bin between.
     planned: the part of the system's downtime, and of its outages, that fell where shutdowns alone kept it short.
+    losses: of the production lost or, without a demand, of the downtime: the planned part, and that of the restarts.
+        Planned production loss is what the plant would lose during its shutdowns if nothing failed. The restarts'
+        part is what the same history would not have lost without them.
     """
 
 
@@ -70,6 +80,12 @@ class Plant(Protocol):
     def trace(self, times: Floats) -> Floats:
         """Go on through these times. Gives rows: whether the system is down, its downtime, and production lost."""
 
+    def _totals_at(self, times: Floats) -> Floats:
+        """Go on through these times. Gives the rows IS_DOWN to ON_MAINTENANCE, as a `Reading` has those totals.
+
+        Without a demand, LOST is the downtime too.
+        """
+
     def read(self) -> Reading: ...
 
     def states(self) -> list[int]:
@@ -78,7 +94,13 @@ class Plant(Protocol):
 
 def needs_diagram(design: Study) -> bool:
     """Otherwise it is enough to count the subsystems that are down."""
-    return bool(design.blocks or design.demand)
+    return bool(design.blocks or design.demand or design._restarts)
+
+
+def waits_for_redundancy(subsystem: Subsystem, component: Component) -> bool:
+    """Where there are only `k` units, their maintenance waits for the crew alone."""
+    asks = component.maintenance is not None and component.maintenance.waits == "redundancy"
+    return asks and component.is_maintained and subsystem.units > subsystem.k
 
 
 @dataclass(frozen=True)

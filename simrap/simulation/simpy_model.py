@@ -49,10 +49,10 @@ from simrap.simulation.reference.diagram import Diagram, Meter
 from simrap.simulation.reference.hidden_failures import MayHide
 from simrap.simulation.reference.imperfect_repair import Wears
 from simrap.simulation.reference.monitors import Monitor
+from simrap.simulation.reference.output import Output
 from simrap.simulation.reference.spare_parts import Shelf, TakesParts
-from simrap.simulation.reference.stores import Line
 from simrap.simulation.reference.subsystem import Group
-from simrap.simulation.streams import Slot, drawn_by, shock_streams, shutdown_streams, slots
+from simrap.simulation.streams import Slot, drawn_by, restart_streams, shock_streams, shutdown_streams, slots
 
 
 class Unit(MayHide, TakesParts, Wears):
@@ -167,6 +167,7 @@ class SimPyPlant:
         self.gauge, self._floors = scale_of(design), least_losses(design) if design.demand else []
         self.tests, self._slack = tests_of(design), slack_of(design, drawn_by(self.slots))
         self.durations = [iter(stream) for stream in shutdown_streams(design, seed)]
+        self._restart_lengths = {name: list(map(iter, some)) for name, some in restart_streams(design, seed).items()}
         self.seed, self.rngs = seed, dict[int, np.random.Generator]()
         self.restart()
 
@@ -187,9 +188,10 @@ class SimPyPlant:
         self.groups = [Group(self, place, subsystem) for place, subsystem in enumerate(design.subsystems)]
         self.groups_down = len(self.groups)
         rank = len(self.streams) + len(design.stocks)
+        self._outputs: list[Output] = []
         self.site = Site(self, Unit, rank) if design.has_assets else None
-        self.line = Line(self, self.site.next_rank if self.site else rank) if design.follows_the_flow else None
-        self.watchers = [one for one in (self.site and self.site.duties, self.line) if one]
+        self._add_outputs(self.site.next_rank if self.site else rank)
+        self.watchers: list[Any] = [self.site.duties] if self.site and self.site.duties else []
         if self.site:
             self.units: list[Any] = self.site.jobs
             for asset in self.site.assets:
@@ -200,6 +202,13 @@ class SimPyPlant:
         for rank, shock in enumerate(design.shocks, len(self.slots)):
             self.env.process((shocks_on_assets if self.site else shocks)(self, shock, rank, self.streams[rank]))
         self._settle()
+
+    def _add_outputs(self, rank: int) -> None:
+        """What reaches the demand; and then what would without the restarts. A plain series has neither."""
+        self._outputs = [Output(self, self.diagram, rank, self._restart_lengths)] if self.diagram else []
+        if self.diagram and self.design._restarts:
+            self._outputs.append(Output(self, self.diagram, self._outputs[0].next_rank))
+        self.line = self._outputs[0].main_line if self.diagram else None
 
     def _settle(self) -> None:
         """Let the last event take all its effects, without ringing the next alarm."""
@@ -216,32 +225,42 @@ class SimPyPlant:
 
     def watching(self) -> list[Monitor] | list[Meter]:
         """What stands for the system in a reading."""
-        if self.line:
-            return [self.line.lost, self.line.short] if self.design.demand else [self.line.short]
-        return self.diagram.meters if self.diagram and self.diagram.meters else [self.monitor]
+        return self._outputs[0].watching if self._outputs else [self.monitor]
 
     def trace(self, times: Floats) -> Floats:
-        found, system = np.empty((1 + len(self.watching()), len(times))), self.watching()[-1]
-        for place, time in enumerate(times.tolist()):
+        return self._totals_at(times)[: 1 + len(self.watching())]
+
+    def _totals_at(self, times: Floats) -> Floats:
+        columns, lost, system = [], self.watching()[0], self.watching()[-1]
+        for time in times.tolist():
             self.advance(2**62, time)
-            now = system.rate if isinstance(system, Meter) else system.is_down
-            found[:, place] = now, *(one.downtime for one in self.watching()[::-1])
-        return found
+            is_down = system.rate if isinstance(system, Meter) else system.is_down
+            columns.append((is_down, system.downtime, lost.downtime, *self._parts_of_the_loss(), *self.spent))
+        return np.array(columns, float).T
+
+    def _parts_of_the_loss(self) -> tuple[float, float]:
+        """The planned part, and that of the restarts."""
+        planned = self.site.planned.part_of_the_loss() if self.site and self.site.planned else 0.0
+        if len(self._outputs) < 2:
+            return planned, 0.0
+        return planned, self._outputs[0].watching[0].downtime - self._outputs[1].watching[0].downtime
+
+    def _monitor_of(self, group: Group) -> Monitor:
+        restart = self._outputs[0].restarts.get(self.design.subsystems[group.place].name) if self._outputs else None
+        return group.readiness or (restart.monitor if restart else group.monitor)
 
     def read(self) -> Reading:
-        monitors: list[Monitor | Meter] = [
-            *(group.readiness or group.monitor for group in self.groups),
-            *self.watching(),
-        ]
+        monitors: list[Monitor | Meter] = [*map(self._monitor_of, self.groups), *self.watching()]
         downtime = np.array([monitor.downtime for monitor in monitors])
         outages = np.array([float(monitor.outages) for monitor in monitors])
-        capacity = self.diagram.bins() if self.diagram else np.zeros((2, 0))
+        capacity = self._outputs[0].diagram.bins() if self._outputs else np.zeros((2, 0))
         counted = counters(
             spent=self.spent,
             stocks=[(shelf.requests, shelf.filled, shelf.waited) for shelf in self.shelves.values()],
             crews=self.site.crew_figures() if self.site else [],
-            stores=[store.figures() for store in self.line.stores] if self.line else [],
+            stores=[store.figures() for store in self._outputs[0].stores] if self._outputs else [],
             planned=self.site.planned.figures() if self.site and self.site.planned else (0, 0),
+            losses=self._parts_of_the_loss(),
         )
         return Reading(self.env.now, self.events, downtime, outages, capacity, counted)
 

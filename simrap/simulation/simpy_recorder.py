@@ -10,10 +10,16 @@ from simrap.core.arrays import Floats
 from simrap.simulation.history import History
 from simrap.simulation.plant import HIDDEN, HIDDEN_SPARE, IN_REPAIR, NO_PART, SOUND, UNNOTICED, WAITING
 from simrap.simulation.reference.diagram import Meter
+from simrap.simulation.reference.monitors import Monitor
 from simrap.simulation.simpy_model import SimPyPlant
 
 _STAGES = {HIDDEN: UNNOTICED, HIDDEN_SPARE: UNNOTICED, NO_PART: NO_PART, WAITING: WAITING, IN_REPAIR: IN_REPAIR}
 """Of a plain unit's job, by its state."""
+
+
+def _rates(watching: list[Monitor] | list[Meter]) -> Floats:
+    """At which production is lost just now, and at which downtime grows."""
+    return np.array([one.rate if isinstance(one, Meter) else one.is_down for one in (watching[0], watching[-1])], float)
 
 
 class SimPyRecorder:
@@ -30,8 +36,7 @@ class SimPyRecorder:
                 env.step()
             if row == rows or env.now >= until or (end := min(env.peek(), until)) == math.inf:
                 break
-            rates = [one.rate if isinstance(one, Meter) else one.is_down for one in self.plant.watching()]
-            found.spells[row] = env.now, end - env.now, (end - env.now) * rates[0], (end - env.now) * rates[-1]
+            found.spells[row] = env.now, end - env.now, *(end - env.now) * _rates(self.plant.watching())
             self._note(found, row)
             found.stages[row] = self._stages() if with_stages else SOUND
             row += 1
@@ -93,5 +98,10 @@ class SimPyRecorder:
             found.jobs[row] = found.states[row] == IN_REPAIR
         if line := plant.line:
             found.is_limiting[row] = [flow == most for flow, most in zip(line.flows, line.capacities, strict=True)]
-            found.levels[row] = [store.level_at(plant.env.now) for store in line.stores]
-            found.slopes[row] = [store.net * line.scale.quantum for store in line.stores]
+        if plant._outputs:
+            output = plant._outputs[0]
+            found.levels[row] = [store.level_at(plant.env.now) for store in output.stores]
+            found.slopes[row] = [store.net * store.line.scale.quantum for store in output.stores]
+            found.restarts[row] = [output.restarts[name].phase for name in plant.design._restarts]
+        if plant.design._restarts:
+            found.of_restarts[row] = found.spells[row, 2:] - found.spells[row, 1] * _rates(plant._outputs[1].watching)

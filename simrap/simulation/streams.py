@@ -4,6 +4,7 @@ Both engines take their variates from here, so they follow the same trajectory. 
 unit's place in the study and not on the other counts, so designs share common random numbers.
 """
 
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
@@ -35,7 +36,7 @@ from simrap.simulation.dates import as_meant
 
 T = TypeVar("T")
 
-_SHOCKS, _SHUTDOWNS = 2**30, 2**30 + 17
+_SHOCKS, _SHUTDOWNS, _RESTARTS = 2**30, 2**30 + 17, 2**30 + 34
 """Their branches of the seed, apart from those of the subsystems."""
 _OF_THE_UNIT = (STANDBY_TTF, SWITCH_TIME, SWITCH_UNIFORM, MAINTENANCE)
 _CHANCES = (SWITCH_UNIFORM, HIDDEN_UNIFORM, COVERAGE_UNIFORM)
@@ -111,6 +112,8 @@ def is_deterministic(design: Study) -> bool:
     """Whether every history is the same."""
     if design.own_model or design.shocks or any(stop.shutdown.duration.variance for stop in design.stops):
         return False
+    if any(step._time.variance for steps in design._restarts.values() for step in steps):
+        return False
     for subsystem, component in design.installed():
         shares = [subsystem.switch.success, component.standby.hidden, *(one.hidden for one in component.by_mode)]
         times = (time for key, time in times_of(design, subsystem, component).items() if key % PER_MODE not in _CHANCES)
@@ -170,6 +173,15 @@ def shutdown_streams(design: Study, seed: Seed) -> list[Stream]:
     durations = (stop.shutdown.duration for stop in design.stops)
     meant = (Fixed(float(as_meant(one.mean))) if isinstance(one, Fixed) else one for one in durations)
     return [Stream(one, seed.child(_SHUTDOWNS, place).generator(), 0, 512) for place, one in enumerate(meant)]
+
+
+def restart_streams(design: Study, seed: Seed) -> dict[str | None, list[Stream]]:
+    """For each restart, the length of each step. A stream goes by its owner's name, and so stays in a search."""
+    found = {}
+    for name, steps in design._restarts.items():
+        own = seed.child(_RESTARTS, zlib.crc32((name or "").encode()))
+        found[name] = [Stream(step._time, own.child(n).generator(), 0, 512) for n, step in enumerate(steps)]
+    return found
 
 
 def drawn_by(units: Iterable[Slot]) -> Iterator[Distribution]:

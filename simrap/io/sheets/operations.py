@@ -89,7 +89,9 @@ class Operations:
         roles = {"fill": "fill", "drain": "drain", "store cost": "cost"} | (
             {"cost": "cost"} if row[0] in self._alone else {}
         )
-        keys = {key: cells.number(row, role) for role, key in reversed(roles.items()) if cells.text(row, role)}
+        keys: dict[str, Any] = {
+            key: cells.number(row, role) for role, key in reversed(roles.items()) if cells.text(row, role)
+        }
         if "cost" in keys and not cells.text(row, "store cost"):
             cells.sheet.note("The cost of a store is for each unit of its size.")
         name, size = (

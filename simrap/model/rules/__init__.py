@@ -7,18 +7,23 @@ from simrap.model.rules.failure_modes import DegradedRunning, FailureModes
 from simrap.model.rules.hidden_failures import HiddenFailures, PartialTests
 from simrap.model.rules.imperfect_repair import ImperfectRepair
 from simrap.model.rules.named_crews import NamedCrews
+from simrap.model.rules.restarts import Restarts
 from simrap.model.rules.rule import Rule
 from simrap.model.rules.shutdowns import Shutdowns
 from simrap.model.rules.spare_parts import SpareParts
 from simrap.model.rules.standby_blocks import StandbyBlocks
 from simrap.model.rules.stores import Stores
 from simrap.model.rules.unit import AgeRenewal, StandbyUnits, Suspension
+from simrap.model.rules.waiting_maintenance import WaitingMaintenance
 
-_OF_ASSETS = (FailureModes(), DegradedRunning(), PartialTests(), StandbyBlocks(), NamedCrews(), Shutdowns())
+_OF_ASSETS = (
+    *(FailureModes(), DegradedRunning(), PartialTests(), StandbyBlocks()),
+    *(NamedCrews(), Shutdowns(), WaitingMaintenance()),
+)
 RULES = (
     *(StandbyUnits(), AgeRenewal(), CommonCauses(), HiddenFailures()),
     *(SpareParts(), Crews(), Suspension(), ImperfectRepair()),
-    *(*_OF_ASSETS, Stores()),
+    *(*_OF_ASSETS, Stores(), Restarts()),
 )
 
 

@@ -1,7 +1,9 @@
 """Stores between the stages of a line, and a demand that comes in its order."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
+from simrap.core.errors import quoted
 from simrap.model.equipment import Equipment
 from simrap.model.rules.rule import Rule
 from simrap.model.store import Store
@@ -44,4 +46,17 @@ class Stores(Rule):
         ]
 
     def resources(self, study: Equipment) -> Iterable[tuple[Store, list[int]]]:
-        return [(store, list(range(len(study.subsystems)))) for store in study.stores]
+        if not study.stores:
+            return []
+        multiples, every = study.layout.multiples(), list(range(len(study.subsystems)))
+        copies = {member: multiples[line.name] for line in study._lines for member in line.members}
+        return [(replace(store, _copies=copies[store.name]), every) for store in study.stores]
+
+    def cautions(self, study: Equipment) -> Iterable[str]:
+        for stages, stores in (study.stages, *study._inner_lines.values()) if study._inner_lines else ():
+            for members, store in zip(stages, stores, strict=False):
+                if feeding := [member for member in members if member in study._inner_lines]:
+                    yield (
+                        f"The line {quoted(feeding[0])} delivers no more than the demand, so it cannot refill the "
+                        f"store {quoted(store.name)} while the plant runs. Make both lines one series block."
+                    )

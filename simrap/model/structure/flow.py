@@ -9,7 +9,6 @@ import numpy as np
 from simrap.core.arrays import Floats, Ints
 from simrap.core.checks import decimal
 from simrap.model import Study
-from simrap.model.structure.gates import network_of
 from simrap.model.structure.scale import scale_of
 
 BOUNDLESS = 2**60
@@ -28,21 +27,19 @@ class FlowScale:
     demands: Ints
     ends: Floats
     """Each spell of the demand's cycle, and the time at which it ends."""
-    stages: list[list[int]]
-    """The nodes in series in each."""
-    stores: list[tuple[float, int, int]]
-    """The size of each, and the fastest that its level rises and falls."""
+    stores: dict[str, tuple[float, int, int]]
+    """By name: the size of each, and the fastest that its level rises and falls."""
 
 
 def flow_scale(design: Study) -> FlowScale:
     """Of a design with no copies."""
-    (stages, stores), step, demand = design.stages, scale_of(design).step, design.asked
+    stores, step, demand = design._held_stores, scale_of(design).step, design.asked
     assert step is not None and demand is not None
     levels = {level: decimal(level) for level in demand.distribution}
     rates = [*levels.values(), *(decimal(rate) for store in stores for rate in (store.fill, store.drain) if rate)]
     finest = min(int(rate.normalize().as_tuple().exponent) for rate in rates)
     exponent = max(finest, max(*levels.values(), step).adjusted() + 1 - _DIGITS)
-    quantum, nodes = Decimal(10) ** min(exponent, int(step.as_tuple().exponent)), network_of(design.layout).nodes
+    quantum = Decimal(10) ** min(exponent, int(step.as_tuple().exponent))
 
     def quanta(rate: float | None) -> int:
         return BOUNDLESS if rate is None else min(math.ceil(decimal(rate) / quantum), BOUNDLESS - 1)
@@ -54,6 +51,5 @@ def flow_scale(design: Study) -> FlowScale:
         share_of_a_quantum=float(quantum) / demand.mean,
         demands=np.array([of_level[level] for level, _ in demand.cycle], np.int64),
         ends=np.array([end for _, end in demand.cycle], float),
-        stages=[[nodes[name] for name in members] for members in stages],
-        stores=[(store.holds, quanta(store.fill), quanta(store.drain)) for store in stores],
+        stores={store.name: (store.holds, quanta(store.fill), quanta(store.drain)) for store in stores},
     )

@@ -82,11 +82,19 @@ def _scale(capacities: frozenset[tuple[float, float]], demand: Demand) -> Capaci
     return CapacityScale(digit * math.gcd(*(math.ceil(size / digit) for size in sizes)), demand)
 
 
+@lru_cache(maxsize=64)
+def _fine_scale(largest: float, demand: Demand) -> CapacityScale:
+    """For a plant whose restarts or inner lines deliver amounts that no unit has."""
+    return CapacityScale(Decimal(10) ** (decimal(max(largest, *demand.distribution)).adjusted() + 1 - _DIGITS), demand)
+
+
 def scale_of(study: Study, others: Iterable[Subsystem] = ()) -> CapacityScale:
     """The same for every design of a study, also for those that have some of the `others` for subsystems."""
     if (demand := study.asked) is None:
         return CapacityScale()
     components = (component for subsystem in (*study.subsystems, *others) for component in subsystem.components)
+    if study._restarts or study._inner_lines:
+        return _fine_scale(max(component.capacity or 0.0 for component in components), demand)
     sizes = ((c.capacity, share) for c in components if c.capacity for share in (1, *(m.runs_at or 1 for m in c.modes)))
     return _scale(frozenset(sizes), demand)
 

@@ -173,14 +173,19 @@ class Approximation:
         stretch = guess.stretch * factors ** (1 / guess.order)
         curves, found = [self._curve(designs[:, i], stretch[:, i]) for i in range(size)], []
         sound = Curve(np.array([UNLIMITED]), np.ones((1, len(designs))))
+        repairs = self.catalogue.table["repair"][designs[:, :size]] * stretch / guess.order**0.5
+        for own_stages, own_stores in self.study._inner_lines.values():  # as if each subsystem had the stores to itself
+            for stage, members in enumerate(own_stages[:-1]):
+                held = np.sum([self.values(designs, StoreSize, store.name) for store in own_stores[stage:]], axis=0)
+                for i in {place for name in members for place in layout.inside(name)}:
+                    curves[i] = self._behind_a_store(curves[i], held, repairs[:, i])
         for stage, members in enumerate(stages):
             if not (inside := sorted({place for name in members for place in layout.inside(name)})):
                 continue
             own = [curves[i] if i in inside else sound for i in range(size)]
             found.append(plant_curve_of(self.space, own, designs[:, size:]))
             if stores[stage:]:
-                lengths = (self.catalogue.table["repair"][designs[:, :size]] * stretch / guess.order**0.5)[:, inside]
-                outage = np.average(lengths, axis=1, weights=guess.loss[:, inside])
+                outage = np.average(repairs[:, inside], axis=1, weights=guess.loss[:, inside])
                 held = np.sum([self.values(designs, StoreSize, store.name) for store in stores[stage:]], axis=0)
                 found[-1] = self._behind_a_store(found[-1], held, outage)
         return -log_availabilities(*shares_of(self.space, reduce(least, found)))

@@ -41,6 +41,8 @@ class Concern(Timer):
     capacity: int = 0
     """That it leaves the asset now."""
     has_a_named_crew: bool = False
+    is_overdue: bool = False
+    """Of a mode: whether it has reached the age of maintenance, and nothing has renewed it since."""
     failures: int = 0
     downtime: float = 0.0
     down_since: float = 0.0
@@ -68,6 +70,10 @@ class Concern(Timer):
 
     @step
     def renew(self) -> None:
+        pass
+
+    @step
+    def cancel_if_needless(self, now: float) -> None:
         pass
 
 
@@ -125,14 +131,14 @@ class Asset(Link):
         self.holds += 1
         if self.holds == 1:
             self.leave_service(now)
-            self.group.count_not_out(-1)
+            self.group.count_not_out(-1, now)
             self._reckon_ability(now)
 
     @step
     def let_go(self, now: float) -> None:
         self.holds -= 1
         if self.holds == 0:
-            self.group.count_not_out(1)
+            self.group.count_not_out(1, now)
             self._reckon_ability(now)
             self._enter_service(now)
 
@@ -241,10 +247,12 @@ class Asset(Link):
         self.capacity = least
 
     @step
-    def renew_all(self) -> None:
+    def renew_all(self, now: float) -> None:
         """While it is out: every mode that has no open job."""
         for n in range(len(self.modes)):
             entry(Concern, self.modes, n).renew()
+        if self.overhaul is not None:
+            self.overhaul.cancel_if_needless(now)
 
     @step
     def _jobs_at(self, stage: int, only_in_house: bool) -> int:

@@ -12,13 +12,14 @@ from simrap.simulation.kernel.asset import Asset
 from simrap.simulation.kernel.calendar import Calendar
 from simrap.simulation.kernel.diagram import Diagram
 from simrap.simulation.kernel.draws import Draws
-from simrap.simulation.kernel.failure_modes import FailureMode, Overhaul
+from simrap.simulation.kernel.failure_modes import FailureMode
+from simrap.simulation.kernel.maintenance import Overhaul, Permits
 from simrap.simulation.kernel.monitors import Monitor
 from simrap.simulation.kernel.named_crews import Roster
 from simrap.simulation.kernel.spare_parts import Shelf
 from simrap.simulation.kernel.standby_blocks import DutyBlock, Member
 from simrap.simulation.kernel.subsystem import Group
-from simrap.simulation.plant import standby_blocks
+from simrap.simulation.plant import standby_blocks, waits_for_redundancy
 from simrap.simulation.streams import Slot, of_mode
 
 
@@ -30,6 +31,7 @@ class Site:
     design: Study
     assets: list[Asset]
     rosters: dict[str | int, Roster]
+    permits: dict[int, Permits]
     duty_blocks: list[DutyBlock]
     takers: dict[str, list[FailureMode]]
     """Of the parts in each stock."""
@@ -37,6 +39,7 @@ class Site:
     def __init__(self, calendar: Calendar, design: Study, groups: list[Group], slots: list[Slot]) -> None:
         """The standby blocks take the first places of the calendar, and each asset those of its jobs."""
         self.calendar, self.design, self.assets, self.rosters, self.takers = calendar, design, [], {}, {}
+        self.permits = {}
         self.duty_blocks = [DutyBlock(calendar, block) for block, _ in standby_blocks(design)]
         scale = scale_of(design)
         for slot, tests in zip(slots, tests_of(design), strict=True):
@@ -52,16 +55,25 @@ class Site:
                     mode.run_degraded(component.modes[number], scale.of(component, share))
                 self.takers.setdefault(own.stock or "", []).append(mode)
             if component.is_maintained:
-                overhaul = Overhaul(asset, subsystem.priority, component.job_cost, draws, self._roster(slot, component))
-                overhaul.has_a_named_crew = bool(component.crew or subsystem.crew)
-                for mode in modes:
-                    overhaul.watch(mode)
+                self._add_overhaul(asset, slot, draws, modes)
             asset.onsets.close()
             asset.newborn = newborn = np.zeros(len(modes), np.int64)
             calendar.arrays += [newborn, *asset.onsets.arrays]
             self.assets.append(asset)
         if self.duty_blocks:
             self._add_members(groups)
+
+    def _add_overhaul(self, asset: Asset, slot: Slot, draws: dict[int, Draws], modes: list[FailureMode]) -> None:
+        subsystem, component = self.design.subsystems[slot.subsystem], slot.component
+        assert component.maintenance is not None
+        overhaul = Overhaul(asset, subsystem.priority, component.maintenance, draws, self._roster(slot, component))
+        overhaul.has_a_named_crew = bool(component.crew or subsystem.crew)
+        for mode in modes:
+            overhaul.watch(mode)
+        if waits_for_redundancy(subsystem, component):
+            if slot.subsystem not in self.permits:
+                self.permits[slot.subsystem] = Permits(asset.group)
+            overhaul.need_a_permit(self.permits[slot.subsystem])
 
     def _roster(self, slot: Slot, component: Component) -> Roster | None:
         key, crew = self.design.crew_of(slot.subsystem, component) or ("", None)
@@ -72,10 +84,8 @@ class Site:
         return self.rosters.get(key)
 
     def _add_members(self, groups: list[Group]) -> None:
-        fitness, nodes = (
-            Diagram(self.calendar, self.design, Monitor(self.calendar), False),
-            network_of(self.design.layout).nodes,
-        )
+        network = network_of(self.design.layout)
+        fitness, nodes = Diagram(self.calendar, self.design, network, Monitor(self.calendar), False), network.nodes
         outputs, pairs = groups[0].diagram or fitness, standby_blocks(self.design)
         by_name = {pair[0].name: one for pair, one in zip(pairs, self.duty_blocks, strict=True)}
         assets: list[list[Asset]] = [[] for _ in groups]
@@ -104,6 +114,8 @@ class Site:
 
     def place_the_shifts(self) -> None:
         """After all that can open a job, so that a shift that begins sees every job of that instant."""
+        for permits in self.permits.values():
+            permits.place = self.calendar.new_place()
         for roster in self.rosters.values():
             roster.place = self.calendar.new_place()
 

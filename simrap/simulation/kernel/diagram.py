@@ -7,7 +7,7 @@ import numpy as np
 from simrap.core.arrays import Floats, Ints
 from simrap.core.compiled import Borrowed, FloatRows, compiled, entry, if_less, step
 from simrap.model import Study
-from simrap.model.structure.gates import UNLIMITED, network_of
+from simrap.model.structure.gates import UNLIMITED, Network
 from simrap.model.structure.scale import least_losses, scale_of
 from simrap.simulation.kernel.calendar import Calendar, Link
 from simrap.simulation.kernel.monitors import Monitor
@@ -168,19 +168,21 @@ class Diagram:
     root: Node
     monitor: Monitor
     delivery: Delivery | None
+    followers: list[Diagram]
+    """They are told what each subsystem delivers too."""
 
-    def __init__(self, calendar: Calendar, design: Study, monitor: Monitor, is_metered: bool = True) -> None:
+    def __init__(self, calendar: Calendar, design: Study, network: Network, monitor: Monitor, is_metered: bool) -> None:
         self.monitor, self.delivery = monitor, Delivery(calendar, design) if design.demand and is_metered else None
-        self.nodes = [Node(calendar, [], 0, False) for _ in design.subsystems]
-        for gate in network_of(design.layout).gates:
+        self.nodes, self.followers = [Node(calendar, [], 0, False) for _ in range(network.leaves)], []
+        for gate in network.gates:
             members = [self.nodes[member] for member in gate.members]
             self.root = Node(calendar, members, gate.k, gate.is_series and design.asked is not None)
             self.nodes.append(self.root)
 
     @step
-    def deliver(self, subsystem: int, amount: int, now: float) -> None:
+    def deliver(self, leaf: int, amount: int, now: float) -> None:
         before = self.root.delivers
-        entry(Node, self.nodes, subsystem).pass_on(min(amount, UNLIMITED))
+        entry(Node, self.nodes, leaf).pass_on(min(amount, UNLIMITED))
         if self.root.delivers != before:
             if self.delivery is not None:
                 self.delivery.change_to(self.root.delivers, now)
@@ -188,3 +190,9 @@ class Diagram:
                 self.monitor.come_up(now)
             elif self.root.delivers == 0:
                 self.monitor.go_down(now)
+
+    @step
+    def take_from_subsystem(self, place: int, amount: int, now: float) -> None:
+        self.deliver(place, amount, now)
+        for n in range(len(self.followers)):
+            entry(Diagram, self.followers, n).deliver(place, amount, now)

@@ -5,10 +5,11 @@ from math import inf
 import numpy as np
 
 from simrap.core.arrays import Floats
-from simrap.core.compiled import FloatRows, compiled, entry, nogil, step
+from simrap.core.compiled import Borrowed, FloatRows, compiled, entry, nogil, step
 from simrap.core.seed import Seed
 from simrap.model import Study
 from simrap.model.rules.rule import HIDDEN_UNIFORM, LEAD_TIME
+from simrap.model.structure.gates import network_of
 from simrap.model.structure.scale import scale_of
 from simrap.simulation.dates import slack_of, tests_of
 from simrap.simulation.kernel.asset import Asset
@@ -21,14 +22,26 @@ from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.hidden_failures import HiddenFailure
 from simrap.simulation.kernel.independent_units import Alternation
 from simrap.simulation.kernel.monitors import Monitor
+from simrap.simulation.kernel.output import Output
 from simrap.simulation.kernel.shutdowns import PlannedTime, Stoppage
 from simrap.simulation.kernel.spare_parts import PartRequest, Shelf
 from simrap.simulation.kernel.standby_blocks import DutyBlock
-from simrap.simulation.kernel.stores import Line
 from simrap.simulation.kernel.subsystem import Group
-from simrap.simulation.kernel.unit import Unit
-from simrap.simulation.plant import Reading, counters, independent_subsystems, needs_diagram
-from simrap.simulation.streams import Slot, drawn_by, shock_streams, shutdown_streams, slots
+from simrap.simulation.kernel.unit import Job, Unit
+from simrap.simulation.plant import (
+    DOWNTIME,
+    IS_DOWN,
+    LOST,
+    OF_RESTARTS,
+    ON_MAINTENANCE,
+    ON_REPAIRS,
+    PLANNED,
+    Reading,
+    counters,
+    independent_subsystems,
+    needs_diagram,
+)
+from simrap.simulation.streams import Slot, drawn_by, restart_streams, shock_streams, shutdown_streams, slots
 
 
 @compiled
@@ -44,7 +57,9 @@ class FastPlant:
     shocks: list[Shocks]
     stoppages: list[Stoppage]
     planned: PlannedTime | None = None
-    line: Line | None = None
+    output: Output | None = None
+    without_restarts: Output | None = None
+    """A plain series has neither."""
     shelves: list[Shelf]
     short_cuts: list[Alternation]
     monitors: list[Monitor]
@@ -52,11 +67,13 @@ class FastPlant:
     delivery: Delivery | None = None
     costs: FloatRows
     """Of each unit's repairs, and of its maintenance."""
+    totals: FloatRows
+    """What `_totals_at` is writing."""
 
     def __init__(
         self, design: Study, seed: Seed, events: int = 0, takes_short_cuts: bool = True, as_assets: bool = False
     ) -> None:
-        """Units take the first places of the calendar; then come shocks, orders, shutdowns, shifts and stores."""
+        """Units take the first places of the calendar; then come shocks, orders, shutdowns, shifts and the output."""
         self.calendar, design = Calendar(), design.flat
         self.slots, self.units, self.assets, self.duty_blocks = slots(design, seed, events), [], [], []
         self.calendar.slack = slack_of(design, drawn_by(self.slots))
@@ -75,7 +92,9 @@ class FastPlant:
         self._add_shutdowns(design, seed)
         if self.site is not None:
             self.site.place_the_shifts()
-        self._add_line(design)
+        self._add_output(design, seed)
+        if self.planned is not None:
+            self.planned.system = self.monitors[len(self.monitors) - 1]
         self.short_cuts = list(map(Alternation, self._units_of(independent_subsystems(design)))) * takes_short_cuts
         self.calendar.close()
         self.restart()
@@ -95,7 +114,7 @@ class FastPlant:
 
     def _add_subsystems(self, design: Study) -> None:
         calendar, system = self.calendar, Monitor(self.calendar)
-        diagram = Diagram(calendar, design, system) if needs_diagram(design) else None
+        diagram = Diagram(calendar, design, network_of(design.layout), system, True) if needs_diagram(design) else None
         shared_crews = Crews(calendar, design.system.crews or 0)
         self.groups = [Group(calendar, place, subsystem) for place, subsystem in enumerate(design.subsystems)]
         for group, subsystem in zip(self.groups, design.subsystems, strict=True):
@@ -112,9 +131,7 @@ class FastPlant:
                 halt.in_series = 2
                 system.add_halt(halt)
                 group.monitor.add_halt(halt)
-        self.delivery = None if diagram is None else diagram.delivery
-        self.monitors = [group.monitor for group in self.groups]
-        self.monitors += [system] if self.delivery is None else [self.delivery.lost, self.delivery.short]
+        self.monitors = [*(group.monitor for group in self.groups), system]
 
     def _add_units(self, design: Study) -> None:
         scale = scale_of(design)
@@ -142,19 +159,23 @@ class FastPlant:
     def _add_shutdowns(self, design: Study, seed: Seed) -> None:
         self.stoppages = []
         for stop, stream in zip(design.stops, shutdown_streams(design, seed), strict=True):
-            self.planned = self.planned or PlannedTime(self.calendar, design, self.monitors[len(self.monitors) - 1])
+            self.planned = self.planned or PlannedTime(self.calendar, design)
             assets = [self.assets[rank] for rank in design.units_of(stop)]
             self.stoppages.append(Stoppage(self.planned, stop, assets, Draws(self.calendar, stream)))
 
-    def _add_line(self, design: Study) -> None:
+    def _add_output(self, design: Study, seed: Seed) -> None:
         diagram = self.groups[0].diagram
-        if design.follows_the_flow and diagram is not None:
-            self.line = Line(self.calendar, design, diagram)
-            self.monitors[len(self.groups) :] = (
-                [self.line.lost, self.line.short] if design.demand else [self.line.short]
-            )
-            if self.planned is not None:
-                self.planned.system = self.line.short
+        if diagram is None:
+            return
+        self.output = output = Output(self.calendar, design, diagram, restart_streams(design, seed))
+        self.delivery = output.diagram.delivery
+        self.monitors[len(self.groups) :] = [output.lost, output.short] if design.demand else [output.short]
+        if output.restarts:
+            self.without_restarts = Output(self.calendar, design, diagram, None)
+        for name, restart in zip(design._restarts, output.restarts, strict=True):
+            place = design.layout.places.get(name or "")
+            if place is not None and self.groups[place].readiness is None:
+                self.monitors[place] = restart.monitor
 
     def check(self) -> None:
         if self.calendar.error is not None:
@@ -177,9 +198,13 @@ class FastPlant:
         with nogil:
             self.calendar.run(events, until)
             self.review_duties()
-            for n in range(len(self.short_cuts)):
-                entry(Alternation, self.short_cuts, n).report()
+            self._report_short_cuts()
         self.check()
+
+    @step
+    def _report_short_cuts(self) -> None:
+        for n in range(len(self.short_cuts)):
+            entry(Alternation, self.short_cuts, n).report()
 
     @step
     def review_duties(self) -> None:
@@ -193,17 +218,47 @@ class FastPlant:
                 n += 1
 
     def trace(self, times: Floats) -> Floats:
-        found = np.empty((1 + len(self.monitors) - len(self.groups), len(times)))
+        return self._totals_at(times)[: 1 + len(self.monitors) - len(self.groups)]
+
+    def _totals_at(self, times: Floats) -> Floats:
+        self.totals = found = np.empty((ON_MAINTENANCE + 1, len(times)))
         stops: Floats = times
-        rows: FloatRows = found
         with nogil:
             for column in range(len(stops)):
                 self.calendar.run(2**62, stops[column])
-                rows[0, column] = self.rate(len(self.monitors) - 1)
-                for row in range(1, len(rows)):
-                    rows[row, column] = self.total(len(self.monitors) - row)
+                self._write_totals(column)
         self.advance(0)
         return found
+
+    @step
+    def _write_totals(self, column: int) -> None:
+        self._report_short_cuts()
+        self.totals[IS_DOWN, column] = self.rate(len(self.monitors) - 1)
+        self.totals[DOWNTIME, column] = self.total(len(self.monitors) - 1)
+        self.totals[LOST, column] = self.total(len(self.groups))
+        self.totals[PLANNED, column], self.totals[OF_RESTARTS, column] = self.planned_loss(), self.loss_by_restarts()
+        self.totals[ON_REPAIRS, column], self.totals[ON_MAINTENANCE, column] = self.spent(False), self.spent(True)
+
+    @step
+    def planned_loss(self) -> float:
+        return 0.0 if self.planned is None else self.planned.part_of_the_loss()
+
+    @step
+    def loss_by_restarts(self) -> float:
+        if self.without_restarts is None:
+            return 0.0
+        return self.total(len(self.groups)) - self.without_restarts.lost.loss(self.calendar.now)
+
+    @step
+    def spent(self, on_maintenance: bool) -> float:
+        money: float = 0.0
+        for n in range(len(self.units)):
+            paid_job: Borrowed[Job] = entry(Unit, self.units, n).job
+            money += self.costs[n, 1] * paid_job.renewals if on_maintenance else self.costs[n, 0] * paid_job.repairs
+        for n in range(len(self.assets)):
+            paid_asset: Borrowed[Asset] = entry(Asset, self.assets, n)
+            money += paid_asset.job_costs if on_maintenance else paid_asset.repair_costs
+        return money
 
     @step
     def rate(self, column: int) -> float:
@@ -214,13 +269,6 @@ class FastPlant:
         return entry(Monitor, self.monitors, column).loss(self.calendar.now)
 
     def read(self) -> Reading:
-        repairs, jobs = 0.0, 0.0
-        for n in range(len(self.units)):
-            repairs += self.costs[n, 0] * entry(Unit, self.units, n).job.repairs
-            jobs += self.costs[n, 1] * entry(Unit, self.units, n).job.renewals
-        for n in range(len(self.assets)):
-            repairs += entry(Asset, self.assets, n).repair_costs
-            jobs += entry(Asset, self.assets, n).job_costs
         return Reading(
             self.calendar.now,
             self.calendar.events,
@@ -228,11 +276,12 @@ class FastPlant:
             np.array([monitor.outages for monitor in self.monitors], float),
             np.zeros((2, 0)) if self.delivery is None else self.delivery.time_at_each_capacity(),
             counters(
-                spent=[repairs, jobs],
+                spent=[self.spent(False), self.spent(True)],
                 stocks=[shelf.figures() for shelf in self.shelves],
                 crews=self.site.crew_figures() if self.site else [],
-                stores=[store.figures() for store in self.line.stores] if self.line else [],
+                stores=[store.figures() for store in self.output.stores] if self.output else [],
                 planned=self.planned.figures() if self.planned else (0, 0),
+                losses=[self.planned_loss(), self.loss_by_restarts()],
             ),
         )
 

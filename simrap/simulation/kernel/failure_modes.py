@@ -1,4 +1,4 @@
-"""The modes of an asset, each with its own age and its own job, and the maintenance that renews them."""
+"""The modes of an asset, each with its own age and its own job."""
 
 from __future__ import annotations
 
@@ -13,8 +13,6 @@ from simrap.model.rules.rule import (
     COVERAGE_UNIFORM,
     HIDDEN_UNIFORM,
     LEAD_TIME,
-    MAINTENANCE,
-    MAINTENANCE_CALL_OUT,
     TTF,
     TTR,
 )
@@ -49,7 +47,7 @@ class FailureMode(WorkOrder):
     cost: float
     breakdown_cost: float = 0.0
     onset: Onset
-    old_age: OldAge | None = None
+    old_age: Timer | None = None
     maintenance_age: float
     wear: Wear | None = None
     hidden: float
@@ -84,7 +82,7 @@ class FailureMode(WorkOrder):
     @step
     def reset(self) -> None:
         self.stage, self.is_holding, self.is_born, self.capacity = SOUND, False, True, self.asset.full_capacity
-        self.failures, self.downtime, self.down_since = 0, 0.0, inf
+        self.failures, self.downtime, self.down_since, self.is_overdue = 0, 0.0, inf, False
         self._forget()
 
     @step
@@ -94,7 +92,7 @@ class FailureMode(WorkOrder):
             fails_at, virtual_age = self.wear.draw_life(fails_at), self.wear.virtual_age
         self.onset.set(self.born + max(fails_at - virtual_age, 0.0))
         if self.old_age is not None:
-            self.old_age.set(self.born + max(self.maintenance_age - virtual_age, 0.0))
+            self.old_age.set(self.born + (0.0 if self.is_overdue else max(self.maintenance_age - virtual_age, 0.0)))
 
     @step
     def fail(self, now: float) -> None:
@@ -158,6 +156,7 @@ class FailureMode(WorkOrder):
             self.cancel()
             self.stop_asset(now)
             self.ask_for_a_crew(now)
+            self._take_the_place_of_maintenance(now)
 
     @step
     def _hides(self, share: float) -> bool:
@@ -198,6 +197,14 @@ class FailureMode(WorkOrder):
         else:
             self.stage = NO_PART
             self.shelf.join(self)
+        self._take_the_place_of_maintenance(now)
+
+    @step
+    def _take_the_place_of_maintenance(self, now: float) -> None:
+        """Its job has opened. After a repair that does not renew it, the maintenance falls due again."""
+        if self.is_overdue and self.asset.overhaul is not None:
+            self.is_overdue = self.wear is not None
+            self.asset.overhaul.cancel_if_needless(now)
 
     @step
     def _end_hiding(self) -> None:
@@ -224,6 +231,7 @@ class FailureMode(WorkOrder):
         if self.stage == SOUND:
             if self.wear is not None:
                 self.wear.restore(True)
+            self.is_overdue = False
             self._forget()
 
     @step
@@ -252,45 +260,4 @@ class Onset(Timer):
             self.mode.fail(now)
         else:
             self.mode.break_down(now)
-        return True
-
-
-@compiled
-class Overhaul(WorkOrder):
-    """Age-based maintenance of an asset."""
-
-    times: Draws
-    cost: float
-
-    def __init__(
-        self, asset: Asset, priority: int, cost: float, draws: dict[int, Draws], roster: Roster | None
-    ) -> None:
-        """After the modes, since a failure at exactly the age of maintenance is a failure."""
-        WorkOrder.__init__(self, asset, roster, priority, draws.get(MAINTENANCE_CALL_OUT))
-        self.times, self.cost, asset.overhaul = draws[MAINTENANCE], cost, self
-
-    def watch(self, mode: FailureMode) -> None:
-        mode.old_age = OldAge(self.asset.onsets, self.asset.onsets.new_place())
-        mode.old_age.overhaul = self
-
-    @step
-    def draw_work(self) -> float:
-        self.asset.job_costs += self.cost
-        return self.times.next()
-
-    @step
-    def make_good(self) -> None:
-        self.asset.renew_all()
-
-
-@compiled
-class OldAge(Timer):
-    """By the asset's clock: when a mode that has no open job reaches the age of maintenance."""
-
-    overhaul: Overhaul
-
-    @step
-    def ring(self, now: float) -> bool:
-        self.overhaul.stop_asset(now)
-        self.overhaul.ask_for_a_crew(now)
         return True

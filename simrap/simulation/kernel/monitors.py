@@ -66,6 +66,13 @@ class Monitor(Queue):
             self._tell_others(now)
 
     @step
+    def follow(self, is_down: bool, now: float) -> None:
+        if is_down and not self.is_down:
+            self.go_down(now)
+        elif self.is_down and not is_down:
+            self.come_up(now)
+
+    @step
     def lose_member(self, now: float) -> None:
         self.members_down += 1
         if self.members_down == 1:

@@ -14,6 +14,8 @@ from simrap.simulation.history import History
 from simrap.simulation.kernel.asset import Asset, Concern
 from simrap.simulation.kernel.calendar import Calendar
 from simrap.simulation.kernel.engine import FastPlant
+from simrap.simulation.kernel.output import Output
+from simrap.simulation.kernel.restarts import Restart
 from simrap.simulation.kernel.stores import Level
 
 
@@ -30,7 +32,8 @@ class FastRecorder:
     levels: FloatRows
     slopes: FloatRows
     is_limiting: ByteField
-
+    restarts: ByteField
+    of_restarts: FloatRows
     stages: ByteField
     has_stages: bool = False
     written: int = 0
@@ -49,6 +52,7 @@ class FastRecorder:
         self.spells, self.states, self.reasons, self.jobs = found.spells, found.states, found.reasons, found.jobs
         self.capacities, self.levels, self.slopes = found.capacities, found.levels, found.slopes
         self.is_limiting, self.stages = found.is_limiting, found.stages
+        self.restarts, self.of_restarts = found.restarts, found.of_restarts
         self.has_stages = with_stages
         return found
 
@@ -114,6 +118,13 @@ class FastRecorder:
             self.spells[row, 0], self.spells[row, 1] = self.calendar.now, length
             self.spells[row, 2] = length * self.plant.rate(len(self.plant.groups))
             self.spells[row, 3] = length * self.plant.rate(len(self.plant.monitors) - 1)
+            if self.plant.without_restarts is not None:
+                self.of_restarts[row, 0] = (
+                    self.spells[row, 2] - length * self.plant.without_restarts.lost.rate_of_loss()
+                )
+                self.of_restarts[row, 1] = (
+                    self.spells[row, 3] - length * self.plant.without_restarts.short.rate_of_loss()
+                )
             self.written += 1
 
     @step
@@ -135,9 +146,19 @@ class FastRecorder:
             noted_asset: Borrowed[Asset] = entry(Asset, self.plant.assets, n)
             self.states[row, n], self.reasons[row, n] = noted_asset.state(), noted_asset.reason()
             self.capacities[row, n], self.jobs[row, n] = noted_asset.capacity, noted_asset.jobs_in_house()
-        if self.plant.line is not None:
-            for n in range(len(self.plant.line.flows)):
-                self.is_limiting[row, n] = self.plant.line.flows[n] == self.plant.line.capacities[n]
-            for n in range(len(self.plant.line.stores)):
-                self.levels[row, n] = entry(Level, self.plant.line.stores, n).level_at(now)
-                self.slopes[row, n] = entry(Level, self.plant.line.stores, n).net * self.plant.line.quantum
+        if self.plant.output is not None:
+            self._note_output(self.plant.output, row, now)
+
+    @step
+    def _note_output(self, output: Output, row: int, now: float) -> None:
+        if output.main_line is not None:
+            for n in range(len(output.main_line.flows)):
+                self.is_limiting[row, n] = output.main_line.flows[n] == output.main_line.capacities[n]
+        for n in range(len(output.stores)):
+            noted_store: Borrowed[Level] = entry(Level, output.stores, n)
+            self.levels[row, n], self.slopes[row, n] = (
+                noted_store.level_at(now),
+                noted_store.net * noted_store.line.quantum,
+            )
+        for n in range(len(output.restarts)):
+            self.restarts[row, n] = entry(Restart, output.restarts, n).phase()

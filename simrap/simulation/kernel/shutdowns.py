@@ -8,6 +8,7 @@ from simrap.core.arrays import Ints
 from simrap.core.compiled import Borrowed, compiled, entry, step
 from simrap.model import Study
 from simrap.model.shutdown import Stop
+from simrap.model.structure.gates import network_of
 from simrap.model.structure.scale import scale_of
 from simrap.simulation.dates import dates_of
 from simrap.simulation.kernel.asset import Asset
@@ -15,6 +16,7 @@ from simrap.simulation.kernel.calendar import Calendar, Link, Timer
 from simrap.simulation.kernel.diagram import Diagram
 from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.monitors import Monitor
+from simrap.simulation.kernel.output import Output
 from simrap.simulation.kernel.rounding import on_a_tick, turns_until
 from simrap.simulation.plant import needed_capacity
 
@@ -36,11 +38,17 @@ class PlannedTime(Link):
     loss_before: float = 0.0
     past_loss: float = 0.0
     outages: int = 0
+    output: Output | None
+    stopped_units: int = 0
+    lost_before: float = 0.0
+    past_lost: float = 0.0
+    """With a demand: the production that the second diagram loses while any unit is stopped."""
 
-    def __init__(self, calendar: Calendar, design: Study, system: Monitor) -> None:
-        self.diagram, scale = Diagram(calendar, design, Monitor(calendar), False), scale_of(design)
+    def __init__(self, calendar: Calendar, design: Study) -> None:
+        self.diagram = Diagram(calendar, design, network_of(design.layout), Monitor(calendar), True)
+        self.output, scale = Output(calendar, design, self.diagram, None) if design.demand else None, scale_of(design)
         Link.__init__(self, calendar)
-        self.system, self.needed = system, needed_capacity(design)
+        self.needed = needed_capacity(design)
         self.fulls = np.array([scale.full(one) for one in design.subsystems], np.int64)
         self.all_units = np.array([one.units - one.k for one in design.subsystems], np.int64)
         sums = [sum([scale.of(c) * (c.count or 0) for c in one.installed]) for one in design.subsystems]
@@ -56,18 +64,31 @@ class PlannedTime(Link):
         return self.past_loss + self.is_short * (self.system.loss(self.calendar.now) - self.loss_before)
 
     @step
+    def part_of_the_loss(self) -> float:
+        """Of the production, or without a demand of the downtime."""
+        if self.output is None:
+            return self.loss_so_far()
+        lost: float = self.output.lost.loss(self.calendar.now)
+        return self.past_lost + (lost - self.lost_before if self.stopped_units else 0.0)
+
+    @step
     def reset(self) -> None:
+        self.stopped_units, self.past_lost = 0, 0.0
         self.is_short, self.past_loss, self.outages = False, 0.0, 0
         for n in range(len(self.fulls)):
             self.open_units[n], self.open_capacities[n] = self.all_units[n], self.all_capacities[n]
-            self.diagram.deliver(n, self.fulls[n], 0.0)
+            self.diagram.take_from_subsystem(n, self.fulls[n], 0.0)
 
     @step
     def count_open(self, asset: Asset, change: int, now: float) -> None:
+        if self.output is not None:
+            self.past_lost, self.lost_before = self.part_of_the_loss(), self.output.lost.loss(now)
+        self.stopped_units -= change
         n = asset.group.place
         self.open_units[n] += change
         self.open_capacities[n] += change * asset.full_capacity
-        self.diagram.deliver(n, min(self.open_capacities[n], self.fulls[n]) if self.open_units[n] >= 0 else 0, now)
+        left: int = min(self.open_capacities[n], self.fulls[n]) if self.open_units[n] >= 0 else 0
+        self.diagram.take_from_subsystem(n, left, now)
         if self.is_short != (self.diagram.root.delivers < self.needed):
             loss: float = self.system.loss(now)
             if self.is_short:
@@ -120,7 +141,7 @@ class Stoppage(Timer):
             if stopped.shutdowns == 0:
                 self.planned.count_open(stopped, 1, now)
             if self.renews:
-                stopped.renew_all()
+                stopped.renew_all(now)
             stopped.let_go(now)
 
     @step

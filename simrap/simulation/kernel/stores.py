@@ -14,6 +14,7 @@ import numpy as np
 from simrap.core.arrays import Floats, Ints
 from simrap.core.compiled import Borrowed, compiled, entry, step, truncated
 from simrap.model import Study
+from simrap.model.structure.delivery import LinePlan
 from simrap.model.structure.flow import BOUNDLESS, flow_scale
 from simrap.model.structure.gates import UNLIMITED
 from simrap.simulation.kernel.calendar import Calendar, Link, Timer
@@ -107,7 +108,7 @@ class Level(Timer):
         self.level, self.since = self.size if self.net > 0 else 0.0, now
         self._look_ahead(now)
         self.line.balance(now)
-        return True
+        return self.line.counts_events
 
 
 @compiled
@@ -171,7 +172,7 @@ class DemandClock(Timer):
             self.spell, self.turn = 0, self.turn + 1
         self._begin_spell(now)
         self.line.balance(now)
-        return True
+        return self.line.counts_events
 
 
 @compiled
@@ -181,6 +182,11 @@ class Line(Timer):
     lost: Meter
     short: Meter
     root: Node
+    diagram: Diagram
+    leaf: int
+    """Of the diagram, to which an inner line delivers; else -1."""
+    may_rest: bool
+    counts_events: bool
     quantum: float
     per_step: int
     share_of_a_quantum: float
@@ -200,18 +206,22 @@ class Line(Timer):
     """The stages from one to the other have changed."""
     is_due: bool = False
 
-    def __init__(self, calendar: Calendar, design: Study, diagram: Diagram) -> None:
+    def __init__(
+        self, calendar: Calendar, design: Study, plan: LinePlan, diagram: Diagram, counts_events: bool
+    ) -> None:
         Timer.__init__(self, calendar, calendar.new_place())
-        scale, self.lost, self.short, self.root = flow_scale(design), Meter(calendar), Meter(calendar), diagram.root
+        scale, self.lost, self.short = flow_scale(design), Meter(calendar), Meter(calendar)
+        self.diagram, self.root, self.leaf = diagram, diagram.nodes[plan.whole], -1 if plan.leaf is None else plan.leaf
+        self.may_rest, self.counts_events = plan.may_rest, counts_events
         self.quantum, self.per_step, self.share_of_a_quantum = scale.quantum, scale.per_step, scale.share_of_a_quantum
-        arrays = np.full((6, len(scale.stages)), BOUNDLESS, np.int64)
+        arrays = np.full((6, len(plan.stages)), BOUNDLESS, np.int64)
         self.capacities, self.reaching, self.leaving, self.flows, self.rises, self.falls = arrays
         calendar.arrays.append(arrays.ravel())
-        self.stores = [Level(self, index, *store) for index, store in enumerate(scale.stores)]
+        self.stores = [Level(self, index, *scale.stores[store.name]) for index, store in enumerate(plan.stores)]
         self.clock = DemandClock(calendar, calendar.new_place())
         self.clock.line, self.clock.demands, self.clock.ends = self, scale.demands, scale.ends
         self.clock.peak = scale.demands.max()
-        for index, members in enumerate(scale.stages):
+        for index, members in enumerate(plan.stages):
             if members:
                 stage = Stage(calendar)
                 stage.line, stage.index = self, index
@@ -240,7 +250,7 @@ class Line(Timer):
 
     @step
     def balance(self, now: float) -> None:
-        meets_the_peak: bool = self.quanta(self.root.delivers) >= self.clock.peak
+        meets_the_peak: bool = self.may_rest and self.quanta(self.root.delivers) >= self.clock.peak
         if not (self.clock.is_awake or meets_the_peak) and len(self.clock.ends) > 1:
             self.clock.rise(now)
         while self.low <= self.high:
@@ -248,9 +258,18 @@ class Line(Timer):
         missing: int = self.demand - self.flows[len(self.stores)]
         self.lost.set_rate(missing * self.share_of_a_quantum, now)
         self.short.set_rate(1.0 if missing else 0.0, now)
-        if self.clock.is_awake and meets_the_peak and not self.not_full:
+        is_at_rest: bool = meets_the_peak and not self.not_full
+        if self.clock.is_awake and is_at_rest:
             self.clock.is_awake = False
             self.clock.cancel()
+        if self.leaf >= 0:
+            self._hand_on(self.clock.peak if is_at_rest else self.flows[len(self.stores)], now)
+
+    @step
+    def _hand_on(self, flow: int, now: float) -> None:
+        """A line that is asked for nothing has not stopped, and so delivers one step."""
+        steps: int = (flow + self.per_step - 1) // self.per_step
+        self.diagram.deliver(self.leaf, steps if steps or self.demand else 1, now)
 
     @step
     def _mend(self, now: float) -> None:

@@ -3,7 +3,7 @@
 from simrap.core.compiled import compiled, step
 from simrap.model import Subsystem
 from simrap.model.structure.gates import UNLIMITED
-from simrap.simulation.kernel.calendar import Calendar, Queue
+from simrap.simulation.kernel.calendar import Calendar, Link, Queue
 from simrap.simulation.kernel.crews import Crews
 from simrap.simulation.kernel.diagram import Diagram, Node
 from simrap.simulation.kernel.monitors import Monitor
@@ -34,6 +34,8 @@ class Group(Queue):
     able: int = 0
     readiness: Monitor | None = None
     """In a standby block: they are up while `k` of its assets are not out, and while `k` have not failed either."""
+    permits: Link | None = None
+    """Where maintenance waits for redundancy: it is woken when a unit goes out or comes back."""
 
     def __init__(self, calendar: Calendar, place: int, subsystem: Subsystem) -> None:
         Queue.__init__(self, calendar)
@@ -84,24 +86,23 @@ class Group(Queue):
             self._deliver(self.capacity, now)
 
     @step
-    def count_not_out(self, change: int) -> None:
+    def count_not_out(self, change: int, now: float) -> None:
         self.not_out += change
+        if self.permits is not None:
+            self.permits.wake(now)
         if self.fitness is not None:
             self.fitness.pass_on(UNLIMITED if self.not_out >= self.k else 0)
 
     @step
     def count_able(self, change: int, now: float) -> None:
         self.able += change
-        if self.readiness is not None and self.readiness.is_down != (self.able < self.k):
-            if self.readiness.is_down:
-                self.readiness.come_up(now)
-            else:
-                self.readiness.go_down(now)
+        if self.readiness is not None:
+            self.readiness.follow(self.able < self.k, now)
 
     @step
     def _deliver(self, amount: int, now: float) -> None:
         if self.diagram is not None:
-            self.diagram.deliver(self.place, amount if self.running >= self.k else 0, now)
+            self.diagram.take_from_subsystem(self.place, amount if self.running >= self.k else 0, now)
 
     @step
     def call_spare(self, now: float) -> None:

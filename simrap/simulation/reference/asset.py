@@ -98,14 +98,14 @@ class Asset(BareUnit):
 
     def run(self) -> Steps[None]:
         """Until a mode fails or breaks down, or else until one reaches the age of maintenance."""
-        first, oldest = min(self.modes, key=lambda mode: mode.onset), min(mode.old_age for mode in self.modes)
-        self.due, self.started = min(first.onset, oldest), self.ageing_clock()
+        first, oldest = min(self.modes, key=lambda mode: mode.onset), min(self.modes, key=lambda mode: mode.old_age)
+        self.due, self.started = min(first.onset, oldest.old_age), self.ageing_clock()
         if self.due == math.inf:
             return
         yield from self.age(max(self.due - self.clock, 0.0))
         self.clock = self.due
-        if oldest < first.onset:
-            self.overhaul.fall_due()
+        if oldest.old_age < first.onset:
+            self.overhaul.fall_due(oldest)
         elif first.state == SOUND:
             first.fail()
         else:
@@ -175,6 +175,8 @@ class Asset(BareUnit):
         """While it is out: every mode that has no open job."""
         for mode in self.modes:
             mode.renew()
+        if self.overhaul:
+            self.overhaul.cancel_if_needless()
 
     def reason(self) -> int:
         """Why it delivers less than it can: the number of a mode, the next for maintenance, and then for a shutdown."""

@@ -8,8 +8,10 @@ from typing import Any
 from simrap.core.errors import StudyError
 from simrap.model import Component
 from simrap.model.structure.gates import UNLIMITED
+from simrap.simulation.plant import waits_for_redundancy
 from simrap.simulation.reference.asset import Asset
-from simrap.simulation.reference.failure_modes import FailureMode, Overhaul
+from simrap.simulation.reference.failure_modes import FailureMode
+from simrap.simulation.reference.maintenance import Overhaul, Permits
 from simrap.simulation.reference.named_crews import JobSlot, Roster
 from simrap.simulation.reference.shutdowns import PlannedTime, stoppages
 from simrap.simulation.reference.standby_blocks import Duties
@@ -36,10 +38,16 @@ class Site:
     def __init__(self, plant: Any, unit: type, rank: int) -> None:
         design, self.plant = plant.design, plant
         self.rosters: dict[str | int, Roster] = {}
-        self.next_rank = rank + len(design.stops)
         self.assets = [Asset(plant, number, slot) for number, slot in enumerate(plant.slots)]
         self.duties = Duties(plant, self.assets) if any(block.has_standby for block in design.blocks) else None
-        self.planned = PlannedTime(plant, self.assets) if design.stops else None
+        self.planned = PlannedTime(plant, self.assets, rank) if design.stops else None
+        if self.planned and self.planned.output:
+            rank = self.planned.output.next_rank
+        waiting = sorted({one.group.place for one in self.assets if waits_for_redundancy(one.subsystem, one.component)})
+        self.permits = {
+            place: Permits(plant.groups[place], rank + len(design.stops) + n) for n, place in enumerate(waiting)
+        }
+        self.next_rank = rank + len(design.stops) + len(self.permits)
         self.jobs: list[Any] = []
         for asset in self.assets:
             asset.modes = [self._job(asset, unit, FailureMode, *pair) for pair in enumerate(asset.component.by_mode)]
@@ -61,6 +69,8 @@ class Site:
 
     def count_not_out(self, group: Group, change: int) -> None:
         group.not_out += change
+        if group.place in self.permits:
+            self.permits[group.place].look_again()
         if self.duties:
             self.duties.fitness.deliver(group.place, UNLIMITED * (group.not_out >= group.k))
             self.duties.look_again()

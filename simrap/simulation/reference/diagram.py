@@ -5,7 +5,7 @@ import simpy
 
 from simrap.core.arrays import Floats
 from simrap.model import Study
-from simrap.model.structure.gates import UNLIMITED, network_of
+from simrap.model.structure.gates import UNLIMITED, Network, network_of
 from simrap.model.structure.scale import scale_of
 from simrap.simulation.plant import BINS, bin_shift
 
@@ -31,8 +31,10 @@ class Meter:
 
 
 class Diagram:
-    def __init__(self, env: simpy.Environment, design: Study, floors: list[float]) -> None:
-        self.env, self.network, self.scale = env, network_of(design.layout), scale_of(design)
+    def __init__(
+        self, env: simpy.Environment, design: Study, floors: list[float], network: Network | None = None
+    ) -> None:
+        self.env, self.network, self.scale = env, network or network_of(design.layout), scale_of(design)
         self.delivers, self.up, self.total = ([0] * (self.network.root + 1) for _ in range(3))
         self._takes_least = design.asked is not None
         self.meters = [Meter(env, floor) for floor in floors]

@@ -1,4 +1,4 @@
-"""The modes of an asset, each with its own age and its own job, and the maintenance that renews them."""
+"""The modes of an asset, each with its own age and its own job."""
 
 from __future__ import annotations
 
@@ -9,8 +9,6 @@ from simrap.model.rules.rule import (
     BREAKDOWN_TTF,
     BREAKDOWN_TTR,
     COVERAGE_UNIFORM,
-    MAINTENANCE,
-    MAINTENANCE_CALL_OUT,
     TTR,
 )
 from simrap.simulation.kernel.rounding import next_date
@@ -34,11 +32,14 @@ class FailureMode(WorkOrder, MayHide, TakesParts, Wears):
         self.onset = self.old_age = math.inf
         """By the asset's clock: when it drew its life, fails or breaks down, and reaches the age of maintenance."""
         self.fails_at, self.stops, self.has_broken = 0.0, False, False
+        self.is_overdue = False
+        """Whether it has reached the age of maintenance, and nothing has renewed it since."""
 
     def begin_life(self) -> None:
         self.born, self.fails_at = self.asset.clock, self.draw_life()
         self.onset = self.born + max(self.fails_at - self.virtual_age, 0.0)
-        self.old_age = self.born + max(self.component.maintenance_age - self.virtual_age, 0.0)
+        left = 0.0 if self.is_overdue else max(self.component.maintenance_age - self.virtual_age, 0.0)
+        self.old_age = self.born + left
 
     def fail(self) -> None:
         """Its life has ended."""
@@ -83,6 +84,7 @@ class FailureMode(WorkOrder, MayHide, TakesParts, Wears):
         if self._is_stopped_from_outside():
             self.stop_asset()
             self.doing.start(self.job())
+            self._take_the_place_of_maintenance()
 
     def _show_or_hide(self, share: float) -> None:
         if self.hides(share):
@@ -111,6 +113,13 @@ class FailureMode(WorkOrder, MayHide, TakesParts, Wears):
             self.old_age = math.inf
             self.asset.run_on()
         self.doing.start(self._job_with_a_part())
+        self._take_the_place_of_maintenance()
+
+    def _take_the_place_of_maintenance(self) -> None:
+        """Its job has opened. After a repair that does not renew it, the maintenance falls due again."""
+        if self.is_overdue:
+            self.is_overdue = self.component.wears
+            self.asset.overhaul.cancel_if_needless()
 
     def _job_with_a_part(self) -> Steps[None]:
         if self.shelf:
@@ -136,23 +145,5 @@ class FailureMode(WorkOrder, MayHide, TakesParts, Wears):
     def renew(self) -> None:
         if self.state in (SOUND, UNNOTICED):
             self._end_hiding()
-            self.state = SOUND
+            self.state, self.is_overdue = SOUND, False
             self.make_good(is_renewed=True)
-
-
-class Overhaul(WorkOrder):
-    """Age-based maintenance of an asset."""
-
-    call_out = MAINTENANCE_CALL_OUT
-
-    def fall_due(self) -> None:
-        self.needs_maintenance = True
-        self.stop_asset()
-        self.doing.start(self.job())
-
-    def draw_work(self) -> float:
-        self.plant.spent[1] += self.component.job_cost
-        return self.draw(MAINTENANCE)
-
-    def make_good(self) -> None:
-        self.asset.renew_all()

@@ -12,25 +12,43 @@ from simrap.simulation.plant import needed_capacity
 from simrap.simulation.reference.asset import Asset
 from simrap.simulation.reference.calendar import Date, Steps
 from simrap.simulation.reference.diagram import Diagram
+from simrap.simulation.reference.output import Output
 
 
 class PlannedTime:
     """A second diagram, in which only shutdowns stop units, tells when they alone keep the plant short."""
 
-    def __init__(self, plant: Any, assets: list[Asset]) -> None:
+    def __init__(self, plant: Any, assets: list[Asset], rank: int) -> None:
         self.plant, self.assets, self.needed = plant, assets, needed_capacity(plant.design)
-        self.diagram = Diagram(plant.env, plant.design, [])
+        self.diagram = Diagram(plant.env, plant.design, plant._floors)
+        self.output = Output(plant, self.diagram, rank) if plant.design.demand else None
+        self.is_stopping, self.lost_before, self.past_lost = False, 0.0, 0.0
+        """With a demand: the production that the second diagram loses while any unit is stopped."""
         self.is_short, self.loss_before, self.past_loss, self.outages = False, 0.0, 0.0, 0
         for place, subsystem in enumerate(plant.design.subsystems):
-            self.diagram.deliver(place, plant.gauge.full(subsystem))
+            self._deliver(place, plant.gauge.full(subsystem))
+
+    def _deliver(self, place: int, amount: int) -> None:
+        self.diagram.deliver(place, amount)
+        if self.output:
+            self.output.take_from_subsystem(place)
+
+    def part_of_the_loss(self) -> float:
+        """Of the production, or without a demand of the downtime."""
+        if self.output is None:
+            return self.figures()[0]
+        return self.past_lost + (self.output.watching[0].downtime - self.lost_before if self.is_stopping else 0.0)
 
     def figures(self) -> tuple[float, int]:
         return self.past_loss + self.is_short * (self.plant.watching()[-1].downtime - self.loss_before), self.outages
 
     def count_open(self, place: int) -> None:
+        if self.output:
+            self.past_lost, self.lost_before = self.part_of_the_loss(), self.output.watching[0].downtime
+        self.is_stopping = any(one.shutdowns for one in self.assets)
         subsystem = self.plant.design.subsystems[place]
         left = [one.full_capacity for one in self.assets if one.group.place == place and not one.shutdowns]
-        self.diagram.deliver(place, min(sum(left), self.plant.gauge.full(subsystem)) * (len(left) >= subsystem.k))
+        self._deliver(place, min(sum(left), self.plant.gauge.full(subsystem)) * (len(left) >= subsystem.k))
         if self.is_short != (self.diagram.capacity < self.needed):
             loss = self.plant.watching()[-1].downtime
             if self.is_short:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from simrap.core.arrays import Floats
+from simrap.model.structure.delivery import LinePlan
 from simrap.model.structure.flow import BOUNDLESS, flow_scale
 from simrap.model.structure.gates import UNLIMITED
 from simrap.simulation.plant import BETWEEN, EMPTY, FULL, LEVEL_BINS
@@ -50,16 +51,17 @@ class Level:
         if self.state == BETWEEN and self.net:
             end = self.size if self.net > 0 else 0.0
             yield Alarm(self.env, (end - self.level) / (self.net * self.line.scale.quantum), self.rank)
-            self.line.plant.events += 1
+            self.line.output.count_event()
             self.move(self.net, end)
             self.line.balance()
 
 
 class Line:
-    def __init__(self, plant: Any, rank: int) -> None:
-        self.plant, self.env, self.rank, self.scale = plant, plant.env, rank, flow_scale(plant.design)
+    def __init__(self, output: Any, plan: LinePlan, rank: int) -> None:
+        self.output, self.env, self.plan, self.rank = output, output.env, plan, rank
+        self.scale = flow_scale(output.plant.design)
         self.lost, self.short = Meter(self.env, 0.0), Meter(self.env, 0.0)
-        self.stores = [Level(self, rank + n, *store) for n, store in enumerate(self.scale.stores, 1)]
+        self.stores = [Level(self, rank + n, *self.scale.stores[one.name]) for n, one in enumerate(plan.stores, 1)]
         self.demand = self.peak = int(self.scale.demands.max())
         self.clock, self.is_awake, self.is_due = Routine(self.env), False, False
         self.flows: list[int] = []
@@ -74,7 +76,7 @@ class Line:
 
     def _capacity(self, nodes: list[int]) -> int:
         steps, per_step = (
-            min((self.plant.diagram.delivers[node] for node in nodes), default=UNLIMITED),
+            min((self.output.diagram.delivers[node] for node in nodes), default=UNLIMITED),
             self.scale.per_step,
         )
         return BOUNDLESS if steps >= UNLIMITED else min(steps, BOUNDLESS // per_step) * per_step
@@ -90,8 +92,8 @@ class Line:
 
     def balance(self, alarm: Alarm | None = None) -> None:
         self.is_due &= alarm is None
-        self.capacities = capacities = [self._capacity(nodes) for nodes in self.scale.stages]
-        meets_the_peak = min(capacities) >= self.peak
+        self.capacities = capacities = [self._capacity(nodes) for nodes in self.plan.stages]
+        meets_the_peak = self.plan.may_rest and min(capacities) >= self.peak
         if not (self.is_awake or meets_the_peak) and len(self.scale.ends) > 1:
             self.is_awake = True
             self.clock.start(self._follow_the_demand())
@@ -104,9 +106,18 @@ class Line:
         missing = self.demand - self.flows[-1]
         self.lost.set_rate(missing * self.scale.share_of_a_quantum)
         self.short.set_rate(float(missing > 0))
-        if meets_the_peak and all(store.state == FULL for store in self.stores):  # no step can change anything
+        is_at_rest = meets_the_peak and all(store.state == FULL for store in self.stores)
+        if is_at_rest:  # no step of the demand can change anything
             self.is_awake = False
             self.clock.stop()
+        if self.plan.leaf is not None:
+            self._hand_on(self.plan.leaf, self.peak if is_at_rest else self.flows[-1])
+
+    def _hand_on(self, leaf: int, flow: int) -> None:
+        """A line that is asked for nothing has not stopped, and so delivers one step."""
+        steps = (flow + self.scale.per_step - 1) // self.scale.per_step
+        self.output.diagram.deliver(leaf, steps if steps or self.demand else 1)
+        self.output.pass_on(after=self)
 
     def _follow_the_demand(self) -> Steps[None]:
         ends, demands = self.scale.ends.tolist(), self.scale.demands.tolist()
@@ -117,7 +128,7 @@ class Line:
             yield Alarm(
                 self.env, max(turn * ends[-1] + ends[spell] - self.env.now, 0.0), self.rank + len(self.stores) + 1
             )
-            self.plant.events += 1
+            self.output.count_event()
             turn, spell = (turn + 1, 0) if spell == len(ends) - 1 else (turn, spell + 1)
             self.demand = demands[spell]
             self.balance()

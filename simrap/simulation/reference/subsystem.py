@@ -79,6 +79,8 @@ class Group:
             halt.follow(own.is_down or self.plant.monitor.is_down)
         for watcher in self.plant.watchers:
             watcher.look_again()
+        for output in self.plant._outputs:
+            output.take_from_subsystem(self.place)
 
     def call_spare(self) -> None:
         if self.spares:

@@ -195,7 +195,7 @@ def _crews(counted: Counted, design: Study) -> Iterator[CrewFigures]:
 
 def _stores(counted: Counted, design: Study) -> Iterator[StoreFigures]:
     shares = (counted.total / (counted.time or 1.0)).tolist()
-    for store, (mean, empty, full, *between) in zip(design.stages[1], shares, strict=False):
+    for store, (mean, empty, full, *between) in zip(design._held_stores, shares, strict=False):
         yield StoreFigures(store.name, mean, empty, full, tuple(between))
 
 
