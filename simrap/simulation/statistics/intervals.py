@@ -76,8 +76,7 @@ def _long_spell(times: Sequence[Distribution]) -> float:
 
 def long_outage(design: Study, subsystem: Subsystem) -> float:
     """A cautious guess at an outage's length: a test, a part, any queue for shared crews, a repair and a switch."""
-    sharing = [other for other in design.subsystems if design.shares_crews(other)]
-    rivals = sharing if design.shares_crews(subsystem) else [subsystem]
+    rivals = list(filter(design.shares_crews, design.subsystems)) if design.shares_crews(subsystem) else [subsystem]
     components = [mode for rival in rivals for component in rival.installed for mode in component.by_mode]
     work = [c.times[1] for c in components] + [c.maintenance.duration for c in components if c.maintenance]
     work += [mode.breakdown.ttr for c in subsystem.installed for mode in c.modes if mode.breakdown]

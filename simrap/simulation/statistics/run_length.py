@@ -111,7 +111,8 @@ def batch_period(design: Study, events: int) -> float:
 
     Batches that end on its calendar hold whole numbers of it, so that it adds nothing to their spread.
     """
-    fitting = [stop.shutdown for stop in design.stops if 2 * stop.shutdown.interval * event_rate(design) <= events]
+    rate = event_rate(design) if design.stops else 0.0
+    fitting = [stop.shutdown for stop in design.stops if 2 * stop.shutdown.interval * rate <= events]
     return max(fitting, key=lambda one: one.duration.mean).interval if fitting else 0.0
 
 
