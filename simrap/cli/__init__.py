@@ -8,6 +8,7 @@ import typer
 
 import simrap
 from simrap.cli import campaign, checks, fit, start, studies, surface, two_modes
+from simrap.core.garbage import collect_seldom
 
 app = typer.Typer(
     add_completion=False,
@@ -60,4 +61,5 @@ def main() -> None:
             # Windows would write a file or a pipe in a legacy code page.
             encoding = None if stream.isatty() or os.environ.get("PYTHONIOENCODING") else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
+    collect_seldom()
     app(prog_name="simrap")

@@ -15,3 +15,8 @@ def no_collection() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def collect_seldom() -> None:
+    """For a process of simrap's own. At Python's default of 700 new objects, a large plant spends long on this."""
+    gc.set_threshold(50_000, 10, 10)
