@@ -171,7 +171,11 @@ def _run_page(result: RunResult) -> str:
 
 def run_files(result: RunResult) -> dict[str, Content]:
     report = partial(_run_page, result)
-    return {"front.csv": csv_lines(*result.table()), "summary.json": json_text(result.to_dict()), "report.html": report}
+    return {
+        "front.csv": csv_lines(*result.table()),
+        "summary.json": json_text(result._summary()),
+        "report.html": report,
+    }
 
 
 def evaluation_files(found: Evaluation) -> dict[str, Content]:

@@ -23,7 +23,7 @@ def csv_lines(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[
     line = io.StringIO()
     writer = csv.writer(line, lineterminator="\r\n")  # so that a carriage return in a cell is quoted too
     for row in itertools.chain([header], rows):
-        writer.writerow(map(_cell, row))
+        writer.writerow([value if type(value) is int else _cell(value) for value in row])  # most cells are counts
         yield line.getvalue()[:-2] + "\n"
         line.seek(0)
         line.truncate()

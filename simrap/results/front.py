@@ -30,6 +30,8 @@ T = TypeVar("T")
 SUMMARY_FORMAT = 1
 KNEE, TOPSIS, LEAST_COST = "knee", "TOPSIS", "least life-cycle cost"
 _ROWS_PRINTED = 12
+_LISTED_WHOLE, _MOST_PARTS_LISTED, _FEWEST_LISTED = 60, 20_000, 50
+"""Subsystems up to which summary.json has the whole front. Beyond: designs times subsystems and options; designs."""
 
 
 def spread(items: Sequence[T], most: int) -> list[T]:
@@ -257,10 +259,30 @@ class RunResult(Tabular, Drawn):
         return dict.fromkeys(blank.details_dict())
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of summary.json."""
+        """What `simrap run --json` prints: the content of summary.json, with every design of the front."""
         return self._results_dict() | {"study": study_as_json(self.study)}
 
-    def _results_dict(self) -> dict[str, Any]:
+    def _summary(self) -> dict[str, Any]:
+        """The content of summary.json. Of a large plant's long front it lists a part, since front.csv has the whole."""
+        places = self._listed_places()
+        summary = self._results_dict([self.front[place] for place in places])
+        listed = {place: index for index, place in enumerate(places)}
+        for buy in summary["break_even"]:
+            buy["place"] = listed.get(buy["place"])
+        return summary | {"study": study_as_json(self.study)}
+
+    def _listed_places(self) -> Sequence[int]:
+        """The recommended design, those next to it, those that were simulated, some best buys and an even spread."""
+        every, size = range(len(self.front)), len(self.study.subsystems)
+        most = max(_MOST_PARTS_LISTED // (size + len(self.study.options)), _FEWEST_LISTED)
+        if size <= _LISTED_WHOLE or len(every) <= most:
+            return every
+        neighbours, place = set(map(id, self.neighbours)), self.place
+        kept = {n for n, point in enumerate(self.front) if point.simulated or id(point) in neighbours}
+        kept.update(every[max(place - 1, 0) : place + 2], spread([buy.place for buy in self.break_even], most // 2))
+        return sorted(kept.union(spread(every, most // 2)))
+
+    def _results_dict(self, listed: Sequence[Point] = ()) -> dict[str, Any]:
         summary = {
             "format": SUMMARY_FORMAT,
             "simrap": version("simrap"),
@@ -287,7 +309,8 @@ class RunResult(Tabular, Drawn):
             "notes": list(self.study.notes),
             "shortfall": self.shortfall,
             "distance": self.distance and {**self.distance, "is_bound": False},
-            "front": [point.to_dict() for point in self.front],
+            "front_size": len(self.front),
+            "front": [point.to_dict() for point in listed or self.front],
         }
         if self.steps:
             summary["steps"] = [step.to_dict() for step in self.steps]
