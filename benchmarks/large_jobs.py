@@ -128,7 +128,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("other", nargs="?", type=Path)
     parser.add_argument("--tags", type=int, default=150)
-    parser.add_argument("--cap", type=float, default=60, help="Seconds for each run.")
+    parser.add_argument("--cap", type=float, default=60, help="Seconds for each run of the other checkout.")
     parser.add_argument("--only", default="", help="A word in the names of the jobs to run.")
     given = parser.parse_args()
     pin_to_one_core()
@@ -138,7 +138,7 @@ def main():
         print(f"{'':36}" + "".join(f"{name:38}" for name in ("this checkout", "the other")[: len(checkouts)]))
         for name, job in jobs(given.tags).items():
             if given.only in name:
-                found[name] = [timed(job, checkout, folder, given.cap) for checkout in checkouts]
+                found[name] = [timed(job, one, folder, None if one is ROOT else given.cap) for one in checkouts]
                 print(f"{name:36}" + "".join(f"{timing!s:38}" for timing in found[name]), flush=True)
     for kind in ("existing plant", "history"):
         small, large = (found.get(f"{size} tags, {kind}", ()) for size in (given.tags, 10 * given.tags))

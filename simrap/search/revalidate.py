@@ -13,7 +13,7 @@ from simrap.evaluation.evaluator import QUICK_STATES, RARE_PRECISION
 from simrap.exact import has_few_states
 from simrap.model import Figures, Subsystem
 from simrap.model.figures import cautious, log_availabilities
-from simrap.model.installed import cost_of
+from simrap.model.installed import LARGE, cost_of
 from simrap.model.option import TakenOption
 from simrap.model.prices import life_cycle
 from simrap.model.study import Part
@@ -154,6 +154,10 @@ class Revalidation:
         self.contradiction: str | None = None
         """Said once two independent simulations have ruled out a result that was called exact."""
         self._seconds_after_a_stop = _AFTER_A_STOP
+        is_vast = sum(job.study.multiples) > LARGE and job.has_default_effort
+        self.is_of_a_vast_proof = is_vast and all(point.by == "exact" for point in points)
+        """Such designs share most of their subsystems, so few are checked. Each has one replication, since to set up
+        and warm up ten would take longer than the run."""
 
     def place(self, point: Point) -> int:
         return self._places[id(point.subsystems)]
@@ -175,6 +179,8 @@ class Revalidation:
     def _simulate(self, job: Job, places: Sequence[int]) -> None:
         new = [place for place in places if place not in self.estimates]
         runs = [job.run(self.points[place].design, VALIDATION, place) for place in new]
+        if self.is_of_a_vast_proof:
+            runs = [replace(run, settings=replace(run.settings, replications=1)) for run in runs]
         for place, outcome in zip(new, job.evaluator.outcomes("Re-validating", runs), strict=True):
             self.estimates[place] = outcome.simulated
 

@@ -30,6 +30,8 @@ def _sample(revalidation: Revalidation) -> list[Point]:
     So does a plant that the search has simulated as a whole already.
     """
     size = sum(revalidation.job.study.multiples) * (2 if revalidation.is_dense else 1)
+    if revalidation.is_of_a_vast_proof:
+        return spread(revalidation.points, 2)
     return spread(revalidation.points, max(min(MOST_VALIDATED - 1, _SUBSYSTEMS_VALIDATED // size), _FEWEST_VALIDATED))
 
 
