@@ -1,7 +1,7 @@
 """The one evaluator of many designs: by formula or by simulation, with their seeds, their budget and a cache."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Literal, TypeVar
 
@@ -9,7 +9,8 @@ from simrap.core.progress import Progress, counted
 from simrap.core.seed import COMPARISON, Seed
 from simrap.core.workers import Workers
 from simrap.exact import exact_figures, has_few_states
-from simrap.model import Component, Figures, SimulationSettings, Study, Subsystem
+from simrap.model import Figures, SimulationSettings, Study, Subsystem
+from simrap.model.likeness import behaviour
 from simrap.simulation.engines import default_effort
 
 if TYPE_CHECKING:
@@ -24,7 +25,6 @@ BUDGET = 5_000_000
 QUICK_STATES = 500
 """A Markov chain of up to so many states is solved sooner than its design is simulated."""
 _MOST_REMEMBERED = 5_000
-_LABELS = ("name", "area", "equipment_class", "components", "taken")
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,12 @@ class Outcome:
         return self.estimate
 
 
+def run_to_compare(design: Study, precision: float, formula: Literal["never", "first"]) -> Run:
+    """One of many with common random numbers."""
+    settings = replace(design.simulation, precision=precision, events=default_effort(design, BUDGET), replications=1)
+    return Run(design, settings, Seed(settings.seed, (COMPARISON,)), formula, RARE_PRECISION)
+
+
 def _outcome(run: Run, engine: str) -> Outcome:
     from simrap.simulation.estimate import estimate
 
@@ -71,12 +77,6 @@ def _outcome(run: Run, engine: str) -> Outcome:
     found = estimate(run.design, run.settings, seed=run.seed, engine=engine, **how)  # type: ignore[arg-type]
     is_last_resort = run.formula == "if quick" and not is_first and found.too_few
     return Outcome(exact_figures(run.design) if is_last_resort else None, found)
-
-
-def likeness(part: Subsystem | Component) -> Hashable:
-    """All of it but its names."""
-    own = tuple(getattr(part, one.name) for one in fields(part) if one.name not in _LABELS)
-    return (own, *map(likeness, part.components)) if isinstance(part, Subsystem) else own
 
 
 @dataclass(frozen=True)
@@ -123,13 +123,10 @@ class Evaluator:
         return list(self.workers.map([partial(exact_figures, design) for design in designs]))
 
     def _compared(self, stage: str, designs: Sequence[Study], precision: float) -> list[Figures]:
-        def run(design: Study) -> Run:
-            budget = default_effort(design, BUDGET)
-            settings = replace(design.simulation, precision=precision, events=budget, replications=1)
-            formula: Literal["never", "first"] = "never" if self.by == "simulation" else "first"
-            return Run(design, settings, Seed(settings.seed, (COMPARISON,)), formula, RARE_PRECISION)
-
-        return [one.figures for one in self.map(stage, [partial(_outcome, run(one), self.engine) for one in designs])]
+        runs = (
+            run_to_compare(design, precision, "never" if self.by == "simulation" else "first") for design in designs
+        )
+        return [one.figures for one in self.map(stage, [partial(_outcome, run, self.engine) for run in runs])]
 
     def _remembered(
         self, stage: str, keys: Sequence[Hashable], design_at: Callable[[int], Study], precision: float
@@ -146,6 +143,6 @@ class Evaluator:
         return self._remembered(stage, designs, designs.__getitem__, precision)
 
     def of_subsystems(self, stage: str, parts: Sequence[tuple[Study, Subsystem]], precision: float) -> list[Figures]:
-        """Likewise, of independent subsystems, each with its study. Those that differ only in name count once."""
-        keys = [likeness(subsystem) for _, subsystem in parts]
+        """Likewise, of independent subsystems, each with its study. Those that behave alike count once."""
+        keys = [behaviour(subsystem, counts_repair_costs=bool(study.economics)) for study, subsystem in parts]
         return self._remembered(stage, keys, lambda index: Study.alone(*parts[index]), precision)

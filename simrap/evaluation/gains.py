@@ -7,10 +7,12 @@ from typing import Any
 
 from simrap.core.checks import MAX_UNITS
 from simrap.core.errors import StudyError
+from simrap.evaluation.gains_together import can_go_together, savings_together
 from simrap.evaluation.what_ifs import WhatIf, WhatIfs
 from simrap.model import Crew, Study, Subsystem
 from simrap.model.prices import total_price
 from simrap.model.variables import variables_of
+from simrap.results import Evaluation
 from simrap.results.importance import Gain
 
 _MOST_TRIED = 40
@@ -48,9 +50,10 @@ def _shared_steps(design: Study) -> Iterator[tuple[dict[str, Any], Study]]:
                 yield names, design.built([*design.subsystems, larger])
 
 
-def gains_of(what_ifs: WhatIfs, worst_first: Sequence[str]) -> list[Gain]:
+def gains_of(what_ifs: WhatIfs, worst_first: Sequence[str], found: Evaluation) -> list[Gain]:
     """The largest first. A unit or a crew that is added to a copied subsystem is added to every copy."""
     design, steps = what_ifs.design, list[tuple[dict[str, Any], WhatIf, float]]()
+    larger = []
     tried = set(worst_first[: _MOST_TRIED // (1 if design.blocks else 2) if what_ifs.is_whole else None])
     for place, piece in enumerate(what_ifs.pieces):
         copies, price = 1 if what_ifs.is_whole else design.multiples[place], total_price(piece, "cost")
@@ -60,11 +63,13 @@ def gains_of(what_ifs: WhatIfs, worst_first: Sequence[str]) -> list[Gain]:
                 if not bigger.why_no_steady_state():
                     cost = copies * (total_price(bigger, "cost") - price)
                     steps.append(({"subsystem": one.name, "component": name}, WhatIf({place: bigger}), cost))
+                    larger.append(subsystem)
     for names, bigger in _shared_steps(design):
         trial = WhatIf({0: bigger}) if what_ifs.is_whole else WhatIf(diagram=bigger)
         cost = total_price(bigger, "cost") - total_price(design, "cost")
         steps.append(({"subsystem": None, "component": None, **names}, trial, cost))
-    savings = what_ifs.savings("Trying one more", [trial for _, trial, _ in steps])
+    savings = savings_together(found, what_ifs, larger) if can_go_together(found) else []
+    savings += what_ifs.savings("Trying one more", [trial for _, trial, _ in steps[len(savings) :]])
     gains = [
         Gain(
             **names,

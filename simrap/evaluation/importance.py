@@ -5,7 +5,7 @@ derivative by each part's unavailability, with all unavailabilities scaled by t 
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -19,7 +19,8 @@ from simrap.evaluation.gains import gains_of
 from simrap.evaluation.what_ifs import WhatIfs
 from simrap.exact import active
 from simrap.exact.renewal import unit_cycle
-from simrap.model import Component, Figures, Study
+from simrap.model import Component, Study
+from simrap.model.likeness import behaviour
 from simrap.model.structure.bdd import BddTooLarge
 from simrap.model.structure.capacity import plant_curve
 from simrap.model.structure.joining import TINY, can_join, network_for
@@ -59,8 +60,8 @@ def _by_type(table: Floats, part: Study) -> Floats:
     return totals
 
 
-def _of_a_minor_part(part: Study, known: Figures, seed: Seed, evaluator: Evaluator) -> Floats:
-    """A short run only divides the downtime that is known. If it sees none, the time in repair does."""
+def _of_a_minor_part(part: Study, seed: Seed, evaluator: Evaluator) -> Floats:
+    """A short run only gives shares of the downtime, which is known. If it sees none, the time in repair does."""
     from simrap.simulation.attribution import Attribution
 
     warm_up = min(math.ceil(run_length(part, with_dormant=False).memory), _MOST_EVENTS)
@@ -68,7 +69,7 @@ def _of_a_minor_part(part: Study, known: Figures, seed: Seed, evaluator: Evaluat
     table = _by_type(np.array([task() for task in tasks]), part)
     table[:, _BIRNBAUM] /= [component.count or 1 for _, component in part.installed()]
     weights = table[:, _DOWN] if table[:, _DOWN].any(axis=1).all() else table[:, _AT_WORK] + 1e-300
-    table[:, _DOWN] = table[:, _LOST] = known.unavailability * weights / weights.sum(axis=1, keepdims=True)
+    table[:, _DOWN] = table[:, _LOST] = weights / weights.sum(axis=1, keepdims=True)
     return table
 
 
@@ -175,15 +176,21 @@ def _tables(found: Evaluation, evaluator: Evaluator) -> list[tuple[list[int], Fl
         if len(places) == 1 and not (part.has_assets or _is_active(part))
     ]
     minor = set(sorted(set(plain), key=lambda first: -found.subsystems[first].unavailability)[_MOST_IN_DEPTH:])
+    traced: dict[Hashable, Floats] = {}
     for index, (first, (places, part)) in enumerate(zip(firsts, cut, strict=True)):
         if first in known:
             continue
         own, seed = found.subsystems[first], Seed(design.simulation.seed, (ATTRIBUTION, index))
-        if first in minor:
-            known[first] = _of_a_minor_part(part, own, seed, evaluator)
-        else:
+        is_one_of_many = len(places) == 1 and len(cut) > _MOST_IN_DEPTH and not design.shared_resources
+        key = (first in minor, behaviour(part.subsystems[0], counts_repair_costs=False)) if is_one_of_many else first
+        if key not in traced and first in minor:
+            traced[key] = _of_a_minor_part(part, seed, evaluator)
+        elif key not in traced:
             frequency = (found if len(places) > 1 else own).failure_frequency or 0.0
-            known[first] = _of_a_part(part, frequency, seed, evaluator)
+            traced[key] = _of_a_part(part, frequency, seed, evaluator)
+        known[first] = traced[key].copy()
+        if first in minor:
+            known[first][:, [_DOWN, _LOST]] *= own.unavailability
     tables = [known[first].copy() for first in firsts]
     weights = _weights_in_series(found, firsts) if is_in_series else _weights_in_a_diagram(design, tables)
     for table, share, critical in zip(tables, *weights, strict=True):
@@ -270,5 +277,5 @@ def _shares(found: Evaluation, evaluator: Evaluator) -> Importance:
 
 def importance_of(found: Evaluation, evaluator: Evaluator) -> Importance:
     shares, what_ifs = _shares(found, evaluator), WhatIfs(found.design, evaluator)
-    gains = gains_of(what_ifs, list(shares.subsystem_shares))
+    gains = gains_of(what_ifs, list(shares.subsystem_shares), found)
     return replace(shares, gains=tuple(gains), causes=tuple(causes_of(what_ifs, found.unavailability)))

@@ -139,7 +139,7 @@ def importance_over_the_life(found: Evaluation, evaluator: Evaluator) -> Importa
     """Of a design that the formula has solved."""
     shares, what_ifs = _shares(follow(found.design)), WhatIfs(found.design, evaluator, as_a_whole=True)
     worst_first = list(shares.subsystem_shares)
-    gains = [*gains_of(what_ifs, worst_first), *_more_frequent_tests(what_ifs, worst_first)]
+    gains = [*gains_of(what_ifs, worst_first, found), *_more_frequent_tests(what_ifs, worst_first)]
     causes = [*causes_of(what_ifs, found.unavailability), _never_found(what_ifs, found.unavailability)]
     return replace(
         shares,

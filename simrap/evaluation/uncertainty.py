@@ -4,7 +4,7 @@ A register has many subsystems that are alike, and many whose outages are rare a
 evaluated by its subsystems, each once.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -45,34 +45,45 @@ def _negligible(design: Study, probes: Sequence[dict[int, Figures]]) -> set[int]
     return set(rising[: np.searchsorted(np.cumsum([worst[index] for index in rising]), _NEGLIGIBLE * least)])
 
 
-def of_samples(stage: str, design: Study, samples: Sequence[Study], evaluator: Evaluator) -> list[Figures]:
+def _samples(design: Study, values: Sequence[Mapping[str, float]]) -> list[Study]:
+    samples = list(map(design.under, values))
+    for one in samples:
+        with at("[doubt]"):
+            one.check_design()
+    return samples
+
+
+def of_samples(stage: str, design: Study, values: Sequence[Mapping[str, float]], evaluator: Evaluator) -> list[Figures]:
     """The results of a design under each sample of its uncertain inputs."""
-    precision = design.simulation.precision or _PRECISION
-    if not _goes_by_subsystems(design, samples, evaluator):
+    precision, every = design.simulation.precision or _PRECISION, range(len(design.subsystems))
+    is_reduced = design._distinct is not None and len(every) > _MOST_AS_A_WHOLE and not is_whole(design)
+    distinct, alike = design._distinct if design._distinct and is_reduced else (design, list(every))
+    samples = _samples(distinct, values)
+    if not (is_reduced or _goes_by_subsystems(design, samples, evaluator)):
         return evaluator.figures(stage, samples, precision)
 
-    def subsystems(studies: Sequence[Study], indices: Sequence[int]) -> list[dict[int, Figures]]:
-        parts = [(study, study.subsystems[index]) for study in studies for index in indices]
+    def subsystems(studies: Sequence[Study], indices: Sequence[int]) -> Iterator[dict[int, Figures]]:
+        needed = sorted({alike[index] for index in indices})
+        parts = [(study, study.subsystems[index]) for study in studies for index in needed]
         found = iter(evaluator.of_subsystems(stage, parts, precision))
-        return [{index: next(found) for index in indices} for _ in studies]
+        for _ in studies:
+            own = {index: next(found) for index in needed}
+            yield {index: own[alike[index]] for index in indices}
 
     assert design.doubt is not None
-    every = range(len(design.subsystems))
-    probes = subsystems(list(map(design.under, [{}, *design.doubt.extremes])), every)
+    probes = list(subsystems(list(map(distinct.under, [{}, *design.doubt.extremes])), every))
     moving = sorted(set(every) - _negligible(design, probes))
+    diagrams = [design] * len(samples) if is_reduced else samples
     return [
-        of_independent(sample, list((probes[0] | parts).values()), sample.origins)
-        for sample, parts in zip(samples, subsystems(samples, moving), strict=True)
+        of_independent(diagram, list((probes[0] | parts).values()), diagram.origins)
+        for diagram, parts in zip(diagrams, subsystems(samples, moving), strict=True)
     ]
 
 
 def uncertainty_of(design: Study, evaluator: Evaluator) -> Doubted:
     assert design.doubt is not None
-    designs = list(map(design.under, [{}, *design.doubt.extremes, *design.doubt_samples]))
-    for one in designs:
-        with at("[doubt]"):
-            one.check_design()
-    figures = of_samples("Sampling the uncertain inputs", design, designs, evaluator)
+    values = [{}, *design.doubt.extremes, *design.doubt_samples]
+    figures = of_samples("Sampling the uncertain inputs", design, values, evaluator)
     found = (one.unavailability for one in figures)
     nominal = next(found)
     bars = [

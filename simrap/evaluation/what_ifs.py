@@ -4,15 +4,19 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from simrap.evaluation.evaluator import Evaluator
+from simrap.evaluation.evaluator import Evaluator, run_to_compare
 from simrap.model import Figures, Study, System
 from simrap.model.offers import without_options
 from simrap.model.option import TakenOption
 from simrap.model.prices import life_cycle
 from simrap.model.structure.joining import can_join, of_independent, weights_of
+
+if TYPE_CHECKING:
+    from simrap.simulation.estimate import Estimate
 
 _PRECISION = 0.01
 
@@ -39,12 +43,12 @@ class Saving:
     """Under `[economics]`: what the change adds to the costs of each year."""
 
 
-def _running_cost(design: Study, figures: Figures) -> float:
+def running_cost_of(design: Study, figures: Figures) -> float:
     found = life_cycle(design, figures, 0.0)
     return found.ownership / design.economics.annuity if found and design.economics else 0.0
 
 
-def _margin(*figures: Figures) -> float:
+def margin_of(*figures: Figures) -> float:
     return math.hypot(*(one.unavailability_interval.half_width for one in figures if one.unavailability_interval))
 
 
@@ -81,12 +85,23 @@ class WhatIfs:
         }
         return WhatIf(pieces, yearly_cost=sum(one.yearly_cost for one in taken) - sum(one.yearly_cost for one in own))
 
+    def simulated(self, stage: str, design: Study) -> "Estimate":
+        """A changed design with the effort of one trial, by plain simulation, which also measures each subsystem."""
+        run = replace(run_to_compare(design, self._precision, "never"), may_split=False)
+        [outcome] = self._evaluator.outcomes(stage, [run])
+        return outcome.simulated
+
+    def _results_of(self, stage: str, pieces: Sequence[Study]) -> list[Figures]:
+        if self.is_whole:
+            return self._evaluator.figures(stage, pieces, self._precision)
+        return self._evaluator.of_subsystems(stage, [(one, one.subsystems[0]) for one in pieces], self._precision)
+
     def savings(self, stage: str, trials: Sequence[WhatIf]) -> Iterator[Saving]:
         if not trials:
             return
         first = [] if self._before else self.pieces
         changed = [piece for trial in trials for piece in trial.pieces.values()]
-        figures = self._evaluator.figures(stage, [*first, *changed], self._precision)
+        figures = self._results_of(stage, [*first, *changed])
         self._before, rest = self._before or figures[: len(first)], iter(figures[len(first) :])
         for trial in trials:
             after = {place: next(rest) for place in trial.pieces}
@@ -96,11 +111,13 @@ class WhatIfs:
     def _added_cost(self, trial: WhatIf, after: Mapping[int, Figures]) -> float:
         copies = [1] if self.is_whole else self.design.multiples
         added = trial.yearly_cost + sum(
-            copies[n] * (_running_cost(trial.pieces[n], one) - _running_cost(self.pieces[n], self._before[n]))
+            copies[n] * (running_cost_of(trial.pieces[n], one) - running_cost_of(self.pieces[n], self._before[n]))
             for n, one in after.items()
         )
         more = np.subtract(trial.diagram.multiples, copies).tolist() if trial.diagram else []
-        return added + sum(many * _running_cost(self.pieces[n], self._before[n]) for n, many in enumerate(more) if many)
+        return added + sum(
+            many * running_cost_of(self.pieces[n], self._before[n]) for n, many in enumerate(more) if many
+        )
 
     @cached_property
     def _weights(self) -> list[float]:
@@ -116,17 +133,19 @@ class WhatIfs:
 
     @staticmethod
     def _of_the_whole(before: Figures, after: Figures) -> Saving:
-        down = before.unavailability - after.unavailability, _margin(before, after)
+        down = before.unavailability - after.unavailability, margin_of(before, after)
         if before.production is None or after.production is None:
             return Saving(*down)
         lost = before.production.unavailability - after.production.unavailability
-        return Saving(*down, lost, _margin(before.production, after.production))
+        return Saving(*down, lost, margin_of(before.production, after.production))
 
     def _joined(self, trial: WhatIf, after: Mapping[int, Figures]) -> Saving:
         before, weights = self._before, self._weights
-        margin = math.hypot(*(weights[place] * _margin(before[place], one) for place, one in after.items()))
+        margin = math.hypot(*(weights[place] * margin_of(before[place], one) for place, one in after.items()))
         if len(after) == 1 and self.design.multiples[place := next(iter(after))] == 1:
             return Saving(weights[place] * (before[place].unavailability - after[place].unavailability), margin)
         diagram = trial.diagram or self.design
         now = of_independent(diagram, [after.get(place, one) for place, one in enumerate(before)], diagram.origins)
-        return Saving(self._as_it_is.unavailability - now.unavailability, margin if after else _margin(self._as_it_is))
+        return Saving(
+            self._as_it_is.unavailability - now.unavailability, margin if after else margin_of(self._as_it_is)
+        )

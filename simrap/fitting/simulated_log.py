@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from simrap.core.seed import BACK_TEST, Seed
-from simrap.evaluation.evaluator import likeness
 from simrap.fitting.plant_downtime import Outages
 from simrap.model import Study
+from simrap.model.likeness import likeness
 from simrap.simulation import plant as stages
 from simrap.simulation.engines import recorder
 from simrap.simulation.statistics.run_length import event_rate

@@ -16,6 +16,7 @@ from simrap.model.crew import Crew
 from simrap.model.economics import Economics
 from simrap.model.equipment import Equipment, System
 from simrap.model.keys import keys_set
+from simrap.model.likeness import are_of_times, first_alike
 from simrap.model.offers import Asked, Offers, without_options
 from simrap.model.option import MAX_OPTIONS, Option, TakenOption, by_name
 from simrap.model.ranges import latin_hypercube, value_at
@@ -236,9 +237,26 @@ class Study(Equipment):
         ranges, rng = self.doubt.ranges, Seed(self.simulation.seed, (SAMPLES,)).generator()
         shares = latin_hypercube(self.doubt.samples, len(ranges), rng).tolist()
         samples = [dict(zip(ranges, map(value_at, ranges.values(), row), strict=True)) for row in shares]
+        checked = self._distinct[0] if self._distinct else self
         for values in (*self.doubt.extremes, *samples):
-            self.under(values)
+            checked.under(values)
         return samples
+
+    @cached_property
+    def _distinct(self) -> "tuple[Study, list[int]] | None":
+        """This study with one of each set of subsystems that stay alike under `[doubt]`, and the index there of each.
+
+        It is None unless only times are uncertain, and nothing else in the study names a subsystem.
+        """
+        paths = self.doubt.ranges if self.doubt else {}
+        if self.blocks or self.shutdowns or self.stores or self.taken or not are_of_times(paths):
+            return None
+        firsts = first_alike(self.subsystems, paths, counts_repair_costs=bool(self.economics))
+        indices = {first: index for index, first in enumerate(dict.fromkeys(firsts))}
+        if len(indices) == len(firsts):
+            return None
+        study = replace(self, subsystems=[self.subsystems[first] for first in indices], **_OF_A_PART)
+        return study, [indices[first] for first in firsts]
 
     @property
     def worth_of_a_rate(self) -> float:

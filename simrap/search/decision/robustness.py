@@ -17,6 +17,7 @@ from simrap.evaluation.uncertainty import of_samples
 from simrap.model import Study
 from simrap.model.figures import Figures, cautious, odds_ratio
 from simrap.model.installed import ExistingPlant, cost_of
+from simrap.model.likeness import are_of_times
 from simrap.model.offers import without_options
 from simrap.model.option_changes import OptionChanges
 from simrap.model.prices import life_cycle, total_price
@@ -66,8 +67,10 @@ def robustness_of(front: Sequence[Point], place: int, is_proven: bool, evaluator
     study, samples = front[place].study, front[place].study.doubt_samples
 
     def appraised(point: Point) -> tuple[Floats, Floats]:
-        designs = list(map(point.design.under, samples))
-        figures = of_samples("Comparing under uncertainty", point.design, designs, evaluator)
+        design = point.design
+        figures = of_samples("Comparing under uncertainty", design, samples, evaluator)
+        has_same_prices = study.doubt and are_of_times(study.doubt.ranges)
+        designs = [design] * len(samples) if has_same_prices else list(map(design.under, samples))
         costs = list(map(partial(_cost, point), designs, samples))
         values = np.where(
             list(map(_fits, designs, costs)),
