@@ -3,7 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -87,7 +87,10 @@ class OfAStudy(Orders, OfAPlainStudy):
         typer.Option("--with", metavar="FILE", help="A further file of a fault tree; may be repeated."),
     ] = None
     top: Annotated[str | None, typer.Option(metavar="GATE", help="Of a fault tree that has several.")] = None
-    mission_time: Annotated[float | None, typer.Option(metavar="HOURS", help="Of a fault tree. Default: 8760.")] = None
+    mission_time: Annotated[
+        float | None,
+        typer.Option(metavar="TIME", help="Add the reliability over this time from new. Of a fault tree: its hours."),
+    ] = None
     history: Annotated[
         Path | None, typer.Option(metavar="LOG", help="Work orders, to which the times of a register are fitted.")
     ] = None
@@ -103,14 +106,15 @@ class OfAStudy(Orders, OfAPlainStudy):
     def _read(self, path: Path) -> "simrap.Study":
         keywords: dict[str, Any] = self.keywords() | {"demand": options.level_or_file(self.demand)}
         keywords["options"] = self.sheet_of_options
-        tree: dict[str, Any] = {"with_files": self.with_files or (), "top": self.top, "mission_time": self.mission_time}
+        tree: dict[str, Any] = {"with_files": self.with_files or (), "top": self.top}
         if self.history and not any(tree.values()):
-            return simrap.from_records(path, self.history, prior=self.prior, **keywords, **self.of_the_log())
+            study = simrap.from_records(path, self.history, prior=self.prior, **keywords, **self.of_the_log())
+            return study if self.mission_time is None else replace(study, mission_time=self.mission_time)
         if self.history:
             raise typer.BadParameter("--history is for a register, and not for a fault tree")
         if given := [name for name, value in {**self.of_the_log(), "prior": self.prior is not None}.items() if value]:
             raise typer.BadParameter(f"--{given[0].replace('_', '-').replace('since', 'from')} goes with --history LOG")
-        return simrap.load(path, **keywords, **tree)
+        return simrap.load(path, **keywords, **tree, mission_time=self.mission_time)
 
 
 def takes(group: type, **others: Any) -> Callable[[Callable[..., None]], Callable[..., None]]:

@@ -52,16 +52,19 @@ def load(
     text that is not Unicode, and `replacement` the hours in which a unit that is marked as not repairable is replaced.
     `options` is a sheet of options, which are added to the study's. Without it, a worksheet named Options is read.
     `demand` is a number or a file, and takes the place of `[demand]`. A fault tree is read `with_files` of the same
-    model, up to its `top` gate, for a `mission_time` in hours.
+    model, up to its `top` gate, for a `mission_time` in hours. Any other study takes that as its own `mission_time`.
     """
     suffix, files = Path(path).suffix.lower(), [with_files] if isinstance(with_files, str | PathLike) else with_files
     _refuse_galileo(Path(path))
-    if suffix not in _TREES and (files or top is not None or mission_time is not None):
-        raise StudyError("--with, --top and --mission-time are for fault trees, and this is none", file=str(path))
+    if suffix not in _TREES and (files or top is not None):
+        raise StudyError("--with and --top are for fault trees, and this is none", file=str(path))
     if suffix in SUFFIXES:
         hours = None if replacement is None else checks.positive("replacement", replacement)
         with in_file(path):
-            study = ComponentSheet(path, limits or (), columns, decimal, encoding, hours, demand is not None).study()
+            has_demand = demand is not None
+            study = ComponentSheet(
+                path, limits or (), columns, decimal, encoding, hours, has_demand, mission_time=mission_time
+            ).study()
     elif columns or replacement:
         raise StudyError("--column and --replacement are for sheets, and this is none", file=str(path))
     elif suffix in _TREES:
@@ -69,7 +72,7 @@ def load(
 
         study = read_fault_tree(path, files, top, mission_time)
     else:
-        study = read_study(path, encoding)
+        study = read_study(path, encoding, mission_time)
     if demand is None and study.demand and study.demand.file:
         demand = Path(path).parent / study.demand.file
     if decimal and suffix not in SUFFIXES and not isinstance(demand, str | PathLike) and options is None:
@@ -151,12 +154,16 @@ def as_study(
     installed: bool | None = None,
     changes: Mapping[str, Any] | None = None,
     may_replace: bool | None = None,
+    mission_time: float | None = None,
     **simulation: Any,
 ) -> Study:
     """The study with all that was given beside it, where None is not given. Its uncertain inputs are checked."""
     if not (isinstance(source, Study | str | PathLike) or is_frame(source)):
         raise StudyError(f"expected a Study or the path of a file, not {quoted(source)}")
-    study = with_demand(source, demand) if isinstance(source, Study) else load(source, limits=limits, demand=demand)
+    if isinstance(source, Study):
+        study = with_demand(source if mission_time is None else replace(source, mission_time=mission_time), demand)
+    else:
+        study = load(source, limits=limits, demand=demand, mission_time=mission_time)
     if changes is not None:
         study = _with_changes(study, changes)
     if (settings := with_settings(study.simulation, **simulation)) != study.simulation:

@@ -16,9 +16,13 @@ from simrap.model.ranges import RANGE_KEYS
 from simrap.model.units import year_in
 
 
-def read_study(path: str | PathLike[str], encoding: str | None = None) -> Study:
+def read_study(path: str | PathLike[str], encoding: str | None = None, mission_time: float | None = None) -> Study:
+    """A `mission_time` takes the place of the file's."""
     with in_file(path):
-        study = study_from(parse_toml(decode(content := read_bytes(Path(path)), encoding)), file=str(path))
+        document = parse_toml(decode(content := read_bytes(Path(path)), encoding))
+        if mission_time is not None:
+            document["mission_time"] = mission_time
+        study = study_from(document, file=str(path))
     return study if encoding or is_unicode(content) else replace(study, notes=(NOT_UNICODE,))
 
 

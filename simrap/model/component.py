@@ -10,6 +10,7 @@ from simrap.core import checks
 from simrap.core.errors import StudyError
 from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.distributions import Distribution
+from simrap.model.distributions.discrete import NEVER
 from simrap.model.distributions.exponential import Exponential
 from simrap.model.keys import keys_set
 from simrap.model.mode import INHERITED, MAX_MODES, Mode
@@ -55,7 +56,7 @@ class Component(Keyed):
     name: str = declare(REQUIRED, checks.text, "Unique within its subsystem.")
     _: KW_ONLY
     ttf: Distribution | None = declare(None, checked_time, "Time to failure.")
-    ttr: Distribution | None = declare(None, checked_time, "Time to repair.")
+    ttr: Distribution | None = declare(None, checked_time, "Time to repair. On a mission, none means never repaired.")
     availability: float | None = declare(None, checks.probability, "A fixed chance of working, in place of all times.")
     count: int | None = declare(None, checks.whole, "Number of units. Read by `evaluate`; `run` chooses it.")
     cost: float = declare(0.0, checks.non_negative, "Cost of one unit.")
@@ -137,9 +138,9 @@ class Component(Keyed):
         """`ttf` and `ttr`, for code that cannot work from a fixed availability. Of modes, only the means are true."""
         if self.modes:
             return self._lumped
-        if self.ttf is None or self.ttr is None:
+        if self.ttf is None:
             raise StudyError("a fixed availability leaves nothing to simulate; give ttf and ttr, or evaluate exactly")
-        return self.ttf, self.ttr
+        return self.ttf, NEVER if self.ttr is None else self.ttr
 
     @property
     def maintenance_age(self) -> float:
@@ -159,7 +160,7 @@ class Component(Keyed):
         """Roughly the mean time from one renewal of a running unit to the next."""
         ttf, ttr = self.times
         if self.maintenance is None or self.maintenance_age >= ttf.mean:
-            return ttf.mean + ttr.mean
+            return ttf.mean + ttr.mean if ttr.mean < math.inf else max(ttf.mean, checks.SMALLEST_NUMBER)
         return self.maintenance_age + min(ttr.mean, self.maintenance.duration.mean)
 
     @property

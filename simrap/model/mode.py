@@ -6,6 +6,7 @@ from simrap.core import checks
 from simrap.core.errors import StudyError
 from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.distributions import Distribution
+from simrap.model.distributions.discrete import NEVER
 from simrap.model.times import WHEN_COPIED, both_times, check_time_passes, checked_time, store_means
 
 MAX_MODES = 200
@@ -29,7 +30,7 @@ class Breakdown(Keyed):
     def __post_init__(self, mttf: float | None, mttr: float | None, _is_copy: bool) -> None:
         store_means(self, _is_copy, mttf=mttf, mttr=mttr)
         super().__post_init__()
-        both_times(self.ttf, self.ttr)
+        checks.store(self, ttr=both_times(self.ttf, self.ttr)[1])
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Mode(Keyed):
     name: str = declare(REQUIRED, checks.text, "Unique within its component.")
     _: KW_ONLY
     ttf: Distribution = declare(None, checked_time, "Running time to this failure.")
-    ttr: Distribution = declare(None, checked_time, "Time to repair it.")
+    ttr: Distribution = declare(None, checked_time, "Time to repair it. On a mission it may be left out.")
     repair_cost: float | None = declare(None, checks.non_negative, "Cost of each repair. Default: the component's.")
     stock: str | None = declare(None, checks.text, "The stock that gives the part. Default: the component's.")
     hidden: float | None = declare(None, checks.probability, "The share that needs a test. Default: the component's.")
@@ -56,12 +57,15 @@ class Mode(Keyed):
     def __post_init__(self, mttf: float | None, mttr: float | None, _is_copy: bool) -> None:
         store_means(self, _is_copy, mttf=mttf, mttr=mttr)
         super().__post_init__()
-        check_time_passes("ttf", *both_times(self.ttf, self.ttr))
+        checks.store(self, ttr=both_times(self.ttf, self.ttr)[1])
+        check_time_passes("ttf", self.ttf, self.ttr)
         if self.runs_at == 0:
             raise StudyError("runs_at must be above 0; leave it out for a failure that stops the unit")
         if self.breakdown is not None:
             if self.runs_at is None:
                 raise StudyError("a breakdown ends a time of degraded running; give runs_at too, such as runs_at = 1")
+            if (self.ttr == NEVER) != (self.breakdown.ttr == NEVER):
+                raise StudyError("the time to repair is missing; give ttr or mttr to both the mode and its breakdown")
             check_time_passes(
                 "the mode's ttf, the breakdown's", self.ttf if not self.breakdown.ttf.mean else None, self.breakdown.ttr
             )

@@ -9,6 +9,7 @@ from simrap.core.checks import Offers
 from simrap.core.keys import declared
 from simrap.core.variables import Range
 from simrap.model.distributions import Distribution
+from simrap.model.distributions.discrete import NEVER
 from simrap.model.paths import key_in_a_file
 
 
@@ -25,7 +26,7 @@ def plain(value: Any) -> Any:
         table = {}
         for field in fields(value):
             is_key = field.name in declared(kind) or isinstance(value, Range)
-            if is_key and (given := getattr(value, field.name)) != field.default:
+            if is_key and (given := getattr(value, field.name)) not in (field.default, NEVER):
                 table[key_in_a_file(kind, field.name)] = plain(given)
         return table
     if isinstance(value, Mapping):

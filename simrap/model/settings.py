@@ -33,8 +33,8 @@ class Search(Keyed):
     generations: int = declare(100, checks.at_least(1, most=100_000), "Generations of NSGA-II. Default 100.")
     objective: str = declare(
         "availability",
-        checks.Among(("availability", "production")),
-        "With a demand: the share of the time in which it is met, or the share of it that is delivered.",
+        checks.Among(("availability", "production", "reliability")),
+        "The share of the time up, the share of a demand that is delivered, or the chance of completing the mission.",
     )
     installed: bool = declare(
         False,

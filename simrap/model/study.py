@@ -17,6 +17,7 @@ from simrap.model.economics import Economics
 from simrap.model.equipment import Equipment, System
 from simrap.model.keys import keys_set
 from simrap.model.likeness import are_of_times, first_alike
+from simrap.model.never_repaired import first_never_repaired, may_recover, without_repair_jobs
 from simrap.model.offers import Asked, Offers, without_options
 from simrap.model.option import MAX_OPTIONS, Option, TakenOption, by_name
 from simrap.model.ranges import latin_hypercube, value_at
@@ -60,12 +61,16 @@ class Study(Equipment):
         *("subsystems", "blocks", "stocks", "crews", "shutdowns", "stores", "name", "time_unit", "limits"),
         *("search", "metamodel", "simulation", "decision", "doubt", "economics", "options", "taken", "_is_from_new"),
         "_service_life",
+        *("mission_time", "_is_a_mission"),
     )
 
     _: KW_ONLY
     name: str = declare("Study", checks.text, "The title of its reports.")
     limits: Mapping[str, float] = declare(
         checks.Amounts(), checks.amounts, "The most that a design may take of `cost` and of any resource under `uses`."
+    )
+    mission_time: float | None = declare(
+        None, checks.positive, "Adds the reliability: the chance of no outage from new until then."
     )
     search: Search = declare(Search(), checks.table(Search), "How `run` looks for the front.")
     metamodel: MetamodelSettings = declare(
@@ -102,6 +107,8 @@ class Study(Equipment):
     """Whether it is followed over a finite time, in which the order of the demand's levels always matters."""
     _service_life: float | None = field(default=None, repr=False)
     """Of a safety function whose tests do not find every failure: the time from new over which it is judged."""
+    _is_a_mission: bool = field(default=False, repr=False)
+    """Whether formulas, estimates and searches give its reliability over the mission in place of its availability."""
     _is_copy: InitVar[bool] = WHEN_COPIED
 
     def __post_init__(self, _is_copy: bool) -> None:
@@ -109,6 +116,7 @@ class Study(Equipment):
         if self.economics is not None and year_in(self.time_unit) is None:
             cause = f'the length of a year in {quoted(self.time_unit)} is not known; give a time_unit such as "h"'
             raise StudyError(cause, ("[economics]",))
+        self._check_the_mission()
         self._check_the_time_followed()
         known = ["cost", *self.resources] if self.limits else []
         for name in self.limits:
@@ -118,11 +126,65 @@ class Study(Equipment):
             self._offers.check_values()
             self._offers.check_first_values()
 
+    def _check_the_mission(self) -> None:
+        if self.mission_time is not None:
+            return
+        if place := first_never_repaired(self):
+            cause = "the time to repair is missing; give ttr or mttr, or a mission_time if it is never repaired"
+            raise StudyError(cause, place)
+        if self.search.objective == "reliability":
+            raise StudyError('objective = "reliability" needs a mission_time at the top of the study', ("[search]",))
+
+    @cached_property
+    def _seeks_reliability(self) -> bool:
+        """Whether designs are judged by their mission. They are wherever something is never repaired."""
+        if self.mission_time is None:
+            return False
+        return self.search.objective == "reliability" or first_never_repaired(self) is not None
+
+    def _as_a_mission(self) -> "Study":
+        """The same study, with the reliability in place of the availability.
+
+        The first outage ends a mission, so what the plant does while it is down plays no part. Nor do running costs.
+        """
+        if self._is_a_mission:
+            return self
+        return replace(
+            self,
+            search=replace(self.search, objective="reliability"),
+            system=replace(self.system, while_down="run"),
+            economics=None,
+            _service_life=None,
+            _is_a_mission=True,
+            _is_from_new=bool(self.demand and self.demand.step),
+        )
+
+    @cached_property
+    def _recovers_in_a_diagram(self) -> bool:
+        """Of a mission: whether a subsystem may go down and come back while others keep the plant up.
+
+        The plant's reliability then does not follow from those of its subsystems.
+        """
+        redundant = [block.name for block in self.blocks if self._is_a_mission and not block.series]
+        if redundant and self.options and not self._offers.keys.isdisjoint(("ttr", "switch", "maintenance", "active")):
+            return True
+        return any(may_recover(self.subsystems[place]) for name in redundant for place in self.layout.inside(name))
+
+    @property
+    def flat(self) -> "Study":
+        flat = super().flat
+        return flat if self.mission_time is None else flat._without_repair_jobs or flat
+
+    @cached_property
+    def _without_repair_jobs(self) -> "Study | None":
+        return without_repair_jobs(self) if first_never_repaired(self) else None
+
     def _check_the_time_followed(self) -> None:
         settings, life = self.simulation, None if self._service_life else self._life
         if life is None:
             is_open = settings.horizon is None and (self.demand is None or self.demand.repeat)
-            if is_open and (settings.period, settings.contract, settings.missions) != (None, None, None):
+            missions = None if self.mission_time else settings.missions
+            if is_open and (settings.period, settings.contract, missions) != (None, None, None):
                 cause = "period, contract and missions need a horizon, such as horizon = 8760"
                 raise StudyError(cause, ("[simulation]",))
             if is_open and settings.period_margin:
@@ -215,6 +277,8 @@ class Study(Equipment):
     def counts_production(self) -> bool:
         """Whether designs are judged by what they deliver. A price of downtime is paid on that, and so implies it."""
         is_priced = self.economics is not None and self.economics.downtime_cost is not None
+        if self._seeks_reliability:
+            return False
         return self.demand is not None and (self.search.objective == "production" or is_priced)
 
     def under(self, values: Mapping[str, float]) -> "Study":
@@ -336,14 +400,17 @@ class Study(Equipment):
     @property
     def is_coupled(self) -> bool:
         """Whether the plant's figures do not follow from those of its subsystems."""
-        return bool(self.flat.ties) or self.is_in_step
+        return bool(self.flat.ties) or self.is_in_step or self._recovers_in_a_diagram
 
     @cached_property
     def coupling(self) -> str:
         """In words, what ties subsystems together in any design that a search can choose."""
         most = self.layout.most if self.blocks else {}
         every = [subsystem for subsystem in self.subsystems for _ in range(most.get(subsystem.name, 1))]
-        return self.unknown_tie or " and ".join(rule.tie for rule in RULES if rule.may_tie(self, every))
+        ties = [rule.tie for rule in RULES if rule.may_tie(self, every)]
+        if self._recovers_in_a_diagram:
+            ties.append("repairs within a diagram")
+        return self.unknown_tie or " and ".join(ties)
 
     @property
     def may_be_coupled(self) -> bool:
@@ -458,7 +525,13 @@ class Study(Equipment):
                 check_decided(one)
 
     def why_no_steady_state(self) -> StudyError | None:
-        """A life from new needs none."""
+        """A life from new needs none, and nor does a mission."""
+        if self._is_a_mission:
+            return None
+        if self.mission_time is not None and (place := first_never_repaired(self)):
+            return StudyError(
+                "it is never repaired, so there is no steady state; the study has only a reliability", place
+            )
         if self._life:
             return None
         return next(filter(None, (rule.why_no_steady_state(self) for rule in RULES)), None)

@@ -5,6 +5,7 @@ from typing import Any
 from simrap.core import checks
 from simrap.core.errors import StudyError, at
 from simrap.model.distributions import Distribution, as_distribution, distribution
+from simrap.model.distributions.discrete import NEVER
 
 MEAN_KEYS = {"mttf": "ttf", "mttr": "ttr"}
 
@@ -48,12 +49,10 @@ def checked_time(key: str, value: object) -> Distribution:
 
 
 def both_times(ttf: Distribution | None, ttr: Distribution | None, otherwise: str = "") -> tuple[Distribution, ...]:
-    """Anything that fails and is repaired needs the two."""
+    """Without a repair time it is never repaired. The study checks that it has a mission time then."""
     if ttf is None:
         raise StudyError(f"the time to failure is missing; give ttf or mttf{otherwise}")
-    if ttr is None:
-        raise StudyError("the time to repair is missing; give ttr or mttr")
-    return ttf, ttr
+    return ttf, NEVER if ttr is None else ttr
 
 
 def check_time_passes(key: str, life: Distribution | None, ttr: Distribution) -> None:

@@ -38,6 +38,6 @@ def test_a_file_is_corrected_in_its_own_terms_and_only_a_command_is_told_of_flag
     Path("s.toml").write_text(study)
     with pytest.raises(StudyError, match="mixing must be true or false"):
         simrap.load("s.toml")
-    with pytest.raises(StudyError, match="with_files=, top= and mission_time= are for fault trees"):
+    with pytest.raises(StudyError, match="with_files= and top= are for fault trees"):
         simrap.load("s.toml", top="G")
-    assert "--with, --top and --mission-time are for fault trees" in command("evaluate", "s.toml", "--top", "G").stderr
+    assert "--with and --top are for fault trees" in command("evaluate", "s.toml", "--top", "G").stderr

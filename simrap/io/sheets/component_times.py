@@ -69,6 +69,14 @@ class Times:
         self.sheet.note("Times that name no unit are read as hours, and such rates as per hour.")
         return 1.0
 
+    def says_never_repaired(self, row: Row) -> bool:
+        """Whether the row gives no repair time at all, or marks the unit as not repairable and has no replacement."""
+        roles = [role for role in self.columns if role in MEANS["ttr"] or role.startswith("ttr ")]
+        cells = [text_of(row[1][self.columns[role].index]) for role in roles]
+        self.used.update(roles)
+        marks = (*_NOT_REPAIRED, "never") if self.replacement is None else ()
+        return all(cell in ("", "-") or plain(cell) in marks for cell in cells)
+
     def _replacement(self, row: Row, column: Column) -> float:
         if self.replacement is None:
             raise StudyError(

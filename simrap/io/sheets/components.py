@@ -17,6 +17,7 @@ from simrap.io.sheets.finding import read_sheet
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import Sheet, is_number, is_total
 from simrap.model import Component, Distribution, Maintenance, Study, Subsystem, distribution
+from simrap.model.distributions.discrete import NEVER
 from simrap.model.layout import MAX_SUBSYSTEMS
 from simrap.model.units import hours_in, per_hour_in, plain, splits
 
@@ -144,10 +145,11 @@ class ComponentSheet(Cells):
         has_demand: bool,
         *,
         has_history: bool = False,
+        mission_time: float | None = None,
     ) -> None:
         cells, self.vocabulary = _opened(path, resources, mapping, decimal, encoding)
         super().__init__(sheet := cells.sheet, columns := cells.columns)
-        self.modes = cells.modes
+        self.modes, self.mission_time = cells.modes, mission_time
         self.path, self.has_history, self.times = Path(path), has_history, Times(sheet, columns, replacement)
         found = {
             time: any(role in columns for role in (*roles, f"{time} scale", f"{time} high"))
@@ -155,7 +157,8 @@ class ComponentSheet(Cells):
         }
         self.is_timed = has_history or any(found.values()) or "availability" not in columns
         for time, example in (("ttf", "MTTF, MTBF or a failure rate"), ("ttr", "MTTR or a repair rate")):
-            if self.is_timed and not found[time] and not has_history:
+            may_lack_it = has_history or (time == "ttr" and mission_time is not None)
+            if self.is_timed and not found[time] and not may_lack_it:
                 headers = ", ".join(map(quoted, sheet.header[:30]))
                 raise StudyError(
                     f'no column gives {example}. Map one with --column "HEADER=m{time}"; there are {headers}'
@@ -187,6 +190,9 @@ class ComponentSheet(Cells):
         return any(self.text(row, role) for role in (*MEANS[time], f"{time} scale", f"{time} high"))
 
     def _time(self, row: Row, time: str) -> Distribution:
+        if time == "ttr" and self.mission_time is not None and self.times.says_never_repaired(row):
+            self.sheet.note("A unit with no repair time is never repaired during the mission.")
+            return NEVER
         if self.has_history and not self.gives(row, time):
             cause = (
                 f"the log has too little on this tag's class for a fit, and the sheet gives no M{time.upper()}; add one"
@@ -343,7 +349,8 @@ class ComponentSheet(Cells):
             if role not in columns and not columns.keys() & {"configuration", "duty"}:
                 sheet.note(f"With no {role} column, {default}.")
         name = self.path.stem[:200].strip() or "Study"
-        study = Study(subsystems, blocks=blocks, stocks=stocks, crews=crews, name=name, file=str(self.path))
+        parts: dict[str, Any] = {"blocks": blocks, "stocks": stocks, "crews": crews}
+        study = Study(subsystems, **parts, name=name, mission_time=self.mission_time, file=str(self.path))
         study = self.operations.with_stores(study, self.groups)
         study = self.rules.proof_tests.with_service_life(study)
         left_out.warn_of_columns(self, self.vocabulary)

@@ -70,6 +70,28 @@ class Fixed(Distribution):
 
 
 @dataclass(frozen=True)
+class Never(Fixed):
+    """The repair time of what is never repaired. No file names it. To a Markov chain it is a rate of 0."""
+
+    value: float = math.inf
+
+    @cached_property
+    def variance(self) -> float:
+        return 0.0
+
+    @cached_property
+    def skewness(self) -> float:
+        return 0.0
+
+    @property
+    def is_exponential(self) -> bool:
+        return True
+
+
+NEVER = Never()
+
+
+@dataclass(frozen=True)
 class Empirical(Distribution):
     name = "empirical"
     forms = (("values",),)

@@ -1,5 +1,6 @@
 """Crews with a name: shared by those who name them, with a call-out, shifts, and priorities among their jobs."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -31,7 +32,7 @@ def work_for(study: Equipment, crew: Crew) -> float:
         for component, count, is_spare in subsystem.duties():
             for one in (one for one in component.by_mode if (one.crew or subsystem.crew) == crew.name and not is_spare):
                 job = one.times[1].mean + (crew.call_out.mean if crew.call_out else 0.0)
-                work += copies * count * job / one.cycle
+                work += copies * count * job / one.cycle if job < math.inf else 0.0  # one that is never repaired
     return work
 
 

@@ -92,6 +92,8 @@ def scale_of(study: Study, others: Iterable[Subsystem] = ()) -> CapacityScale:
     """The same for every design of a study, also for those that have some of the `others` for subsystems."""
     if (demand := study.asked) is None:
         return CapacityScale()
+    if study._is_a_mission and demand.step is None:  # any level may come at any moment
+        demand = Demand(levels=[max(demand.distribution)])
     components = (component for subsystem in (*study.subsystems, *others) for component in subsystem.components)
     if study._restarts or study._inner_lines:
         return _fine_scale(max(component.capacity or 0.0 for component in components), demand)
