@@ -120,6 +120,12 @@ def shares(subsystem: Subsystem, counts: NDArray[np.int64]) -> tuple[Floats, Flo
     return np.exp(up), np.exp(down)
 
 
+def of_independent_units(chances: Sequence[Cycle], counts: NDArray[np.int64], k: int) -> tuple[Floats, Floats]:
+    """The chances that at least k units run and that fewer do, for a row of `counts` each."""
+    running = _log_running(chances, counts, k)
+    return np.exp(running[:, k]), np.minimum(np.exp(np.logaddexp.reduce(running[:, :k], axis=1)), 1.0)
+
+
 def _ageing(subsystem: Subsystem, others: Floats, whole: ArrayLike) -> Floats:
     """A unit's cycles as a share of a free-running one's: under `suspend` it ages only while k - 1 others run."""
     if not subsystem.suspends:

@@ -99,6 +99,8 @@ def unit_cycle(component: Component) -> Cycle:
 
 def typical_spending(subsystem: Subsystem, counts: NDArray[np.int64]) -> Floats:
     """For each row of counts, as if no unit waited for a crew and spares took turns. Exact for free-running units."""
+    if any(component.ttf and component.times[1].mean == math.inf for component in subsystem.components):
+        return np.zeros(len(counts))  # it is never repaired, and a mission has no running costs
     each = np.array([spending([(component, 1)]).total for component in subsystem.components])
     if not each.any() or not isinstance(subsystem.active, int):
         return counts @ each

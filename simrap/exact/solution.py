@@ -12,9 +12,11 @@ from simrap.exact import fluid, markov, periodic, service_life
 from simrap.exact.equivalents import without_ample_sizes, without_crew_names
 from simrap.exact.formulas import FORMULAS, formulas_for
 from simrap.exact.life import life_of, parts_of
+from simrap.exact.missions import solution as missions
 from simrap.exact.timetable import MAX_INSTANTS, open_units, recurrences
 from simrap.model import Figures, Study, System
 from simrap.model.figures import CrewFigures, in_series
+from simrap.model.never_repaired import first_never_repaired
 from simrap.model.rules import STRUCTURE
 from simrap.model.structure.joining import CapacityDistribution, Parts, all_down, of_capacities, of_independent
 from simrap.model.structure.scale import CapacityScale, Supply, least_losses, scale_of
@@ -109,6 +111,10 @@ def _over_a_life(design: Study) -> Solution:
 
 
 def _solution(design: Study) -> Solution:
+    if design._is_a_mission:
+        return Solution(missions.solution(design).system, (), ())
+    if design.mission_time and (place := first_never_repaired(design)):
+        raise StudyError("it is never repaired, so there is no steady state", place)
     if design.own_model:
         raise StudyError("no formula holds for a model of one's own")
     if design.demand and design._life:
@@ -235,6 +241,8 @@ def has_few_states(design: Study, most: int) -> bool:
     """Whether each group of subsystems that are tied together has a chain of up to so many states. Quick to tell."""
     if design._service_life:
         return isinstance(attempt(design), Solution)
+    if design._is_a_mission:
+        return missions.has_few_states(design, most)
     if design._life:
         try:
             return bool(parts_of(design, most // _OF_A_STATE_FROM_NEW))

@@ -1,0 +1,1 @@
+"""The reliability of a mission by formula: of units that are never repaired, or by a chain to the first outage."""
