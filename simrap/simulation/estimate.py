@@ -8,6 +8,7 @@ from simrap.core.errors import quoted
 from simrap.core.seed import MISSIONS, Seed
 from simrap.model import Figures, SimulationSettings, Study
 from simrap.simulation.engines import default_effort
+from simrap.simulation.mission import simulate_mission
 from simrap.simulation.rare.branching import MAX_MODES, can_branch
 from simrap.simulation.rare.rounds import first_round_events, split
 from simrap.simulation.rare.splitting import KNOWS, MAX_UNITS, can_split, event_cost
@@ -135,6 +136,26 @@ def _of_a_life(run: Run, *, is_on_its_own: bool, fixed_length: bool) -> Estimate
     )
 
 
+def _of_a_mission(run: Run, *, fixed_length: bool, rare_precision: float, rough: bool, may_split: bool) -> Estimate:
+    """Its availability is the reliability. The subsystems have no results of their own."""
+    began = time.perf_counter()
+    found = simulate_mission(
+        run, fixed_length=fixed_length, rare_precision=rare_precision, rough=rough, may_split=may_split
+    )
+    is_given = fixed_length or run.design.simulation.missions is not None
+    return Estimate(
+        system=found.figures,
+        subsystems=(),
+        method=found.method,
+        precision=found.precision,
+        stopped_by="events" if is_given else "budget" if found.warning else "precision",
+        too_few=found.too_few,
+        events=found.events,
+        seconds=time.perf_counter() - began,
+        warnings=(found.warning,) if found.warning else (),
+    )
+
+
 def estimate(
     design: Study,
     settings: SimulationSettings | None = None,
@@ -160,6 +181,10 @@ def estimate(
     fixed_length = settings.events is not None and settings.precision is None
     target, budget = settings.precision or DEFAULT_PRECISION, settings.events or default_effort(design, DEFAULT_BUDGET)
     run = Run(design, seed or Seed(settings.seed), engine, run_tasks, target, budget)
+    if design._is_a_mission:
+        return _of_a_mission(
+            run, fixed_length=fixed_length, rare_precision=rare_precision, rough=rough, may_split=may_split
+        )
     if design._life:
         return _of_a_life(run, is_on_its_own=seed is None, fixed_length=fixed_length and not settings.period_margin)
     coarser = max(target, rare_precision)  # plain simulation need only do as well as splitting would be asked to
