@@ -76,6 +76,22 @@ class Measure:
         return SAME if not difference.value else BETTER if self.gain(difference.value) > 0 else WORSE
 
 
+class Reliability(Measure):
+    """Of a study that is judged by its mission. It is a share in per cent, as production efficiency is."""
+
+    @property
+    def words(self) -> str:
+        return "reliability"
+
+    def level_text(self, design: Fields) -> str:
+        low, high = design["unreliability_interval"] or (0, 0)
+        share, margin = design["reliability"], (high - low) / 2
+        return f"{text.with_margin(100 * share, 100 * margin)} %" if margin else text.percent_text(share)
+
+    def difference(self, differences: Mapping[str, Difference]) -> Difference | None:
+        return differences["reliability"].times(100) if "reliability" in differences else None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Line:
     """One case at one point of the sweep or the sample."""
@@ -153,7 +169,7 @@ class Cases:
     def _at_one_point(self) -> list[str]:
         base, *others = self.lines
         measure, level = self.measure, base.level
-        standing = f"a production efficiency of {level}" if measure.of_production else f"{level} hours down a year"
+        standing = f"a {measure.words} of {level}" if measure.of_production else f"{level} hours down a year"
         sentences = [f"The baseline, {self.baseline}, has {standing}."]
         if better := [(line.name, line.difference) for line in others if line.finding == BETTER and line.difference]:
             name, difference = max(better, key=lambda pair: measure.gain(pair[1].value))
@@ -261,7 +277,8 @@ def cases_of(campaign: Campaign, outcomes: Iterable[tuple[int, Fields | None, st
         return None
     points = campaign.size // len(campaign.listed)
     study = campaign.variant(campaign.values(baseline.index * points))
-    measure, lines, tallies = Measure(study.demand is not None), {}, dict[int, Tally]()
+    measure = Reliability(of_production=True) if study._seeks_reliability else Measure(study.demand is not None)
+    lines, tallies = {}, dict[int, Tally]()
     warnings, troubled, unpaid = list[str](), 0, set[float]()
     for position, result, _ in outcomes:
         index, place = divmod(position, points)

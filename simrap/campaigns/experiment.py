@@ -31,7 +31,15 @@ Row = dict[str, Any]
 SEED = "simulation.seed"
 _FREEDOM, _T_QUANTILE = 39, 2.023
 """Those of a simulation's interval."""
-_THE_MORE_THE_BETTER = ("availability", "mean_up_time", "horizon.mean", "percentiles", "within_", "fill_rate")
+_THE_MORE_THE_BETTER = (
+    "availability",
+    "reliability",
+    "mean_up_time",
+    "horizon.mean",
+    "percentiles",
+    "within_",
+    "fill_rate",
+)
 
 
 def _numbers(fields: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -81,7 +89,11 @@ class Experiment:
         value, ends = numbers[field], numbers.get(f"{field}_interval")
         if field == "availability" and (down := numbers.get("unavailability_interval")):
             ends = [1 - down[1], 1 - down[0]]
-        if ends is None and design["by"] == "exact" and not field.startswith(("horizon", "doubt")):
+        if (
+            ends is None
+            and (design["by"] == "exact" or "reliability" in field)
+            and not field.startswith(("horizon", "doubt"))
+        ):
             ends = [value, value]
         if value is None or (self.response == "log" and not value):
             return None
@@ -157,7 +169,8 @@ class Experiment:
 
 def experiment_from(table: ExperimentTable, name: str, seed: int, response: str) -> Experiment:
     region, response = region_of(table.factors), checks.text("response", response)
-    is_gain = "unavailability" not in response and any(word in response for word in _THE_MORE_THE_BETTER)
+    is_loss = "unavailability" in response or "unreliability" in response
+    is_gain = not is_loss and any(word in response for word in _THE_MORE_THE_BETTER)
     if checks.flag("stepwise", table.stepwise) and table.metamodel not in (None, "stepwise"):
         raise StudyError("stepwise = true is a metamodel of its own; keep it or metamodel")
     metamodel: Any = table.metamodel
@@ -180,7 +193,8 @@ def experiment_from(table: ExperimentTable, name: str, seed: int, response: str)
 def plant_experiment(table: ExperimentTable, name: str, study: Study, task: str) -> Experiment:
     if table.constraints:
         raise StudyError("constraints are for a model of one's own; a plant's best point keeps the study's [limits]")
-    experiment = experiment_from(table, name, study.simulation.seed, table.response)
+    response = "unreliability" if table.response == "log" and study._seeks_reliability else table.response
+    experiment = experiment_from(table, name, study.simulation.seed, response)
     if SEED in experiment.region.names:
         raise StudyError("a factor is a number of the plant, and the seed is none", (f"path {quoted(SEED)}",))
     return replace(experiment, limited=study if task == "evaluate" else None)

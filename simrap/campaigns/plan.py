@@ -94,7 +94,7 @@ def load_campaign(source: CampaignSource, engine: Engine | None = None) -> tuple
             study = folder / checks.text("study", study)
         demand = folder / demand if isinstance(demand, str) else demand
         economics = {key: keys.get(key) for key in ("downtime_cost", "years", "discount")}
-        given = {key: keys.get(key) for key in ("installed", "seed", "precision", "events")}
+        given = {key: keys.get(key) for key in ("installed", "seed", "precision", "events", "mission_time")}
         study = as_study(study, demand=demand, economics=economics, **given)
         ranges, samples = sample_of(keys.get("sample"))
         if isinstance(keys.get("engine"), type):  # no file can give one

@@ -12,6 +12,7 @@ from simrap.campaigns.surfaces.predicted import AnySurface
 from simrap.campaigns.variants import Campaign
 from simrap.problems.result import ProblemResult
 from simrap.results import text
+from simrap.results.mission import reliability_cells
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,13 +50,14 @@ def _production_cells(design: Row) -> Row:
 def _evaluation_cells(result: Row) -> Row:
     cells = {key: result[key] for key in ("by", *_FIGURES[:2])}
     cells |= _interval("unavailability", result["unavailability_interval"])
-    cells |= {key: result[key] for key in (*_FIGURES[2:], "cost", "events")}
+    cells |= {key: result[key] for key in (*_FIGURES[2:], "cost", "events")} | reliability_cells(result)
     return cells | _production_cells(result) | _money_cells(result) | _flat("uses", result["uses"])
 
 
 def _point_cells(point: Row) -> Row:
     cells = {key: point[key] for key in ("by", "availability", "unavailability", "cost")}
     cells |= _interval("simulated_unavailability", (point["simulated"] or {}).get("unavailability_interval"))
+    cells |= reliability_cells(point)
     cells |= _production_cells(point) | _money_cells(point)
     return cells | _flat("uses", point["uses"]) | _flat("count", point["counts"]) | _flat("choice", point["choices"])
 
@@ -70,7 +72,8 @@ def _insight_cells(result: Row) -> Row:
     for stock in result.get("stocks") or ():
         cells |= {f"{key}.{stock['name']}": stock[key] for key in ("fill_rate", "mean_wait")}
     if doubt := result["doubt"]:
-        cells |= _interval("doubt.unavailability", doubt["unavailability_interval"])
+        loss = "unreliability" if "unreliability_interval" in doubt else "unavailability"
+        cells |= _interval(f"doubt.{loss}", doubt[f"{loss}_interval"])
         if robust := doubt["robustness"]:
             cells |= {"doubt.within_1_percent": robust["within_1_percent"]} | _flat(
                 "doubt.ratio", robust.get("ratio") or {}

@@ -67,6 +67,8 @@ class CampaignFile(Table):
     best_only: SkipValidation[bool | None] = None
     demand: SkipValidation[float | str | None] = None
     """A number, or a sheet relative to this file, in place of the study's [demand]."""
+    mission_time: Number = None
+    """It takes the place of the study's."""
     downtime_cost: Number = None
     years: Number = None
     discount: Number = None

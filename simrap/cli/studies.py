@@ -58,6 +58,7 @@ def evaluate(
     simrap evaluate pumps.toml
     simrap evaluate pumps.toml --by simulation --precision 0.005 --json
     simrap evaluate components.csv --importance --horizon 8760 --contract 0.99
+    simrap evaluate probe.toml --mission-time 1500
     simrap evaluate register.xlsx --history orders.csv
     """
     with working(engine) as progress:
@@ -107,7 +108,10 @@ def run(
         float | None, typer.Option(metavar="COST", help="Recommend the best design for this money.")
     ] = None,
     target: Annotated[
-        float | None, typer.Option(metavar="AVAILABILITY", help="Recommend the cheapest design that reaches this.")
+        float | None,
+        typer.Option(
+            metavar="AVAILABILITY", help="Recommend the cheapest design that reaches this, or this reliability."
+        ),
     ] = None,
     rule: Annotated[str, typer.Option(metavar="auto|knee|topsis", help="How to choose from the front.")] = "auto",
     best_only: Annotated[

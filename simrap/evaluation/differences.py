@@ -10,11 +10,14 @@ from simrap.core.errors import StudyError
 from simrap.core.intervals import Interval, skewed_t_margins
 from simrap.core.seed import COMPARISON, Seed
 from simrap.evaluation.evaluator import Evaluator
+from simrap.evaluation.mission import mission_evaluation, with_mission
 from simrap.evaluation.steady_state import without_analyses
 from simrap.model import Figures, Study
 from simrap.model.prices import life_cycle
 from simrap.results import Evaluation
 from simrap.results.difference import Difference, Differences
+from simrap.results.mission import Mission
+from simrap.results.mission_evaluation import MissionEvaluation
 from simrap.simulation.engines import default_effort
 from simrap.simulation.estimate import DEFAULT_BUDGET, DEFAULT_PRECISION
 from simrap.simulation.statistics.paired import Pair, Sample, Side, simulate_pair
@@ -31,7 +34,11 @@ Samples = Mapping[str, Sample]
 
 def plain_evaluation(design: Study, evaluator: Evaluator, purchase: float | None = None) -> Evaluation:
     """With no analysis beside it. `purchase` is what the design costs, where that is not its whole price."""
-    found = without_analyses(design, evaluator)
+    if design._seeks_reliability:
+        found = mission_evaluation(replace(design, doubt=None), evaluator, importance=False)
+    else:
+        found = without_analyses(design, evaluator)
+        found = with_mission(found, evaluator, in_detail=False) if design.mission_time else found
     return found if purchase is None else replace(found, life_cycle=life_cycle(found.design, found, purchase))
 
 
@@ -120,8 +127,28 @@ def _unpaired(before: Evaluation, after: Evaluation, precision: float, evaluator
     return Differences(found, "unpaired", events, _precision(found, before))
 
 
+def _in_reliability(before: Mission, after: Mission) -> Difference:
+    """Each was estimated on its own, so the margins add as independent ones."""
+
+    def sample(mission: Mission) -> Sample:
+        low, high = mission.unavailability_interval or (mission.unavailability,) * 2
+        return Sample(mission.unavailability, np.zeros(1), mission.unavailability - low, high - mission.unavailability)
+
+    return _less(sample(after), sample(before), 1.0).times(-1)
+
+
 def differences(before: Evaluation, after: Evaluation, evaluator: Evaluator) -> Differences:
     """The second design less the first. The seed, the precision and each design's budget are the second one's."""
+    if not (before.mission and after.mission):
+        return _in_the_long_run(before, after, evaluator)
+    reliability = {"reliability": _in_reliability(before.mission, after.mission)}
+    if any(isinstance(one, MissionEvaluation) and not one.has_steady_state for one in (before, after)):
+        return Differences(reliability, "exact" if before.mission.by == after.mission.by == "exact" else "unpaired")
+    found = _in_the_long_run(before, after, evaluator)
+    return replace(found, of={**found.of, **reliability})
+
+
+def _in_the_long_run(before: Evaluation, after: Evaluation, evaluator: Evaluator) -> Differences:
     if before.by == after.by == "exact":
         return Differences(_subtracted(_on_its_own(before), _on_its_own(after)), "exact")
     settings, both = after.design.simulation, (before, after)

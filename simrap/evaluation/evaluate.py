@@ -11,6 +11,7 @@ from simrap.core.workers import Workers
 from simrap.evaluation.causes import beta_check
 from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.importance import importance_of
+from simrap.evaluation.mission import mission_evaluation, with_mission
 from simrap.evaluation.safety import safety_of
 from simrap.evaluation.service_life import importance_over_the_life, safety_over_the_life
 from simrap.evaluation.slow_start import with_slow_start
@@ -50,6 +51,7 @@ def evaluate(
     log: bool = False,
     installed: bool | None = None,
     demand: Asked = None,
+    mission_time: float | None = None,
     horizon: float | None = None,
     contract: float | None = None,
     period_margin: float | None = None,
@@ -69,6 +71,7 @@ def evaluate(
     `first_outage` adds the mean time to that, and `log` one history over the horizon. A study that is `installed` may
     have lists, whose first entries count.
     `downtime_cost`, `years` and `discount` are those of `[economics]`, and add the life-cycle cost.
+    A `mission_time` adds the `reliability`, which is the chance of no outage from new until then.
     `changes` gives new values by their paths, as in `{"subsystem.Pumps.k": 2}`.
     `options` are taken, with what they need: a list of names, or a mapping such as `{"Kit": True, "Pump life": 10000}`.
     `demand` is a number or a file, and takes the place of `[demand]`.
@@ -83,6 +86,7 @@ def evaluate(
         seed=seed,
         precision=precision,
         events=events,
+        mission_time=mission_time,
         horizon=horizon,
         contract=contract,
         period_margin=period_margin,
@@ -102,9 +106,14 @@ def evaluate(
 
 
 def _stages(design: Study, analyses: Analyses, evaluator: Evaluator) -> Evaluation:
-    found = without_analyses(design, evaluator)
-    if found.horizon is None:
-        found = analysed(found, analyses, evaluator)
+    if design._seeks_reliability:
+        found = mission_evaluation(design, evaluator, importance=analyses.importance)
+    else:
+        found = without_analyses(design, evaluator)
+        if found.horizon is None:
+            found = analysed(found, analyses, evaluator)
+        if design.mission_time:
+            found = with_mission(found, evaluator, in_detail=analyses.importance)
     if analyses.first_outage:
         from simrap.evaluation.first_outage import first_outage_of
 

@@ -144,5 +144,8 @@ class Evaluator:
 
     def of_subsystems(self, stage: str, parts: Sequence[tuple[Study, Subsystem]], precision: float) -> list[Figures]:
         """Likewise, of independent subsystems, each with its study. Those that behave alike count once."""
-        keys = [behaviour(subsystem, counts_repair_costs=bool(study.economics)) for study, subsystem in parts]
+        keys = [
+            (behaviour(subsystem, counts_repair_costs=bool(study.economics)), study._is_a_mission, study.mission_time)
+            for study, subsystem in parts
+        ]
         return self._remembered(stage, keys, lambda index: Study.alone(*parts[index]), precision)

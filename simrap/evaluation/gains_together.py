@@ -18,7 +18,7 @@ _FEWEST_SUBSYSTEMS = 30
 def can_go_together(found: Evaluation) -> bool:
     """Whether the plant is a large series that was simulated whole, and its subsystems' downtimes tell its own."""
     design = found.design
-    is_large_series = len(design.subsystems) >= _FEWEST_SUBSYSTEMS and not (design.blocks or design.asked)
+    is_large_series = len(found.subsystems) >= _FEWEST_SUBSYSTEMS and not (design.blocks or design.asked)
     return is_large_series and found.method == "plain" and design.is_coupled and not design.pays_for_work
 
 

@@ -45,7 +45,7 @@ class _Plant:
     def checked_design(self, point: Point) -> Study:
         design = self.design(point)
         design.check_design()
-        if error := design.why_no_steady_state():
+        if design.mission_time is None and (error := design.why_no_steady_state()):
             raise error
         return design
 
@@ -62,6 +62,20 @@ def _results(design: Study, figures: Figures) -> dict[str, float]:
     return {name: value for name, value in found.items() if value is not None and np.isfinite(value)}
 
 
+def _with_the_mission(design: Study, solve: Callable[[Study], Figures | None]) -> dict[str, float] | None:
+    """The steady state, if there is one, and any reliability. None if `solve` gives none of either."""
+    found: dict[str, float] = {}
+    if not design.why_no_steady_state():
+        if (figures := solve(design)) is None:
+            return None
+        found = _results(design, figures)
+    if design.mission_time is not None:
+        if (mission := solve(design._as_a_mission())) is None:
+            return None
+        found |= {"reliability": mission.availability, "unreliability": mission.unavailability}
+    return found
+
+
 @dataclass(frozen=True)
 class _ExactPlant:
     plant: _Plant
@@ -69,9 +83,9 @@ class _ExactPlant:
 
     def __call__(self, **point: Any) -> dict[str, float]:
         design = self.plant.checked_design(point)
-        if (figures := exact_figures(design)) is None:
+        if (results := _with_the_mission(design, exact_figures)) is None:
             raise StudyError('no formula holds for this design; give by="simulation"')
-        return {name: value for name, value in _results(design, figures).items() if name in self.responses}
+        return {name: value for name, value in results.items() if name in self.responses}
 
 
 @dataclass(frozen=True)
@@ -84,13 +98,15 @@ class _RandomPlant:
     def __call__(self, rng: np.random.Generator, **point: Any) -> dict[str, float]:
         from simrap.simulation.estimate import estimate
 
-        design = self.plant.checked_design(point)
-        figures = exact_figures(design) if self.tries_formulas else None
-        if figures is None:
-            settings = replace(design.simulation, events=self.events, precision=None, replications=1)
-            figures = estimate(design, settings, seed=Seed(int(rng.integers(2**63))), engine=self.engine).system
-        figures = replace(figures, failure_frequency=figures.failure_frequency or 0.0)
-        return {name: value for name, value in _results(design, figures).items() if name not in _MEAN_TIMES}
+        def solve(design: Study) -> Figures:
+            figures = exact_figures(design) if self.tries_formulas else None
+            if figures is None:
+                settings = replace(design.simulation, events=self.events, precision=None, replications=1)
+                figures = estimate(design, settings, seed=Seed(int(rng.integers(2**63))), engine=self.engine).system
+            return replace(figures, failure_frequency=figures.failure_frequency or 0.0)
+
+        results = _with_the_mission(self.plant.checked_design(point), solve) or {}
+        return {name: value for name, value in results.items() if name not in _MEAN_TIMES}
 
 
 @dataclass(frozen=True)
@@ -140,9 +156,9 @@ def _exact_responses(plant: _Plant, region: Region) -> tuple[str, ...] | None:
         except StudyError as error:  # a corner may be no design, and yet never be run
             errors.append(error)
             continue
-        if (figures := exact_figures(design)) is None:
+        if (results := _with_the_mission(design, exact_figures)) is None:
             return None
-        found.append(_results(design, figures))
+        found.append(results)
     if not found:
         raise errors[0]
     return tuple(name for name in found[0] if all(name in results for results in found))

@@ -2,7 +2,7 @@
 
 from simrap.report.drawing import Chart
 from simrap.report.front_charts import front_chart, prediction_chart
-from simrap.report.insight_charts import insight_charts, outage_chart
+from simrap.report.insight_charts import insight_charts, mission_chart, outage_chart
 from simrap.report.surface_charts import surface_charts
 from simrap.results import Evaluation, RunResult
 from simrap.results.surface import Surface
@@ -11,6 +11,8 @@ from simrap.results.surface import Surface
 def main_chart(result: RunResult | Evaluation) -> Chart:
     if isinstance(result, RunResult):
         return front_chart(result)
+    if result.design._seeks_reliability:
+        return mission_chart(result)
     return insight_charts(result)["downtime"][0] if result.importance else outage_chart(result)
 
 

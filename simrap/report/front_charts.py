@@ -8,7 +8,8 @@ from simrap.core.arrays import Floats
 from simrap.model.units import HOURS_A_YEAR
 from simrap.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, Chart, label, log_scale
 from simrap.results import Point, RunResult
-from simrap.results.money import heading, hours_words
+from simrap.results.money import heading, hours_words, loss_scale
+from simrap.results.tabular import Table
 from simrap.results.text import amount_text
 
 
@@ -24,11 +25,19 @@ def outlay_label(result: RunResult) -> str:
     return label(heading(result.study, "Cost of ownership" if result.study.economics else cost), 50)
 
 
+def _mission_data(result: RunResult) -> Table:
+    rows = [
+        [p.cost, p.reliability, p.unreliability, p.by, *(_simulated(p) if p.simulated else [None] * 3)]
+        for p in result.front
+    ]
+    return ["cost", "reliability", "unreliability", "by", "simulated_unreliability", "low", "high"], rows
+
+
 def front_chart(result: RunResult) -> Chart:
     least = min((point.loss for point in result.front if point.loss), default=1e-9) / 3
 
     def hours(unavailabilities: ArrayLike) -> Floats:
-        return HOURS_A_YEAR * np.maximum(unavailabilities, least)
+        return loss_scale(result.study) * np.maximum(unavailabilities, least)
 
     def draw(axes: Axes) -> None:
         costs, downs = np.transpose([(point.outlay, point.loss) for point in result.front])
@@ -51,6 +60,8 @@ def front_chart(result: RunResult) -> Chart:
         axes.xaxis.set_major_formatter(lambda cost, _: amount_text(round(cost, 9)))
         axes.legend(loc="upper right")
 
+    if result.study._seeks_reliability:
+        return Chart("front", "Unreliability against cost", draw, *_mission_data(result), size=(6.5, 4.0))
     header = ["cost", "availability", "unavailability", "by", "simulated_unavailability", "low", "high"]
     rows = [
         [p.cost, p.availability, p.unavailability, p.by, *(_simulated(p) if p.simulated else [None] * 3)]
@@ -85,6 +96,7 @@ def prediction_chart(result: RunResult) -> Chart | None:
     if result.distance:
         return _whole_plant_chart(result)
     points = dict.fromkeys(step.point for step in result.steps if step.point.simulated)
+    sought = "reliability" if result.study._seeks_reliability else "availability"
     rows = [[p.cost, p.predicted, *(1 - value for value in _simulated(p))] for p in points]
 
     def draw(axes: Axes) -> None:
@@ -92,7 +104,7 @@ def prediction_chart(result: RunResult) -> Chart | None:
         axes.axline((min(simulated), min(simulated)), slope=1, color=GREY, lw=1)
         axes.hlines(predicted, low, high, color=BLUE, lw=1)
         axes.plot(simulated, predicted, "o", ms=4)
-        axes.set(xlabel="Simulated availability", ylabel="Predicted availability")
+        axes.set(xlabel=f"Simulated {sought}", ylabel=f"Predicted {sought}")
 
-    caption = "Predicted against simulated availability of the designs found. On the line, the two agree."
+    caption = f"Predicted against simulated {sought} of the designs found. On the line, the two agree."
     return Chart("predicted", caption, draw, ["cost", "predicted", "simulated", "high", "low"], rows) if rows else None

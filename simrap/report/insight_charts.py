@@ -13,6 +13,7 @@ from simrap.report.drawing import BLUE, GREEN, GREY, ORANGE, Chart, label, label
 from simrap.results import Evaluation
 from simrap.results.horizon import Horizon, Output
 from simrap.results.importance import SHUTDOWNS
+from simrap.results.mission import MissionUncertainty
 from simrap.results.safety import SafetyFunction
 from simrap.results.text import short_path
 from simrap.results.uncertainty import Doubted
@@ -55,6 +56,22 @@ def outage_chart(found: Evaluation) -> Chart:
         axes.grid(False, axis="y")
 
     return Chart("outages", "Hours down a year.", draw, ["part", "hours"], rows, (4.6, 0.9 + 0.28 * len(rows)))
+
+
+def mission_chart(found: Evaluation) -> Chart:
+    """The unreliability of the plant, and of its worst parts where a formula has solved them."""
+    assert found.mission is not None
+    worst = sorted(found.mission.parts, key=lambda one: -one.unreliability)[:_MOST_BARS]
+    rows = [("The plant", found.mission.unavailability), *((one.name, one.unreliability) for one in worst)]
+
+    def draw(axes: Axes) -> None:
+        axes.barh(range(len(rows)), [chance for _, chance in rows], 0.62, color=[ORANGE, *[BLUE] * len(worst)])
+        axes.set_yticks(range(len(rows)), labels([name for name, _ in rows], 26))
+        axes.set(xlabel="Unreliability", ylim=(len(rows) - 0.4, -0.6))
+        axes.grid(False, axis="y")
+
+    caption, size = "The chance of an outage within the mission.", (4.6, 0.9 + 0.28 * len(rows))
+    return Chart("unreliability", caption, draw, ["part", "unreliability"], rows, size)
 
 
 def _reliability(horizon: Horizon, unit: str) -> Chart:
@@ -100,11 +117,13 @@ def _period(horizon: Horizon, unit: str, output: Output | None = None) -> Chart:
 
 
 def _tornado(doubt: Doubted) -> Chart:
-    swings, centre = doubt.tornado[:_MOST_BARS], 8760 * doubt.nominal
+    is_a_mission = isinstance(doubt, MissionUncertainty)
+    scale, loss = (1, "unreliability") if is_a_mission else (HOURS_A_YEAR, "unavailability")
+    swings, centre = doubt.tornado[:_MOST_BARS], scale * doubt.nominal
 
     def draw(axes: Axes) -> None:
         for end, colour, offset in (("low", BLUE, -0.17), ("high", ORANGE, 0.17)):
-            lengths = [8760 * getattr(swing, f"at_{end}") - centre for swing in swings]
+            lengths = [scale * getattr(swing, f"at_{end}") - centre for swing in swings]
             bars = axes.barh(
                 [row + offset for row in range(len(swings))],
                 lengths,
@@ -116,13 +135,13 @@ def _tornado(doubt: Doubted) -> Chart:
             axes.bar_label(bars, [f"{getattr(swing, end):.4g}" for swing in swings], padding=3, fontsize=8)
         axes.axvline(centre, color=GREY, lw=1)
         axes.set_yticks(range(len(swings)), labels([short_path(swing.path) for swing in swings], 44))
-        axes.set(xlabel="Hours down a year", ylim=(len(swings) - 0.4, -0.6))
+        axes.set(xlabel="Unreliability" if is_a_mission else "Hours down a year", ylim=(len(swings) - 0.4, -0.6))
         axes.use_sticky_edges = False
         axes.margins(x=0.12)
         axes.grid(False, axis="y")
         axes.legend(loc="lower right", fontsize=8)
 
-    header = ["path", "low", "high", "unavailability_at_low", "unavailability_at_high"]
+    header = ["path", "low", "high", f"{loss}_at_low", f"{loss}_at_high"]
     rows = [list(vars(swing).values()) for swing in doubt.tornado]
     caption = "One parameter at a time at each end of its range."
     return Chart("tornado", caption, draw, header, rows, (7.5, 1.2 + 0.45 * len(swings)))
@@ -208,7 +227,7 @@ def insight_charts(found: Evaluation) -> dict[str, list[Chart]]:
     charts = {"stores": [_levels(number, *pair) for number, pair in enumerate(stores[:_MOST_STORES], 1)]}
     if found.safety and found.safety.times:
         charts["safety"] = [_saw_tooth(found.safety, unit)]
-    if shares := found.importance:
+    if (shares := found.importance) and not design._seeks_reliability:
         measure = "time short" if found.production else "downtime"
         charts["downtime"] = [_shares("downtime", measure, shares.subsystem_shares, shares.shutdowns_share)]
         if found.production:

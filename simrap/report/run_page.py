@@ -17,10 +17,12 @@ from simrap.report.tables import csv_lines, json_text
 from simrap.report.timeline import timeline_chart
 from simrap.results import Evaluation, Point, RunResult, breakdown, money, text
 from simrap.results.back_test import back_test_section
+from simrap.results.mission_evaluation import MissionEvaluation
 from simrap.results.section import Section
 from simrap.results.surface import Surface
 
 _MOST_DRAWN_METAMODELS, _MOST_CARDS, _MOST_IN_VIEW = 12, 60, 12
+_AXES = {"availability": "Availability", "production": "Production availability", "reliability": "Reliability"}
 
 
 def _costs_text(point: Point) -> str:
@@ -81,9 +83,10 @@ def _front_data(result: RunResult) -> tuple[dict[str, Any], list[SubsystemBoxes]
         "label": outlay_label(result),
         "axes": [
             money.hours_words(study).capitalize(),
-            "Production availability" if study.counts_production else "Availability",
+            _AXES[result._objective],
         ],
-        "has": "has" if study.demand else "is",
+        "scale": money.loss_scale(study),
+        "has": "has" if study.demand or study._seeks_reliability else "is",
         "price": study.economics and study.economics.downtime_cost,
         "worth": study.worth_of_a_rate,
     }
@@ -107,7 +110,7 @@ def _folded(design: Study, shares: Mapping[str, float]) -> list[tuple[str, float
 
 def _diagram(design: Study, found: Evaluation | None) -> dict[str, Any]:
     """Shaded by lost production where there is a demand, and else by downtime."""
-    importance = found.importance if found else None
+    importance = found.importance if found and not design._seeks_reliability else None
     shares = {} if importance is None else importance.lost_shares if design.demand else importance.subsystem_shares
     is_long = not design.blocks and len(design.subsystems) > _MOST_IN_VIEW
     units = [block(design, subsystem) for subsystem in design.subsystems[: _MOST_CARDS * (not is_long)]]
@@ -122,8 +125,10 @@ def _charts(found: Evaluation) -> dict[str, list[Chart]]:
 
 def _sections(found: Evaluation) -> list[Section]:
     """In the order of the page. A section that is not named here comes last, if it has a title."""
+    if isinstance(found, MissionEvaluation):
+        return found._page_sections()
     own = {section.key: section for section in found._sections()}
-    sections = [own.pop("safety")]
+    sections = [own.pop("mission"), own.pop("safety")]
     if found.production:
         sentence = f"{own['production']}. {found.importance.bottleneck if found.importance else ''}"
         sections.append(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from simrap.model import Study
+from simrap.model.never_repaired import first_never_repaired
 from simrap.model.plain import plain
 from simrap.results import text
 from simrap.results.tabular import Table
@@ -38,6 +39,10 @@ def rules_assumed(design: Study) -> list[str]:
     has_crews = design.crews or design.system.crews or any(one.crews for one in design.subsystems)
     crews = "Crews take jobs by priority, and then in order. No job is interrupted for another."
     found = [*_ALWAYS, crews if has_crews else "No repair waits for a crew."]
+    if design.mission_time:
+        found.append("A mission begins with all equipment new, and fails at the first outage of any length.")
+    if first_never_repaired(design):
+        found.append("A unit with no repair time is never repaired, even after a switch to it has failed.")
     found += ["A repair leaves what it mends as good as new."] * ("component.restoration" not in keys)
     return found + [words for start, words in _RULES.items() if any(key.startswith(start) for key in keys)]
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-FIELDS = ("unavailability", "production_availability", "life_cycle_cost")
+FIELDS = ("unavailability", "production_availability", "life_cycle_cost", "reliability")
 
 
 @dataclass(frozen=True)

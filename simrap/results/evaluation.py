@@ -13,6 +13,7 @@ from simrap.results import audit, delivery, money, operations, text
 from simrap.results.back_test import back_test_section
 from simrap.results.horizon import Horizon
 from simrap.results.importance import Importance, importance_section
+from simrap.results.mission import Mission, OnAMission, mission_section
 from simrap.results.safety import SafetyFunction
 from simrap.results.section import Section, data_of
 from simrap.results.slow_start import SlowStart
@@ -75,7 +76,7 @@ class Owned:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evaluation(Figures, Owned, Tabular, Drawn):
+class Evaluation(Figures, Owned, OnAMission, Tabular, Drawn):
     design: Study = field(repr=False)
     by: str
     """"exact" or "simulation"."""
@@ -93,6 +94,7 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
     """What ended a simulation: "precision", "budget", or "events" for a run of fixed length."""
     engine: str | None = None
     importance: Importance | None = None
+    mission: Mission | None = None
     horizon: Horizon | None = None
     doubt: Doubted | None = None
     warnings: tuple[str, ...] = ()
@@ -159,6 +161,7 @@ class Evaluation(Figures, Owned, Tabular, Drawn):
         """Those that a run also prints."""
         safety, doubt, beta = self.safety, self.doubt, self.beta_check
         return [
+            mission_section(self.design, self.mission),
             safety._section() if safety else _analysis("safety", "The safety function", None, []),
             audit.first_outage_section(self.first_outage, self.design.time_unit),
             self._horizon_section(),

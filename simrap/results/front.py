@@ -19,6 +19,7 @@ from simrap.results import delivery, money, text
 from simrap.results.back_test import back_test_section
 from simrap.results.business_case import LeftOut, business_case_section, investment_of
 from simrap.results.evaluation import Evaluation
+from simrap.results.mission import mission_words, reliability_text
 from simrap.results.plan import BindingLimit, Purchase, purchase_table
 from simrap.results.point import Point
 from simrap.results.section import Section, data_of
@@ -154,11 +155,10 @@ class RunResult(Tabular, Drawn):
         """Which model each result is from, where there are two."""
         if self.run_sheet is None:
             return ""
-        predicted = max(1 - (self.recommended.predicted or 0.0), 0.0)
+        predicted = money.loss_words(self.study, max(1 - (self.recommended.predicted or 0.0), 0.0))
         return (
             f"Predicted results come from the responses in {self.run_sheet}, and exact or simulated ones from the "
-            f"study's own model. For the recommended design the responses predict {text.hours_text(predicted)} "
-            f"{money.hours_words(self.study)}."
+            f"study's own model. For the recommended design the responses predict {predicted}."
         )
 
     @property
@@ -166,15 +166,20 @@ class RunResult(Tabular, Drawn):
         """In one sentence, for the terminal and the page alike."""
         best, study, words = self.recommended, self.study, money.hours_words(self.study)
         cost, hours = money.priced(study, best.cost), text.hours_text(best.loss)
+        result, mission = f"{hours} {words}", best.mission if study._seeks_reliability else None
+        if mission:
+            result = f"a reliability of {reliability_text(mission)} over {mission_words(study)}"
         if self.baseline is None:
-            return f"The recommended design{f' costs {cost} and' * bool(best.cost)} has {hours} {words}."
+            return f"The recommended design{f' costs {cost} and' * bool(best.cost)} has {result}."
         if not best.changes:
-            return f"Keep the plant as it stands, with {hours} {words}."
+            return f"Keep the plant as it stands, with {result}."
         names = [one.name for one in self.purchases]
         listed = ", ".join(names[:-1]) + " and " * (len(names) > 1) + names[-1] if 0 < len(names) <= 3 else ""
         noun = "purchase" if best.cost else "part"
         what = listed if 0 < len(listed) < 80 else f"{len(names):,} {noun}{'s' * (len(names) > 1)}"
         action = f"Spend {cost} on {what}" if best.cost else f"Change {what} at no cost"
+        if mission and self.baseline.mission:
+            return f"{action}, for {result} in place of {reliability_text(self.baseline.mission)}."
         return f"{action}, and {text.hours_text(self.baseline.loss)} {words} become {hours}."
 
     @property
@@ -221,10 +226,9 @@ class RunResult(Tabular, Drawn):
         reasons = [] if self.recommended_by == KNEE else [rules.get(self.recommended_by, self.recommended_by)]
         if buy and len(self.break_even) > 1:
             reasons.append(f"the best buy if {money.worth_text(self.study)} {buy.range_text}")
+        price = "a failed mission costs" if self.study._seeks_reliability else "downtime is worth"
         return ", and ".join(reasons) or (
-            "the best buy whatever downtime is worth"
-            if buy or not self.break_even
-            else "the knee of the predicted front"
+            f"the best buy whatever {price}" if buy or not self.break_even else "the knee of the predicted front"
         )
 
     def step_text(self, other: Point) -> str:
@@ -235,6 +239,10 @@ class RunResult(Tabular, Drawn):
         amount = (text.money_text if to_own else text.amount_text)(abs(round(outlay, 9)))
         words = "hours of production a year" if self.study.counts_production else "hours a year"
         change = f"{amount} more{to_own} saves" if outlay > 0 else f"{amount} less{to_own} {less}"
+        if self.study._seeks_reliability:
+            reliability = text.availability_text(other.judged.availability, other.loss)
+            step = f"up: {amount} more" if outlay > 0 else f"down: {amount} less"
+            return f"One step {step} gives a reliability of {reliability}"
         return f"One step {'up' if outlay > 0 else 'down'}: {change} {text.hours_text(abs(hours))} {words}"
 
     def _sections(self) -> list[Section]:
@@ -248,6 +256,16 @@ class RunResult(Tabular, Drawn):
             Section("life-cycle", printed=money.life_cycle_text(self.study, self.recommended.life_cycle)),
             Section("production", printed=delivery.production_text(self.study, self.recommended.production)),
         ]
+
+    @property
+    def _objective(self) -> str:
+        if self.study._seeks_reliability:
+            return "reliability"
+        return "production" if self.study.counts_production else "availability"
+
+    def _without_hours(self, fields: dict[str, Any], *keys: str) -> dict[str, Any]:
+        """The `loss` of a mission is its unreliability, and these fields mean nothing then."""
+        return fields | dict.fromkeys(keys) if self.study._seeks_reliability else fields
 
     def _details(self) -> dict[str, Any]:
         """Without an evaluation, the fields of a blank one are all None."""
@@ -291,7 +309,7 @@ class RunResult(Tabular, Drawn):
             "optimal": self.optimal,
             "contradiction": self.contradiction,
             "predicted_by": self.run_sheet,
-            "objective": "production" if self.study.counts_production else "availability",
+            "objective": self._objective,
             "engine": self.engine,
             "seed": self.study.simulation.seed,
             "limits": dict(self.study.limits),
@@ -335,10 +353,11 @@ class RunResult(Tabular, Drawn):
         """In words, how far the front can be trusted."""
         designs = f"{len(self.front):,} design{'s' if len(self.front) > 1 else ''}"
         words = f"{designs}, {'proven optimal' if self.optimal else 'not proven optimal'} (method: {self.method})"
+        loss = "unreliability" if self.study._seeks_reliability else "downtime"
         if self.exact_front and (short := self.shortfall):
             words += (
                 f". Against the {len(self.exact_front.costs):,} of the exact front, the same money leaves "
-                f"{short['ratio']['mean']:,.2f} times the downtime on average, "
+                f"{short['ratio']['mean']:,.2f} times the {loss} on average, "
                 f"and {short['ratio']['worst']:,.2f} times at worst"
             )
         elif self.distance:
@@ -348,8 +367,28 @@ class RunResult(Tabular, Drawn):
             )
         return words
 
+    def _mission_table(self, shown: Sequence[Point]) -> str:
+        has_steady_state = self.recommended._has_steady_state
+        rows = [
+            [
+                "*" if point is self.recommended else "",
+                text.amount_text(point.cost),
+                text.availability_text(point.judged.availability, point.loss),
+                point.by,
+                text.rounded_text(point.loss),
+                text.ends_text(point.loss_interval) if point.loss_interval else "-",
+                *([text.availability_text(point.availability, point.unavailability)] if has_steady_state else []),
+            ]
+            for point in sorted({*shown, self.recommended}, key=lambda point: point.outlay)
+        ]
+        header = ["", "cost", "reliability", "by", "unreliability", "simulated, 95 %"]
+        return text.table_text([*header, "availability"] if has_steady_state else header, rows)
+
     def _front_table(self) -> str:
         shown = spread([point for point in self.front if point.simulated] or self.front, _ROWS_PRINTED)
+        if self.study._seeks_reliability:
+            return self._mission_table(shown)
+        has_missions = all(point.mission for point in self.front)
         rows = [
             [
                 "*" if point is self.recommended else "",
@@ -357,6 +396,7 @@ class RunResult(Tabular, Drawn):
                 *([text.money_text(cost.ownership), text.money_text(cost.total)] if (cost := point.life_cycle) else []),
                 text.availability_text(point.availability, point.unavailability),
                 *([text.availability_text(out.availability, out.unavailability)] if (out := point.production) else []),
+                *([reliability_text(point.mission)] if has_missions and point.mission else []),
                 point.by,
                 text.hours_text(point.loss),
                 text.hours_interval_text(point.loss_interval) if point.loss_interval else "-",
@@ -365,6 +405,7 @@ class RunResult(Tabular, Drawn):
         ]
         costs = ["cost", *["cost to own", "life-cycle cost"] * bool(self.study.economics)]
         shares = ["availability", *["production"] * bool(self.study.demand)]
+        shares += ["reliability"] if has_missions else []
         return text.table_text(["", *costs, *shares, "by", money.hours_words(self.study), "simulated, 95 %"], rows)
 
     def _break_even_section(self) -> Section:
@@ -373,7 +414,9 @@ class RunResult(Tabular, Drawn):
         first = max(min(middle - _ROWS_PRINTED // 2, len(buys) - _ROWS_PRINTED), 0)
         table = text.table_text(*money.break_even_table(self.study, buys[first : first + _ROWS_PRINTED], self.place))
         rest = f"\nThe report has all {len(buys):,} best buys." * (len(buys) > _ROWS_PRINTED)
-        data = {"break_even": [buy.to_dict() for buy in buys]}
+        data = {
+            "break_even": [self._without_hours(buy.to_dict(), "unavailability", "hours_down_a_year") for buy in buys]
+        }
         return Section("break-even", data=data, printed=table + rest if len(buys) > 1 else "")
 
     def _purchase_section(self) -> Section:
@@ -392,7 +435,7 @@ class RunResult(Tabular, Drawn):
             "recommended": best.to_dict(),
             "recommended_by": self.recommended_by,
             "reason": self.reason,
-            "binding_limits": [one.to_dict() for one in self.binding_limits],
+            "binding_limits": [self._without_hours(one.to_dict(), "hours_a_year") for one in self.binding_limits],
         }
         printed = "\n".join([f"* Recommended ({self.recommended_by}): {best}", *map(text.printable, why)])
         return Section("recommended", data=data, printed=printed)

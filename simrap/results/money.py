@@ -54,9 +54,27 @@ def _unit_down(study: Study) -> str:
 
 def hours_words(study: Study) -> str:
     """What a design is judged by. An hour of production is the mean demand for an hour."""
+    if study._seeks_reliability:
+        return "unreliability"
     if study.demand is None:
         return "hours down a year"
     return "hours of production lost a year" if study.counts_production else "hours short of the demand a year"
+
+
+def loss_scale(study: Study) -> float:
+    """What turns a loss into the number that `hours_words` names."""
+    return 1.0 if study._seeks_reliability else HOURS_A_YEAR
+
+
+def loss_text(study: Study, loss: float) -> str:
+    return text.rounded_text(loss_scale(study) * loss)
+
+
+def loss_words(study: Study, loss: float) -> str:
+    """As in "it has ..."."""
+    if study._seeks_reliability:
+        return f"an unreliability of {loss_text(study, loss)}"
+    return f"{loss_text(study, loss)} {hours_words(study)}"
 
 
 def terms_text(study: Study) -> str:
@@ -118,6 +136,8 @@ class BestBuy:
 
 def worth_text(study: Study) -> str:
     """What the prices of a `BestBuy` are prices of."""
+    if study._seeks_reliability:
+        return "a failed mission costs"
     if study.economics:
         return f"{_unit_down(study)} costs"
     return f"an hour {'more production' if study.counts_production else 'less downtime'} a year is worth"
@@ -129,7 +149,7 @@ def break_even_table(study: Study, buys: Sequence[BestBuy], recommended: int) ->
             "*" * (buy.place == recommended),
             text.amount_text(buy.cost),
             *[text.money_text(buy.outlay)] * bool(study.economics),
-            text.hours_text(buy.loss),
+            loss_text(study, buy.loss),
             buy.range_text,
         ]
         for buy in buys

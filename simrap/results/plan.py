@@ -28,6 +28,8 @@ class Purchase:
     saving: float | None = None
     """In each year: what it adds to the running costs, and with a price of downtime what it saves in all."""
     economics: Economics | None = field(default=None, repr=False)
+    reliability_gain: float | None = None
+    """In place of `hours_saved` where the search seeks the reliability. The `margin` is then this one's."""
 
     @property
     def cost(self) -> float:
@@ -74,6 +76,8 @@ class Purchase:
     def to_dict(self) -> dict[str, Any]:
         keys = ("cost", "hours_saved", "margin", "running_cost", "saving", "payback", "npv", "irr", "cash_flow")
         figures = {key: getattr(self, key) for key in keys}
+        if self.reliability_gain is not None:
+            figures["reliability_gain"] = self.reliability_gain
         return {"name": self.name, "changes": [one.to_dict() for one in self.changes], **figures}
 
 
@@ -102,6 +106,13 @@ def _cost_of_an_hour(one: Purchase) -> list[str]:
 
 
 def purchase_table(study: Study, purchases: tuple[Purchase, ...]) -> Table:
+    if study._seeks_reliability:
+        gains = [
+            "-" if (gain := one.reliability_gain) is None else text.with_margin(gain, one.margin) for one in purchases
+        ]
+        names = [[f"{one.name}: {one.words}", text.amount_text(one.cost) if one.cost else "-"] for one in purchases]
+        header = ["Purchase", money.heading(study, "Cost"), "Reliability gained"]
+        return header, [[*cells, gain] for cells, gain in zip(names, gains, strict=True)]
     is_priced = bool(study.economics and study.economics.downtime_cost)
     rows = [
         [
@@ -143,7 +154,7 @@ class BindingLimit:
         lifted = "without it, " if self.lifted_to is None else f"with {text.amount_text(self.lifted_to)}, "
         spend = f"spending {money.priced(study, self.cost)}" if self.cost != cost else "the same money"
         line = f"{what} binds: {lifted * (not is_money)}{spend} would leave "
-        line += f"{text.hours_text(self.loss)} {money.hours_words(study)} in place of {text.hours_text(loss)}"
+        line += f"{money.loss_words(study, self.loss)} in place of {money.loss_text(study, loss)}"
         if self.life_cycle_cost is not None and life_cycle_cost is not None:
             line += f", and a life-cycle cost of {text.money_text(self.life_cycle_cost)} in place of "
             line += text.money_text(life_cycle_cost)

@@ -15,16 +15,27 @@ from simrap.model.study import Shared
 from simrap.model.variables import PlantVariable, TestInterval, as_chosen, identity, open_variables
 from simrap.results import delivery, money, text
 from simrap.results.evaluation import Owned, figures_dict
+from simrap.results.mission import (
+    STEADY_STATE,
+    Mission,
+    OnAMission,
+    reliability_cells,
+    reliability_dict,
+    reliability_text,
+)
 
 SAME_OUTLAY = 1e-9
 """Costs of ownership that are closer than this, relatively, count as equal."""
 
 
 _MOST_NAMED, _MOST_PRINTED = 6, 60
+_OF_THE_SEARCH = ("simulated_", "predicted_")
+"""These columns are about the objective."""
+_UNKNOWN = Figures(availability=1.0, unavailability=0.0)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Point(Owned):
+class Point(Owned, OnAMission):
     """One design of a front: the `subsystems` and `others` chosen for a `study`, with its `cost` and its `uses`.
 
     `availability` and `unavailability` are the best at hand, and `by` says which: exact, simulated or predicted.
@@ -55,6 +66,10 @@ class Point(Owned):
     """The options that it takes. `subsystems` and `others` are as they are without those; `design` has them."""
     changes: tuple[Change, ...] | None = None
     """Of an existing plant: what is bought or done otherwise. `cost` is then theirs alone."""
+    mission: Mission | None = None
+    """With a mission time. Where the search seeks the reliability, `by`, `simulated` and `predicted` are about that."""
+    _has_steady_state: bool = field(default=True, repr=False)
+    """If not, `availability` and `unavailability` only repeat the mission's, and no output has them."""
 
     @property
     def outlay(self) -> float:
@@ -67,7 +82,9 @@ class Point(Owned):
 
     @property
     def judged(self) -> "Figures | Point":
-        """The shares that the front is about: of production where that is the objective, and else of time."""
+        """The shares that the front is about: of the mission or of production, if either is the objective."""
+        if self.mission and self.study._seeks_reliability:
+            return self.mission
         return self.production if self.production and self.study.counts_production else self
 
     @property
@@ -132,6 +149,14 @@ class Point(Owned):
         return [f"{owner.name}: {variable.text(owner)}" for variable, owner in self._shared()]
 
     def to_dict(self) -> dict[str, Any]:
+        found = self._steady_state_dict()
+        if self.mission:
+            found |= reliability_dict(self.mission)
+        if self.simulated and self.study._seeks_reliability:
+            found["simulated"] = reliability_dict(self.simulated)
+        return found if self._has_steady_state else found | dict.fromkeys(STEADY_STATE)
+
+    def _steady_state_dict(self) -> dict[str, Any]:
         return {
             "cost": self.cost,
             "uses": dict(self.uses),
@@ -153,6 +178,22 @@ class Point(Owned):
 
     def to_row(self) -> list[tuple[str, Any]]:
         """The columns of front.csv with their values. Not a dict, since users' names can make two columns alike."""
+        row = self._steady_state_row()
+        if self.study.mission_time is None:
+            return row
+        cells = reliability_cells(reliability_dict(self.mission or _UNKNOWN))
+        mission = list(cells.items()) if self.mission else [(column, None) for column in cells]
+        if not self.study._seeks_reliability:
+            return [*row, *mission]
+        cost, *others = row
+        shown = [pair for pair in others if self._has_steady_state or not pair[0].startswith(STEADY_STATE)]
+        renamed = [
+            (column.replace("availability", "reliability") if column.startswith(_OF_THE_SEARCH) else column, value)
+            for column, value in shown
+        ]
+        return [cost, *mission, *renamed]
+
+    def _steady_state_row(self) -> list[tuple[str, Any]]:
         interval = self.simulated.unavailability_interval if self.simulated else None
         row: list[tuple[str, Any]] = [
             ("cost", self.cost),
@@ -189,6 +230,8 @@ class Point(Owned):
     @property
     def figure_text(self) -> str:
         """The design's one figure, with its interval where it is simulated."""
+        if self.mission and self.study._seeks_reliability:
+            return f"reliability {reliability_text(self.mission)} ({self.by})"
         shares, interval = self.judged, self.judged.unavailability_interval
         availability = text.availability_text(shares.availability, shares.unavailability)
         within = f" (95 % interval {text.hours_interval_text(interval)})" if interval else ""
@@ -198,6 +241,8 @@ class Point(Owned):
 
     @property
     def loss_text(self) -> str:
+        if self.study._seeks_reliability:
+            return money.loss_words(self.study, self.loss)
         hours = text.hours_text(self.loss)
         return f"{hours} {money.hours_words(self.study)}" if self.study.demand else f"down {hours} hours a year"
 

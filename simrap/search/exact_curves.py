@@ -8,6 +8,8 @@ import numpy as np
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError
 from simrap.exact import active
+from simrap.exact.missions import never_repaired
+from simrap.exact.missions import solution as missions
 from simrap.exact.renewal import unit_cycle
 from simrap.exact.solution import with_capacities
 from simrap.model import Study
@@ -16,7 +18,7 @@ from simrap.model.structure.scale import CapacityScale
 from simrap.optimize.builds import Builds
 from simrap.optimize.mixes import check_size, mixes
 from simrap.optimize.options import Options
-from simrap.search.exact_options import is_always_active, solved_alone
+from simrap.search.exact_options import is_always_active, solved_alone, spent, unit_chances
 from simrap.search.job import Job
 
 MAX_ACTIVE = 1_000_000
@@ -25,6 +27,8 @@ MAX_ACTIVE = 1_000_000
 
 def _solved(design: Study, scale: CapacityScale) -> tuple[Curve, float] | StudyError:
     try:
+        if design._is_a_mission:
+            return missions.capacities(design, scale), 0.0
         solved = with_capacities(design, scale)
     except StudyError as error:
         return error
@@ -50,12 +54,13 @@ def _rated(job: Job, options: Options) -> tuple[Curve, Floats]:
     """Of the options of one configuration: their curves and their spending."""
     study, scale = job.study, job.space.scale
     configuration = study.on_its_own(options.configurations[options.configuration[0]])
-    if active.always_applies(configuration) and not configuration.suspends:
-        cycles = [unit_cycle(component) for component in configuration.components]
-        return active.curves(configuration, scale, cycles, options.counts), active.spent(configuration, options.counts)
+    applies = never_repaired.is_always_active if study._is_a_mission else active.always_applies
+    if applies(configuration) and not configuration.suspends:
+        curves = active.curves(configuration, scale, unit_chances(study, configuration), options.counts)
+        return curves, spent(study, configuration, options.counts)
     found = dict(solved_alone(job, options, range(len(options)), partial(_solved, scale=scale)))
-    curves, spending = zip(*(found[row] for row in range(len(options))), strict=True)
-    return Curve.side_by_side(curves), np.array(spending)
+    each, spending = zip(*(found[row] for row in range(len(options))), strict=True)
+    return Curve.side_by_side(each), np.array(spending)
 
 
 def exact_curves(job: Job, most_solved: int) -> tuple[Sequence[Options], list[Builds]]:

@@ -7,11 +7,12 @@ from typing import TypeVar
 import numpy as np
 
 from simrap import exact
-from simrap.core.arrays import Floats
+from simrap.core.arrays import Floats, Ints
 from simrap.core.errors import StudyError, quoted
 from simrap.exact import active
-from simrap.exact.renewal import unit_cycle
-from simrap.model import Study, System
+from simrap.exact.missions import never_repaired
+from simrap.exact.renewal import Cycle, unit_cycle
+from simrap.model import Study, Subsystem, System
 from simrap.model.figures import log_availabilities
 from simrap.optimize.mixes import TooLarge, check_size, mixes
 from simrap.optimize.options import Options
@@ -41,16 +42,32 @@ def active_values(study: Study, options: Options) -> Floats:
     values = np.full((2, len(options)), np.nan)
     for configuration in np.unique(options.configuration).tolist():
         subsystem = study.on_its_own(options.configurations[configuration])
-        if (rows := (options.configuration == configuration) & active.applies_to(subsystem, options.counts)).any():
+        rows = options.configuration == configuration
+        if study._is_a_mission and study.mission_time:
+            if (rows := rows & never_repaired.applies_to(subsystem, options.counts)).any():
+                shares = never_repaired.shares(subsystem, options.counts[rows], study.mission_time)
+                values[0, rows], values[1, rows] = log_availabilities(*shares), 0.0
+        elif (rows := rows & active.applies_to(subsystem, options.counts)).any():
             values[0, rows] = log_availabilities(*active.shares(subsystem, options.counts[rows]))
             values[1, rows] = active.spent(subsystem, options.counts[rows]) if study.economics else 0.0
     return values
 
 
 def is_always_active(space: Space, index: int) -> bool:
-    return all(
-        active.always_applies(space.study.on_its_own(configuration)) for configuration in space.configurations[index]
-    )
+    applies = never_repaired.is_always_active if space.study._is_a_mission else active.always_applies
+    return all(applies(space.study.on_its_own(configuration)) for configuration in space.configurations[index])
+
+
+def unit_chances(study: Study, subsystem: Subsystem) -> list[Cycle]:
+    """That a unit of each type is up and down: in the steady state or, if it is never repaired, after the mission."""
+    if study._is_a_mission and study.mission_time:
+        return [never_repaired.unit_chances(component, study.mission_time) for component in subsystem.components]
+    return [unit_cycle(component) for component in subsystem.components]
+
+
+def spent(study: Study, subsystem: Subsystem, counts: Ints) -> Floats:
+    """By independent active units, for each row of counts. A mission has no running costs."""
+    return np.zeros(len(counts)) if study._is_a_mission else active.spent(subsystem, counts)
 
 
 def _is_parallel(space: Space, index: int) -> bool:
@@ -67,10 +84,9 @@ def _candidates(space: Space, index: int) -> Iterator[Options]:
         return
     for configuration, subsystem in enumerate(space.configurations[index]):
         if (space.integer_prices[index][configuration].least <= space.room(index)).all():
-            downs = [max(unit_cycle(component).unavailability, 1e-300) for component in subsystem.components]
-            yield parallel_options(
-                space, index, configuration, -np.log(downs), active.spent(subsystem, np.eye(len(downs), dtype=np.int64))
-            )
+            downs = [max(one.unavailability, 1e-300) for one in unit_chances(space.study, subsystem)]
+            each = spent(space.study, subsystem, np.eye(len(downs), dtype=np.int64))
+            yield parallel_options(space, index, configuration, -np.log(downs), each)
 
 
 def solved_alone(
@@ -90,7 +106,7 @@ def solved_alone(
 def _rated(job: Job, options: Options) -> Shortlist:
     values, spending = active_values(job.study, options)
     study, known = job.study, job.evaluator.solved if job.study.options else {}
-    context = study.system, study.crews, study.stocks, study.time_unit
+    context = study.system, study.crews, study.stocks, study.time_unit, study.mission_time
     rows = np.flatnonzero(np.isnan(values)).tolist()
     keys = {row: (context, options.configurations[options.configuration[row]], *options.counts[row]) for row in rows}
     for row, answer in solved_alone(job, options, [row for row in rows if keys[row] not in known], exact.attempt):

@@ -51,8 +51,9 @@ def tries_formulas(study: Study) -> bool:
     """Whether a coupled plant is solved as a whole where it can be.
 
     Not one in series that only crews and line stops tie together: its chains are large, and simulation is quicker.
+    Those of a mission end at the first outage, and so are small.
     """
-    return not (study.rules <= BASIC or study.own_model)
+    return not study.own_model and (study._is_a_mission or not study.rules <= BASIC)
 
 
 def _against_demand(job: Job, most_solved: int) -> Chosen:

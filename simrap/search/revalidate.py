@@ -134,7 +134,8 @@ def _miss(point: Point, simulated: Figures) -> tuple[str, float, float] | None:
 
     Far is twice the interval's margin, which is about four standard errors.
     """
-    results = {"unavailability": (point, simulated), "production loss": (point.production, simulated.production)}
+    loss = "unreliability" if point.study._is_a_mission else "unavailability"
+    results = {loss: (point, simulated), "production loss": (point.production, simulated.production)}
     for name, (exact, found) in results.items():
         if exact and found and found.unavailability_interval:
             centre, (low, high) = found.unavailability, found.unavailability_interval

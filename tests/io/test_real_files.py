@@ -17,12 +17,15 @@ SHEET = "Name,Count,MTTF,MTTR\nA,2,90,10\n"
 
 KNOWN = [{**row, "folder": folder} for folder in ("inputs", "records") for row in rows(CASES / folder / "expected.csv")]
 KNOWN += [{**row, "folder": "history", "within": float(row["within"])} for row in rows(CASES / "history/expected.csv")]
+KNOWN += [
+    {**row, "folder": "missions", "within": float(row["within"])} for row in rows(CASES / "missions/expected.csv")
+]
 KNOWN += [{**row, "folder": "exports", "within": 1e-4} for row in rows(CASES / "exports" / "sheets.csv")]
 
 
 @pytest.mark.parametrize("row", KNOWN, ids=lambda row: row["file"])
 def test_each_kind_of_file_gives_its_known_value(command, row, monkeypatch):
-    monkeypatch.setattr("simrap.save", lambda *_: [])
+    monkeypatch.setattr("simrap.save", lambda *_, **__: [])
     folder, (name, *options) = CASES / row["folder"], row["command"].split()
     options = [folder / one if (folder / one).is_file() else one for one in options]
     result = command(name, path := folder / row["file"], *options, "--json")

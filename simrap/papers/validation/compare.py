@@ -51,6 +51,10 @@ def _parts(study: Study) -> Iterator[tuple[str, Study]]:
     design = study.built([*map(_sample, study.subsystems), *(one.variants()[0] for one in study.choices)])
     design.check_design()
     design.check_can_simulate()
+    if design.mission_time is not None:
+        yield "The mission, by its unreliability", design._as_a_mission()
+        if design.why_no_steady_state():
+            return
     if _is_joined(design) and not design.has_stores:
         yield "The whole plant", design
     for places, part in design.independent_parts():
@@ -61,6 +65,8 @@ def _parts(study: Study) -> Iterator[tuple[str, Study]]:
 
 def _truths(design: Study) -> list[tuple[str, float]]:
     """By each formula that holds for a part; for a whole plant, by its parts' formulas joined."""
+    if design._is_a_mission:
+        return [("reliability", found.unavailability)] if (found := exact.exact_figures(design)) else []
     if not _is_joined(design):
         return [
             (formula.name(design), formula.solve(design)[0].unavailability) for formula in exact.formulas_for(design)

@@ -1,7 +1,7 @@
 // The front: drawn at the width that it has, with the nearest design under the pointer. Text is never parsed as HTML.
 (() => {
   const byId = (id) => document.getElementById(id);
-  const { points, recommended, exact, buys, label, axes, has, price, worth } = JSON.parse(byId("data").textContent);
+  const { points, recommended, exact, buys, label, axes, scale, has, price, worth } = JSON.parse(byId("data").textContent);
   const [plot, tip, chosen, plain, field, slider] = ["plot", "tip", "chosen", "plain", "price", "slider"].map(byId);
   const blocks = [...byId("blocks").content.children];
   const amount = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 12 });
@@ -39,7 +39,7 @@
   function draw() {
     const width = plot.parentElement.clientWidth, height = Math.round(Math.min(420, Math.max(280, 0.5 * width)));
     const least = points.reduce((low, p) => (p.down > 0 ? Math.min(low, p.down) : low), 1);
-    const level = (down) => (plain.checked ? 1 - down : Math.log10(8760 * Math.max(down, least / 3)));
+    const level = (down) => (plain.checked ? 1 - down : Math.log10(scale * Math.max(down, least / 3)));
     const xRange = range([...points, ...exact].map((p) => p.outlay)), yRange = range([...points, ...exact].map((p) => level(p.down)));
     const yTicks = plain.checked ? ticks(yRange, 7).filter((t) => t >= 0 && t <= 1) : logTicks(yRange, 7);
     const tickText = (t) => (t && t < 1e-4 ? t.toExponential() : amount(t));

@@ -36,7 +36,11 @@ def _of_a_run(summary: Fields) -> dict[str, str]:
 
 def _column(stored: Stored, prefix: str) -> dict[str, str]:
     design = stored.design
-    lines = {"cost": text.amount_text(design["cost"]), "hours down a year": text.hours_text(design["unavailability"])}
+    lines = {"cost": text.amount_text(design["cost"])}
+    if design["unavailability"] is not None:
+        lines["hours down a year"] = text.hours_text(design["unavailability"])
+    if "reliability" in design:
+        lines["reliability"] = text.availability_text(design["reliability"], design["unreliability"])
     if (delivered := design.get("production_availability")) is not None:
         lines["production efficiency"] = text.percent_text(delivered)
     if design.get("life_cycle_cost") is not None:
@@ -75,8 +79,19 @@ def _changed_purchases(earlier: Fields, later: Fields) -> list[list[str]]:
     return rows
 
 
+def _change_in_reliability(earlier: Fields, later: Fields) -> str:
+    if not all("reliability" in one for one in (earlier, later)):
+        return "Only one of the two has a reliability, and that one has no steady state."
+    before, after = (text.availability_text(one["reliability"], one["unreliability"]) for one in (earlier, later))
+    return (
+        f"The reliability stays at {after}." if before == after else f"The reliability goes from {before} to {after}."
+    )
+
+
 def _change_in_downtime(earlier: Fields, later: Fields) -> str:
     """The two were estimated apart, so their margins add as independent ones."""
+    if None in (earlier["unavailability"], later["unavailability"]):
+        return _change_in_reliability(earlier, later)
     of_production = all(one.get("production_availability") is not None for one in (earlier, later))
     before, after = (HOURS_A_YEAR * loss_of(one, of_production=of_production) for one in (earlier, later))
     margin = HOURS_A_YEAR * math.hypot(*(margin_of(one, of_production=of_production) for one in (earlier, later)))

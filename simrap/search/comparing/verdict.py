@@ -28,7 +28,7 @@ class Kept:
 
     cost: float
     hours: float
-    """Down in a year, or of production lost where designs are judged by that."""
+    """Down in a year, or of production lost where designs are judged by that. Of a mission, its unreliability."""
     more_hours: Difference
     more_life_cycle_cost: Difference | None
     breaks: tuple[str, ...] = ()
@@ -50,10 +50,17 @@ def _counts_production(summary: Fields) -> bool:
     return bool(summary.get("objective") == "production")
 
 
+def _is_a_mission(summary: Fields) -> bool:
+    return bool(summary.get("objective") == "reliability")
+
+
 def _from_the_front(point: Fields, summary: Fields) -> Kept:
     """The later run has results for both designs."""
     best, of_production = summary["recommended"], _counts_production(summary)
-    hours, best_hours = (HOURS_A_YEAR * loss_of(one, of_production=of_production) for one in (point, best))
+    if _is_a_mission(summary):
+        hours, best_hours = point["unreliability"], best["unreliability"]
+    else:
+        hours, best_hours = (HOURS_A_YEAR * loss_of(one, of_production=of_production) for one in (point, best))
     costs = point.get("life_cycle_cost"), best.get("life_cycle_cost")
     return Kept(
         cost=point["cost"],
@@ -81,6 +88,11 @@ def _evaluated(kept: Decisions, summary: Fields) -> Kept:
         evaluator = Evaluator("auto", "fast", workers, silent)
         own = plain_evaluation(design, evaluator, cost)
         found = differences(plain_evaluation(best, evaluator, best_cost), own, evaluator).of
+    if own.mission and study._seeks_reliability:
+        loss, more = own.mission.unavailability, found["reliability"].times(-1)
+        return Kept(
+            cost=cost, hours=loss, more_hours=more, more_life_cycle_cost=None, breaks=_limits_broken(design, cost)
+        )
     more_loss = found["production_availability"].times(-1) if study.counts_production else found["unavailability"]
     return Kept(
         cost=cost,
@@ -99,7 +111,8 @@ def _kept(design: Decisions, summary: Fields) -> Kept:
     breaks = list(kept.breaks)
     if budget is not None and kept.cost > budget:
         breaks = [one for one in breaks if not one.endswith(" on cost")] + [f"the budget of {text.amount_text(budget)}"]
-    if target is not None and kept.hours > HOURS_A_YEAR * (1 - target) * (1 + 1e-9):
+    scale = 1 if _is_a_mission(summary) else HOURS_A_YEAR
+    if target is not None and kept.hours > scale * (1 - target) * (1 + 1e-9):
         breaks.append(f"the target of {target:.15g}")
     return replace(kept, breaks=tuple(breaks))
 
@@ -123,6 +136,8 @@ def _judged(kept: Kept, summary: Fields) -> Verdict:
         f"It costs {text.amount_text(kept.cost)}{currency} to buy, and the new one {text.amount_text(best['cost'])}."
     )
     hours = f"It now leaves {text.rounded_text(kept.hours)} hours {loss} a year, which is"
+    if _is_a_mission(summary):
+        hours = f"It now has an unreliability of {text.rounded_text(kept.hours)}, which is"
     sentences = [opening, price, f"{hours} {kept.more_hours.in_words()}."]
     if kept.more_life_cycle_cost:
         over_life = kept.more_life_cycle_cost.in_words(currency)

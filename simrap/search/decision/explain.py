@@ -7,8 +7,10 @@ from functools import partial
 from pathlib import Path
 
 from simrap.core.errors import StudyError, as_written
+from simrap.evaluation import mission
 from simrap.evaluation.cautions import cautions, undersized
 from simrap.evaluation.evaluate import Analyses, analysed
+from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.importance import is_exact
 from simrap.evaluation.steady_state import from_estimate, steady_state_of
 from simrap.model.figures import cautious
@@ -38,9 +40,33 @@ class Explanation:
     warnings: tuple[str, ...]
 
 
+def _with_robustness(evaluation: Evaluation, chosen: Recommendation, found: Found, evaluator: Evaluator) -> Evaluation:
+    if evaluation.doubt is None:
+        return evaluation
+    robustness = robustness_of(chosen.front, chosen.index, found.optimal and not found.points, evaluator)
+    return replace(evaluation, doubt=replace(evaluation.doubt, robustness=robustness))
+
+
+def _mission_in_detail(
+    revalidation: Revalidation, chosen: Recommendation, found: Found, request: Request
+) -> Evaluation | None:
+    point, evaluator = chosen.point, revalidation.job.evaluator
+    if point.by == "exact":
+        own = mission.mission_of(point.design, evaluator)
+    elif estimate := revalidation.estimates.get(revalidation.place(point)):
+        own = mission.from_estimate(replace(estimate, system=cautious(estimate.system)))
+    else:
+        return None
+    importance = request.validate or (point.by == "exact" and not point.study.may_be_coupled)
+    evaluation = mission.judged_by_its_mission(point.design, own, evaluator, importance=importance)
+    return _with_robustness(evaluation, chosen, found, evaluator)
+
+
 def _in_detail(revalidation: Revalidation, chosen: Recommendation, found: Found, request: Request) -> Evaluation | None:
     """The recommended design. Without validation, it has only what needs no simulation or what the study asks for."""
     point, evaluator = chosen.point, revalidation.job.evaluator
+    if point.study._is_a_mission:
+        return _mission_in_detail(revalidation, chosen, found, request)
     if point.by == "exact":
         evaluation = steady_state_of(point.design, evaluator)
     elif estimate := revalidation.estimates.get(revalidation.place(point)):
@@ -50,9 +76,7 @@ def _in_detail(revalidation: Revalidation, chosen: Recommendation, found: Found,
         return None
     analyses = Analyses(importance=request.validate or is_exact(point.design), beta_check=request.validate)
     evaluation = analysed(evaluation, analyses, evaluator)
-    if evaluation.doubt:
-        robustness = robustness_of(chosen.front, chosen.index, found.optimal and not found.points, evaluator)
-        evaluation = replace(evaluation, doubt=replace(evaluation.doubt, robustness=robustness))
+    evaluation = _with_robustness(evaluation, chosen, found, evaluator)
     if request.time_limit < math.inf:
         _ = evaluation.units, evaluation.timeline  # these simulate on first use, which must be within the limit
     return evaluation

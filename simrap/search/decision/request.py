@@ -37,14 +37,14 @@ class Request:
 
     def job(self, workers: Workers, progress: Progress) -> Job:
         """What the search is given. The clock of the time limit starts here."""
-        stop = Stop(self.time_limit)
+        stop, study = Stop(self.time_limit), self.study._as_a_mission() if self.study._seeks_reliability else self.study
         return Job(
-            self.question.space(self.study),
+            self.question.space(study),
             Evaluator("auto", self.engine, workers, progress),
             responses=self.responses,
-            budget=None if self.study.economics else self.question.budget,
+            budget=None if study.economics else self.question.budget,
             simulate_all=self.method == "simulation",
-            best_only=self.question.needs_one(self.study),
+            best_only=self.question.needs_one(study),
             stop=stop,
         )
 
@@ -91,7 +91,7 @@ def request_for(
     method = _method(study, method, has_responses=responses is not None, refine=refine)
     if refine is not None:
         study = replace(study, metamodel=replace(study.metamodel, refine=refine))
-    study = with_service_life(study)
+    study = study if study._seeks_reliability else with_service_life(study)
     if study.taken:
         study = _with_required_options(study)
     if question.budget is not None and len(study.options) > MANY_OPTIONS:

@@ -15,6 +15,7 @@ from simrap.results import RunResult, Step
 from simrap.search.decision.between import with_finer_values
 from simrap.search.decision.choose import choose
 from simrap.search.decision.explain import explain
+from simrap.search.decision.missions import with_reliabilities
 from simrap.search.decision.recommend import Question, break_even, neighbours
 from simrap.search.decision.request import Request, request_for
 from simrap.search.job import Job
@@ -42,6 +43,7 @@ def run(
     installed: bool | None = None,
     replace: bool | None = None,
     demand: Asked = None,
+    mission_time: float | None = None,
     downtime_cost: float | None = None,
     years: float | None = None,
     discount: float | None = None,
@@ -65,6 +67,8 @@ def run(
     `changes` gives new values by their paths, as in `{"subsystem.Pumps.k": 2}`.
     With `replace`, units of that plant may also be taken out, which refunds nothing and ends their running costs.
     `demand` is a number or a file, and takes the place of `[demand]`.
+    A `mission_time` adds each design's `reliability`. That is sought, and is what a `target` is about, if it is the
+    study's objective or if anything is never repaired.
     `engine` is "fast", "simpy" or a subclass of `SimPyPlant`, with which every design is simulated as a whole.
     `responses` is a filled run sheet, which takes the place of the metamodel method's simulations, and
     `refine` closes that method's loop. `design` and `metamodel` take the place of its face-centred design and its
@@ -81,6 +85,7 @@ def run(
         economics=economics,
         installed=installed,
         may_replace=replace,
+        mission_time=mission_time,
         seed=seed,
     )
     study, engine = with_engine(study, engine)
@@ -101,7 +106,8 @@ def run(
     with Workers(workers, scheduler) as pool, in_file(study.file):
         job = request.job(pool, progress)
         with job.stop.watching():
-            return _stages(request, job)
+            result = _stages(request, job)
+            return with_reliabilities(result, request.study, job) if study.mission_time else result
 
 
 def _stages(request: Request, job: Job) -> RunResult:

@@ -13,6 +13,7 @@ from simrap.model.figures import Figures, Spending, from_log
 from simrap.search.chosen import never_enough
 from simrap.search.job import EXPERIMENT, PRECISION, Found, Job
 from simrap.search.whole_plant.catalogue import Catalogue
+from simrap.search.whole_plant.local_search import local_search_front
 from simrap.search.whole_plant.next_runs import Planned, evenly, most_telling, varied
 from simrap.search.whole_plant.solving import front_rows, is_small, solved
 from simrap.search.whole_plant.surrogate import PlantSurrogate
@@ -108,6 +109,8 @@ class WholePlant:
 
 
 def whole_plant_front(job: Job) -> Found:
+    if job.study._is_a_mission:
+        return local_search_front(job)
     experiment = WholePlant(job)
     improve(experiment, experiment.simulate, experiment.rounds, job.stop)
     job.stop.attempt(experiment.solve, None)
