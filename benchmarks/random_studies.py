@@ -49,4 +49,6 @@ if __name__ == "__main__":
     studies, fronts, first_seed = given + [2000, 300, 0][len(given) :]
     faults = run(cross_checks.CHECKS[:-1], studies, first_seed)
     faults += run(cross_checks.CHECKS[-1:], fronts, first_seed, is_a_search=True)
+    faults += run(cross_checks.MISSION_CHECKS[:1], studies // 2, first_seed)
+    faults += run(cross_checks.MISSION_CHECKS[1:], fronts // 2, first_seed, is_a_search=True)
     sys.exit(bool(faults))

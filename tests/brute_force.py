@@ -7,6 +7,7 @@ from statistics import fmean
 
 import simrap
 from simrap.core.checks import decimal
+from simrap.exact import exact_figures
 from simrap.model.prices import price, total_price
 
 
@@ -96,9 +97,14 @@ def front_of_every_design(study):
     if study.search.installed:  # of a study with no lists and no limits
         designs, sunk = (one for one in designs if _keeps_every_unit(study, one)), total_price(study, "cost")
     for design in designs:
-        found = simrap.evaluate(replace(design, search=replace(design.search, installed=False)), by="exact", workers=1)
-        if (shares := found.judged(study.counts_production)).availability > 0:
-            pairs.append((round((found.ownership_cost or found.cost) - sunk, 6), shares.unavailability))
+        if study._seeks_reliability:
+            outlay, shares = total_price(design, "cost"), exact_figures(design._as_a_mission())
+        else:
+            new = replace(design, search=replace(design.search, installed=False))
+            found = simrap.evaluate(new, by="exact", workers=1)
+            outlay, shares = found.ownership_cost or found.cost, found.judged(study.counts_production)
+        if shares.availability > 0:
+            pairs.append((round(outlay - sunk, 6), shares.unavailability))
     for outlay, loss in sorted(pairs):
         if not kept or loss < kept[-1][1] * (1 - 1e-11):
             kept.append((outlay, loss))

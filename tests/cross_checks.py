@@ -19,11 +19,14 @@ from simrap.exact.first_outage import mean_time_to_first_outage
 from simrap.model.structure.scale import least_losses
 from simrap.model.units import hours_in
 from simrap.simulation.engines import recorder, start
+from simrap.simulation.rare.missions import branched, parts_to_branch
+from simrap.simulation.statistics.rounds import Run, one_by_one
 from simrap.simulation.statistics.run_length import event_rate
 from tests import brute_force
-from tests.random_studies import random_study
+from tests.random_studies import random_mission, random_study
 
 BATCHES, EVENTS, LIVES, LONGER = 40, 100_000, 2_000, 25
+MISSIONS = 3_000
 CHANCE = 1e-4
 """Of a false alarm for one result in one run. A suspect is tried again on a longer run, so that of both is 1e-8."""
 _T = stats.t.isf(CHANCE / 2, BATCHES - 1)
@@ -181,8 +184,61 @@ def history_in_another_unit(seed):
     return [] if np.allclose(ours, theirs, rtol=1e-6, atol=1e-9) else [f"in h {ours}, and in {unit} {theirs}"]
 
 
+def _missions_failed(design, seed, histories):
+    """Of one plant, simulated as a whole. This uses none of the product's statistics."""
+    plant, end, failed = start(design._from_new(), seed), np.array([design.mission_time]), 0
+    for _ in range(histories):
+        failed += plant.trace(end)[1, 0] > 0
+        plant.restart()
+    return failed
+
+
+def _mission_claims(design, seed, effort):
+    """The unreliability by any formula, and by branching, each as an interval that is all but sure to hold it."""
+    mission = design._as_a_mission()
+    if figures := exact_figures(mission):
+        yield "formula", figures.unavailability, figures.unavailability
+    if parts := parts_to_branch(mission.flat, "fast"):
+        found = branched(
+            Run(mission.flat, seed, "fast", one_by_one, 0.05 / effort, 10**6 * effort**2), parts, rough=False
+        )
+        centre, ends = found.figures.unavailability, found.figures.unavailability_interval
+        yield "branching", *(min(max(centre + _T / 2 * (end - centre), 0), 1) for end in ends)
+
+
+def _against_plain_missions(design, seed, effort):
+    histories = MISSIONS * effort**2
+    failed = _missions_failed(design, seed.child(0), histories)
+    for name, low, high in _mission_claims(design, seed.child(1), effort):
+        if min(stats.binom.cdf(failed, histories, low), stats.binom.sf(failed - 1, histories, high)) < CHANCE / 2:
+            yield name, f"{low:.5g} to {high:.5g}, and {failed / histories:.5g} in a plain run"
+
+
+def mission_against_simulation(seed):
+    design = random_mission(seed)
+    if design is None or sum(one.units for one in design.flat.subsystems) > _MOST_UNITS:
+        return None
+    if design.demand and least_losses(design)[1]:  # the engines leave out what the full capacity falls short by
+        return [] if simrap.evaluate(design, workers=1).reliability == 0 else ["it falls short, and yet is reliable"]
+    fast, simpy = (start(design, Seed(seed), engine) for engine in ("fast", "simpy"))
+    times = design.mission_time * np.array([0.5, 1, 4, 20])
+    found = [] if np.allclose(fast.trace(times), simpy.trace(times), atol=1e-9) else ["the engines differ"]
+    if suspects := dict(_against_plain_missions(design, Seed(seed, (0,)), 1)):
+        found += [
+            f"{name}: {text}" for name, text in _against_plain_missions(design, Seed(seed, (1,)), 4) if name in suspects
+        ]
+    return found
+
+
+def mission_front_against_brute_force(seed):
+    return _against_brute_force(random_mission(seed, is_a_search=True, has_options=seed % 2 == 1))
+
+
 def front_against_brute_force(seed):
-    study = random_study(seed, is_a_search=True, has_options=seed % 2 == 1)
+    return _against_brute_force(random_study(seed, is_a_search=True, has_options=seed % 2 == 1))
+
+
+def _against_brute_force(study):
     if study is None or brute_force.count_designs(study) > _MOST_DESIGNS:
         return None
     try:
@@ -203,3 +259,4 @@ CHECKS = (
     service_life_against_simulation,
     front_against_brute_force,
 )
+MISSION_CHECKS = (mission_against_simulation, mission_front_against_brute_force)

@@ -343,3 +343,26 @@ def random_study(seed, time_unit="h", *, is_a_search=False, has_options=False):
         return dice.with_options(study) if has_options else study
     except StudyError:
         return None
+
+
+def _never_repaired(component):
+    modes = [replace(m, ttr=None, breakdown=m.breakdown and replace(m.breakdown, ttr=None)) for m in component.modes]
+    return replace(component, ttr=None, modes=modes)
+
+
+def random_mission(seed, *, is_a_search=False, has_options=False):
+    """The random study of this seed on a mission, with all, some or none of its units never repaired."""
+    study, rng = random_study(seed, is_a_search=is_a_search, has_options=has_options), random.Random(-seed - 1)
+    if study is None:
+        return None
+    share, search = rng.choice([0, 0.5, 1, 1]), replace(study.search, objective="reliability")
+    try:
+        study = replace(study, mission_time=rng.choice([4, 11, 30]), search=search, economics=None)
+        if not is_a_search and rng.random() < 0.3 and "other_distributions" not in study.name:
+            wear = distribution("weibull", shape=rng.choice([0.6, 2.5]), mean=40)
+            study = study.with_components(lambda one: one if one.modes else replace(one, ttf=wear))
+        study = study.with_components(lambda one: _never_repaired(one) if rng.random() < share else one)
+        study._offers.check_values()
+        return study if study.flat else None
+    except StudyError:
+        return None
