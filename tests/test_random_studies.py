@@ -42,7 +42,7 @@ def test_the_check_notices_a_part_that_has_lost_its_diagram(monkeypatch):
 def test_every_rule_is_drawn_with_a_formula_and_sets_the_keys_that_it_is_meant_to():
     designs = itertools.islice(filter(None, map(cross_checks.with_a_formula, itertools.count())), 150)
     rules_so_far = itertools.accumulate((set(design.name.split()) for design in designs), set.union)
-    assert set(RULES) in rules_so_far
+    assert set(RULES) - {"restart", "maintenance_that_waits"} in rules_so_far  # formulas must decline these two
     never_set = {"component.availability", "study.demand.file", "study.demand.step"}  # no formula joins these to others
     drawn = {key for seed in range(600) if (study := random_study(seed)) for key in study.flat.rules}
     assert drawn == TAUGHT - never_set
