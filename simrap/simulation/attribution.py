@@ -246,7 +246,9 @@ class _Blame:
         table, states = np.zeros((2, reasons + 1, units)), self._without_what_stores_hide(found)
         of_restarts = found.of_restarts.T * (found.restarts == RESTARTING).any(axis=1) * is_in_order
         of_stages = self._of_the_stages(found, found.spells[:, 2:].T - of_restarts, is_in_order)
-        for losses, members in (*of_stages, *self._of_the_restarts(found, of_restarts)):
+        parts = [(*part, states) for part in of_stages]
+        parts += [(*part, found.states) for part in self._of_the_restarts(found, of_restarts)]
+        for losses, members, states in parts:
             rows = np.flatnonzero(losses.any(axis=0))
             shares, is_out = self.shares(states[rows], found.capacities[rows], members)
             cells = (np.where(is_out, found.reasons[rows], reasons).astype(np.int64) * units + np.arange(units)).ravel()

@@ -202,6 +202,16 @@ def test_each_copy_of_a_line_has_a_store_and_pays_for_it():
     assert [store.name for store in found.stores] == ["Battery", "Tank"]
 
 
+def test_a_restart_that_outlasts_a_store_is_blamed_on_the_trip():
+    times = {"Grid": 100, "Chiller": 900, "Pump": 1e7}
+    plant = [Subsystem(name, [Component("C", count=1, mttf=life, mttr=0.001)]) for name, life in times.items()]
+    cooler = Block("Cooler", series=["Grid", "Chiller"], restart=RestartStep(lasts=2))
+    lines = [Block("Cooling", series=["Cooler", "Tank"]), Block("Water", series=["Pump", "Basin"])]
+    design = Study(plant, blocks=[cooler, *lines], stores=[Store(name, size=1, fill=10) for name in ("Tank", "Basin")])
+    found = simrap.evaluate(design, importance=True, precision=0.05, workers=1).importance
+    assert [one.downtime_share for one in found.components] == pytest.approx([0.9, 0.1, 0], abs=0.03)
+
+
 def test_a_failure_that_a_store_hides_is_not_blamed_for_another_line():
     design = changed(simrap.load(CASES / "years" / "power-and-cooling.toml"), {"store.Battery.size": 1000})
     shares = {
