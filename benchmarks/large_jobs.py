@@ -98,7 +98,7 @@ class Timing:
     """Of summary.json or evaluation.json."""
 
     def __str__(self):
-        return f"{self.whole:5.1f} s = {self.whole / self.core:4.1f} x {self.core:4.1f} s, {self.megabytes:5.1f} MB"
+        return f"{self.whole:5.1f} s = {self.whole / self.core:4.1f} x {self.core:5.2f} s, {self.megabytes:5.1f} MB"
 
 
 def seconds_of(arguments, checkout, folder, cap):
