@@ -101,7 +101,7 @@ def _can_be_paired(found: Evaluation) -> bool:
     design = found.design
     if design._service_life:
         return False
-    if found.by != "exact":
+    if found.by != "exact" or design._life:
         return found.method == "plain"
     try:
         design.check_can_simulate()

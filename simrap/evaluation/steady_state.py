@@ -168,6 +168,8 @@ def over_a_horizon(design: Study, evaluator: Evaluator) -> Evaluation:
     horizon, bare = horizon_of(design, evaluator), replace(design, economics=None)
     output = shares(horizon.production.mean, horizon.production.mean_interval) if horizon.production else None
     system = replace(shares(horizon.mean, horizon.mean_interval), production=output)
+    if horizon.total and (parts := horizon.total.loss_parts):
+        system = replace(system, _planned_loss=parts.planned, _restart_loss=parts.restart)
     how = {"by": "simulation", "method": "the mean over the horizon", "engine": evaluator.engine}
     found = _evaluation(bare, system, [], [], [NO_STEADY_STATE], horizon=horizon, **how)
     return replace(found, safety=safety_of(found, evaluator))

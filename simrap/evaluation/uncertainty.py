@@ -5,6 +5,7 @@ evaluated by its subsystems, each once.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -84,7 +85,13 @@ def uncertainty_of(design: Study, evaluator: Evaluator) -> Doubted:
     assert design.doubt is not None
     values = [{}, *design.doubt.extremes, *design.doubt_samples]
     figures = of_samples("Sampling the uncertain inputs", design, values, evaluator)
-    found = (one.unavailability for one in figures)
+    production = _spread(design, (one.judged(True).unavailability for one in figures)) if design.demand else None
+    return replace(_spread(design, (one.unavailability for one in figures)), production=production)
+
+
+def _spread(design: Study, found: Iterator[float]) -> Doubted:
+    """From the loss as the study stands, then at each end of each range, and then in each sample."""
+    assert design.doubt is not None
     nominal = next(found)
     bars = [
         TornadoBar(path=path, low=low, high=high, at_low=next(found), at_high=next(found))

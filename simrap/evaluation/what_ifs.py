@@ -10,6 +10,7 @@ import numpy as np
 
 from simrap.evaluation.evaluator import Evaluator, run_to_compare
 from simrap.model import Figures, Study, System
+from simrap.model.investment import saved_by_year
 from simrap.model.offers import without_options
 from simrap.model.option import TakenOption
 from simrap.model.prices import life_cycle
@@ -41,6 +42,10 @@ class Saving:
     lost_margin: float | None = None
     running_cost: float = 0.0
     """Under `[economics]`: what the change adds to the costs of each year."""
+    of_timing: float = 0.0
+    """Over a life: what discounting adds to the saving in the loss that has a price, as an even share."""
+    by_year: tuple[float, ...] | None = None
+    """Over a life: the money saved in each year, net of running costs."""
 
 
 def running_cost_of(design: Study, figures: Figures) -> float:
@@ -106,7 +111,15 @@ class WhatIfs:
         for trial in trials:
             after = {place: next(rest) for place in trial.pieces}
             saving = self._of_the_whole(self._before[0], after[0]) if self.is_whole else self._joined(trial, after)
+            if self.design.economics and self.design._life:
+                saving = self._over_the_life(saving, trial.pieces[0], after[0])
             yield replace(saving, running_cost=self._added_cost(trial, after)) if self.design.economics else saving
+
+    def _over_the_life(self, saving: Saving, changed: Study, after: Figures) -> Saving:
+        before = self._before[0]
+        old, new = ((one._timing - 1) * one.unavailability for one in (before.judged(True), after.judged(True)))
+        by_year = saved_by_year(life_cycle(self.design, before), life_cycle(changed, after))
+        return replace(saving, of_timing=old - new, by_year=by_year)
 
     def _added_cost(self, trial: WhatIf, after: Mapping[int, Figures]) -> float:
         copies = [1] if self.is_whole else self.design.multiples

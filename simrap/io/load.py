@@ -21,7 +21,6 @@ from simrap.io.study_file import read_study
 from simrap.io.text import read_bytes
 from simrap.model import Demand, Economics, SimulationSettings, Study
 from simrap.model.paths import changed
-from simrap.model.units import year_in
 
 Source = Study | str | PathLike[str]
 Asked = float | Sequence[float] | str | PathLike[str] | None
@@ -188,12 +187,11 @@ def _with_changes(study: Study, changes: Mapping[str, Any]) -> Study:
 
 
 def _with_economics(study: Study, given: Mapping[str, float]) -> Study:
-    notes, year = study.notes, year_in(study.time_unit)
-    if study._life and year:
-        given = {"years": study._life / year, **given}
-    if not (study.economics or "years" in given):
+    economics, notes = study.economics or Economics(), study.notes
+    if not (study.economics or study._life or "years" in given):
+        economics = Economics(years=1)
         notes = (*notes, "Costs are counted over one year. Give --years for the plant's life.")
-    return replace(study, economics=replace(study.economics or Economics(years=1), **given), notes=notes)
+    return replace(study, economics=replace(economics, **given), notes=notes)
 
 
 def with_units(study: Study, currency: str | None, demand_unit: str | None) -> Study:

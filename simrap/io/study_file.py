@@ -13,7 +13,6 @@ from simrap.io.toml import Document, Table, check_format, checked, entry_place, 
 from simrap.model import Demand, Option, Study
 from simrap.model.paths import ARRAYS, NUMBERED, array_of, inner_types
 from simrap.model.ranges import RANGE_KEYS
-from simrap.model.units import year_in
 
 
 def read_study(path: str | PathLike[str], encoding: str | None = None, mission_time: float | None = None) -> Study:
@@ -31,20 +30,7 @@ def study_from(document: Document, file: str | None = None) -> Study:
     check_format(document, FORMAT)
     if "subsystem" not in document and set(document) <= set(StudyFile.model_fields):
         raise StudyError("there is no [[subsystem]]; a study needs at least one")
-    return Study(**_values(checked(StudyFile, _with_the_years_of_its_life(document)), Study), file=file)
-
-
-def _with_the_years_of_its_life(document: Document) -> Document:
-    """A demand that runs once gives the years, so `[economics]` may leave them out."""
-    demand, economics = document.get("demand"), document.get("economics")
-    if not (isinstance(demand, dict) and isinstance(economics, dict)):
-        return document
-    if demand.get("repeat") is not False or "years" in economics:
-        return document
-    study = study_from({key: value for key, value in document.items() if key not in ("economics", "option", "doubt")})
-    if study._life is None:
-        return document
-    return {**document, "economics": {**economics, "years": study._life / (year_in(study.time_unit) or study._life)}}
+    return Study(**_values(checked(StudyFile, document), Study), file=file)
 
 
 def _values(table: Table, kind: type) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Money over the life of a plant: what it costs to own, and what its downtime costs."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,7 +9,10 @@ from simrap.core import checks
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError
 from simrap.core.intervals import Interval
-from simrap.core.keys import REQUIRED, Keyed, declare
+from simrap.core.keys import Keyed, declare
+
+NOT_GIVEN = 0.0
+"""Years that a study is still to take from its demand."""
 
 
 def _discount(key: str, value: object) -> float:
@@ -26,7 +29,7 @@ class Economics(Keyed):
     Without `downtime_cost`, the cost of ownership is set against downtime as a price would be.
     """
 
-    years: float = declare(REQUIRED, checks.positive, "The life of the plant.")
+    years: float = declare(NOT_GIVEN, checks.positive, "The life of the plant. Needed, unless the demand gives a life.")
     discount: float = declare(0.0, _discount, "The discount rate a year, such as 0.07. Default 0.")
     downtime_cost: float | None = declare(None, checks.non_negative, "Cost of each unit of time down.")
 
@@ -56,6 +59,10 @@ class LifeCycle:
     shutdowns: float = 0.0
     ownership_interval: Interval | None = None
     interval: Interval | None = None
+    _timing: float = field(default=1.0, compare=False, repr=False)
+    """Over a life: the present value of its loss, over that of the same loss spread evenly."""
+    _by_year: tuple[float, ...] | None = field(default=None, compare=False, repr=False)
+    """Over a life: all that is paid or lost in each year, undiscounted and without the purchase."""
 
     @property
     def parts(self) -> dict[str, float]:

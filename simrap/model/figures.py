@@ -70,6 +70,8 @@ class LossParts:
     @staticmethod
     def of(loss: float, planned: float, restart: float) -> "LossParts":
         """The rest of the whole `loss` is unplanned."""
+        planned = min(planned, loss)
+        restart = min(restart, loss - planned)
         return LossParts(planned, max(loss - planned - restart, 0.0), restart)
 
 

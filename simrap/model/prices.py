@@ -11,7 +11,7 @@ from simrap.core.checks import decimal
 from simrap.core.intervals import Interval
 from simrap.model.component import Component
 from simrap.model.economics import LifeCycle
-from simrap.model.figures import Figures
+from simrap.model.figures import ByYear, Figures
 from simrap.model.life import even_rate, year_ends
 from simrap.model.rules import rules_with
 from simrap.model.study import Study
@@ -84,6 +84,14 @@ def total_price(design: Study, resource: str) -> float:
     return float(sum((*of_subsystems, *shared), price_of_options(design, resource)))
 
 
+def _costs_by_year(design: Study, years: ByYear, found: LifeCycle) -> tuple[float, ...]:
+    """Yearly costs, crews and tests come evenly. All else comes when it does."""
+    assert design.economics is not None
+    even = (found.yearly + found.crews + found.tests) / design.worth_of_a_rate * year_ends(design)
+    costs = np.diff(even + paid_for_shutdowns(design), prepend=0) + years.spent
+    return tuple((costs + (design.economics.downtime_cost or 0.0) * np.array(years.lost)).tolist())
+
+
 def life_cycle(design: Study, figures: Figures, purchase: float | None = None) -> LifeCycle | None:
     """From the design's steady-state figures; None without `[economics]`. All is bought unless `purchase` is given."""
     if design.economics is None:
@@ -106,7 +114,10 @@ def life_cycle(design: Study, figures: Figures, purchase: float | None = None) -
         repairs=worth * spending.repairs,
         maintenance=worth * spending.jobs,
         downtime=price * figures._timing * figures.unavailability,
+        _timing=figures._timing,
     )
+    if figures._by_year and design._life:
+        found = replace(found, _by_year=_costs_by_year(design, figures._by_year, found))
     if figures.unavailability_interval is None:
         return found
     own = worth * spending.margin

@@ -13,7 +13,7 @@ from simrap.core.seed import SAMPLES, Seed
 from simrap.model.back_test import LogCheck
 from simrap.model.block import Block
 from simrap.model.crew import Crew
-from simrap.model.economics import Economics
+from simrap.model.economics import NOT_GIVEN, Economics
 from simrap.model.equipment import Equipment, System
 from simrap.model.keys import keys_set
 from simrap.model.likeness import are_of_times, first_alike
@@ -109,6 +109,8 @@ class Study(Equipment):
     """Of a safety function whose tests do not find every failure: the time from new over which it is judged."""
     _is_a_mission: bool = field(default=False, repr=False)
     """Whether formulas, estimates and searches give its reliability over the mission in place of its availability."""
+    _years_of_the_demand: float = field(default=NOT_GIVEN, compare=False, repr=False)
+    """Those that `economics` last took from the demand, and that follow it when it changes."""
     _is_copy: InitVar[bool] = WHEN_COPIED
 
     def __post_init__(self, _is_copy: bool) -> None:
@@ -117,6 +119,7 @@ class Study(Equipment):
             cause = f'the length of a year in {quoted(self.time_unit)} is not known; give a time_unit such as "h"'
             raise StudyError(cause, ("[economics]",))
         self._check_the_mission()
+        self._take_the_years_from_the_demand()
         self._check_the_time_followed()
         known = ["cost", *self.resources] if self.limits else []
         for name in self.limits:
@@ -178,6 +181,17 @@ class Study(Equipment):
     @cached_property
     def _without_repair_jobs(self) -> "Study | None":
         return without_repair_jobs(self) if first_never_repaired(self) else None
+
+    def _take_the_years_from_the_demand(self) -> None:
+        if self.economics is None or self.economics.years not in (NOT_GIVEN, self._years_of_the_demand):
+            return
+        if self.demand is None or self.demand.repeat:
+            if self.economics.years == NOT_GIVEN:
+                raise StudyError(
+                    'the key "years" is missing: the life of the plant, such as years = 20', ("[economics]",)
+                )
+        elif self._life and (years := self._life / (year_in(self.time_unit) or 1.0)) != self.economics.years:
+            checks.store(self, economics=replace(self.economics, years=years), _years_of_the_demand=years)
 
     def _check_the_time_followed(self) -> None:
         settings, life = self.simulation, None if self._service_life else self._life

@@ -3,6 +3,7 @@
 from simrap.report.drawing import Chart
 from simrap.report.front_charts import front_chart, prediction_chart
 from simrap.report.insight_charts import insight_charts, mission_chart, outage_chart
+from simrap.report.period_charts import period_charts
 from simrap.report.surface_charts import surface_charts
 from simrap.results import Evaluation, RunResult
 from simrap.results.surface import Surface
@@ -13,6 +14,8 @@ def main_chart(result: RunResult | Evaluation) -> Chart:
         return front_chart(result)
     if result.design._seeks_reliability:
         return mission_chart(result)
+    if result.design._life and result.horizon and (charts := period_charts(result.design, result.horizon)):
+        return charts[0]
     return insight_charts(result)["downtime"][0] if result.importance else outage_chart(result)
 
 
@@ -23,5 +26,5 @@ def charts_of(result: RunResult | Evaluation | Surface) -> list[Chart]:
     if isinstance(result, RunResult):
         details = charts_of(result.evaluation) if result.evaluation else []
         return [main_chart(result), *filter(None, [prediction_chart(result)]), *details]
-    others = [chart for key, charts in insight_charts(result).items() if key != "downtime" for chart in charts]
-    return [main_chart(result), *others]
+    main = main_chart(result)
+    return [main, *(chart for charts in insight_charts(result).values() for chart in charts if chart.name != main.name)]

@@ -10,6 +10,7 @@ from simrap.model import Demand
 from simrap.model.figures import StoreFigures
 from simrap.model.units import HOURS_A_YEAR
 from simrap.report.drawing import BLUE, GREEN, GREY, ORANGE, Chart, label, labels, log_scale
+from simrap.report.period_charts import period_charts
 from simrap.results import Evaluation
 from simrap.results.horizon import Horizon, Output
 from simrap.results.importance import SHUTDOWNS
@@ -80,26 +81,31 @@ def _reliability(horizon: Horizon, unit: str) -> Chart:
         axes.set(xlabel=f"Time since new ({label(unit)})", ylabel="Reliability", xlim=0)
 
     rows = list(zip(horizon.times, horizon.reliability, strict=True))
-    return Chart("reliability", "The chance of no outage by each time.", draw, ["time", "reliability"], rows)
+    return Chart("reliability", "The chance of no outage by each time.", draw, [f"time ({unit})", "reliability"], rows)
 
 
-def _over_time(horizon: Horizon, unit: str, steady: float) -> Chart:
+def _over_time(horizon: Horizon, unit: str, mean: float, name: str) -> Chart:
     def draw(axes: Axes) -> None:
-        axes.fill_between(horizon.times, horizon.low, horizon.high, color=BLUE, alpha=0.18, lw=0, label="95 % band")
+        if not horizon.is_exact:
+            axes.fill_between(horizon.times, horizon.low, horizon.high, color=BLUE, alpha=0.18, lw=0, label="95 % band")
         axes.plot(horizon.times, horizon.availability, lw=1.2)
-        axes.axhline(steady, color=GREY, lw=1, ls="--", label="Steady state")
+        axes.axhline(mean, color=GREY, lw=1, ls="--", label=name)
         axes.set(xlabel=f"Time since new ({label(unit)})", ylabel="Availability")
         axes.legend(loc="upper right")
 
     rows = list(zip(horizon.times, horizon.availability, horizon.low, horizon.high, strict=True))
     return Chart(
-        "over-time", "The chance of being up at each time.", draw, ["time", "availability", "low", "high"], rows
+        "over-time",
+        "The chance of being up at each time.",
+        draw,
+        [f"time ({unit})", "availability", "low", "high"],
+        rows,
     )
 
 
 def _period(horizon: Horizon, unit: str, output: Output | None = None) -> Chart:
     rows = [(int(percent), value) for percent, value in (output or horizon).percentiles.items()]
-    name, what = ("output", "production availability") if output else ("period", "availability")
+    name, what = ("output", "production efficiency") if output else ("period", "availability")
 
     def draw(axes: Axes) -> None:
         axes.plot([value for _, value in rows], [percent for percent, _ in rows])
@@ -117,8 +123,14 @@ def _period(horizon: Horizon, unit: str, output: Output | None = None) -> Chart:
 
 
 def _tornado(doubt: Doubted) -> Chart:
-    is_a_mission = isinstance(doubt, MissionUncertainty)
-    scale, loss = (1, "unreliability") if is_a_mission else (HOURS_A_YEAR, "unavailability")
+    """Of the production lost, where there is a demand."""
+    if isinstance(doubt, MissionUncertainty):
+        scale, loss, axis = 1.0, "unreliability", "Unreliability"
+    elif doubt.production:
+        scale, loss, axis = HOURS_A_YEAR, "production_loss", "Hours of production lost a year"
+    else:
+        scale, loss, axis = HOURS_A_YEAR, "unavailability", "Hours down a year"
+    doubt = doubt.production or doubt
     swings, centre = doubt.tornado[:_MOST_BARS], scale * doubt.nominal
 
     def draw(axes: Axes) -> None:
@@ -135,7 +147,7 @@ def _tornado(doubt: Doubted) -> Chart:
             axes.bar_label(bars, [f"{getattr(swing, end):.4g}" for swing in swings], padding=3, fontsize=8)
         axes.axvline(centre, color=GREY, lw=1)
         axes.set_yticks(range(len(swings)), labels([short_path(swing.path) for swing in swings], 44))
-        axes.set(xlabel="Unreliability" if is_a_mission else "Hours down a year", ylim=(len(swings) - 0.4, -0.6))
+        axes.set(xlabel=axis, ylim=(len(swings) - 0.4, -0.6))
         axes.use_sticky_edges = False
         axes.margins(x=0.12)
         axes.grid(False, axis="y")
@@ -220,6 +232,18 @@ def _saw_tooth(safety: SafetyFunction, unit: str) -> Chart:
     return Chart("saw-tooth", caption, draw, ["time", "pfd"], rows, (8.0, 3.2))
 
 
+def _horizon_charts(found: Evaluation, horizon: Horizon) -> list[Chart]:
+    """The periods of a life differ, so they are not pooled."""
+    unit, charts = found.design.time_unit, period_charts(found.design, horizon)
+    mean = "Mean over the life" if found.design._life else "Steady state"
+    if found.design._life and charts:
+        return charts
+    charts.append(_over_time(horizon, unit, found.availability, mean))
+    charts += [_reliability(horizon, unit)] if horizon.reliability else []
+    charts.append(_period(horizon, unit))
+    return [*charts, _period(horizon, unit, horizon.production)] if horizon.production else charts
+
+
 def insight_charts(found: Evaluation) -> dict[str, list[Chart]]:
     """By the key of the section that each belongs to."""
     design, unit = found.design, found.design.time_unit
@@ -234,11 +258,8 @@ def insight_charts(found: Evaluation) -> dict[str, list[Chart]]:
             charts["production"] = [_shares("lost", "lost production", shares.lost_shares, shares.shutdowns_lost_share)]
     if design.demand and found.capacity:
         charts["capacity"] = _capacity_charts(found, design.demand)
-    if horizon := found.horizon:
-        charts["horizon"] = [_over_time(horizon, unit, found.availability)]
-        charts["horizon"] += [_reliability(horizon, unit)] if horizon.reliability else []
-        charts["horizon"] += [_period(horizon, unit)]
-        charts["horizon"] += [_period(horizon, unit, horizon.production)] if horizon.production else []
+    if found.horizon:
+        charts["horizon"] = _horizon_charts(found, found.horizon)
     if found.doubt:
         charts["doubt"] = [_tornado(found.doubt)]
     return charts

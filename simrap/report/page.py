@@ -49,6 +49,7 @@ def _environment() -> jinja2.Environment:
         "money": text.money_text,
         "interval": text.interval_text,
         "number": text.number_text,
+        "percent": text.percent_text,
     }
     libraries = ", ".join(f"{name} {version(name)}" for name in ("simrap", "NumPy", "SciPy", "SimPy"))
     environment.globals["versions"] = f"{libraries}, Python {platform.python_version()}"

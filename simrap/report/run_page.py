@@ -18,11 +18,12 @@ from simrap.report.timeline import timeline_chart
 from simrap.results import Evaluation, Point, RunResult, breakdown, money, text
 from simrap.results.back_test import back_test_section
 from simrap.results.mission_evaluation import MissionEvaluation
+from simrap.results.periods import period_records
 from simrap.results.section import Section
 from simrap.results.surface import Surface
 
 _MOST_DRAWN_METAMODELS, _MOST_CARDS, _MOST_IN_VIEW = 12, 60, 12
-_AXES = {"availability": "Availability", "production": "Production availability", "reliability": "Reliability"}
+_AXES = {"availability": "Availability", "production": "Production efficiency", "reliability": "Reliability"}
 
 
 def _costs_text(point: Point) -> str:
@@ -130,9 +131,12 @@ def _sections(found: Evaluation) -> list[Section]:
     own = {section.key: section for section in found._sections()}
     sections = [own.pop("mission"), own.pop("safety")]
     if found.production:
-        sentence = f"{own['production']}. {found.importance.bottleneck if found.importance else ''}"
+        if found.design._life:
+            sections.append(own.pop("horizon"))
+        bottleneck = found.importance.bottleneck if found.importance else ""
+        sentences = [" ".join([str(own["production"]), *own["loss-parts"].sentences, bottleneck])]
         sections.append(
-            Section("production", "What the plant delivers", sentences=[sentence], subsections=[own.pop("capacity")])
+            Section("production", "What the plant delivers", sentences=sentences, subsections=[own.pop("capacity")])
         )
     sections.append(own.pop("stores"))
 
@@ -141,7 +145,8 @@ def _sections(found: Evaluation) -> list[Section]:
     parts += [Section("outages", "Outages", tables=[outages], rows_shown=_MOST_IN_VIEW + 1), own.pop("units")]
     if found.subsystems:
         title = f"What causes the {'shortfalls' if found.production else 'downtime'}"
-        sentences = [*own["planned"].sentences, *breakdown.largest_share(found)]
+        parts_of_the_loss = [] if found.production else own["loss-parts"].sentences
+        sentences = [*own["planned"].sentences, *parts_of_the_loss, *breakdown.largest_share(found)]
         sections.append(
             Section("downtime", title, sentences=sentences, tables=breakdown.summaries(found), subsections=parts)
         )
@@ -174,12 +179,19 @@ def _run_page(result: RunResult) -> str:
     )
 
 
+def _period_file(found: Evaluation | None) -> dict[str, Content]:
+    """Only a life has one."""
+    if found is None or not (found.design._life and found.horizon and found.horizon.periods):
+        return {}
+    return {"periods.csv": csv_lines(*period_records(found.design, found.horizon))}
+
+
 def run_files(result: RunResult) -> dict[str, Content]:
-    report = partial(_run_page, result)
     return {
         "front.csv": csv_lines(*result.table()),
         "summary.json": json_text(result._summary()),
-        "report.html": report,
+        **_period_file(result.evaluation),
+        "report.html": partial(_run_page, result),
     }
 
 
@@ -193,7 +205,7 @@ def evaluation_files(found: Evaluation) -> dict[str, Content]:
             charts=_charts(found),
         )
 
-    return {"evaluation.json": json_text(found.to_dict()), "report.html": report}
+    return {"evaluation.json": json_text(found.to_dict()), **_period_file(found), "report.html": report}
 
 
 def surface_files(surface: Surface) -> dict[str, Content]:

@@ -11,7 +11,7 @@ from simrap.results.tabular import Table
 
 _MOST_LISTED = 12
 _ALWAYS = (
-    "All equipment is new at the start, and the figures are those of the long run unless a horizon is named.",
+    "All equipment is new at the start, and the figures are those of the long run unless a horizon or a life is named.",
     "Units fail and are repaired independently, except through the rules below. A year has 8,760 hours.",
 )
 _RULES = {

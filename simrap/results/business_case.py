@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from simrap.model import Study
-from simrap.model.investment import Investment
+from simrap.model.investment import Investment, saved_by_year
 from simrap.results import money, text
 from simrap.results.plan import Purchase, payback_text, rate_text
 from simrap.results.plot import Plot, Series
@@ -51,12 +51,15 @@ def investment_of(baseline: Point | None, best: Point) -> Investment | None:
     if economics is None or not economics.downtime_cost:
         return None
     saved = baseline.life_cycle.total - (best.life_cycle.total - best.cost)
-    return Investment(best.cost, saved / economics.annuity, economics)
+    return Investment(
+        best.cost, saved / economics.annuity, economics, saved_by_year(baseline.life_cycle, best.life_cycle)
+    )
 
 
 def _sentence(study: Study, whole: Investment) -> str:
     saving, npv = (money.priced(study, amount, is_computed=True) for amount in (abs(whole.saving), whole.npv))
-    words = f"In all, this {'saves' if whole.saving >= 0 else 'adds costs of'} {saving} a year. "
+    words = f"In all, this {'saves' if whole.saving >= 0 else 'adds costs of'} {saving} a year"
+    words += ", levelled over years that differ. " if whole._by_year else ". "
     words += f"Its net present value is {npv} {money.terms_text(study)}."
     if whole.irr is None:
         return words

@@ -59,33 +59,47 @@ def production_dict(study: Study, production: Figures | None) -> dict[str, Any]:
     }
 
 
-def amount_text(study: Study, amount: float, digits: int = 4) -> str:
-    """Of a capacity times a time: tonnes where the demand is in t/h, and MWh where it is in MW."""
+def amount_unit(study: Study) -> tuple[float, str]:
+    """For a capacity times a time, the factor to its everyday unit, and that unit: t for t/h, and MWh for MW."""
     unit, hours = study.demand.unit or "" if study.demand else "", hours_in(study.time_unit)
     stuff, _, time = unit.rpartition("/")
     if stuff and hours and (each := hours_in(time)):
-        amount, unit = amount * hours / each, stuff.strip()
-    elif unit and hours and re.fullmatch("[kMGT]?(W|VA)", unit):
-        amount, unit = amount * hours, f"{unit}h"
-    elif unit:
-        unit += f" x {study.time_unit}"
-    return f"{text.rounded_text(amount, digits)} {unit}".strip()
+        return hours / each, stuff.strip()
+    if hours and re.fullmatch("[kMGT]?(W|VA)", unit):
+        return hours, f"{unit}h"
+    return 1.0, f"{unit or 'capacity'} x {study.time_unit}"
 
 
-def production_text(study: Study, production: Figures | None) -> str:
+def amount_text(study: Study, amount: float, digits: int = 4) -> str:
+    """Of a capacity times a time, with its unit if the demand names one."""
+    factor, unit = amount_unit(study)
+    number = text.rounded_text(factor * amount, digits)
+    return f"{number} {unit}" if study.demand and study.demand.unit else number
+
+
+def efficiency_text(production: Figures) -> str:
+    """In per cent, with its interval where it is simulated."""
+    words, interval = text.percent_text(production.availability), production.unavailability_interval
+    if interval is None or interval.half_width < 1e-14:
+        return words
+    decimals = max(len(words.partition(".")[2]) - 2, -math.floor(math.log10(100 * interval.half_width / 1.5)))
+    low, high = (f"{100 * (1 - end):.{decimals}f}" for end in (interval.high, interval.low))
+    return f"{words} (95 % interval {low} to {high} %)"
+
+
+def loss_text(study: Study, production: Figures | None) -> str:
     if production is None or study.demand is None:
         return ""
-    lost, interval = study.demand.mean * production.unavailability, production.unavailability_interval
-    line = f"Production availability {text.availability_text(production.availability, production.unavailability)}"
-    line += f" (95 % interval {text.interval_text(interval)})" if interval else ""
-    unit = f" {study.demand.unit}" * bool(study.demand.unit)
-    line += (
-        f": of a mean demand of {text.rounded_text(study.demand.mean, 4)}{unit}, {text.rounded_text(lost)} is not met"
-    )
+    lost, unit = study.demand.mean * production.unavailability, f" {study.demand.unit}" * bool(study.demand.unit)
+    line = f"Of a mean demand of {text.rounded_text(study.demand.mean, 4)}{unit}, {text.rounded_text(lost)} is not met"
     if year := year_in(study.time_unit):
         line += f". In a year that is as much as {text.hours_text(production.unavailability)} hours of production"
         line += f", or {amount_text(study, lost * year)}" * bool(unit)
-    return text.printable(line)
+    return text.printable(f"{line}.")
+
+
+def production_text(study: Study, production: Figures | None) -> str:
+    return f"Production efficiency {efficiency_text(production)}. {loss_text(study, production)}" if production else ""
 
 
 def _capacity_table(capacity: Sequence[tuple[float, float]], most: int) -> Table:

@@ -1,15 +1,16 @@
 """The figures of one design."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any
 
 from simrap.model import Figures, Study
 from simrap.model.back_test import BackTest, BadActor
 from simrap.model.economics import LifeCycle
+from simrap.model.figures import LossParts
 from simrap.model.plain import study_as_json
-from simrap.results import audit, delivery, money, operations, text
+from simrap.results import audit, delivery, money, operations, periods, text
 from simrap.results.back_test import back_test_section
 from simrap.results.horizon import Horizon
 from simrap.results.importance import Importance, importance_section
@@ -142,6 +143,16 @@ class Evaluation(Figures, Owned, OnAMission, Tabular, Drawn):
         lost: float | None = delivery.production_dict(self.design, self.production)["lost_production"]
         return lost
 
+    @property
+    def loss_parts(self) -> LossParts:
+        """The production loss, or without a demand the downtime, in its planned, unplanned and restart parts."""
+        return LossParts.of(self.judged(True).unavailability, self._planned_loss, self._restart_loss)
+
+    def _loss_sections(self) -> list[Section]:
+        """With a demand, these follow the headline."""
+        production = Section("production", printed=delivery.loss_text(self.design, self.production))
+        return [production, periods.loss_parts_section(self.design, self.loss_parts)]
+
     def _steady_state_sections(self, *, with_units: bool) -> list[Section]:
         """In the order of the terminal. The units are left out on request, since they may have to be simulated."""
         return [
@@ -151,7 +162,7 @@ class Evaluation(Figures, Owned, OnAMission, Tabular, Drawn):
             operations.crew_section(self.design, self),
             operations.store_section(self.design, self),
             operations.planned_section(self, self._totals()),
-            Section("production", printed=delivery.production_text(self.design, self.production)),
+            *([] if self.production else self._loss_sections()),
             Section("life-cycle", printed=money.life_cycle_text(self.design, self.life_cycle)),
             importance_section(self.importance),
             audit.unit_section(self.units if with_units else None),
@@ -171,7 +182,8 @@ class Evaluation(Figures, Owned, OnAMission, Tabular, Drawn):
         ]
 
     def _sections(self) -> list[Section]:
-        return [*self._steady_state_sections(with_units=True), *self._outlook_sections()]
+        leading = self._loss_sections() if self.production else []
+        return [*leading, *self._steady_state_sections(with_units=True), *self._outlook_sections()]
 
     def to_dict(self) -> dict[str, Any]:
         """What `simrap evaluate --json` prints."""
@@ -212,10 +224,18 @@ class Evaluation(Figures, Owned, OnAMission, Tabular, Drawn):
         return {key: (insight := getattr(self, key)) and insight.to_dict() for key in INSIGHTS}
 
     @property
+    def _span(self) -> str:
+        life = self.design._life
+        return f" over a life of {periods.length_text(self.design, life)}" if life else ""
+
+    @property
     def finding(self) -> str:
         """In a sentence or two."""
         line = f"The plant has {text.hours_text(self.judged(self.design.counts_production).unavailability)} "
         line += money.hours_words(self.design)
+        if self.production:
+            line = f"Production efficiency{self._span} is {text.percent_text(self.production.availability)}: the plant "
+            line += f"loses {text.hours_text(self.production.unavailability)} hours of production a year"
         line += f", with {'; '.join(map(str, self.design.taken))}." if self.design.taken else "."
         return line + (f" {self.safety.in_brief}" if self.safety else "")
 
@@ -224,15 +244,7 @@ class Evaluation(Figures, Owned, OnAMission, Tabular, Drawn):
         return self.horizon.sentences(self.design.time_unit, amount) if self.horizon else []
 
     def _horizon_section(self) -> Section:
-        """The terminal has the table of the periods where their demands differ."""
-        section = _analysis("horizon", "From new", self.horizon, self.horizon_sentences())
-        if self.horizon is None or len(self.horizon.periods) < 2:
-            return section
-        table = self.horizon.table(partial(delivery.amount_text, self.design, digits=6))
-        printed = text.paragraphs(
-            str(section), text.shortened(*table, _MOST_ROWS) if self.horizon._demands_differ else ""
-        )
-        return replace(section, tables=[table], printed=printed)
+        return periods.horizon_section(self.design, self.horizon, self.horizon_sentences())
 
     def outlook(self) -> str:
         return "\n".join(filter(None, map(str, self._outlook_sections())))
@@ -243,16 +255,19 @@ class Evaluation(Figures, Owned, OnAMission, Tabular, Drawn):
         rows.append({"subsystem": None, **figures_row(self), "method": self.method})
         return list(rows[0]), [list(row.values()) for row in rows]
 
+    def _main_result(self) -> str:
+        if self.production:
+            return f"production efficiency {delivery.efficiency_text(self.production)}{self._span}"
+        interval = self.unavailability_interval
+        if interval and self.unavailability == 0 < interval.high:
+            return f"no outage seen; unavailability below {interval.high:.3g} (95 %)"
+        words = f"availability {text.availability_text(self.availability, self.unavailability)}"
+        return f"{words} (95 % interval {text.interval_text(interval)})" if interval else words
+
     def _headline(self) -> str:
-        line = f"{text.printable(self.design.name)}: availability "
-        line += text.availability_text(self.availability, self.unavailability)
+        line = f"{text.printable(self.design.name)}: {self._main_result()}"
         if self.unavailability_interval is None:
             return f"{line}, exact ({self.method})"
-        if self.unavailability == 0 < self.unavailability_interval.high:
-            bound = self.unavailability_interval.high
-            line = f"{text.printable(self.design.name)}: no outage seen; unavailability below {bound:.3g} (95 %)"
-        else:
-            line += f" (95 % interval {text.interval_text(self.unavailability_interval)})"
         if not self.subsystems:
             return f"{line}, {self.method}"
         ended = {"precision": ", to the precision asked", "budget": ", the whole budget"}.get(self.stopped_by or "", "")
@@ -297,6 +312,8 @@ class Evaluation(Figures, Owned, OnAMission, Tabular, Drawn):
         line = (
             f"{'Short of the demand' if self.production else 'Down'} {text.downtime_text(self.unavailability)} a year"
         )
+        if self.production and self.unavailability_interval:
+            line += f" (availability {text.interval_text(self.unavailability_interval)} at 95 %)"
         if self.design.taken:
             amounts.append(f"with {'; '.join(map(str, self.design.taken))}")
         return text.printable(f"{line}; {', '.join(amounts)}" if amounts else line)
@@ -304,12 +321,17 @@ class Evaluation(Figures, Owned, OnAMission, Tabular, Drawn):
     def __str__(self) -> str:
         header, rows = self.readable()
         is_long = len(rows) > _MOST_ROWS
+        losses = filter(None, map(str, self._loss_sections() if self.production else []))
+        leading = ["horizon"] if self.production and self.design._life else []
+        outlook = {section.key: str(section) for section in self._outlook_sections()}
         return text.paragraphs(
             self._headline(),
+            "\n".join(losses),
+            *map(outlook.pop, leading),
             str(back_test_section(self.design)),
             text.shortened(*self.worst_first(), _ROWS_PRINTED) if is_long else text.table_text(header, rows),
             *map(str, self._steady_state_sections(with_units=bool(self.importance))),
-            self.outlook(),
+            "\n".join(filter(None, outlook.values())),
             notes=self.design.notes,
             warnings=self.warnings,
         )

@@ -248,13 +248,13 @@ class RunResult(Tabular, Drawn):
     def _sections(self) -> list[Section]:
         """In the order of the terminal. The page lays out those with no title itself."""
         return [
+            Section("production", printed=delivery.production_text(self.study, self.recommended.production)),
             self._purchase_section(),
             business_case_section(self.study, self.business_case, self.purchases, self.left_out),
             Section("front", printed=text.paragraphs(self._front_table(), text.printable(self.sources))),
             self._break_even_section(),
             self._recommended_section(),
             Section("life-cycle", printed=money.life_cycle_text(self.study, self.recommended.life_cycle)),
-            Section("production", printed=delivery.production_text(self.study, self.recommended.production)),
         ]
 
     @property

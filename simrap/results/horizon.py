@@ -8,7 +8,6 @@ from typing import Any
 from simrap.core.intervals import Interval
 from simrap.model.figures import LossParts
 from simrap.results import text
-from simrap.results.tabular import Table
 from simrap.results.uncertainty import listed, up_text
 
 
@@ -33,17 +32,20 @@ class Output:
     chance_of_missing: float | None
     chance_interval: Interval | None
 
+    def _contract_sentences(self, contract: float | None) -> list[str]:
+        if self.chance_of_missing is None or self.chance_interval is None:
+            return []
+        chance = _chance_text(self.chance_of_missing, self.chance_interval)
+        return [f"The chance that a period's production misses the contract of {contract:.10g} is {chance}."]
+
     def sentences(self, contract: float | None, amount: Callable[[float], str] | None = None) -> list[str]:
-        (low, high), amounts = self.mean_interval, (self.demanded, self.p90, self.p50, self.p10)
-        lines = [
-            f"Production availability averages {up_text(1 - self.mean)} ({up_text(1 - low)} to {up_text(1 - high)}).",
+        (low, high), amounts = map(text.percent_text, self.mean_interval), (self.demanded, self.p90, self.p50, self.p10)
+        return [
+            f"From new, production efficiency averages {text.percent_text(self.mean)} ({low} to {high}).",
             "Of the {} demanded in a period, nine periods in ten deliver at least {} (P90), half {} (P50), "
             "and one in ten {} (P10).".format(*map(amount or partial(text.rounded_text, digits=6), amounts)),
+            *self._contract_sentences(contract),
         ]
-        if self.chance_of_missing is not None and self.chance_interval:
-            chance = _chance_text(self.chance_of_missing, self.chance_interval)
-            lines.append(f"The chance that a period's production misses the contract of {contract:.10g} is {chance}.")
-        return lines
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,15 +67,6 @@ class Period:
     unit: str | None = None
     """Of the amounts."""
     loss_parts: LossParts | None = None
-
-    def cells(self, amount: Callable[[float], str]) -> list[str]:
-        """Its row in `Horizon.table`, after its number."""
-        share, ends = self.production_availability, self.production_availability_interval
-        if share is None or ends is None:
-            return [up_text(1 - self.availability)]
-        amounts = [amount(one or 0.0) for one in (self.demanded, self.p90, self.p50, self.p10)]
-        interval = f"{up_text(1 - ends.low)} to {up_text(1 - ends.high)}"
-        return [up_text(1 - self.availability), up_text(1 - share), interval, *amounts]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,12 +103,6 @@ class Horizon:
         """Whether its periods ask for different amounts, so that one figure for all says little."""
         return len({f"{one.demanded or 0:.9g}" for one in self.periods}) > 1
 
-    def table(self, amount: Callable[[float], str]) -> Table:
-        """A row for each period."""
-        of_production = ["production", "95 % interval", "demanded", "P90", "P50", "P10"] if self.production else []
-        rows = [[str(number), *one.cells(amount)] for number, one in enumerate(self.periods, 1)]
-        return ["period", "availability", *of_production], rows
-
     def to_dict(self) -> dict[str, Any]:
         return asdict(self, dict_factory=listed)
 
@@ -139,4 +126,4 @@ class Horizon:
         if self.production is None:
             return lines
         mean, amounts, *contract = self.production.sentences(self.contract, amount)
-        return [*lines, mean, *([] if self._demands_differ else [amounts]), *contract]
+        return [mean, *([] if self._demands_differ else [amounts]), *contract, *lines]

@@ -187,7 +187,11 @@ class Importance:
         return sum(one.lost_production or 0.0 for one in self.components) or 1.0
 
     def to_dict(self) -> dict[str, Any]:
-        return {key: [asdict(one) for one in some] for key, some in vars(self).items()}
+        found = {key: [asdict(one) for one in some] for key, some in vars(self).items()}
+        for record, one in zip(found["components"], self.components, strict=True):
+            record["own_downtime_share"] = one.own_downtime_share
+            record["own_lost_production"] = one.own_lost_production if self.has_production else None
+        return found
 
     def component_table(self) -> Table:
         has_shutdowns = self.shutdowns_share > 0

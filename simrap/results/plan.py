@@ -30,6 +30,8 @@ class Purchase:
     economics: Economics | None = field(default=None, repr=False)
     reliability_gain: float | None = None
     """In place of `hours_saved` where the search seeks the reliability. The `margin` is then this one's."""
+    _by_year: tuple[float, ...] | None = field(default=None, repr=False)
+    """Over a life: what it saves in each year. `saving` is then the even amount with the same present value."""
 
     @property
     def cost(self) -> float:
@@ -42,15 +44,15 @@ class Purchase:
         return "; ".join([*own, *(f"with {one.part}" + f" {one.words}" * (one.after is not True) for one in others)])
 
     @property
-    def payback(self) -> float | None:
-        """In years, undiscounted."""
-        return self.cost / self.saving if self.saving and self.saving > 0 else None
+    def _investment(self) -> Investment | None:
+        if self.economics is None or self.saving is None:
+            return None
+        return Investment(self.cost, self.saving, self.economics, self._by_year)
 
     @property
-    def _investment(self) -> Investment | None:
-        return (
-            Investment(self.cost, self.saving, self.economics) if self.economics and self.saving is not None else None
-        )
+    def payback(self) -> float | None:
+        """In years, undiscounted."""
+        return self._investment.payback if self._investment else None
 
     @property
     def npv(self) -> float | None:

@@ -92,6 +92,12 @@ class Point(Owned, OnAMission):
         return self.judged.unavailability
 
     @property
+    def _discounted_loss(self) -> float:
+        """The even loss with the same present value, on which a price is paid. Only over a life is it another."""
+        is_priced = self.study.counts_production or self.study.demand is None
+        return self.loss * self.life_cycle._timing if self.life_cycle and is_priced else self.loss
+
+    @property
     def loss_interval(self) -> Interval | None:
         """From the re-validation, or else from the search."""
         found = self.simulated.judged(self.study.counts_production) if self.simulated else self.judged
@@ -233,11 +239,11 @@ class Point(Owned, OnAMission):
         if self.mission and self.study._seeks_reliability:
             return f"reliability {reliability_text(self.mission)} ({self.by})"
         shares, interval = self.judged, self.judged.unavailability_interval
-        availability = text.availability_text(shares.availability, shares.unavailability)
+        figure = f"availability {text.availability_text(shares.availability, shares.unavailability)}"
+        if shares is not self:
+            figure = f"production efficiency {text.percent_text(shares.availability)}"
         within = f" (95 % interval {text.hours_interval_text(interval)})" if interval else ""
-        return (
-            f"{'production ' * (shares is not self)}availability {availability} ({self.by}), {self.loss_text}{within}"
-        )
+        return f"{figure} ({self.by}), {self.loss_text}{within}"
 
     @property
     def loss_text(self) -> str:

@@ -77,10 +77,24 @@ class Doubted:
     tornado: tuple[TornadoBar, ...]
     """The widest first."""
     robustness: Robustness | None = None
+    production: "Doubted | None" = None
+    """With a demand: the same for the share of it that is lost."""
 
     def to_dict(self) -> dict[str, Any]:
         low, high = self.unavailability_interval
-        return {**asdict(self, dict_factory=listed), "availability_interval": [1 - high, 1 - low]}
+        more = {
+            "availability_interval": [1 - high, 1 - low],
+            "production": self.production and self.production.to_dict(),
+        }
+        return asdict(self, dict_factory=listed) | more
+
+    def _of_production(self) -> str:
+        high, low = (text.percent_text(1 - end) for end in self.unavailability_interval)
+        return (
+            f"With the uncertainty in the inputs, production efficiency lies from {low} to {high} (95 % of "
+            f"{self.samples:,} samples; median {text.percent_text(1 - self.median)}). "
+            f"It is most sensitive to {text.short_path(self.tornado[0].path)}."
+        )
 
     def sentences(self) -> list[str]:
         lines = [
@@ -88,6 +102,9 @@ class Doubted:
             f"(95 % of {self.samples:,} samples; median {up_text(self.median)}). "
             f"Most turns on {text.short_path(self.tornado[0].path)}."
         ]
+        if self.production:
+            interval = text.interval_text(self.unavailability_interval)
+            lines = [self.production._of_production(), f"Availability then lies from {interval}."]
         if robust := self.robustness:
             rivals = "proven anew for each sample" if robust.rivals is None else f"among {robust.rivals} rivals"
             if ratio := robust.ratio:

@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from simrap.core.arrays import Floats, Ints
 from simrap.core.errors import StudyError
 from simrap.model import Study
 from simrap.model.figures import from_log
+from simrap.optimize.dominance import undominated
 from simrap.optimize.fronts import cost_of, value_of
 from simrap.optimize.options import Options
 from simrap.optimize.shortlist import Shortlist, designs_of
@@ -31,6 +34,8 @@ class Chosen:
     """The logarithm of the availability, or of the production availability."""
     is_whole: bool = True
     """Otherwise they are only the best buys."""
+    timings: Floats | None = None
+    """Over a life: the factor that discounting gives each loss. A design may then be here for its discounted loss."""
 
     @staticmethod
     def of(space: Space, shortlists: Sequence[Shortlist], choice: Ints) -> "Chosen":
@@ -38,7 +43,10 @@ class Chosen:
         return Chosen(space, [one.options for one in shortlists], choice, outlays, values)
 
     def take(self, rows: Ints) -> "Chosen":
-        return replace(self, choice=self.choice[rows], outlays=self.outlays[rows], values=self.values[rows])
+        timings = None if self.timings is None else self.timings[rows]
+        return replace(
+            self, choice=self.choice[rows], outlays=self.outlays[rows], values=self.values[rows], timings=timings
+        )
 
     def found(self, *, optimal: bool) -> Found:
         designs = designs_of(self.space, self.options, self.choice)
@@ -49,6 +57,15 @@ class Chosen:
             optimal and self.is_whole and not self.space.reach.is_continuous,
             warnings=[_BEST_BUYS] * (not self.is_whole),
         )
+
+
+def unbeaten(outlays: Ints, values: Floats, timings: Floats | None) -> Ints:
+    """The designs that none beats in outlay and loss, or in outlay and discounted loss; by rising outlay."""
+    rows = undominated(outlays[:, None], values)
+    if timings is None:
+        return rows
+    rows = np.union1d(rows, undominated(outlays[:, None], timings * np.expm1(values)))
+    return rows[np.lexsort((values[rows], outlays[rows]))]
 
 
 class NeverEnough(StudyError):

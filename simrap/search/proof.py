@@ -18,7 +18,6 @@ from simrap.model.rules import BASIC
 from simrap.model.structure.bdd import BddTooLarge
 from simrap.optimize.builds import plant_curve_of
 from simrap.optimize.capacities import CapacityFront, shares_of
-from simrap.optimize.dominance import undominated
 from simrap.optimize.fronts import front_of, prices_of
 from simrap.optimize.mixes import TooLarge, count_mixes, mixes
 from simrap.optimize.needs import Needs
@@ -27,7 +26,7 @@ from simrap.optimize.series import marginal_sums
 from simrap.optimize.shortlist import designs_of
 from simrap.results.front import ExactFront
 from simrap.results.point import SAME_OUTLAY
-from simrap.search.chosen import Chosen, never_enough
+from simrap.search.chosen import Chosen, never_enough, unbeaten
 from simrap.search.exact_curves import exact_curves
 from simrap.search.exact_options import MAX_SOLVED, NoFormula, check_independent, exact_shortlists
 from simrap.search.job import Job
@@ -79,11 +78,11 @@ def every_design(job: Job, most: int) -> tuple[list[Options], Ints] | None:
     return (options, choice) if len(choice) <= most else None
 
 
-def _judged(design: Study) -> tuple[float, float, float] | None:
+def _judged(design: Study) -> tuple[float, float, float, float] | None:
     if (figures := exact.exact_figures(design)) is None:
         return None
     shares = figures.judged(design.counts_production)
-    return shares.availability, shares.unavailability, running_cost(design, figures)
+    return shares.availability, shares.unavailability, running_cost(design, figures), shares._timing
 
 
 def _by_trying_all(job: Job, options: Sequence[Options], choice: Ints) -> Chosen | None:
@@ -96,22 +95,23 @@ def _by_trying_all(job: Job, options: Sequence[Options], choice: Ints) -> Chosen
     if not exact.has_few_states(largest, MAX_STATES_TRIED // len(designs) // (_REPLAYED if largest.has_assets else 1)):
         return None
     tasks = (partial(_judged, job.study.built(design)) for design in designs)
-    found = np.empty((len(choice), 3))
+    found = np.empty((len(choice), 4))
     for place, answer in job.evaluator.as_solved(tasks, len(choice)):
         if answer is None:
             return None
         found[place] = answer
-    up, down, spending = found.T
+    up, down, spending, timings = found.T
     outlays, values = (
         prices_of(space, prices, choice)[:, 0] + space.spending_in_steps(spending),
         log_availabilities(up, down),
     )
     able = np.flatnonzero((up > 0) | (job.study.demand is None))
-    if not len(rows := able[undominated(outlays[able, None], values[able])]):
+    is_discounted = bool(job.study._life and job.study.economics)
+    if not len(rows := able[unbeaten(outlays[able], values[able], timings[able] if is_discounted else None)]):
         raise never_enough(job.study)
     if job.study.stores:  # the fluid queue subtracts, and a gain beyond its digits is none
         rows = rows[np.diff(values[rows], prepend=-np.inf) > _FLUID_ROUNDING * np.abs(values[rows])]
-    return Chosen(space, options, choice[rows], outlays[rows], values[rows])
+    return Chosen(space, options, choice, outlays, values, timings=timings if is_discounted else None).take(rows)
 
 
 def _has_endless_outlays(study: Study) -> bool:

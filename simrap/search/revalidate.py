@@ -118,8 +118,18 @@ def points_of(job: Job, found: Found, *, within: Job | None = None, decided: Seq
     return points
 
 
+def _with_room_for_the_cheapest(points: Sequence[Point]) -> Sequence[Point]:
+    """Over a life, the design of least life-cycle cost may lose more than a cheaper one, which then gives way."""
+    study = points[0].study
+    if not (study._life and study.economics and study.economics.downtime_cost):
+        return points
+    best = min(points, key=lambda point: point.life_cycle_cost or 0.0)
+    return [point for point in points if point is best or point.outlay > best.outlay or point.loss > best.loss]
+
+
 def pareto(points: Sequence[Point]) -> list[Point]:
     """The points that no other beats, by rising outlay."""
+    points = _with_room_for_the_cheapest(points)
     values = log_availabilities([p.judged.availability for p in points], [p.loss for p in points])
     outlays = np.array([point.outlay for point in points])
     order = np.argsort(outlays, kind="stable")

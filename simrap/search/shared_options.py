@@ -19,7 +19,7 @@ from simrap.optimize.dominance import undominated
 from simrap.optimize.feasibility import is_feasible
 from simrap.optimize.options import Options
 from simrap.optimize.series import best_sums, sum_over
-from simrap.search.chosen import Chosen, NeverEnough, never_enough
+from simrap.search.chosen import Chosen, NeverEnough, never_enough, unbeaten
 from simrap.search.exact_options import NoFormula, check_exact_size, exact_shortlist
 from simrap.search.job import Job
 
@@ -60,6 +60,7 @@ def for_each_combination(job: Job, solve: Callable[[Job], Chosen]) -> Chosen:
     _check_work(job, size * space.reach.shared_combinations)
     pool, is_whole, every = _Pool(size), True, list(combinations(shared, job.study._offers.needs))
     choice, outlays, values = np.zeros((0, size + len(space.lists)), np.int64), np.zeros(0, np.int64), np.zeros(0)
+    timings: Floats | None = None
     for offers in counted(iter(every), job.evaluator.progress, "Solving for each set of options", len(every)):
         stopping.check()
         settings = [one.offers.index(offer) for one, offer in zip(shared, offers, strict=True)]
@@ -77,11 +78,14 @@ def for_each_combination(job: Job, solve: Callable[[Job], Chosen]) -> Chosen:
         more = np.column_stack([*rows, own.choice[:, size:], np.tile(settings, (len(own.choice), 1))])
         choice, values = np.vstack([choice, more]), np.r_[values, own.values]
         outlays, is_whole = np.r_[outlays, own.outlays + price[0]], is_whole and own.is_whole
-        kept = undominated(outlays[:, None], values)
+        if own.timings is not None:
+            timings = own.timings if timings is None else np.r_[timings, own.timings]
+        kept = unbeaten(outlays, values, timings)
         choice, outlays, values = choice[kept], outlays[kept], values[kept]
+        timings = None if timings is None else timings[kept]
     if not len(choice):
         raise never_enough(job.study)
-    found = Chosen(space, pool.options(), choice, outlays, values, is_whole)
+    found = Chosen(space, pool.options(), choice, outlays, values, is_whole, timings)
     return found.take(np.array([-1])) if job.best_only else found
 
 

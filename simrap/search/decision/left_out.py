@@ -35,12 +35,13 @@ MOST_SEARCHED_AGAIN = 50
 
 @dataclass(frozen=True)
 class _Trial:
-    """A design that has the option, with its cost, outlay and loss."""
+    """A design that has the option, with its cost, outlay and loss, and that loss as it is discounted over a life."""
 
     option: TakenOption
     cost: float
     outlay: float
     loss: float
+    discounted: float
 
 
 def _for_nothing(taken: TakenOption) -> Option:
@@ -59,7 +60,9 @@ class OptionsLeftOut:
         self._study, self._best = job.study, chosen.point
         self._design = self._best.design
         self._annuity = self._study.economics.annuity if self._study.economics else 0.0
-        self._budget = min(self._study.limits.get("cost", math.inf), question.budget or math.inf)
+        self._budget = self._study.limits.get("cost", math.inf)
+        if question.budget is not None:
+            self._budget = min(self._budget, question.budget)
         self._buys = break_even(chosen.front, range(len(chosen.front)))
         taken = {one.name for one in self._design.taken}
         self._left = [one for option in self._study.options if option.name not in taken for one in option._listed]
@@ -75,19 +78,19 @@ class OptionsLeftOut:
         buy = next((buy for buy in reversed(self._buys) if buy.place <= self._chosen.index), self._buys[0])
         return scale * (buy.high if math.isfinite(buy.high) else buy.low)
 
-    def _gain(self, outlays: Floats, losses: Floats) -> Floats:
+    def _gain(self, outlays: Floats, discounted: Floats) -> Floats:
         """What designs bring against the recommended one, in money."""
-        return self._best.outlay - outlays + self._worth_of_the_loss() * (self._best.loss - losses)
+        return self._best.outlay - outlays + self._worth_of_the_loss() * (self._best._discounted_loss - discounted)
 
-    def _headroom(self, outlays: Floats, losses: Floats) -> Floats:
+    def _headroom(self, outlays: Floats, losses: Floats, discounted: Floats) -> Floats:
         """How much more each design could cost, and still answer the user's question better."""
         target, is_priced = self._question.target, self._chosen.rule == LEAST_COST
         if target is not None:
-            saved = self._gain(outlays, losses) if is_priced else self._best.outlay - outlays
+            saved = self._gain(outlays, discounted) if is_priced else self._best.outlay - outlays
             return np.where(losses <= 1 - target, saved, -np.inf)
         if self._is_for_a_budget:
             return np.where(losses < self._best.loss * (1 - 1e-9), self._budget - outlays, -np.inf)
-        return self._gain(outlays, losses)
+        return self._gain(outlays, discounted)
 
     @property
     def _is_for_a_budget(self) -> bool:
@@ -126,20 +129,22 @@ class OptionsLeftOut:
         for (one, taken), saved in zip(sets.items(), savings, strict=True):
             added = self._rise(taken, "cost")
             outlay = self._best.outlay + added + self._annuity * saved.running_cost
-            loss = self._best.loss - ((saved.lost or 0.0) if self._study.counts_production else saved.down)
-            trials.append(_Trial(one, self._best.cost + added, outlay, loss))
+            less = (saved.lost or 0.0) if self._study.counts_production else saved.down
+            of_timing = saved.of_timing if self._study.counts_production or not self._study.demand else 0.0
+            discounted = self._best._discounted_loss - less - of_timing
+            trials.append(_Trial(one, self._best.cost + added, outlay, self._best.loss - less, discounted))
         return trials
 
     def _on_the_front(self) -> Iterator[_Trial]:
         left = {one.name for one in self._left}
         for point in (self._chosen.front[buy.place] for buy in self._buys):
             for one in (one for one in point.taken if one.name in left and one.value in (True, *one.option.values)):
-                yield _Trial(one, point.cost, point.outlay, point.loss)
+                yield _Trial(one, point.cost, point.outlay, point.loss, point._discounted_loss)
 
     def _nearness(self, trial: _Trial) -> float:
         """The gain, as a share of what the option costs to own."""
         own = self._price(trial.option) + self._annuity * trial.option.yearly_cost
-        return float(self._gain(np.array(trial.outlay), np.array(trial.loss))) / own if own > 0 else -math.inf
+        return float(self._gain(np.array(trial.outlay), np.array(trial.discounted))) / own if own > 0 else -math.inf
 
     def _searched_again(self, one: TakenOption) -> tuple[float, Point]:
         """With the option for nothing: the greatest headroom of any design, and that design."""
@@ -147,7 +152,8 @@ class OptionsLeftOut:
         space = self._question.space(replace(self._study, options=options))
         job = replace(self._job, space=space, evaluator=replace(self._job.evaluator, events=[]), best_only=False)
         front = proven(job)
-        headroom = self._headroom(np.array(list(map(space.amount, front.outlays.tolist()))), -np.expm1(front.values))
+        outlays, losses = np.array(list(map(space.amount, front.outlays.tolist()))), -np.expm1(front.values)
+        headroom = self._headroom(outlays, losses, losses if front.timings is None else losses * front.timings)
         row = int(headroom.argmax())
         return float(headroom[row]), points_of(job, front.take(np.array([row])).found(optimal=True))[0]
 
@@ -158,7 +164,7 @@ class OptionsLeftOut:
             return None
         trial = max(trials, key=self._nearness)
         one, cost, is_proven = trial.option, self._price(trial.option), False
-        headroom = float(self._headroom(np.array(trial.outlay), np.array(trial.loss)))
+        headroom = float(self._headroom(np.array(trial.outlay), np.array(trial.loss), np.array(trial.discounted)))
         price = cost + min(headroom, self._budget - trial.cost)
         if may_search and max(len(self._study.options), len(self._study.subsystems)) <= MOST_SEARCHED_AGAIN:
             with suppress(StudyError):  # that search has no proof, or is past a limit of size

@@ -80,7 +80,7 @@ def with_savings(
         others = [one for one in best.others if (type(one).__name__.lower(), one.name) == (kind, name)]
         changed = existing.built([*subsystems, *others])
         trials.append(WhatIf({0: changed}) if what_ifs.is_whole else WhatIf(diagram=changed))
-    price = study.economics and study.economics.downtime_cost
+    price, year = study.economics and study.economics.downtime_cost, year_in(study.time_unit) or 0.0
     for place, saved in enumerate(what_ifs.savings("Weighing the purchases", trials)):
         share, margin = (
             (saved.lost or 0.0, saved.lost_margin) if study.counts_production else (saved.down, saved.margin)
@@ -91,6 +91,7 @@ def with_savings(
             margin=HOURS_A_YEAR * (margin or 0.0),
             running_cost=saved.running_cost,
             economics=study.economics,
-            saving=price * share * (year_in(study.time_unit) or 0.0) - saved.running_cost if price else None,
+            saving=price * (share + saved.of_timing) * year - saved.running_cost if price else None,
+            _by_year=saved.by_year,
         )
     return tuple(sorted(found, key=lambda one: -one.worth))

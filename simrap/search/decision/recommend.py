@@ -23,10 +23,7 @@ def _columns(front: Sequence[Point], places: range) -> tuple[list[float], list[f
     """Outlay, and the loss that a price of downtime is paid on."""
     scale = front[0].study.worth_of_a_rate or HOURS_A_YEAR
     points = [front[place] for place in places]
-    timings = (one.production._timing if one.production and one.study.counts_production else 1.0 for one in points)
-    return [one.outlay for one in points], [
-        scale * timing * one.loss for one, timing in zip(points, timings, strict=True)
-    ]
+    return [one.outlay for one in points], [scale * one._discounted_loss for one in points]
 
 
 def break_even(front: Sequence[Point], places: range) -> list[BestBuy]:

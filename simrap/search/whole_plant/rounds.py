@@ -91,7 +91,14 @@ class WholePlant:
         own, other = np.log(sorted(pair[:: -1 if is_production else 1] for pair in pairs if all(pair)) or [(1, 1)]).T
         down = min(sought.unavailability * math.exp(np.interp(loss, own, other - own)), 1.0)
         follower = Figures(availability=1 - down, unavailability=down, spending=sought.spending)
-        return replace(follower, production=sought) if is_production else replace(sought, production=follower)
+        system, production = (follower, sought) if is_production else (sought, follower)
+        return replace(system, production=replace(production, _timing=self._timing(production.unavailability)))
+
+    def _timing(self, loss: float) -> float:
+        """Over a life, discounting does to a production loss what it did in the runs nearest to that."""
+        found = (one.system.judged(True) for one in self.model.results)
+        losses, timings = np.transpose(sorted((one.unavailability, one._timing) for one in found) or [(1.0, 1.0)])
+        return float(np.interp(loss, losses, timings))
 
     def distance(self, rows: Ints) -> dict[str, float]:
         """How many times the least downtime these designs may leave, if any rival is two standard errors better."""
