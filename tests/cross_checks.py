@@ -16,6 +16,7 @@ from simrap.core.seed import Seed
 from simrap.evaluation.service_life import with_service_life
 from simrap.exact import Solution, attempt, exact_figures
 from simrap.exact.first_outage import mean_time_to_first_outage
+from simrap.model.prices import life_cycle
 from simrap.model.structure.scale import least_losses
 from simrap.model.units import hours_in
 from simrap.simulation.engines import recorder, start
@@ -158,6 +159,55 @@ def service_life_against_simulation(seed):
     return [f"{name}: {text}" for name, text in again if name in suspects]
 
 
+def as_a_life(study, seed):
+    """Three steps of demand that run once. With economics they last its two years, and else 300 hours."""
+    levels = ([100, 60, 40], [50, 120, 0], [50, 50, 50])[seed % 3]
+    step = 2 * 8760 / 3 if study.economics else 100.1
+    settings = simrap.SimulationSettings(period=step, missions=20)
+    economics = study.economics and replace(study.economics, discount=0.3)
+    demand = simrap.Demand(levels=levels, step=step, repeat=False)
+    return replace(study, demand=demand, economics=economics, simulation=settings)
+
+
+def _claims_of_a_life(found):
+    """Totals over the life, and for the production over each of its periods."""
+    life, mean = found.horizon.length, found.design.demand.mean
+    claims = {name: rate * life for name, rate in _claims(found.design).items() if not name.startswith("jobs")}
+    claims |= {f"lost in period {n}": period.lost / mean for n, period in enumerate(found.horizon.periods)}
+    return claims | {"planned": found.loss_parts.planned * life}
+
+
+def _against_whole_lives(found, seed, histories):
+    """As `_against_lives`, with a demand. The engines leave out what even the full capacity falls short by."""
+    design, ends, totals = found.design.flat, np.array([one.end for one in found.horizon.periods]), defaultdict(list)
+    plant, claims = start(design, seed), _claims_of_a_life(found)
+    ends[-1] *= 1 - 1e-12
+    if found.failure_frequency is not None:
+        claims["outages"] = found.failure_frequency * ends[-1]
+    for _ in range(histories):
+        lost = np.diff(plant.trace(ends)[2] + least_losses(design)[0] * ends, prepend=0)
+        own = _totals(design, reading := plant.read()) | {f"lost in period {n}": one for n, one in enumerate(lost)}
+        for name, total in (own | {"planned": reading.counters["losses"][0]}).items():
+            totals[name].append(total)
+        plant.restart()
+    for name, claim in claims.items():
+        unseen = 3 / histories * (1 if name.startswith(("outages", "repair")) else 30)
+        if abs(np.mean(totals[name]) - claim) > _T * np.std(totals[name], ddof=1) / math.sqrt(histories) + unseen:
+            yield name, f"{claim:.6g} by formula, {np.mean(totals[name]):.6g} over {histories} lives"
+
+
+def life_against_simulation(seed):
+    study = random_study(seed)
+    if study is None or sum(one.units for one in study.flat.subsystems) > _MOST_UNITS:
+        return None
+    if exact_figures(design := as_a_life(study, seed)) is None:
+        return None
+    found = simrap.evaluate(design, by="exact", workers=1)
+    suspects = dict(_against_whole_lives(found, Seed(seed, (2 * seed,)), LIVES))
+    again = _against_whole_lives(found, Seed(seed, (2 * seed + 1,)), LIVES * LONGER) if suspects else ()
+    return [f"{name}: {text}" for name, text in again if name in suspects]
+
+
 def formula_in_another_unit(seed):
     if (design := with_a_formula(seed)) is None:
         return None
@@ -252,11 +302,35 @@ def _against_brute_force(study):
     return [f"the front is {ours}, and by brute force {truth}"]
 
 
+def front_of_a_life_against_brute_force(seed):
+    """The design of least life-cycle cost must be recommended, and may put others off the front."""
+    study = random_study(seed, is_a_search=True, has_options=seed % 2 == 1)
+    if study is None or study.search.installed or brute_force.count_designs(study) > _MOST_DESIGNS // 2:
+        return None
+    study = as_a_life(study, seed)
+    try:
+        result = simrap.run(study, method="exact", validate=False, workers=1)
+    except simrap.StudyError:  # it claims no proof
+        return None
+    best, truth = result.recommended, brute_force.front_of_every_design(study)
+    if study.economics:
+        least = min(life_cycle(one, exact_figures(one)).total for one in brute_force.every_design(study))
+        if not math.isclose(best.life_cycle_cost, least, rel_tol=1e-6):
+            return [f"the recommended design costs {best.life_cycle_cost}, and the cheapest {least}"]
+        truth = [pair for pair in truth if pair[0] > best.outlay + 1e-6 or pair[1] > best.loss * (1 + 1e-9)]
+    ours = [(point.outlay, point.loss) for point in result.front if not (study.economics and point is best)]
+    if result.optimal and len(ours) == len(truth) and np.allclose(ours, truth, rtol=1e-6, atol=1e-14):
+        return []
+    return [f"the front is {ours}, and by brute force {truth}"]
+
+
 CHECKS = (
     formula_against_simulation,
     formula_in_another_unit,
     history_in_another_unit,
     service_life_against_simulation,
     front_against_brute_force,
+    life_against_simulation,
+    front_of_a_life_against_brute_force,
 )
 MISSION_CHECKS = (mission_against_simulation, mission_front_against_brute_force)

@@ -13,7 +13,7 @@ from tests.effort import share_of
 from tests.operations import AS_IT_IS_RUN
 from tests.random_studies import RULES, random_study
 
-SHARES = dict(zip(cross_checks.CHECKS, map(share_of, (80, 80, 150, 30, 20)), strict=True))
+SHARES = dict(zip(cross_checks.CHECKS, map(share_of, (80, 80, 150, 30, 20, 50, 15)), strict=True))
 SHARES |= dict(zip(cross_checks.MISSION_CHECKS, map(share_of, (100, 30)), strict=True))
 """Of each check, the studies to which it is applied."""
 

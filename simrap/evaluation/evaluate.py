@@ -110,7 +110,7 @@ def _stages(design: Study, analyses: Analyses, evaluator: Evaluator) -> Evaluati
         found = mission_evaluation(design, evaluator, importance=analyses.importance)
     else:
         found = without_analyses(design, evaluator)
-        if found.horizon is None:
+        if found.horizon is None or found.design._life:
             found = analysed(found, analyses, evaluator)
         if design.mission_time:
             found = with_mission(found, evaluator, in_detail=analyses.importance)
@@ -148,10 +148,8 @@ def analysed(found: Evaluation, analyses: Analyses, evaluator: Evaluator) -> Eva
         from simrap.evaluation.horizon import with_horizon
 
         found = with_horizon(found, evaluator)
-    if design._life:
-        warnings = ["Importance is not worked out for a life from new."] * analyses.importance
-        return replace(found, warnings=(*found.warnings, *warnings))
-    found = with_slow_start(replace(found, safety=safety_of(found, evaluator, in_detail=analyses.importance)))
+    if not design._life:
+        found = with_slow_start(replace(found, safety=safety_of(found, evaluator, in_detail=analyses.importance)))
     if analyses.importance:
         found = replace(found, importance=importance_of(found, evaluator))
     if analyses.beta_check:

@@ -22,13 +22,11 @@ from simrap.results import Evaluation
 from simrap.results.horizon import Horizon, Output, Period
 from simrap.simulation.engines import default_effort
 from simrap.simulation.estimate import DEFAULT_BUDGET
+from simrap.simulation.plant import DOWNTIME, OF_RESTARTS, PLANNED
 from simrap.simulation.statistics.histories import (
-    DOWNTIME,
     EVENTS_OF_A_START,
     MAX_EVENTS,
     MAX_READINGS,
-    OF_RESTARTS,
-    PLANNED,
     FromNew,
     Histories,
     Loss,

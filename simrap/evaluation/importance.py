@@ -16,8 +16,11 @@ from simrap.core.seed import ATTRIBUTION, Seed
 from simrap.evaluation.causes import causes_of
 from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.gains import gains_of
+from simrap.evaluation.life_importance import parts_of_the_loss
 from simrap.evaluation.what_ifs import WhatIfs
 from simrap.exact import active
+from simrap.exact.life import Life, freely_running
+from simrap.exact.life_parts import FreeUnits
 from simrap.exact.renewal import unit_cycle
 from simrap.model import Component, Study
 from simrap.model.likeness import behaviour
@@ -33,6 +36,7 @@ from simrap.simulation.statistics.run_length import event_rate, run_length
 
 REPLICATIONS, _T_QUANTILE = 10, 2.262
 _OUTAGES, _MOST_EVENTS, _SPLIT_EVENTS, _MOST_NOTES = 400, 200_000, 4_000, 10_000_000
+_OF_A_LIFE = 40_000
 """For each replication."""
 _MOST_IN_DEPTH, _BRIEF = 12, 500
 """Independent subsystems that are traced in depth, the worst first; and the events for each of the others."""
@@ -50,6 +54,8 @@ def _is_active(part: Study) -> bool:
 
 def is_exact(design: Study) -> bool:
     """Whether importance needs no simulation."""
+    if design.demand and design._life:
+        return freely_running(design) is not None
     runs_freely = not design.demand or not any(design.on_its_own(subsystem).suspends for subsystem in design.subsystems)
     return runs_freely and all(_is_active(part) for _, part in design.independent_parts())
 
@@ -87,12 +93,14 @@ def _of_a_part(part: Study, frequency: float, seed: Seed, evaluator: Evaluator) 
         math.ceil(run_length(part, with_dormant=False).memory),
     )
     units, is_traced = sum(one.units for one in part.subsystems), part.has_assets or part.follows_the_flow
-    is_traced = is_traced or bool(part._restarts)
-    is_rare = needed > 5 * _MOST_EVENTS * max(units / 10, 1)  # splitting is slow among many units
+    is_traced = is_traced or bool(part._restarts or part._life)
+    is_rare = not part._life and needed > 5 * _MOST_EVENTS * max(units / 10, 1)  # splitting is slow among many units
     split = is_rare and (can_branch(part, evaluator.engine) and not part.has_stores if is_traced else can_split(part))
     events = (
         _SPLIT_EVENTS if split else int(min(max(needed, _SPLIT_EVENTS, 2 * memory), default_effort(part, _MOST_EVENTS)))
     )
+    if part._life:  # each life has its own luck, and its outages may come in a few of its years
+        events = max(events, default_effort(part, _OF_A_LIFE))
     events = min(events, _MOST_NOTES // units)
     reasons, how = 2 + max(len(c.by_mode) for _, c in part.installed()), (evaluator.engine, min(memory, 10**7), events)
     tasks: list[Callable[[], Floats]] = [
@@ -125,10 +133,27 @@ def _against_demand(flat: Study) -> Floats:
     return np.tile(np.transpose(found), (REPLICATIONS, 1, 1))
 
 
+def _over_a_solved_life(life: Life, parts: list[FreeUnits]) -> Floats:
+    """The shortfall at full capacity is that of the life's levels, whatever their order."""
+    (critical, by_mode), flat = parts_of_the_loss(life, parts), life.design.flat
+    table = np.zeros((_BY_REASON + 2 * (2 + max(map(len, by_mode))), len(by_mode)))
+    for kind, modes in enumerate(by_mode):
+        table[[_DOWN, _LOST], kind] = modes.sum(axis=0)
+        table[_BY_REASON : _BY_REASON + modes.size, kind] = modes.ravel()
+    table[_BIRNBAUM], supply = critical, Supply(flat)
+    table[_AT_WORK] = np.concatenate([part.downs(life.grid.times) @ life.grid.weights for part in parts])
+    table[_AT_WORK] *= [component.count or 0 for _, component in flat.installed()]
+    table[[_DOWN, _LOST]] += np.outer(scale_of(flat).shares(supply.full)[[1, 3]], _by_type(supply.limiting(), flat))
+    return np.tile(table, (REPLICATIONS, 1, 1))
+
+
 def _of_the_whole(found: Evaluation, evaluator: Evaluator) -> Floats:
     """What the plant falls short by even at full capacity is laid on the units that limit it."""
     flat, table = found.design.flat, None
-    if flat.demand and evaluator.by != "simulation" and is_exact(flat):
+    if evaluator.by != "simulation" and (solved := freely_running(found.design)):
+        with suppress(BddTooLarge):
+            return _over_a_solved_life(*solved)
+    elif flat.demand and evaluator.by != "simulation" and is_exact(flat):
         with suppress(BddTooLarge):
             table = _against_demand(flat)
     lost, short = least_losses(flat) if flat.demand else (0.0, 0.0)
@@ -166,7 +191,7 @@ def _tables(found: Evaluation, evaluator: Evaluator) -> list[tuple[list[int], Fl
     """For each independent part, or for the whole: its places among all copies, and its table."""
     design, origins = found.design, found.design.origins
     is_in_series = "blocks" not in design.rules and len(design.flat.ties) < 2
-    if design.asked or design.is_in_step or design.shutdowns or not (is_in_series or can_join(design)):
+    if design.asked or design._life or design.is_in_step or design.shutdowns or not (is_in_series or can_join(design)):
         return [(list(range(len(origins))), _of_the_whole(found, evaluator))]
     cut, known = design.independent_parts(), dict[int, Floats]()
     firsts = [origins[places[0]] for places, _ in cut]
@@ -261,6 +286,8 @@ def _shares(found: Evaluation, evaluator: Evaluator) -> Importance:
                 lost_production_margin=part_margin,
                 downtime_share_in_shutdowns=_share(shut_down, whole[_DOWN])[0],
                 lost_production_in_shutdowns=_lost(found, shut_lost, whole)[0] or 0.0,
+                own_downtime_share_margin=_share(own[_DOWN] - shut_down, whole[_DOWN])[1],
+                own_lost_production_margin=_lost(found, own[_LOST] - shut_lost, whole)[1],
             )
         )
         pool = None if design.shares_crews(subsystem) else subsystem.name

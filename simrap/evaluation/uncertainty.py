@@ -85,8 +85,10 @@ def uncertainty_of(design: Study, evaluator: Evaluator) -> Doubted:
     assert design.doubt is not None
     values = [{}, *design.doubt.extremes, *design.doubt_samples]
     figures = of_samples("Sampling the uncertain inputs", design, values, evaluator)
-    production = _spread(design, (one.judged(True).unavailability for one in figures)) if design.demand else None
-    return replace(_spread(design, (one.unavailability for one in figures)), production=production)
+    found = _spread(design, (one.unavailability for one in figures))
+    if design.demand is None or design._is_a_mission:
+        return found
+    return replace(found, production=_spread(design, (one.judged(True).unavailability for one in figures)))
 
 
 def _spread(design: Study, found: Iterator[float]) -> Doubted:

@@ -1,5 +1,6 @@
 """How often one unit fails, and how long that stops it: by renewal-reward where it runs freely, else by simulation."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -9,12 +10,18 @@ from simrap.core.errors import StudyError
 from simrap.core.seed import TALLY, Seed
 from simrap.evaluation.importance import REPLICATIONS, mean_and_margin
 from simrap.exact import active
+from simrap.exact.life import Life, freely_running
+from simrap.exact.life_parts import FreeUnits
+from simrap.exact.point_availability import shares_of_the_failures
 from simrap.exact.renewal import unit_cycle
 from simrap.model import Component, Study
 from simrap.model.units import HOURS_A_YEAR, year_in
 from simrap.results.audit import UnitFigures
+from simrap.simulation.history import Recorder
 
 _EVENTS_FOR_A_MODE, _MOST_EVENTS, _OF_ONES_OWN = 30_000, 5_000_000, 50_000
+_EVENTS_OF_A_TALLY = 50
+"""To begin a life and count it up takes about as long as so many events do."""
 
 
 def _runs_freely(part: Study) -> bool:
@@ -34,14 +41,38 @@ def _by_renewal(component: Component) -> Iterator[tuple[float, float]]:
         yield rate, rate * one.times[1].mean
 
 
+def _over_a_solved_life(life: Life, parts: Sequence[FreeUnits]) -> Iterator[tuple[float, float]]:
+    """As `_by_renewal`, for every type of every copy."""
+    length = life.grid.edges[-1]
+    for part in parts:
+        for component, unit in zip(part.subsystem.installed, part.units, strict=True):
+            rate = float(unit.failures(np.array([length]))[0]) / length
+            downs = unit.down(life.grid.times) @ life.grid.weights
+            yield from zip((rate * share for share in shares_of_the_failures(component)), downs.tolist(), strict=True)
+
+
+def _over_lives(plant: Recorder, life: float, count: int) -> tuple[float, Floats]:
+    totals = []
+    for _ in range(count):
+        totals.append(plant.tally(2**62, life)[1])
+        plant.restart()
+    return count * life, np.sum(totals, axis=0)
+
+
 def _tallied(part: Study, seed: Seed, events: int) -> Floats:
     """[batch, figure, mode of an installed type], for one unit. Both engines give the same, so the kernel is asked."""
     from simrap.simulation.engines import recorder
+    from simrap.simulation.statistics.histories import events_in
     from simrap.simulation.statistics.run_length import run_length
 
     plant = recorder(part, seed, "fast")
-    plant.skip(int(min(run_length(part, with_dormant=False).memory, events)))
-    times, totals = zip(*(plant.tally(events // REPLICATIONS) for _ in range(REPLICATIONS)), strict=True)
+    if life := part._life:
+        each = events / REPLICATIONS / (events_in(part, life) + _EVENTS_OF_A_TALLY)
+        tallies = [_over_lives(plant, life, math.ceil(each)) for _ in range(REPLICATIONS)]
+    else:
+        plant.skip(int(min(run_length(part, with_dormant=False).memory, events)))
+        tallies = [plant.tally(events // REPLICATIONS) for _ in range(REPLICATIONS)]
+    times, totals = zip(*tallies, strict=True)
     rates = np.sum(totals, axis=0) / (whole := sum(times) or 1.0)
     batches = rates + (np.array(totals) - np.multiply.outer(times, rates)) * REPLICATIONS / whole
     sizes = [(c.count or 0, len(c.by_mode)) for _, c in part.installed()]
@@ -57,7 +88,7 @@ def units_of(design: Study) -> tuple[UnitFigures, ...]:
         design.check_can_simulate()
     except StudyError:
         return ()
-    if design._life or design.why_no_steady_state():
+    if design._service_life or design.why_no_steady_state():
         return ()
     found: dict[tuple[int, str, str | None], list[Floats]] = {}
     every = sum((c.count or 0) * len(c.by_mode) for _, c in design.flat.installed())
@@ -67,7 +98,9 @@ def units_of(design: Study) -> tuple[UnitFigures, ...]:
         ]
         if len(places) == 1 and design.origins[places[0]] != places[0] and not design.has_assets:
             continue  # a copy with a life of its own is like the first
-        if _runs_freely(part):
+        if solved := freely_running(design):
+            table = np.tile(np.transpose(list(_over_a_solved_life(*solved))), (REPLICATIONS, 1, 1))
+        elif _runs_freely(part):
             table = np.tile(np.transpose([pair for _, c in types for pair in _by_renewal(c)]), (REPLICATIONS, 1, 1))
         else:
             modes = sum((c.count or 0) * len(c.by_mode) for _, c in types)

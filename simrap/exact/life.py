@@ -18,7 +18,7 @@ from simrap.exact.time_grid import MAX_PANELS, TimeGrid
 from simrap.exact.timetable import open_units
 from simrap.model import Figures, SimulationSettings, Study
 from simrap.model.figures import in_series
-from simrap.model.life import MOST_LISTED, horizon_and_period, period_ends, with_its_years, year_ends
+from simrap.model.life import MOST_LISTED, horizon_and_period, levels_at, period_ends, with_its_years, year_ends
 from simrap.model.rules import STRUCTURE
 from simrap.model.structure.capacity import Curve
 from simrap.model.structure.joining import TINY, Parts, curve_at_each_instant, network_for
@@ -32,27 +32,13 @@ _MOST_CELLS = 4_000_000
 """Capacities times spells."""
 
 
-class Spells:
-    """The stretches of a life in which the demand, the period, the year and the shutdowns all stay the same."""
-
-    def __init__(self, design: Study, dates: Sequence[float]) -> None:
-        assert design.demand is not None
-        levels, changes = np.transpose(design.demand.cycle)
-        length, period = horizon_and_period(design)
-        periods = period_ends(design) if length / period < MOST_LISTED + 1 else []
-        self.edges: Floats = np.unique(np.concatenate([[0.0], changes, periods, year_ends(design), dates]))
-        own = levels[np.searchsorted(changes, self.edges[1:])]
-        self._scale, self._levels = scale_of(design), own / design.demand.mean
-        self.needs: Ints = self._scale.needs[np.searchsorted(list(design.demand.distribution), own)]
-
-    def is_short(self, capacities: Ints) -> NDArray[np.bool_]:
-        """The last axis of the capacities stands against the spells."""
-        return capacities < self.needs
-
-    def missing(self, capacities: Ints) -> Floats:
-        """Likewise: what is not delivered, as a share of the mean demand."""
-        missing = np.maximum(self._levels - capacities * self._scale.share_of_a_step, 0.0)
-        return missing * self.is_short(capacities)
+def _edges_of_the_spells(design: Study, dates: Sequence[float]) -> Floats:
+    """Within a spell the demand, the period, the year and the shutdowns all stay the same."""
+    assert design.demand is not None
+    length, period = horizon_and_period(design)
+    periods = period_ends(design) if length / period < MOST_LISTED + 1 else []
+    changes = [end for _, end in design.demand.cycle]
+    return np.unique(np.concatenate([[0.0], changes, periods, year_ends(design), dates]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +49,23 @@ class Life:
     parts: Sequence[tuple[list[int], PartFromNew]]
     """Each with the places of its subsystems among all copies."""
     grid: TimeGrid
-    spells: Spells
+    edges: Floats
+    """Of the spells."""
+
+    @cached_property
+    def _levels(self) -> Floats:
+        """Of the demand in each spell."""
+        return levels_at(self.design, self.edges[:-1])
+
+    def _shortfalls(self, capacities: Ints) -> Floats:
+        """[loss, capacity, spell]: the share of the mean demand that is lost, and whether any is."""
+        return scale_of(self.design).shortfalls(capacities[:, None], self._levels)
+
+    @property
+    def free_units(self) -> list[FreeUnits] | None:
+        """Each subsystem in turn, if the units of all run freely."""
+        free = {places[0]: part for places, part in self.parts if isinstance(part, FreeUnits)}
+        return [free[place] for place in sorted(free)] if len(free) == len(self.parts) else None
 
     @cached_property
     def followed(self) -> list[FollowedPart]:
@@ -78,18 +80,24 @@ class Life:
     def curve(self) -> Curve:
         """Of the plant's capacity, with a column for each instant."""
         curve = curve_at_each_instant(network_for(self.design), self.capacities, len(self.grid.times))
-        if len(curve.values) * len(self.spells.needs) > _MOST_CELLS:
+        if len(curve.values) * len(self._levels) > _MOST_CELLS:
             raise StudyError(f"the formulas for a life take up to {_MOST_CELLS:,} capacities times steps of the demand")
         return curve
 
     def in_each_spell(self, chances: NDArray[Any]) -> NDArray[Any]:
         """[capacity, spell]: the time at each capacity, from its chance at each instant."""
-        return np.diff(self.grid.until(chances, self.spells.edges))
+        return np.diff(self.grid.until(chances, self.edges))
 
     def losses(self, capacities: Ints, times: Floats) -> Floats:
         """From such times, two rows with a column for each spell: the downtime, and the production lost."""
-        each = self.spells.is_short(capacities[:, None]), self.spells.missing(capacities[:, None])
-        return np.array([(loss * times).sum(axis=0) for loss in each])
+        found: Floats = (self._shortfalls(capacities)[::-1] * times).sum(axis=1)
+        return found
+
+    @cached_property
+    def _is_short(self) -> NDArray[np.bool_]:
+        """[capacity, spell]."""
+        is_short: NDArray[np.bool_] = self._shortfalls(self.curve.values)[1] > 0
+        return is_short
 
     @cached_property
     def _time_at_each_capacity(self) -> NDArray[Any]:
@@ -99,32 +107,33 @@ class Life:
     def _by_spell(self) -> Floats:
         """Four rows: the downtime, the production lost, and the planned part of each."""
         downtime, lost = np.maximum(self.losses(self.curve.values, self._time_at_each_capacity.real), 0.0)
-        flat, lengths = self.design.flat, np.diff(self.spells.edges)
+        flat, lengths = self.design.flat, np.diff(self.edges)
         if not flat.stops:
             return np.array([downtime, lost, 0 * downtime, 0 * lost])
-        is_open = open_units(flat, self.spells.edges[:-1] + lengths / 2, from_new=True)
+        is_open = open_units(flat, self.edges[:-1] + lengths / 2, from_new=True)
         left, (always_lost, always_short) = Supply(self.design).delivered(is_open), least_losses(self.design)
         planned_downtime = (downtime - always_short * lengths) * (left < needed_capacity(flat))
-        planned_loss = (self.spells.missing(left) - always_lost) * lengths * ~is_open.all(axis=1)
+        missing = scale_of(self.design).shortfalls(left, self._levels)[0]
+        planned_loss = (missing - always_lost) * lengths * ~is_open.all(axis=1)
         return np.array([downtime, lost, planned_downtime, planned_loss])
 
     def totals(self, ends: Floats) -> Floats:
         """Those four rows, added up to each of these ends of spells."""
-        return self._by_spell.cumsum(axis=1)[:, np.searchsorted(self.spells.edges[1:], ends)]
+        return self._by_spell.cumsum(axis=1)[:, np.searchsorted(self.edges[1:], ends)]
 
     def unavailability(self, times: Floats) -> Floats:
         """The chance that the demand is not met at each time."""
-        spell = np.searchsorted(self.spells.edges[1:-1], times, side="right")
-        chances = self.grid.at(self.curve.chances.real, times) * (self.curve.values[:, None] < self.spells.needs[spell])
+        spell = np.searchsorted(self.edges[1:-1], times, side="right")
+        chances = self.grid.at(self.curve.chances.real, times) * self._is_short[:, spell]
         return np.clip(chances.sum(axis=0), 0.0, 1.0)
 
     def _outages(self) -> float | None:
         """Those that end within the life. One begins with a failure, or with a step up of the demand."""
         if not all(one.has_rates for _, one in self.capacities):
             return None
-        is_short = self.spells.is_short(self.curve.values[:, None])
+        is_short = self._is_short
         becomes_short = np.diff(is_short.astype(int), prepend=0) > 0
-        at_the_edges = self.grid.at(self.curve.chances.real, self.spells.edges)
+        at_the_edges = self.grid.at(self.curve.chances.real, self.edges)
         by_failures = (is_short * self._time_at_each_capacity.imag).sum() / TINY
         by_steps, still_open = (becomes_short * at_the_edges[:, :-1]).sum(), is_short[:, -1] @ at_the_edges[:, -1]
         return max(float(by_failures + by_steps - still_open), 0.0)
@@ -137,7 +146,7 @@ class Life:
         unplanned = max(down - planned_down, 0.0)
         shares = zip(self.curve.values.tolist(), (self.curve.chances.real @ self.grid.weights).tolist(), strict=True)
         together = in_series([one.whole for one in self.followed])
-        up = float((~self.spells.is_short(self.curve.values[:, None]) * self._time_at_each_capacity.real).sum()) / life
+        up = float((~self._is_short * self._time_at_each_capacity.real).sum()) / life
         system = Figures(
             availability=min(max(up, 0.0), 1.0),
             unavailability=down,
@@ -176,11 +185,23 @@ def life_of(design: Study) -> Life:
     """Raises a `StudyError` where no formula holds."""
     parts = parts_of(design)
     dates = sorted({date for _, part in parts for date in part.dates})
-    spells, fastest = Spells(design, dates), max(part.fastest for _, part in parts)
-    cuts = spells.edges.tolist() if len(spells.edges) <= _MOST_CUTS else []
+    edges, fastest = _edges_of_the_spells(design, dates), max(part.fastest for _, part in parts)
+    cuts = edges.tolist() if len(edges) <= _MOST_CUTS else []
     free = (unit for _, part in parts if isinstance(part, FreeUnits) for unit in part.units)
     tabulated = frozenset(unit for unit in free if isinstance(unit, TabulatedUnit))
-    grid = _resolving(TimeGrid.over(float(spells.edges[-1]), dates, cuts, fastest), tabulated)
+    grid = _resolving(TimeGrid.over(float(edges[-1]), dates, cuts, fastest), tabulated)
     if grid is None or len(grid.edges) > MAX_PANELS:
         raise StudyError(f"the formulas for a life cut it into up to {MAX_PANELS:,} stretches, and this takes more")
-    return Life(design, parts, grid, spells)
+    return Life(design, parts, grid, edges)
+
+
+def freely_running(design: Study) -> tuple[Life, list[FreeUnits]] | None:
+    """A life with its subsystems, if the formula for units that run freely holds for all of them."""
+    if design.own_model or not (design.demand and design._life):
+        return None
+    try:
+        parts_of(design, 0)  # this gives up at the first chain
+        life = life_of(design)
+    except StudyError:
+        return None
+    return (life, life.free_units) if life.free_units else None

@@ -46,6 +46,14 @@ def demanded_until(design: Study, times: Floats) -> Floats:
     return times // ends[-1] * amounts[-1] + np.interp(times % ends[-1], ends, amounts)
 
 
+def levels_at(design: Study, times: Floats) -> Floats:
+    """What is demanded just after each of these times of a life."""
+    assert design.demand is not None
+    levels, ends = np.transpose(design.demand.cycle)
+    found: Floats = levels[np.searchsorted(ends[:-1], times, side="right")]
+    return found
+
+
 def even_rate(design: Study, totals: Floats) -> Floats:
     """The constant rate that has the present value of amounts whose totals up to each year's end are given."""
     if design.economics is None:

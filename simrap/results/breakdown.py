@@ -6,7 +6,7 @@ from simrap.model import Study
 from simrap.model.prices import price
 from simrap.results import money, text
 from simrap.results.evaluation import Evaluation
-from simrap.results.importance import SHUTDOWNS, summed
+from simrap.results.importance import MAINTENANCE, SHUTDOWNS, summed
 from simrap.results.point import Point
 from simrap.results.tabular import Table
 
@@ -34,12 +34,13 @@ def summaries(found: Evaluation) -> list[Table]:
     classes = {(one.name, c.name): c.equipment_class or "No class" for one in subsystems for c in one.components}
     parts = [(c, c.own_lost_production / whole if whole else c.own_downtime_share) for c in importance.components]
     planned = importance.shutdowns_lost_share if whole else importance.shutdowns_share
-    modes = [(m, (m.lost_production or 0.0) / whole if whole else m.downtime_share) for m in importance.modes]
-    by_mode = summed((m.mode or "(planned work)", share) for m, share in modes)
+    own_modes = importance._modes_without_shutdowns()
+    modes = [(m, (m.lost_production or 0.0) / whole if whole else m.downtime_share) for m in own_modes]
+    by_mode = summed((m.mode or MAINTENANCE, share) for m, share in modes)
     tables = [
         _table(found, "Area", summed((areas[c.subsystem], share) for c, share in parts), planned),
         _table(found, "Class", summed((classes[c.subsystem, c.component], share) for c, share in parts), planned),
-        _table(found, "Failure mode", by_mode if len(by_mode) < len(modes) else {}),
+        _table(found, "Failure mode", by_mode if len(by_mode) < len(modes) else {}, planned),
     ]
     return [table for table in tables if table[1]]
 

@@ -1,7 +1,7 @@
 """Where to spend next. docs/guides/decisions.md defines each figure."""
 
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from simrap.model.units import HOURS_A_YEAR
@@ -26,6 +26,9 @@ class ComponentImportance:
     downtime_share_in_shutdowns: float = 0.0
     lost_production_in_shutdowns: float = 0.0
     """The parts of those two figures that fall on it while it is shut down by plan."""
+    own_downtime_share_margin: float = 0.0
+    own_lost_production_margin: float | None = None
+    """Of the rest, which its own failures and maintenance cause."""
 
     @property
     def own_downtime_share(self) -> float:
@@ -92,7 +95,7 @@ class Gain:
         return f"{self.subsystem}: one more {self.component or 'crew'}" if self.subsystem else "One more shared crew"
 
 
-SHUTDOWNS = "Planned shutdowns"
+SHUTDOWNS, MAINTENANCE = "Planned shutdowns", "(maintenance)"
 _CAUSES = {
     "common_cause": "Common causes",
     "hidden": "Hidden failures",
@@ -193,37 +196,53 @@ class Importance:
             record["own_lost_production"] = one.own_lost_production if self.has_production else None
         return found
 
+    def _loss_cells(self, share: float, margin: float, lost: float, lost_margin: float | None) -> list[str]:
+        return [_percent(share, margin), *[text.with_margin(lost, lost_margin or 0.0)] * self.has_production]
+
     def component_table(self) -> Table:
-        has_shutdowns = self.shutdowns_share > 0
-        rows = [
-            [
-                text.within(one.subsystem, one.component),
-                _percent(one.downtime_share, one.downtime_share_margin),
-                *[_percent(one.downtime_share_in_shutdowns, 0.0)] * has_shutdowns,
-                text.with_margin(one.birnbaum, one.birnbaum_margin),
-                *[text.with_margin(one.lost_production or 0.0, one.lost_production_margin or 0.0)]
-                * self.has_production,
-            ]
-            for one in sorted(self.components, key=lambda one: -(one.own_lost_production or one.own_downtime_share))
-        ]
-        return [
-            "Component",
-            self.share_words,
-            *["Of that, shut down"] * has_shutdowns,
-            "Birnbaum importance",
-            *["Demand not met"] * self.has_production,
-        ], rows
+        """Planned shutdowns have a row of their own, and are not charged to the equipment that they stop."""
+        rows = []
+        for one in sorted(self.components, key=lambda one: -(one.own_lost_production or one.own_downtime_share)):
+            share, *lost = self._loss_cells(
+                one.own_downtime_share,
+                one.own_downtime_share_margin,
+                one.own_lost_production,
+                one.own_lost_production_margin,
+            )
+            birnbaum = text.with_margin(one.birnbaum, one.birnbaum_margin)
+            rows.append([text.within(one.subsystem, one.component), share, birnbaum, *lost])
+        if self.shutdowns_share > 0:
+            share, *lost = self._loss_cells(self.shutdowns_share, 0.0, self.shutdowns_lost_share * self._lost, 0.0)
+            rows.insert(0, [SHUTDOWNS, share, "-", *lost])
+        return ["Component", self.share_words, "Birnbaum importance", *["Demand not met"] * self.has_production], rows
+
+    def _modes_without_shutdowns(self) -> Iterator[ModeImportance]:
+        """Of a component's planned work, only its own maintenance is left."""
+        components = {(one.subsystem, one.component): one for one in self.components}
+        for one in self.modes:
+            if one.mode is not None:
+                yield one
+                continue
+            own = components[one.subsystem, one.component]
+            if (share := one.downtime_share - own.downtime_share_in_shutdowns) > 1e-9:
+                lost = one.lost_production and one.lost_production - own.lost_production_in_shutdowns
+                yield replace(one, downtime_share=share, lost_production=lost)
 
     def mode_table(self) -> Table:
         rows = [
             [
                 text.within(one.subsystem, one.component),
-                one.mode or "(planned work)",
-                _percent(one.downtime_share, one.downtime_share_margin),
-                *[text.with_margin(one.lost_production or 0.0, one.lost_production_margin or 0.0)]
-                * self.has_production,
+                one.mode or MAINTENANCE,
+                *self._loss_cells(
+                    one.downtime_share,
+                    one.downtime_share_margin,
+                    one.lost_production or 0.0,
+                    one.lost_production_margin,
+                ),
             ]
-            for one in sorted(self.modes, key=lambda one: -(one.lost_production or one.downtime_share))
+            for one in sorted(
+                self._modes_without_shutdowns(), key=lambda one: -(one.lost_production or one.downtime_share)
+            )
         ]
         return ["Component", "Failure mode", self.share_words, *["Demand not met"] * self.has_production], rows
 

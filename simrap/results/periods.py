@@ -46,8 +46,10 @@ def loss_parts_section(design: Study, parts: LossParts) -> Section:
     return Section("loss-parts", data={"loss_parts": shares}, sentences=[sentence] if shown else [])
 
 
-def _percent(share: float) -> str:
-    return text.percent_text(share).removesuffix(" %")
+def _percent(share: float, like: float) -> str:
+    """With the decimals that another share needs, so that a column has the same throughout."""
+    decimals = len(text.percent_text(like).removesuffix(" %").partition(".")[2])
+    return f"{100 * share:z.{max(decimals, 2)}f}"
 
 
 def _margin_text(period: Period) -> str:
@@ -57,20 +59,21 @@ def _margin_text(period: Period) -> str:
 
 def _period_table(design: Study, horizon: Horizon) -> Table:
     """A row for each period, and a last one for all the time."""
-    assert horizon.total is not None
-    factor, unit = delivery.amount_unit(design)
-    parts = _shown_parts(horizon.total.loss_parts)
+    total, (factor, unit) = horizon.total, delivery.amount_unit(design)
+    assert total is not None
+    parts = _shown_parts(total.loss_parts)
+    overall = total.availability if total.production_availability is None else total.production_availability
 
     def amount(value: float | None) -> str:
         return text.rounded_text(factor * (value or 0.0), 5)
 
     def row(name: str, period: Period) -> list[str]:
-        availability = _percent(period.availability)
-        losses = [f"{100 * getattr(period.loss_parts, part):z.2f}" for part in parts]
+        availability = _percent(period.availability, total.availability)
+        losses = [_percent(getattr(period.loss_parts, part), overall) for part in parts]
         if design.demand is None:
             return [name, availability, *losses]
         delivered = map(amount, (period.p90, period.p50, period.p10))
-        efficiency = _percent(period.production_availability or 0.0) if period.demanded else "-"
+        efficiency = _percent(period.production_availability or 0.0, overall) if period.demanded else "-"
         margin = [] if horizon.is_exact else [_margin_text(period)]
         return [name, amount(period.demanded), efficiency, *margin, *losses, *delivered, availability]
 
@@ -82,7 +85,7 @@ def _period_table(design: Study, horizon: Horizon) -> Table:
         margin = [] if horizon.is_exact else ["±"]
         header = [f"Demand ({unit})", "Efficiency (%)", *margin, *header, *percentiles, "Availability (%)"]
     rows = [row(str(number), period) for number, period in enumerate(horizon.periods, 1)]
-    return [period_word(design, horizon).capitalize(), *header], [*rows, row("All", horizon.total)]
+    return [period_word(design, horizon).capitalize(), *header], [*rows, row("All", total)]
 
 
 def period_records(design: Study, horizon: Horizon) -> Table:
@@ -99,7 +102,7 @@ def period_records(design: Study, horizon: Horizon) -> Table:
             record["production_availability"] = period.production_availability
             record |= {"production_availability_low": interval.low, "production_availability_high": interval.high}
             for name in ("demanded", "lost", "p90", "p50", "p10"):
-                record[f"{name} ({unit})"] = factor * getattr(period, name)
+                record[f"{name} ({unit})"] = float(f"{factor * getattr(period, name):.12g}")
         record["availability"] = period.availability
         if period.loss_parts:
             record |= {f"{name}_loss": share for name, share in asdict(period.loss_parts).items()}

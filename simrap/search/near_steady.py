@@ -51,7 +51,9 @@ def near_steady_front(job: Job) -> Found | None:
     study, life = job.study, job.study._life
     configurations = (one for some in job.space.configurations for one in some)
     modes = (mode for one in configurations for component in one.components for mode in component.by_mode)
-    if not (life and study.demand) or study.own_model or not all(_settles_soon(mode, life) for mode in modes):
+    if not (life and study.demand) or study.own_model or study._seeks_reliability:
+        return None
+    if not all(_settles_soon(mode, life) for mode in modes):
         return None
     found: list[Design] = []
     for demand in _steady_demands(study):

@@ -5,6 +5,7 @@ There a loss behind a store goes back to the spells in which its level fell sinc
 a restart to the stop before it.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,6 +17,7 @@ from numpy.typing import NDArray
 from simrap.core.arrays import Floats, Ints
 from simrap.core.seed import Seed
 from simrap.model import Study
+from simrap.model.life import levels_at
 from simrap.model.structure.gates import UNLIMITED, network_of
 from simrap.model.structure.scale import Supply, scale_of
 from simrap.simulation.engines import recorder, splitter
@@ -35,10 +37,13 @@ from simrap.simulation.rare.branching import Branching
 from simrap.simulation.rare.forcing import Forcing
 from simrap.simulation.rare.splitting import NEGLIGIBLE, SETTLING
 from simrap.simulation.sojourns import EVERY_LEVEL, Findings, Splitter
+from simrap.simulation.statistics.histories import events_in
 
 _NOTES_AT_ONCE = 2**19
 _FLIPS_AT_ONCE = _CELLS_AT_ONCE = 2**21
 _TRIALS = 512
+_EVENTS_OF_A_RECORD = 30
+"""To begin and write down a life takes about as long as to share out the losses of so many events."""
 
 
 def _tally_in_series(design: Study, found: Findings) -> Floats:
@@ -60,24 +65,25 @@ def _tally_in_series(design: Study, found: Findings) -> Floats:
 
 def _shapley_values(
     design: Study,
-    losses: Callable[[Any], Floats],
+    losses: Callable[[Any, Any], Floats],
     whole: NDArray[Any],
     actual: NDArray[Any],
     is_out: NDArray[np.bool_],
     rng: np.random.Generator,
 ) -> Floats:
     """[loss, state, unit]. The units that are out go from `whole` to `actual` in a random order, and each is blamed
-    for what that adds to the `losses`. The players are the units if there is a demand, and else the subsystems."""
+    for what that adds to the `losses`, which are given some of the states and their rows. The players are the units if
+    there is a demand, and else the subsystems."""
     sizes = [subsystem.units for subsystem in design.subsystems]
     player = np.arange(sum(sizes)) if design.demand else np.repeat(np.arange(len(sizes)), sizes)
     turns = np.where(is_out, rng.random(is_out.shape)[:, player], np.inf)
     now = np.where(is_out, whole, actual)
-    before, found = losses(now), np.zeros((2, *is_out.shape))
+    before, found = losses(now, slice(None)), np.zeros((2, *is_out.shape))
     while len(rows := np.flatnonzero((first := turns.min(axis=1)) < np.inf)):
         leaving = turns[rows] == first[rows, None]
         now[rows] = np.where(leaving, actual[rows], now[rows])
         turns[rows] = np.where(leaving, np.inf, turns[rows])
-        after = losses(now[rows])
+        after = losses(now[rows], rows)
         found[:, rows] += (after - before[:, rows])[:, :, None] * (leaving / leaving.sum(axis=1, keepdims=True))
         before[:, rows] = after
     return found
@@ -110,7 +116,9 @@ def _tally(design: Study, found: Findings, rng: np.random.Generator) -> Floats:
         axis=0
     ) > 0
     worse = states[is_worse[alike]]
-    blame = _shapley_values(design, supply.losses, np.array(True), worse == RUNNING, worse >= SWITCHING, rng)
+    blame = _shapley_values(
+        design, lambda works, _: supply.losses(works), np.array(True), worse == RUNNING, worse >= SWITCHING, rng
+    )
     lost, down = time[is_worse[alike]] @ blame
     critical = _critical_time(supply, states[firsts], np.bincount(alike, time).astype(float), rng)
     return np.array([down, critical, time @ (states == IN_REPAIR), lost])
@@ -180,14 +188,21 @@ class _Blame:
         counts = np.array([subsystem.units for subsystem in design.subsystems])
         self.home, self.firsts = np.repeat(np.arange(len(counts)), counts), counts.cumsum() - counts
 
-    def _losses(self, sizes: Ints, nodes: list[int]) -> Floats:
+    def _levels(self, found: History) -> Floats | None:
+        """Over a life, a loss is shared out against the demand of its own time, unless a store came between."""
+        is_followed = self.design._life and self.design.has_timed_demand and not self.design.has_stores
+        return levels_at(self.design, found.spells[:, 0] + found.spells[:, 1] / 2) if is_followed else None
+
+    def _losses(self, sizes: Ints, rows: Any, nodes: list[int], levels: Floats | None) -> Floats:
         delivered = self.supply.by_node(sizes)[nodes].min(axis=0, initial=UNLIMITED)
+        if levels is not None:
+            return self.scale.shortfalls(delivered, levels[rows])
         if self.scale.demand is None:
             return np.tile(delivered == 0, (2, 1)).astype(float)
         return self.scale.shares(delivered)[[3, 3 if self.design.has_stores else 1]]
 
     def shares(
-        self, states: NDArray[np.uint8], capacities: Ints, members: list[str]
+        self, states: NDArray[np.uint8], capacities: Ints, members: list[str], levels: Floats | None
     ) -> tuple[Floats, NDArray[np.bool_]]:
         """[loss, spell, unit] within one stage, and which units are out. A member that stands by counts as working,
         unless the loss is then none. What no failure explains goes to all units by their size."""
@@ -196,10 +211,16 @@ class _Blame:
         sizes, nodes = capacities * (states == RUNNING), [network_of(layout).nodes[name] for name in members]
         is_out = ((states >= SWITCHING) | ((states == RUNNING) & (sizes < self.supply.sizes))) & inside
         is_on_duty = np.logical_or.reduceat(np.isin(states, (RUNNING, SWITCHING, HIDDEN)), self.firsts, axis=1)
-        blame = partial(_shapley_values, self.design, partial(self._losses, nodes=nodes), self.supply.sizes)
-        found = blame(np.where((states == SPARE) & ~is_on_duty[:, self.home], capacities, sizes), is_out, self.rng)
+
+        def blame(actual: Ints, rows: Any) -> Floats:
+            losses = partial(self._losses, nodes=nodes, levels=None if levels is None else levels[rows])
+            return _shapley_values(self.design, losses, self.supply.sizes, actual[rows], is_out[rows], self.rng)
+
+        found = blame(np.where((states == SPARE) & ~is_on_duty[:, self.home], capacities, sizes), slice(None))
         if len(rest := np.flatnonzero(~found[0].any(axis=1))):
-            found[:, rest] = blame(sizes[rest], is_out[rest], self.rng)
+            found[:, rest] = blame(sizes, rest)
+        if levels is not None and inside.all():  # what even the full capacity falls short by
+            found += self.scale.shortfalls(self.supply.full, levels)[:, :, None] * self.supply.limiting()
         for otherwise in (is_out, inside * self.supply.sizes, 1.0):
             found = np.where(found.any(axis=2, keepdims=True), found, otherwise)
         return found / found.sum(axis=2, keepdims=True), is_out
@@ -246,11 +267,13 @@ class _Blame:
         table, states = np.zeros((2, reasons + 1, units)), self._without_what_stores_hide(found)
         of_restarts = found.of_restarts.T * (found.restarts == RESTARTING).any(axis=1) * is_in_order
         of_stages = self._of_the_stages(found, found.spells[:, 2:].T - of_restarts, is_in_order)
+        levels = self._levels(found)
         parts = [(*part, states) for part in of_stages]
         parts += [(*part, found.states) for part in self._of_the_restarts(found, of_restarts)]
         for losses, members, states in parts:
             rows = np.flatnonzero(losses.any(axis=0))
-            shares, is_out = self.shares(states[rows], found.capacities[rows], members)
+            own_levels = None if levels is None else levels[rows]
+            shares, is_out = self.shares(states[rows], found.capacities[rows], members, own_levels)
             cells = (np.where(is_out, found.reasons[rows], reasons).astype(np.int64) * units + np.arange(units)).ravel()
             for own, loss, share in zip(table, losses, shares, strict=True):
                 own += np.bincount(cells, (loss[rows, None] * share).ravel(), own.size).reshape(own.shape)
@@ -273,8 +296,26 @@ class Tracing:
     """With one, the rare states are reached by splitting."""
     reasons: int
 
+    def _lives(self, life: float, piece: int) -> Iterator[History]:
+        """Whole lives from new, for about the `events`. Short ones share a piece."""
+        plant, events = recorder(self.design, self.seed.child(0), self.engine), events_in(self.design, life)
+        rows, waiting, spells = min(2 * math.ceil(events) + 20, piece), list[History](), 0
+        for _ in range(math.ceil(self.events / (events + _EVENTS_OF_A_RECORD))):
+            is_over = False
+            while not is_over:
+                waiting.append(plant.record(rows, life))
+                spells, is_over = spells + len(waiting[-1].spells), len(waiting[-1].spells) < rows
+                if spells >= piece:
+                    yield History.joined(self.design, waiting)
+                    waiting, spells = [], 0
+            plant.restart()
+        yield from [History.joined(self.design, waiting)] if waiting else []
+
     def _pieces(self) -> Iterator[History]:
         piece = max(_CELLS_AT_ONCE // sum(subsystem.units for subsystem in self.design.subsystems), 100)
+        if life := self.design._life:
+            yield from self._lives(life, piece)
+            return
         if self.pilot_seed:
             yield Branching(self.design, self.seed.child(0), self.pilot_seed, _TRIALS, self.warm_up).spells(10 * piece)
             return

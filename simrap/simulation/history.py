@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -35,6 +37,14 @@ class History:
             setattr(self, name, table[:rows])
         return self
 
+    @staticmethod
+    def joined(design: Study, parts: Sequence[History]) -> History:
+        """The spells of all, in turn."""
+        whole = History(design, 0)
+        for name in vars(whole):
+            setattr(whole, name, np.concatenate([getattr(part, name) for part in parts]))
+        return whole
+
 
 class Recorder(Protocol):
     def skip(self, events: int) -> None:
@@ -46,5 +56,8 @@ class Recorder(Protocol):
     def first_outage(self, events: int) -> tuple[float, bool, int]:
         """From new, for up to so many events: the time reached, whether an outage began then, and the events."""
 
-    def tally(self, events: int) -> tuple[float, Floats]:
-        """Go on for so many events. Gives the time, and for each mode of each unit its failures and its downtime."""
+    def tally(self, events: int, until: float = math.inf) -> tuple[float, Floats]:
+        """Go on for so many events, or to a time. Gives the time, and each unit's failures and downtime by mode."""
+
+    def restart(self) -> None:
+        """Back to time 0 with all units new."""

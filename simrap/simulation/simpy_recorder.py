@@ -67,7 +67,10 @@ class SimPyRecorder:
         plant.restart()
         return found
 
-    def tally(self, events: int) -> tuple[float, Floats]:
+    def restart(self) -> None:
+        self.plant.restart()
+
+    def tally(self, events: int, until: float = math.inf) -> tuple[float, Floats]:
         """Read off a history, so a repair that takes no time goes uncounted."""
         modes = [
             (c, n)
@@ -77,7 +80,7 @@ class SimPyRecorder:
         ]
         units = np.cumsum([0, *(n == 0 for _, n in modes[:-1])])
         columns = np.flatnonzero([n for _, n in modes])
-        found = self.record(events, math.inf, with_stages=True)
+        found = self.record(events, until, with_stages=True)
         stages, states = found.stages[:, columns], found.states[:, units[columns]]
         degrades = np.array([bool(c.modes and c.modes[n].runs_at) for c, n in modes if n])
         stops = (stages != SOUND) & (~degrades | (states >= WAITING))

@@ -67,6 +67,13 @@ class CapacityScale:
         assert self.demand is not None and self.step is not None
         return float(self.step) / self.demand.mean
 
+    def shortfalls(self, capacities: ArrayLike, levels: Floats) -> Floats:
+        """Two rows, against single levels of the demand: the share of its mean that is lost, and whether any is."""
+        assert self.demand is not None
+        is_short = np.less(capacities, self.needs[np.searchsorted(list(self.demand.distribution), levels)])
+        missing = np.maximum(levels / self.demand.mean - np.multiply(capacities, self.share_of_a_step), 0.0)
+        return np.array([missing * is_short, is_short])
+
     def shares(self, capacities: ArrayLike) -> Floats:
         """Four rows: the shares of time in which demand is met and is not, and of the demand delivered and lost."""
         level, above, beyond, below, served = self.table[:, np.searchsorted(self.needs, capacities, side="right")]

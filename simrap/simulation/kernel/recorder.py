@@ -96,9 +96,12 @@ class FastRecorder:
                 )
         return np.array(found).T
 
-    def tally(self, events: int) -> tuple[float, Floats]:
+    def restart(self) -> None:
+        self.plant.restart()
+
+    def tally(self, events: int, until: float = inf) -> tuple[float, Floats]:
         began, before = self.calendar.now, self._counts()
-        self.skip(events)
+        self.plant.advance(self.calendar.events + events, until)
         return self.calendar.now - began, self._counts() - before
 
     @step

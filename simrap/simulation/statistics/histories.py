@@ -21,7 +21,7 @@ from simrap.model.distributions.hazard import cumulative_hazard
 from simrap.model.life import MOST_LISTED, demanded_until, horizon_and_period, period_ends
 from simrap.model.structure.scale import least_losses
 from simrap.simulation.engines import start
-from simrap.simulation.plant import Plant, Reading
+from simrap.simulation.plant import DOWNTIME, IS_DOWN, LOST, Reading
 from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, long_outage
 from simrap.simulation.statistics.replication import Batches
 from simrap.simulation.statistics.rounds import RunTasks, next_share, one_by_one
@@ -39,19 +39,6 @@ _EVENTS_OF_A_GROUP = 10_000_000
 _CELLS_AT_ONCE = 2**18
 _UNSEEN = 3.7
 """What never happened in a run may, at 97.5 %, happen so often in such runs."""
-
-IS_DOWN, DOWNTIME, LOST, PLANNED, OF_RESTARTS, ON_REPAIRS, ON_MAINTENANCE = range(7)
-
-
-def _totals_at(plant: Plant, times: Floats, pays_for_work: bool) -> Floats:
-    found = np.zeros((ON_MAINTENANCE + 1, len(times)))
-    if not pays_for_work:
-        found[: LOST + 1] = plant.trace(times)[[0, 1, -1]]
-        return found
-    for column in range(len(times)):
-        found[: LOST + 1, column] = plant.trace(times[column : column + 1])[[0, 1, -1], 0]
-        found[ON_REPAIRS:, column] = plant.read().counters["spent"]
-    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,10 +154,9 @@ class HistoryGroup:
         plant, stops = start(self.design, self.seed, self.engine), np.union1d(self.times, self.ends)
         at_times, at_ends = np.searchsorted(stops, self.times), np.searchsorted(stops, self.ends)
         counts = _Counts(plant.read(), _in_parts(self.count, self.batches)) if self.batches else None
-        pays_for_work = bool(counts) and self.design.pays_for_work
 
         def history() -> Floats:
-            totals = _totals_at(plant, stops, pays_for_work)
+            totals = plant._totals_at(stops)
             if counts:
                 counts.add(plant.read())
             plant.restart()

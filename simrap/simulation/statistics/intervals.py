@@ -202,8 +202,11 @@ def counted_figures(system: Measured, batches: Batches, design: Study) -> dict[s
     """The fields of `Figures` that only plain simulation gives, since rare-event methods follow the outages alone."""
     counters = batches.counters()
     downtime_errors = (system.production or system).errors.reshape(-1, len(batches.time)).sum(axis=0)
+    planned, restart = (counters["losses"].total / (counters["losses"].time or 1.0)).tolist()
     return {
         "counters": counters,
+        "_planned_loss": planned,
+        "_restart_loss": restart,
         "capacity": system.point.capacity,
         "spending": _spending(batches, downtime_errors),
         "stocks": tuple(_stocks(counters["stocks"], design)),

@@ -9,13 +9,11 @@ from simrap.core.errors import StudyError
 from simrap.model import Figures, Study
 from simrap.model.life import even_rate, horizon_and_period, period_ends, with_its_years, year_ends
 from simrap.model.units import year_in
+from simrap.simulation.plant import LOST, ON_MAINTENANCE, ON_REPAIRS
 from simrap.simulation.statistics.histories import (
     EVENTS_OF_A_START,
-    LOST,
     MAX_EVENTS,
     MAX_READINGS,
-    ON_MAINTENANCE,
-    ON_REPAIRS,
     FromNew,
     Histories,
     times_drawn,
