@@ -19,7 +19,7 @@ def _slopes(life: Life, parts: list[FreeUnits], times: Floats, scales: Floats) -
     The columns are the times, for each factor by which all unavailabilities are scaled. A complex step finds them.
     """
     scale, network, found = scale_of(life.design), network_for(life.design), []
-    downs = [np.kron(scales, part.downs(times)) for part in parts]
+    downs = [np.hstack([factor * down for factor in scales]) for down in (part.downs(times) for part in parts)]
     curves = [part.curve(scale, down) for part, down in zip(parts, downs, strict=True)]
     for place, (part, down) in enumerate(zip(parts, downs, strict=True)):
         for step in 1j * TINY * np.eye(len(down))[:, :, None]:

@@ -36,7 +36,7 @@ def _edges_of_the_spells(design: Study, dates: Sequence[float]) -> Floats:
     """Within a spell the demand, the period, the year and the shutdowns all stay the same."""
     assert design.demand is not None
     length, period = horizon_and_period(design)
-    periods = period_ends(design) if length / period < MOST_LISTED + 1 else []
+    periods = period_ends(design) if length / period < MOST_LISTED + 1 else np.zeros(0)
     changes = [end for _, end in design.demand.cycle]
     return np.unique(np.concatenate([[0.0], changes, periods, year_ends(design), dates]))
 

@@ -19,7 +19,7 @@ from simrap.core.arrays import Floats
 
 _ORDER = 8
 _POINTS, _WEIGHTS = legendre.leggauss(_ORDER)
-_TO_SERIES = np.linalg.inv(legendre.legvander(_POINTS, _ORDER - 1))
+_TO_SERIES = np.linalg.inv(legendre.legvander(_POINTS, _ORDER - 1)).astype(float)
 _TO_INTEGRAL = legendre.legint(_TO_SERIES, lbnd=-1)
 """From the values at a panel's instants to the Legendre series of their polynomial, and of its integral."""
 _TOLERANCE, _MOST_HALVINGS = 1e-6, 14
