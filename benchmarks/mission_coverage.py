@@ -1,6 +1,6 @@
 """How often the 95 % interval of a simulated mission holds the truth, where the mission fails once in a million.
 
-python benchmarks/mission_coverage.py [SEEDS] [PRECISION]
+python benchmarks/mission_coverage.py [SEEDS] [PRECISION] [NAME ...]
 """
 
 import statistics
@@ -18,7 +18,7 @@ RARE_MISSIONS = import_module("tests.rare_missions").RARE_MISSIONS
 if __name__ == "__main__":
     seeds = int(sys.argv[1]) if sys.argv[1:] else 400
     settings = SimulationSettings(precision=float(sys.argv[2]) if sys.argv[2:] else 0.05)
-    for known in RARE_MISSIONS:
+    for known in (one for one in RARE_MISSIONS if one.__name__ in sys.argv[3:] or not sys.argv[3:]):
         design, truth = known()
         found = [estimate(design._as_a_mission(), settings, seed=Seed(seed)) for seed in range(seeds)]
         covered = statistics.fmean(truth in one.system.unavailability_interval for one in found)

@@ -30,7 +30,7 @@ def _phases_moves(state, groups, life_phases, repair_phases):
         yield (ages, queue[1:] if ends else queue, 0 if ends else phase + 1), repair_phases / units[queue[0]][1]
 
 
-def shared_crew(groups=((3, 1500, 9), (2, 9000, 4)), time=500, life_phases=2, repair_phases=2):
+def shared_crew(groups=((3, 2600, 9), (2, 18000, 4)), time=500, life_phases=2, repair_phases=2):
     """Parallel groups in series with one crew. Erlang times make a Markov chain of their phases."""
     homes = [home for home, (count, *_) in enumerate(groups) for _ in range(count)]
     states, moves = [((0,) * len(homes), (), 0)], []
