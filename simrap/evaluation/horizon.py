@@ -34,9 +34,10 @@ from simrap.simulation.statistics.histories import (
     times_drawn,
 )
 from simrap.simulation.statistics.intervals import TAIL
-from simrap.simulation.statistics.life_estimate import wanted_margin
 
 _DEFAULT_MISSIONS, _FEWEST_MISSIONS, _DEFAULT_EVENTS = 10_000, 200, 5e7
+_EVENTS_FOR_PERCENTILES = 1e7
+"""Of a life, whose means come from elsewhere."""
 
 
 def _binomial(hits: Floats, trials: float) -> tuple[Floats, Floats]:
@@ -58,9 +59,8 @@ def _first_round(design: Study) -> int:
     design.check_can_simulate()
     length, period = horizon_and_period(design)
     events = events_in(design, length)
-    missions = design.simulation.missions or int(
-        min(max(default_effort(design, _DEFAULT_EVENTS) / events, _FEWEST_MISSIONS), _DEFAULT_MISSIONS)
-    )
+    effort = default_effort(design, _EVENTS_FOR_PERCENTILES if design._life else _DEFAULT_EVENTS)
+    missions = design.simulation.missions or int(min(max(effort / events, _FEWEST_MISSIONS), _DEFAULT_MISSIONS))
     with at("[simulation]"):
         if missions * events > MAX_EVENTS or missions * length / period > MAX_READINGS:
             raise StudyError(
@@ -84,7 +84,7 @@ def _followed(design: Study, evaluator: Evaluator, *, to_a_precision: bool) -> t
     )
     if settings.missions or not to_a_precision:
         return from_new, from_new.histories(first)
-    margin = wanted_margin(design) if design._life else settings.period_margin
+    margin = settings.period_margin
 
     def too_wide(found: Histories) -> float:
         of_the_whole = from_new.precision(found) / settings.precision if settings.precision else 0.0

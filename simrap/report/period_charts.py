@@ -12,17 +12,21 @@ from simrap.results.delivery import amount_unit
 from simrap.results.horizon import Horizon
 from simrap.results.periods import period_word
 
+_PROFILE = "production-profile"
+
 
 def _band_chart(name: str, caption: str, names: Sequence[str], axes_names: tuple[str, str], rows: Floats) -> Chart:
     """`rows` are P90, P50, P10 and one more line, which the last of the `names` tells."""
     (p90, p50, p10, other), edges = rows, np.arange(rows.shape[1] + 1) + 0.5
 
     def draw(axes: Axes) -> None:
+        axes.use_sticky_edges = False
         axes.stairs(p10, edges, baseline=p90, fill=True, color=BLUE, alpha=0.2, lw=0, label="P90 to P10")
         axes.stairs(other, edges, baseline=None, color=ORANGE, lw=1.4, label=names[-1])
         axes.stairs(p50, edges, baseline=None, color=BLUE, lw=1.4, label="P50")
         axes.set(xlabel=axes_names[0], ylabel=label(axes_names[1], 50), xlim=(edges[0], edges[-1]))
-        axes.use_sticky_edges = False
+        if name == _PROFILE:
+            axes.set_ylim(bottom=0)
         axes.locator_params("x", integer=True)
         axes.legend(loc="best", fontsize=8)
 
@@ -49,7 +53,7 @@ def period_charts(design: Study, horizon: Horizon) -> list[Chart]:
             100 * shares,
         ),
         _band_chart(
-            "production-profile",
+            _PROFILE,
             f"What is demanded and delivered in each {word}.",
             (*percentiles, "Demand"),
             (word.capitalize(), f"Production in a {word} ({unit})"),

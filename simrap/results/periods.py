@@ -1,5 +1,6 @@
 """The periods of a horizon or a life as a section and as a file, and the parts of a loss."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict
 from functools import partial
@@ -64,8 +65,11 @@ def _period_table(design: Study, horizon: Horizon) -> Table:
     parts = _shown_parts(total.loss_parts)
     overall = total.availability if total.production_availability is None else total.production_availability
 
+    largest = factor * max(period.demanded or 0.0 for period in horizon.periods)
+    decimals = max(4 - math.floor(math.log10(largest or 1.0)), 0)
+
     def amount(value: float | None) -> str:
-        return text.rounded_text(factor * (value or 0.0), 5)
+        return f"{factor * (value or 0.0):,.{decimals}f}"
 
     def row(name: str, period: Period) -> list[str]:
         availability = _percent(period.availability, total.availability)
@@ -140,7 +144,7 @@ def horizon_section(design: Study, horizon: Horizon | None, sentences: Sequence[
         data={"horizon": horizon.to_dict()},
         sentences=sentences,
         tables=tables,
-        note=_PERCENTILES if tables and design.demand else "",
+        note=_PERCENTILES if tables and design.demand and not is_a_life else "",
         rows_shown=_ROWS_PRINTED + 1 if is_a_life else Section.rows_shown,
         printed=text.paragraphs(*printed),
     )

@@ -67,7 +67,7 @@ def _in_detail(revalidation: Revalidation, chosen: Recommendation, found: Found,
     point, evaluator = chosen.point, revalidation.job.evaluator
     if point.study._is_a_mission:
         return _mission_in_detail(revalidation, chosen, found, request)
-    if point.by == "exact":
+    if point.by == "exact" or (point.study.demand and point.study._life):  # its years take histories of their own
         evaluation = steady_state_of(point.design, evaluator)
     elif estimate := revalidation.estimates.get(revalidation.place(point)):
         evaluation = from_estimate(point.design, replace(estimate, system=cautious(estimate.system)), evaluator.engine)

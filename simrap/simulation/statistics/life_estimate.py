@@ -59,7 +59,7 @@ class SimulatedLife:
         return self._with_interval(system, of_production=False), [one.figures for one in subsystems], measured.too_few
 
 
-def wanted_margin(design: Study) -> float:
+def _wanted_margin(design: Study) -> float:
     """Of each period's production efficiency. A shorter period varies more, and by default is allowed more."""
     settings, period = design.simulation, horizon_and_period(design)[1]
     if settings.period_margin or settings.precision:
@@ -94,7 +94,7 @@ def simulate_life(run: Run, *, fixed_length: bool, by_period: bool) -> Simulated
         return SimulatedLife(from_new, from_new.histories(missions or most))
 
     def too_wide(found: Histories) -> float:
-        of_periods = from_new.period_margin(found) / wanted_margin(run.design) if by_period else 0.0
+        of_periods = from_new.period_margin(found) / _wanted_margin(run.design) if by_period else 0.0
         return max(from_new.precision(found) / run.precision, of_periods)
 
     return SimulatedLife(from_new, from_new.until(too_wide, min(_FIRST_ROUND, most), most))
