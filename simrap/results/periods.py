@@ -66,10 +66,10 @@ def _period_table(design: Study, horizon: Horizon) -> Table:
     overall = total.availability if total.production_availability is None else total.production_availability
 
     largest = factor * max(period.demanded or 0.0 for period in horizon.periods)
-    decimals = max(4 - math.floor(math.log10(largest or 1.0)), 0)
+    decimals = 4 - math.floor(math.log10(largest or 1.0))
 
     def amount(value: float | None) -> str:
-        return f"{factor * (value or 0.0):,.{decimals}f}"
+        return f"{round(factor * (value or 0.0), decimals):,.{max(decimals, 0)}f}"
 
     def row(name: str, period: Period) -> list[str]:
         availability = _percent(period.availability, total.availability)

@@ -62,15 +62,16 @@ def computed(tmp_path_factory):
 
 
 def broken(name, release=RELEASES[-1]):
-    """How a released function or class would now fail its callers."""
+    """How a released function or class would now fail its callers. A required argument may gain a default."""
     try:
         then, now = pinned(release, "names")[name], describe(resolve(name))
     except (AttributeError, ImportError):
         return ["gone"]
     positional = [one for one in then["arguments"] if one[1] != "KEYWORD_ONLY"]
+    still_taken = [*now["arguments"], *([name, kind, "required"] for name, kind, _ in now["arguments"])]
     return [
         *(["order"] if now["arguments"][: len(positional)] != positional else []),
-        *(one for one in then["arguments"] if one not in now["arguments"]),
+        *(one for one in then["arguments"] if one not in still_taken),
         *(one for one in now["arguments"] if one not in then["arguments"] and one[2] == "required"),
         *(attribute for attribute in then["attributes"] if attribute not in now["attributes"]),
     ]
