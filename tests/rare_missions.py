@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import integrate, linalg, stats
 
-from simrap import Block, Component, Standby, Study, Subsystem, Switch, System, distribution
+from simrap import Block, Component, Standby, Store, Study, Subsystem, Switch, System, distribution
 
 
 def _weibull(shape, scale):
@@ -96,4 +96,18 @@ def cold_spares(time=100, success=0.995):
     return Study([Subsystem("Radios", [unit], active=1, switch=Switch(success=success))], mission_time=time), truth
 
 
-RARE_MISSIONS = (shared_crew, skewed_repairs, warm_spare, three_trains, cold_spares)
+def battery(mttf=20_000, time=1000, lasts=60):
+    """A battery carries the load through all but the longest outages of the grid, and is full again at once.
+
+    A pair that is never repaired stands beside it, and fails about as often. The error here is below a thousandth.
+    """
+    sigma = math.sqrt(math.log(2))
+    outlasted = stats.lognorm(sigma, scale=2 * math.exp(-(sigma**2) / 2)).sf(lasts)
+    grid = Subsystem("Grid", [Component("Unit", count=1, mttf=mttf, ttr=distribution("lognormal", mean=2, sd=2))])
+    pair = Subsystem("Pair", [Component("Unit", count=2, mttf=1500 * time)])
+    plant = {"stores": [Store("Battery", size=lasts, fill=1e4)], "blocks": [Block("Line", series=["Grid", "Battery"])]}
+    truth = (time - lasts) / mttf * outlasted + math.expm1(-1 / 1500) ** 2
+    return Study([grid, pair], **plant, mission_time=time), truth
+
+
+RARE_MISSIONS = (shared_crew, skewed_repairs, warm_spare, cold_spares, battery, three_trains)

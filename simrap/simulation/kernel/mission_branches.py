@@ -3,9 +3,13 @@
 The levels are those of `branching.py`: each fault adds one, and the level is never above the number of open faults. A
 history ends at its first outage. That outage counts only at the history's own level, because the branches that left it
 stand for all that happens above. The deepest branches also count what is above them, so the estimate has no bias.
+
+Behind a store, an outage also takes a long repair. There a forced fault's repair is drawn with the long ones favoured.
 """
 
 from __future__ import annotations
+
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,16 +17,58 @@ from simrap.core.arrays import Floats, Ints
 from simrap.core.compiled import Borrowed, FloatRows, by_handle, compiled, entry, nogil, step
 from simrap.core.seed import Seed
 from simrap.model import Study
-from simrap.model.distributions import Uniform
+from simrap.model.distributions import Exponential, Uniform
 from simrap.simulation.kernel.calendar import Calendar, Timer
 from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.engine import FastPlant
 from simrap.simulation.kernel.failure_modes import FailureMode
-from simrap.simulation.kernel.hazards import Hazard, hazards_of
+from simrap.simulation.kernel.hazards import Hazard, ModeHazard, hazards_of
+from simrap.simulation.kernel.imperfect_repair import Polyline, hazard_and_inverse
 from simrap.simulation.kernel.snapshots import Snapshot
 from simrap.simulation.kernel.subsystem import Group
 from simrap.simulation.plant import SOUND
 from simrap.simulation.streams import Stream
+
+
+@lru_cache(maxsize=1)
+def _likelihoods() -> Polyline:
+    """By a repair's cumulative hazard: its true density, over that with which `LongRepair` draws it."""
+    hazards = np.linspace(0.0, 300.0, 30_001)
+    return Polyline(hazards, 1 / (0.75 + 0.25 / 6 * np.exp(hazards * 5 / 6)))
+
+
+@compiled
+class LongRepair:
+    """The repair that follows a forced fault. A quarter are drawn with six times the cumulative hazard."""
+
+    times: Draws | None = None
+    """None where the repair is left as it comes."""
+    by_hazard: Polyline
+    likelihoods: Polyline
+    offered: float = 0.0
+    offered_at: int = 0
+
+    def favour_long_ones(self, times: Draws) -> None:
+        if not times.stream.distribution.is_discrete:
+            self.times, self.likelihoods = times, _likelihoods()
+            self.by_hazard = hazard_and_inverse(times.stream.distribution, 1.0)[1]
+
+    @step
+    def offer(self, exponential: float, uniform: float) -> None:
+        if self.times is not None:
+            self.offered = exponential * (6.0 if uniform < 0.25 else 1.0)
+            self.times.replace_next(self.by_hazard.at(self.offered))
+            self.offered_at = self.times.cursor
+
+    @step
+    def likelihood(self) -> float:
+        """After the fault. If the repair has not begun at once, the offer is withdrawn."""
+        if self.times is None:
+            return 1.0
+        if self.times.cursor == self.offered_at:
+            self.times.take()
+            return 1.0
+        return self.likelihoods.at(self.offered)
 
 
 @compiled
@@ -39,7 +85,10 @@ class MissionBrancher:
     """The units of each subsystem."""
     failure_modes: list[FailureMode]
     snapshots: list[Snapshot]
+    long_repairs: list[LongRepair]
+    """One for each hazard."""
     uniforms: Draws
+    exponentials: Draws
     deepest: int = 0
     quotas: FloatRows
     foreseen: FloatRows
@@ -59,8 +108,13 @@ class MissionBrancher:
         self.homes = np.array([-1 if owner is None else owner.group.place for owner in owners], np.int64)
         self.sizes = np.array([subsystem.units for subsystem in design.subsystems], np.int64)
         self.failure_modes = [mode for one in self.plant.assets for mode in one.modes if isinstance(mode, FailureMode)]
+        self.long_repairs = [LongRepair() for _ in self.hazards]
+        for hazard, repair in zip(self.hazards, self.long_repairs, strict=True):
+            if design.has_stores and isinstance(hazard, ModeHazard):
+                repair.favour_long_ones(hazard.mode.repair_times)
         own = Calendar()
         self.uniforms = Draws(own, Stream(Uniform(0.0, 1.0), seed.child(1).generator(), 0, 2048))
+        self.exponentials = Draws(own, Stream(Exponential(1.0), seed.child(3).generator(), 0, 2048))
         own.new_place()
         own.close()
 
@@ -71,7 +125,7 @@ class MissionBrancher:
         self.gathered, self.failed, self.outages, self.rings = np.zeros_like(quotas), np.zeros(len(quotas) + 1), 0, 0
         for _ in range(histories):
             with nogil:
-                self._fly(0, 1.0, 0)
+                self._fly(0, 1.0, 1.0, 0)
             self.plant.check()
             if self.uniforms.calendar.error is not None:
                 raise self.uniforms.calendar.error
@@ -96,8 +150,11 @@ class MissionBrancher:
         return by_handle(Timer, self.calendar.links, self.calendar.tree[3]).ring(self.calendar.now) and is_a_fault
 
     @step
-    def _fly(self, depth: int, weight: float, level: int) -> None:
-        """Until the mission ends, an outage comes, or the plant falls below this depth."""
+    def _fly(self, depth: int, weight: float, likelihood: float, level: int) -> None:
+        """Until the mission ends, an outage comes, or the plant falls below this depth.
+
+        The `likelihood` of its favoured repairs is kept out of the weight, so that they get their share of branches.
+        """
         while self.calendar.now < self.mission_time:
             if self.calendar.error is not None or self.uniforms.calendar.error is not None:
                 break
@@ -109,11 +166,11 @@ class MissionBrancher:
                 break
             if end > now and self.plant.rate(len(self.plant.monitors) - 1) > 0:
                 if level == depth or depth == self.deepest:
-                    self.failed[depth] += weight
+                    self.failed[depth] += weight * likelihood
                     self.outages += 1
                 break
             if level == depth and depth < self.deepest:
-                self._branch_off(depth, weight, now, end)
+                self._branch_off(depth, weight, likelihood, now, end)
             if end == self.mission_time:
                 break
             level += self._take_next_event()
@@ -130,7 +187,7 @@ class MissionBrancher:
         return favour
 
     @step
-    def _branch_off(self, depth: int, weight: float, now: float, end: float) -> None:
+    def _branch_off(self, depth: int, weight: float, likelihood: float, now: float, end: float) -> None:
         """Systematic sampling: a branch starts each time that a hazard's credit passes 1."""
         is_saved: bool = False
         for n in range(len(self.hazards)):
@@ -147,5 +204,9 @@ class MissionBrancher:
                     entry(Snapshot, self.snapshots, depth).remember()
                 is_saved = True
                 entry(Hazard, self.hazards, n).force(now, end, self.uniforms.next())
-                self._fly(depth + 1, each, depth + self._take_next_event())
+                its_repair: Borrowed[LongRepair] = entry(LongRepair, self.long_repairs, n)
+                if its_repair.times is not None:
+                    its_repair.offer(self.exponentials.next(), self.uniforms.next())
+                level: int = depth + self._take_next_event()
+                self._fly(depth + 1, each, likelihood * its_repair.likelihood(), level)
                 entry(Snapshot, self.snapshots, depth).go_back()
