@@ -23,7 +23,7 @@ _HOW = (
 
 
 def _axis(cases: Cases) -> str:
-    return f"Difference in {'production efficiency' if cases.measure.of_production else 'downtime'}"
+    return f"Difference in {cases.measure.words if cases.measure.of_production else 'downtime'}"
 
 
 def _bars(cases: Cases) -> list[list[Any]]:

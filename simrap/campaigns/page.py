@@ -23,6 +23,8 @@ from simrap.results.surface import Surface
 _PLOTTED = (
     "availability",
     "unavailability",
+    "reliability",
+    "unreliability",
     "failure_frequency",
     "cost",
     "life_cycle_cost",
@@ -61,8 +63,13 @@ def _plot(rows: list[Row], paths: list[str], path: str, column: str) -> Plot:
         text.short_path(path),
         label,
         series,
-        log_y=column == "unavailability",
+        log_y=column in ("unavailability", "unreliability"),
     )
+
+
+def _share_text(row: Row, name: str) -> str:
+    """Of the availability or the reliability. A variant may have changed which of them there is."""
+    return "-" if row.get(name) is None else text.availability_text(row[name], row[f"un{name}"])
 
 
 def _page(result: CampaignResult, tables: CampaignTables) -> str:
@@ -70,7 +77,8 @@ def _page(result: CampaignResult, tables: CampaignTables) -> str:
         return cases_page(result.name, result.cases, tables.campaign, result.warnings)
     paths, pick = tables.campaign.paths, random.Random(0).random
     rows = [row for row in tables.results() if pick() * result.variants < _MOST_POINTS]
-    columns = [column for column in _PLOTTED if len({row.get(column) for row in rows} - {None}) > 1] or ["availability"]
+    sought = "reliability" if tables.campaign.study._seeks_reliability else "availability"
+    columns = [column for column in _PLOTTED if len({row.get(column) for row in rows} - {None}) > 1] or [sought]
     polynomial = result.surface if isinstance(result.surface, Surface) else None
     charts = {
         path: [plot_chart(_plot(rows, paths, path, c), (4.6, 3.3)) for c in columns]
@@ -83,12 +91,12 @@ def _page(result: CampaignResult, tables: CampaignTables) -> str:
                 text.number_text(row[key], 6) if isinstance(row[key], float) else "" if row[key] is None else row[key]
                 for key in ("variant", *paths)
             ),
-            row["error"] or text.availability_text(row["availability"], row["unavailability"]),
+            row["error"] or _share_text(row, sought),
             text.number_text(row.get("cost"), 6),
         ]
         for row in itertools.islice(tables.results(), _MOST_ROWS)
     ]
-    header = ["Variant", *map(text.short_path, paths), "Availability", "Cost"]
+    header = ["Variant", *map(text.short_path, paths), sought.capitalize(), "Cost"]
     return page(
         "campaigns/page.html",
         result=replace(result, surface=polynomial),

@@ -105,6 +105,7 @@ def mission_importance(found: Evaluation, evaluator: Evaluator) -> MissionImport
             component=subsystem.components[kind].name,
             downtime_share=min(max(saved.down / whole, 0.0), 1.0),
             downtime_share_margin=saved.margin / whole,
+            own_downtime_share_margin=saved.margin / whole,
             birnbaum=min(max(by_one.down / chance, 0.0), 1.0),
             birnbaum_margin=by_one.margin / chance,
         )

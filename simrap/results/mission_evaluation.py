@@ -37,6 +37,14 @@ class MissionEvaluation(Evaluation):
         line = f"The reliability over {mission_words(self.design)} is {reliability_text(self._own_mission)}"
         return line + (f", with {'; '.join(map(str, self.design.taken))}." if self.design.taken else ".")
 
+    def _sections(self) -> list[Section]:
+        """Without a steady state, the fields of its sections are None."""
+        sections = super()._sections()
+        kept = {"importance", *(section.key for section in self._outlook_sections())}
+        if self.has_steady_state:
+            return sections
+        return [one if one.key in kept else Section(one.key, data=dict.fromkeys(one.data)) for one in sections]
+
     def _results_dict(self) -> dict[str, Any]:
         found = super()._results_dict()
         return found if self.has_steady_state else found | dict.fromkeys(STEADY_STATE)

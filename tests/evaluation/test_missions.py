@@ -30,7 +30,7 @@ from simrap import (
 from simrap.io.study_writer import study_text
 from tests import brute_force
 from tests.known import CASES, rows
-from tests.rare_missions import RARE_MISSIONS
+from tests.rare_missions import RARE_MISSIONS, cold_spares
 
 MISSIONS = CASES / "missions"
 KNOWN = {row["file"]: float(row["value"]) for row in rows(MISSIONS / "expected.csv") if row["command"] == "evaluate"}
@@ -73,7 +73,7 @@ def test_a_failure_of_one_in_a_million_is_simulated_to_the_precision(known):
 
 
 def test_an_engine_that_cannot_branch_gives_a_bound_and_says_why():
-    design, truth = RARE_MISSIONS[-1]()
+    design, truth = cold_spares()
     found = simrap.evaluate(design, by="simulation", engine="simpy", precision=0.1, events=100_000, workers=1)
     assert truth in found.mission.unavailability_interval and "needs the fast engine" in found.warnings[0]
 
@@ -222,6 +222,15 @@ def test_a_campaign_has_the_reliability_and_its_difference_from_the_baseline(tmp
     assert table["reliability"].tolist() == pytest.approx([math.exp(-0.1), math.exp(-0.2)])
     assert table["reliability_difference"][1] == pytest.approx(math.exp(-0.2) - math.exp(-0.1))
     assert "has a reliability of 90.48 %" in str(result)
+
+
+@pytest.mark.parametrize("task", ["evaluate", "run"])
+def test_a_sweep_of_the_mission_time_has_a_page_of_reliabilities(tmp_path, task):
+    study = Study([parallel("S", 1, mttf=1000, cost=1, max_units=1)], mission_time=100)
+    campaign = {"study": study, "task": task, "sweep": {"mission_time": [50, 300]}}
+    table = simrap.campaign(campaign, out=tmp_path, workers=1).to_frame()
+    assert table["reliability"].tolist() == pytest.approx([math.exp(-0.05), math.exp(-0.3)])
+    assert "Reliability against mission_time" in (tmp_path / "report.html").read_text()
 
 
 def test_a_problem_has_the_reliability_as_a_response():

@@ -128,7 +128,8 @@ class Question:
         costs = [c.dearest_repair or c.yearly_cost or c.job_cost for s in study.subsystems for c in s.components]
         costs += [*(one.job_cost for one in study.shutdowns), *(crew.yearly_cost for crew in study.crews)]
         costs += [one.yearly_cost for option in study.options for one in option._listed]
-        if not study.economics and (any(costs) or any(test.job_cost for s in study.subsystems for test in s.tests)):
+        could_count = not (study.economics or study._seeks_reliability)
+        if could_count and (any(costs) or any(test.job_cost for s in study.subsystems for test in s.tests)):
             doubts.append(
                 "The costs of repairs, jobs and years were left out. Give --years, or [economics], to count them."
             )
