@@ -14,8 +14,9 @@ from simrap.papers.validation.page import validation_files
 from simrap.papers.validation.result import Validation
 from simrap.problems.page import problem_files
 from simrap.problems.result import ProblemResult
+from simrap.report.evaluation_page import evaluation_files, surface_files
 from simrap.report.files import Content, write_files
-from simrap.report.run_page import evaluation_files, run_files, surface_files
+from simrap.report.run_page import run_files
 from simrap.results import Evaluation, RunResult
 from simrap.results.surface import Surface
 

@@ -10,10 +10,10 @@ from simrap.campaigns.cases_page import cases_page
 from simrap.campaigns.result import CampaignResult, CampaignTables, Row, header_of
 from simrap.campaigns.surfaces.predicted import AnySurface, PredictedSurface
 from simrap.problems.page import problem_files
+from simrap.report.evaluation_page import surface_files
 from simrap.report.files import Content
 from simrap.report.page import page
 from simrap.report.plots import plot_chart
-from simrap.report.run_page import surface_files
 from simrap.report.surface_charts import surface_charts
 from simrap.report.tables import csv_lines, json_text
 from simrap.results import text
