@@ -130,10 +130,11 @@ class ChainFromNew:
     def followed(self, grid: TimeGrid, scale: CapacityScale, year_ends: Floats) -> FollowedPart:
         explored, chances, at_year_ends = self.explored, self.chances(grid.times), self.chances(year_ends)
         whole, each = explored.figures(chances @ grid.weights, self._jumps[1])
-        still_down = at_year_ends[:, -1] @ ~np.array(list(map(explored.chain.are_ready, explored.states)))
+        are_down = ~np.array(list(map(explored.chain.are_ready, explored.states)))
+        open_at_the_ends = are_down[0] - at_year_ends[:, -1] @ are_down  # a shutdown may be on from time 0
         subsystems = [
-            replace(one, failure_frequency=max((one.failure_frequency or 0.0) - down / self.life, 0.0))
-            for one, down in zip(each, still_down.tolist(), strict=True)
+            replace(one, failure_frequency=max((one.failure_frequency or 0.0) + more / self.life, 0.0))
+            for one, more in zip(each, open_at_the_ends.tolist(), strict=True)
         ]
         ending = np.array([explored.chain.spending(state) for state in explored.states])
         under_way = np.array([explored.chain.cost_of_open_repairs(state) for state in explored.states])

@@ -92,6 +92,12 @@ def test_a_turnaround_is_planned_loss_and_a_unit_does_not_fail_in_it():
     assert second.loss_parts.unplanned == pytest.approx((5760 - settling) / 201 / 8760)
 
 
+def test_a_shutdown_that_is_on_from_the_start_counts_as_an_outage():
+    stop = Shutdown("Hook-up", first=0, every=5000, duration=fixed(100))
+    found = simrap.evaluate(life(Subsystem("Plant", [unit(1, 1e15, 1)]), shutdowns=[stop]), by="exact", workers=1)
+    assert 8760 * found.subsystems[0].failure_frequency == pytest.approx(2)
+
+
 def test_a_demand_of_many_steps_is_followed_hour_by_hour():
     levels = np.random.default_rng(1).uniform(0, 100, 3000).round(1)
     found = exact_figures(life(Subsystem("S", [unit(1, 2000, 1000, capacity=100)]), levels=levels, step=1))
