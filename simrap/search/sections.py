@@ -45,7 +45,7 @@ def _users(study: Study, owner: Shared) -> Sequence[int]:
 def sections_of(job: Job) -> list[Section]:
     """Only one, where something acts on the whole plant."""
     study, size, layout = job.study, len(job.study.subsystems), job.study.layout
-    wholes = [block for block in study.blocks if not block.series or block.common_cause]
+    wholes = [block for block in study.blocks if not block.series or block.common_cause or block.restart]
     tested = [i for i, one in enumerate(study.subsystems) if one.tests and any(c.may_hide for c in one.components)]
     groups = [
         *([place] for place in range(size)),

@@ -237,3 +237,11 @@ def test_a_problem_has_the_reliability_as_a_response():
     problem = Problem.from_study(two_stages(mission_time=100), {"subsystem.B.component.Unit.count": Integer(1, 3)})
     runs = problem.run([{"subsystem.B.component.Unit.count": 2}], workers=1).to_frame()
     assert runs["reliability"][0] == pytest.approx((1 - math.expm1(-0.25) ** 2) * (1 - math.expm1(-1 / 9) ** 2))
+
+
+def test_a_search_does_not_prove_a_front_by_leaving_out_the_restart_of_a_series_block():
+    line = Block("Line", series=["A", "B"], restart=[simrap.RestartStep(lasts=5)])
+    study = Study([parallel(name, mttf=100, mttr=5, cost=1, max_units=2) for name in "AB"], blocks=[line])
+    for one in (study, replace(study, mission_time=10, search=RELIABILITY)):
+        with pytest.raises(StudyError, match="restarts tie the subsystems together"):
+            simrap.run(one, method="exact", validate=False, workers=1)
