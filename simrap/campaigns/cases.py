@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from simrap.campaigns.variants import Campaign
-from simrap.io.study_writer import inline
+from simrap.model.document import inline
 from simrap.model.units import HOURS_A_YEAR
 from simrap.results import text
 from simrap.results.difference import FIELDS, Difference

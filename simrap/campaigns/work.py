@@ -24,8 +24,8 @@ from simrap.core.store import Record, Store, digest, open_store
 from simrap.core.workers import Workers
 from simrap.evaluation.evaluate import evaluate
 from simrap.evaluation.evaluator import Evaluator
-from simrap.io.study_writer import document_of
 from simrap.model import Study
+from simrap.model.document import document_of
 from simrap.results import Evaluation, RunResult
 
 _BATCH_SECONDS = 0.2

@@ -17,8 +17,8 @@ from simrap.fitting.result import Fit, FitResult, GroupFits
 from simrap.fitting.sample import Sample
 from simrap.io.frames import takes_frames
 from simrap.io.sheets.components import cells_of
-from simrap.io.study_writer import inline
 from simrap.model.distributions.scipy_law import shape_names
+from simrap.model.document import inline
 
 _FEW, _FAR, _TREND = 10, 5, 0.01
 

@@ -17,8 +17,6 @@ from simrap.model import Distribution, Study
 from simrap.model.distributions import KINDS
 from simrap.model.paths import NUMBERED, inner_types, key_in_a_file
 
-FORMAT = 1
-
 
 def _distribution_schema() -> dict[str, Any]:
     number = {"type": "number"}
@@ -78,4 +76,9 @@ class _File(Table):
     format: SkipValidation[Literal[1]] = 1
 
 
-StudyFile: type[Table] = create_model("StudyFile", __base__=_File, **_fields(Study))
+_TAKE: Any = (
+    dict[str, Any] | None,
+    Field(None, description="The options that this design takes: true for each, or its value."),
+)
+
+StudyFile: type[Table] = create_model("StudyFile", __base__=_File, **_fields(Study), take=_TAKE)

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from simrap.core.errors import StudyError, at, in_file
-from simrap.io.schema import FORMAT, StudyFile
+from simrap.io.schema import StudyFile
 from simrap.io.text import NOT_UNICODE, decode, is_unicode, read_bytes
 from simrap.io.toml import Document, Table, check_format, checked, entry_place, flattened, parse_toml
 from simrap.model import Demand, Option, Study
+from simrap.model.document import FORMAT
 from simrap.model.paths import ARRAYS, NUMBERED, array_of, inner_types
 from simrap.model.ranges import RANGE_KEYS
 
@@ -30,7 +31,11 @@ def study_from(document: Document, file: str | None = None) -> Study:
     check_format(document, FORMAT)
     if "subsystem" not in document and set(document) <= set(StudyFile.model_fields):
         raise StudyError("there is no [[subsystem]]; a study needs at least one")
-    return Study(**_values(checked(StudyFile, document), Study), file=file)
+    values = _values(checked(StudyFile, document), Study)
+    taken = values.pop("take", None)
+    study = Study(**values, file=file)
+    with at("[take]"):
+        return study._with_options(taken) if taken else study
 
 
 def _values(table: Table, kind: type) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import simrap.model
 from simrap import Breakdown, Component, Mode, Standby, Study, StudyError, Subsystem, distribution
 from simrap.core.keys import REQUIRED, Keyed, declared
 from simrap.io.study_file import study_from
-from simrap.io.study_writer import document_of
+from simrap.model.document import document_of
 from simrap.model.paths import changed
 
 

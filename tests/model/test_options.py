@@ -125,6 +125,14 @@ def test_options_are_written_as_they_were_read(name):
     assert study.options and study_from(tomllib.loads(study_text(study))) == study
 
 
+def test_a_file_may_name_the_options_that_it_takes():
+    document = tomllib.loads(UPGRADES.read_text())
+    found = simrap.evaluate(study_from(document | {"take": {"Best make": True}}))
+    assert found == simrap.evaluate(UPGRADES, options=["Best make"]) and found.options["Crane"]
+    with pytest.raises(StudyError, match=r'\[take\].*no option "Crain".*Crane'):
+        study_from(document | {"take": {"Crain": True}})
+
+
 def test_a_path_may_stand_without_quotes_and_a_table_under_a_quoted_one_is_one_value():
     document = tomllib.loads(study_text(plant(crews=[Crew("F", shift=Shift(hours=(7, 15), days=5))])))
     document |= tomllib.loads('[[option]]\nname = "X"\nset = { class.Pump.mttr = 2, "crew.F.shift" = { days = 6 } }')

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from simrap import Maintenance, StudyError, distribution
 from simrap.io.study_file import study_from
-from simrap.io.study_writer import document_of
+from simrap.model.document import document_of
 from simrap.model.paths import changed
 from tests.build import exponential, fixed, single, unit
 from tests.strategies import designs

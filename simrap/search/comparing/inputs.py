@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from simrap.io.study_writer import inline
+from simrap.model.document import inline
 from simrap.results import text
 from simrap.search.comparing.stored import Fields, Stored
 
