@@ -68,7 +68,7 @@ def skewed_repairs(mttf=150_000, time=1000):
 
 
 def warm_spare(scale=17_000, time=100, success=0.9999):
-    """Two must run, and a warm spare stands by for both. Nothing is repaired, and simrap has no formula."""
+    """Two must run, and a warm spare stands by for both. Nothing is repaired."""
     life, idle = stats.weibull_min(1.5, scale=scale), stats.weibull_min(0.8, scale=20 * scale)
 
     def fails_after_a_failure_at(t):

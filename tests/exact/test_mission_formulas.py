@@ -4,8 +4,9 @@ import itertools
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, linalg, stats
 
 import simrap
 from simrap import (
@@ -96,6 +97,22 @@ def test_two_weibull_units_that_must_run_with_a_cold_spare_match_quadrature():
     assert found.reliability == pytest.approx(life.law.sf(100) ** 2 + saved, rel=1e-6)
 
 
+@pytest.mark.parametrize("scale", [170, 17_000])
+def test_two_that_must_run_with_a_warm_spare_match_quadrature(scale):
+    study, truth = rare_missions.warm_spare(scale)
+    assert simrap.evaluate(study, by="exact", workers=1).unreliability == pytest.approx(truth, rel=1e-6)
+
+
+def test_a_warm_spare_for_three_of_which_two_must_run_matches_the_chain_of_its_stages():
+    """Its stages are: the spare waits, three run, two run, and down."""
+    a, b, success = 1 / 150, 1 / 400, 0.9
+    rates = [[-3 * a - b, 3 * a * success + b, 3 * a * (1 - success), 0], [0, -3 * a, 3 * a, 0], [0, 0, -2 * a, 2 * a]]
+    unit = Component("A", count=4, mttf=150, standby=Standby(mttf=400))
+    found = exact([Subsystem("S", [unit], k=2, active=3, switch=Switch(success=success))], 100)
+    assert found.mission.method == "convolution"
+    assert found.unreliability == pytest.approx(linalg.expm(100 * np.array([*rates, [0] * 4]))[0, -1], rel=1e-6)
+
+
 def test_listed_times_are_summed_and_a_failure_at_the_very_end_is_no_outage():
     unit = Component("A", count=2, ttf=distribution("empirical", values=[10, 40, 60]))
     assert exact([Subsystem("S", [unit], active=1)], 70).reliability == pytest.approx(6 / 9)
@@ -163,6 +180,7 @@ def test_tests_that_find_hidden_failures_renew_a_pair_at_each_interval():
 
 def test_where_no_formula_holds_it_says_so():
     study, _ = rare_missions.warm_spare()
+    study = study.with_components(lambda unit: replace(unit, count=4))
     with pytest.raises(StudyError, match=r'Two of three.*no formula gives the reliability.*by="simulation"'):
         simrap.evaluate(study, by="exact")
     with pytest.raises(StudyError, match=r"no formula of a mission knows the key study\.demand\.step"):

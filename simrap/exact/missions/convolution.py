@@ -116,12 +116,14 @@ class _Position:
     """A place in which one unit after the other runs. Each table has a row for each number of renewals so far."""
 
     def __init__(self, first: _OnAGrid, spare: _OnAGrid, spares: int) -> None:
-        failures = [first.first]
+        failures, is_sound = [first.first], np.exp(-spare.spare_hazard)
         for _ in range(spares):
-            failures.append(_followed_by(failures[-1], spare))
+            failures.append(_followed_by(failures[-1] * is_sound, spare))
         self.failures = np.array(failures)
         """[renewals, cell]: that the next failure comes in the cell."""
-        renewed, cells = self.failures[:-1], len(first.first)
+        self.spare_has_failed = first.first * -np.expm1(-spare.spare_hazard)
+        """That the first failure comes in the cell, and finds that a warm spare has failed before it."""
+        renewed, cells = self.failures[:-1] * is_sound, len(first.first)
         self.at_the_end = np.r_[math.exp(-first.whole_hazard), renewed @ spare.lasts]
         """That there are just so many renewals in the whole mission."""
         lasts = np.vstack([np.full(cells, self.at_the_end[0]), _by_the_middle(renewed * spare.lasts)])
@@ -146,7 +148,8 @@ def _several_running(
 ) -> Floats:
     """With like cold spares, the positions are independent renewal processes until the first failure finds no spare.
 
-    The mission fails if so many of the other units then fail before its end that fewer than k are left.
+    The mission fails if so many of the other units then fail before its end that fewer than k are left. A single spare
+    may be warm, since only the first failure calls it.
     """
     counts, to_spare = Counter(running), len(running) - k
     positions = {
@@ -162,6 +165,7 @@ def _several_running(
         outcomes = np.stack([others[:, :-1].sum(axis=1), others[:, -1]], axis=1)
         for own, failures in enumerate(positions[unit].failures):
             by_usable_spares[own:] += count * outcomes[: spares + 1 - own] @ failures
+        by_usable_spares[1] += count * outcomes[0] @ positions[unit].spare_has_failed
     usable = [math.comb(spares, n) * success**n * (1 - success) ** (spares - n) for n in range(spares + 1)]
     return np.array(usable) @ by_usable_spares
 
@@ -224,7 +228,7 @@ def with_spares(
     """The chances that k units do and do not run throughout. The spares are called in their order.
 
     A spare whose switch fails is lost, and the next is called. The result is None where this method does not hold, or
-    does not reach six digits: several units that run need cold spares of one type.
+    does not reach six digits: several units that run need cold spares of one type, or a single warm one.
     """
     units = (*running, *spares)
     if len(spares) > MAX_SPARES:
@@ -236,7 +240,7 @@ def with_spares(
         del grids[0]
     if len(running) == 1:
         return _extrapolated(partial(_one_running, units, success, time), grids)
-    if len(set(spares)) > 1 or spares[0].standby:
+    if len(set(spares)) > 1 or (spares[0].standby and len(spares) > 1):
         return None
     products = len(set(running)) * len(running) * (len(spares) + 1) ** 2 * (len(running) - k + 1)
     grids = [cells for cells in grids if cells * products <= _MOST_PRODUCTS]
