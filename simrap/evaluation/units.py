@@ -22,6 +22,8 @@ from simrap.simulation.history import Recorder
 _EVENTS_FOR_A_MODE, _MOST_EVENTS, _OF_ONES_OWN = 30_000, 5_000_000, 50_000
 _EVENTS_OF_A_TALLY = 50
 """To begin a life and count it up takes about as long as so many events do."""
+_LONGEST_LIFE = 20
+"""Times the events that are expected. A model of one's own needs such a bound, since it writes each one down."""
 
 
 def _runs_freely(part: Study) -> bool:
@@ -51,12 +53,13 @@ def _over_a_solved_life(life: Life, parts: Sequence[FreeUnits]) -> Iterator[tupl
             yield from zip((rate * share for share in shares_of_the_failures(component)), downs.tolist(), strict=True)
 
 
-def _over_lives(plant: Recorder, life: float, count: int) -> tuple[float, Floats]:
-    totals = []
+def _over_lives(plant: Recorder, life: float, count: int, most_events: int) -> tuple[float, Floats]:
+    tallies = []
     for _ in range(count):
-        totals.append(plant.tally(2**62, life)[1])
+        tallies.append(plant.tally(most_events, life))
         plant.restart()
-    return count * life, np.sum(totals, axis=0)
+    times, totals = zip(*tallies, strict=True)
+    return sum(times), np.sum(totals, axis=0)
 
 
 def _tallied(part: Study, seed: Seed, events: int) -> Floats:
@@ -67,8 +70,9 @@ def _tallied(part: Study, seed: Seed, events: int) -> Floats:
 
     plant = recorder(part, seed, "fast")
     if life := part._life:
-        each = events / REPLICATIONS / (events_in(part, life) + _EVENTS_OF_A_TALLY)
-        tallies = [_over_lives(plant, life, math.ceil(each)) for _ in range(REPLICATIONS)]
+        of_a_life = events_in(part, life) + _EVENTS_OF_A_TALLY
+        count, most = math.ceil(events / REPLICATIONS / of_a_life), math.ceil(_LONGEST_LIFE * of_a_life)
+        tallies = [_over_lives(plant, life, count, most) for _ in range(REPLICATIONS)]
     else:
         plant.skip(int(min(run_length(part, with_dormant=False).memory, events)))
         tallies = [plant.tally(events // REPLICATIONS) for _ in range(REPLICATIONS)]

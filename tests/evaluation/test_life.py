@@ -27,6 +27,7 @@ from simrap import (
 from simrap.exact import exact_figures
 from simrap.model.paths import changed
 from simrap.model.prices import life_cycle
+from simrap.simulation.simpy_model import SimPyPlant
 from tests.build import fixed, unit
 from tests.known import CASES, rows
 
@@ -178,6 +179,15 @@ def test_a_single_unit_has_the_failures_of_its_life(while_down):
     first = -np.expm1(-((3 * YEAR / 60_000) ** 3))  # a second failure has the chance first ** 2 / 20, or a little less
     assert (found.failures_margin > 0) == (while_down == "suspend")
     assert 3 * found.failures_a_year == pytest.approx(first, abs=first**2 / 18 + 7.5 * found.failures_margin)
+
+
+def test_a_model_of_ones_own_has_its_units_tallied_over_the_life():
+    class Own(SimPyPlant):
+        pass
+
+    study = Study([Subsystem("S", [unit(1, fixed(10_000), fixed(30))])], demand=DEMAND, simulation=FEW)
+    [found] = simrap.evaluate(study, engine=Own, workers=1).units
+    assert (found.failures_a_year, found.hours_down_a_year) == pytest.approx((2 / 3, 20))
 
 
 @pytest.mark.parametrize("engine", ["fast", "simpy"])
