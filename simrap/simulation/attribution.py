@@ -38,6 +38,7 @@ from simrap.simulation.rare.forcing import Forcing
 from simrap.simulation.rare.splitting import NEGLIGIBLE, SETTLING
 from simrap.simulation.sojourns import EVERY_LEVEL, Findings, Splitter
 from simrap.simulation.statistics.histories import events_in
+from simrap.simulation.streams import is_deterministic
 
 _NOTES_AT_ONCE = 2**19
 _FLIPS_AT_ONCE = _CELLS_AT_ONCE = 2**21
@@ -300,7 +301,8 @@ class Tracing:
         """Whole lives from new, for about the `events`. Short ones share a piece."""
         plant, events = recorder(self.design, self.seed.child(0), self.engine), events_in(self.design, life)
         rows, waiting, spells = min(2 * math.ceil(events) + 20, piece), list[History](), 0
-        for _ in range(math.ceil(self.events / (events + _EVENTS_OF_A_RECORD))):
+        count = 1 if is_deterministic(self.design) else math.ceil(self.events / (events + _EVENTS_OF_A_RECORD))
+        for _ in range(count):
             is_over = False
             while not is_over:
                 waiting.append(plant.record(rows, life))
