@@ -1,50 +1,18 @@
 """The report in a real Chromium."""
 
 import csv
-import os
-import shutil
 from dataclasses import replace
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 import simrap
 from benchmarks.registers import register
 from simrap import Block, Doubt, SimulationSettings, Study, Subsystem
 from tests.build import unit
 from tests.known import CASES, DOE_2017, RESPONSES, ROOT, rows
+from tests.report.browsers import eventually
 
 NAMES = ["<script>alert(1)</script>", "=1+1", 'a "b", c', "泵 $x^2$", "</template><img src=x onerror=alert(1)>"]
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if program is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed: apt-get install chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET)
-
-
-@pytest.fixture
-def opened(browser, tmp_path):
-    """Opens a result's report, and holds that the page raised no error and fetched nothing."""
-    page, troubles = browser.new_page(viewport={"width": 1200, "height": 900}, offline=True), []
-    url = (tmp_path / "report.html").as_uri()
-    page.on("console", lambda message: troubles.append(message.text))
-    page.on("pageerror", lambda error: troubles.append(str(error)))
-    page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: request.url == url or troubles.append(request.url))
-
-    def show(result):
-        simrap.save(result, tmp_path)
-        page.goto(url)
-        return page
-
-    yield show
-    page.close()
-    assert troubles == []
 
 
 def point_at(page, selector):
@@ -193,3 +161,20 @@ def test_the_decision_is_on_the_first_screen_and_nothing_is_clipped(opened, tmp_
             assert box["y"] + box["height"] < 700
         assert page.evaluate(CLIPPED) == []
     assert page.pdf().startswith(b"%PDF")
+
+
+def test_a_tab_types_goes_back_prints_and_notices_an_error(tab, tmp_path):
+    """The other tests rely on these, and would pass in a browser that told of no error."""
+    form = '<input id="price" type="number" value="7"><a href="b.html">On</a><a id="save" href="data:,a%20b">Save</a>'
+    (tmp_path / "a.html").write_text(f"<!doctype html><meta charset=utf-8>{form}")
+    (tmp_path / "b.html").write_text("<!doctype html><meta charset=utf-8><script>throw Error('broken')</script>")
+    tab.open(tmp_path / "a.html")
+    tab.resize(390)
+    assert tab.run("() => document.documentElement.clientWidth") == 390
+    tab.fill("#price", "35")
+    tab.click("a")
+    assert "broken" in eventually(tab.troubles)[0]
+    tab.back()
+    assert eventually(lambda: tab.value("#price") == "35")
+    assert tab.linked("#save") == b"a b"
+    assert tab.pdf().startswith(b"%PDF")
