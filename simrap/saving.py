@@ -32,9 +32,21 @@ _FILES: dict[type, Callable[[Any], dict[str, Content]]] = {
 
 
 def save(result: object, folder: str | PathLike[str], *, xlsx: bool = False) -> list[Path]:
-    """Write the files that the result's command writes, the results before the pictures, and return their paths.
+    """Write the files that the result's command would write: first the data, and then the report.
 
-    With `xlsx`, the tables of a run or an evaluation are also written as a workbook.
+    Parameters
+    ----------
+    result
+        What `evaluate`, `run`, `fit`, `surface`, `validate`, `reproduce` or a method of `Problem` has returned.
+    folder
+        Where to write them. It is made if it does not exist.
+    xlsx
+        Whether also to write the tables of a run or of an evaluation as a workbook.
+
+    Returns
+    -------
+    list of Path
+        The files that were written.
     """
     if (kind := next((kind for kind in _FILES if isinstance(result, kind)), None)) is None:
         raise TypeError(f"save takes a {', '.join(kind.__name__ for kind in _FILES)}, not a {type(result).__name__}")

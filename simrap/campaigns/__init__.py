@@ -27,12 +27,31 @@ def campaign(
     retry_failed: bool = False,
     progress: Progress = silent,
 ) -> CampaignResult:
-    """Do what a campaign still lacks, and write results.sqlite, results.csv and report.html to `out`.
+    """Run the variants of a campaign that are not yet stored, and write its results and its report.
 
-    `source` is a campaign file, or a dict of the same keys whose `study` may be a `Study`.
-    `engine` takes the place of the campaign's, and may be a subclass of `SimPyPlant`.
-    `model` is a function as for `Problem`, or "FILE.py:FUNCTION". The campaign then names no study, and varies its
-    keywords.
+    Parameters
+    ----------
+    source
+        A campaign file, or a dict with the same keys, whose "study" may be a `Study`.
+    model
+        A function as for `Problem`, or "FILE.py:FUNCTION". The campaign then names no study, and varies its keywords.
+    engine
+        Takes the place of the campaign's engine, and may be a subclass of `SimPyPlant`.
+    out
+        The folder for results.sqlite, results.csv and report.html. Default: a folder in `runs`.
+    retry_failed
+        Whether to try again the variants that failed in an earlier start.
+    workers
+        The number of parallel workers. Default: one for each core. No result depends on it.
+    scheduler
+        The address of a Dask scheduler, to work on a cluster.
+    progress
+        A function that is called with the name of a stage, the work done and the total work (None if unknown).
+
+    Returns
+    -------
+    CampaignResult
+        How many variants were `computed` and how many `failed`. Its `to_frame()` has a row for each variant.
     """
     folder = Path(out) if out else Path("runs", "campaign" if isinstance(source, Mapping) else Path(source).stem)
     if model is not None:

@@ -35,14 +35,28 @@ class Range:
 
 
 class Real(Range):
-    """Any number from `low` to `high`. With `log=True`, designs and metamodels work on its logarithm."""
+    """A continuous variable of a `Problem`.
+
+    Parameters
+    ----------
+    low, high
+        The ends of its range.
+    log
+        Whether designs and metamodels work on its logarithm, which suits a range of a hundredfold or more.
+    """
 
     def __init__(self, low: float, high: float, log: bool = False) -> None:
         super().__init__(low=low, high=high, log=log)
 
 
 class Integer(Range):
-    """Any whole number from `low` to `high`, both included."""
+    """An integer variable of a `Problem`.
+
+    Parameters
+    ----------
+    low, high
+        The ends of its range, both included.
+    """
 
     def __init__(self, low: int, high: int) -> None:
         super().__init__(low=low, high=high, whole=True)
@@ -50,7 +64,13 @@ class Integer(Range):
 
 @dataclass(frozen=True)
 class Choice:
-    """One of some listed values, which need not be numbers and are taken to have no order."""
+    """A categorical variable of a `Problem`.
+
+    Parameters
+    ----------
+    values
+        The values that it can take. They may be any objects, and are taken to have no order.
+    """
 
     values: Sequence[Any]
 

@@ -62,20 +62,66 @@ def evaluate(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Evaluation:
-    """The steady-state figures of the design that the study's counts describe.
+    """Compute the availability and the other results of one design: the one that the study's counts describe.
 
-    `by="auto"` takes a formula where one holds. `events` alone runs about that many events of plain simulation;
-    beside `precision` it is the budget. Arguments that are left out come from the study's `[simulation]`.
-    `importance` adds where to spend next, and a `horizon` the first years, with the chance of missing a `contract`.
-    `period_margin` is the half-width to which each of those years is simulated, such as 0.0005.
-    `first_outage` adds the mean time to that, and `log` one history over the horizon. A study that is `installed` may
-    have lists, whose first entries count.
-    `downtime_cost`, `years` and `discount` are those of `[economics]`, and add the life-cycle cost.
-    A `mission_time` adds the `reliability`, which is the chance of no outage from new until then.
-    `changes` gives new values by their paths, as in `{"subsystem.Pumps.k": 2}`.
-    `options` are taken, with what they need: a list of names, or a mapping such as `{"Kit": True, "Pump life": 10000}`.
-    `demand` is a number or a file, and takes the place of `[demand]`.
-    `engine` is "fast", "simpy" or a subclass of `SimPyPlant`, with which no formula is used.
+    An argument that is left out takes its value from the study.
+
+    Parameters
+    ----------
+    study
+        A `Study`, or anything that `load` reads.
+    changes
+        New values by their paths, as in `{"subsystem.Pumps.k": 2}`.
+    options
+        The options to take, with those that they need: a list of names, or a mapping such as `{"Pump life": 10000}`.
+    by
+        "exact" demands a formula, "simulation" simulates, and "auto" takes a formula where one holds.
+    engine
+        "fast", "simpy", or a subclass of `SimPyPlant`, with which no formula is used.
+    seed
+        The seed of the random numbers. The same seed gives the same results.
+    precision
+        The half-width wanted for the 95 % interval, relative to the smaller of the availability and the unavailability.
+    events
+        Alone, the length of a plain simulation. Beside `precision`, the most events to spend.
+    importance
+        Whether to add each component's share of the downtime, and the gain from one more unit.
+    first_outage
+        Whether to add the mean time from new to the first outage.
+    log
+        Whether to add the events of one simulated history, over the horizon or else a year.
+    installed
+        Whether the study describes an existing plant. It may then have lists, whose first entries count.
+    demand
+        What the plant must deliver, in place of the study's: a number, a list of levels, or a sheet.
+    mission_time
+        Adds the reliability, which is the probability of no outage from new until this time.
+    horizon
+        Also follows the plant from new for this long, period by period.
+    contract
+        The availability promised for each period of the horizon. Adds the probability of missing it.
+    period_margin
+        The half-width wanted for the result of each period, such as 0.0005.
+    downtime_cost, years, discount
+        The cost of a unit of time down, the years to count and the yearly discount rate. They add the life-cycle cost.
+    workers
+        The number of parallel workers. Default: one for each core. No result depends on it.
+    scheduler
+        The address of a Dask scheduler, to work on a cluster.
+    progress
+        A function that is called with the name of a stage, the work done and the total work (None if unknown).
+
+    Returns
+    -------
+    Evaluation
+        The results. Its `by` says whether they are exact or simulated.
+
+    Examples
+    --------
+    >>> pump = simrap.Component("Pump", mttf=900, mttr=100, count=2)
+    >>> result = simrap.evaluate(simrap.Study([simrap.Subsystem("Pumps", [pump])]))
+    >>> round(result.availability, 6), result.by
+    (0.99, 'exact')
     """
     design = as_study(
         study,

@@ -157,13 +157,53 @@ def fit(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> FitResult:
-    """Fit distributions to the times or the work orders in a CSV or XLSX file, and rank them by AIC.
+    """Fit distributions to a log of times or of work orders by maximum likelihood, and rank them by AIC.
 
-    `dist` names one or several: exponential, weibull, gamma, lognormal or `scipy.<name>`. Default: the first four, or
-    Weibull where the `shape` is known. `of` is "ttf" or "ttr". `group` names columns whose values are fitted apart, and
-    `where` gives the value, or the values, that a column must have. `restoration` is a share to hold, or "fit".
-    Orders were watched `since` one date `until` another, on the tags of a `register`, which may have been `new` then.
-    `times` says whether an asset's plain times are "cumulative" ages or "gaps".
+    Parameters
+    ----------
+    log
+        A CSV or XLSX file, or a DataFrame.
+    dist
+        One or several of "exponential", "weibull", "gamma", "lognormal" and "scipy.<name>". Default: the first four, or
+        Weibull where the `shape` is known.
+    of
+        "ttf" fits only the times to failure, and "ttr" only the times to repair.
+    group
+        The columns whose values are fitted separately.
+    shape
+        A known shape parameter, which is held fixed.
+    restoration
+        The restoration factor of Kijima's second model: a number to hold fixed, or "fit" to estimate it.
+    register
+        A sheet of the tags that were observed, so that those which never failed count too.
+    where
+        For each column, the value or the values that a row must have to be kept.
+    since, until
+        The start and the end of the observation window. Default: the first and the last moment in the log.
+    new
+        Whether the equipment was new at the start of the observation window.
+    times
+        Whether an asset's several times are its "cumulative" ages at failure, or the "gaps" between failures.
+    skip_bad_rows
+        Whether to leave out rows that cannot be used, with a warning, in place of refusing the log.
+    dates
+        "day-first", "month-first" or "year-first", where the dates do not show their order.
+    zone
+        The time zone of times that name none, such as "Europe/Berlin".
+    columns, decimal, encoding
+        As for `load`.
+
+    Returns
+    -------
+    FitResult
+        Its `fits` come best first. Each has a `distribution`, its `aic`, `intervals` and a `line` for a study file.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> log = pd.DataFrame({"hours": [100, 300, 800], "failed": [1, 1, 0]})
+    >>> round(simrap.fit(log, dist="exponential").fits[0].distribution.mean)
+    600
     """
     laws, tags = Laws(dist, shape, restoration), None
     watch = {"since": since, "until": until, "new": new, "zone": zone, "dates": dates}

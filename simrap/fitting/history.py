@@ -77,13 +77,30 @@ def from_records(
     demand: Asked = None,
     options: str | PathLike[str] | None = None,
 ) -> Study:
-    """The study of a sheet with a row for each tag, with the times of each class fitted to a log of orders.
+    """Make a study of an asset register, with the times of each equipment class fitted to a log of work orders.
 
-    A class with fewer than five failures keeps the sheet's; with a `prior`, the sheet counts as so many failures beside
-    the log's. A tag that fails more often than its class allows gets its own life. Results of the study have those
-    `bad_actors`, and the `back_test` of the model against the log.
-    The other arguments are those of `fit` and of `load`; `group` parts the classes further, by columns of the register;
-    a column that only the log has gives their failure modes.
+    A class with fewer than five failures keeps the register's times. A tag that fails more often than its class allows
+    gets a time to failure of its own.
+
+    Parameters
+    ----------
+    register
+        A sheet with a row for each tag.
+    history
+        The log of work orders.
+    prior
+        In a class with fewer than five failures, the register's times count as this many failures beside the log's.
+    group
+        Columns of the register that divide the classes further. A column that only the log has gives failure modes.
+    dist, restoration, where, since, until, zone, dates, new, skip_bad_rows
+        As for `fit`.
+    limits, columns, decimal, encoding, replacement, demand, options
+        As for `load`.
+
+    Returns
+    -------
+    Study
+        The fitted study. Its results have the `bad_actors`, and the `back_test` of the model against the log.
     """
     if Path(register).suffix.lower() not in SUFFIXES:
         raise StudyError("--history needs a register: a CSV or XLSX sheet with a row for each tag", file=str(register))

@@ -43,15 +43,37 @@ def load(
     top: str | None = None,
     mission_time: float | None = None,
 ) -> Study:
-    """Read a study file, a fault tree, or a CSV or XLSX sheet with one row a component. `notes` say how it was read.
+    """Read a study file, a fault tree, or a CSV or XLSX sheet with a row for each component.
 
-    A DataFrame may stand for a sheet, here and wherever else a table's file is taken.
-    `limits` are added to the file's, and replace those of the same name. For a sheet, `columns` gives a role to a
-    header, as in `{"Life": "mttf (years)"}`, and `decimal` settles numbers such as 1,200. `encoding` is that of
-    text that is not Unicode, and `replacement` the hours in which a unit that is marked as not repairable is replaced.
-    `options` is a sheet of options, which are added to the study's. Without it, a worksheet named Options is read.
-    `demand` is a number or a file, and takes the place of `[demand]`. A fault tree is read `with_files` of the same
-    model, up to its `top` gate, for a `mission_time` in hours. Any other study takes that as its own `mission_time`.
+    Parameters
+    ----------
+    path
+        The file. A DataFrame may stand for a sheet, here and wherever else a table's file is taken.
+    limits
+        Limits on "cost" or on resources. They are added to the file's, and replace those of the same name.
+    columns
+        The role of each column of a sheet that its header does not tell, as in `{"Life": "mttf (years)"}`.
+    decimal
+        The sheet's decimal mark, "." or ",", where numbers such as 1,200 leave it open.
+    encoding
+        The encoding of a text file that is not Unicode, such as "cp1251".
+    replacement
+        The hours that it takes to replace a unit that the sheet marks as not repairable.
+    demand
+        What the plant must deliver, in place of the study's: a number, a list of levels, or a sheet.
+    options
+        A sheet of options, which are added to the study's. Without it, a worksheet named Options is read.
+    with_files
+        Further files of a fault tree's model.
+    top
+        The gate of a fault tree to read.
+    mission_time
+        The study's mission time. For a fault tree, the hours of its system mission time.
+
+    Returns
+    -------
+    Study
+        The study. Its `notes` and `warnings` say how the file was read.
     """
     suffix, files = Path(path).suffix.lower(), [with_files] if isinstance(with_files, str | PathLike) else with_files
     _refuse_galileo(Path(path))

@@ -15,7 +15,20 @@ PAPERS = {
 
 
 def reproduce(paper: str | None = None, *, progress: Progress = silent) -> Reproduction:
-    """Printed values beside ours, for all four papers or for the one whose name holds `paper`, such as "2017"."""
+    """Recompute the tables of the papers on which simrap builds, and set each printed value beside simrap's.
+
+    Parameters
+    ----------
+    paper
+        A part of one paper's name, such as "2017" or "carpitella". Default: all four papers.
+    progress
+        A function that is called with the name of a stage, the work done and the total work (None if unknown).
+
+    Returns
+    -------
+    Reproduction
+        Its `to_frame()` has a row for each printed value, with a verdict.
+    """
     names = [name for name in PAPERS if paper is None or paper.lower().replace("doe-", "") in name]
     if paper is not None and len(names) != 1:
         checks.one_of("paper", paper, PAPERS)

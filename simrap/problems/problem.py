@@ -50,16 +50,29 @@ def check_takes(what: str, function: object, names: list[str]) -> None:
 class Problem:
     """Any model, with the variables that an experiment may vary or a search may decide.
 
-    `function` gets the `variables` as keywords, and returns a dict of responses or one number, which is called "y".
-    If it has a parameter `rng`, it is random and gets a NumPy generator. One call is one replication, and one
-    evaluation. `formulas` are responses that cost nothing, such as a price. A call that takes more than `timeout`
-    seconds is an error.
+    One call of the function is one replication, and counts as one evaluation.
 
-        problem = Problem(shop, {"spares": Integer(0, 12), "mttr": Real(3, 30)})
-        result = problem.optimize(minimize="cost", evaluations=300)
+    Every method that calls it takes five further arguments. `seed` fixes the random numbers. `workers` is the number of
+    processes, and `scheduler` the address of a Dask cluster; no result depends on either. `progress` is as for
+    `evaluate`. With `out`, each call is stored in that folder, and a second start makes only the missing calls.
 
-    Every method takes `seed`, `workers`, `scheduler`, `progress` and `out`. With `out`, each call is stored in that
-    folder, and a second start makes only those that are missing. No result depends on the workers.
+    Parameters
+    ----------
+    function
+        Takes the variables as keywords, and returns a dict of responses, or one number, which is called "y". If it has
+        a parameter `rng`, it is stochastic and gets a NumPy generator.
+    variables
+        Maps the name of each variable to a `Real`, an `Integer` or a `Choice`.
+    formulas
+        Responses that need no simulation, such as a price, as functions of the variables. Their calls are not counted.
+    timeout
+        The most seconds that one call may take. A longer call raises `RunError`.
+
+    Examples
+    --------
+    >>> problem = simrap.Problem(lambda spares: (spares - 3) ** 2, {"spares": simrap.Integer(0, 12)})
+    >>> problem.optimize(minimize="y", workers=1).best
+    {'spares': 3}
     """
 
     def __init__(
@@ -95,13 +108,24 @@ class Problem:
         engine: Engine = "fast",
         events: int | None = None,
     ) -> "Problem":
-        """A plant as a problem. A variable is a path, or a class attribute of the `SimPyPlant` given as `engine`.
+        """Make a problem of a plant. The study's `[limits]` become constraints of `optimize`.
 
-        The responses are the numbers of an evaluation; "cost" and "uses.NAME" are formulas. The study's `[limits]` are
-        constraints of `optimize`. The problem is exact if formulas hold throughout and `by` allows them. Otherwise a
-        replication is a simulation of about so many `events`.
+        Parameters
+        ----------
+        study
+            A `Study`, or anything that `load` reads.
+        variables
+            Maps each path, such as "subsystem.Pumps.component.Pump.count", to its range. A name may also be a class
+            attribute of the `SimPyPlant` that is given as `engine`.
+        by, engine
+            As for `evaluate`. The problem is deterministic if formulas hold throughout, and `by` allows them.
+        events
+            The length of the simulation that makes one replication.
 
-            Problem.from_study("pumps.toml", {"subsystem.Pumps.component.Pump.count": Integer(2, 6)})
+        Returns
+        -------
+        Problem
+            Its responses are the numbers of an evaluation. "cost" and "uses.NAME" are its formulas.
         """
         plant = plant_problem(study, variables, by, engine, events)
         problem = cls(plant.function, variables, plant.formulas)
@@ -141,12 +165,27 @@ class Problem:
         progress: Progress = silent,
         out: Folder = None,
     ) -> Runs:
-        """Run a designed experiment, and return its runs.
+        """Run a designed experiment.
 
-        `design` is "face-centred", "box-behnken", "screening", "factorial", "latin-hypercube", "sobol", a DataFrame
-        or a list of points. `size` is the number of points of the last two named, by default ten for each variable,
-        and for "factorial" the levels of each number, by default 2. Each point gets `replications` calls, by default
-        10, and one if the function is exact. With `common`, replication r has the same random numbers at every point.
+        Parameters
+        ----------
+        design
+            "face-centred", "box-behnken", "screening", "factorial", "latin-hypercube" or "sobol"; or the points
+            themselves, as a DataFrame or a list of dicts.
+        size
+            The number of points of a Latin hypercube or a Sobol design, by default ten for each variable. For a
+            factorial design it is the number of levels, by default 2.
+        replications
+            The calls at each point: by default 10, and one if the function is deterministic.
+        common
+            Whether replication r has the same random numbers at every point.
+        seed, workers, scheduler, progress, out
+            See `Problem`.
+
+        Returns
+        -------
+        Runs
+            A row for each call, ready for `fit`.
         """
         with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
             run_design(simulator, design, size, replications, common)
@@ -169,13 +208,33 @@ class Problem:
         progress: Progress = silent,
         out: Folder = None,
     ) -> Optimum:
-        """Find the point with the best mean response, or the front of two responses, and re-validate it.
+        """Find the point with the best mean response, or the Pareto front of two responses, and re-validate it.
 
-        `constraints` map a response or a formula to `(low, high)`, with None for no bound, and hold for its mean.
-        `evaluations` is the budget, re-validation included: by default 100 for each variable, and at least 300.
-        `method="paper"` is one face-centred design and the optimum of its metamodels. `metamodel` is as for
-        `Runs.fit`, and takes the place of the method's own. `solver` is a search of your own: a function that is given
-        a function to evaluate points, and returns the best.
+        Parameters
+        ----------
+        minimize, maximize
+            The responses to optimise: one, or two in all.
+        constraints
+            Maps a response or a formula to `(low, high)`, with None for no bound. A constraint holds for the mean.
+        evaluations
+            The budget of calls, with those of the re-validation. Default: 100 for each variable, and at least 300.
+        method
+            "sequential" searches in rounds. "paper" runs one face-centred design and optimises its metamodels.
+        metamodel
+            As for `Runs.fit`, in place of the method's own.
+        solver
+            A search of your own: a function that is given a function to evaluate points, and returns the best point.
+            One of pymoo's algorithms will do too.
+        confidence
+            The confidence level of the intervals.
+        seed, workers, scheduler, progress, out
+            See `Problem`.
+
+        Returns
+        -------
+        Optimum
+            With one objective, the `best` point and the `estimates` of its responses; with two, the `front`. Estimates
+            come from random numbers that the search never saw. `history` has every call.
         """
         how = {"method": method, "metamodel": metamodel, "solver": solver, "confidence": confidence}
         if isinstance(constraints, Mapping | None):
@@ -199,9 +258,25 @@ class Problem:
     ) -> Sensitivity:
         """Find which variables move the mean of a response, when each is uniform over its range.
 
-        "sobol" gives each variable's `first` and `total` share of the variance of the mean, with intervals. "morris"
-        is a cheaper ranking, by `mu_star` and `sigma`. `evaluations` is the most to spend. For d variables of a random
-        function it is by default 1,024 (d + 2) and 120 (d + 1), and for an exact one a half and a quarter of those.
+        Parameters
+        ----------
+        response
+            The name of the response.
+        method
+            "sobol" for variance-based indices, or "morris" for a cheaper ranking.
+        evaluations
+            The most calls to spend. For d variables of a stochastic function the default is 1,024 (d + 2) for "sobol"
+            and 120 (d + 1) for "morris". For a deterministic one it is a half and a quarter of those.
+        confidence
+            The confidence level of the intervals.
+        seed, workers, scheduler, progress, out
+            See `Problem`.
+
+        Returns
+        -------
+        Sensitivity
+            A row for each variable: its `first` and `total` share of the variance of the mean, with intervals; or
+            Morris's `mu_star` and `sigma`.
         """
         confidence = checks.fraction("confidence", confidence)
         with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
@@ -220,10 +295,25 @@ class Problem:
         progress: Progress = silent,
         out: Folder = None,
     ) -> Comparison:
-        """Give each point's `mean`, and its `difference` from the first with `low` and `high`.
+        """Compare some points with the first of them, on common random numbers.
 
-        `points` are a DataFrame or a list of dicts. Each gets `replications` calls, by default 100, on common random
-        numbers. The intervals are paired, and hold all together.
+        Parameters
+        ----------
+        points
+            A DataFrame, or a list of dicts of the variables.
+        response
+            The name of the response.
+        replications
+            The calls at each point, by default 100.
+        confidence
+            The confidence level at which all the intervals hold together.
+        seed, workers, scheduler, progress, out
+            See `Problem`.
+
+        Returns
+        -------
+        Comparison
+            A row for each point: its `mean`, and its paired `difference` from the first, with `low` and `high`.
         """
         confidence = checks.fraction("confidence", confidence)
         with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
@@ -244,10 +334,27 @@ class Problem:
         progress: Progress = silent,
         out: Folder = None,
     ) -> Selection:
-        """Choose the point with the best mean, or one within `indifference` of it, with the stated confidence.
+        """Choose the point with the best mean response. Each point is run until it is ruled out.
 
-        Each point is run until it is ruled out. `evaluations` is the limit of effort, by default 100,000. If that is
-        reached first, `best` is the leader so far, `decided` is false, and a warning says so.
+        Parameters
+        ----------
+        points
+            A DataFrame, or a list of dicts of the variables.
+        minimize, maximize
+            The response by which to choose. Give one of the two.
+        indifference
+            The largest difference between two means that does not matter.
+        evaluations
+            The most calls to spend, by default 100,000.
+        confidence
+            The probability that the chosen point is the best, or within `indifference` of it.
+        seed, workers, scheduler, progress, out
+            See `Problem`.
+
+        Returns
+        -------
+        Selection
+            The `best` point. If the calls ran out first, that is only the leader so far, and `decided` is false.
         """
         response, sign = objective_of(minimize, maximize)
         confidence = checks.fraction("confidence", confidence)
@@ -271,11 +378,29 @@ class Problem:
         progress: Progress = silent,
         out: Folder = None,
     ) -> FormulaCheck:
-        """Check a formula, which takes the variables, against the mean of a response at the points of a design.
+        """Check a formula against the mean of a response, at the points of a design.
 
-        `design`, `size` and `common` are as for `run`, and `replications` is 100 by default. A right formula is
-        rejected in at most 1 - `confidence` of uses. A relative error within `tolerance` is no disagreement, and for
-        an exact function that alone decides. The result has `agrees`, and tells how large an error could have passed.
+        Parameters
+        ----------
+        formula
+            A function that takes the variables as keywords, and returns the mean that it predicts.
+        response
+            The name of the response.
+        design, size, common
+            As for `Problem.run`.
+        replications
+            The calls at each point, by default 100.
+        tolerance
+            A relative error within this is no disagreement. For a deterministic function it alone decides.
+        confidence
+            A right formula is rejected in at most 1 - `confidence` of uses.
+        seed, workers, scheduler, progress, out
+            See `Problem`.
+
+        Returns
+        -------
+        FormulaCheck
+            Whether the formula `agrees`, and the `largest_error` that could have passed unnoticed.
         """
         check_takes("the formula", formula, list(self.variables))
         tolerance, common = checks.non_negative("tolerance", tolerance), checks.flag("common", common)
@@ -302,11 +427,29 @@ class Problem:
         progress: Progress = silent,
         out: Folder = None,
     ) -> Scores:
-        """Run several solvers on the same budget and `seeds` seeds, and return their scores and convergence curves.
+        """Benchmark several solvers on the same budget and the same seeds.
 
-        `solvers` maps a name to "sequential", "paper", a function as for `optimize`, or one of pymoo's algorithms.
-        Their answers are judged by `truth`, a function of the variables that gives the exact means, or else by so
-        many fresh `replications`.
+        Parameters
+        ----------
+        solvers
+            Maps a name to "sequential", "paper", or a solver as for `Problem.optimize`.
+        minimize, maximize, constraints, evaluations
+            As for `Problem.optimize`, with one objective.
+        seeds
+            How many times each solver is run.
+        replications
+            The fresh calls by which each answer is judged.
+        truth
+            A function of the variables that gives the exact means, and judges the answers in place of those calls.
+        confidence
+            The confidence level of the intervals.
+        seed, workers, scheduler, progress, out
+            See `Problem`.
+
+        Returns
+        -------
+        Scores
+            A row for each solver, seed and checkpoint. Its `plot()` draws the convergence curves.
         """
         how = {"method": "sequential", "metamodel": None, "solver": None, "confidence": confidence}
         request = request_for(self._definition, minimize, maximize, constraints, evaluations, **how)

@@ -27,7 +27,10 @@ _MOST_PRINTED, _MOST_DRAWN = 20, 2_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Runs(ProblemResult):
-    """`to_frame()` has a row for each call: the variables, `replication` and responses. `runs + more` joins two."""
+    """The runs of an experiment, from `Problem.run` or `Runs.from_frame`. `runs + more` joins two sets of runs.
+
+    `to_frame()` has a row for each call, with the variables, the `replication` and the responses.
+    """
 
     kind = "runs"
 
@@ -42,9 +45,21 @@ class Runs(ProblemResult):
     def from_frame(
         cls, frame: "pd.DataFrame", variables: Mapping[str, Range | Choice], *, common: bool = False
     ) -> "Runs":
-        """Take another simulator's runs. Every other column of numbers is a response.
+        """Take the runs of another simulator.
 
-        With `common`, rows of the same `replication` had the same random numbers.
+        Parameters
+        ----------
+        frame
+            A row for each run. Every column of numbers is a response, except for the variables and "replication".
+        variables
+            Maps the name of each variable to a `Real`, an `Integer` or a `Choice`.
+        common
+            Whether rows with the same "replication" had the same random numbers.
+
+        Returns
+        -------
+        Runs
+            The same runs, ready for `fit`.
         """
         region = Region(variables)
         if not hasattr(frame, "columns") or not len(frame):
@@ -98,8 +113,21 @@ class Runs(ProblemResult):
     ) -> Fit:
         """Fit a metamodel to one response, and find its error by cross-validation.
 
-        `metamodel` is "stepwise", "quadratic", "linear", "kriging", or any object with scikit-learn's `fit` and
-        `predict`. `transform="log"` fits the logarithm of the mean, and `predict` undoes it.
+        Parameters
+        ----------
+        response
+            The name of the response.
+        metamodel
+            "stepwise", "quadratic", "linear", "kriging", or any object with scikit-learn's `fit` and `predict`.
+        transform
+            "log" fits the logarithm of the mean. Predictions are still in the response's own units.
+        confidence
+            The confidence level of the intervals.
+
+        Returns
+        -------
+        Fit
+            The metamodel, with `predict(points)` and `cross_validation`. A regression has `coefficients` and `anova`.
         """
         name, values = self._values(response)
         if len(missing := np.flatnonzero(~np.isfinite(values))):
@@ -126,7 +154,18 @@ class Runs(ProblemResult):
         return list(points.values())
 
     def means(self, confidence: float = 0.95) -> "pd.DataFrame":
-        """A row for each point: its `replications`, and each response's mean with its `_low` and `_high`."""
+        """Average the replications of each point.
+
+        Parameters
+        ----------
+        confidence
+            The confidence level of the intervals.
+
+        Returns
+        -------
+        DataFrame
+            A row for each point: its `replications`, and each response's mean with its `_low` and `_high`.
+        """
         import pandas as pd
 
         points, confidence = self._by_point(), checks.fraction("confidence", confidence)

@@ -78,6 +78,42 @@ class Owned:
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluation(Figures, Owned, OnAMission, Tabular, Drawn):
+    """The results of one design, from `evaluate`. A result that does not apply, or was not asked for, is None or empty.
+
+    Attributes
+    ----------
+    availability, unavailability
+        The shares of the time up and down. Each is computed, so that neither loses digits to the other.
+    unavailability_interval
+        The 95 % interval of a simulation, with `low` and `high`. It is None for an exact result.
+    by, method
+        "exact" with the name of the formula, or "simulation" with its kind.
+    failure_frequency, mean_up_time, mean_down_time
+        Of the plant's outages, in the study's unit of time.
+    production_availability, lost_production
+        With a demand: the production efficiency, and the mean demand that is not met.
+    reliability, unreliability, reliability_interval
+        With a mission time: the probabilities of no outage until then and of one, and any 95 % interval.
+    cost, uses
+        The purchase cost, and what the design takes of each resource.
+    ownership_cost, life_cycle_cost
+        With economics: the present value of all costs, without and with that of the downtime.
+    subsystems
+        The results of each subsystem.
+    importance
+        Each component's share of the downtime, the causes, and the gain from each single step.
+    horizon
+        The results from new, period by period.
+    safety
+        Of a safety function: its PFDavg, SIL band and risk reduction factor.
+    back_test, bad_actors
+        Of a study from `from_records`: the model against the log, and the tags that fail more than their class.
+    design, options
+        The study that was evaluated, and the options that it takes.
+    warnings
+        What to be wary of, in sentences.
+    """
+
     design: Study = field(repr=False)
     by: str
     """"exact" or "simulation"."""

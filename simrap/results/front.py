@@ -97,6 +97,34 @@ def _metamodel_dict(model: Metamodel) -> dict[str, Any]:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class RunResult(Tabular, Drawn):
+    """The Pareto front of a study and the recommended design, from `run`.
+
+    Attributes
+    ----------
+    front
+        The designs that no other beats on both cost and downtime, each a `Point`, by rising cost.
+    optimal
+        True only if the front is proven to hold every such design.
+    method
+        The search method that was used.
+    recommended, recommended_by
+        The recommended `Point`, and the rule that chose it.
+    decision
+        The recommendation in one sentence.
+    evaluation
+        The `Evaluation` of the recommended design.
+    break_even
+        The cost-optimal designs, each with the range of the cost of downtime over which it is the cheapest in all.
+    baseline, purchases
+        Of an existing plant: that plant as a `Point`, and what to buy for it, with the best value first.
+    business_case
+        With a cost of downtime: the net present value, internal rate of return and payback of all purchases together.
+    binding_limits
+        The limits without which the decision would be better.
+    warnings
+        What to be wary of, in sentences.
+    """
+
     study: Study = field(repr=False)
     method: str
     optimal: bool

@@ -36,12 +36,26 @@ _UNKNOWN = Figures(availability=1.0, unavailability=0.0)
 
 @dataclass(frozen=True, kw_only=True)
 class Point(Owned, OnAMission):
-    """One design of a front: the `subsystems` and `others` chosen for a `study`, with its `cost` and its `uses`.
+    """One design of a front.
 
-    `availability` and `unavailability` are the best at hand, and `by` says which: exact, simulated or predicted.
-    `simulated` is the re-validation, `predicted` the metamodels' availability, and `unavailability_interval` the 95 %
-    interval of a simulated result. `life_cycle`, `production` and `changes` are None unless the study has economics,
-    a demand and an existing plant, in that order.
+    Attributes
+    ----------
+    counts, choices, options
+        The units of each type in each subsystem, the entry taken from each list, and the options that it takes.
+    design
+        The study of this design, which `evaluate` takes.
+    cost, uses
+        The purchase cost, and what the design takes of each resource.
+    availability, unavailability, by
+        The best results at hand, and whether they are "exact", "simulated" or "predicted".
+    unavailability_interval
+        The 95 % interval of a simulated result.
+    simulated, predicted
+        The results of the re-validation, and the availability that the metamodels predict.
+    production_availability, reliability, life_cycle_cost
+        These are None unless the study has a demand, a mission time and economics, in that order.
+    changes
+        Of an existing plant: what is bought or changed. `cost` is then that of the changes alone.
     """
 
     study: Study = field(repr=False, compare=False)

@@ -26,7 +26,18 @@ Runs = tuple[MixPlan, Floats]
 
 
 def design(study: Source) -> list[MixPlan]:
-    """The experiment of each subsystem: a face-centred design, unless `[metamodel]` names another."""
+    """Plan the experiment of each subsystem: a face-centred design, unless the study's `[metamodel]` names another.
+
+    Parameters
+    ----------
+    study
+        A `Study`, or anything that `load` reads.
+
+    Returns
+    -------
+    list of MixPlan
+        A plan for each subsystem. Its `counts` have a row for each run, and a column for each component type.
+    """
     study = as_study(study)
     with in_file(study.file):
         if study.options or study.taken:

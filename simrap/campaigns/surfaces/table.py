@@ -132,12 +132,40 @@ def surface(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> AnySurface:
-    """Fit a quadratic to a CSV or XLSX table with one row a run.
+    """Fit a response surface to a table with a row for each run, and find its best point.
 
-    `factors` names columns, or maps them to `(low, high)`. Default: all other columns of numbers, coded by their least
-    and greatest values. Terms are chosen stepwise, unless `all_terms`; `linear` offers no squares or products.
-    A column of text that is named is a categorical factor, and the factors in `whole` take whole numbers only.
-    `metamodel` is as for `Runs.fit`. `constraints` map other columns to `(low, high)`, which the best point keeps.
+    Parameters
+    ----------
+    table
+        A CSV or XLSX file, or a DataFrame.
+    response
+        The column to fit.
+    factors
+        The columns of the factors, or a mapping of each to its `(low, high)`. A column of text is a categorical factor.
+        Default: all other columns of numbers, coded by their least and greatest values.
+    whole
+        The factors that take integer values only.
+    metamodel
+        As for `Runs.fit`. Default: a quadratic whose terms are chosen stepwise.
+    constraints
+        Maps other columns to the `(low, high)` within which the best point must keep their predictions.
+    block
+        A column of blocks, each of which gets an effect.
+    all_terms
+        Whether to fit every term, in place of the stepwise choice.
+    linear
+        Whether to leave out squares and products.
+    p_enter, p_leave
+        The p-values below which a term enters the stepwise fit, and above which it leaves.
+    goal
+        "min" or "max". Default: the way that the surface bends, if it has a top or a bottom.
+    decimal, encoding
+        As for `load`.
+
+    Returns
+    -------
+    Surface or PredictedSurface
+        The fit and its best point. It is a `Surface` for a polynomial in numbers with no constraints.
     """
     settings = MetamodelSettings(p_enter=p_enter, p_leave=max(p_enter, 0.25) if p_leave is None else p_leave)
     goal = None if goal is None else checks.one_of("goal", goal, GOALS)

@@ -32,7 +32,26 @@ KINDS = {kind.name: kind for kind in _CLASSES}
 
 
 def distribution(dist: str, /, **parameters: Any) -> Distribution:
-    """The distribution that a study file writes as `{ dist = "weibull", shape = 2, mean = 100 }`."""
+    """Make the distribution of a time, as a study file does with `{ dist = "weibull", shape = 2, mean = 100 }`.
+
+    Parameters
+    ----------
+    dist
+        "exponential", "gamma", "weibull", "lognormal", "normal", "uniform", "triangular", "fixed", "empirical", or
+        "scipy.<name>" for one of SciPy's.
+    parameters
+        Its parameters, under the names that a study file uses.
+
+    Returns
+    -------
+    Distribution
+        A value for `ttf`, `ttr` or any other time.
+
+    Examples
+    --------
+    >>> simrap.distribution("gamma", shape=2, scale=50).mean
+    100.0
+    """
     if dist.startswith("scipy."):
         return _with_a_mean(SciPyLaw.named(dist.removeprefix("scipy."), parameters))
     if dist not in KINDS:

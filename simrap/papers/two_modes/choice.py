@@ -30,10 +30,29 @@ def two_modes(
     max_n: int = MAX_UNITS,
     seed: int = 0,
 ) -> TwoModesResult:
-    """The k with the least long-run cost rate, checked by simulation. Without `n`, the best n up to `max_n` too.
+    """Choose k for a k-out-of-n system whose units fail open or closed, and check the choice by simulation.
 
-    A unit fails at `rate`: to open with chance `p`, else to close. When the system fails it is renewed for
-    `system_cost`, and `open_cost` or `close_cost` for each unit that has failed.
+    Parameters
+    ----------
+    p
+        The probability that a failure is a failure to open. Otherwise it is a failure to close.
+    rate
+        The failure rate of one unit.
+    system_cost
+        The cost of renewing the system when it fails.
+    open_cost, close_cost
+        The further cost for each unit that has failed in that way.
+    n
+        The number of units. Default: the best number up to `max_n`.
+    max_n
+        The most units to consider.
+    seed
+        The seed of the simulation.
+
+    Returns
+    -------
+    TwoModesResult
+        Its `best` has the `n` and `k` of the least long-run `cost_rate`.
     """
     model = TwoModes(p=p, rate=rate, system_cost=system_cost, open_cost=open_cost, close_cost=close_cost)
     seed, max_n = SimulationSettings(seed=seed).seed, checks.whole("max_n", max_n, 1, MAX_UNITS)

@@ -103,9 +103,23 @@ def validate(
     workers: int | None = None,
     progress: Progress = silent,
 ) -> Validation:
-    """Compare every formula with simulation, on the study's subsystems or on a built-in grid of designs.
+    """Compare every formula that holds with simulation.
 
     The intervals are widened by Bonferroni's rule, so that right formulas all pass 999 times in 1,000.
+
+    Parameters
+    ----------
+    study
+        The study whose design and subsystems are compared. Default: a built-in grid of designs.
+    engine
+        "fast" or "simpy".
+    seed, precision, events, workers, progress
+        As for `evaluate`.
+
+    Returns
+    -------
+    Validation
+        The comparisons, and whether all have `passed`.
     """
     checks.one_of("engine", engine, ENGINES)
     loaded = None if study is None else as_study(study)

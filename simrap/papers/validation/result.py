@@ -27,9 +27,18 @@ class Comparison:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Validation(Tabular, Charted):
-    """The `comparisons` of formulas with simulation on an `engine` from a `seed`, for the study or grid of this `name`.
+    """The comparisons of formulas with simulation, from `validate`.
 
-    `false_alarm` bounds the chance that some comparison disagrees although every formula is right.
+    Attributes
+    ----------
+    passed
+        False if a simulation contradicts its formula.
+    comparisons
+        For each design and formula: the `exact` and the `simulated` unavailability, the `interval` and the `verdict`.
+    false_alarm
+        A bound on the probability that some comparison disagrees although every formula is right.
+    name, engine, seed
+        The study or the grid of designs, and how it was simulated.
     """
 
     _charts_home = "simrap.papers.validation.page"

@@ -57,24 +57,74 @@ def run(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> RunResult:
-    """Find the designs that give the most availability for the money. `simrap.save` writes the result's files.
+    """Find the Pareto front of cost against downtime, and recommend one of its designs.
 
-    With a `downtime_cost`, `years` and `discount`, as under `[economics]`, the design of least life-cycle cost is
-    recommended. Otherwise it is the cheapest that reaches a `target` availability, the best for a `budget`, or the knee
-    of the front. `rule` asks for "knee" or "topsis" among the designs that meet the budget and the target.
-    `best_only` gives that one design and no front, which for a budget is far quicker to prove.
-    With `installed`, the counts and the first entry of each list stand already, and only what is added is paid for.
-    `changes` gives new values by their paths, as in `{"subsystem.Pumps.k": 2}`.
-    With `replace`, units of that plant may also be taken out, which refunds nothing and ends their running costs.
-    `demand` is a number or a file, and takes the place of `[demand]`.
-    A `mission_time` adds each design's `reliability`. That is sought, and is what a `target` is about, if it is the
-    study's objective or if anything is never repaired.
-    `engine` is "fast", "simpy" or a subclass of `SimPyPlant`, with which every design is simulated as a whole.
-    `responses` is a filled run sheet, which takes the place of the metamodel method's simulations, and
-    `refine` closes that method's loop. `design` and `metamodel` take the place of its face-centred design and its
-    stepwise regression, as under `[metamodel]`. The metamodel may be any object with `fit` and `predict`.
-    After `time_limit` seconds, or Ctrl-C, the run gives what it knows by then, with a warning. The limit waits until
-    there is a first front.
+    With a cost of downtime, the recommended design has the least life-cycle cost. Otherwise it is the cheapest that
+    reaches the `target`, the best within the `budget`, or the knee of the front. An argument that is left out takes its
+    value from the study.
+
+    Parameters
+    ----------
+    study
+        A `Study`, or anything that `load` reads.
+    changes
+        New values by their paths, as in `{"subsystem.Pumps.k": 2}`.
+    method
+        The search method: "auto", "exact", "simulation", "metamodel", "nsga2" or "epsilon".
+    engine
+        "fast", "simpy", or a subclass of `SimPyPlant`, with which every design is simulated as a whole.
+    seed
+        The seed of the random numbers. The same seed gives the same results.
+    limits
+        The most that a design may take of "cost" or of a resource. They replace the study's limits of the same name.
+    budget
+        The most that the recommended design may cost.
+    target
+        The least that it must reach of the objective: availability, production efficiency or reliability.
+    rule
+        "knee" or "topsis" chooses by that rule among the designs that meet the budget and the target.
+    best_only
+        Whether to give the recommended design alone, which for a budget is far quicker to prove than the front.
+    installed
+        Whether the counts and the first entry of each list describe an existing plant. Only additions are paid for.
+    replace
+        Whether units of the existing plant may also be taken out. That refunds nothing, and ends their running costs.
+    demand
+        What the plant must deliver, in place of the study's: a number, a list of levels, or a sheet.
+    mission_time
+        Adds each design's reliability. That is the objective if the study says so, or if anything is never repaired.
+    downtime_cost, years, discount
+        The cost of a unit of time down, the years to count and the yearly discount rate.
+    responses
+        A run sheet that another simulator has filled. It takes the place of the metamodel method's simulations.
+    design
+        The experimental design of the metamodel method, in place of the face-centred one.
+    metamodel
+        Its metamodel, in place of stepwise regression: a name, or any object with `fit` and `predict`.
+    refine
+        Whether the metamodel method adds runs near the designs that it finds, until its front settles.
+    validate
+        Whether the designs found are simulated again, on random numbers that the search has not seen.
+    time_limit
+        After this many seconds the run returns what it knows, with a warning. It first waits until there is a front.
+    workers
+        The number of parallel workers. Default: one for each core. No result depends on it.
+    scheduler
+        The address of a Dask scheduler, to work on a cluster.
+    progress
+        A function that is called with the name of a stage, the work done and the total work (None if unknown).
+
+    Returns
+    -------
+    RunResult
+        The front and the recommended design. `save` writes its files.
+
+    Examples
+    --------
+    >>> pump = simrap.Component("Pump", mttf=900, mttr=100, cost=50)
+    >>> study = simrap.Study([simrap.Subsystem("Pumps", [pump], max_units=4)])
+    >>> simrap.run(study, target=0.995, validate=False).recommended.counts
+    {'Pumps': {'Pump': 3}}
     """
     economics = {"downtime_cost": downtime_cost, "years": years, "discount": discount}
     study = as_study(
