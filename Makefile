@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 COMPILED := $(wildcard build_hook/*.p* simrap/simulation/kernel/*.py simrap/optimize/loops/*.py)
 
-.PHONY: run test slow lint checked results pins oldest
+.PHONY: run test slow lint checked results api pins oldest
 
 run: $(READY)
 	$(BIN)/simrap run designs/doe-2017.toml --out runs/doe-2017 $(ARGS)
@@ -31,6 +31,9 @@ checked: $(READY)
 
 results: $(READY)
 	$(BIN)/simrap reproduce --out results
+
+api: $(READY)
+	$(BIN)/python docs/api_page.py
 
 # Needs uv. Writes names and versions only, valid on every platform and supported Python.
 pins:
