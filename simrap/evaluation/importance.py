@@ -302,7 +302,7 @@ def _shares(found: Evaluation, evaluator: Evaluator) -> Importance:
     return Importance(components=tuple(components), gains=(), crews=tuple(crews), modes=tuple(modes))
 
 
-def importance_of(found: Evaluation, evaluator: Evaluator) -> Importance:
+def importance_of(found: Evaluation, evaluator: Evaluator, *, with_gains: bool = True) -> Importance:
     shares, what_ifs = _shares(found, evaluator), WhatIfs(found.design, evaluator)
-    gains = gains_of(what_ifs, list(shares.subsystem_shares), found)
+    gains = gains_of(what_ifs, list(shares.subsystem_shares), found) if with_gains else []
     return replace(shares, gains=tuple(gains), causes=tuple(causes_of(what_ifs, found.unavailability)))

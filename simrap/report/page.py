@@ -14,7 +14,6 @@ from simrap.report.drawing import Chart
 from simrap.report.plots import plot_chart
 from simrap.report.tables import csv_text
 from simrap.results import basis, breakdown, money, text
-from simrap.results.plan import purchase_table
 from simrap.results.section import Section
 
 _HERE = Path(__file__).parent
@@ -53,7 +52,7 @@ def _environment() -> jinja2.Environment:
     }
     libraries = ", ".join(f"{name} {version(name)}" for name in ("simrap", "NumPy", "SciPy", "SimPy"))
     environment.globals["versions"] = f"{libraries}, Python {platform.python_version()}"
-    environment.globals |= {"basis": basis, "breakdown": breakdown, "money": money, "purchase_table": purchase_table}
+    environment.globals |= {"basis": basis, "breakdown": breakdown, "money": money}
     return environment
 
 

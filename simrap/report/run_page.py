@@ -1,109 +1,76 @@
-"""The files of a run."""
+"""The files of a run. Its page has the selected design, then today's causes, and then the recommended design."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from simrap.model import Subsystem
-from simrap.report.diagram import SubsystemBoxes, block
+from simrap.report.drawing import Chart
 from simrap.report.evaluation_page import evaluation_charts, evaluation_sections, period_file, plant_diagram
 from simrap.report.files import Content
-from simrap.report.front_charts import front_chart, outlay_label, prediction_chart
+from simrap.report.front_charts import causes_charts, front_chart, prediction_chart
 from simrap.report.page import page
+from simrap.report.selection import Selection
 from simrap.report.surface_charts import surface_charts
 from simrap.report.tables import csv_lines, json_text
-from simrap.results import Point, RunResult, money, text
+from simrap.results import RunResult
 from simrap.results.back_test import back_test_section
+from simrap.results.plan import purchase_table
+from simrap.results.section import Section
 from simrap.results.surface import Surface
 
-_MOST_DRAWN_METAMODELS, _MOST_IN_VIEW = 12, 12
-_AXES = {"availability": "Availability", "production": "Production efficiency", "reliability": "Reliability"}
+_MOST_DRAWN_METAMODELS = 12
 
 
-def _costs_text(point: Point) -> str:
-    amounts = [f"{name} {text.amount_text(use)}" for name, use in {"cost": point.cost, **point.uses}.items()]
-    return ", ".join(amounts + [f"{text.money_text(point.outlay)} to own"] * bool(point.life_cycle))
+def _of_the_recommended(section: Section) -> Section:
+    """With titles that say which design it is about, since a reader may come to it from anywhere."""
+    title = section.title and f"{section.title} (recommended design)"
+    return replace(section, title=title, subsections=list(map(_of_the_recommended, section.subsections)))
 
 
-def _options_text(point: Point, result: RunResult) -> list[str]:
-    """Of many options, only those in which a design differs from the recommended one."""
-    if len(point.taken) <= _MOST_IN_VIEW:
-        return point._option_texts()
-    others = point._option_texts(result.recommended)
-    named = [*others[:_MOST_IN_VIEW], *(["and more"] if others[_MOST_IN_VIEW:] else [])]
-    return [f"{len(point.taken):,} options, as recommended" + (f" but {', '.join(named)}" if named else "")]
+def _details(result: RunResult) -> tuple[list[Section], dict[str, list[Chart]]]:
+    """The sections and charts of the recommended design. Its shares are left out where they stand beside today's."""
+    found, today = result.evaluation, result._today_and_after
+    sections = [section for section in result._sections() if section.title and section.key != "today"]
+    sections += evaluation_sections(found) if found else []
+    charts = evaluation_charts(found) if found else {}
+    if today and today.parts:
+        sections = [replace(one, tables=()) if one.key == "downtime" else one for one in sections]
+        charts = {key: some for key, some in charts.items() if key not in ("downtime", "production")}
+    return list(map(_of_the_recommended, sections)), charts
 
 
-def _front_data(result: RunResult) -> tuple[dict[str, Any], list[SubsystemBoxes]]:
-    """For the page's script. Designs share their subsystems, so a point only names its blocks by number.
+def _diagram(result: RunResult) -> dict[str, Any]:
+    """The existing plant if it has been evaluated, and otherwise the recommended design."""
+    today = result._today_and_after
+    if today is None or result.baseline is None:
+        return plant_diagram(result.recommended.design, result.evaluation)
+    return plant_diagram(result.baseline.design, today.today)
 
-    Of a large plant, it names those that differ from the recommended design's.
-    """
-    best, numbers, blocks = result.recommended.subsystems, dict[int, int](), list[SubsystemBoxes]()
 
-    def number(subsystem: Subsystem) -> int:
-        if id(subsystem) not in numbers:
-            numbers[id(subsystem)] = len(blocks)
-            blocks.append(block(result.study, subsystem))
-        return numbers[id(subsystem)]
-
-    def shown(point: Point) -> dict[str, Any]:
-        words = "; ".join([point.figure_text, *map(point.part_text, point.others), *_options_text(point, result)])
-        if len(best) <= _MOST_IN_VIEW:
-            return {"figure": words, "blocks": list(map(number, point.subsystems))}
-        others = [ours for ours, theirs in zip(point.subsystems, best, strict=True) if ours is not theirs]
-        words += f". It differs from the recommended design in {len(others):,} subsystem(s)"
-        words += ", of which these are the first" * (len(others) > _MOST_IN_VIEW)
-        return {"figure": words, "blocks": list(map(number, others[:_MOST_IN_VIEW]))}
-
-    points = [
-        {
-            "outlay": point.outlay,
-            "down": point.loss,
-            "costs": _costs_text(point),
-            "loss": point.loss_text,
-            "interval": list(point.loss_interval or ()) or None,
-            **shown(point),
-        }
-        for point in result.front
-    ]
-    proven, study = result.exact_front, result.study
-    data = {
-        "points": points,
-        "recommended": result.place,
-        "exact": [{"outlay": cost, "down": proven.best_for(cost).unavailability} for cost in proven.costs]
-        if proven
-        else [],
-        "buys": [buy.to_dict() for buy in result.break_even],
-        "label": outlay_label(result),
-        "axes": [
-            money.hours_words(study).capitalize(),
-            _AXES[result._objective],
-        ],
-        "scale": money.loss_scale(study),
-        "has": "has" if study.demand or study._seeks_reliability else "is",
-        "price": study.economics and study.economics.downtime_cost,
-        "worth": study.worth_of_a_rate,
-    }
-    return data, blocks
+def _warnings(result: RunResult) -> list[str]:
+    check = result.evaluation and result.evaluation.beta_check
+    return [*result.warnings, *([f"The recommended design: {check.sentence}"] if check else [])]
 
 
 def _run_page(result: RunResult) -> str:
-    found = result.evaluation
-    data, blocks = _front_data(result)
+    today, selection, front = result._today_and_after, Selection(result), front_chart(result)
+    details, charts = _details(result)
     surfaces = [Surface(model=model, has_best=False) for model in result.metamodels.values()]
     return page(
         "run.html",
         result=result,
+        measure=result._measure,
         back_test=back_test_section(result.study),
-        found=found,
-        diagram=plant_diagram(result.recommended.design, found),
-        sections=[section for section in result._sections() if section.title]
-        + (evaluation_sections(found) if found else []),
-        data=data,
-        blocks=blocks,
-        front=front_chart(result),
+        selection=selection,
+        purchases=purchase_table(result._measure, result.purchases) if result.baseline else selection.bill(),
+        front=front,
+        data=selection.packed(front),
+        today=today and today.section(),
+        diagram=_diagram(result),
+        details=details,
+        charts=charts | {"today": causes_charts(today) if today else []},
+        warnings=_warnings(result),
         prediction=prediction_chart(result),
-        charts=evaluation_charts(found) if found else {},
         surfaces=[
             (one, place < _MOST_DRAWN_METAMODELS and surface_charts(one, 4)) for place, one in enumerate(surfaces)
         ],

@@ -3,14 +3,12 @@
 from collections.abc import Mapping
 
 from simrap.model import Study
-from simrap.model.prices import price
-from simrap.results import money, text
+from simrap.results import text
 from simrap.results.evaluation import Evaluation
 from simrap.results.importance import MAINTENANCE, SHUTDOWNS, summed
-from simrap.results.point import Point
 from simrap.results.tabular import Table
 
-NO_AREA = "No area"
+NO_AREA, NO_CLASS = "No area", "No class"
 
 
 def measure(design: Study) -> str:
@@ -18,31 +16,42 @@ def measure(design: Study) -> str:
     return "lost production" if design.demand else "downtime"
 
 
-def _table(found: Evaluation, title: str, shares: Mapping[str, float], planned: float = 0.0) -> Table:
-    loss = (found.production or found).unavailability
-    named = [*shares.items(), *[(SHUTDOWNS, planned)] * (planned > 0)]
-    rows = [[name, f"{100 * share:.1f} %", text.hours_text(share * loss)] for name, share in named]
-    return [title, f"Share of {measure(found.design)}", "Hours a year"], rows if len(shares) > 1 else []
+def shares_by_kind(found: Evaluation) -> dict[str, dict[str, float]]:
+    """The shares of the loss by area, class, subsystem, component and failure mode, each with the largest first.
 
-
-def summaries(found: Evaluation) -> list[Table]:
-    """Those of the three that say more than the table of components."""
+    Planned shutdowns come last in each. Failure modes are summed only where several components have the same.
+    """
     if (importance := found.importance) is None:
-        return []
+        return {}
     whole, subsystems = found.lost_production, found.design.subsystems
     areas = {one.name: one.area or NO_AREA for one in subsystems}
-    classes = {(one.name, c.name): c.equipment_class or "No class" for one in subsystems for c in one.components}
+    classes = {(one.name, c.name): c.equipment_class or NO_CLASS for one in subsystems for c in one.components}
     parts = [(c, c.own_lost_production / whole if whole else c.own_downtime_share) for c in importance.components]
     planned = importance.shutdowns_lost_share if whole else importance.shutdowns_share
     own_modes = importance._modes_without_shutdowns()
     modes = [(m, (m.lost_production or 0.0) / whole if whole else m.downtime_share) for m in own_modes]
     by_mode = summed((m.mode or MAINTENANCE, share) for m, share in modes)
-    tables = [
-        _table(found, "Area", summed((areas[c.subsystem], share) for c, share in parts), planned),
-        _table(found, "Class", summed((classes[c.subsystem, c.component], share) for c, share in parts), planned),
-        _table(found, "Failure mode", by_mode if len(by_mode) < len(modes) else {}, planned),
-    ]
-    return [table for table in tables if table[1]]
+    shares = {
+        "Area": summed((areas[c.subsystem], share) for c, share in parts),
+        "Class": summed((classes[c.subsystem, c.component], share) for c, share in parts),
+        "Subsystem": summed((c.subsystem, share) for c, share in parts),
+        "Component": summed((text.within(c.subsystem, c.component), share) for c, share in parts),
+        "Failure mode": by_mode if len(by_mode) < len(modes) else {},
+    }
+    return {kind: own | {SHUTDOWNS: planned} if planned > 0 else own for kind, own in shares.items()}
+
+
+def _table(found: Evaluation, title: str, shares: Mapping[str, float]) -> Table:
+    loss = (found.production or found).unavailability
+    rows = [[name, f"{100 * share:.1f} %", text.hours_text(share * loss)] for name, share in shares.items()]
+    return [title, f"Share of {measure(found.design)}", "Hours a year"], rows
+
+
+def summaries(found: Evaluation) -> list[Table]:
+    """Those of the three that say more than the table of components."""
+    shares = shares_by_kind(found)
+    kinds = (kind for kind in ("Area", "Class", "Failure mode") if len(shares.get(kind, {}).keys() - {SHUTDOWNS}) > 1)
+    return [_table(found, kind, shares[kind]) for kind in kinds]
 
 
 def largest_share(found: Evaluation) -> list[str]:
@@ -57,20 +66,3 @@ def largest_share(found: Evaluation) -> list[str]:
     if found.production:
         line += ". That counts the hours in which anything is missing; the share of the lost production counts how much"
     return [f"{line}."] if share else []
-
-
-def bill(point: Point) -> Table:
-    """What a new plant is built of, the dearest first."""
-    design = point.design
-    costs = [many * price(one, "cost") for many, one in zip(design.multiples, design.subsystems, strict=True)]
-    rows = [
-        (cost, point.part_text(one) + f", in each of {many} copies" * (many > 1))
-        for cost, one, many in zip(costs, point.subsystems, design.multiples, strict=True)
-    ]
-    rows += [
-        (one.price, point.part_text(one)) for one, _ in design.shared_resources if one.price or one in point.others
-    ]
-    rows += [(one.price("cost", is_installed=False), str(one)) for one in point.taken]
-    rows.sort(key=lambda row: -row[0])
-    cells = [[words, text.amount_text(float(cost)) if cost else "-"] for cost, words in rows]
-    return ["What to buy", money.heading(design, "Cost")], cells

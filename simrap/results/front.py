@@ -4,6 +4,7 @@ import bisect
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from importlib.metadata import version
 from statistics import fmean
 from typing import Any, TypeVar
@@ -19,12 +20,15 @@ from simrap.results import delivery, money, text
 from simrap.results.back_test import back_test_section
 from simrap.results.business_case import LeftOut, business_case_section, investment_of
 from simrap.results.evaluation import Evaluation
-from simrap.results.mission import mission_words, reliability_text
+from simrap.results.finding import finding_of
+from simrap.results.measure import Measure, MissionMeasure, SafetyMeasure, measure_of
+from simrap.results.mission import reliability_text
 from simrap.results.plan import BindingLimit, Purchase, purchase_table
 from simrap.results.point import Point
 from simrap.results.section import Section, data_of
 from simrap.results.surface import Surface
 from simrap.results.tabular import Drawn, Table, Tabular
+from simrap.results.today import TodayAndAfter
 
 T = TypeVar("T")
 
@@ -153,7 +157,9 @@ class RunResult(Tabular, Drawn):
     """The next best buys below and above the recommended design, whatever the budget and the target."""
     baseline: Point | None = None
     purchases: tuple[Purchase, ...] = ()
-    """Of a plant that stands: that plant, and the recommended changes to it in the order of their worth."""
+    """Of an existing plant: that plant, and the recommended changes to it in the order of their worth."""
+    baseline_evaluation: Evaluation | None = field(default=None, compare=False)
+    """The existing plant in detail. Its importance has today's shares and causes, and need not have the gains."""
     binding_limits: tuple[BindingLimit, ...] = ()
     left_out: LeftOut | None = None
     """Of a study with options: the best one that was not taken."""
@@ -189,31 +195,33 @@ class RunResult(Tabular, Drawn):
             f"study's own model. For the recommended design the responses predict {predicted}."
         )
 
+    @cached_property
+    def _measure(self) -> Measure:
+        return measure_of(self.study, [(self.baseline, self.baseline_evaluation), (self.recommended, self.evaluation)])
+
+    @property
+    def finding(self) -> str:
+        """The decision in one sentence and in the reader's measure, which leads the terminal and the page alike."""
+        return finding_of(self._measure, self.baseline, self.recommended)
+
     @property
     def decision(self) -> str:
-        """In one sentence, for the terminal and the page alike."""
-        best, study, words = self.recommended, self.study, money.hours_words(self.study)
-        cost, hours = money.priced(study, best.cost), text.hours_text(best.loss)
-        result, mission = f"{hours} {words}", best.mission if study._seeks_reliability else None
-        if mission:
-            result = f"a reliability of {reliability_text(mission)} over {mission_words(study)}"
-        if self.baseline is None:
-            return f"The recommended design{f' costs {cost} and' * bool(best.cost)} has {result}."
-        if not best.changes:
-            return f"Keep the plant as it stands, with {result}."
-        names = [one.name for one in self.purchases]
-        listed = ", ".join(names[:-1]) + " and " * (len(names) > 1) + names[-1] if 0 < len(names) <= 3 else ""
-        noun = "purchase" if best.cost else "part"
-        what = listed if 0 < len(listed) < 80 else f"{len(names):,} {noun}{'s' * (len(names) > 1)}"
-        action = f"Spend {cost} on {what}" if best.cost else f"Change {what} at no cost"
-        if mission and self.baseline.mission:
-            return f"{action}, for {result} in place of {reliability_text(self.baseline.mission)}."
-        return f"{action}, and {text.hours_text(self.baseline.loss)} {words} become {hours}."
+        """The same in the terms of the objective: hours a year, or the reliability."""
+        measure = MissionMeasure(self.study) if self.study._seeks_reliability else Measure(self.study)
+        return finding_of(measure, self.baseline, self.recommended)
+
+    @cached_property
+    def _today_and_after(self) -> TodayAndAfter | None:
+        if self.baseline_evaluation is None:
+            return None
+        after = self.evaluation if self.recommended.changes else None
+        return TodayAndAfter(self._measure, self.baseline_evaluation, after)
 
     @property
     def binding_sentences(self) -> list[str]:
         best = self.recommended
-        return [one.sentence(self.study, best.cost, best.loss, best.life_cycle_cost) for one in self.binding_limits]
+        own = best.cost, best.loss, best.life_cycle_cost
+        return [one.sentence(self.study, *own, self._measure) for one in self.binding_limits]
 
     @property
     def together(self) -> str:
@@ -222,7 +230,8 @@ class RunResult(Tabular, Drawn):
             return ""
         alone = sum(one.hours_saved or 0.0 for one in self.purchases) / HOURS_A_YEAR
         whole = self.baseline.loss - self.recommended.loss
-        sums = f" They add up to {text.hours_text(alone)} hours, and together they save {text.hours_text(whole)}."
+        number, unit = self._measure.number, "" if isinstance(self._measure, SafetyMeasure) else " hours"
+        sums = f" They add up to {number(alone)}{unit}, and together they save {number(whole)}."
         words = "Each saving is that of the purchase on its own." + sums * (abs(alone - whole) > 0.01 * abs(whole))
         changes = Counter(change for one in self.purchases for change in one.changes)
         if shared := [change.part for change, times in changes.items() if times > 1]:
@@ -262,28 +271,35 @@ class RunResult(Tabular, Drawn):
     def step_text(self, other: Point) -> str:
         """What another design would cost and save."""
         best, to_own = self.recommended, " to own" * bool(self.study.economics)
-        outlay, hours = other.outlay - best.outlay, best.loss - other.loss
-        less = "loses" if self.study.counts_production else "adds"
-        amount = (text.money_text if to_own else text.amount_text)(abs(round(outlay, 9)))
-        words = "hours of production a year" if self.study.counts_production else "hours a year"
-        change = f"{amount} more{to_own} saves" if outlay > 0 else f"{amount} less{to_own} {less}"
-        if self.study._seeks_reliability:
-            reliability = text.availability_text(other.judged.availability, other.loss)
-            step = f"up: {amount} more" if outlay > 0 else f"down: {amount} less"
-            return f"One step {step} gives a reliability of {reliability}"
-        return f"One step {'up' if outlay > 0 else 'down'}: {change} {text.hours_text(abs(hours))} {words}"
+        more = other.outlay - best.outlay
+        amount = (text.money_text if to_own else text.amount_text)(abs(round(more, 9)))
+        step = f"up: {amount} more" if more > 0 else f"down: {amount} less"
+        return f"One step {step}{to_own} {self._measure.step(best, other)}"
 
     def _sections(self) -> list[Section]:
         """In the order of the terminal. The page lays out those with no title itself."""
         return [
-            Section("production", printed=delivery.production_text(self.study, self.recommended.production)),
             self._purchase_section(),
             business_case_section(self.study, self.business_case, self.purchases, self.left_out),
+            self._today_and_after.section()
+            if self._today_and_after
+            else Section("today", data={"baseline_causes": []}),
             Section("front", printed=text.paragraphs(self._front_table(), text.printable(self.sources))),
             self._break_even_section(),
             self._recommended_section(),
-            Section("life-cycle", printed=money.life_cycle_text(self.study, self.recommended.life_cycle)),
         ]
+
+    def _details_text(self) -> str:
+        """All that is about the recommended design alone, under a line that says so."""
+        best, found = self.recommended, self.evaluation
+        details = [
+            delivery.production_text(self.study, best.production),
+            money.life_cycle_text(self.study, best.life_cycle),
+            found.importance.bottleneck if found and found.importance else "",
+            found.outlook() if found else "",
+        ]
+        title = "After the recommended purchases:" if best.changes else "In the recommended design:"
+        return "\n".join([title, *filter(None, details)]) if any(details) else ""
 
     @property
     def _objective(self) -> str:
@@ -346,6 +362,7 @@ class RunResult(Tabular, Drawn):
             "events": dict(self.events),
             "warnings": list(self.warnings),
             "decision": self.decision,
+            "finding": self.finding,
             "currency": self.study.currency,
             "baseline": self.baseline and self.baseline.to_dict(),
             **data_of([back_test_section(self.study), *self._sections()]),
@@ -426,21 +443,37 @@ class RunResult(Tabular, Drawn):
                 *([text.availability_text(out.availability, out.unavailability)] if (out := point.production) else []),
                 *([reliability_text(point.mission)] if has_missions and point.mission else []),
                 point.by,
-                text.hours_text(point.loss),
-                text.hours_interval_text(point.loss_interval) if point.loss_interval else "-",
+                self._measure.number(point.loss),
+                self._measure.interval(point.loss_interval) if point.loss_interval else "-",
             ]
             for point in sorted({*shown, self.recommended}, key=lambda point: point.outlay)
         ]
         costs = ["cost", *["cost to own", "life-cycle cost"] * bool(self.study.economics)]
         shares = ["availability", *["production"] * bool(self.study.demand)]
         shares += ["reliability"] if has_missions else []
-        return text.table_text(["", *costs, *shares, "by", money.hours_words(self.study), "simulated, 95 %"], rows)
+        return text.table_text(["", *costs, *shares, "by", self._measure.name, "simulated, 95 %"], rows)
+
+    def _break_even_table(self, buys: Sequence[money.BestBuy]) -> Table:
+        study, place = self.study, self.place
+        rows = [
+            [
+                "*" if buy.place == place else "",
+                text.amount_text(buy.cost),
+                *([text.money_text(buy.outlay)] if study.economics else []),
+                self._measure.number(buy.loss),
+                buy.range_text,
+            ]
+            for buy in buys
+        ]
+        costs = ["cost", "cost to own"] if study.economics else ["cost"]
+        return ["", *costs, self._measure.name, f"best buy if {money.worth_text(study)}"], rows
 
     def _break_even_section(self) -> Section:
         """Of a long table, the terminal has the rows about the recommended design."""
-        buys, middle = self.break_even, sum(buy.place < self.place for buy in self.break_even)
+        buys, place = self.break_even, self.place
+        middle = sum(buy.place < place for buy in buys)
         first = max(min(middle - _ROWS_PRINTED // 2, len(buys) - _ROWS_PRINTED), 0)
-        table = text.table_text(*money.break_even_table(self.study, buys[first : first + _ROWS_PRINTED], self.place))
+        table = text.table_text(*self._break_even_table(buys[first : first + _ROWS_PRINTED]))
         rest = f"\nThe report has all {len(buys):,} best buys." * (len(buys) > _ROWS_PRINTED)
         data = {
             "break_even": [self._without_hours(buy.to_dict(), "unavailability", "hours_down_a_year") for buy in buys]
@@ -448,7 +481,7 @@ class RunResult(Tabular, Drawn):
         return Section("break-even", data=data, printed=table + rest if len(buys) > 1 else "")
 
     def _purchase_section(self) -> Section:
-        table = text.shortened(*purchase_table(self.study, self.purchases), 20) if self.purchases else ""
+        table = text.shortened(*purchase_table(self._measure, self.purchases), 20) if self.purchases else ""
         data = {"purchases": [one.to_dict() for one in self.purchases]}
         return Section("purchases", data=data, printed=text.paragraphs(table, self.together))
 
@@ -473,10 +506,9 @@ class RunResult(Tabular, Drawn):
             text.printable(f"Warning: {self.contradiction}") if self.contradiction else "",
             f"{text.printable(self.study.name)}: {self.standing}",
             str(back_test_section(self.study)),
-            text.printable(self.decision),
+            text.printable(self.finding),
             *map(str, self._sections()),
-            self.evaluation.importance.bottleneck if self.evaluation and self.evaluation.importance else "",
-            self.evaluation.outlook() if self.evaluation else "",
+            self._details_text(),
             notes=self.study.notes,
             warnings=[one for one in self.warnings if one != self.contradiction],
         )

@@ -1,7 +1,6 @@
 """The money behind a decision, in words, tables and JSON."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,9 +9,8 @@ from simrap.model import Study
 from simrap.model.economics import LifeCycle
 from simrap.model.units import HOURS_A_YEAR, hours_in
 from simrap.results import text
-from simrap.results.tabular import Table
 
-_PARTS = {
+COST_NAMES = {
     "purchase": "Purchase",
     "yearly": "Yearly costs",
     "repairs": "Repairs",
@@ -85,7 +83,7 @@ def terms_text(study: Study) -> str:
 
 
 def parts_of(study: Study, found: LifeCycle) -> list[tuple[str, float]]:
-    names = _PARTS | ({"downtime": "Lost production"} if study.demand else {})
+    names = COST_NAMES | ({"downtime": "Lost production"} if study.demand else {})
     return [(names[key], amount) for key, amount in found.parts.items() if amount]
 
 
@@ -141,18 +139,3 @@ def worth_text(study: Study) -> str:
     if study.economics:
         return f"{_unit_down(study)} costs"
     return f"an hour {'more production' if study.counts_production else 'less downtime'} a year is worth"
-
-
-def break_even_table(study: Study, buys: Sequence[BestBuy], recommended: int) -> Table:
-    rows = [
-        [
-            "*" * (buy.place == recommended),
-            text.amount_text(buy.cost),
-            *[text.money_text(buy.outlay)] * bool(study.economics),
-            loss_text(study, buy.loss),
-            buy.range_text,
-        ]
-        for buy in buys
-    ]
-    header = ["", "cost", *["cost to own"] * bool(study.economics), hours_words(study)]
-    return [*header, f"best buy if {worth_text(study)}"], rows

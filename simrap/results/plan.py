@@ -9,6 +9,7 @@ from simrap.model.installed import Change, cost_of
 from simrap.model.investment import Investment
 from simrap.model.units import HOURS_A_YEAR
 from simrap.results import money, text
+from simrap.results.measure import Measure, SafetyMeasure
 from simrap.results.tabular import Table
 
 
@@ -107,26 +108,35 @@ def _cost_of_an_hour(one: Purchase) -> list[str]:
     return [text.rounded_text(one.cost / one.hours_saved) if one.hours_saved and one.hours_saved > one.margin else "-"]
 
 
-def purchase_table(study: Study, purchases: tuple[Purchase, ...]) -> Table:
-    if study._seeks_reliability:
-        gains = [
-            "-" if (gain := one.reliability_gain) is None else text.with_margin(gain, one.margin) for one in purchases
-        ]
-        names = [[f"{one.name}: {one.words}", text.amount_text(one.cost) if one.cost else "-"] for one in purchases]
-        header = ["Purchase", money.heading(study, "Cost"), "Reliability gained"]
-        return header, [[*cells, gain] for cells, gain in zip(names, gains, strict=True)]
-    is_priced = bool(study.economics and study.economics.downtime_cost)
+def _gain_in_probability(one: Purchase) -> str:
+    """The reliability that it gains, or else the PFDavg that it saves."""
+    if one.reliability_gain is not None:
+        return text.with_margin(one.reliability_gain, one.margin)
+    if one.hours_saved is None:
+        return "-"
+    return text.with_margin(one.hours_saved / HOURS_A_YEAR, one.margin / HOURS_A_YEAR)
+
+
+def _hours_saved(one: Purchase) -> str:
+    return "-" if one.hours_saved is None else text.with_margin(one.hours_saved, one.margin)
+
+
+def purchase_table(measure: Measure, purchases: tuple[Purchase, ...]) -> Table:
+    study = measure.study
+    gain_name = "PFDavg saved" if isinstance(measure, SafetyMeasure) else None
+    gain_name = "Reliability gained" if study._seeks_reliability else gain_name
+    header = ["Purchase", money.heading(study, "Cost"), gain_name or "Hours saved a year"]
+    gain = _gain_in_probability if gain_name else _hours_saved
     rows = [
-        [
-            f"{one.name}: {one.words}",
-            text.amount_text(one.cost) if one.cost else "-",
-            "-" if one.hours_saved is None else text.with_margin(one.hours_saved, one.margin),
-            *(_returns(one) if is_priced else _cost_of_an_hour(one)),
-        ]
-        for one in purchases
+        [f"{one.name}: {one.words}", text.amount_text(one.cost) if one.cost else "-", gain(one)] for one in purchases
     ]
-    last = ["Saves a year", "NPV", "IRR", "Payback"] if is_priced else ["Cost of an hour a year"]
-    return ["Purchase", money.heading(study, "Cost"), "Hours saved a year", *last], rows
+    if study.economics and study.economics.downtime_cost:
+        header += ["Saves a year", "NPV", "IRR", "Payback"]
+        return header, [row + _returns(one) for row, one in zip(rows, purchases, strict=True)]
+    if gain_name:
+        return header, rows
+    header.append("Cost of an hour a year")
+    return header, [row + _cost_of_an_hour(one) for row, one in zip(rows, purchases, strict=True)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,8 +157,11 @@ class BindingLimit:
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {"hours_a_year": HOURS_A_YEAR * self.loss}
 
-    def sentence(self, study: Study, cost: float, loss: float, life_cycle_cost: float | None) -> str:
+    def sentence(
+        self, study: Study, cost: float, loss: float, life_cycle_cost: float | None, measure: Measure | None = None
+    ) -> str:
         """Against the recommended design's figures."""
+        measure = measure or Measure(study)
         is_money = self.limit in ("budget", "cost")
         value = money.priced(study, self.value) if is_money else text.amount_text(self.value)
         what = f"The budget of {value}" if self.limit == "budget" else f"The limit of {value} on {self.limit}"
@@ -156,7 +169,7 @@ class BindingLimit:
         lifted = "without it, " if self.lifted_to is None else f"with {text.amount_text(self.lifted_to)}, "
         spend = f"spending {money.priced(study, self.cost)}" if self.cost != cost else "the same money"
         line = f"{what} binds: {lifted * (not is_money)}{spend} would leave "
-        line += f"{money.loss_words(study, self.loss)} in place of {money.loss_text(study, loss)}"
+        line += f"{measure.amount(self.loss)} in place of {measure.number(loss)}"
         if self.life_cycle_cost is not None and life_cycle_cost is not None:
             line += f", and a life-cycle cost of {text.money_text(self.life_cycle_cost)} in place of "
             line += text.money_text(life_cycle_cost)

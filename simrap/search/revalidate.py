@@ -29,7 +29,7 @@ from simrap.simulation.engines import default_effort
 if TYPE_CHECKING:
     from simrap.simulation.estimate import Estimate
 
-_MOST_SOLVED = 1_000
+_MOST_SOLVED, _MOST_NAMED = 1_000, 8
 _LONG, _VAGUE = 100, 0.1
 _AFTER_A_STOP, _BRIEF = 0.7, 500_000
 """The seconds that simulations may still take in all, and the events of each."""
@@ -154,6 +154,14 @@ def _miss(point: Point, simulated: Figures) -> tuple[str, float, float] | None:
     return None
 
 
+def _by_their_costs(points: Sequence[Point]) -> str:
+    """Names designs in a warning."""
+    *first, last = [f"{point.cost:,.12g}" for point in points[:_MOST_NAMED]]
+    if len(points) > _MOST_NAMED:
+        return f"the designs that cost {', '.join([*first, last])} and {len(points) - _MOST_NAMED} more"
+    return f"the designs that cost {', '.join(first)} and {last}" if first else f"the design that costs {last}"
+
+
 class Revalidation:
     """Designs simulated again as whole systems, on fresh streams. That figure replaces any but an exact one."""
 
@@ -264,20 +272,23 @@ class Revalidation:
 
     @property
     def warnings(self) -> list[str]:
-        warnings, estimates = [], [one for place, one in self.estimates.items() if self.points[place].simulated]
+        warnings, estimates = [], {place: one for place, one in self.estimates.items() if self.points[place].simulated}
         # Under the default effort, an interval that is merely wider than was aimed at speaks for itself.
         harmless = self.job.has_default_effort
         if doubtful := [
-            e
-            for e in estimates
+            place
+            for place, e in sorted(estimates.items())
             if len(e.warnings)
             > (harmless and e.stopped_by == "budget" and (not e.too_few or e.precision < RARE_PRECISION))
         ]:
             warnings.append(
-                f"{len(doubtful)} of the {len(estimates)} re-validations came with a warning; `precision` and `events` "
-                f"under [simulation] set their effort. The first: {doubtful[0].warnings[0]}"
+                f"{len(doubtful)} of the {len(estimates)} re-validations came with a warning, for "
+                f"{_by_their_costs([self.points[place] for place in doubtful])}; `precision` and `events` under "
+                f"[simulation] set their effort. The first: {estimates[doubtful[0]].warnings[0]}"
             )
-        far = sum(bool(_miss(one, one.simulated)) for one in self.points if one.simulated and one.by == "exact")
+        far = [one for one in self.points if one.simulated and one.by == "exact" and _miss(one, one.simulated)]
         if far and (self.contradiction or self.job.stop.reason):
-            warnings.append(f"For {far} design(s) simulation and formula disagree. `simrap validate` looks closer.")
+            warnings.append(
+                f"For {_by_their_costs(far)}, simulation and formula disagree. `simrap validate` looks closer."
+            )
         return warnings

@@ -48,6 +48,9 @@ class Tab(ABC):
     def back(self): ...
 
     @abstractmethod
+    def reload(self): ...
+
+    @abstractmethod
     def pdf(self):
         """The page as it prints on A4."""
 
@@ -105,6 +108,9 @@ class ChromiumTab(Tab):
 
     def back(self):
         self.page.go_back()
+
+    def reload(self):
+        self.page.reload()
 
     def pdf(self):
         return self.page.pdf(format="A4")
@@ -202,6 +208,9 @@ class FirefoxTab(Tab):
 
     def back(self):
         self._send("WebDriver:Back")
+
+    def reload(self):
+        self._send("WebDriver:Refresh")
 
     def pdf(self):
         return base64.b64decode(self._send("WebDriver:Print", page={"width": 21.0, "height": 29.7}, shrinkToFit=False))

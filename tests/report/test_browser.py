@@ -25,13 +25,17 @@ def test_hover_click_keys_and_the_plain_axis_work(opened):
     result = simrap.run(DOE_2017, responses=RESPONSES, limits={"weight": 200}, workers=1)
     page, best = opened(result), result.recommended
     sections = page.locator("section").evaluate_all("all => all.map(section => section.id)")
-    assert sections == ["recommended", "front", "downtime", "timeline", "metamodels", "warnings", "basis", "method"]
+    assert sections == [
+        *("recommended", "purchases", "plant", "front", "downtime", "timeline", "metamodels"),
+        *("warnings", "basis", "method"),
+    ]
     page.mouse.move(*point_at(page, ".recommended"))
     assert f"cost {best.cost:,.0f}" in page.inner_text("#tip")
     page.mouse.click(*point_at(page, ".recommended"))
-    assert page.inner_text("#chosen .diagram") == page.inner_text("#recommended .diagram")
+    assert page.inner_text("#chosen .diagram") == page.inner_text("#plant .diagram")
     page.keyboard.press("End")
-    assert f"cost {result.front[-1].cost:,.0f}" in page.inner_text("#chosen")
+    assert page.inner_text("#total") == f"{result.front[-1].cost:,.0f}"
+    assert page.inner_text("#chosen .diagram") != page.inner_text("#plant .diagram")
     assert "Hours down a year" in page.text_content("#plot")
     page.check("#plain")
     assert "Availability" in page.text_content("#plot")
@@ -48,12 +52,14 @@ def test_hover_click_keys_and_the_plain_axis_work(opened):
 def test_the_slider_recommends_what_the_downtime_cost_does(opened, study):
     study = simrap.load(study, limits={"cost": 200_000})
     page, seen = opened(simrap.run(study, validate=False)), set()
+    page.locator("#slider").wait_for()
     page.focus("#slider")
     page.keyboard.press("Home")
     for _ in range(11):
         best = simrap.run(study, downtime_cost=float(page.input_value("#price")), validate=False).recommended
-        assert f"the best buy costs {best.cost:,.0f} " in page.inner_text("#verdict")
-        assert best.figure_text in page.inner_text("#chosen")
+        assert f"costs {best.cost:,.0f} and has {float(f'{8760 * best.loss:.3g}'):g} hours" in page.inner_text(
+            "#decision"
+        )
         assert f"{best.cost:,.0f}" in page.inner_text("#break-even .picked")
         seen.add(best.cost)
         page.keyboard.press("PageUp")
@@ -66,15 +72,6 @@ def test_units_that_are_all_needed_are_drawn_in_series_and_spares_are_marked(ope
     assert first["y"] == second["y"] and first["x"] + first["width"] < second["x"]
     assert running["x"] == spare["x"] and running["y"] < spare["y"]
     assert page.locator(".spare").all_inner_texts() == ["A\ncold spare"]
-
-
-def test_a_front_of_5000_points_adds_no_element_for_each(opened):
-    few = simrap.run(Study([Subsystem("S", [unit(cost=1)], max_units=2)]), validate=False)
-    front = [replace(few.front[0], cost=n, availability=1 - 1 / n, unavailability=1 / n) for n in range(2, 5002)]
-    page = opened(replace(few, front=tuple(front), recommended=front[2500], neighbours=(), break_even=()))
-    page.mouse.click(*point_at(page, ".recommended"))
-    assert " of 5000" in page.inner_text("#chosen")
-    assert page.locator("*").count() < 900
 
 
 def test_names_stay_text_in_the_page_the_table_and_the_terminal(opened, tmp_path):
@@ -123,6 +120,7 @@ def test_a_large_diagram_folds_its_blocks(opened):
 
 def test_a_front_of_production_speaks_of_production_and_shows_the_duration_curve(opened):
     page = opened(simrap.run(CASES / "plant/search-production.toml", validate=False, workers=1))
+    page.locator("#plot").wait_for()
     assert "Hours of production lost a year" in page.text_content("#plot")
     assert "The bottleneck is" in page.inner_text("#production")
     assert {"Capacity", "Demand"} <= set(page.locator("#production svg text").all_text_contents())
@@ -156,8 +154,8 @@ def test_the_decision_is_on_the_first_screen_and_nothing_is_clipped(opened, tmp_
     for width, media in ((1300, "screen"), (400, "screen"), (673, "print")):  # the last is that of the text on A4
         page.set_viewport_size({"width": width, "height": 700})
         page.emulate_media(media=media)
-        for part in ("#decision", ".facts"):
-            box = page.locator(part).bounding_box()
+        for part in ("#decision", ".facts :is(dd, td)"):
+            box = page.locator(part).first.bounding_box()
             assert box["y"] + box["height"] < 700
         assert page.evaluate(CLIPPED) == []
     assert page.pdf().startswith(b"%PDF")

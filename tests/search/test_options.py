@@ -182,7 +182,7 @@ def test_a_purchase_includes_what_it_needs_and_the_files_name_the_options(tmp_pa
     with (tmp_path / "front.csv").open(encoding="utf-8-sig") as file:
         row = next(row for row in csv.DictReader(file) if row["recommended"].lower() == "true")
     assert row["option.Best make"].lower() == "true" and row["option.Better make"].lower() == "false"
-    assert "Best make" in str(result) and "with Best make" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Best make" in str(result) and "Best make: take" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_uncertainty_is_that_of_the_design_with_its_options():

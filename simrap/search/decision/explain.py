@@ -1,18 +1,22 @@
 """What stands behind a recommendation: its details, its purchases, the limits that bind, and the warnings."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from simrap.core.errors import StudyError, as_written
 from simrap.evaluation import mission
 from simrap.evaluation.cautions import cautions, undersized
 from simrap.evaluation.evaluate import Analyses, analysed
 from simrap.evaluation.evaluator import Evaluator
-from simrap.evaluation.importance import is_exact
+from simrap.evaluation.importance import importance_of, is_exact
+from simrap.evaluation.safety import safety_of
+from simrap.evaluation.service_life import importance_over_the_life, safety_over_the_life
 from simrap.evaluation.steady_state import from_estimate, steady_state_of
+from simrap.model import Study
 from simrap.model.figures import cautious
 from simrap.results import Evaluation, Point
 from simrap.results.business_case import LeftOut
@@ -23,8 +27,11 @@ from simrap.search.decision.left_out import OptionsLeftOut
 from simrap.search.decision.purchases import baseline_of, purchases_of, with_savings
 from simrap.search.decision.request import Request
 from simrap.search.decision.robustness import robustness_of
-from simrap.search.job import Found
+from simrap.search.job import Found, Job
 from simrap.search.revalidate import Revalidation
+
+if TYPE_CHECKING:
+    from simrap.simulation.estimate import Estimate
 
 _APART = 1.25
 """The ratio from which a run sheet and the study's own model are said to disagree on an unavailability."""
@@ -34,6 +41,7 @@ _APART = 1.25
 class Explanation:
     evaluation: Evaluation | None
     baseline: Point | None
+    baseline_evaluation: Evaluation | None
     purchases: tuple[Purchase, ...]
     binding_limits: tuple[BindingLimit, ...]
     left_out: LeftOut | None
@@ -47,39 +55,74 @@ def _with_robustness(evaluation: Evaluation, chosen: Recommendation, found: Foun
     return replace(evaluation, doubt=replace(evaluation.doubt, robustness=robustness))
 
 
-def _mission_in_detail(
-    revalidation: Revalidation, chosen: Recommendation, found: Found, request: Request
+def _evaluated(
+    point: Point, design: Study, estimate: "Estimate | None", job: Job, request: Request
 ) -> Evaluation | None:
-    point, evaluator = chosen.point, revalidation.job.evaluator
-    if point.by == "exact":
-        own = mission.mission_of(point.design, evaluator)
-    elif estimate := revalidation.estimates.get(revalidation.place(point)):
-        own = mission.from_estimate(replace(estimate, system=cautious(estimate.system)))
-    else:
+    """By its formula or from its simulation, if it has either. A mission comes with all its analyses."""
+    evaluator = job.evaluator
+    if point.by != "exact" and estimate is None:
         return None
-    importance = request.validate or (point.by == "exact" and not point.study.may_be_coupled)
-    evaluation = mission.judged_by_its_mission(point.design, own, evaluator, importance=importance)
-    return _with_robustness(evaluation, chosen, found, evaluator)
+    estimate = replace(estimate, system=cautious(estimate.system)) if estimate and point.by != "exact" else None
+    if design._is_a_mission:
+        own = mission.from_estimate(estimate) if estimate else mission.mission_of(design, evaluator)
+        importance = request.validate or (point.by == "exact" and not point.study.may_be_coupled)
+        return mission.judged_by_its_mission(design, own, evaluator, importance=importance)
+    if estimate is None:
+        return steady_state_of(design, evaluator)
+    evaluation = from_estimate(design, estimate, evaluator.engine)
+    return evaluation if request.validate else replace(evaluation, count_units=None)
 
 
 def _in_detail(revalidation: Revalidation, chosen: Recommendation, found: Found, request: Request) -> Evaluation | None:
     """The recommended design. Without validation, it has only what needs no simulation or what the study asks for."""
-    point, evaluator = chosen.point, revalidation.job.evaluator
-    if point.study._is_a_mission:
-        return _mission_in_detail(revalidation, chosen, found, request)
-    if point.by == "exact" or (point.study.demand and point.study._life):  # its years take histories of their own
-        evaluation = steady_state_of(point.design, evaluator)
-    elif estimate := revalidation.estimates.get(revalidation.place(point)):
-        evaluation = from_estimate(point.design, replace(estimate, system=cautious(estimate.system)), evaluator.engine)
-        evaluation = evaluation if request.validate else replace(evaluation, count_units=None)
-    else:
+    point, job, design = chosen.point, revalidation.job, chosen.point.design
+    evaluation = _evaluated(point, design, revalidation.estimates.get(revalidation.place(point)), job, request)
+    if evaluation is None:
         return None
-    analyses = Analyses(importance=request.validate or is_exact(point.design), beta_check=request.validate)
-    evaluation = analysed(evaluation, analyses, evaluator)
-    evaluation = _with_robustness(evaluation, chosen, found, evaluator)
+    if design._is_a_mission:
+        return _with_robustness(evaluation, chosen, found, job.evaluator)
+    analyses = Analyses(importance=request.validate or is_exact(design), beta_check=request.validate)
+    evaluation = _with_robustness(analysed(evaluation, analyses, job.evaluator), chosen, found, job.evaluator)
     if request.time_limit < math.inf:
         _ = evaluation.units, evaluation.timeline  # these simulate on first use, which must be within the limit
     return evaluation
+
+
+def _today_in_detail(baseline: Point, estimate: "Estimate | None", job: Job, request: Request) -> Evaluation | None:
+    """The existing plant with its causes, as `evaluate --installed --importance` finds them.
+
+    Its events are not counted among those of the re-validation.
+    """
+    job = replace(job, evaluator=replace(job.evaluator, events=[]))
+    design = replace(baseline.design, doubt=None)
+    today = _evaluated(baseline, design, estimate, job, request)
+    if today is None or design._is_a_mission:
+        return today
+    has_importance = request.validate or is_exact(design)
+    if design._service_life and today.by == "exact":
+        importance = importance_over_the_life(today, job.evaluator) if has_importance else None
+        return replace(today, safety=safety_over_the_life(today), importance=importance)
+    if not design._life:
+        today = replace(today, safety=safety_of(today, job.evaluator, in_detail=False))
+    return replace(today, importance=importance_of(today, job.evaluator, with_gains=False)) if has_importance else today
+
+
+def _attempt(
+    job: Job, stage: Callable[[], Evaluation | None], subject: str
+) -> tuple[Evaluation | None, tuple[str, ...]]:
+    """An error becomes a warning, since the front is worth keeping all the same."""
+    try:
+        return job.stop.attempt(stage, None), ()
+    except StudyError as error:
+        return None, (f"{subject} could not be looked at in detail: {as_written(error)}",)
+
+
+def _design_warnings(point: Point, evaluation: Evaluation | None) -> Iterator[str]:
+    """Those that are about the recommended design, and may not hold for another."""
+    warnings = list(undersized(point.design)) if point.study.demand else []
+    if evaluation and evaluation.slow_start:
+        warnings.append(evaluation.slow_start.sentence)
+    return (f"The recommended design: {warning}" for warning in warnings)
 
 
 def _against_the_sheet(request: Request, chosen: Recommendation) -> Iterator[str]:
@@ -103,15 +146,17 @@ def explain(
     revalidation: Revalidation, chosen: Recommendation, found: Found, method: str, request: Request
 ) -> Explanation:
     """A stop leaves out each part that it comes before."""
-    job, question, point, troubles = revalidation.job, request.question, chosen.point, []
-    baseline = baseline_of(revalidation) if job.study.search.installed else None
+    job, question, point = revalidation.job, request.question, chosen.point
+    baseline, estimate = baseline_of(revalidation) if job.study.search.installed else (None, None)
     purchases = purchases_of(point) if baseline else ()
     if baseline and (request.validate or baseline.by == point.by == "exact"):
         purchases = job.stop.attempt(lambda: with_savings(purchases, baseline, point, job.evaluator), purchases)
-    try:
-        evaluation = job.stop.attempt(lambda: _in_detail(revalidation, chosen, found, request), None)
-    except StudyError as error:  # the front is worth keeping all the same
-        evaluation, troubles = None, [f"The recommended design could not be looked at in detail: {as_written(error)}"]
+    in_detail = partial(_in_detail, revalidation, chosen, found, request)
+    evaluation, troubles = _attempt(job, in_detail, "The recommended design")
+    today = evaluation if baseline else None
+    if baseline and point.changes:
+        today, more = _attempt(job, partial(_today_in_detail, baseline, estimate, job, request), "The existing plant")
+        troubles += more
 
     is_worth_searching = request.validate or (found.optimal and (question.budget is not None or baseline is not None))
     may_search = is_worth_searching and not question.best_only and request.responses is None
@@ -130,8 +175,7 @@ def explain(
         *found.warnings,
         *revalidation.warnings,
         *question.doubts(point),
-        *(undersized(point.design) if job.study.demand else ()),
-        *([evaluation.slow_start.sentence] if evaluation and evaluation.slow_start else []),
+        *_design_warnings(point, evaluation),
         *troubles,
     )
-    return Explanation(evaluation, baseline, purchases, binding_limits, left_out, warnings)
+    return Explanation(evaluation, baseline, today, purchases, binding_limits, left_out, warnings)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from simrap.evaluation.evaluator import Evaluator
 from simrap.evaluation.what_ifs import WhatIf, WhatIfs, is_whole, reach_beyond_subsystems
@@ -14,11 +15,15 @@ from simrap.results.plan import Purchase
 from simrap.search.job import Found
 from simrap.search.revalidate import Revalidation, points_of
 
+if TYPE_CHECKING:
+    from simrap.simulation.estimate import Estimate
 
-def baseline_of(checked: Revalidation) -> Point | None:
-    """Exact, or else simulated. It is a point of the front unless some change costs nothing, or saves running costs.
 
-    It is None if a stop came before it had a result.
+def baseline_of(checked: Revalidation) -> tuple[Point | None, "Estimate | None"]:
+    """Exact, or else with its simulation.
+
+    It is a point of the front unless some change costs nothing, or saves running costs. It is None if a stop came
+    before it had a result.
     """
     job = checked.job
     if (point := next((one for one in checked.points if not one.changes), None)) is None:
@@ -28,7 +33,9 @@ def baseline_of(checked: Revalidation) -> Point | None:
     if point.by == "predicted":
         checked.check([point], is_essential=True)
     point = checked.latest(point)
-    return None if point.by == "predicted" and point.predicted is None else point
+    if point.by == "predicted" and point.predicted is None:
+        return None, None
+    return point, checked.estimates.get(checked.place(point))
 
 
 def _table(change: Change) -> str:

@@ -199,6 +199,7 @@ def _stages(request: Request, job: Job) -> RunResult:
         run_sheet=None if request.responses is None else Path(request.responses).name,
         distance=found.distance,
         baseline=explanation.baseline,
+        baseline_evaluation=explanation.baseline_evaluation,
         purchases=explanation.purchases,
         binding_limits=explanation.binding_limits,
         left_out=explanation.left_out,
