@@ -39,7 +39,7 @@ _EXPORTS = {
     "campaigns": "campaign",
     "model": "Component Decision Doubt Economics Maintenance MetamodelSettings Search SimulationSettings Standby "
     "Study StudyError Subsystem Switch System distribution Block CommonCause Demand Stock Test "
-    "Mode Breakdown Crew Shift Shutdown Store Option RestartStep",
+    "Mode Breakdown Crew Shift Shutdown Store Option RestartStep Buffer Uncertainty",
     "results": "Evaluation Point RunResult",
     "search.decision.run": "run",
     "evaluation.evaluate": "evaluate",

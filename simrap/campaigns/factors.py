@@ -27,7 +27,7 @@ def _domain(name: str, value: Any) -> Range | Choice:
     if isinstance(value, list | tuple) and not (len(value) == 2 and all(map(is_number, value))):
         return Choice(value)
     if not isinstance(spread := as_range(name, value), Range):
-        raise StudyError("a factor is a number, with [low, high] or { low, high, whole = true }, or a list of values")
+        raise StudyError("a factor is a number, with [low, high] or { low, high, integer = true }, or a list of values")
     factor(name, spread.low, spread.high)  # which refuses a range of no width
     return spread
 

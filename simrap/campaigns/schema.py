@@ -17,7 +17,7 @@ class SampleTable(Table):
     size: SkipValidation[int]
     """The number of Latin hypercube samples."""
     ranges: dict[str, Any]
-    """For each path: [low, high], { low, high, log, whole }, or a distribution."""
+    """For each path: [low, high], { low, high, log, integer }, or a distribution."""
 
 
 class DesignTable(Table):
@@ -41,7 +41,7 @@ class ExperimentTable(DesignTable):
     stepwise: SkipValidation[bool] = False
     """true: choose among the terms, in place of fitting them all."""
     factors: dict[str, Any]
-    """For each path: [low, high], { low, high, whole, log }, or a list of values."""
+    """For each path: [low, high], { low, high, integer, log }, or a list of values."""
 
 
 class CampaignFile(Table):
@@ -59,8 +59,10 @@ class CampaignFile(Table):
     precision: Number = None
     events: Whole = None
     importance: SkipValidation[bool | None] = None
+    existing: SkipValidation[bool | None] = None
+    """true: the counts and the first entry of each list exist already, and only what is added is paid for."""
     installed: SkipValidation[bool | None] = None
-    """true: the counts and the first entry of each list are there already, and only what is added is paid for."""
+    """The earlier name of `existing`."""
     budget: Number = None
     target: Number = None
     rule: SkipValidation[Literal["auto", "knee", "topsis"] | None] = None

@@ -2,13 +2,27 @@
 
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 import simrap
 from simrap.cli import campaign, checks, fit, start, studies, surface, two_modes
+from simrap.core.aliases import both_given
 from simrap.core.garbage import collect_seldom
+
+
+class _Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Refuse a flag that is given under two of its names."""
+        given = {arg.partition("=")[0] for arg in args}
+        for parameter in self.params:
+            names = [name for name in parameter.opts if name.startswith("--") and name in given]
+            if len(names) > 1:
+                ctx.fail(both_given(*names[:2]).cause)
+        return super().parse_args(ctx, args)
+
 
 app = typer.Typer(
     add_completion=False,
@@ -31,7 +45,7 @@ for command in (
     two_modes.two_modes,
     start.schema,
 ):
-    app.command()(command)
+    app.command(cls=_Command)(command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -65,6 +65,9 @@ Years = Annotated[float | None, typer.Option(metavar="N", help="The plant's life
 Discount = Annotated[float | None, typer.Option(metavar="RATE", help="A year, such as 0.07. Default: 0.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of text that is not Unicode, such as cp1251.")]
 Replacement = Annotated[float | None, typer.Option(metavar="HOURS", help="To replace a unit that a sheet marks NR.")]
-Installed = Annotated[bool, typer.Option("--installed", help="The counts and each list's first entry stand already.")]
+Existing = Annotated[
+    bool,
+    typer.Option("--existing", "--installed", help="The counts and each list's first entry are the existing plant."),
+]
 Xlsx = Annotated[bool, typer.Option("--xlsx", help="Also write the tables as results.xlsx.")]
 Metamodel = Annotated[str | None, typer.Option(metavar="NAME", help="stepwise, quadratic, linear or kriging.")]

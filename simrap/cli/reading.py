@@ -11,6 +11,7 @@ import typer
 
 import simrap
 from simrap.cli import options
+from simrap.core.aliases import taught
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,21 @@ class Orders:
     ] = None
     since: Annotated[
         str | None,
-        typer.Option("--from", "--since", metavar="DATE", help="When the watch began. Default: the log's start."),
+        typer.Option(
+            "--window-start",
+            "--from",
+            "--since",
+            metavar="DATE",
+            help="Start of the observation window. Default: the log's.",
+        ),
     ] = None
-    until: Annotated[str | None, typer.Option(metavar="DATE", help="When it ended. Default: the log's end.")] = None
-    new: Annotated[bool, typer.Option("--new", help="The equipment was new when the watch began.")] = False
+    until: Annotated[
+        str | None,
+        typer.Option(
+            "--window-end", "--until", metavar="DATE", help="End of the observation window. Default: the log's."
+        ),
+    ] = None
+    new: Annotated[bool, typer.Option("--new", help="The equipment was new at the start of that window.")] = False
     zone: Annotated[str | None, typer.Option(metavar="NAME", help="Of times that name none: Europe/Berlin.")] = None
     dates: Annotated[
         str | None,
@@ -113,7 +125,7 @@ class OfAStudy(Orders, OfAPlainStudy):
         if self.history:
             raise typer.BadParameter("--history is for a register, and not for a fault tree")
         if given := [name for name, value in {**self.of_the_log(), "prior": self.prior is not None}.items() if value]:
-            raise typer.BadParameter(f"--{given[0].replace('_', '-').replace('since', 'from')} goes with --history LOG")
+            raise typer.BadParameter(f"--{taught(given[0]).replace('_', '-')} goes with --history LOG")
         return simrap.load(path, **keywords, **tree, mission_time=self.mission_time)
 
 

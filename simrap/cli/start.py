@@ -11,7 +11,12 @@ from simrap.cli import options
 from simrap.cli.reading import OfAStudy, takes
 from simrap.cli.terminal import print_file, working
 
-_SINCE = Annotated[str | None, typer.Option(metavar="DATE", help="When the watch began; a second --from does as well.")]
+_SINCE = Annotated[
+    str | None,
+    typer.Option(
+        "--window-start", "--since", metavar="DATE", help="Start of the observation window. Default: the log's."
+    ),
+]
 
 
 @takes(OfAStudy, since=_SINCE)
@@ -46,7 +51,7 @@ def init(
         from simrap.results.text import paragraphs, printable
 
         sheet = Path(sources[-1]) if sources else None
-        if sources and reading.history and len(sources) > 1:  # the sheet, and the start of the watch
+        if sources and reading.history and len(sources) > 1:  # the sheet, and the start of the observation window
             *_, date, name = sorted(sources, key=lambda one: Path(one).suffix[1:2].isalpha())
             sheet, reading = Path(name), replace(reading, since=date)
         if example and sheet:

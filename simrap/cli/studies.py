@@ -42,7 +42,7 @@ def evaluate(
     ] = None,
     first_outage: Annotated[bool, typer.Option("--first-outage", help="Also the mean time to it, from new.")] = False,
     log: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write one history, event by event.")] = None,
-    installed: options.Installed = False,
+    existing: options.Existing = False,
     downtime_cost: options.DowntimeCost = None,
     years: options.Years = None,
     discount: options.Discount = None,
@@ -76,7 +76,7 @@ def evaluate(
             importance=importance or out is not None,
             first_outage=first_outage,
             log=log is not None,
-            installed=installed or None,
+            existing=existing or None,
             horizon=horizon,
             contract=contract,
             period_margin=period_margin,
@@ -117,9 +117,9 @@ def run(
     best_only: Annotated[
         bool, typer.Option("--best-only", help="Prove the best design for a budget, and no front.")
     ] = False,
-    installed: options.Installed = False,
+    existing: options.Existing = False,
     may_replace: Annotated[
-        bool, typer.Option("--replace", help="As --installed, and units may also be taken out.")
+        bool, typer.Option("--replace", help="As --existing, and units may also be taken out.")
     ] = False,
     downtime_cost: options.DowntimeCost = None,
     years: options.Years = None,
@@ -149,7 +149,7 @@ def run(
     \b
     simrap run pumps.toml
     simrap run pumps.toml --target 0.999
-    simrap run register.csv --installed --budget 250000
+    simrap run register.csv --existing --budget 250000
     simrap run pumps.toml --downtime-cost 1200 --years 15 --discount 0.07
     simrap run pumps.toml --limit weight=450 --out runs/lighter
     """
@@ -164,7 +164,7 @@ def run(
             target=target,
             rule=rule,
             best_only=best_only,
-            installed=installed or None,
+            existing=existing or None,
             replace=may_replace or None,
             downtime_cost=downtime_cost,
             years=years,

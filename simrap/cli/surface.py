@@ -27,7 +27,10 @@ def surface(
     factor: Annotated[
         list[str] | None, typer.Option(metavar="NAME[=LOW:HIGH]", help="May be repeated. Default: all other numbers.")
     ] = None,
-    whole: Annotated[list[str] | None, typer.Option(metavar="NAME", help="A factor of whole numbers.")] = None,
+    integer: Annotated[
+        list[str] | None,
+        typer.Option("--integer", "--whole", metavar="NAME", help="A factor that takes whole numbers only."),
+    ] = None,
     metamodel: options.Metamodel = None,
     limit: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN=MOST", help="The best point keeps another response below this.")
@@ -55,7 +58,7 @@ def surface(
             table,
             response=response,
             factors=dict(map(_factor, factor or ())),
-            whole=whole or (),
+            integer=integer,
             metamodel=metamodel,
             constraints={name: (None, most) for name, most in options.limits(limit).items()},
             block=block,

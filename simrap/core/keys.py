@@ -7,6 +7,7 @@ import inspect
 from dataclasses import MISSING, Field, field
 from typing import Any, ClassVar, NamedTuple
 
+from simrap.core.aliases import taught
 from simrap.core.checks import Check
 
 REQUIRED: Any = MISSING
@@ -31,7 +32,7 @@ class Keyed:
     def __init_subclass__(cls) -> None:
         own = {name: one.metadata for name, one in vars(cls).items() if isinstance(one, Field)}
         cls._keys = cls._keys | {name: metadata["key"] for name, metadata in own.items() if "key" in metadata}
-        arguments = "".join(f"\n{name}\n    {key.description}" for name, key in cls._keys.items())
+        arguments = "".join(f"\n{taught(name)}\n    {key.description}" for name, key in cls._keys.items())
         cls.__doc__ = f"{inspect.cleandoc(cls.__doc__ or '')}\n\nParameters\n----------{arguments}"
 
     def __post_init__(self) -> None:

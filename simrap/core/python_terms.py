@@ -7,7 +7,7 @@ _Rewrites = dict[str, str | Callable[[re.Match[str]], str]]
 
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _KEYWORDS = {"from": "since", "with": "with_files", "column": "columns", "factor": "factors"}
-_TABLES = "system|limits|demand|economics|doubt|search|metamodel|simulation|decision|sweep|sample|experiment"
+_TABLES = "system|limits|demand|economics|uncertainty|search|metamodel|simulation|decision|sweep|sample|experiment"
 
 
 def _keyword(flag: re.Match[str]) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from simrap.core import checks
+from simrap.core.aliases import either
 from simrap.core.errors import in_file
 from simrap.core.progress import Progress, silent
 from simrap.core.workers import Workers
@@ -49,7 +50,7 @@ def evaluate(
     importance: bool = False,
     first_outage: bool = False,
     log: bool = False,
-    installed: bool | None = None,
+    existing: bool | None = None,
     demand: Asked = None,
     mission_time: float | None = None,
     horizon: float | None = None,
@@ -61,6 +62,7 @@ def evaluate(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
+    installed: bool | None = None,
 ) -> Evaluation:
     """Compute the availability and the other results of one design: the one that the study's counts describe.
 
@@ -90,8 +92,9 @@ def evaluate(
         Whether to add the mean time from new to the first outage.
     log
         Whether to add the events of one simulated history, over the horizon or else a year.
-    installed
+    existing
         Whether the study describes an existing plant. It may then have lists, whose first entries count.
+        `installed` is its earlier name.
     demand
         What the plant must deliver, in place of the study's: a number, a list of levels, or a sheet.
     mission_time
@@ -128,7 +131,7 @@ def evaluate(
         changes=changes,
         demand=demand,
         economics={"downtime_cost": downtime_cost, "years": years, "discount": discount},
-        installed=installed,
+        installed=either("installed", existing, installed),
         seed=seed,
         precision=precision,
         events=events,

@@ -49,7 +49,7 @@ def _negligible(design: Study, probes: Sequence[dict[int, Figures]]) -> set[int]
 def _samples(design: Study, values: Sequence[Mapping[str, float]]) -> list[Study]:
     samples = list(map(design.under, values))
     for one in samples:
-        with at("[doubt]"):
+        with at("[uncertainty]"):
             one.check_design()
     return samples
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from simrap.core import checks
+from simrap.core.aliases import either
 from simrap.core.errors import StudyError, in_file, quoted
 from simrap.fitting.kijima import LEAST_WHEN_AGED, fitted_with_restoration
 from simrap.fitting.likelihood import FAMILIES, Fitted, family_of, fitted
@@ -146,8 +147,8 @@ def fit(
     restoration: float | str | None = None,
     register: str | PathLike[str] | None = None,
     where: Mapping[str, Any] | None = None,
-    since: Any = None,
-    until: Any = None,
+    window_start: Any = None,
+    window_end: Any = None,
     new: bool = False,
     times: str | None = None,
     skip_bad_rows: bool = False,
@@ -156,6 +157,8 @@ def fit(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    since: Any = None,
+    until: Any = None,
 ) -> FitResult:
     """Fit distributions to a log of times or of work orders by maximum likelihood, and rank them by AIC.
 
@@ -178,8 +181,9 @@ def fit(
         A sheet of the tags that were observed, so that those which never failed count too.
     where
         For each column, the value or the values that a row must have to be kept.
-    since, until
+    window_start, window_end
         The start and the end of the observation window. Default: the first and the last moment in the log.
+        `since` and `until` are their earlier names.
     new
         Whether the equipment was new at the start of the observation window.
     times
@@ -205,6 +209,7 @@ def fit(
     >>> round(simrap.fit(log, dist="exponential").fits[0].distribution.mean)
     600
     """
+    since, until = either("since", window_start, since), either("until", window_end, until)
     laws, tags = Laws(dist, shape, restoration), None
     watch = {"since": since, "until": until, "new": new, "zone": zone, "dates": dates}
     choice = Choice(of=of, group=group, where=where, times=times, needs_histories=restoration is not None, **watch)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from simrap.core import checks
+from simrap.core.aliases import either
 from simrap.core.errors import StudyError, in_file, quoted
 from simrap.core.garbage import no_collection
 from simrap.fitting.fit import Laws
@@ -62,8 +63,8 @@ def from_records(
     restoration: float | str | None = None,
     group: str | Sequence[str] | None = None,
     where: Mapping[str, Any] | None = None,
-    since: Any = None,
-    until: Any = None,
+    window_start: Any = None,
+    window_end: Any = None,
     zone: str | None = None,
     dates: str | None = None,
     new: bool = False,
@@ -76,6 +77,8 @@ def from_records(
     replacement: float | None = None,
     demand: Asked = None,
     options: str | PathLike[str] | None = None,
+    since: Any = None,
+    until: Any = None,
 ) -> Study:
     """Make a study of an asset register, with the times of each equipment class fitted to a log of work orders.
 
@@ -92,7 +95,7 @@ def from_records(
         In a class with fewer than five failures, the register's times count as this many failures beside the log's.
     group
         Columns of the register that divide the classes further. A column that only the log has gives failure modes.
-    dist, restoration, where, since, until, zone, dates, new, skip_bad_rows
+    dist, restoration, where, window_start, window_end, zone, dates, new, skip_bad_rows
         As for `fit`.
     limits, columns, decimal, encoding, replacement, demand, options
         As for `load`.
@@ -102,6 +105,7 @@ def from_records(
     Study
         The fitted study. Its results have the `bad_actors`, and the `back_test` of the model against the log.
     """
+    since, until = either("since", window_start, since), either("until", window_end, until)
     if Path(register).suffix.lower() not in SUFFIXES:
         raise StudyError("--history needs a register: a CSV or XLSX sheet with a row for each tag", file=str(register))
     laws, hours = (

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, get_args, get_type_hints
 
 from pydantic import ConfigDict, Discriminator, Field, SkipValidation, Tag, WithJsonSchema, create_model
 
+from simrap.core.aliases import taught
 from simrap.core.checks import Among
 from simrap.core.keys import REQUIRED, declared
 from simrap.io.toml import ONE_OR_SEVERAL, Table
@@ -61,7 +62,10 @@ def _fields(kind: type) -> dict[str, Any]:
     hints, fields = get_type_hints(kind), {}
     for name, key in declared(kind).items():
         field = Field(... if key.default is REQUIRED else None, description=key.description)
-        fields[key_in_a_file(kind, name)] = (_shape(kind, name, hints[name]), field)
+        shape, in_a_file = _shape(kind, name, hints[name]), key_in_a_file(kind, name)
+        fields[taught(in_a_file)] = (shape, field)
+        if taught(in_a_file) != in_a_file:
+            fields[in_a_file] = (shape, Field(None, description=f"The earlier name of `{taught(in_a_file)}`."))
     return fields
 
 

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from simrap.core.aliases import taught
 from simrap.core.errors import StudyError, at, in_file
 from simrap.io.schema import StudyFile
 from simrap.io.text import NOT_UNICODE, decode, is_unicode, read_bytes
@@ -45,10 +46,10 @@ def _values(table: Table, kind: type) -> dict[str, Any]:
     for key, value in table.given().items():
         if array_of(kind, key):
             del values[key]
-            places = (entry_place(key, index, entry.name) for index, entry in enumerate(value))
+            places = (entry_place(taught(key), index, entry.name) for index, entry in enumerate(value))
             values[ARRAYS[key]] = list(map(partial(_built, types[ARRAYS[key]]), value, places))
         elif isinstance(value, Table):
-            values[key] = _built(types[key], value, f"[{key}]" if kind is Study else key)
+            values[key] = _built(types[key], value, f"[{taught(key)}]" if kind is Study else key)
         elif key in NUMBERED:
             values[key] = [_built(NUMBERED[key], one, f"{key} {place}") for place, one in enumerate(value, 1)]
         elif key == "ranges":

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from simrap.core.aliases import with_released_keys
 from simrap.core.errors import StudyError, quoted, suggestion
 from simrap.io.text import decode, read_bytes
 
@@ -23,8 +24,9 @@ class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, use_attribute_docstrings=True)
 
     def given(self) -> Document:
-        """The keys that the file sets. The defaults of the others belong to the model."""
-        return {key: getattr(self, key) for key in type(self).model_fields if key in self.model_fields_set}
+        """The keys that the file sets, by their released names. The defaults of the others belong to the model."""
+        keys = (key for key in type(self).model_fields if key in self.model_fields_set)
+        return with_released_keys({key: getattr(self, key) for key in keys})
 
 
 T = TypeVar("T", bound=Table)

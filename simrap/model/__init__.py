@@ -22,9 +22,13 @@ from simrap.model.store import Store
 from simrap.model.study import Study
 from simrap.model.subsystem import Subsystem, Switch
 
+Buffer = Store
+Uncertainty = Doubt
+
 __all__ = [
     "Block",
     "Breakdown",
+    "Buffer",
     "CommonCause",
     "Component",
     "Crew",
@@ -53,5 +57,6 @@ __all__ = [
     "Switch",
     "System",
     "Test",
+    "Uncertainty",
     "distribution",
 ]

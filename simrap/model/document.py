@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from simrap.core.aliases import taught
 from simrap.model.paths import ARRAYS
 from simrap.model.plain import plain
 from simrap.model.settings import Open
@@ -64,9 +65,11 @@ def _lines(table: Document, path: str) -> Iterator[str]:
     yield from (f"{_key(key)} = {inline(value)}" for key, value in table.items() if key not in below)
     for key in sorted(below, key=lambda key: key in ARRAYS):
         if isinstance(table[key], dict):
-            yield from ("", f"[{key}]", *(f"{_key(name)} = {inline(value)}" for name, value in table[key].items()))
+            yield from ("", f"[{taught(key)}]")
+            for name, value in table[key].items():
+                yield f"{_key(taught(name) if key == 'search' else name)} = {inline(value)}"
         for entry in table[key] if isinstance(table[key], list) else ():
-            yield from ("", f"[[{path}{key}]]", *_lines(entry, f"{path}{key}."))
+            yield from ("", f"[[{path}{taught(key)}]]", *_lines(entry, f"{path}{key}."))
 
 
 def toml_text(document: Document) -> str:

@@ -1,11 +1,12 @@
 """Changing a study at paths such as `subsystem.Pumps.component.Type A.count`: tables by key, entries by name."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from copy import copy
 from dataclasses import is_dataclass, replace
 from functools import cache
 from typing import Any, TypeVar, get_args, get_type_hints
 
+from simrap.core.aliases import both_given, released, taught, with_released_keys
 from simrap.core.errors import StudyError, at, quoted, suggestion
 from simrap.core.keys import REQUIRED, declared
 from simrap.model.common_cause import CommonCause
@@ -47,11 +48,14 @@ def steps_of(node: Any, path: str) -> Steps:
     steps: list[str | int] = []
     with at(f"path {quoted(path)}"):
         while True:
-            key, dot, path = (path, "", "") if steps and steps[-1] in _AMOUNTS else path.partition(".")
+            if steps and steps[-1] in _AMOUNTS:
+                return (*steps, path)
+            key, dot, path = path.partition(".")
+            key = released(key)
             steps.append(key)
             if is_dataclass(node) and (array := array_of(type(node), key)):
                 entries = getattr(node, array)
-                index, path = _entry(key, [entry.name for entry in entries], path)
+                index, path = _entry(taught(key), [entry.name for entry in entries], path)
                 steps.append(index)
                 node = entries[index]
             elif key in NUMBERED and isinstance(tables := getattr(node, key, None), tuple) and dot:
@@ -61,6 +65,15 @@ def steps_of(node: Any, path: str) -> Steps:
                 node = getattr(node, key, node)
             elif not dot:
                 return tuple(steps)
+
+
+def check_spellings(paths: Collection[str]) -> None:
+    """Refuse a path that is given both with an alias and with the released key."""
+    for path in paths:
+        first, dot, rest = path.partition(".")
+        other = released(first) + dot + (released(rest) if first == "search" else rest)
+        if other != path and other in paths:
+            raise both_given(quoted(path), quoted(other))
 
 
 def places_of(study: Any, path: str) -> list[Steps]:
@@ -113,11 +126,11 @@ def _value(key: str, node: Any, changes: Changes, kind: Any = None) -> Any:
         each = _by_first_step(inner)
         return [_value(f"{key} {place + 1}", one, each.get(place, []), kind) for place, one in enumerate(node)]
     if kind and isinstance(node, Mapping):
-        node, inner = None, [*(((name,), value) for name, value in node.items()), *inner]
+        node, inner = None, [*(((name,), value) for name, value in with_released_keys(node).items()), *inner]
     elif not inner:
         return node
     if kind:
-        with at(key):
+        with at(taught(key)):
             return _table(node, inner, kind)
     table = node.table() if isinstance(node, Distribution) else {} if node is None else node
     if not isinstance(table, Mapping):
@@ -135,11 +148,12 @@ def _table(node: Any, changes: Changes, kind: type) -> Any:
         if array_of(kind, key):
             values[ARRAYS[key]] = entries = list(getattr(node, ARRAYS[key]))
             for index, own in _by_first_step(some).items():
-                entries[index] = _value(f"{key} {quoted(entries[index].name)}", entries[index], own, types[ARRAYS[key]])
+                place = f"{taught(key)} {quoted(entries[index].name)}"
+                entries[index] = _value(place, entries[index], own, types[ARRAYS[key]])
         elif key in plain:
             values[key] = _value(key, getattr(node, key, None), some, types[key])
         else:
-            raise StudyError(f"unknown key {quoted(key)}. {suggestion(key, plain)}")
+            raise StudyError(f"unknown key {quoted(key)}. {suggestion(key, map(taught, plain))}")
     values = with_times(values) if "ttf" in types else values
     if node is not None:
         if kind is CommonCause and values.keys() & {"beta", "mttf"}:  # one form takes the place of the other
@@ -159,4 +173,5 @@ def changed_at(node: T, changes: Changes) -> T:
 
 def changed(study: T, values: Mapping[str, Any]) -> T:
     """A copy with these values at their paths. A key need not be in the study yet; what is not changed is shared."""
+    check_spellings(values)
     return changed_at(study, [(steps, value) for path, value in values.items() for steps in places_of(study, path)])

@@ -6,18 +6,19 @@ from typing import Any
 import numpy as np
 
 from simrap.core import checks
+from simrap.core.aliases import with_released_keys
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError, at, quoted
 from simrap.core.variables import Range
 from simrap.model.distributions import Distribution, as_distribution
 
-RANGE_KEYS = ("low", "high", "log", "whole")
+RANGE_KEYS = ("low", "high", "log", "integer", "whole")
 _WHOLE_KEYS = ("count", "crews", "k", "active", "min_units", "max_units", "seed", "copies", "size", "priority", "days")
 
 
 def is_whole(path: str) -> bool:
     """Whether the key at this path counts something."""
-    return path.rpartition(".")[2] in _WHOLE_KEYS and not path.startswith("store.")
+    return path.rpartition(".")[2] in _WHOLE_KEYS and not path.startswith(("buffer.", "store."))
 
 
 def as_range(path: str, value: Any) -> Range | Distribution:
@@ -29,7 +30,7 @@ def as_range(path: str, value: Any) -> Range | Distribution:
             checks.one_of("a key of a range", key, RANGE_KEYS)
         if "low" not in value or "high" not in value:
             raise StudyError("a range needs low and high")
-        return Range(**{"whole": is_whole(path), **value})
+        return Range(**{"whole": is_whole(path), **with_released_keys(value)})
     if isinstance(value, Mapping | Distribution) or hasattr(value, "support"):
         return as_distribution(value)
     if not isinstance(value, Range):

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from simrap.core import checks
+from simrap.core.aliases import with_aliases
 from simrap.core.errors import StudyError, quoted
 from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.ranges import as_ranges, ends
@@ -24,6 +25,7 @@ MAX_SAMPLES = 100_000
 SMALLEST_ALPHA_STEP = 0.001
 
 
+@with_aliases
 @dataclass(frozen=True, kw_only=True)
 class Search(Keyed):
     """How `run` looks for the front."""
@@ -41,7 +43,9 @@ class Search(Keyed):
         checks.flag,
         "Whether the counts and the first entry of each list exist, and only additions are paid for.",
     )
-    replace: bool = declare(False, checks.flag, "Whether the search may also take units out. It implies `installed`.")
+    replace: bool = declare(False, checks.flag, "Whether the search may also take units out. It implies `existing`.")
+    if TYPE_CHECKING:
+        existing: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -188,7 +192,7 @@ class Doubt(Keyed):
     """The uncertain inputs of a study."""
 
     ranges: Mapping[str, Any] = declare(
-        REQUIRED, _ranges, "For each path: [low, high], a table of low, high, log and whole, or a distribution."
+        REQUIRED, _ranges, "For each path: [low, high], a table of low, high, log and integer, or a distribution."
     )
     samples: int = declare(200, checks.at_least(20, most=MAX_SAMPLES), "Latin hypercube samples. Default 200.")
 

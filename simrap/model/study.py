@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from simrap.core import checks
+from simrap.core.aliases import with_aliases
 from simrap.core.errors import StudyError, at, quoted, suggestion
 from simrap.core.keys import declare
 from simrap.core.seed import SAMPLES, Seed
@@ -29,6 +30,7 @@ from simrap.model.scaling import scaled
 from simrap.model.settings import Decision, Doubt, MetamodelSettings, Search, SimulationSettings
 from simrap.model.shutdown import Shutdown
 from simrap.model.stock import Stock
+from simrap.model.store import Store
 from simrap.model.subsystem import Subsystem
 from simrap.model.times import WHEN_COPIED
 from simrap.model.units import year_in
@@ -53,6 +55,7 @@ Part = Subsystem | Setting
 """What a search builds a design of."""
 
 
+@with_aliases
 @dataclass(frozen=True)
 class Study(Equipment):
     """A plant with its limits and settings. With every count given it is also one design, which `evaluate` takes."""
@@ -112,6 +115,9 @@ class Study(Equipment):
     _years_of_the_demand: float = field(default=NOT_GIVEN, compare=False, repr=False)
     """Those that `economics` last took from the demand, and that follow it when it changes."""
     _is_copy: InitVar[bool] = WHEN_COPIED
+    if TYPE_CHECKING:
+        uncertainty: Doubt | None = None
+        buffers: Sequence[Store] = ()
 
     def __post_init__(self, _is_copy: bool) -> None:
         super().__post_init__()
@@ -296,20 +302,23 @@ class Study(Equipment):
         return self.demand is not None and (self.search.objective == "production" or is_priced)
 
     def under(self, values: Mapping[str, float]) -> "Study":
-        """With some of the doubtful numbers at these values, and no doubt left. Options then act on those values."""
+        """With some uncertain inputs at these values, and no uncertainty left. Options then act on those values."""
         if self.taken:
             today: Study = without_options(self).under(values)
             chosen = {one.name: one.value for one in self.taken}
             offers = Offers(today, [option for option in today.options if option.name in chosen])
             design: Study = offers.applied(today, offers.chosen(chosen))
             return design
-        with at("[doubt]"), at(", ".join(f"{quoted(path)} = {value:.6g}" for path, value in list(values.items())[:5])):
+        with (
+            at("[uncertainty]"),
+            at(", ".join(f"{quoted(path)} = {value:.6g}" for path, value in list(values.items())[:5])),
+        ):
             paths = dict.fromkeys([*values, *(self.doubt.ranges if self.doubt else ())])
             return with_uncertain_values(self, {**values, "doubt": None}, paths)
 
     @cached_property
     def doubt_samples(self) -> list[dict[str, float]]:
-        """A Latin hypercube over `[doubt]`. Each sample, and each end of a range, is checked to give a sound study."""
+        """A Latin hypercube over `[uncertainty]`. Each sample and each end of a range must give a sound study."""
         if self.doubt is None:
             return []
         ranges, rng = self.doubt.ranges, Seed(self.simulation.seed, (SAMPLES,)).generator()
@@ -322,7 +331,7 @@ class Study(Equipment):
 
     @cached_property
     def _distinct(self) -> "tuple[Study, list[int]] | None":
-        """This study with one of each set of subsystems that stay alike under `[doubt]`, and the index there of each.
+        """This study with one of each set of subsystems that stay alike in every sample, and the index there of each.
 
         It is None unless only times are uncertain, and nothing else in the study names a subsystem.
         """

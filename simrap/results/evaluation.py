@@ -3,12 +3,13 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from simrap.core.aliases import with_aliases
 from simrap.model import Figures, Study
 from simrap.model.back_test import BackTest, BadActor
 from simrap.model.economics import LifeCycle
-from simrap.model.figures import LossParts
+from simrap.model.figures import LossParts, StoreFigures
 from simrap.model.plain import study_as_json
 from simrap.results import audit, delivery, money, operations, periods, text
 from simrap.results.back_test import back_test_section
@@ -76,6 +77,7 @@ class Owned:
         return self.life_cycle.total if self.life_cycle else None
 
 
+@with_aliases
 @dataclass(frozen=True, kw_only=True)
 class Evaluation(Figures, Owned, OnAMission, Tabular, Drawn):
     """The results of one design, from `evaluate`. A result that does not apply, or was not asked for, is None or empty.
@@ -146,6 +148,9 @@ class Evaluation(Figures, Owned, OnAMission, Tabular, Drawn):
     count_units: Callable[[], tuple[audit.UnitFigures, ...]] | None = field(default=None, compare=False, repr=False)
     follow: Callable[[], audit.EventLog | None] | None = field(default=None, compare=False, repr=False)
     """These two may simulate, and so wait until `units` or `timeline` is asked for."""
+    if TYPE_CHECKING:
+        uncertainty: Doubted | None = None
+        buffers: tuple[StoreFigures, ...] = ()
 
     @cached_property
     def units(self) -> tuple[audit.UnitFigures, ...] | None:

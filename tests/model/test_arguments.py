@@ -9,6 +9,7 @@ import pytest
 import simrap
 import simrap.model
 from simrap import Breakdown, Component, Mode, Standby, Study, StudyError, Subsystem, distribution
+from simrap.core.aliases import taught
 from simrap.core.keys import REQUIRED, Keyed, declared
 from simrap.io.study_file import study_from
 from simrap.model.document import document_of
@@ -27,7 +28,7 @@ def test_every_declared_key_is_an_argument_that_the_docstring_explains(name):
     kind = getattr(simrap, name)
     for key, declaration in declared(kind).items():
         assert key in inspect.signature(kind).parameters
-        assert f"\n{key}\n    {declaration.description}" in kind.__doc__
+        assert f"\n{taught(key)}\n    {declaration.description}" in kind.__doc__
 
 
 def test_every_default_would_pass_its_check():

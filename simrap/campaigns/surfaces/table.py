@@ -14,6 +14,7 @@ from simrap.campaigns.surfaces.factors import factor_columns
 from simrap.campaigns.surfaces.predicted import POLYNOMIALS, AnySurface, PredictedSurface, predicted_surface
 from simrap.campaigns.surfaces.rows import keep_runs
 from simrap.core import checks
+from simrap.core.aliases import either
 from simrap.core.errors import StudyError, at, in_file, quoted, suggestion
 from simrap.core.variables import Choice, Range
 from simrap.io.frames import takes_frames
@@ -120,7 +121,7 @@ def surface(
     *,
     response: str,
     factors: Factors = (),
-    whole: Sequence[str] = (),
+    integer: Sequence[str] | None = None,
     metamodel: Any = None,
     constraints: Constraints | None = None,
     block: str | None = None,
@@ -131,6 +132,7 @@ def surface(
     goal: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    whole: Sequence[str] = (),
 ) -> AnySurface:
     """Fit a response surface to a table with a row for each run, and find its best point.
 
@@ -143,8 +145,8 @@ def surface(
     factors
         The columns of the factors, or a mapping of each to its `(low, high)`. A column of text is a categorical factor.
         Default: all other columns of numbers, coded by their least and greatest values.
-    whole
-        The factors that take integer values only.
+    integer
+        The factors that take integer values only. `whole` is its earlier name.
     metamodel
         As for `Runs.fit`. Default: a quadratic whose terms are chosen stepwise.
     constraints
@@ -167,6 +169,7 @@ def surface(
     Surface or PredictedSurface
         The fit and its best point. It is a `Surface` for a polynomial in numbers with no constraints.
     """
+    whole = either("whole", integer, whole)
     settings = MetamodelSettings(p_enter=p_enter, p_leave=max(p_enter, 0.25) if p_leave is None else p_leave)
     goal = None if goal is None else checks.one_of("goal", goal, GOALS)
     given = dict(factors) if isinstance(factors, Mapping) else dict.fromkeys(factors)

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from simrap.core.aliases import either
 from simrap.core.errors import in_file
 from simrap.core.progress import Progress, silent
 from simrap.core.workers import Workers
@@ -40,7 +41,7 @@ def run(
     target: float | None = None,
     rule: str = "auto",
     best_only: bool = False,
-    installed: bool | None = None,
+    existing: bool | None = None,
     replace: bool | None = None,
     demand: Asked = None,
     mission_time: float | None = None,
@@ -56,6 +57,7 @@ def run(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
+    installed: bool | None = None,
 ) -> RunResult:
     """Find the Pareto front of cost against downtime, and recommend one of its designs.
 
@@ -85,8 +87,9 @@ def run(
         "knee" or "topsis" chooses by that rule among the designs that meet the budget and the target.
     best_only
         Whether to give the recommended design alone, which for a budget is far quicker to prove than the front.
-    installed
+    existing
         Whether the counts and the first entry of each list describe an existing plant. Only additions are paid for.
+        `installed` is its earlier name.
     replace
         Whether units of the existing plant may also be taken out. That refunds nothing, and ends their running costs.
     demand
@@ -133,7 +136,7 @@ def run(
         limits=limits,
         demand=demand,
         economics=economics,
-        installed=installed,
+        installed=either("installed", existing, installed),
         may_replace=replace,
         mission_time=mission_time,
         seed=seed,
