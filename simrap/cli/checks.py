@@ -34,8 +34,10 @@ def validate(
     response: Annotated[
         str | None, typer.Option(metavar="NAME", help="What the formula gives. Default: availability.")
     ] = None,
-    replications: Annotated[int | None, typer.Option(metavar="N", help="At each point of the formula's grid.")] = None,
-    engine: Annotated[str, typer.Option(metavar="fast|simpy", help="Both give the same figures.")] = "fast",
+    replications: Annotated[
+        int | None, typer.Option(metavar="N", help="Replications at each point of the grid.")
+    ] = None,
+    engine: Annotated[str, typer.Option(metavar="fast|simpy", help="Both give the same results.")] = "fast",
     seed: options.Seed = None,
     precision: options.Precision = None,
     events: options.Events = None,

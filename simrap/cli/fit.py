@@ -18,14 +18,16 @@ def fit(
     ],
     reading: OfALog,
     of: Annotated[
-        str | None, typer.Option(metavar="ttf|ttr", help="Lives or repairs. Default: all that the log has.")
+        str | None,
+        typer.Option(metavar="ttf|ttr", help="Times to failure or to repair. Default: all that the log has."),
     ] = None,
     shape: Annotated[float | None, typer.Option(metavar="S", help="A known shape, as when failures are few.")] = None,
     register: Annotated[
-        Path | None, typer.Option(metavar="SHEET", help="The tags that were watched, also those that never failed.")
+        Path | None, typer.Option(metavar="SHEET", help="The tags that were observed, also those that never failed.")
     ] = None,
     times: Annotated[
-        str | None, typer.Option(metavar="cumulative|gaps", help="What an asset's several plain times are.")
+        str | None,
+        typer.Option(metavar="cumulative|gaps", help="Whether an asset's times are ages, or times between failures."),
     ] = None,
     out: options.Out = None,
     as_json: options.Json = False,

@@ -38,18 +38,20 @@ def level_or_file(given: str | None) -> float | str | None:
 StudyPath = Annotated[
     Path, typer.Argument(metavar="STUDY", help="A study file, a CSV or XLSX sheet, or a fault tree.", readable=False)
 ]
-_ENGINE = typer.Option(metavar="NAME", help="fast (compiled) or simpy, with the same figures; or your FILE.py:CLASS.")
+_ENGINE = typer.Option(metavar="NAME", help="fast (compiled) or simpy, with the same results; or your FILE.py:CLASS.")
 Engine = Annotated[str, _ENGINE]
 OtherEngine = Annotated[str | None, _ENGINE]
-Seed = Annotated[int | None, typer.Option(metavar="N", help="Default: the study's, else 0.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="The random seed. Default: the study's, else 0.")]
 Precision = Annotated[
     float | None, typer.Option(metavar="P", help="Half-width of the 95 % interval, relative to min(A, 1 - A).")
 ]
 Events = Annotated[
     int | None,
-    typer.Option(metavar="N", parser=_count, help="Alone: about N events of plain simulation. Else the budget."),
+    typer.Option(metavar="N", parser=_count, help="Simulate about N events; with --precision, at most N."),
 ]
-Workers = Annotated[int | None, typer.Option(metavar="N", help="Default: one for each core. No result depends on it.")]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Processes to use. Default: one for each core. No result depends on it.")
+]
 Limit = Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="Set a limit; may be repeated.")]
 Column = Annotated[
     list[str] | None,
@@ -60,11 +62,19 @@ Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files g
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on a Dask cluster: tcp://host:port.")]
 Demand = Annotated[str | None, typer.Option(metavar="N|FILE", help="What the plant must deliver, or a sheet of that.")]
-DowntimeCost = Annotated[float | None, typer.Option(metavar="COST", help="Of each hour, or other unit of time, down.")]
+DowntimeCost = Annotated[
+    float | None, typer.Option(metavar="COST", help="The cost of an hour, or other unit of time, of downtime.")
+]
 Years = Annotated[float | None, typer.Option(metavar="N", help="The plant's life, for the life-cycle cost.")]
-Discount = Annotated[float | None, typer.Option(metavar="RATE", help="A year, such as 0.07. Default: 0.")]
-Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of text that is not Unicode, such as cp1251.")]
-Replacement = Annotated[float | None, typer.Option(metavar="HOURS", help="To replace a unit that a sheet marks NR.")]
+Discount = Annotated[
+    float | None, typer.Option(metavar="RATE", help="The yearly discount rate, such as 0.07. Default: 0.")
+]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The encoding of a file that is not Unicode, such as cp1251.")
+]
+Replacement = Annotated[
+    float | None, typer.Option(metavar="HOURS", help="The time to replace a unit that a sheet marks NR (not repaired).")
+]
 Existing = Annotated[
     bool,
     typer.Option("--existing", "--installed", help="The counts and each list's first entry are the existing plant."),

@@ -31,13 +31,15 @@ class Orders:
         typer.Option(metavar="D", help="exponential, weibull, gamma, lognormal or scipy.<name>; may be repeated."),
     ] = None
     restoration: Annotated[
-        str | None, typer.Option(metavar="R|fit", help="Of Kijima's model, held or estimated. 0 is the power law.")
+        str | None,
+        typer.Option(metavar="R|fit", help="Kijima's restoration factor, given or estimated. 0 is the power law."),
     ] = None
     group: Annotated[
-        list[str] | None, typer.Option(metavar="COLUMN", help="Fit each of its values apart; may be repeated.")
+        list[str] | None,
+        typer.Option(metavar="COLUMN", help="Fit each value of this column separately; may be repeated."),
     ] = None
     where: Annotated[
-        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Keep those rows of a log; may be repeated.")
+        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Use only these rows of a log; may be repeated.")
     ] = None
     since: Annotated[
         str | None,
@@ -56,7 +58,9 @@ class Orders:
         ),
     ] = None
     new: Annotated[bool, typer.Option("--new", help="The equipment was new at the start of that window.")] = False
-    zone: Annotated[str | None, typer.Option(metavar="NAME", help="Of times that name none: Europe/Berlin.")] = None
+    zone: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The time zone of times that name none: Europe/Berlin.")
+    ] = None
     dates: Annotated[
         str | None,
         typer.Option(metavar="ORDER", help="day-first, month-first or year-first, where the dates do not show it."),
@@ -92,16 +96,20 @@ class OfAStudy(Orders, OfAPlainStudy):
     sheet_of_options: Annotated[
         Path | None, typer.Option("--options", metavar="FILE", help="A sheet of things to buy, each with its price.")
     ] = None
-    currency: Annotated[str | None, typer.Option(metavar="NAME", help="Of all costs, such as EUR.")] = None
-    demand_unit: Annotated[str | None, typer.Option(metavar="NAME", help="Such as t/h or MW.")] = None
+    currency: Annotated[str | None, typer.Option(metavar="NAME", help="The currency of all costs, such as EUR.")] = None
+    demand_unit: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The unit of the demand, such as t/h or MW.")
+    ] = None
     with_files: Annotated[
         list[Path] | None,
         typer.Option("--with", metavar="FILE", help="A further file of a fault tree; may be repeated."),
     ] = None
-    top: Annotated[str | None, typer.Option(metavar="GATE", help="Of a fault tree that has several.")] = None
+    top: Annotated[str | None, typer.Option(metavar="GATE", help="The top gate, if a fault tree has several.")] = None
     mission_time: Annotated[
         float | None,
-        typer.Option(metavar="TIME", help="Add the reliability over this time from new. Of a fault tree: its hours."),
+        typer.Option(
+            metavar="TIME", help="Add the reliability over this time from new; or a fault tree's mission time."
+        ),
     ] = None
     history: Annotated[
         Path | None, typer.Option(metavar="LOG", help="Work orders, to which the times of a register are fitted.")

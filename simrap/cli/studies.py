@@ -25,22 +25,30 @@ def evaluate(
     study: options.StudyPath,
     reading: OfAStudy,
     option: Annotated[
-        list[str] | None, typer.Option(metavar="NAME[=VALUE]", help="Take it, with what it needs; may be repeated.")
+        list[str] | None,
+        typer.Option(metavar="NAME[=VALUE]", help="Take an option, with those that it needs; may be repeated."),
     ] = None,
     by: Annotated[str, typer.Option(metavar="auto|exact|simulation", help="auto: a formula where one holds.")] = "auto",
     engine: options.Engine = "fast",
     seed: options.Seed = None,
     precision: options.Precision = None,
     events: options.Events = None,
-    importance: Annotated[bool, typer.Option("--importance", help="Show where to spend next.")] = False,
-    horizon: Annotated[float | None, typer.Option(metavar="TIME", help="Also follow a new plant for so long.")] = None,
+    importance: Annotated[
+        bool, typer.Option("--importance", help="Show the causes of downtime, and where to spend next.")
+    ] = False,
+    horizon: Annotated[
+        float | None, typer.Option(metavar="TIME", help="Also give the results over this time from new.")
+    ] = None,
     contract: Annotated[
-        float | None, typer.Option(metavar="AVAILABILITY", help="With a horizon: the chance that a year misses this.")
+        float | None,
+        typer.Option(metavar="AVAILABILITY", help="With a horizon: the probability that a year falls below this."),
     ] = None,
     period_margin: Annotated[
         float | None, typer.Option(metavar="SHARE", help="Simulate each year to plus or minus this, such as 0.0005.")
     ] = None,
-    first_outage: Annotated[bool, typer.Option("--first-outage", help="Also the mean time to it, from new.")] = False,
+    first_outage: Annotated[
+        bool, typer.Option("--first-outage", help="Also give the mean time to the first outage, from new.")
+    ] = False,
     log: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write one history, event by event.")] = None,
     existing: options.Existing = False,
     downtime_cost: options.DowntimeCost = None,
@@ -52,7 +60,7 @@ def evaluate(
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
 ) -> None:
-    """Give the availability of one design.
+    """Compute the availability of one design.
 
     \b
     simrap evaluate pumps.toml
@@ -134,10 +142,10 @@ def run(
         Path | None, typer.Option(metavar="FILE", help="A filled run sheet, in place of simulating the experiment.")
     ] = None,
     design: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Of the metamodel's experiment, such as latin-hypercube.")
+        str | None, typer.Option(metavar="NAME", help="The metamodel's experimental design, such as latin-hypercube.")
     ] = None,
     metamodel: options.Metamodel = None,
-    refine: Annotated[bool, typer.Option("--refine", help="Metamodels that follow the designs found.")] = False,
+    refine: Annotated[bool, typer.Option("--refine", help="Refit the metamodels around the designs found.")] = False,
     no_validate: Annotated[bool, typer.Option("--no-validate", help="Do not simulate the designs found.")] = False,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="End a search that simulates, with the best front so far.")
@@ -218,7 +226,7 @@ def compare(
     folders: Annotated[list[Path], typer.Argument(metavar="FOLDER...", help="What `run` or `evaluate --out` wrote.")],
     as_json: options.Json = False,
 ) -> None:
-    """Set results side by side: which inputs changed, and whether the earlier recommendation stands.
+    """Compare stored results: which inputs changed, and whether the earlier recommendation still holds.
 
     \b
     simrap compare runs/last-year runs/this-year

@@ -50,7 +50,7 @@ def working(engine: str | None = None) -> Iterator[Callable[[str, int, int | Non
         print(printable(as_written(error)), file=sys.stderr)
         raise typer.Exit(BAD_INPUT) from None
     except KeyboardInterrupt:
-        print("Interrupted. What was written before is whole.", file=sys.stderr)
+        print("Interrupted. The files that were already written are complete.", file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None
     except Exception as error:
         if not (file := (engine or "").rpartition(":")[0]) or isinstance(error, typer.BadParameter):

@@ -10,14 +10,14 @@ from simrap.cli.terminal import show, working
 
 
 def two_modes(
-    p: Annotated[float, typer.Option("--p", help="The chance that a unit's failure is a failure to open.")],
+    p: Annotated[float, typer.Option("--p", help="The probability that a unit's failure is a failure to open.")],
     rate: Annotated[float, typer.Option(help="A unit's failure rate.")],
-    system_cost: Annotated[float, typer.Option(help="Of renewing the system.")],
-    open_cost: Annotated[float, typer.Option(help="Of each unit that failed to open.")],
-    close_cost: Annotated[float, typer.Option(help="Of each unit that failed to close.")],
+    system_cost: Annotated[float, typer.Option(help="The cost of renewing the system.")],
+    open_cost: Annotated[float, typer.Option(help="The cost of each unit that failed to open.")],
+    close_cost: Annotated[float, typer.Option(help="The cost of each unit that failed to close.")],
     n: Annotated[int | None, typer.Option("--n", help="The number of units. Default: choose it too.")] = None,
     max_n: Annotated[int, typer.Option(help="The most units to try.")] = 1000,
-    seed: Annotated[int, typer.Option(help="Of the simulation that checks the answer.")] = 0,
+    seed: Annotated[int, typer.Option(help="The seed of the simulation that checks the answer.")] = 0,
     as_json: options.Json = False,
 ) -> None:
     """Choose k, and n, for units that fail open or closed.

@@ -110,8 +110,8 @@ def _say_once(cause: str, remedy: str) -> None:
     if not os.environ.get(_SAID):
         os.environ[_SAID] = "1"
         logging.getLogger("simrap").warning(
-            f"simrap runs uncompiled, since {cause}. Its figures are the same, but simulations and large searches "
-            f"take 100 to 300 times as long. To mend that, {remedy}."
+            f"simrap runs uncompiled, since {cause}. Its results are the same, but simulations and large searches "
+            f"take 100 to 300 times as long. To fix that, {remedy}."
         )
 
 
@@ -119,7 +119,9 @@ def say_if_uncompiled() -> None:
     """Once, and before any worker starts."""
     missing = [package for package in PACKAGES if find_spec(module_name(package)) is None]
     if missing and any(sources(missing[0])[0].parent.glob("_compiled_*")):
-        _say_once("its compiled code is of other sources or another Python", "install it again, or run `make`")
+        _say_once(
+            "its compiled code was built from other sources or for another Python", "install it again, or run `make`"
+        )
     elif missing:
         remedy = "install a C compiler and Python's headers, and then simrap again with `pip install --no-cache-dir`"
         _say_once("it could not be compiled when it was installed", remedy)

@@ -62,6 +62,11 @@ def quoted(value: object) -> str:
     return text if len(text) <= 80 else text[:77] + "..."
 
 
+def counted(count: float, noun: str) -> str:
+    """A number with its noun, such as "1 failure" or "2,300 failures"."""
+    return f"{count:,.12g} {noun}" if count == 1 else f"{count:,.12g} {noun}s"
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The sentence that follows an unknown word: the nearest known one, else all of them."""
     by_lower = {name.lower(): name for name in known}

@@ -57,7 +57,7 @@ def _values(table: Table, kind: type) -> dict[str, Any]:
         elif kind is Option and key in ("set", "scale"):
             values[key] = _by_path(value)
     if kind is Demand and "file" in values and values.keys() & {"levels", "shares"}:
-        raise StudyError("file stands in place of levels and shares; keep it or them")
+        raise StudyError("file takes the place of levels and shares; give one or the other")
     return values
 
 

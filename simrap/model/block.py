@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from simrap.core import checks
-from simrap.core.errors import StudyError, quoted
+from simrap.core.errors import StudyError, counted, quoted
 from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.common_cause import CommonCause
 from simrap.model.keys import keys_set
@@ -75,7 +75,9 @@ class Block(Keyed):
     series: Sequence[str] | None = declare(None, _names, "Subsystems and blocks that are all needed.")
     parallel: Sequence[str] | None = declare(None, _names, "Subsystems and blocks of which k are needed.")
     copies_of: str | None = declare(None, checks.text, "A subsystem or block of whose copies k are needed.")
-    copies: int | tuple[int, ...] | None = declare(None, _COUNTS, "How many, or a list for the search to choose from.")
+    copies: int | tuple[int, ...] | None = declare(
+        None, _COUNTS, "The number of copies, or a list for the search to choose from."
+    )
     arrows: Sequence[Sequence[str]] | None = declare(
         None, _arrows, 'Pairs [from, to]. The block is up while members that are up lead from "in" to "out".'
     )
@@ -84,7 +86,7 @@ class Block(Keyed):
         None, checks.table(CommonCause), "Events that fail all its units at once."
     )
     active: int | tuple[int, ...] | None = declare(None, _COUNTS, "Members on duty; the rest stand by. Default: all.")
-    revert: bool = declare(False, checks.flag, "Whether the first members take their duty back once they are fit.")
+    revert: bool = declare(False, checks.flag, "Whether the first members return to duty once they are repaired.")
     restart: Sequence[RestartStep] = declare((), restart_steps, "The steps back to full output after each stop.")
 
     def __post_init__(self) -> None:
@@ -98,9 +100,13 @@ class Block(Keyed):
         if self.k > 1 and kinds[0] in ("series", "arrows"):
             raise StudyError(f"k goes with parallel or copies_of, not with {kinds[0]}")
         if self.k > (size := len(self.members) * self.counts[0]):
-            raise StudyError(f"k = {self.k} is above the {size} member(s) of the block, so it could never be up")
+            raise StudyError(
+                f"k = {self.k} is above the {counted(size, 'member')} of the block, so it could never be up"
+            )
         if self.common_cause is not None and self.common_cause.mttf is None:
-            raise StudyError("a block's common_cause takes mttf, the mean time between shocks; beta is for a subsystem")
+            raise StudyError(
+                "a block's common_cause takes mttf, the mean time between common-cause events; beta is for a subsystem"
+            )
         self._check_standby(kinds[0])
 
     def _check_standby(self, kind: str) -> None:

@@ -11,15 +11,17 @@ from simrap.core.keys import Keyed, declare
 class CommonCause(Keyed):
     """A Poisson process of shocks: as the share `beta` of a unit's failures, or one in every `mttf` on top of them."""
 
-    beta: float | None = declare(None, checks.non_negative, "The share of a unit's failures that strike all units.")
-    mttf: float | None = declare(None, checks.positive, "In its place: the mean time between common-cause events.")
+    beta: float | None = declare(
+        None, checks.non_negative, "The beta factor: the share of a unit's failures that strike all units."
+    )
+    mttf: float | None = declare(None, checks.positive, "In place of beta: the mean time between common-cause events.")
     spares: bool = declare(True, checks.flag, "Whether such an event fails the spares too. By default it does.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if (self.beta is None) == (self.mttf is None):
             raise StudyError(
-                "give either beta, the share of failures that are common, or mttf, the time between shocks"
+                "give either beta, the share of failures that are common, or mttf, the time between common-cause events"
             )
         if self.beta is not None and self.beta >= 1:
             raise StudyError(f"beta is a share and must be below 1, but is {self.beta:g}")

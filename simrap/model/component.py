@@ -35,7 +35,7 @@ class Standby(Keyed):
     cost: float | None = declare(None, checks.non_negative, "Cost as a spare. Default: the unit's.")
     uses: Mapping[str, float] | None = declare(None, _uses, "Resources as a spare. Default: the unit's.")
     hidden: float = declare(0.0, checks.probability, "The share of its failures that show only at a test or a call.")
-    mttf: InitVar[float | None] = declare(None, checks.positive, "In place of ttf: the mean of an exponential one.")
+    mttf: InitVar[float | None] = declare(None, checks.positive, "In place of ttf: the mean of an exponential time.")
     _is_copy: InitVar[bool] = WHEN_COPIED
 
     def __post_init__(self, mttf: float | None, _is_copy: bool) -> None:
@@ -57,7 +57,9 @@ class Component(Keyed):
     _: KW_ONLY
     ttf: Distribution | None = declare(None, checked_time, "Time to failure.")
     ttr: Distribution | None = declare(None, checked_time, "Time to repair. On a mission, none means never repaired.")
-    availability: float | None = declare(None, checks.probability, "A fixed chance of working, in place of all times.")
+    availability: float | None = declare(
+        None, checks.probability, "A fixed probability of working, in place of all times."
+    )
     count: int | None = declare(None, checks.whole, "Number of units. Read by `evaluate`; `run` chooses it.")
     cost: float = declare(0.0, checks.non_negative, "Cost of one unit.")
     uses: Mapping[str, float] = declare(
@@ -65,17 +67,19 @@ class Component(Keyed):
     )
     standby: Standby = declare(Standby(), checks.table(Standby), "How a unit differs while it is a spare.")
     maintenance: Maintenance | None = declare(None, checks.table(Maintenance), "Preventive renewal at an age.")
-    repair_cost: float = declare(0.0, checks.non_negative, "Cost of each repair. It counts with economics.")
-    yearly_cost: float = declare(0.0, checks.non_negative, "Cost of each unit each year. It counts with economics.")
+    repair_cost: float = declare(0.0, checks.non_negative, "Cost of each repair. It needs [economics].")
+    yearly_cost: float = declare(0.0, checks.non_negative, "Cost of each unit each year. It needs [economics].")
     capacity: float | None = declare(None, checks.positive, "What a running unit delivers. Default: no limit.")
     hidden: float = declare(0.0, checks.probability, "The share of running failures that only a test finds.")
     stock: str | None = declare(None, checks.text, "The stock from which each repair takes a part.")
     restoration: float = declare(1.0, checks.probability, "The share of the virtual age that a repair takes away.")
-    equipment_class: str | None = declare(None, checks.text, 'Such as "Pump", which the path class.Pump.KEY reaches.')
+    equipment_class: str | None = declare(
+        None, checks.text, 'Its equipment class, such as "Pump". The path class.Pump.KEY reaches it.'
+    )
     crew: str | None = declare(None, checks.text, "The crew that does its jobs. Default: the subsystem's.")
     modes: Sequence[Mode] = declare((), checks.tables(Mode, MAX_MODES), "Its failure modes, in place of its own times.")
-    mttf: InitVar[float | None] = declare(None, checks.positive, "In place of ttf: the mean of an exponential one.")
-    mttr: InitVar[float | None] = declare(None, checks.positive, "In place of ttr: the mean of an exponential one.")
+    mttf: InitVar[float | None] = declare(None, checks.positive, "In place of ttf: the mean of an exponential time.")
+    mttr: InitVar[float | None] = declare(None, checks.positive, "In place of ttr: the mean of an exponential time.")
     _is_copy: InitVar[bool] = WHEN_COPIED
 
     def __post_init__(self, mttf: float | None, mttr: float | None, _is_copy: bool) -> None:

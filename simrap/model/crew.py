@@ -25,8 +25,8 @@ def _hours(key: str, value: object) -> tuple[float, float]:
 class Shift(Keyed):
     """It begins on each of the first `days` of the week, from Monday. `hours = (22, 6)` runs through the night."""
 
-    hours: tuple[float, float] = declare((0.0, 24.0), _hours, "[from, to] by the clock. Default: all day.")
-    days: int = declare(7, checks.at_least(1, most=7), "The first so many of each week, from Monday. Default 7.")
+    hours: tuple[float, float] = declare((0.0, 24.0), _hours, "The working hours as [from, to]. Default: all day.")
+    days: int = declare(7, checks.at_least(1, most=7), "Working days a week, from Monday. Default 7.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -69,13 +69,15 @@ class Crew(Keyed):
     INERT = ("name", "size", "cost", "yearly_cost")  # they act through a `crew`
     CHOSEN = "size"
 
-    name: str = declare(REQUIRED, checks.text, "By which subsystems, components and modes ask for it.")
+    name: str = declare(REQUIRED, checks.text, "The name by which subsystems, components and modes refer to it.")
     _: KW_ONLY
     size: int | tuple[int, ...] | None = declare(
-        None, checks.or_sorted_list(checks.at_least(1)), "Jobs at once, or a list for the search. Default: any number."
+        None,
+        checks.or_sorted_list(checks.at_least(1)),
+        "Jobs that it can do at once, or a list for the search. Default: any number.",
     )
-    cost: float = declare(0.0, checks.non_negative, "Cost for each of the size.")
-    yearly_cost: float = declare(0.0, checks.non_negative, "Cost for each of the size, each year.")
+    cost: float = declare(0.0, checks.non_negative, "Cost of each member of the crew.")
+    yearly_cost: float = declare(0.0, checks.non_negative, "Yearly cost of each member of the crew.")
     call_out: Distribution | None = declare(None, checked_time, "Time from taking a job to beginning the work.")
     shift: Shift | None = declare(None, checks.table(Shift), "When it works. Default: always.")
 
@@ -84,7 +86,7 @@ class Crew(Keyed):
         if self.shift is not None and self.shift.share == 1:
             checks.store(self, shift=None)
         if self.size is None and (self.cost or self.yearly_cost):
-            raise StudyError("cost and yearly_cost are for each of the crew's size; give size as well")
+            raise StudyError("cost and yearly_cost are for each member of the crew; give size as well")
 
     @property
     def offers(self) -> tuple[int, ...]:

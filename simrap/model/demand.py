@@ -35,15 +35,17 @@ class Demand(Keyed):
     INERT = ("shares", "step")  # the last through stores and calendars
 
     levels: Sequence[float] = declare((), _numbers, "What is demanded, in the unit of the capacities.")
-    shares: Sequence[float] | None = declare(None, _numbers, "Of the time, one for each level. Default: equal.")
-    file: str | None = declare(None, _path, "In their place: a sheet with a row for each equal stretch of time.")
+    shares: Sequence[float] | None = declare(None, _numbers, "The share of the time at each level. Default: equal.")
+    file: str | None = declare(None, _path, "In place of levels: a sheet with a row for each equal stretch of time.")
     step: float | None = declare(
-        None, checks.positive, "Each level in turn lasts its share, or 1 for a row, times this."
+        None, checks.positive, "The levels follow in order. Each lasts this time, multiplied by its share."
     )
     repeat: bool = declare(
         True, checks.flag, "Whether the levels begin again. If not, they are the plant's whole life."
     )
-    unit: str | None = declare(None, checks.text, 'Of the levels and the capacities, such as "t/h".', compare=False)
+    unit: str | None = declare(
+        None, checks.text, 'The unit of the levels and the capacities, such as "t/h".', compare=False
+    )
     source: str | None = field(default=None, compare=False, repr=False)
     """The file that the levels were read from."""
 

@@ -29,9 +29,11 @@ class Economics(Keyed):
     Without `downtime_cost`, the cost of ownership is set against downtime as a price would be.
     """
 
-    years: float = declare(NOT_GIVEN, checks.positive, "The life of the plant. Needed, unless the demand gives a life.")
+    years: float = declare(
+        NOT_GIVEN, checks.positive, "The plant's life in years. It is needed unless the demand gives it."
+    )
     discount: float = declare(0.0, _discount, "The discount rate a year, such as 0.07. Default 0.")
-    downtime_cost: float | None = declare(None, checks.non_negative, "Cost of each unit of time down.")
+    downtime_cost: float | None = declare(None, checks.non_negative, "Cost of downtime, for each unit of time.")
 
     @property
     def annuity(self) -> float:

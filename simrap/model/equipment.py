@@ -90,7 +90,7 @@ class Equipment(Keyed):
         timed += [("standby", "block", one.name, one.name) for one in self.blocks if one.has_standby]
         timed += [("a restart", "block", one.name, one.name) for one in self.blocks if one.restart]
         timed += [("a shutdown", "shutdown", one.name, one.of) for one in self.shutdowns]
-        timed += [("a store", "store", one.name, None) for one in self.stores[:1]]
+        timed += [("a buffer", "buffer", one.name, None) for one in self.stores[:1]]
         untimed = {i for i, s in enumerate(self.subsystems) if any(c.availability is not None for c in s.components)}
         for rule, word, name, of in timed if untimed else ():
             if of is None or not untimed.isdisjoint(layout.inside(of)):
@@ -120,11 +120,11 @@ class Equipment(Keyed):
         taken = {*(subsystem.name for subsystem in self.subsystems), *(block.name for block in self.blocks)}
         for store in (store for store in self.stores if store.name in taken):
             raise StudyError(
-                "a subsystem or block has this name too; give each its own", (f"store {quoted(store.name)}",)
+                "a subsystem or block has this name too; give each its own", (f"buffer {quoted(store.name)}",)
             )
         self._check_copied_stores()
         if self.system.suspends:
-            cause = 'with a store, units age whether or not anything flows; leave out while_down = "suspend"'
+            cause = 'with a buffer, units age whether or not anything flows; leave out while_down = "suspend"'
             raise StudyError(cause, ("[system]",))
         if (
             self.has_stores
@@ -133,7 +133,9 @@ class Equipment(Keyed):
             and len(self.demand.cycle) > 1
             and not self.demand.step
         ):
-            cause = "a store must know how long each level lasts; give step, the time of one share or of one row"
+            cause = (
+                "a buffer needs the duration of each level of demand; give step, the time of one share or of one row"
+            )
             raise StudyError(cause, ("[demand]",))
         limited = {s.name for s in self.subsystems if all(c.capacity for c in s.installed or s.components)}
         for block in self.layout.order:
@@ -141,20 +143,22 @@ class Equipment(Keyed):
         lines = (self.stages, *self._inner_lines.values())
         for members, store in (pair for line in lines for pair in zip(*line, strict=False)):
             if store.fill is None and limited.isdisjoint(members):
-                cause = "no capacity limits what comes before it, so it would fill in no time; give fill, the fastest"
-                raise StudyError(f"{cause} that its level rises", (f"store {quoted(store.name)}",))
+                cause = (
+                    "no capacity limits what comes before it, so it would fill in no time; give fill, the highest rate"
+                )
+                raise StudyError(f"{cause} at which its level rises", (f"buffer {quoted(store.name)}",))
 
     def _check_copied_stores(self) -> None:
         least, most, priced = self.layout.multiples(), self.layout.most, {s.name for s in self.stores if s.cost}
         for line in self._lines:
             if least[line.name] < most[line.name] and not priced.isdisjoint(line.members):
-                cause = "a search cannot price its stores while it chooses the copies; give one number of copies"
+                cause = "a search cannot price its buffers while it chooses the copies; give one number of copies"
                 raise StudyError(
-                    f"{cause}, or add a store's cost to a unit of the line", (f"block {quoted(line.name)}",)
+                    f"{cause}, or add a buffer's cost to a unit of the line", (f"block {quoted(line.name)}",)
                 )
         names = {store.name for store in self.stores}
         if sum(most[line.name] * len(names.intersection(line.members)) for line in self._lines) > MAX_STORES:
-            raise StudyError(f"with all their copies there are more than {MAX_STORES:,} stores, the limit")
+            raise StudyError(f"with all their copies there are more than {MAX_STORES:,} buffers, the limit")
 
     @cached_property
     def layout(self) -> Layout:

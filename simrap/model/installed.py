@@ -113,7 +113,10 @@ def with_room_to_add(study: Study, budget: float | None) -> Study:
         needed, most = max(one.fewest_units, one.units), one.max_units
         if most is None and not _is_bounded(study, one):
             most = needed + MORE_BY_DEFAULT
-            notes = [f"Where nothing bounds a subsystem, up to {MORE_BY_DEFAULT} more units are tried; see max_units."]
+            notes = [
+                f"Where nothing bounds a subsystem, up to {MORE_BY_DEFAULT} more units are tried. Give max_units to "
+                "change that."
+            ]
         one = replace(one, max_units=most and max(most, needed))
         if study.search.replace:  # a subsystem that has several types today must be able to stay as it is
             subsystems.append(replace(one, mixing=one.mixing or len(one.installed) > 1))

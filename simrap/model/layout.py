@@ -55,7 +55,7 @@ class Layout:
             within = self.within(member)
             for block in (block for block in self.order if block.name not in within):
                 for name in (one for one in block.members if one in within and (block, one) != (standby, member)):
-                    cause = f"{quoted(name)} stands down with the member {quoted(member)}, but {quoted(block.name)}"
+                    cause = f"{quoted(name)} goes on standby with the member {quoted(member)}, but {quoted(block.name)}"
                     raise StudyError(
                         f"{cause} names it too; put shared equipment in series instead", _place(standby.name)
                     )

@@ -23,8 +23,8 @@ class Breakdown(Keyed):
     ttf: Distribution = declare(None, checked_time, "Running time from the mode's failure to the breakdown.")
     ttr: Distribution = declare(None, checked_time, "Time to repair after a breakdown.")
     repair_cost: float | None = declare(None, checks.non_negative, "Cost of that repair. Default: the mode's.")
-    mttf: InitVar[float | None] = declare(None, checks.positive, "In place of ttf: the mean of an exponential one.")
-    mttr: InitVar[float | None] = declare(None, checks.positive, "In place of ttr: the mean of an exponential one.")
+    mttf: InitVar[float | None] = declare(None, checks.positive, "In place of ttf: the mean of an exponential time.")
+    mttr: InitVar[float | None] = declare(None, checks.positive, "In place of ttr: the mean of an exponential time.")
     _is_copy: InitVar[bool] = WHEN_COPIED
 
     def __post_init__(self, mttf: float | None, mttr: float | None, _is_copy: bool) -> None:
@@ -45,13 +45,21 @@ class Mode(Keyed):
     ttr: Distribution = declare(None, checked_time, "Time to repair it. On a mission it may be left out.")
     repair_cost: float | None = declare(None, checks.non_negative, "Cost of each repair. Default: the component's.")
     stock: str | None = declare(None, checks.text, "The stock that gives the part. Default: the component's.")
-    hidden: float | None = declare(None, checks.probability, "The share that needs a test. Default: the component's.")
-    restoration: float | None = declare(None, checks.probability, "Of the mode's own age. Default: the component's.")
+    hidden: float | None = declare(
+        None, checks.probability, "The share of failures that only a test finds. Default: the component's."
+    )
+    restoration: float | None = declare(
+        None, checks.probability, "The share of its virtual age that a repair removes. Default: the component's."
+    )
     crew: str | None = declare(None, checks.text, "The crew that repairs it. Default: the component's.")
-    runs_at: float | None = declare(None, checks.probability, "The share of capacity left until the work begins.")
-    breakdown: Breakdown | None = declare(None, checks.table(Breakdown), "What running on degraded may end in.")
-    mttf: InitVar[float | None] = declare(None, checks.positive, "In place of ttf: the mean of an exponential one.")
-    mttr: InitVar[float | None] = declare(None, checks.positive, "In place of ttr: the mean of an exponential one.")
+    runs_at: float | None = declare(
+        None, checks.probability, "The share of capacity that is left until the repair begins."
+    )
+    breakdown: Breakdown | None = declare(
+        None, checks.table(Breakdown), "The breakdown in which degraded running may end."
+    )
+    mttf: InitVar[float | None] = declare(None, checks.positive, "In place of ttf: the mean of an exponential time.")
+    mttr: InitVar[float | None] = declare(None, checks.positive, "In place of ttr: the mean of an exponential time.")
     _is_copy: InitVar[bool] = WHEN_COPIED
 
     def __post_init__(self, mttf: float | None, mttr: float | None, _is_copy: bool) -> None:

@@ -90,15 +90,19 @@ class Option(Keyed):
     name: str = declare(REQUIRED, checks.text, "Unique among options.")
     _: KW_ONLY
     cost: Amount = declare(0.0, _AMOUNT, "Paid once, whatever the counts. With values, one for each.")
-    yearly_cost: Amount = declare(0.0, _AMOUNT, "Paid each year. It counts with economics.")
+    yearly_cost: Amount = declare(0.0, _AMOUNT, "Paid each year. It needs [economics].")
     uses: Mapping[str, Amount] = declare(checks.Amounts(), _uses, "What it takes of each resource, such as weight.")
     group: str | None = declare(None, checks.text, "At most one option of a group is taken.")
     needs: Sequence[str] = declare((), _names, "The options without which it cannot be taken.")
     set: Mapping[str, Any] = declare(checks.Amounts(), _by_path, "For each path, its new value.")
-    scale: Mapping[str, Any] = declare(checks.Amounts(), _factors, "For each path, a factor. It follows every set.")
+    scale: Mapping[str, Any] = declare(
+        checks.Amounts(), _factors, "For each path, a factor. Factors are applied after every set."
+    )
     path: str | None = declare(None, _path, "In place of set: the key that takes one of the values.")
     values: Sequence[Any] = declare((), _values, "Today's value of that key, and then those on offer.")
-    between: bool = declare(False, checks.flag, "Whether any value between is on offer too, priced by straight lines.")
+    between: bool = declare(
+        False, checks.flag, "Whether any value between is on offer too, priced by linear interpolation."
+    )
     _tried: tuple[Any, ...] = field(default=(), compare=False, repr=False)
     """Within a search: the values that it tries."""
     _is_required: bool = field(default=False, repr=False)

@@ -34,9 +34,11 @@ class Maintenance(Keyed):
     age: float | tuple[float, ...] = declare(REQUIRED, _TIMES, "Running time to a renewal, or a list for the search.")
     duration: Distribution = declare(REQUIRED, checked_time, "How long the renewal needs a crew.")
     cost: float | tuple[float, ...] = declare(0.0, _COSTS, "Added to each unit's cost; may be one for each age.")
-    job_cost: float = declare(0.0, checks.non_negative, "Cost of each renewal. It counts with economics.")
+    job_cost: float = declare(0.0, checks.non_negative, "Cost of each renewal. It needs [economics].")
     waits: str | None = declare(
-        None, checks.Among(("crew", "redundancy")), 'The unit runs on until the "crew" begins, or has "redundancy" too.'
+        None,
+        checks.Among(("crew", "redundancy")),
+        'What a due unit keeps running for: the "crew", or "redundancy" as well.',
     )
 
     def __post_init__(self) -> None:
@@ -60,7 +62,7 @@ class Test(Keyed):
     interval: float | tuple[float, ...] = declare(REQUIRED, _TIMES, "Time between tests, or a list for the search.")
     staggered: bool = declare(False, checks.flag, "Whether the units are tested in turn, evenly over the interval.")
     cost: float | tuple[float, ...] = declare(0.0, _COSTS, "Added to each unit's cost; may be one for each interval.")
-    job_cost: float = declare(0.0, checks.non_negative, "Cost of each test of each unit. It counts with economics.")
+    job_cost: float = declare(0.0, checks.non_negative, "Cost of each test of each unit. It needs [economics].")
     coverage: float = declare(1.0, checks.probability, "The share of hidden failures that it can find. Default 1.")
 
     def __post_init__(self) -> None:

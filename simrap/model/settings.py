@@ -86,7 +86,9 @@ class MetamodelSettings(Keyed):
     """The defaults are those of Keshavarz Ghorabaee, Amiri and Turskis (2017)."""
 
     response: str = declare(Open("availability"), checks.Among(RESPONSES), "The scale on which availability is fitted.")
-    objective: str = declare(Open("max-min"), checks.Among(OBJECTIVES), "Seek the weakest subsystem's, or the plant's.")
+    objective: str = declare(
+        Open("max-min"), checks.Among(OBJECTIVES), "Maximise the weakest subsystem's availability, or the plant's."
+    )
     design: str = declare("face-centred", checks.Among(DESIGNS), "The design of each subsystem's experiment.")
     size: int | None = declare(
         None, checks.at_least(2, most=1_000), "The runs of a space-filling design, or the levels of a factorial one."
@@ -113,7 +115,9 @@ class MetamodelSettings(Keyed):
         if self.delta > 1e-3:
             raise StudyError(f"delta only breaks ties in z and must be at most 0.001, but is {self.delta:g}")
         if self.refine and self.changes_the_method:
-            raise StudyError("refine chooses its own runs and metamodels; leave out design, size and metamodel, or it")
+            raise StudyError(
+                "refine chooses its own runs and metamodels; leave out refine, or else design, size and metamodel"
+            )
 
     @property
     def changes_the_method(self) -> bool:
@@ -137,11 +141,13 @@ class SimulationSettings(Keyed):
         None, checks.fraction, "Half-width of the 95 % interval, relative to the smaller of A and 1 - A."
     )
     events: int | None = declare(
-        None, checks.at_least(1, most=MAX_EVENTS), "With precision, an estimate's budget; alone, a plain run's length."
+        None,
+        checks.at_least(1, most=MAX_EVENTS),
+        "With precision, the most events to simulate. Alone, the length of the run.",
     )
     horizon: float | None = declare(None, checks.positive, "Also follow the system from new over this much time.")
     period: float | None = declare(
-        None, checks.positive, "Over which availability is averaged and judged. Default: a year, or a shorter horizon."
+        None, checks.positive, "The time over which availability is averaged. Default: a year, or a shorter horizon."
     )
     contract: float | None = declare(None, checks.probability, "The availability promised for each period.")
     missions: int | None = declare(

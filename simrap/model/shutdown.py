@@ -23,13 +23,13 @@ class Shutdown(Keyed):
     name: str = declare(REQUIRED, checks.text, "Unique among the shutdowns.")
     _: KW_ONLY
     every: float | tuple[float, ...] = declare(
-        REQUIRED, checks.or_list(checks.positive_or_never), "From one beginning to the next, or a list for the search."
+        REQUIRED, checks.or_list(checks.positive_or_never), "Time from one start to the next, or a list for the search."
     )
     duration: Distribution = declare(REQUIRED, checked_time, "How long it lasts.")
     first: float | None = declare(None, checks.non_negative, "When it, or its first part, first begins.")
     of: str | None = declare(None, checks.text, "The subsystem or block that it stops. Default: the plant.")
     staggered: bool = declare(False, checks.flag, "Whether the units or members go one by one, evenly spaced.")
-    renews: bool = declare(False, checks.flag, "Whether its end makes new every mode that has no open job.")
+    renews: bool = declare(False, checks.flag, "Whether it renews every failure mode that has no open job.")
     job_cost: float = declare(0.0, checks.non_negative, "Cost each time, and for each part if staggered.")
     copies: tuple[str, ...] = field(default=(), repr=False)
     """Once copies are laid out: the names that stand for `of`."""

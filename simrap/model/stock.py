@@ -17,7 +17,7 @@ class Stock(Keyed):
     INERT = ("name", "size", "lead_time", "cost")  # they act through a component's `stock`
     CHOSEN = "size"
 
-    name: str = declare(REQUIRED, checks.text, "By which components and modes draw on it.")
+    name: str = declare(REQUIRED, checks.text, "The name by which components and modes refer to it.")
     _: KW_ONLY
     size: int | tuple[int, ...] = declare(REQUIRED, checks.or_sorted_list(checks.whole), "Parts in stock at the start.")
     lead_time: Distribution = declare(REQUIRED, checked_time, "Time from the order of a part to its arrival.")

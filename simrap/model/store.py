@@ -23,14 +23,16 @@ class Store(Keyed):
     INERT = ("name", "cost", "fill", "drain")  # they act through `size`
     CHOSEN = "size"
 
-    name: str = declare(REQUIRED, checks.text, "By which a series block gives it its place in the line.")
+    name: str = declare(REQUIRED, checks.text, "The name by which a series block places it in the line.")
     _: KW_ONLY
     size: float | tuple[float, ...] = declare(
-        REQUIRED, checks.or_sorted_list(checks.non_negative), "Capacity times time, or without a demand a time."
+        REQUIRED,
+        checks.or_sorted_list(checks.non_negative),
+        "What it holds, as flow times time. Without a demand, the time that it lasts.",
     )
     cost: float = declare(0.0, checks.non_negative, "Cost of each unit of size.")
-    fill: float | None = declare(None, checks.positive, "The fastest that its level rises. Default: no limit.")
-    drain: float | None = declare(None, checks.positive, "The fastest that its level falls. Default: no limit.")
+    fill: float | None = declare(None, checks.positive, "The highest rate at which it fills. Default: no limit.")
+    drain: float | None = declare(None, checks.positive, "The highest rate at which it drains. Default: no limit.")
     _copies: int = field(default=1, compare=False, repr=False)
     """Where it is priced: how many there are, since its line may be copied."""
 
@@ -64,16 +66,18 @@ def lines_among(blocks: Sequence[Block], stores: Sequence[Store]) -> list[Block]
         place = (f"block {quoted(block.name)}",)
         for name in (member for member in block.members if member in names):
             if not block.series:
-                cause = "can only be a member of a series block, where the order is the way of the flow"
-                raise StudyError(f"the store {quoted(name)} {cause}", place)
+                cause = "can only be a member of a series block, whose order is the direction of the flow"
+                raise StudyError(f"the buffer {quoted(name)} {cause}", place)
             if (holder := holders.setdefault(name, block)) is not block:
-                cause = f"the store {quoted(name)} stands in {quoted(holder.name)} too; give each line its own store"
+                cause = (
+                    f"the buffer {quoted(name)} is a member of {quoted(holder.name)} too; give each line its own buffer"
+                )
                 raise StudyError(cause, place)
         if names.issuperset(block.members):
-            raise StudyError("it has only stores; name what fills them too", place)
+            raise StudyError("it has only buffers; name what fills them too", place)
     for store in (store for store in stores if store.name not in holders):
         cause = f'no block names it; add a [[block]] with series = ["what fills it", {quoted(store.name)}]'
-        raise StudyError(cause, (f"store {quoted(store.name)}",))
+        raise StudyError(cause, (f"buffer {quoted(store.name)}",))
     return lines
 
 

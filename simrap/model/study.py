@@ -73,7 +73,7 @@ class Study(Equipment):
         checks.Amounts(), checks.amounts, "The most that a design may take of `cost` and of any resource under `uses`."
     )
     mission_time: float | None = declare(
-        None, checks.positive, "Adds the reliability: the chance of no outage from new until then."
+        None, checks.positive, "Adds the reliability: the probability of no outage from new until then."
     )
     search: Search = declare(Search(), checks.table(Search), "How `run` looks for the front.")
     metamodel: MetamodelSettings = declare(
@@ -566,7 +566,7 @@ class Study(Equipment):
                     ttf, ttr = one.times
                     if not (one.restoration or ttr.mean) and ttf.is_discrete and not ttf.law.sf(one.maintenance_age):
                         raise StudyError(
-                            "at the end of its life it would fail for ever at one instant; give the repair a time, "
+                            "at the end of its life it would fail again and again in no time; give the repair a time, "
                             "or a restoration above 0"
                         )
         if (units := sum(subsystem.units for subsystem in self.flat.subsystems)) > MAX_SIMULATED_UNITS:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from simrap.core import checks
-from simrap.core.errors import StudyError, quoted
+from simrap.core.errors import StudyError, counted, quoted
 from simrap.core.keys import REQUIRED, Keyed, declare
 from simrap.model.common_cause import CommonCause
 from simrap.model.component import Component
@@ -87,7 +87,9 @@ class Subsystem(Keyed):
     test: Test | tuple[Test, ...] | None = declare(None, _tests, "One or several periodic tests for hidden failures.")
     area: str | None = declare(None, checks.text, "The part of the plant that it belongs to.")
     crew: str | None = declare(None, checks.text, "The named crew that does its jobs, in place of crews.")
-    priority: int = declare(0, checks.at_least(-checks.MAX_UNITS), "A free crew takes the waiting job of the highest.")
+    priority: int = declare(
+        0, checks.at_least(-checks.MAX_UNITS), "A free crew takes the waiting job with the highest priority."
+    )
     restart: Sequence[RestartStep] = declare((), restart_steps, "The steps back to full output after each stop.")
     stands_by: bool = field(default=False, repr=False)
     """Once copies are laid out: whether it lies in a standby block, so that all its units may be spares."""
@@ -119,7 +121,7 @@ class Subsystem(Keyed):
             if any(c.availability is not None for c in self.components):
                 raise StudyError("a common cause acts on times; give ttf and ttr in place of a fixed availability")
             if self.common_cause.beta and not all(c.times[0].mean for c in self.components):
-                raise StudyError("beta is a share of the rate of failures, so no life may always be 0")
+                raise StudyError("beta is a share of the rate of failures, so no time to failure may always be 0")
 
     def _check_sizes(self) -> None:
         if self.fewest_units < self.k:
@@ -240,7 +242,10 @@ class Subsystem(Keyed):
     def with_counts(self, counts: Sequence[int]) -> "Subsystem":
         """This subsystem with a whole number of units of each component type, in their order."""
         if not isinstance(counts, Sized) or len(counts) != len(self.components):
-            cause = f"counts needs a number for each of the {len(self.components)} component(s), not {quoted(counts)}"
+            cause = (
+                f"counts needs a number for each of the {counted(len(self.components), 'component')}, not "
+                f"{quoted(counts)}"
+            )
             raise StudyError(cause, (f"subsystem {quoted(self.name)}",))
         components = [replace(c, count=count) for c, count in zip(self.components, counts, strict=True)]
         return replace(self, components=components)
@@ -250,5 +255,5 @@ class Subsystem(Keyed):
         if all(component.count is None for component in self.components):
             raise StudyError("no component has a count. Give counts to evaluate a design, or let `run` choose them")
         if self.units < self.k:
-            raise StudyError(f"k = {self.k} is above the {self.units} unit(s) that the counts add up to")
+            raise StudyError(f"k = {self.k} is above the {counted(self.units, 'unit')} that the counts add up to")
         check_decided(self)

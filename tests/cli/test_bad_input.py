@@ -26,7 +26,7 @@ ZERO = '{ dist = "fixed", value = 0 }'
         ("run", "mttr", "mtr", COMPONENT, 'unknown key "mtr". Did you mean "mttr"?'),
         ("run", "mttr = 10", 'ttr = { dist = "exponential", rate = -1 }', COMPONENT, "rate must be positive"),
         ("run", "mttf = 100", "mttf = nan", COMPONENT, "mttf must be a finite number"),
-        ("evaluate", "k = 2", "k = 4", 'subsystem "Pumps"', "k = 4 is above the 3 unit(s)"),
+        ("evaluate", "k = 2", "k = 4", 'subsystem "Pumps"', "k = 4 is above the 3 units"),
         ("run", "k = 2", "k = 4\nmax_units = 3", 'subsystem "Pumps"', "k = 4 is above max_units = 3"),
         ("run", "weight = 30", "weight = 13", "[limits]", "the least that would do is 14"),
         ("run", "weight = 30", "wieght = 30", "[limits]", 'Did you mean "weight"?'),

@@ -95,7 +95,7 @@ def test_the_log_gives_back_the_availability_of_the_horizons_first_history(desig
     try:
         ends, log = np.array([60.0]), log_of(design, "fast")
     except simrap.StudyError as error:
-        assert "for ever at one instant" in str(error)
+        assert "again and again in no time" in str(error)
         reject()
     first = HistoryGroup(design.flat, Seed(design.simulation.seed, (MISSIONS,)).child(0), "fast", 1, ends)()
     assert availability_in([(one.time, one.up) for one in log.events]) == pytest.approx(

@@ -186,7 +186,7 @@ def test_a_house_event_is_an_input_of_a_vote(tmp_path, state, truth):
 def test_what_does_not_touch_the_top_gate_is_passed_over_with_a_note(tmp_path):
     rest = f'{EVENTS}<define-gate name="other"><xor>{A}{B}</xor></define-gate><define-event-tree name="e"/>'
     (path := tmp_path / "t.xml").write_text(f'<opsa-mef><define-gate name="top">{A}</define-gate>{rest}</opsa-mef>')
-    assert "1 event tree(s), 1 gate(s)" in simrap.load(path, top="top").notes[-1]
+    assert "1 event tree, 1 gate" in simrap.load(path, top="top").notes[-1]
     with pytest.raises(simrap.StudyError, match=r'"xor".*top='):
         simrap.load(path)
 

@@ -127,7 +127,7 @@ def test_distribution_columns_and_mapped_headers(read):
         ("Name,MTTF (moons),MTTR\nA,2,5\n", 'the unit "moons" is not known'),
         ("Name,MTTF,MTTR (h),MTTR (d)\nA,2,5,1\n", "both give mttr"),
         ("Name,Life,MTTR\nA,2,5\n", "no column gives MTTF.*columns="),
-        ("Name,MTTF,MTTR\nA,2,5\nA,3,5\n", 'row 3: "A" stands in an earlier row'),
+        ("Name,MTTF,MTTR\nA,2,5\nA,3,5\n", 'row 3: "A" appears in an earlier row'),
         ("Subsystem,Name,k,MTTF,MTTR\nS,A,1,2,5\nS,B,2,3,5\n", "k is 2 here and 1 above"),
         ("time,state\n7,running\n", 'there are "time", "state"'),
         ("Name,MTTF,MTTR\n", "no row below the header"),

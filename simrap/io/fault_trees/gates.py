@@ -10,7 +10,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from simrap.core import checks
-from simrap.core.errors import StudyError, in_file, quoted, suggestion
+from simrap.core.errors import StudyError, counted, in_file, quoted, suggestion
 from simrap.io.fault_trees.common_cause import joint_failures
 from simrap.io.fault_trees.definitions import MOST_NESTED, Definition, Definitions, content, only, tag
 from simrap.io.fault_trees.expressions import Expressions, truth_of
@@ -189,11 +189,11 @@ class _Tree:
         if seen & {"years", "years-1", "fit"}:
             yield "Parameters with a unit were converted to hours, at 8,760 a year. Other times are read as hours."
         if any(kind.endswith(("-deviate", "histogram")) for kind in seen):
-            yield "Each deviate stands for its mean."
+            yield "Each deviate is replaced by its mean."
         unread = Counter(other.kind.replace("-", " ") for other in self.model.others)
         if unread := +(unread + Counter(gate=sum(gate not in self.inputs for gate in self.gates))):
-            counts = ", ".join(f"{count:,} {kind}(s)" for kind, count in unread.items())
-            yield f"Passed over, as no part of the top gate: {counts}."
+            counts = ", ".join(f"{counted(count, kind)}" for kind, count in unread.items())
+            yield f"Not read, since the top gate does not use them: {counts}."
 
     def check_others(self) -> None:
         """Substitutions and phases change the answer, if they name an event under the top gate."""
@@ -224,7 +224,9 @@ def read_fault_tree(
         subsystems, blocks = tree.equipment(tops)
         warnings = [*tree.warnings[-20:], *tree.expressions.warnings]
         if len(tops) > 1:
-            warnings.append(f"There are {len(tops)} top events ({names}). Any of them counts as down; --top picks one.")
+            warnings.append(
+                f"There are {len(tops)} top events ({names}). Any of them counts as down; --top selects one."
+            )
         if mission_time is not None and not tree.expressions.seen & {"system-mission-time", "mission-time"}:
             warnings.append("--mission-time changes nothing: no event under the top gate uses <system-mission-time>.")
         notes = ("The unavailability is the probability of the top event.", *tree.notes())

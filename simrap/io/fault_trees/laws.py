@@ -29,7 +29,7 @@ def exponential(rate: float, time: float) -> float:
 def glm(on_demand: float, rate: float, repair_rate: float, time: float) -> float:
     both = checks.non_negative("a rate", rate) + checks.non_negative("a rate", repair_rate)
     settled = exponential(both, time)
-    return checks.probability("the chance of failure on demand", on_demand) * (1 - settled) + settled * rate / (
+    return checks.probability("the probability of failure on demand", on_demand) * (1 - settled) + settled * rate / (
         both or 1
     )
 

@@ -293,7 +293,7 @@ class ComponentSheet(Cells):
             own = self.text(row, "component") or (name if len(rows) == 1 else f"row {row[0]}")
             if own in components:
                 raise StudyError(
-                    f"{quoted(own)} stands in an earlier row too; give each its own name", (f"row {row[0]}",)
+                    f"{quoted(own)} appears in an earlier row too; give each its own name", (f"row {row[0]}",)
                 )
             components[own] = self.component(row, name, own, count, fitted.get(row[0], {}))
         if (self.has_history or self.columns.keys() & {"configuration", "duty"}) and "max_units" not in self.columns:

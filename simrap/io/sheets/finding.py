@@ -128,7 +128,7 @@ def _sheet(head: _Head, decimal: str | None) -> Sheet:
     if any(not is_comment(cells) for _, cells in head.rows[: max(head.place, 0)]):
         is_data = any(sum(map(_is_data, cells)) > 1 for _, cells in head.rows[: head.place])
         say = sheet.warn if is_data else sheet.note
-        say(f"The header is in row {head.rows[head.place][0]}; what stands above it was not read.")
+        say(f"The header is in row {head.rows[head.place][0]}; the rows above it were not read.")
     return sheet
 
 

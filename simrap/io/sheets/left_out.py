@@ -11,7 +11,7 @@ from simrap.model import Study
 from simrap.model.units import plain
 
 _WOULD_MATTER = {
-    "a buffer is read from a column 'store size', so the plant stops at once": (
+    "a buffer is read from a column 'buffer size', so the plant stops at once": (
         r"buffers?|storage|surge|tank|silo|puffer|autonomy|"
         r"hold ?up|wip"
     ),

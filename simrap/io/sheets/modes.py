@@ -114,7 +114,7 @@ def modes_of(
         name, own = of_the_log.pop(cells.text(row, "mode").casefold(), (cells.text(row, "mode"), {}))
         if name in (mode.name for mode in found):
             raise StudyError(
-                f"the mode {quoted(name)} stands in an earlier row of this component too", cells.place(row, "mode")
+                f"the mode {quoted(name)} appears in an earlier row of this component too", cells.place(row, "mode")
             )
         own = {key: value for key, value in own.items() if key != "rough"}
         if not (share := mode_shares.share_of(cells, row)) and "ttf" not in own:

@@ -27,8 +27,8 @@ _OF_STORES = {
     ),
     "store": "store name, buffer name, tank name",
     "store cost": "buffer cost, tank cost, storage cost",
-    "fill": "store fill, fill rate, refill rate, charge rate",
-    "drain": "store drain, drain rate, discharge rate",
+    "fill": "buffer fill, store fill, fill rate, refill rate, charge rate",
+    "drain": "buffer drain, store drain, drain rate, discharge rate",
 }
 NAMES = _OF_CREWS | _OF_STORES
 _HOURS = re.compile(r"(\d\d?)(?:[:.](\d\d))? ?(?:-|\N{EN DASH}|to) ?(\d\d?)(?:[:.](\d\d))?")
@@ -93,7 +93,7 @@ class Operations:
             key: cells.number(row, role) for role, key in reversed(roles.items()) if cells.text(row, role)
         }
         if "cost" in keys and not cells.text(row, "store cost"):
-            cells.sheet.note("The cost of a store is for each unit of its size.")
+            cells.sheet.note("The cost of a buffer is for each unit of its size.")
         name, size = (
             cells.text(row, "store") or own + " store" * (row[0] not in self._alone),
             cells.wholes(row, "store size"),
@@ -120,5 +120,5 @@ class Operations:
         names, line = [name for *_, name in sorted(members)], "Line"
         while line in (*study.layout.subsystems, *study.layout.blocks, *names):
             line += "'"
-        self.cells.sheet.note("The rows give the way of the flow through the stores.")
+        self.cells.sheet.note("The order of the rows is the direction of the flow through the buffers.")
         return replace(study, stores=stores, blocks=[*study.blocks, Block(line, series=names)])

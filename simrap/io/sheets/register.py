@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from simrap.core.errors import StudyError, quoted
+from simrap.core.errors import StudyError, counted, quoted
 from simrap.io.sheets.cells import Cells
 from simrap.io.sheets.grids import Row
 from simrap.io.sheets.table import is_total
@@ -107,7 +107,7 @@ def twins(cells: Cells) -> dict[int, str]:
         return found
     if found:
         cells.sheet.warn(
-            f"Tags that differ in a last letter, as after {example}, stand in series like all rows. If one "
+            f"Tags that differ in a last letter, as after {example}, are in series like all rows. If one "
             "backs the other "
             'up, add the columns "Functional group" and "Configuration".'
         )
@@ -147,7 +147,7 @@ def redundancy(cells: Cells, rows: Sequence[Row], counts: list[int], given: dict
             cause = (
                 "disagrees with a row above"
                 if k
-                else f"does not fit the {sum(counts)} unit(s) of its group; list each tag"
+                else f"does not fit the {counted(sum(counts), 'unit')} of its group; list each tag"
             )
             raise StudyError(f"{text} {cause}", cells.place(row, "configuration"))
         found |= {"active": k} if one.has_spare else {}

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from simrap.core import checks
 from simrap.core.arrays import Floats
-from simrap.core.errors import StudyError, at, in_file, quoted, suggestion
+from simrap.core.errors import StudyError, at, counted, in_file, quoted, suggestion
 from simrap.io.sheets.columns import Vocabulary
 from simrap.io.sheets.finding import read_sheet
 from simrap.io.sheets.table import text_of
@@ -56,7 +56,9 @@ def read_responses(path: str | PathLike[str], study: Study) -> tuple[dict[str, R
                 )
         for name, found in runs.items():
             if len(found) < (least := 2 + max(len(set(blocks[name])), 1)):
-                raise StudyError(f"subsystem {quoted(name)} has {len(found)} run(s); a fit needs at least {least}")
+                raise StudyError(
+                    f"subsystem {quoted(name)} has {counted(len(found), 'run')}; a fit needs at least {least}"
+                )
     tables = {name: np.array(found) for name, found in runs.items()}
     for index in sorted(set(range(len(sheet.header))) - {column.index for column in columns.values()}):
         if len({cells[index] for _, cells in sheet.rows}) > 1:

@@ -166,7 +166,7 @@ class Sheet:
                 cause = "this formula has no stored value; open the workbook in a spreadsheet program, and save it"
                 raise StudyError(cause, self.place(row, column))
             if is_error(cell):
-                raise StudyError(f"the cell holds the error {cell}; mend it", self.place(row, column))
+                raise StudyError(f"the cell holds the error {cell}; correct it", self.place(row, column))
 
     def is_numeric(self, column: int) -> bool:
         """Whether most of its filled cells hold numbers, by a sample."""

@@ -91,11 +91,9 @@ def with_trains(cells: Cells, groups: Groups, built: Sequence[Subsystem]) -> tup
                 blocks.append(Block(name, copies_of=names[0], copies=copies, k=k))
         if len(every) > 1:
             cells.sheet.note(
-                f"The trains {', '.join(quoted(t.name) for t in every[:8])} stand side by side, with {k} needed."
+                f"The trains {', '.join(quoted(t.name) for t in every[:8])} are in parallel, with {k} needed."
             )
     if any(before and not train for (before, _), (train, _) in itertools.pairwise(groups)):
         remark = cells.sheet.warn if all(len(own) == 1 for own in members.values()) else cells.sheet.note
-        remark(
-            "A subsystem with no train stands in series with the trains. If it is part of one, name that in its row."
-        )
+        remark("A subsystem with no train is in series with the trains. If it is part of one, name that in its row.")
     return subsystems, blocks

@@ -142,7 +142,9 @@ class SciPyLaw(Distribution):
             else:
                 out[:] = frozen.rvs(size=out.size, random_state=rng) + shift
         if not (np.isfinite(out).all() and out.min() >= 0):
-            raise StudyError(f"SciPy draws times from {self} that are negative or not finite; choose another law")
+            raise StudyError(
+                f"SciPy draws times from {self} that are negative or not finite; choose another distribution"
+            )
 
     def _scipy(self, stats: Any) -> Any:
         return CheckedLaw(self.frozen, is_discrete=self.is_discrete)

@@ -24,7 +24,7 @@ def _idle_types(study: Equipment, place: int) -> list[Component]:
 
 class CommonCauses(Rule):
     keys = keys_of("subsystem.common_cause", "beta mttf spares") | keys_of("block.common_cause", "mttf spares")
-    tie, cause = "a block's shocks", "common_cause"
+    tie, cause = "a block's common-cause events", "common_cause"
 
     def ties(self, design: Equipment) -> Iterable[Sequence[int]]:
         return [design.layout.inside(block.name) for block in design.blocks if block.common_cause]
@@ -57,9 +57,10 @@ class CommonCauses(Rule):
             remedy = "add spares = false to its common_cause, so that it strikes running units alone"
             if idle_life := idle[0].standby.ttf:
                 mttf = idle_life.mean / cause.beta
-                remedy = f"write common_cause = {{ mttf = {mttf:.6g} }}, which is the standby life over beta"
+                remedy = f"write common_cause = {{ mttf = {mttf:.6g} }}, which is the standby MTTF divided by beta"
             yield (
-                f"Subsystem {quoted(subsystem.name)} has a beta, but {quoted(idle[0].name)} may stand idle. A beta is "
+                f"Subsystem {quoted(subsystem.name)} has a beta, but {quoted(idle[0].name)} may be on "
+                "standby. A beta is "
                 "a share of the running failure rate, and here it strikes at that rate all year. "
-                f"For idle units, {remedy}."
+                f"For standby units, {remedy}."
             )

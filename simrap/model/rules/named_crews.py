@@ -92,7 +92,7 @@ class NamedCrews(Rule):
             elif crew.size and (work := 168 * work_for(study, crew)) > _OVERLOAD * hours:
                 yield (
                     f"The crew {name} has {hours:.3g} hours a week, and a plant in full service would give it "
-                    f"{work:.3g} hours of work. Its jobs pile up until enough units stand still."
+                    f"{work:.3g} hours of work. Its jobs pile up until enough units are out of service."
                 )
         if study.system.crews is None and not any(crew.size for crew in study.crews):
             for one in [one for one in study.subsystems if one.priority][:1]:

@@ -15,7 +15,7 @@ _SLOWEST = 200
 
 class Stores(Rule):
     keys = frozenset({"store.size", "study.demand.step"})
-    tie = "stores"
+    tie = "buffers"
 
     def ties(self, design: Equipment) -> Iterable[Sequence[int]]:
         return [range(len(design.subsystems))] * design.has_stores
@@ -58,5 +58,5 @@ class Stores(Rule):
                 if feeding := [member for member in members if member in study._inner_lines]:
                     yield (
                         f"The line {quoted(feeding[0])} delivers no more than the demand, so it cannot refill the "
-                        f"store {quoted(store.name)} while the plant runs. Make both lines one series block."
+                        f"buffer {quoted(store.name)} while the plant runs. Make both lines one series block."
                     )
