@@ -33,14 +33,16 @@ def _history(rows: Rows, times: str) -> History:
         ages = [0.0, *sorted(failures)]
         if ends and max(ends)[0] < ages[-1]:
             raise StudyError(
-                "the asset's watch ends here, before its last failure; are the times gaps?", (f"row {max(ends)[1]}",)
+                "the asset's observation ends here, before its last failure; are the times gaps?",
+                (f"row {max(ends)[1]}",),
             )
         return History(
             [round(later - age, 9) for age, later in itertools.pairwise(ages)], max(ends)[0] - ages[-1] if ends else 0.0
         )
     if ends and ends[0][1] != rows[-1][0][0]:
         raise StudyError(
-            "a censored time stands before the last of its asset, so its history has a hole", (f"row {ends[0][1]}",)
+            "a censored time comes before the last time of its asset, which leaves a gap in its history",
+            (f"row {ends[0][1]}",),
         )
     return History(failures, ends[0][0] if ends else 0.0)
 

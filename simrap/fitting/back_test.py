@@ -36,7 +36,7 @@ _NOT_IN_A_LOG = {
     "component.standby.hidden": "the time that failures stay hidden",
     "component.modes.runs_at": "degraded running",
     "subsystem.switch": "the time to switch over",
-    "store": "the help of stores",
+    "store": "the effect of buffers",
 }
 
 

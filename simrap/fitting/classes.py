@@ -6,7 +6,7 @@ from typing import Any
 
 from scipy import stats
 
-from simrap.core.errors import StudyError, quoted
+from simrap.core.errors import StudyError, counted, quoted
 from simrap.fitting.fit import Laws, ranked_fits
 from simrap.fitting.mle import Z
 from simrap.fitting.priors import Evidence
@@ -16,7 +16,7 @@ from simrap.model import Distribution, Study, distribution
 from simrap.results.text import number_text
 
 FEWEST_FAILURES = 5
-_WORDS = {"ttf": ("life", "failure"), "ttr": ("repair", "repair")}
+_WORDS = {"ttf": ("time to failure", "failure"), "ttr": ("time to repair", "repair")}
 
 
 def _by_its_mean(fit: Fit) -> Distribution:
@@ -51,7 +51,7 @@ class Classes:
     def learn_modes(self, name: str, by_mode: Mapping[tuple[str, str], Times]) -> None:
         """A mode with too few failures for a fit keeps the sheet's times, or else gets the means of its own."""
         if (count := sum(_failures(times) for (_, of), times in by_mode.items() if of == "ttf")) < FEWEST_FAILURES:
-            self.said[name] = [f"the sheet's times, with {count} failure(s)"]
+            self.said[name] = [f"the sheet's times, with {counted(count, 'failure')}"]
             return
         modes = self.keys.setdefault(name, {}).setdefault("modes", {})
         for (mode, of), times in by_mode.items():
@@ -66,8 +66,8 @@ class Classes:
         times = times.without(self.bad_actors)
         (word, event), count = _WORDS[of], _failures(times)
         hours = float(times.fleet.gaps.sum()) if times.fleet else 0.0
-        basis = f"{count:,} {event}(s)" + (
-            f" of {times.fleet.assets:,} tag(s) in {hours:,.0f} running hours" if times.fleet else ""
+        basis = counted(count, event) + (
+            f" of {counted(times.fleet.assets, 'tag')} in {hours:,.0f} running hours" if times.fleet else ""
         )
         fits, remarks = list[Fit](), list[str]()
         if count >= FEWEST_FAILURES:
@@ -78,7 +78,7 @@ class Classes:
                 remarks = [f"Nothing could be fitted: {error.cause}."]
         self.warnings += [f"Class {quoted(name)}, {word}: {remark}" for remark in remarks]
         if not fits:
-            self.said.setdefault(name, []).append(f"the sheet's {word}, with {basis}")
+            self.said.setdefault(name, []).append(f"{word} as in the sheet, since the log has {basis}")
             self.unfitted |= {name: (count, hours)} if of == "ttf" else {}
             return
         law, interval = _by_its_mean(fit := fits[0]), fit.mean_interval
@@ -104,7 +104,7 @@ class Classes:
         return not self.keys.get(name, {}).keys().isdisjoint((of, "modes"))
 
     def check_the_sheets(self, study: Study) -> None:
-        """Few failures give no law, but can still rule the sheet's out."""
+        """Few failures give no distribution, but can still rule the sheet's out."""
         for name, (count, hours) in self.unfitted.items():
             rates = [
                 1 / (c.times[0].mean or 1) for s in study.subsystems for c in s.components if c.equipment_class == name
@@ -112,6 +112,6 @@ class Classes:
             expected = hours * sum(rates) / max(len(rates), 1)
             if min(stats.poisson.cdf(count, expected), stats.poisson.sf(count - 1, expected)) < 0.005:
                 self.warnings.append(
-                    f"Class {quoted(name)} keeps the sheet's life, by which it should have had about {expected:,.2g} "
+                    f"Class {quoted(name)} keeps the sheet's MTBF, by which it should have had about {expected:,.2g} "
                     f"failures. The log has {count}."
                 )

@@ -102,7 +102,9 @@ def _find_durations(log: Log, of: str | None) -> None:
             sheet.warn(f"{name} was read as the length of each outage. If not, give {sheet.remedy(time.index, 'ttf')}.")
         elif not is_life and "start" in columns:
             lives, repairs = (sheet.remedy(time.index, role) for role in ("ttf", "ttr"))
-            raise StudyError(f"beside dates, {name} may be lives or the lengths of outages; give {lives} or {repairs}")
+            raise StudyError(
+                f"beside dates, {name} may be times to failure or the lengths of outages; give {lives} or {repairs}"
+            )
     for index in log.unnamed() if not columns.keys() & set(TIMES) else ():
         header = log.words(index)
         is_other = LABOUR.search(header) or MONEY.search(header) or IDENTIFIER.search(header) or PLAN.search(header)

@@ -7,7 +7,7 @@ from typing import Any
 
 from simrap.core import checks
 from simrap.core.aliases import either
-from simrap.core.errors import StudyError, in_file, quoted
+from simrap.core.errors import StudyError, counted, in_file, quoted
 from simrap.fitting.kijima import LEAST_WHEN_AGED, fitted_with_restoration
 from simrap.fitting.likelihood import FAMILIES, Fitted, family_of, fitted
 from simrap.fitting.opening import open_log, open_with_register
@@ -41,7 +41,7 @@ class Laws:
                     f'restoration must be a share from 0 to 1 or "fit", not {quoted(restoration)}'
                 ) from None
         if restoration is not None and self.given and "weibull" not in self.given:
-            raise StudyError("--restoration fits a Weibull life; leave --dist out, or give --dist weibull")
+            raise StudyError("--restoration fits a Weibull time to failure; leave --dist out, or give --dist weibull")
 
     def names(self, of: str, sample: Sample) -> list[str]:
         if of == "ttf" and self.restoration is not None:
@@ -62,17 +62,24 @@ class Laws:
         return fitted_with_restoration(times.fleet, held, self.shape)
 
 
-def _doubts(found: GroupFits, times: Times) -> list[str]:
+_KINDS = {"ttf": "time to failure", "ttr": "time to repair"}
+
+
+def _warnings_about(found: GroupFits, times: Times) -> list[str]:
     warnings, fleet, best = [], times.fleet, found.fits[0]
     longest = max(float(times.sample.low.max()), *found.times[-1:], 0.0)
     if found.failures < _FEW:
         warnings.append(
-            f"With only {found.failures} {'failure' if found.of == 'ttf' else 'repair'}(s), the intervals and the "
+            f"With only {counted(found.failures, 'failure' if found.of == 'ttf' else 'repair')}, the intervals and the "
             "ranking are rough."
         )
     if times.sample.tells_no_shape and best.intervals.get("shape", True):
-        advice = "so the life was taken to be exponential" if best.name == "exponential" else "so it is a guess"
-        warnings.append(f"Too few assets failed twice in the watch to show a shape, {advice}.")
+        advice = (
+            "so the time to failure was taken to be exponential"
+            if best.name == "exponential"
+            else "so the fitted one is a guess"
+        )
+        warnings.append(f"Too few assets failed twice in the observation window to show a shape, {advice}.")
     if short := [one.name for one in found.fits if not one.reached]:
         warnings.append(f"No maximum of the likelihood was reached for {' and '.join(short)}. Do not rely on that fit.")
     far = [f"{one.name} {one.distribution.mean:.3g}" for one in found.fits if one.distribution.mean > _FAR * longest]
@@ -83,18 +90,24 @@ def _doubts(found: GroupFits, times: Times) -> list[str]:
         )
     if best.restoration in (None, 1) and times.sample.has_ties and any(one.name != "exponential" for one in found.fits):
         warnings.append(
-            "Some failures come at the same age as the one before. Half the shortest gap stands for theirs."
+            "Some failures come at the same age as the one before. Half the shortest time between failures was "
+            "used for them."
         )
     is_steady = best.restoration is None or (fleet and fleet.is_aged and best.restoration > 0)
     if found.trend and found.trend.p < _TREND and is_steady:
-        remedy = "--from fits the recent time alone" if fleet and fleet.is_aged else "--restoration fit allows for wear"
+        remedy = (
+            "A later --window-start fits the recent time alone"
+            if fleet and fleet.is_aged
+            else "--restoration fit allows for wear"
+        )
         warnings.append(
             f"Failures come {'more' if found.trend.z > 0 else 'less'} often as time goes on (p = {found.trend.p:.1g}), "
-            f"which one steady law does not describe. {remedy}."
+            f"which a single distribution does not describe. {remedy}."
         )
     if fleet and fleet.is_aged and best.restoration == 0:
         warnings.append(
-            "The power law counts each asset's age from the start of the watch, as if it had been new then."
+            "The power law counts each asset's age from the start of the observation window, as if it had "
+            "been new then."
         )
     return warnings
 
@@ -133,7 +146,7 @@ def ranked_fits(
         mean_cumulative=fleet.mean_cumulative() if fleet and not choose else None,
     )
     left_out = [f"Left out {' and '.join(causes)}: {next(iter(causes.values()))}."] if causes and not choose else []
-    return series, [*left_out, *_doubts(series, times)]
+    return series, [*left_out, *_warnings_about(series, times)]
 
 
 @takes_frames(log="log", register="register")
@@ -223,9 +236,11 @@ def fit(
         samples = times_in(read, choice, tags, Path(log).stem)
         kinds = {kind for _, kind in samples}
         if shape and len(kinds) > 1:
-            raise StudyError("lives and repairs have no shape in common; give --of ttf or --of ttr beside --shape")
+            raise StudyError(
+                "times to failure and to repair have no shape in common; give --of ttf or --of ttr beside --shape"
+            )
         if restoration is not None and "ttf" not in kinds:
-            raise StudyError("--restoration is for lives, and these are repairs")
+            raise StudyError("--restoration is for times to failure, and these are times to repair")
         series, warnings, causes = [], [*read.sheet.warnings, *(tags.sheet.warnings if tags else ())], []
         for (key, kind), found in samples.items():
             name = " / ".join(key) if key else None
@@ -240,13 +255,13 @@ def fit(
                     else error.cause
                 )
                 remarks = [f"Left out: {causes[-1]}."]
-            label = f"{quoted(name) + ', ' if key else ''}{kind}: " * (len(samples) > 1)
-            warnings += [label + remark for remark in remarks]
+            label = f"{quoted(name) + ', ' if key else ''}{_KINDS[kind]}: " * (len(samples) > 1)
+            warnings += [label[:1].upper() + label[1:] + remark for remark in remarks]
         if not series:
             raise StudyError(causes[0])
     notes = list(read.sheet.notes)
     if any(len(one.fits) > 1 and one.fits[1].aic - one.fits[0].aic < 2 for one in series):
-        notes.append("Where two fits differ by less than 2 in AIC, the times cannot tell them apart.")
+        notes.append("Where two fits differ by less than 2 in AIC, the data cannot tell them apart.")
     if any(one.fits[0].restoration == 0 for one in series):
         notes.append("With restoration = 0 a study needs maintenance at some age, or a --horizon.")
     return FitResult(name=Path(log).name, series=tuple(series), notes=tuple(notes), warnings=tuple(warnings))

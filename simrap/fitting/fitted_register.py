@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from simrap.core.errors import StudyError, quoted
+from simrap.core.errors import StudyError, counted, quoted
 from simrap.fitting.back_test import LoggedTag, back_test
 from simrap.fitting.bad_actors import Tag, bad_actors_in
 from simrap.fitting.classes import FEWEST_FAILURES, Classes, evidence_of
@@ -108,7 +108,7 @@ class FittedRegister:
         if not has_a_life and name in map(self.class_of.get, self.own_lives):
             self.sheet.sheet.warn(
                 f"Without its bad actors, class {quoted(name)} has too few failures for a fit, and the sheet gives no "
-                "MTBF. Its mean life is a rough one: its running hours over its failures, or over half a failure."
+                "MTBF. Its MTBF is a rough one: its running hours over its failures, or over half a failure."
             )
             return keys | {"ttf": exponential(self.evidence[name]["ttf"].mean)}
         return keys
@@ -156,11 +156,13 @@ class FittedRegister:
         for name in dict.fromkeys([*self.classes.said, *filter(self._under_the_prior, self.evidence)]):
             note = f"Class {quoted(name)}: {'; '.join(self.classes.said.get(name, ['no order']))}."
             if self._under_the_prior(name):
-                note += f" The sheet's times count as {self.prior:g} failure(s), and the log's are added to them."
+                note += (
+                    f" The sheet's times count as {counted(self.prior, 'failure')}, and the log's are added to them."
+                )
             notes.append(note)
         if any(running != 1 for running in self.register.running.values()):
             notes.append(
-                "Calendar time became running time: each tag's time up was multiplied by the share of its "
+                "Calendar time was converted to running time: each tag's time up was multiplied by the share of its "
                 "subsystem that runs."
             )
         return notes

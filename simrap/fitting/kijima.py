@@ -129,7 +129,7 @@ def fitted_with_restoration(fleet: Fleet, restoration: float | None, shape: floa
     if fleet.counted.sum() < (free := 1 + (shape is None) + (restoration is None)) or not fleet.gaps.any():
         raise StudyError(f"a fit of Kijima's model needs at least {free} failures")
     if restoration is None and not fleet.rank.any():
-        raise StudyError("no asset was watched after a repair, so nothing tells the restoration")
+        raise StudyError("no asset was observed after a repair, so the restoration cannot be estimated")
     profile, interval = _Profile(fleet, shape), None
     with np.errstate(all="ignore"):
         if restoration is None:

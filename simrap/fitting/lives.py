@@ -111,7 +111,7 @@ def _settle_start_and_end(log: Log) -> None:
         raise StudyError(f"{cause} {remedies} for inspections, or {sheet.remedy(start.index, 'ignore')}")
     role, other = ("entry", "left") if has_status else ("left", "entry")
     columns.setdefault(role, columns.pop("start"))
-    meaning = "the age at which a unit came under watch" if has_status else "the last inspection before a failure"
+    meaning = "the age at which observation of a unit began" if has_status else "the last inspection before a failure"
     sheet.warn(
         f"{quoted(sheet.name(start.index))} was read as {meaning}. If not, give {sheet.remedy(start.index, other)}."
     )

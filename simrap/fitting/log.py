@@ -288,7 +288,5 @@ class Log:
                     f"The column {quoted(sheet.name(index))} holds numbers and was not used. {remedy} "
                     f"{sheet.remedy(index, 'ignore')}."
                 )
-        chosen = (
-            (index, "a choice of rows") for index in self.chosen_by if index is not None and index not in self.used
-        )
+        chosen = ((index, "a row filter") for index in self.chosen_by if index is not None and index not in self.used)
         sheet.note_columns([*self.used.items(), *chosen])

@@ -49,7 +49,7 @@ def parted(log: Log, lives: Lives, keys: Sequence[Key], columns: Sequence[int | 
         if index is not None and _MODE.search(log.words(index)) and not log.is_mapped(index):
             name = sheet.name(index)
             sheet.warn(
-                f"--where leaves out the units that failed in other ways, so lives come out too short. "
+                f"--where leaves out the units that failed in other ways, so times to failure come out too short. "
                 f"--group {quoted(name)} in its place counts them as censored."
             )
     modes = [index for index in indices if names_modes(log, index, lives)]

@@ -53,7 +53,10 @@ def _cumulative_chart(curve: MeanCumulative, assets: int, is_in_hours: bool) -> 
         axes.step(times, failures, where="post", color=BLUE, label="Observed")
         axes.plot(times[[0, -1]], failures[[0, -1]], "--", color=GREY, lw=1, label="A steady rate")
         axes.set(
-            xlabel="Time up since the watch began" + ", h" * is_in_hours, ylabel="Failures of one asset", xlim=0, ylim=0
+            xlabel="Time up in the observation window" + ", h" * is_in_hours,
+            ylabel="Failures of one asset",
+            xlim=0,
+            ylim=0,
         )
         axes.legend()
 

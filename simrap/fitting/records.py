@@ -168,7 +168,12 @@ def _of_orders(
 
 
 def _of_plain_times(log: Log, choice: Choice, register: Register | None, hint: str) -> dict[tuple[Key, str], Times]:
-    for flag, given in (("from", choice.since), ("until", choice.until), ("zone", choice.zone), ("register", register)):
+    for flag, given in (
+        ("window-start", choice.since),
+        ("window-end", choice.until),
+        ("zone", choice.zone),
+        ("register", register),
+    ):
         if given:
             raise StudyError(
                 f"--{flag} is for orders with dates, and this log has plain times; --column HEADER=start names dates"

@@ -50,7 +50,7 @@ class Register:
             for row in (row for row in self.sheet.rows if not is_total(row)):
                 if not (tag := name_of(cells.text(row, self.role))) or self.rows.setdefault(tag, row) is not row:
                     cause = (
-                        f"{quoted(cells.text(row, self.role))} stands in an earlier row too"
+                        f"{quoted(cells.text(row, self.role))} appears in an earlier row too"
                         if tag
                         else "the tag is missing"
                     )

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from simrap.core.errors import counted
 from simrap.core.intervals import Interval
 from simrap.fitting.fleet import MeanCumulative, Trend
 from simrap.model import Distribution
@@ -13,7 +14,7 @@ from simrap.results import text
 from simrap.results.tabular import Charted, Table, Tabular
 
 _FEW = 10
-_WORDS = {"ttf": ("life", "failure"), "ttr": ("time to repair", "repair")}
+_WORDS = {"ttf": ("time to failure", "failure"), "ttr": ("time to repair", "repair")}
 
 
 def _ends(interval: Interval | None) -> list[float | None] | None:
@@ -90,9 +91,9 @@ class GroupFits:
     @property
     def standing(self) -> str:
         if self.assets:
-            trend = f"; p = {self.trend.p:.2g} for no trend" if self.trend else ""
+            trend = f"; trend test p = {self.trend.p:.2g}" if self.trend else ""
             return (
-                f"{self.failures:,} failure(s) of {self.assets:,} asset(s), up for "
+                f"{counted(self.failures, 'failure')} of {counted(self.assets, 'asset')}, up for "
                 f"{self.time_up:,.0f}{' h' * self.is_in_hours}{trend}"
             )
         return f"{self.failures + self.censored:,} times, {self.censored:,} of them censored"
@@ -101,10 +102,10 @@ class GroupFits:
     def learnt(self) -> str:
         """The mean, how sure it is, and whether failures come with age."""
         best, unit, (word, events) = self.fits[0], " h" * self.is_in_hours, _WORDS[self.of]
-        line = f"From {self.failures:,} {events}{'s' * (self.failures != 1)}, the mean {word} is about "
+        line = f"From {counted(self.failures, events)}, the mean {word} is about "
         line += f"{text.rounded_text(best.distribution.mean, 2 if self.failures < 100 else 3)}{unit}"
         if (ends := best.mean_interval) and math.isfinite(ends.high) and best.reached:
-            line += f", and may be anywhere from {text.ends_text(ends, 2)} (95 %)."
+            line += f" (95 % interval {text.ends_text(ends, 2)})."
         else:
             line += ", but the log gives no bounds for it."
         shape = next((fit.intervals.get("shape") for fit in self.fits if fit.name == "weibull"), None)
@@ -112,7 +113,10 @@ class GroupFits:
             return f"{line} That is too few to tell one distribution from another, and the bounds are rough too."
         if self.of == "ttf" and shape:
             ages = "come with age (wear-out)" if shape.low > 1 else "come early (infant mortality)"
-            line += f" Failures {'may as well come at random' if 1 in shape else ages}: the Weibull shape lies between "
+            line += (
+                f" Failures {'may be random, with no wear-out' if 1 in shape else ages}: the Weibull shape "
+                "lies between "
+            )
             line += f"{text.ends_text(shape, 2).replace(' to ', ' and ')}."
         rivals = [fit.name for fit in self.fits[1:] if fit.aic < best.aic + 2]
         best_fit = f" The {best.name} distribution fits best" + f", and {' and '.join(rivals)} about as well" * bool(
@@ -160,11 +164,11 @@ class FitResult(Tabular, Charted):
     def lines(self) -> tuple[str, list[str]]:
         """A heading and lines for a study: of one series all fits, and of several the best of each."""
         if len(self.series) == 1:
-            return "Lines for a study, the best first", [fit.line for fit in self.fits]
+            return "To paste into a study, the best fit first", [fit.line for fit in self.fits]
         lines = []
         for group, some in itertools.groupby(self.series, lambda one: one.group):
             lines += [*[text.printable(f"# {group}")] * (group is not None), *(one.fits[0].line for one in some)]
-        return "Lines for a study, the best of each", lines
+        return "To paste into a study, the best fit of each", lines
 
     @property
     def to_paste(self) -> str:

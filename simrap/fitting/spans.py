@@ -67,7 +67,7 @@ def _failed(log: Log, dated: Dated, has_failed: Mask | None) -> Mask:
         sheet.warn(f"{reading} If the rows are outages, give {sheet.remedy(start, 'start')}.")
     for index in (log.columns[role].index for role in log.roles("time", "ttf")):
         name, remedy = quoted(sheet.name(index)), sheet.remedy(index, "ttf")
-        sheet.warn(f"The lives are the times between the dates. To take those under {name}, give {remedy}.")
+        sheet.warn(f"The times to failure are those between the dates. To take those under {name}, give {remedy}.")
     if has_failed is not None and not (marks and has_failed.all()):
         return has_failed
     if marks:
@@ -102,11 +102,11 @@ def lives_of_spans(
     with at("--until"):
         last = axis.moment(until) if until else float(np.fmax(dated.starts, dated.ends)[places].max())
     if last <= first:
-        raise StudyError(f"the log would end on {axis.text(last)}, which is not after --from; see --until")
+        raise StudyError(f"the log would end on {axis.text(last)}, which is not after --window-start; see --window-end")
     if not until and (running := [rows[place][0] for place in places[np.isnan(dated.ends[places])]]):
         sheet.warn(
             f"{rows_text(running)} have no end, and were taken to run until {axis.text(last)}. "
-            "--until sets another date."
+            "--window-end sets another date."
         )
     lives, last_spans = [], dict[str, tuple[float, float]]()
     for place in places[np.argsort(dated.starts[places], kind="stable")].tolist():

@@ -91,28 +91,33 @@ class TagRecord(NamedTuple):
 def watch_of(log: Log, orders: Orders, axis: Axis, since: str | None, until: str | None) -> Watch:
     earliest, latest = orders.extent or (math.inf, -math.inf)
     opens_failed = not since and orders.starts.min(initial=math.inf) <= earliest
-    with at("--from"):
+    with at("--window-start"):
         start = axis.moment(since) if since else float(orders.starts.min(initial=earliest))
-    with at("--until"):
+    with at("--window-end"):
         end = axis.moment(until) if until else float(orders.ends.max(initial=latest))
     first, last = axis.text(start), axis.text(end)
     if end < start or (end == start and (since or until)):
         raise StudyError(
-            f"the watch would end on {last}, which is not after its start on {first}; see --from and --until"
+            f"the observation window would end on {last}, which is not after its start on {first}; see --window-start "
+            "and --window-end"
         )
     if since and until:
-        log.sheet.note(f"The watch runs from {first} to {last}.")
+        log.sheet.note(f"The observation window runs from {first} to {last}.")
     else:
         opens = " The failure that opens it is not counted." if opens_failed else ""
-        log.sheet.note(f"The watch was taken from the log: {first} to {last}.{opens} --from and --until set another.")
+        log.sheet.note(
+            f"The observation window was taken from the log: {first} to {last}.{opens} --window-start and "
+            "--window-end set another."
+        )
     if outside := int(((orders.starts < start) | (orders.starts > end)).sum()):
-        log.sheet.note(f"{outside:,} order(s) begin outside the watch, and are not counted.")
+        log.sheet.note(f"{outside:,} order(s) begin outside the observation window, and are not counted.")
     elif len(orders.starts) >= 20 and not orders.extent:
         moments = np.sort(np.r_[start, orders.starts, end])
         if (quiet := np.diff(moments)).max() > (end - start) * max(0.3, 14 / len(moments)):
             span = " to ".join(axis.text(moment) for moment in moments[quiet.argmax() :][:2])
             log.sheet.warn(
-                f"No order begins from {span}. If a date is wrong or the log was not kept then, lives are too long."
+                f"No order begins from {span}. If a date is wrong or the log was not kept then, the times to failure "
+                "come out too long."
             )
     return Watch(start, end, bool(opens_failed))
 
@@ -153,7 +158,7 @@ def _groups(
             cause = (
                 f"The register has no column {quoted(name)}, so its {unknown:,} asset(s) with no order are in no group"
             )
-            log.sheet.warn(f"{cause}, and lives come out too short. Add that column to it.")
+            log.sheet.warn(f"{cause}, and times to failure come out too short. Add that column to it.")
     fleets: dict[Key, list[str]] = {}
     kinds = {
         one: tuple(own[one] for own in of_assets.values())
@@ -218,7 +223,7 @@ def remark_on_the_fleet(log: Log, orders: Orders) -> None:
     say = log.sheet.warn if (counts == 1).sum() >= max(len(counts) / 4, 4) else log.sheet.note
     if "asset" in log.columns:
         say(
-            f"Only the {len(counts):,} asset(s) with an order count as watched. If others never failed, "
-            "lives are longer "
+            f"Only the {len(counts):,} asset(s) with an order count as observed. If others never failed, "
+            "times to failure are longer "
             "than these: give --register SHEET."
         )

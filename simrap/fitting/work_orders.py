@@ -120,7 +120,9 @@ def _ends_by_the_next_state(dated: Dated, are_stops: Mask) -> Floats:
 def _say_which_rows_count(log: Log, marks: Marks, period: float | None) -> None:
     sheet, name, said = log.sheet, log.sheet.name(marks.index), marks.said(log)
     if period:
-        sheet.note(f"The rows are reports, one each {period:.4g} h. An asset is watched from its first to its last.")
+        sheet.note(
+            f"The rows are reports, one each {period:.4g} h. An asset is observed from its first report to its last."
+        )
     if marks.index in log.chosen_by or marks.of_rows(log).all():
         return
     if marks.is_state:

@@ -88,7 +88,7 @@ def test_the_durations_of_stops_are_never_lives(fit, header):
 @pytest.mark.parametrize(
     ("header", "rows", "keys", "named"),
     [
-        ("Asset,Date,Hours", [("A", at(0), 5), ("A", at(50), 3)], {}, "lives or the lengths of outages"),
+        ("Asset,Date,Hours", [("A", at(0), 5), ("A", at(50), 3)], {}, "times to failure or the lengths of outages"),
         ("Asset,Cost", [("A", 300), ("B", 170)], {}, "no column holds times"),
         ("Repair cost per hour", [(300,), (170,)], {}, "no column holds times"),
         ("n,time", [(1, 30), (2, 17), (5, 9)], {}, "number the rows"),

@@ -107,4 +107,6 @@ def test_an_interval_has_the_digits_to_show_its_width(low, width):
 def test_the_page_of_a_fit_leads_with_what_was_learnt_and_its_doubt(tmp_path):
     (tmp_path / "log.csv").write_text("hours,status\n900,1\n1300,1\n1500,0\n")
     page = words_of(simrap.save(simrap.fit(tmp_path / "log.csv"), tmp_path)[-1])
-    assert page.index("From 2 failures, the mean life is about") < page.index("too few") < page.index("ttf =")
+    assert (
+        page.index("From 2 failures, the mean time to failure is about") < page.index("too few") < page.index("ttf =")
+    )
