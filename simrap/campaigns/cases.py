@@ -21,7 +21,7 @@ MOST_SHOWN = 40
 _MOST_KEPT, _MOST_NAMED = 500, 6
 _UNPAID = (
     "The cases differ in what is installed. In an existing plant that counts as paid for, so the life-cycle costs "
-    "leave its price out. To count it, offer the change as an [[option]], or leave out `installed`."
+    "leave its price out. To count it, offer the change as an [[option]], or leave out `existing`."
 )
 
 

@@ -116,7 +116,7 @@ def load_campaign(source: CampaignSource, engine: Engine | None = None) -> tuple
         if keys.get("experiment"):
             with at("[experiment]"):
                 if keys.keys() & {"sweep", "sample", "variant"}:
-                    raise StudyError("this stands in place of [sweep], [sample] and [[variant]]; keep it or them")
+                    raise StudyError("this takes the place of [sweep], [sample] and [[variant]]; give one or the other")
                 if "baseline" in keys:
                     raise StudyError("its runs have no baseline; leave that out, or list the cases as [[variant]]")
                 experiment = plant_experiment(keys["experiment"], name, study, task)

@@ -18,7 +18,7 @@ from simrap.campaigns.keys import keys_of
 from simrap.campaigns.plan import check_variants
 from simrap.campaigns.result import CampaignResult, CampaignTables, Row
 from simrap.campaigns.variants import Campaign, varied
-from simrap.core.errors import StudyError, as_written, in_file
+from simrap.core.errors import StudyError, as_written, counted, in_file
 from simrap.core.progress import Progress, silent
 from simrap.core.store import Record, Store, digest, open_store
 from simrap.core.workers import Workers
@@ -180,7 +180,7 @@ def completed(
         _complete(campaign, work, store, workers, progress)
 
         failed, first = store.failures()
-        warning = f"{failed:,} variant(s) failed; the column `error` gives each cause. The first: {first}"
+        warning = f"{counted(failed, 'variant')} failed; the column `error` gives each cause. The first: {first}"
         warnings = [warning] if failed else []
         if len(versions := store.versions()) > 1:
             warnings.append(f"The results come from simrap {' and '.join(versions)}. A new --out computes all anew.")

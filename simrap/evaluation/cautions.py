@@ -17,7 +17,7 @@ def cautions(study: Study) -> Iterator[str]:
     elif study.demand and (highest := max(study.demand.distribution)) * _FAR <= min(sizes):
         yield f"The demand is at most {highest:g}, and the smallest capacity is {min(sizes):g}. Are they in one unit?"
     if study.has_stores and sizes and not study.demand:
-        yield "With a store and no [demand] the plant is asked for 1, in the unit of its capacities."
+        yield "With a buffer and no [demand], the demand is taken to be 1, in the unit of its capacities."
     if study.search.objective == "production" and not study.demand:
         yield 'objective = "production" needs a [demand]. Without one, it is the same as availability.'
     yield from (caution for rule in RULES for caution in rule.cautions(study))

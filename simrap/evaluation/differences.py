@@ -171,7 +171,7 @@ def _in_the_long_run(before: Evaluation, after: Evaluation, evaluator: Evaluator
         paired = _of_a_pair(both, pair)
         found = Differences(paired, "paired", pair.events, _precision(paired, before))
         if pair.is_too_short:
-            cause = f"{budget:,} events are too few for the two designs to forget their all-new start"
+            cause = f"{budget:,} events are too few for the two designs to reach their steady state"
             return replace(found, warning=f"{cause}, so the interval of the difference may miss. Raise events.")
     else:
         found = _unpaired(before, after, precision, evaluator)

@@ -32,7 +32,7 @@ LOCKSTEP = (
 )
 NO_STEADY_STATE = (
     "This plant has no steady state: it wears out for ever under minimal repair, or some failures are never found. Its "
-    "figures are means over the horizon; importance, uncertainty and the life-cycle cost are left out."
+    "results are means over the horizon; importance, uncertainty and the life-cycle cost are left out."
 )
 
 

@@ -81,7 +81,9 @@ class Life:
         """Of the plant's capacity, with a column for each instant."""
         curve = curve_at_each_instant(network_for(self.design), self.capacities, len(self.grid.times))
         if len(curve.values) * len(self._levels) > _MOST_CELLS:
-            raise StudyError(f"the formulas for a life take up to {_MOST_CELLS:,} capacities times steps of the demand")
+            raise StudyError(
+                f"the formulas for a plant life take up to {_MOST_CELLS:,} capacities times steps of the demand"
+            )
         return curve
 
     def in_each_spell(self, chances: NDArray[Any]) -> NDArray[Any]:
@@ -165,7 +167,7 @@ class Life:
 def parts_of(design: Study, most_states: int = MAX_STATES) -> list[tuple[list[int], PartFromNew]]:
     """Raises a `StudyError` where no formula holds."""
     if unknown := sorted(design.rules - KNOWS):
-        raise StudyError(f"no formula for a life knows the key {' or '.join(unknown)}")
+        raise StudyError(f"no formula for a plant life knows the key {' or '.join(unknown)}")
     life, bare = design._life, replace(design, demand=None, simulation=SimulationSettings(), economics=None, doubt=None)
     assert life is not None
     cut = without_ample_sizes(bare).independent_parts()
@@ -191,7 +193,9 @@ def life_of(design: Study) -> Life:
     tabulated = frozenset(unit for unit in free if isinstance(unit, TabulatedUnit))
     grid = _resolving(TimeGrid.over(float(edges[-1]), dates, cuts, fastest), tabulated)
     if grid is None or len(grid.edges) > MAX_PANELS:
-        raise StudyError(f"the formulas for a life cut it into up to {MAX_PANELS:,} stretches, and this takes more")
+        raise StudyError(
+            f"the formulas for a plant life cut it into up to {MAX_PANELS:,} stretches, and this takes more"
+        )
     return Life(design, parts, grid, edges)
 
 

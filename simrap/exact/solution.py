@@ -48,7 +48,7 @@ class Solved:
 def _why_not(part: Study) -> StudyError:
     cause = "no formula holds for these rules and times"
     if part.has_stores:
-        cause = "the fluid queue takes one line with one store, one level of demand, no calendar, and exponential "
+        cause = "the fluid queue takes one line with one buffer, one level of demand, no calendar, and exponential "
         cause += f"times with up to {fluid.MAX_STATES} states, down to an unavailability of 1e-9"
     elif unknown := sorted(part.rules - markov.KNOWS):
         cause += f", with {' and '.join(unknown)}"
@@ -179,7 +179,7 @@ def _at_each_instant(design: Study, cut: Sequence[tuple[list[int], Study]], *, i
     """What each part delivers, at the instants of their common calendar or else on average."""
     scale, timed = scale_of(design), [part for _, part in cut if is_timed and recurrences(part)]
     if (calendar := periodic.calendar_of(list(dict.fromkeys(timed))) if timed else None) is None and timed:
-        raise StudyError(f"the intervals come round together only after more than {MAX_INSTANTS} tests or other dates")
+        raise StudyError(f"the intervals coincide again only after more than {MAX_INSTANTS} tests or other dates")
     parts = []
     for places, part in cut:
         is_own_timed = calendar and recurrences(part)

@@ -73,12 +73,12 @@ class CapacityFront(ModularFront):
         order = np.lexsort((below.sum(axis=1), builds.prices[:, 0]))
         rows = order[fastest(Sieve)(builds.prices[order], below[order]).unbeaten(MAX_CURVES)]
         if len(rows) > MAX_CURVES:
-            raise _too_large(f"one part has more than {MAX_CURVES:,} ways that no other beats")
+            raise _too_large(f"one part has more than {MAX_CURVES:,} non-dominated configurations")
         return builds.take(rows)
 
     def _tried(self, inputs: Sequence[Builds], join: Join, node: int | None = None) -> Builds:
         if ways(inputs) > MAX_WAYS:
-            raise _too_large(f"there are more than {MAX_WAYS:,} ways to build one block")
+            raise _too_large(f"there are more than {MAX_WAYS:,} configurations of one block")
         pieces = (self._fewer(piece, node) for piece in every_way(inputs, self.room(inputs), join))
         return self._fewer(Builds.stacked(list(pieces)), node)
 

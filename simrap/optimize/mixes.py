@@ -131,7 +131,7 @@ class TooLarge(StudyError):
 def check_size(space: Space, index: int, limit: int = MAX_MIXES, most: int | None = None) -> None:
     if count_mixes(space, index, limit, most) > limit:
         raise TooLarge(
-            f"there are more than {limit:,} ways to build it, the limit for this search. "
+            f"there are more than {limit:,} configurations of it, the limit for this search. "
             "Lower max_units, set mixing = false, drop component types, or use --method nsga2",
             (f"subsystem {quoted(space.study.subsystems[index].name)}",),
         )

@@ -10,7 +10,7 @@ import numpy as np
 
 from simrap.core.arrays import Floats, Ints
 from simrap.core.checks import decimal
-from simrap.core.errors import StudyError, quoted
+from simrap.core.errors import StudyError, counted, quoted
 from simrap.metamodel import Metamodel
 from simrap.metamodel.forms import FORMS
 from simrap.model.figures import log_availabilities
@@ -120,6 +120,8 @@ def epsilon_sweep(
     count = len(space.study.subsystems)
     for key, given in {"predictors": predictors, "spending": spending or predictors}.items():
         if len(given) != count:
-            raise StudyError(f"{key} needs one entry for each of the {count} subsystem(s), but has {len(given)}")
+            raise StudyError(
+                f"{key} needs one entry for each of the {counted(count, 'subsystem')}, but has {len(given)}"
+            )
     values = [_as_value(space, index, predictor) for index, predictor in enumerate(predictors)]
     return sweep(space, shortlists_of(space, values, spending), space.study.metamodel.objective, budget)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from statistics import fmean
 
+from simrap.core.errors import counted
 from simrap.optimize.topsis import closeness
 from simrap.papers import wang_loman
 from simrap.papers.printed import printed
@@ -44,8 +45,8 @@ def _solved(strategy: str, proven: list[Allocation], evolved: list[Allocation]) 
     best = proven[int(closeness(*_columns(proven), _EQUAL).argmax())]
     short = fmean(1 - d.availability / max(p.availability for p in proven if p.cost <= d.cost + 1e-6) for d in evolved)
     return (
-        f"At weight {WEIGHT} the exact {strategy} front has {len(proven)} design(s), up to availability "
-        f"{proven[-1].availability:.6f}; TOPSIS picks {best.availability:.6f} at cost {best.cost:.2f}. NSGA-II finds "
+        f"At weight {WEIGHT} the exact {strategy} front has {counted(len(proven), 'design')}, up to availability "
+        f"{proven[-1].availability:.6f}; TOPSIS selects {best.availability:.6f} at cost {best.cost:.2f}. NSGA-II finds "
         f"{len(set(evolved) & set(proven))} of them, and falls short by {100 * short:.2f} % on average."
     )
 

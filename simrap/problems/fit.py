@@ -187,7 +187,8 @@ class Fit(ProblemResult):
         errors, of = self.cross_validation, f"the logarithm of {self.response}" if self.transform else self.response
         sentences = [
             f"A {self.metamodel} metamodel of {of}, from {len(self._rows):,} runs at {len(self._means):,} points.",
-            f"At a point that it has not seen it misses by {text.rounded_text(errors['rms_error'])} as a rule, and by "
+            f"At a point that it has not seen its error is {text.rounded_text(errors['rms_error'])} (root mean "
+            "square), and "
             f"{text.rounded_text(errors['worst_error'])} at worst (cross-validated R² {errors['r_squared']:.3f}).",
         ]
         means, left_out = (self._undone(one[:_MOST_DRAWN]).tolist() for one in (self._means, self._left_out))

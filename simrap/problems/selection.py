@@ -89,7 +89,7 @@ class Selection(FramedResult):
         caption = f"{self.response} at each point less that at the chosen one, on the same random numbers."
         method = (
             "Kim and Nelson's procedure ran each point until it was ruled out. A difference is from the chosen point "
-            "on the same replications. Choosing flatters the winner's mean; compare estimates it afresh."
+            "on the same replications. Selection biases the winner's mean; `compare` estimates it without that bias."
         )
         data = {"best": self.best, "decided": self.decided, "indifference": self.indifference}
         return [

@@ -17,7 +17,8 @@ from simrap.optimize.space import Space
 from simrap.search.job import Found
 
 _BEST_BUYS = (
-    "The whole front of so large a plant is too long to list, so these are only its best buys. Each is proven to be "
+    "The whole front of so large a plant is too long to list, so these are only its cost-optimal designs. Each is "
+    "proven to be "
     "the best for its cost, but there are others between them. A limit on cost gives them all."
 )
 

@@ -289,6 +289,6 @@ class Revalidation:
         far = [one for one in self.points if one.simulated and one.by == "exact" and _miss(one, one.simulated)]
         if far and (self.contradiction or self.job.stop.reason):
             warnings.append(
-                f"For {_by_their_costs(far)}, simulation and formula disagree. `simrap validate` looks closer."
+                f"For {_by_their_costs(far)}, simulation and formula disagree. `simrap validate` examines that."
             )
         return warnings

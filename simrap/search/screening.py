@@ -42,7 +42,7 @@ MAX_OPTIONS = 50_000
 """Looked at in one search."""
 MAX_ROUNDS = 60
 _FEW = 150
-_OUT_OF_EFFORT = "The search reached its limit of effort while some options might still improve the front."
+_OUT_OF_EFFORT = "The search reached its limit of effort while some configurations might still improve the front."
 
 
 def first_options(space: Space, index: int) -> list[Key]:
@@ -123,7 +123,8 @@ class Screening:
             first += [(index, key) for key in (*keys_of(cheapest), *first_options(self.space, index))]
         if len(first) > MAX_OPTIONS:
             raise TooLarge(
-                f"the search would begin with {len(first):,} options to simulate, above the limit of {MAX_OPTIONS:,}. "
+                f"the search would begin with {len(first):,} configurations to simulate, above the limit of "
+                f"{MAX_OPTIONS:,}. "
                 "Drop component types, shorten the lists, or use --method nsga2"
             )
         self.look_at(first)

@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import dataclass, field, replace
 
-from simrap.core.errors import quoted
+from simrap.core.errors import counted, quoted
 from simrap.core.seed import MISSIONS, Seed
 from simrap.model import Figures, SimulationSettings, Study
 from simrap.simulation.engines import default_effort
@@ -24,7 +24,8 @@ _SPLITTING = 2**32 - 1
 """The branch of the seed for splitting, apart from those of the plain replications."""
 _SLACK, _BRANCH_COST = 30, 2
 _SET_ASIDE = (
-    "Rare-event simulation cannot answer here: it gave a figure that plain simulation rules out, so it was set aside. "
+    "Rare-event simulation cannot answer here: it gave an estimate that plain simulation rules out, so it "
+    "was set aside. "
     "A distribution may be unsound far in its tail."
 )
 
@@ -120,7 +121,9 @@ def _of_a_life(run: Run, *, is_on_its_own: bool, fixed_length: bool) -> Estimate
     too_few, warnings = has_few_outages and not is_met, []
     if too_few or not (is_met or is_given):
         remedy = "Give more missions under [simulation]" if settings.missions else "Raise --events"
-        warnings.append(f"The life's loss is not known to the precision asked, so rely on its interval. {remedy}.")
+        warnings.append(
+            f"The loss over the plant's life is not known to the precision asked, so rely on its interval. {remedy}."
+        )
     return Estimate(
         system=system,
         subsystems=tuple(subsystems),
@@ -220,7 +223,7 @@ def estimate(
 def _shortfall(run: Run, outcome: Outcome, fixed_length: bool) -> list[str]:
     system = outcome.system
     if system.too_few:
-        seen = "no outage" if system.outages == 0 else f"only {system.outages:,} outage(s)"
+        seen = "no outage" if system.outages == 0 else f"only {counted(system.outages, 'outage')}"
         if system.outages >= ENOUGH_OUTAGES:
             seen = "too few outages of some subsystem"
         if system.unplanned:
@@ -230,12 +233,15 @@ def _shortfall(run: Run, outcome: Outcome, fixed_length: bool) -> list[str]:
             remedy = "Rare-event simulation does not take a model of one's own. Raise --events"
         elif not run.design.rules <= KNOWS:
             if not can_branch(run.design, run.engine):
-                needs = f"the fast engine, a continuous life and at most {MAX_MODES} modes in all"
+                needs = f"the fast engine, a continuous time to failure and at most {MAX_MODES} modes in all"
                 remedy = f"With these rules, rare-event simulation needs {needs}. Raise --events"
         elif not can_split(run.design):
-            remedy = f"Rare-event simulation needs continuous lives and at most {MAX_UNITS:,} units. Raise --events"
+            remedy = (
+                f"Rare-event simulation needs continuous times to failure and at most {MAX_UNITS:,} units. "
+                "Raise --events"
+            )
         return [
-            f"The run saw {seen} begin and end, too few for an estimate: rely on the interval, not on the figure. "
+            f"The run saw {seen} begin and end, too few for an estimate: rely on the interval, not on the estimate. "
             + remedy
             + ("." if run.design.own_model else ", or use --by exact where a formula holds.")
         ]

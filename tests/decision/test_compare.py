@@ -54,7 +54,7 @@ def test_a_small_change_is_named_and_the_recommendation_stands(compare):
     printed, found = compare(run(plant()), run(plant(pump_life=900)))
     assert found["inputs"] == [{"what": f"{PUMP}.mttf", "from": 990, "to": 900}]
     assert (found["stands"], found["purchases"]) == (True, [])
-    assert "Pumps.Pump.mttf 990 900" in " ".join(printed.split()) and "recommendation stands" in printed
+    assert "Pumps.Pump.mttf 990 900" in " ".join(printed.split()) and "recommendation still holds" in printed
 
 
 def test_keeping_a_design_that_has_left_the_front_is_priced_under_the_new_rates(compare):
@@ -67,7 +67,7 @@ def test_keeping_a_design_that_has_left_the_front_is_priced_under_the_new_rates(
         {"what": "Pumps: Pump", "from": "none", "to": "add 1"},
     ]
     assert {"what": "budget", "from": None, "to": 50_000} in found["inputs"]
-    assert found["stands"] is False and "does not stand" in printed and "EUR more in life-cycle cost" in printed
+    assert found["stands"] is False and "no longer holds" in printed and "EUR more in life-cycle cost" in printed
 
 
 def test_a_purchase_that_has_been_made_since_stands(compare):

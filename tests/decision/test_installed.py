@@ -225,5 +225,9 @@ def test_of_a_vast_front_the_best_buys_are_given_and_are_those_of_the_whole(monk
     monkeypatch.setattr("simrap.search.proof.LARGE", 5)
     monkeypatch.setattr("simrap.search.proof._MOST_CELLS", 10)
     buys = simrap.run(study, validate=False)
-    assert not buys.optimal and "only its best buys" in buys.warnings[0] and len(buys.front) == 13 < len(whole.front)
+    assert (
+        not buys.optimal
+        and "only its cost-optimal designs" in buys.warnings[0]
+        and len(buys.front) == 13 < len(whole.front)
+    )
     assert [buy.cost for buy in buys.break_even] == [buy.cost for buy in whole.break_even]

@@ -110,9 +110,12 @@ def test_a_demand_of_many_steps_is_followed_hour_by_hour():
     [
         (
             {"subsystem.S.restart": [{"lasts": 1, "runs_at": 0}]},
-            "no formula for a life knows the key subsystem.restart",
+            "no formula for a plant life knows the key subsystem.restart",
         ),
-        ({"subsystem.S.component.A.restoration": 0.5}, "no formula for a life knows the key component.restoration"),
+        (
+            {"subsystem.S.component.A.restoration": 0.5},
+            "no formula for a plant life knows the key component.restoration",
+        ),
         ({"subsystem.S.crews": 1}, "units that run freely"),
         ({"subsystem.S.component.A.ttf": {"dist": "weibull", "shape": 80, "mean": 500}}, "units that run freely"),
     ],

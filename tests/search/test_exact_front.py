@@ -74,7 +74,7 @@ def test_the_search_chooses_a_maintenance_age_at_its_price():
 
 def test_a_search_past_the_size_limit_is_refused_with_advice():
     parts = [unit(name=f"C{j}", cost=j + 1) for j in range(12)]
-    with pytest.raises(StudyError, match=r'subsystem "S": there are more than 50,000,000 ways.*nsga2'):
+    with pytest.raises(StudyError, match=r'subsystem "S": there are more than 50,000,000 configurations.*nsga2'):
         front_of(Study([Subsystem("S", parts, k=2, max_units=60)]))
 
 

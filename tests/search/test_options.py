@@ -133,7 +133,7 @@ def test_the_best_buys_of_many_options_hold_the_least_life_cycle_cost(seed, monk
     whole = simrap.run(study, **QUICK)
     monkeypatch.setattr("simrap.search.proof._MOST_OPTIONS", 2)
     buys = simrap.run(study, **QUICK)
-    assert len(buys.front) < len(whole.front) and "only its best buys" in " ".join(buys.warnings)
+    assert len(buys.front) < len(whole.front) and "only its cost-optimal designs" in " ".join(buys.warnings)
     assert buys.recommended.life_cycle_cost == pytest.approx(whole.recommended.life_cycle_cost)
 
 

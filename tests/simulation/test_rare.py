@@ -106,7 +106,7 @@ def test_where_splitting_cannot_help_the_result_says_what_to_do():
     lives = distribution("empirical", values=[1e6, 2.1e6, 3.14159e6])
     result = simulated(single(unit(3, lives, 1), active=1), events=200_000)
     assert result.unavailability_interval.high > 0
-    assert "needs continuous lives" in result.warnings[0]
+    assert "needs continuous times to failure" in result.warnings[0]
 
 
 @pytest.mark.parametrize("precision", [0.1, 0.3])

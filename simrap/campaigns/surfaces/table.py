@@ -195,7 +195,7 @@ def surface(
             raise StudyError(f"there are {len(ranges)} columns of numbers for factors; a fit takes {limits}")
         for column in (_column(sheet, name) for name in whole):
             if column not in ranges:
-                raise StudyError(f"{quoted(sheet.header[column])} is to be whole, but is no factor")
+                raise StudyError(f"{quoted(sheet.header[column])} is named as an integer factor, but is not a factor")
             low, high = _ends(ranges[column], [sheet.quantity(row, column)[0] for row in sheet.rows])
             with at(f"column {quoted(sheet.header[column])}"):
                 ranges[column] = Range(low=low, high=high, whole=True)

@@ -78,7 +78,7 @@ def _further_designs() -> dict[str, Study]:
     arrows = [("in", "A"), ("in", "B"), ("A", "C"), ("B", "C"), ("A", "D"), ("B", "E"), ("C", "D"), ("C", "E")]
     return {
         "beta factor": Study([group("S", 3, crews=1, common_cause=CommonCause(beta=0.1))]),
-        "shocks that spare the spares": Study(
+        "common cause without the spares": Study(
             [group("S", 3, active=2, common_cause=CommonCause(mttf=300, spares=False))]
         ),
         "a flooded block": Study(pair, blocks=[Block("Both", parallel=["S", "T"], common_cause=flood)]),

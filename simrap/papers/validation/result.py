@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from simrap.core.errors import counted
 from simrap.core.intervals import Interval
 from simrap.results import text
 from simrap.results.tabular import Charted, Table, Tabular
@@ -58,8 +59,10 @@ class Validation(Tabular, Charted):
     def standing(self) -> str:
         verdicts = [comparison.verdict for comparison in self.comparisons]
         return (
-            f"Of {len(verdicts)} comparison(s), {verdicts.count(AGREES)} agree, {verdicts.count(DISAGREES)} disagree "
-            f"and {verdicts.count(UNDECIDED)} are undecided. With right formulas the chance of any disagreement is "
+            f"Of {counted(len(verdicts), 'comparison')} of a formula with simulation, {verdicts.count(AGREES)} agree, "
+            f"{verdicts.count(DISAGREES)} disagree "
+            f"and {verdicts.count(UNDECIDED)} are undecided. If every formula is right, the probability of a "
+            "false alarm is "
             f"{self.false_alarm:g}."
         )
 

@@ -26,10 +26,10 @@ def _of_a_run(summary: Fields) -> dict[str, str]:
     events = summary.get("events", {}).get("search")
     return {
         "method": str(summary["method"]),
-        "designs": f"{len(summary['front']):,}",
-        "proven": "yes" if summary["optimal"] else "no",
-        "times the least downtime, on average": f"{ratio['mean']:,.3f}" if ratio else "-",
-        "times the least downtime, at worst": f"{ratio['worst']:,.3f}" if ratio else "-",
+        "designs on the front": f"{len(summary['front']):,}",
+        "proven optimal": "yes" if summary["optimal"] else "no",
+        "downtime / least possible, on average": f"{ratio['mean']:,.3f}" if ratio else "-",
+        "downtime / least possible, at worst": f"{ratio['worst']:,.3f}" if ratio else "-",
         "events simulated in the search": "-" if events is None else f"{events:,}",
     }
 

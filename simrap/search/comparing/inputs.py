@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from simrap.core.aliases import taught
 from simrap.model.document import inline
 from simrap.results import text
 from simrap.search.comparing.stored import Fields, Stored
@@ -23,12 +24,13 @@ class ChangedInput:
     def cells(self) -> list[str]:
         missing = "not there" if _WHOLE in (self.before, self.after) else "not given"
         values = (missing if one is None else _value_text(one) for one in (self.before, self.after))
-        return [text.short_path(self.path), *values]
+        first, dot, rest = self.path.partition(".")
+        return [text.short_path(taught(first) + dot + rest), *values]
 
 
 def _value_text(value: Any) -> str:
     if value == _WHOLE:
-        return "there"
+        return "present"
     if isinstance(value, int | float) and not isinstance(value, bool):
         return f"{value:,}" if isinstance(value, int) else text.rounded_text(value, 7)
     written = inline(value)

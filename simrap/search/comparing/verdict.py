@@ -1,4 +1,4 @@
-"""Whether an earlier recommendation stands under later inputs, and what keeping it would now cost."""
+"""Whether an earlier recommendation still holds under later inputs, and what keeping it would now cost."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -124,21 +124,21 @@ def _judged(kept: Kept, summary: Fields) -> Verdict:
     deciding = kept.more_life_cycle_cost if is_priced and kept.more_life_cycle_cost else kept.more_hours
     is_as_good = (deciding.is_noise or deciding.value <= 0) and (is_priced or kept.cost <= best["cost"])
     if kept.breaks:
-        opening = f"The earlier recommendation does not stand: it no longer meets {' and '.join(kept.breaks)}."
+        opening = f"The earlier recommendation does not hold: it no longer meets {' and '.join(kept.breaks)}."
     elif is_as_good:
-        opening = "The earlier recommendation stands: the new one is another design, but "
+        opening = "The earlier recommendation still holds: the new one is another design, but "
         opening += "the difference is within noise." if deciding.is_noise else "no better."
     else:
-        opening = "The earlier recommendation does not stand."
+        opening = "The earlier recommendation no longer holds."
 
     loss = "of production lost" if _counts_production(summary) else "down"
     price = (
         f"It costs {text.amount_text(kept.cost)}{currency} to buy, and the new one {text.amount_text(best['cost'])}."
     )
-    hours = f"It now leaves {text.rounded_text(kept.hours)} hours {loss} a year, which is"
+    hours = f"With the new inputs it has {text.rounded_text(kept.hours)} hours {loss} a year, which is"
     if _is_a_mission(summary):
-        hours = f"It now has an unreliability of {text.rounded_text(kept.hours)}, which is"
-    sentences = [opening, price, f"{hours} {kept.more_hours.in_words()}."]
+        hours = f"With the new inputs it has an unreliability of {text.rounded_text(kept.hours)}, which is"
+    sentences = [opening, price, f"{hours} {kept.more_hours.in_words()} than with the new one."]
     if kept.more_life_cycle_cost:
         over_life = kept.more_life_cycle_cost.in_words(currency)
         what = "life-cycle cost" if is_priced else "cost of ownership"
@@ -152,7 +152,7 @@ def verdict_on(earlier: Stored, later: Stored) -> Verdict:
     if is_same(design, best):
         is_done = earlier.design.get("changes") and later.design.get("changes") == []
         reason = "it has been carried out, and nothing more is to be bought" if is_done else "the design is the same"
-        return Verdict(True, f"The earlier recommendation stands: {reason}.")
+        return Verdict(True, f"The earlier recommendation still holds: {reason}.")
     try:
         return _judged(_kept(design, later.fields), later.fields)
     except StudyError as error:

@@ -104,11 +104,11 @@ class Question:
         if self.rule == "auto" and study.economics and (price := study.economics.downtime_cost) is not None:
             return next(buy.place for buy in break_even(front, places) if price <= buy.high * (1 + 1e-9)), LEAST_COST
         if self.rule == "auto" and self.target is not None:
-            return places[0], f"the cheapest that reaches {self.target:.15g}"
+            return places[0], f"the cheapest design that reaches {self.target:.15g}"
         if self.rule == "auto" and self.budget is not None:
-            return places[-1], f"the best for {amount_text(self.budget)}"
+            return places[-1], f"the best design for a budget of {amount_text(self.budget)}"
         if self.best_only:
-            return places[-1], "the best within the limits"
+            return places[-1], "the best design within the limits"
         if self.rule == "knee" or (self.rule == "auto" and not study.decision.is_given):
             return places[knee(*_columns(front, places))], KNEE
         outlays, ups, downs = zip(
@@ -120,7 +120,8 @@ class Question:
         study, interval, doubts = point.study, point.judged.unavailability_interval, []
         if self.target is not None and point.by != "exact" and not (interval and interval.high <= 1 - self.target):
             doubts.append(
-                "Simulation cannot tell for sure that the recommended design reaches the target; a dearer one is safer."
+                "Simulation cannot tell for sure that the recommended design reaches the target; a more expensive "
+                "one is safer."
             )
         added = [one for one in point.changes or () if one.what.endswith(".count") and one.after > one.before]
         if free := [one.part for one in added if not one.cost]:
@@ -131,6 +132,6 @@ class Question:
         could_count = not (study.economics or study._seeks_reliability)
         if could_count and (any(costs) or any(test.job_cost for s in study.subsystems for test in s.tests)):
             doubts.append(
-                "The costs of repairs, jobs and years were left out. Give --years, or [economics], to count them."
+                "Repair, maintenance and yearly costs were left out. Give --years, or [economics], to count them."
             )
         return doubts

@@ -158,7 +158,7 @@ class Catalogue:
         new = [(*placed, ()) for placed in dict.fromkeys(wanted) if (*placed, ()) not in self.numbers]
         if sum(not shared for *_, shared in self.entries) + len(new) > MAX_OPTIONS:
             raise TooLarge(
-                f"the search would look at more than {MAX_OPTIONS:,} options; drop types or shorten the lists"
+                f"the search would look at more than {MAX_OPTIONS:,} configurations; drop types or shorten the lists"
             )
         self._add(new)
         return len(new)

@@ -71,7 +71,7 @@ def simulate(run: Run, replications: int, *, fixed_length: bool, patience: float
     if run.budget < shortest:
         step = 10 ** (len(str(shortest)) - 1)
         warnings.append(
-            f"{run.budget:,} events are too few for this design to forget its all-new start and show its longest "
+            f"{run.budget:,} events are too few for this design to reach its steady state and show its longest "
             f"times, so the interval may miss. Give --events {math.ceil(shortest / step) * step:.1g} or more."
         )
     repairs = [
@@ -79,7 +79,8 @@ def simulate(run: Run, replications: int, *, fixed_length: bool, patience: float
     ]
     if repairs and np.spacing(batches.end_time.max()) > 0.01 * min(repairs):
         warnings.append(
-            "Lives are so much longer than repairs that the simulation clock rounds the repairs off, and the figures "
+            "Times to failure are so much longer than repairs that the simulation clock rounds the repairs off, and "
+            "the results "
             "cannot be trusted. Use --by exact where a formula holds."
         )
     counted = counted_figures(system, batches, run.design)
