@@ -19,10 +19,12 @@ Shares = dict[str, dict[str, float]]
 
 
 def _shares_in_series(found: Evaluation) -> Shares:
-    """Without importance. Independent subsystems in series share the downtime as their logarithms of availability do,
-    which is Shapley's value to the second order."""
+    """Without importance, subsystems in series share the downtime as their logarithms of availability do.
+
+    If they are independent, that is Shapley's value to the second order.
+    """
     design = found.design
-    if design.blocks or design.asked or design.shutdowns or design.is_coupled or not 0 < found.unavailability < 1:
+    if design.blocks or design.asked or design.shutdowns or design.flat.ties or not 0 < found.unavailability < 1:
         return {}
     whole = math.fsum(one.log_availability for one in found.subsystems)
     shares = {one.name: one.log_availability / whole for one in found.subsystems}
@@ -98,10 +100,6 @@ class TodayAndAfter:
                     loss_after = share_after * _loss(self.after)
                 found[kind].append(Part(name, share, share * _loss(self.today), share_after, loss_after))
         return found
-
-    @property
-    def subsystem_shares(self) -> dict[str, float]:
-        return {part.name: part.share for part in self.parts.get("Subsystem", ())}
 
     def _equipment(self, kind: str) -> list[Part]:
         return [part for part in self.parts.get(kind, ()) if part.name != SHUTDOWNS]
@@ -179,15 +177,17 @@ class TodayAndAfter:
         kinds = list(self.parts)
         if len(self.parts.get("Component", ())) == len(self.parts.get("Subsystem", ())):
             kinds = [kind for kind in kinds if kind != "Component"]
-        note = ""
-        if self.measure.study._seeks_reliability:
+        sentences, note = self.sentences(), ""
+        if self.today.importance is None:
+            note = "The causes by class, component and failure mode need a simulation, which --no-validate leaves out."
+        elif self.measure.study._seeks_reliability:
             note = "A share is what would go if the component never failed (Fussell-Vesely), so shares need not add up."
         return Section(
             "today",
             f"What causes the {self._noun} today",
             data={"baseline_causes": self._records()},
-            sentences=self.sentences(),
+            sentences=sentences,
             note=note,
             subsections=[*map(self._subsection, kinds), self._cause_section()],
-            printed="\n".join(map(text.printable, self.sentences())),
+            printed="\n".join(map(text.printable, sentences)),
         )

@@ -51,7 +51,7 @@ function frontChart({ designs, today, recommended, chart: { exact, buys, xLabel,
 
     plot.replaceChildren();
     plot.setAttribute("viewBox", `0 0 ${width} ${height}`);
-    for (const tick of ticks(xRange, Math.max(3, Math.floor(width / 100)))) {
+    for (const tick of ticks(xRange, Math.max(3, Math.floor(width / 85)))) {
       add("path", { class: "grid", d: `M${x(tick)} ${top}V${bottom}` });
       add("text", { x: Math.min(x(tick), width - 3.8 * amount(tick).length), y: bottom + 17, "text-anchor": "middle" }, amount(tick));
     }
