@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Literal, TypeVar
 
+from simrap.core.arrays import Floats
 from simrap.core.progress import Progress, counted
 from simrap.core.seed import COMPARISON, Seed
 from simrap.core.workers import Workers
@@ -91,6 +92,8 @@ class Evaluator:
     """Of each simulation that `outcomes` has given."""
     solved: dict[Hashable, tuple[float, float]] = field(default_factory=dict)
     """ln A and the spending of single subsystems. A study with options has many, and is searched more than once."""
+    traced: dict[Hashable, Floats] = field(default_factory=dict)
+    """The importance within single subsystems. An existing plant shares most of them with its recommended design."""
     _known: dict[Hashable, Figures] = field(default_factory=dict)
 
     def map(self, stage: str, tasks: Sequence[Callable[[], T]]) -> list[T]:

@@ -208,11 +208,14 @@ def _tables(found: Evaluation, evaluator: Evaluator) -> list[tuple[list[int], Fl
         own, seed = found.subsystems[first], Seed(design.simulation.seed, (ATTRIBUTION, index))
         is_one_of_many = len(places) == 1 and len(cut) > _MOST_IN_DEPTH and not design.shared_resources
         key = (first in minor, behaviour(part.subsystems[0], counts_repair_costs=False)) if is_one_of_many else first
-        if key not in traced and first in minor:
-            traced[key] = _of_a_minor_part(part, seed, evaluator)
-        elif key not in traced:
-            frequency = (found if len(places) > 1 else own).failure_frequency or 0.0
-            traced[key] = _of_a_part(part, frequency, seed, evaluator)
+        frequency = 0.0 if first in minor else (found if len(places) > 1 else own).failure_frequency or 0.0
+        if key not in traced:
+            kept, run = evaluator.traced if is_one_of_many else {}, (key, seed, frequency)
+            if run not in kept and first in minor:
+                kept[run] = _of_a_minor_part(part, seed, evaluator)
+            elif run not in kept:
+                kept[run] = _of_a_part(part, frequency, seed, evaluator)
+            traced[key] = kept[run]
         known[first] = traced[key].copy()
         if first in minor:
             known[first][:, [_DOWN, _LOST]] *= own.unavailability
