@@ -1,6 +1,6 @@
 """The measure in which the reader of a decision judges a design: downtime, production, outages, PFD or reliability."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from simrap.model import Study
@@ -187,12 +187,21 @@ def _is_a_supply(study: Study) -> bool:
     return bool(has_a_reserve and year_in(study.time_unit)) and not study.counts_production
 
 
+def _is_a_safety_function(study: Study, evaluations: Collection[Evaluation]) -> bool:
+    """With no evaluation to tell, it is one if it has proof tests and most failures of each mode are hidden."""
+    if evaluations:
+        return any(found.safety for found in evaluations)
+    modes = (mode for subsystem in study.subsystems for component in subsystem.components for mode in component.by_mode)
+    has_tests = any(subsystem.tests for subsystem in study.subsystems)
+    return has_tests and not study.asked and all(mode.hidden > 0.5 for mode in modes)
+
+
 def measure_of(study: Study, evaluated: Sequence[tuple[Point | None, Evaluation | None]] = ()) -> Measure:
     """The measure of a study, given those of its designs that were evaluated in detail."""
     evaluations = {id(point): found for point, found in evaluated if found}
     if study._seeks_reliability:
         return MissionMeasure(study)
-    if any(found.safety for found in evaluations.values()):
+    if _is_a_safety_function(study, evaluations.values()):
         return SafetyMeasure(study)
     if _is_a_supply(study):
         return SupplyMeasure(study, evaluations)
