@@ -11,12 +11,14 @@ from simrap.model.document import inline
 from simrap.model.units import HOURS_A_YEAR
 from simrap.results import text
 from simrap.results.difference import FIELDS, Difference
+from simrap.results.printout import Printed, Printout, table_detail
 from simrap.results.tabular import Table
 from simrap.search.comparing.stored import loss_of, margin_of
 
 Fields = dict[str, Any]
 
 BETTER, WORSE, NOISE, SAME = "better", "worse", "within noise", "the same"
+_ROWS_KEPT = 12
 MOST_SHOWN = 40
 _MOST_KEPT, _MOST_NAMED = 500, 6
 _UNPAID = (
@@ -148,7 +150,7 @@ def _without_empty_columns(header: list[str], rows: list[list[str]]) -> Table:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Cases:
+class Cases(Printed):
     """The finding of a campaign with a baseline. results.csv has every difference."""
 
     baseline: str
@@ -240,13 +242,14 @@ class Cases:
     def to_dict(self) -> Fields:
         return {"baseline": self.baseline, "measure": self.measure.words, "finding": " ".join(self.sentences())}
 
-    def __str__(self) -> str:
+    def _printout(self) -> Printout:
         header, rows = self.table()
         rest = f"\n({len(rows) - MOST_SHOWN:,} more in results.csv)" if len(rows) > MOST_SHOWN else ""
         table = text.table_text(header, rows[:MOST_SHOWN]) + rest if rows else ""
-        return text.paragraphs("\n".join(map(text.printable, self.sentences())), table)
+        brief = table_detail("more cases", (header, rows), rows_kept=_ROWS_KEPT)
+        return Printout("\n".join(map(text.printable, self.sentences())), brief._replace(full=table))
 
-    __repr__ = __str__
+    __repr__ = Printed.__str__
 
 
 def case_name(campaign: Campaign, index: int) -> str:

@@ -13,6 +13,7 @@ from simrap.campaigns.variants import Campaign
 from simrap.problems.result import ProblemResult
 from simrap.results import text
 from simrap.results.mission import reliability_cells
+from simrap.results.printout import Printed, Printout
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -137,7 +138,7 @@ def header_of(rows: Iterable[Row]) -> list[str]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class CampaignResult:
+class CampaignResult(Printed):
     name: str
     task: str
     variants: int
@@ -177,14 +178,17 @@ class CampaignResult:
                     break
         return frame.rename(columns=lambda name: name.removeprefix("'")).replace("^'", "", regex=True)
 
-    def __str__(self) -> str:
+    def _printout(self) -> Printout:
         if not self.variants:
-            return str(self.outcome)
+            return Printout(str(self.outcome))
         counts = f"{self.computed:,} computed now, {self.variants - self.computed:,} reused, {self.failed:,} failed"
-        return text.paragraphs(
+        found = self.cases or self.surface or self.outcome
+        answer = found._printout() if isinstance(found, Printed) else Printout(str(found or ""))
+        return Printout(
+            *answer.parts,
             f"{text.printable(self.name)}: {self.variants:,} variants; {counts}",
-            str(self.cases or self.surface or self.outcome or ""),
-            warnings=self.warnings,
+            notes=answer.notes,
+            warnings=[*answer.warnings, *self.warnings],
         )
 
-    __repr__ = __str__
+    __repr__ = Printed.__str__

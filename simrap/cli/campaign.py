@@ -20,6 +20,7 @@ def campaign(
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Try the variants that failed again.")] = False,
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Evaluate or optimise many variants of a study. A second start does only what is missing.
@@ -40,4 +41,4 @@ def campaign(
             retry_failed=retry_failed,
             progress=progress,
         )
-    show(result, as_json, result.files)
+    show(result, as_json, result.files, verbose=verbose)

@@ -43,6 +43,7 @@ def validate(
     events: options.Events = None,
     out: options.Out = None,
     workers: options.Workers = None,
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Compare every formula with simulation. Exits with 1 on a disagreement.
@@ -70,7 +71,7 @@ def validate(
             result = check = validate_formula(study, formula, _grid(vary), **how)
             has_passed = check.agrees
         files = simrap.save(result, folder)
-    show(result, as_json, files)
+    show(result, as_json, files, verbose=verbose)
     if not has_passed:
         raise typer.Exit(CHECK_FAILED)
 

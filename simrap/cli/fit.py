@@ -30,6 +30,7 @@ def fit(
         typer.Option(metavar="cumulative|gaps", help="Whether an asset's times are ages, or times between failures."),
     ] = None,
     out: options.Out = None,
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Fit distributions to a log of times or to work orders, and print them as lines for a study.
@@ -44,4 +45,4 @@ def fit(
         keywords = reading.keywords() | reading.of_the_log()
         result = simrap.fit(file, of=of, shape=shape, register=register, times=times, **keywords)
         files = simrap.save(result, folder)
-    show(result, as_json, files)
+    show(result, as_json, files, verbose=verbose)

@@ -60,6 +60,7 @@ Column = Annotated[
 Decimal = Annotated[str | None, typer.Option(metavar=".|,", help="A sheet's decimal mark, where it does not show.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files go. Default: a folder in runs/.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Print every note and table, and not just a screen.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on a Dask cluster: tcp://host:port.")]
 Demand = Annotated[str | None, typer.Option(metavar="N|FILE", help="What the plant must deliver, or a sheet of that.")]
 DowntimeCost = Annotated[

@@ -58,6 +58,7 @@ def evaluate(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write evaluation.json and report.html here.")] = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Compute the availability of one design.
@@ -102,7 +103,7 @@ def evaluate(
 
             files += write_files(log.parent, {log.name: csv_lines(*result.log.table())})
         _ = (as_json or result.importance) and result.units  # this may simulate, so Ctrl-C is still caught here
-    show(result, as_json, files)
+    show(result, as_json, files, verbose=verbose)
 
 
 @takes(OfAStudy)
@@ -150,6 +151,7 @@ def run(
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="End a search that simulates, with the best front so far.")
     ] = None,
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Find the cost-availability front, and write front.csv, summary.json and report.html.
@@ -196,7 +198,7 @@ def run(
             warning = "The run was interrupted. The details of the recommended design are left out."
             result = replace(result, evaluation=None, warnings=(*result.warnings, warning))
             files = save(result, folder)
-    show(result, as_json, files)
+    show(result, as_json, files, verbose=verbose)
 
 
 @takes(OfAPlainStudy)
@@ -224,6 +226,7 @@ def design(
 
 def compare(
     folders: Annotated[list[Path], typer.Argument(metavar="FOLDER...", help="What `run` or `evaluate --out` wrote.")],
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Compare stored results: which inputs changed, and whether the earlier recommendation still holds.
@@ -235,4 +238,4 @@ def compare(
         from simrap.search.comparing.compare import compare_folders
 
         result = compare_folders(folders)
-    show(result, as_json)
+    show(result, as_json, verbose=verbose)

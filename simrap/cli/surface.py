@@ -44,6 +44,7 @@ def surface(
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
     out: options.Out = None,
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Fit a response surface to a table of runs, and write surface.json and report.html.
@@ -71,4 +72,4 @@ def surface(
             encoding=encoding,
         )
         files = simrap.save(result, folder)
-    show(result, as_json, files)
+    show(result, as_json, files, verbose=verbose)

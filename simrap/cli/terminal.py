@@ -1,6 +1,8 @@
 """What all commands do on the terminal: progress bars, error messages and exit codes."""
 
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -69,14 +71,26 @@ def out_folder(out: Path | None, name: str) -> Path:
     return folder
 
 
-def show(result: Any, as_json: bool, files: Iterable[Path] = ()) -> None:
+def _wrapped(line: str, width: int) -> str:
+    """A sentence breaks between its words. The rows of tables and the lines to copy stay whole."""
+    if "  " in line or " = {" in line[:12]:
+        return line
+    return textwrap.fill(line, width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+
+
+def show(result: Any, as_json: bool, files: Iterable[Path] = (), *, verbose: bool = False) -> None:
     from simrap.report.tables import json_text
+    from simrap.results.printout import SCREEN_WIDTH, Printed
     from simrap.results.text import paragraphs, printable
 
     if as_json:
         print(json_text(result.to_dict()), end="")
-    else:
-        print(paragraphs(str(result), "\n".join(printable(f"Wrote {path}") for path in files)))
+        return
+    printed = result._printout().text(verbose=verbose, for_python=False) if isinstance(result, Printed) else str(result)
+    if sys.stdout.isatty():
+        width = min(shutil.get_terminal_size().columns, SCREEN_WIDTH)
+        printed = "\n".join(_wrapped(line, width) for line in printed.split("\n"))
+    print(paragraphs(printed, "\n".join(printable(f"Wrote {path}") for path in files)))
 
 
 def print_file(content: str) -> None:

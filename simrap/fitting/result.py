@@ -11,9 +11,11 @@ from simrap.core.intervals import Interval
 from simrap.fitting.fleet import MeanCumulative, Trend
 from simrap.model import Distribution
 from simrap.results import text
+from simrap.results.printout import Detail, Printed, Printout
 from simrap.results.tabular import Charted, Table, Tabular
 
 _FEW = 10
+_LINES_KEPT = 8
 _WORDS = {"ttf": ("time to failure", "failure"), "ttr": ("time to repair", "repair")}
 
 
@@ -141,7 +143,7 @@ class GroupFits:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class FitResult(Tabular, Charted):
+class FitResult(Printed, Tabular, Charted):
     """`times`, `ranks` and `censored` are those of the first series."""
 
     _charts_home = "simrap.fitting.page"
@@ -193,10 +195,18 @@ class FitResult(Tabular, Charted):
             "warnings": self.warnings,
         }
 
-    def __str__(self) -> str:
-        parts = []
+    def _printout(self) -> Printout:
+        findings, tables = [], []
         for one in self.series:
-            title = self.name if len(self.series) == 1 and one.group is None else one.title
-            parts += [text.printable(f"{title}: {one.standing}"), one.learnt, text.table_text(*one.readable())]
-        heading = self.lines[0]
-        return text.paragraphs(*parts, f"{heading}:\n{self.to_paste}", notes=self.notes, warnings=self.warnings)
+            title = text.printable(self.name if len(self.series) == 1 and one.group is None else one.title)
+            findings.append(f"{text.printable(one.group or self.name)}: {one.learnt}")
+            tables.append(f"{title}: {one.standing}\n{text.table_text(*one.readable())}")
+        heading, lines = self.lines
+        to_paste = f"{heading}:\n{self.to_paste}"
+        return Printout(
+            "\n".join(findings),
+            to_paste if len(lines) <= _LINES_KEPT else Detail("the lines for a study", to_paste, priority=1),
+            Detail("the parameters of each fit", text.paragraphs(*tables)),
+            notes=self.notes,
+            warnings=self.warnings,
+        )

@@ -9,6 +9,7 @@ from simrap.model import Study
 from simrap.model.back_test import BackTest, BadActor
 from simrap.model.units import HOURS_A_YEAR
 from simrap.results import text
+from simrap.results.printout import Detail
 from simrap.results.section import Section
 from simrap.results.tabular import Table
 
@@ -193,3 +194,12 @@ def back_test_section(study: Study) -> Section:
         rows_shown=_ROWS_SHOWN,
         printed=f"Back-test. {printed}" if found else printed,
     )
+
+
+def back_test_detail(study: Study) -> Detail:
+    """In brief, it is the logged and the modelled downtime with the verdict. Warnings name any bad actors."""
+    found, brief = study._log_check.back_test if study._log_check else None, ""
+    if found:
+        verdict = "They agree." if found.agrees else "They do not agree."
+        brief = text.printable(f"Back-test. {_comparison(study, found)}. {verdict}")
+    return Detail("the back-test by class", str(back_test_section(study)), brief)

@@ -12,10 +12,11 @@ from simrap.model.economics import LifeCycle
 from simrap.model.figures import LossParts, StoreFigures
 from simrap.model.plain import study_as_json
 from simrap.results import audit, delivery, money, operations, periods, text
-from simrap.results.back_test import back_test_section
+from simrap.results.back_test import back_test_detail, back_test_section
 from simrap.results.horizon import Horizon
 from simrap.results.importance import Importance, importance_section
 from simrap.results.mission import Mission, OnAMission, mission_section
+from simrap.results.printout import Detail, Printed, Printout, section_detail, table_detail
 from simrap.results.safety import SafetyFunction
 from simrap.results.section import Section, data_of
 from simrap.results.slow_start import SlowStart
@@ -24,7 +25,16 @@ from simrap.results.uncertainty import BetaCheck, Doubted
 
 EVALUATION_FORMAT = 1
 INSIGHTS = ("importance", "horizon", "doubt", "beta_check", "safety", "slow_start")
-_ROWS_PRINTED, _MOST_ROWS = 8, 40
+_WORST_KEPT = 5
+_DETAILS = {
+    "cut-sets": "the cut sets",
+    "capacity": "the capacity levels",
+    "stocks": "the spare parts",
+    "crews": "the crews",
+    "stores": "the buffers",
+    "units": "each unit's failures",
+}
+"""The sections that the terminal may fold, by their keys."""
 
 
 def figures_dict(figures: Figures) -> dict[str, Any]:
@@ -79,7 +89,7 @@ class Owned:
 
 @with_aliases
 @dataclass(frozen=True, kw_only=True)
-class Evaluation(Figures, Owned, OnAMission, Tabular, Drawn):
+class Evaluation(Figures, Owned, OnAMission, Printed, Tabular, Drawn):
     """The results of one design, from `evaluate`. A result that does not apply, or was not asked for, is None or empty.
 
     Attributes
@@ -359,22 +369,31 @@ class Evaluation(Figures, Owned, OnAMission, Tabular, Drawn):
             amounts.append(f"with {'; '.join(map(str, self.design.taken))}")
         return text.printable(f"{line}; {', '.join(amounts)}" if amounts else line)
 
-    def __str__(self) -> str:
-        header, rows = self.readable()
-        is_long = len(rows) > _MOST_ROWS
-        losses = filter(None, map(str, self._loss_sections() if self.production else []))
-        leading = ["horizon"] if self.production and self.design._life else []
-        outlook = {section.key: str(section) for section in self._outlook_sections()}
-        return text.paragraphs(
-            self._headline(),
-            "\n".join(losses),
-            *map(outlook.pop, leading),
-            str(back_test_section(self.design)),
-            text.shortened(*self.worst_first(), _ROWS_PRINTED) if is_long else text.table_text(header, rows),
-            *map(str, self._steady_state_sections(with_units=bool(self.importance))),
-            "\n".join(filter(None, outlook.values())),
+    def _subsystem_detail(self) -> Detail:
+        worst = table_detail("all subsystems", self.worst_first(), rows_kept=1 + _WORST_KEPT)
+        full = text.table_text(*self.readable())
+        if self.importance:  # it names the worst parts itself
+            return Detail("the subsystems", full)
+        return worst._replace(full=full, priority=1)
+
+    def _printout(self) -> Printout:
+        sections = {section.key: section for section in self._steady_state_sections(with_units=bool(self.importance))}
+        outlook = {section.key: section for section in self._outlook_sections()}
+        summary = [self._headline(), *map(str, self._loss_sections() if self.production else [])]
+        summary += [str(section) for key, section in sections.items() if key not in (*_DETAILS, "importance")]
+        horizon = section_detail("the table of periods", outlook.pop("horizon"), priority=2)
+        importance = self.importance
+        return Printout(
+            "\n".join(filter(None, summary)),
+            horizon,
+            "\n".join(filter(None, map(str, outlook.values()))),
+            back_test_detail(self.design),
+            importance.bottleneck if importance else "",
+            *(importance._details() if importance else []),
+            self._subsystem_detail(),
+            *(Detail(name, str(sections[key])) for key, name in _DETAILS.items()),
             notes=self.design.notes,
             warnings=self.warnings,
         )
 
-    __repr__ = __str__
+    __repr__ = Printed.__str__

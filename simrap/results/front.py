@@ -17,7 +17,7 @@ from simrap.model.investment import Investment
 from simrap.model.plain import study_as_json
 from simrap.model.units import HOURS_A_YEAR
 from simrap.results import delivery, money, text
-from simrap.results.back_test import back_test_section
+from simrap.results.back_test import back_test_detail, back_test_section
 from simrap.results.business_case import LeftOut, business_case_section, investment_of
 from simrap.results.evaluation import Evaluation
 from simrap.results.finding import finding_of
@@ -25,6 +25,7 @@ from simrap.results.measure import Measure, MissionMeasure, SafetyMeasure, measu
 from simrap.results.mission import reliability_text
 from simrap.results.plan import BindingLimit, Purchase, purchase_table
 from simrap.results.point import Point
+from simrap.results.printout import Detail, Printed, Printout, table_detail
 from simrap.results.section import Section, data_of
 from simrap.results.surface import Surface
 from simrap.results.tabular import Drawn, Table, Tabular
@@ -34,7 +35,7 @@ T = TypeVar("T")
 
 SUMMARY_FORMAT = 1
 KNEE, TOPSIS, LEAST_COST = "knee", "TOPSIS", "least life-cycle cost"
-_ROWS_PRINTED = 12
+_ROWS_PRINTED, _ROWS_KEPT = 12, 5
 _LISTED_WHOLE, _MOST_PARTS_LISTED, _FEWEST_LISTED = 60, 20_000, 50
 """Subsystems up to which summary.json has the whole front. Beyond: designs times subsystems and options; designs."""
 
@@ -100,7 +101,7 @@ def _metamodel_dict(model: Metamodel) -> dict[str, Any]:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class RunResult(Tabular, Drawn):
+class RunResult(Printed, Tabular, Drawn):
     """The Pareto front of a study and the recommended design, from `run`.
 
     Attributes
@@ -154,7 +155,7 @@ class RunResult(Tabular, Drawn):
     break_even: tuple[money.BestBuy, ...] = ()
     """Among the designs that meet the budget and the target."""
     neighbours: tuple[Point, ...] = ()
-    """The next best buys below and above the recommended design, whatever the budget and the target."""
+    """The next cost-optimal designs below and above the recommended design, whatever the budget and the target."""
     baseline: Point | None = None
     purchases: tuple[Purchase, ...] = ()
     """Of an existing plant: that plant, and the recommended changes to it in the order of their worth."""
@@ -260,31 +261,35 @@ class RunResult(Tabular, Drawn):
         within = " within the limits" * bool(self.binding_limits)
         within = " within the budget" if any(one.limit == "budget" for one in self.binding_limits) else within
         rules = {TOPSIS: "the compromise that TOPSIS chooses", LEAST_COST: f"the design of {LEAST_COST}{within}"}
-        reasons = [] if self.recommended_by == KNEE else [rules.get(self.recommended_by, self.recommended_by)]
+        rule = rules.get(self.recommended_by, self.recommended_by)
+        rule = rule.replace("the best for ", "the best design for a budget of ").replace(
+            "cheapest that", "cheapest design that"
+        )
+        reasons = [] if self.recommended_by == KNEE else [rule]
         if buy and len(self.break_even) > 1:
-            reasons.append(f"the best buy if {money.worth_text(self.study)} {buy.range_text}")
+            is_bounded = any(self._question.get(key) is not None for key in ("budget", "target"))
+            among = " among the designs that qualify" if is_bounded else ""
+            reasons.append(f"cost-optimal{among} if {money.worth_text(self.study)} {buy.range_text}")
         price = "a failed mission costs" if self.study._seeks_reliability else "downtime is worth"
         return ", and ".join(reasons) or (
-            f"the best buy whatever {price}" if buy or not self.break_even else "the knee of the predicted front"
+            f"cost-optimal whatever {price}" if buy or not self.break_even else "the knee of the predicted front"
         )
 
     def step_text(self, other: Point) -> str:
         """What another design would cost and save."""
-        best, to_own = self.recommended, " to own" * bool(self.study.economics)
+        best, to_own = self.recommended, " over the plant's life" if self.study.economics else ""
         more = other.outlay - best.outlay
         amount = (text.money_text if to_own else text.amount_text)(abs(round(more, 9)))
-        step = f"up: {amount} more" if more > 0 else f"down: {amount} less"
-        return f"One step {step}{to_own} {self._measure.step(best, other)}"
+        return f"Spending {amount} {'more' if more > 0 else 'less'}{to_own} {self._measure.step(best, other)}"
 
     def _sections(self) -> list[Section]:
-        """In the order of the terminal. The page lays out those with no title itself."""
+        """The page lays out those with no title itself."""
         return [
             self._purchase_section(),
             business_case_section(self.study, self.business_case, self.purchases, self.left_out),
             self._today_and_after.section()
             if self._today_and_after
             else Section("today", data={"baseline_causes": []}),
-            Section("front", printed=text.paragraphs(self._front_table(), text.printable(self.sources))),
             self._break_even_section(),
             self._recommended_section(),
         ]
@@ -295,7 +300,7 @@ class RunResult(Tabular, Drawn):
         details = [
             delivery.production_text(self.study, best.production),
             money.life_cycle_text(self.study, best.life_cycle),
-            found.importance.bottleneck if found and found.importance else "",
+            found.importance.bottleneck if found and found.importance and not self._today_and_after else "",
             found.outlook() if found else "",
         ]
         title = "After the recommended purchases:" if best.changes else "In the recommended design:"
@@ -334,7 +339,7 @@ class RunResult(Tabular, Drawn):
         return summary | {"study": study_as_json(self.study)}
 
     def _listed_places(self) -> Sequence[int]:
-        """The recommended design, those next to it, those that were simulated, some best buys and an even spread."""
+        """The recommended design, those next to it, those that were simulated, some cost-optimal ones and a spread."""
         every, size = range(len(self.front)), len(self.study.subsystems)
         most = max(_MOST_PARTS_LISTED // (size + len(self.study.options)), _FEWEST_LISTED)
         if size <= _LISTED_WHOLE or len(every) <= most:
@@ -407,7 +412,7 @@ class RunResult(Tabular, Drawn):
             )
         elif self.distance:
             words += (
-                f". By an estimate, which is no bound, the same money leaves at most {self.distance['mean']:,.2f} "
+                f". By an estimate, not a bound, the same money leaves at most {self.distance['mean']:,.2f} "
                 f"times the least downtime on average, and {self.distance['worst']:,.2f} times at worst"
             )
         return words
@@ -429,8 +434,8 @@ class RunResult(Tabular, Drawn):
         header = ["", "cost", "reliability", "by", "unreliability", "simulated, 95 %"]
         return text.table_text([*header, "availability"] if has_steady_state else header, rows)
 
-    def _front_table(self) -> str:
-        shown = spread([point for point in self.front if point.simulated] or self.front, _ROWS_PRINTED)
+    def _front_table(self, most: int) -> str:
+        shown = spread([point for point in self.front if point.simulated] or self.front, most)
         if self.study._seeks_reliability:
             return self._mission_table(shown)
         has_missions = all(point.mission for point in self.front)
@@ -448,10 +453,13 @@ class RunResult(Tabular, Drawn):
             ]
             for point in sorted({*shown, self.recommended}, key=lambda point: point.outlay)
         ]
-        costs = ["cost", *["cost to own", "life-cycle cost"] * bool(self.study.economics)]
+        costs = ["cost", *["ownership cost", "life-cycle cost"] * bool(self.study.economics)]
         shares = ["availability", *["production"] * bool(self.study.demand)]
         shares += ["reliability"] if has_missions else []
-        return text.table_text(["", *costs, *shares, "by", self._measure.name, "simulated, 95 %"], rows)
+        header = ["", *costs, *shares, "by", self._measure.name, "simulated, 95 %"]
+        idle = [] if any(point.loss_interval for point in shown) else ["simulated, 95 %"]
+        idle += ["by"] if all(point.by == self.recommended.by for point in shown) else []
+        return text.table_text(*text.without_columns(header, rows, idle))
 
     def _break_even_table(self, buys: Sequence[money.BestBuy]) -> Table:
         study, place = self.study, self.place
@@ -465,8 +473,8 @@ class RunResult(Tabular, Drawn):
             ]
             for buy in buys
         ]
-        costs = ["cost", "cost to own"] if study.economics else ["cost"]
-        return ["", *costs, self._measure.name, f"best buy if {money.worth_text(study)}"], rows
+        costs = ["cost", "ownership cost"] if study.economics else ["cost"]
+        return ["", *costs, self._measure.name, f"cost-optimal if {money.worth_text(study)}"], rows
 
     def _break_even_section(self) -> Section:
         """Of a long table, the terminal has the rows about the recommended design."""
@@ -474,16 +482,14 @@ class RunResult(Tabular, Drawn):
         middle = sum(buy.place < place for buy in buys)
         first = max(min(middle - _ROWS_PRINTED // 2, len(buys) - _ROWS_PRINTED), 0)
         table = text.table_text(*self._break_even_table(buys[first : first + _ROWS_PRINTED]))
-        rest = f"\nThe report has all {len(buys):,} best buys." * (len(buys) > _ROWS_PRINTED)
+        rest = f"\nThe report has all {len(buys):,} cost-optimal designs." * (len(buys) > _ROWS_PRINTED)
         data = {
             "break_even": [self._without_hours(buy.to_dict(), "unavailability", "hours_down_a_year") for buy in buys]
         }
         return Section("break-even", data=data, printed=table + rest if len(buys) > 1 else "")
 
     def _purchase_section(self) -> Section:
-        table = text.shortened(*purchase_table(self._measure, self.purchases), 20) if self.purchases else ""
-        data = {"purchases": [one.to_dict() for one in self.purchases]}
-        return Section("purchases", data=data, printed=text.paragraphs(table, self.together))
+        return Section("purchases", data={"purchases": [one.to_dict() for one in self.purchases]})
 
     def _recommended_section(self) -> Section:
         best = self.recommended
@@ -498,17 +504,40 @@ class RunResult(Tabular, Drawn):
             "reason": self.reason,
             "binding_limits": [self._without_hours(one.to_dict(), "hours_a_year") for one in self.binding_limits],
         }
-        printed = "\n".join([f"* Recommended ({self.recommended_by}): {best}", *map(text.printable, why)])
-        return Section("recommended", data=data, printed=printed)
+        return Section("recommended", data=data, printed="\n".join(map(text.printable, why)))
 
-    def __str__(self) -> str:
-        return text.paragraphs(
+    def _design_detail(self) -> Detail:
+        """The recommended design, with a line for each of its parts, and why it was chosen."""
+        rule = " (the knee of the front)" if self.recommended_by == KNEE else ""
+        lines = f"Recommended{rule}: {self.recommended}".split("\n")
+        kept = lines if len(lines) <= 2 + 2 * _ROWS_KEPT else [*lines[: 1 + 2 * _ROWS_KEPT], "  ..."]
+        why = str(self._recommended_section())
+        return Detail("all parts of the design", "\n".join([*lines, why]), "\n".join([*kept, why]), priority=2)
+
+    def _front_detail(self) -> Detail:
+        """Of an existing plant the purchases matter more, so there the whole table may give way."""
+        standing = f"{text.printable(self.study.name)}: {self.standing}."
+        if len(self.front) == 1 and not self.recommended.loss_interval:
+            return Detail("the front", standing, standing)
+        full, brief = (
+            f"{standing} * is recommended.\n{self._front_table(most)}" for most in (_ROWS_PRINTED, _ROWS_KEPT)
+        )
+        return Detail("more of the front", full, standing if self.baseline else brief, priority=1)
+
+    def _printout(self) -> Printout:
+        sections = {section.key: str(section) for section in self._sections()}
+        purchases = purchase_table(self._measure, self.purchases) if self.purchases else ([], [])
+        return Printout(
             text.printable(f"Warning: {self.contradiction}") if self.contradiction else "",
-            f"{text.printable(self.study.name)}: {self.standing}",
-            str(back_test_section(self.study)),
             text.printable(self.finding),
-            *map(str, self._sections()),
+            table_detail("all purchases", purchases, rows_kept=_ROWS_KEPT, priority=2),
+            "\n".join(filter(None, [text.printable(self.together), sections["business-case"], sections["today"]])),
+            self._design_detail(),
             self._details_text(),
+            back_test_detail(self.study),
+            self._front_detail(),
+            text.printable(self.sources),
+            Detail("the break-even prices", sections["break-even"]),
             notes=self.study.notes,
             warnings=[one for one in self.warnings if one != self.contradiction],
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 from simrap.model.units import HOURS_A_YEAR
 from simrap.results import text
+from simrap.results.printout import Detail, table_detail
 from simrap.results.section import Section
 from simrap.results.tabular import Table
 
@@ -95,6 +96,7 @@ class Gain:
         return f"{self.subsystem}: one more {self.component or 'crew'}" if self.subsystem else "One more shared crew"
 
 
+_ROWS_KEPT = 3
 SHUTDOWNS, MAINTENANCE = "Planned shutdowns", "(maintenance)"
 _CAUSES = {
     "common_cause": "Common causes",
@@ -299,6 +301,15 @@ class Importance:
     def __str__(self) -> str:
         tables = [table for section in self._sections() for table in section.tables]
         return text.paragraphs(self.bottleneck, *(text.shortened(*table) for table in tables if table[1]))
+
+    def _details(self) -> list[Detail]:
+        """For the terminal. The components and the gains always keep their first rows."""
+        kept = {"components": _ROWS_KEPT, "gains": _ROWS_KEPT}
+        return [
+            table_detail("the importance in full", table, rows_kept=kept.get(section.key, 0), priority=1)
+            for section in self._sections()
+            for table in section.tables
+        ]
 
     @property
     def bottleneck(self) -> str:

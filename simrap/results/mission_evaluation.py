@@ -14,8 +14,11 @@ from simrap.results.mission import (
     reliability_dict,
     reliability_text,
 )
+from simrap.results.printout import Printed, Printout, section_detail, table_detail
 from simrap.results.section import Section
 from simrap.results.tabular import Table
+
+_PARTS_KEPT = 5
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -68,7 +71,7 @@ class MissionEvaluation(Evaluation):
         importance = Section("importance", "What the mission depends on", sentences=bottleneck, subsections=parts)
         return [mission, importance, self._steady_state(), *(section for section in others if section.title)]
 
-    def __str__(self) -> str:
+    def _printout(self) -> Printout:
         design, mission = self.design, self._own_mission
         amounts = [f"cost {money.priced(design, self.cost)}"] if self.cost else []
         amounts += [f"{name} {text.amount_text(use)}" for name, use in self.uses.items()]
@@ -77,16 +80,16 @@ class MissionEvaluation(Evaluation):
         totals = "; ".join(
             [f"The chance of an outage within it is {text.rounded_text(mission.unavailability)}", *amounts]
         )
-        header, rows = mission.table()
-        return text.paragraphs(
+        return Printout(
             f"{text.printable(headline)}\n{text.printable(totals)}",
-            text.shortened(header, rows) if rows else "",
-            str(importance_section(self.importance)),
-            str(self._steady_state()),
+            table_detail("all parts", mission.table(), rows_kept=_PARTS_KEPT),
+            self.importance.bottleneck if self.importance else "",
+            *(self.importance._details() if self.importance else []),
+            section_detail("the steady state by subsystem", self._steady_state()),
             money.life_cycle_text(design, self.life_cycle),
             "\n".join(filter(None, map(str, self._outlook_sections()[1:]))),
             notes=design.notes,
             warnings=self.warnings,
         )
 
-    __repr__ = __str__
+    __repr__ = Printed.__str__

@@ -13,6 +13,7 @@ from simrap.metamodel import Metamodel
 from simrap.metamodel.forms import FORMS
 from simrap.metamodel.shape import Extreme, Stationary, extreme, stationary
 from simrap.results import text
+from simrap.results.printout import Printed, Printout, table_detail
 from simrap.results.tabular import Charted, Table, Tabular
 
 SURFACE_FORMAT = 1
@@ -64,7 +65,7 @@ class WithinLimits:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Surface(Tabular, Charted):
+class Surface(Printed, Tabular, Charted):
     model: Metamodel
     goal: str | None = None
     """"min" or "max"; None where nobody has said which is better."""
@@ -270,12 +271,12 @@ class Surface(Tabular, Charted):
         ]
         return ["", "factor", "-1 is", "+1 is"], rows
 
-    def __str__(self) -> str:
-        return text.paragraphs(
-            text.printable(f"{self.model.plan.name}: {self.response}. {self.standing}"),
-            text.table_text(*self.factor_table()),
-            text.table_text(*self.readable()),
+    def _printout(self) -> Printout:
+        return Printout(
             "\n".join(map(text.printable, self.findings())),
+            text.printable(f"{self.model.plan.name}: {self.response}. {self.standing}"),
+            table_detail("the factors", self.factor_table()),
+            table_detail("the coefficients", self.readable()),
             notes=self.notes,
             warnings=self.warnings,
         )

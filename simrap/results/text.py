@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from simrap.core.intervals import Interval
 from simrap.model import Subsystem
@@ -118,6 +118,13 @@ def table_text(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines.insert(1, ["-" * width for width in widths])
     padded = ([cell + " " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)] for line in lines)
     return "\n".join("  ".join(cells).rstrip() for cells in padded)
+
+
+def without_columns(
+    header: Sequence[str], rows: Iterable[Sequence[str]], names: Collection[str]
+) -> tuple[list[str], list[list[str]]]:
+    kept = [index for index, name in enumerate(header) if name not in names]
+    return [header[index] for index in kept], [[row[index] for index in kept] for row in rows]
 
 
 def shortened(header: Sequence[str], rows: Sequence[Sequence[str]], most: int = 40) -> str:

@@ -82,7 +82,7 @@ def test_runs_of_this_and_of_an_earlier_release_stand_side_by_side(command):
     release = ROOT / "tests/compatibility/a553392"
     command("run", release / "sheet.csv", "--refine", "--no-validate")
     lines = command("compare", release / "written/run", "runs/sheet").stdout.splitlines()
-    assert lines[2].split() == ["method", "exact", "metamodel"]
+    assert ["method", "exact", "metamodel"] in [line.split() for line in lines]
     assert "not the summary.json" in command("compare", release / "flags.json").stderr
 
 

@@ -235,12 +235,12 @@ def test_a_rate_factor_keeps_the_shape_of_a_distribution():
     assert (4 * faster.mean, 16 * faster.variance) == pytest.approx((unit.ttf.mean, unit.ttf.variance))
 
 
-def test_a_run_tells_of_the_back_test_before_its_recommendation(command):
+def test_a_run_tells_of_the_back_test_after_its_recommendation(command):
     tags, log = CASES / "history/tags.csv", CASES / "history/orders.csv"
     options = "--from", "2023-01-01", "--until", "2025-01-01", "--dist", "exponential", "--no-validate", "--installed"
     said = command("run", tags, "--history", log, *options, "--out", "r").stdout
     page, summary = Path("r/report.html").read_text(), json.loads(Path("r/summary.json").read_text())
-    assert said.index("Back-test") < said.index(summary["decision"])
+    assert said.index(summary["decision"]) < said.index("Back-test")
     assert page.index('id="back-test"') < page.index('id="decision"')
     assert (summary["back_test"]["classes"][0]["class"], summary["bad_actors"][0]["tag"]) == ("Vessel", "XV-202")
 

@@ -64,7 +64,7 @@ RUN = Study(
 def test_no_predicted_figure_passes_for_a_simulated_one_and_the_workers_change_nothing():
     one, two = (simrap.run(RUN, validate=False, workers=workers) for workers in (1, 2))
     assert one.method == "metamodel" and one.front == two.front
-    assert "By an estimate, which is no bound" in str(one)
+    assert "By an estimate, not a bound" in str(one)
     assert (one.recommended.by, one.recommended.simulated is None) == ("simulated", False)
     predicted = [point for point in one.front if point.simulated is None]
     assert predicted and {(point.by, point.unavailability_interval) for point in predicted} == {("predicted", None)}

@@ -6,6 +6,7 @@ from typing import Any
 from simrap.core.errors import counted
 from simrap.core.intervals import Interval
 from simrap.results import text
+from simrap.results.printout import Detail, Printed, Printout
 from simrap.results.tabular import Charted, Table, Tabular
 
 AGREES, DISAGREES, UNDECIDED = "agrees", "DISAGREES", "undecided"
@@ -27,7 +28,7 @@ class Comparison:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Validation(Tabular, Charted):
+class Validation(Printed, Tabular, Charted):
     """The comparisons of formulas with simulation, from `validate`.
 
     Attributes
@@ -91,5 +92,11 @@ class Validation(Tabular, Charted):
         ]
         return ["design", "formula", "unavailability", "simulated", "95 % interval", "verdict"], rows
 
-    def __str__(self) -> str:
-        return text.paragraphs(text.table_text(*self.readable()), self.standing, warnings=self.warnings)
+    def _printout(self) -> Printout:
+        """The comparisons that do not agree are always shown."""
+        header, rows = self.readable()
+        others = [row for row in rows if row[-1] != AGREES]
+        table = Detail(
+            "every comparison", text.table_text(header, rows), text.table_text(header, others) if others else ""
+        )
+        return Printout(self.standing, table, warnings=self.warnings)

@@ -12,13 +12,14 @@ from simrap.model.units import HOURS_A_YEAR
 from simrap.model.variables import value_text
 from simrap.results import text
 from simrap.results.difference import Difference
+from simrap.results.printout import Detail, Printed, Printout, table_detail
 from simrap.results.tabular import Table
 from simrap.search.comparing.decisions import Decision, decisions_of, purchases_in
 from simrap.search.comparing.inputs import ChangedInput, changed_inputs, what_is_unknown
 from simrap.search.comparing.stored import Fields, Stored, loss_of, margin_of, read_as_results, read_stored
 from simrap.search.comparing.verdict import Verdict, verdict_on
 
-_MOST_ROWS = 30
+_ROWS_KEPT = 6
 
 
 def _of_a_run(summary: Fields) -> dict[str, str]:
@@ -130,15 +131,16 @@ class Revisit:
             "finding": self.verdict.sentence,
         }
 
-    def _table(self, heading: str, rows: Sequence[Sequence[str]]) -> str:
-        return text.shortened([heading, self.earlier, self.later], rows, _MOST_ROWS) if rows else ""
+    def _table(self, heading: str, rows: Sequence[Sequence[str]]) -> Detail:
+        table = [heading, self.earlier, self.later], list(map(list, rows))
+        return table_detail(f"every {heading}", table, rows_kept=_ROWS_KEPT)
 
-    def __str__(self) -> str:
-        return text.paragraphs(
+    def _parts(self) -> tuple[str | Detail, ...]:
+        return (
+            text.printable(self.verdict.sentence),
             self._table("input that changed", [one.cells() for one in self.inputs]),
             text.printable(self.unknown or ("" if self.inputs else "No input has changed.")),
             self._table("purchase that changed", self.purchases),
-            text.printable(self.verdict.sentence),
         )
 
 
@@ -160,19 +162,19 @@ def _revisit(earlier: Stored, later: Stored) -> Revisit:
 
 
 @dataclass(frozen=True)
-class SideBySide:
+class SideBySide(Printed):
     table: Table
     revisits: Sequence[Revisit]
 
     def to_dict(self) -> dict[str, Any]:
         return {"changes": [one.to_dict() for one in self.revisits]}
 
-    def __str__(self) -> str:
-        parts = [text.table_text(*self.table)]
+    def _printout(self) -> Printout:
+        parts: list[str | Detail] = []
         for one in self.revisits:
             parts += [text.printable(f"From {one.earlier} to {one.later}:")] if len(self.revisits) > 1 else []
-            parts.append(str(one))
-        return text.paragraphs(*parts)
+            parts += one._parts()
+        return Printout(*parts, text.table_text(*self.table))
 
 
 def compare_folders(paths: Sequence[Path]) -> SideBySide:

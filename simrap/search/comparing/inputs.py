@@ -25,7 +25,7 @@ class ChangedInput:
         missing = "not there" if _WHOLE in (self.before, self.after) else "not given"
         values = (missing if one is None else _value_text(one) for one in (self.before, self.after))
         first, dot, rest = self.path.partition(".")
-        return [text.short_path(taught(first) + dot + rest), *values]
+        return [text.short_path(taught(first) + dot + (taught(rest) if first == "search" else rest)), *values]
 
 
 def _value_text(value: Any) -> str:

@@ -104,11 +104,11 @@ class Question:
         if self.rule == "auto" and study.economics and (price := study.economics.downtime_cost) is not None:
             return next(buy.place for buy in break_even(front, places) if price <= buy.high * (1 + 1e-9)), LEAST_COST
         if self.rule == "auto" and self.target is not None:
-            return places[0], f"the cheapest design that reaches {self.target:.15g}"
+            return places[0], f"the cheapest that reaches {self.target:.15g}"
         if self.rule == "auto" and self.budget is not None:
-            return places[-1], f"the best design for a budget of {amount_text(self.budget)}"
+            return places[-1], f"the best for {amount_text(self.budget)}"
         if self.best_only:
-            return places[-1], "the best design within the limits"
+            return places[-1], "the best within the limits"
         if self.rule == "knee" or (self.rule == "auto" and not study.decision.is_given):
             return places[knee(*_columns(front, places))], KNEE
         outlays, ups, downs = zip(
