@@ -10,10 +10,10 @@ from simrap.core.python_terms import in_python_terms
 
 
 class StudyError(ValueError):
-    """Bad input. It reads `file: place, place: cause`, each part added by the layer that knows it.
+    """The error for bad input, a kind of `ValueError`. Its message names the file, the place in it and the cause.
 
-    `cause` and `place` are written for study files and the command line. As a string the error speaks of Python's
-    keywords and types in their place.
+    Its attributes `cause` and `place` are worded for study files and the command line. `str(error)` names Python's
+    keywords and classes instead.
     """
 
     def __init__(self, cause: str, place: tuple[str, ...] = (), file: str | None = None) -> None:

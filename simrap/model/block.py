@@ -65,7 +65,10 @@ def _arrows(key: str, value: Any) -> tuple[tuple[str, ...], ...]:
 
 @dataclass(frozen=True)
 class Block(Keyed):
-    """Has one of `series`, `parallel`, `copies_of` and `arrows`. `copies` and `active` may be lists for the search."""
+    """A part of the reliability block diagram, whose members are subsystems or other blocks.
+
+    Give one of `series`, `parallel`, `copies_of` and `arrows`. `copies` and `active` may be lists for the search.
+    """
 
     INERT = ("name", *_KINDS, "copies", "k")  # its shape counts as the one key "blocks"
     CHOSEN = "copies"

@@ -9,7 +9,10 @@ from simrap.core.keys import Keyed, declare
 
 @dataclass(frozen=True, kw_only=True)
 class CommonCause(Keyed):
-    """A Poisson process of shocks: as the share `beta` of a unit's failures, or one in every `mttf` on top of them."""
+    """Common-cause events, which arrive as a Poisson process. Give either `beta` or `mttf`.
+
+    With `beta` they are a share of the units' own failures, and with `mttf` they come on top of those.
+    """
 
     beta: float | None = declare(
         None, checks.non_negative, "The beta factor: the share of a unit's failures that strike all units."

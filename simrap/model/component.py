@@ -27,7 +27,7 @@ def _uses(key: str, value: object) -> checks.Amounts:
 
 @dataclass(frozen=True, kw_only=True)
 class Standby(Keyed):
-    """A unit as a spare. Without `ttf` it is cold; `cost` and `uses` default to the unit's."""
+    """What differs while a unit is on standby. Without a `ttf` it is a cold spare, which cannot fail."""
 
     INERT = ("cost", "uses")
 
@@ -45,7 +45,7 @@ class Standby(Keyed):
 
 @dataclass(frozen=True)
 class Component(Keyed):
-    """A type of unit. It has `ttf` and `ttr`, `modes`, or a fixed `availability`.
+    """A type of equipment. Give it `ttf` and `ttr` (or `mttf` and `mttr`), `modes`, or a fixed `availability`.
 
     Repair follows Kijima's second model: a `restoration` of 1 is as good as new, and 0 is minimal repair.
     """

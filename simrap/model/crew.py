@@ -23,7 +23,7 @@ def _hours(key: str, value: object) -> tuple[float, float]:
 
 @dataclass(frozen=True, kw_only=True)
 class Shift(Keyed):
-    """It begins on each of the first `days` of the week, from Monday. `hours = (22, 6)` runs through the night."""
+    """The working hours of a crew, on the first `days` of each week. `hours = (22, 6)` runs through the night."""
 
     hours: tuple[float, float] = declare((0.0, 24.0), _hours, "The working hours as [from, to]. Default: all day.")
     days: int = declare(7, checks.at_least(1, most=7), "Working days a week, from Monday. Default 7.")
@@ -64,7 +64,7 @@ class Shift(Keyed):
 
 @dataclass(frozen=True)
 class Crew(Keyed):
-    """`size` jobs can go on at once, and without it any number. It may be a list for the search to choose from."""
+    """A named repair crew, which may have a shift, a call-out time and a price."""
 
     INERT = ("name", "size", "cost", "yearly_cost")  # they act through a `crew`
     CHOSEN = "size"

@@ -30,7 +30,7 @@ def _path(key: str, value: object) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Demand(Keyed):
-    """`levels` with their `shares` of the time, equal by default; or a `file`, which is read when the study is used."""
+    """What the plant must deliver. Give `levels`, or a `file`, which is read when the study is used."""
 
     INERT = ("shares", "step")  # the last through stores and calendars
 

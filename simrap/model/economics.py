@@ -24,9 +24,9 @@ def _discount(key: str, value: object) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class Economics(Keyed):
-    """Costs arise at their steady-state rates, and are paid at the end of each year.
+    """The terms of the life-cycle cost. Costs are paid at the end of the year in which they arise.
 
-    Without `downtime_cost`, the cost of ownership is set against downtime as a price would be.
+    Without a `downtime_cost`, the front sets the cost of ownership against the downtime.
     """
 
     years: float = declare(

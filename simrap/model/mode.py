@@ -16,7 +16,7 @@ INHERITED = ("repair_cost", "stock", "hidden", "restoration", "crew")
 
 @dataclass(frozen=True, kw_only=True)
 class Breakdown(Keyed):
-    """What a degraded unit comes to if it runs on for `ttf`. Without a `repair_cost`, the mode's counts."""
+    """The failure that stops a degraded unit if it runs on for too long without repair."""
 
     INERT = ("repair_cost",)
 

@@ -27,7 +27,7 @@ def _offers(times: float | tuple[float, ...], cost: float | tuple[float, ...]) -
 
 @dataclass(frozen=True, kw_only=True)
 class Maintenance(Keyed):
-    """Age-based renewal. A list of ages lets the search choose (`inf`: never), each at its `cost` a unit."""
+    """Preventive maintenance that renews a unit at a running age. In a list of ages for the search, `inf` is never."""
 
     INERT = ("cost", "job_cost")
 
@@ -51,9 +51,9 @@ class Maintenance(Keyed):
 
 @dataclass(frozen=True, kw_only=True)
 class Test(Keyed):
-    """Finds hidden failures, in no time. A list of intervals lets the search choose, each at its `cost` a unit.
+    """A periodic test, which finds hidden failures and takes no time. Its `interval` may be a list for the search.
 
-    A test finds all that one of less coverage does.
+    A test finds every failure that a test of lower coverage does.
     """
 
     __test__ = False  # tells pytest that this is none of its tests

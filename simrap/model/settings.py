@@ -83,7 +83,7 @@ def _metamodel(key: str, value: object) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class MetamodelSettings(Keyed):
-    """The defaults are those of Keshavarz Ghorabaee, Amiri and Turskis (2017)."""
+    """The settings of the metamodel method. The defaults are those of Keshavarz Ghorabaee, Amiri and Turskis (2017)."""
 
     response: str = declare(Open("availability"), checks.Among(RESPONSES), "The scale on which availability is fitted.")
     objective: str = declare(
@@ -174,7 +174,7 @@ def _weights(key: str, value: object) -> checks.Amounts:
 
 @dataclass(frozen=True, kw_only=True)
 class Decision(Keyed):
-    """Given `weights`, TOPSIS picks the recommended design."""
+    """How `run` recommends a design. If `weights` are given, TOPSIS chooses it."""
 
     weights: Mapping[str, float] = declare(
         EQUAL_WEIGHTS, _weights, "The weights of availability and of cost in TOPSIS."

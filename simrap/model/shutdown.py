@@ -15,7 +15,7 @@ from simrap.model.variables import configurations, price_of
 
 @dataclass(frozen=True)
 class Shutdown(Keyed):
-    """Of a subsystem, a block or else the plant. `every` may be a list for the search, in which `inf` is never."""
+    """A planned stop of a subsystem, a block or the plant. In a list of intervals for the search, `inf` is never."""
 
     INERT = ("name", "job_cost", "copies")
     CHOSEN = "every"

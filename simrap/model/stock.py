@@ -12,7 +12,7 @@ from simrap.model.variables import configurations, price_of
 
 @dataclass(frozen=True)
 class Stock(Keyed):
-    """`size` parts, each at `cost`, lie on the shelf at the start. It may be a list for the search to choose from."""
+    """An inventory of spare parts, which orders one for each that is used. Its `size` may be a list for the search."""
 
     INERT = ("name", "size", "lead_time", "cost")  # they act through a component's `stock`
     CHOSEN = "size"

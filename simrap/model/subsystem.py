@@ -30,7 +30,7 @@ _HIDDEN = keys_of("component", "hidden standby.hidden")
 
 @dataclass(frozen=True, kw_only=True)
 class Switch(Keyed):
-    """Bringing a spare in takes `time` and works with probability `success`."""
+    """How a standby unit is started. That takes `time`, and works with the probability `success`."""
 
     success: float = declare(1.0, checks.probability, "Probability that a spare starts. Default 1.")
     time: Distribution = declare(Fixed(0.0), checked_time, "Time to switch a spare in. Default: none.")
@@ -59,7 +59,7 @@ def _active(key: str, value: object) -> int | str:
 
 @dataclass(frozen=True)
 class Subsystem(Keyed):
-    """Up while at least `k` units run. `active` and `crews` may be lists for the search to choose from."""
+    """A group of units that is up while at least `k` run. `active` and `crews` may be lists for the search."""
 
     INERT = ("name", "components", "min_units", "max_units", "mixing", "crew_cost", "area", "shelves", "taken")
 

@@ -23,9 +23,9 @@ _LONGEST_BATCH = 1.0
 
 
 class RunError(StudyError):
-    """A call of the model raised, gave no number or took too long.
+    """The error for a call of a problem's function that raised an exception, gave no number or took too long.
 
-    `point` and `rng()` repeat that call, as in `model(**error.point, rng=error.rng())`. `runs` has all that finished.
+    `function(**error.point, rng=error.rng())` repeats that call, and `error.runs` has all the calls that finished.
     """
 
     point: Point

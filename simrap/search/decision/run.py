@@ -61,7 +61,7 @@ def run(
 ) -> RunResult:
     """Find the Pareto front of cost against downtime, and recommend one of its designs.
 
-    With a cost of downtime, the recommended design has the least life-cycle cost. Otherwise it is the cheapest that
+    With a price of downtime, the recommended design has the least life-cycle cost. Otherwise it is the cheapest that
     reaches the `target`, the best within the `budget`, or the knee of the front. An argument that is left out takes its
     value from the study.
 
