@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import simrap
+from simrap.core.aliases import taught
 
 PAGE = Path(__file__).parent / "reference" / "api.md"
 
@@ -45,9 +46,9 @@ def entries(section: str) -> dict[str, str]:
 
 
 def parameters(documented: Any) -> dict[str, inspect.Parameter]:
-    """The arguments that a caller gives."""
+    """The arguments that a caller gives. One with two names is listed under the one that the manual teaches."""
     found = inspect.signature(documented).parameters
-    return {name: parameter for name, parameter in found.items() if name != "self" and not name.startswith("_")}
+    return {name: parameter for name, parameter in found.items() if name != "self" and taught(name) == name}
 
 
 def methods(kind: Any) -> dict[str, Any]:
@@ -96,6 +97,9 @@ def _paragraphs(text: str) -> Iterator[str]:
 def _description(name: str, documented: Any) -> Iterator[str]:
     found = sections(documented)
     yield f"{'####' if '.' in name else '###'} {name}"
+    if (alias := taught(name.lower())) != name.lower():
+        yield f"The earlier name of [`{alias.capitalize()}`](#{alias})."
+        return
     yield from _paragraphs(found["Summary"])
     if "Parameters" in found:
         arguments = parameters(documented)
