@@ -5,7 +5,6 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from simrap.core.arrays import Floats
-from simrap.model.units import HOURS_A_YEAR
 from simrap.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, Chart, label, labels, log_scale
 from simrap.results import Point, RunResult
 from simrap.results.measure import capitalized
@@ -115,7 +114,9 @@ def causes_charts(causes: TodayAndAfter) -> list[Chart]:
 
 def _whole_plant_chart(result: RunResult) -> Chart | None:
     points = [point for point in result.front if point.simulated and point.predicted is not None]
-    rows = [[p.cost, *(HOURS_A_YEAR * down for down in (1 - (p.predicted or 0.0), *_simulated(p)))] for p in points]
+    measure = result._measure
+    name = "hours short of the demand a year" if result.study.counts_production else measure.name
+    rows = [[p.cost, *(measure.scale * down for down in (1 - (p.predicted or 0.0), *_simulated(p)))] for p in points]
     rows = [row for row in rows if row[1] > 0 and row[2] > 0]
 
     def draw(axes: Axes) -> None:
@@ -123,11 +124,11 @@ def _whole_plant_chart(result: RunResult) -> Chart | None:
         axes.plot(*[[min(simulated), max(simulated)]] * 2, color=GREY, lw=1)
         axes.hlines(predicted, low, high, color=BLUE, lw=1)
         axes.plot(simulated, predicted, "o", ms=4)
-        axes.set(xlabel="Simulated afresh, hours a year", ylabel="Predicted, hours a year")
+        axes.set(xlabel=f"Re-validated {name}", ylabel=f"Predicted {name}")
         log_scale(axes, "x")
         log_scale(axes, "y")
 
-    caption = "Predicted against re-validated downtime, with 95 % intervals. On the line, the two agree."
+    caption = "Predicted against re-validated results, with 95 % intervals. On the line, the two agree."
     return Chart("predicted", caption, draw, ["cost", "predicted", "simulated", "low", "high"], rows) if rows else None
 
 

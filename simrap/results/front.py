@@ -403,7 +403,7 @@ class RunResult(Printed, Tabular, Drawn):
         """In words, how far the front can be trusted."""
         designs = f"{len(self.front):,} design{'s' if len(self.front) > 1 else ''}"
         words = f"{designs}, {'proven optimal' if self.optimal else 'not proven optimal'} (method: {self.method})"
-        loss = "unreliability" if self.study._seeks_reliability else "downtime"
+        loss = self._measure.noun
         if self.exact_front and (short := self.shortfall):
             words += (
                 f". Against the {len(self.exact_front.costs):,} of the exact front, the same money leaves "
@@ -413,7 +413,7 @@ class RunResult(Printed, Tabular, Drawn):
         elif self.distance:
             words += (
                 f". By an estimate, not a bound, the same money leaves at most {self.distance['mean']:,.2f} "
-                f"times the least downtime on average, and {self.distance['worst']:,.2f} times at worst"
+                f"times the least {loss} on average, and {self.distance['worst']:,.2f} times at worst"
             )
         return words
 

@@ -47,6 +47,11 @@ class Measure:
         return money.hours_words(self.study)
 
     @property
+    def noun(self) -> str:
+        """The loss in a sentence, as in "twice the downtime"."""
+        return "lost production" if self.study.counts_production else "downtime"
+
+    @property
     def scale(self) -> float:
         """What turns a loss into the number that has this name."""
         return money.loss_scale(self.study)
@@ -134,6 +139,10 @@ class SafetyMeasure(Measure):
         return "PFDavg"
 
     @property
+    def noun(self) -> str:
+        return self.name
+
+    @property
     def scale(self) -> float:
         return 1.0
 
@@ -164,6 +173,10 @@ class SafetyMeasure(Measure):
 
 class MissionMeasure(Measure):
     """Of a study whose objective is the reliability."""
+
+    @property
+    def noun(self) -> str:
+        return self.name
 
     def _reliability(self, point: Point) -> str:
         return reliability_text(point.mission) if point.mission else UNKNOWN

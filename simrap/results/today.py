@@ -8,7 +8,7 @@ from typing import Any
 from simrap.results import breakdown, text
 from simrap.results.evaluation import Evaluation
 from simrap.results.importance import SHUTDOWNS, summed
-from simrap.results.measure import UNKNOWN, Measure, SafetyMeasure
+from simrap.results.measure import UNKNOWN, Measure
 from simrap.results.section import Section
 from simrap.results.tabular import Table
 
@@ -81,9 +81,7 @@ class TodayAndAfter:
 
     @property
     def _noun(self) -> str:
-        if self.measure.study._seeks_reliability or isinstance(self.measure, SafetyMeasure):
-            return self.measure.name
-        return "lost production" if self._is_of_production else "downtime"
+        return "lost production" if self._is_of_production else self.measure.noun
 
     @cached_property
     def parts(self) -> dict[str, list[Part]]:
