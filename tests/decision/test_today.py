@@ -33,12 +33,12 @@ def test_the_terminal_tells_todays_bottleneck_from_the_one_after_the_purchases()
     mill, crusher = unit(1, 100, 10, cost=1, capacity=5), unit(1, 100, 4, cost=9, capacity=5)
     subsystems = [Subsystem("Mills", [mill], max_units=2), Subsystem("Crusher", [crusher], max_units=2)]
     result = simrap.run(Study(subsystems, demand=Demand(levels=[5])), budget=1, **QUICK)
-    before, _, after = str(result).partition("After the recommended purchases:")
-    assert "Today the worst subsystem is Mills" in before and "bottleneck" not in before
-    assert "The bottleneck is Crusher" in after
+    printed = str(result)
+    assert "Today the worst subsystem is Mills" in printed and "The bottleneck is" not in printed
+    assert "After the recommended purchases the worst subsystem is Crusher" in printed
     efficiencies = 100 * (10 / 11) * (25 / 26), 100 * (1 - 1 / 11**2) * (25 / 26)
     assert "production efficiency goes from {:.2f} % to {:.2f} %".format(*efficiencies) in result.finding
-    assert result.finding in before
+    assert printed.startswith(result.finding)
 
 
 def test_a_safety_function_leads_with_its_pfd_its_band_and_its_risk_reduction_factor():
