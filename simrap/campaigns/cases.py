@@ -1,5 +1,6 @@
 """What a campaign with a baseline has found: each case's difference from it, in a sentence and a table."""
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -7,10 +8,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from simrap.campaigns.variants import Campaign
-from simrap.model.document import inline
+from simrap.model import Study
 from simrap.model.units import HOURS_A_YEAR
 from simrap.results import text
 from simrap.results.difference import FIELDS, Difference
+from simrap.results.labels import path_label, setting_text, value_text
 from simrap.results.printout import Printed, Printout, table_detail
 from simrap.results.tabular import Table
 from simrap.search.comparing.stored import loss_of, margin_of
@@ -33,14 +35,6 @@ def differences_in(result: Fields, *, is_baseline: bool) -> dict[str, Difference
         design = result.get("recommended", result)
         return {name: Difference(0.0, 0.0, 0.0) for name in FIELDS if design.get(name) is not None}
     return {name: Difference(**one) for name, one in result["difference"].items() if name in FIELDS}
-
-
-def _written(value: Any) -> str:
-    return text.rounded_text(value, 6) if type(value) in (int, float) else inline(value)
-
-
-def values_text(values: Mapping[str, Any]) -> str:
-    return ", ".join(f"{text.short_path(path)} = {_written(value)}" for path, value in values.items())
 
 
 @dataclass(frozen=True)
@@ -92,6 +86,24 @@ class Reliability(Measure):
 
     def difference(self, differences: Mapping[str, Difference]) -> Difference | None:
         return differences["reliability"].times(100) if "reliability" in differences else None
+
+
+class Pfd(Measure):
+    """Of a safety function."""
+
+    @property
+    def words(self) -> str:
+        return "PFDavg"
+
+    @property
+    def unit(self) -> str:
+        return "PFDavg"
+
+    def level_text(self, design: Fields) -> str:
+        return text.with_margin(loss_of(design, of_production=False), margin_of(design, of_production=False))
+
+    def difference(self, differences: Mapping[str, Difference]) -> Difference | None:
+        return differences.get("unavailability")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,6 +174,7 @@ class Cases(Printed):
     """Point by point, with the baseline first. A large campaign has none."""
     tallies: Sequence[Tally]
     warnings: Sequence[str]
+    _study: Study | None = field(default=None, compare=False)
 
     @property
     def is_listed(self) -> bool:
@@ -171,7 +184,9 @@ class Cases(Printed):
     def _at_one_point(self) -> list[str]:
         base, *others = self.lines
         measure, level = self.measure, base.level
-        standing = f"a {measure.words} of {level}" if measure.of_production else f"{level} hours down a year"
+        standing = (
+            f"a {measure.words} of {level}" if measure.words != "hours down a year" else f"{level} {measure.words}"
+        )
         sentences = [f"The baseline, {self.baseline}, has {standing}."]
         if better := [(line.name, line.difference) for line in others if line.finding == BETTER and line.difference]:
             name, difference = max(better, key=lambda pair: measure.gain(pair[1].value))
@@ -208,14 +223,14 @@ class Cases(Printed):
 
     def _table_of_lines(self) -> Table:
         difference = "difference (points)" if self.measure.of_production else "difference"
-        header = ["case", *map(text.short_path, self.lines[0].point)]
+        header = ["case", *(path_label(path, self._study) for path in self.lines[0].point)]
         header += [self.measure.words, difference, "95 % interval", "finding"]
         header += [self._in_money("cost"), self._in_money("life-cycle cost, difference")]
         costs_differ = len({line.cost for line in self.lines} - {None}) > 1
         shows_cost, rows = costs_differ and not any(line.life_cycle for line in self.lines), []
         for line in self.lines:
             own, money = line.difference, line.life_cycle
-            row = [line.name, *map(_written, line.point.values()), line.level, own.value_text if own else ""]
+            row = [line.name, *map(value_text, line.point.values()), line.level, own.value_text if own else ""]
             row += [(own.interval_text if own.margin else "exact") if own else "", line.finding]
             row.append(text.amount_text(line.cost) if shows_cost and line.cost is not None else "")
             row.append("" if money is None else f"{money}, {NOISE}" if money.is_noise else str(money))
@@ -281,9 +296,13 @@ def cases_of(campaign: Campaign, outcomes: Iterable[tuple[int, Fields | None, st
     points = campaign.size // len(campaign.listed)
     study = campaign.variant(campaign.values(baseline.index * points))
     measure = Reliability(of_production=True) if study._seeks_reliability else Measure(study.demand is not None)
+    outcomes = iter(outcomes)
+    first = list(itertools.islice(outcomes, 1))
+    if type(measure) is Measure and any(result and result.get("safety") for _, result, _ in first):
+        measure = Pfd(of_production=False)
     lines, tallies = {}, dict[int, Tally]()
     warnings, troubled, unpaid = list[str](), 0, set[float]()
-    for position, result, _ in outcomes:
+    for position, result, _ in itertools.chain(first, outcomes):
         index, place = divmod(position, points)
         values = campaign.values(position)
         point = {path: values[path] for path in baseline.shared_paths}
@@ -297,7 +316,7 @@ def cases_of(campaign: Campaign, outcomes: Iterable[tuple[int, Fields | None, st
         if result and not line.is_baseline and (warning := result["difference"]["warning"]):
             troubled += 1
             if troubled <= _MOST_NAMED:
-                warnings.append(f"{line.name}{f', at {values_text(point)}' if point else ''}: {warning}")
+                warnings.append(f"{line.name}{f', at {setting_text(point, study)}' if point else ''}: {warning}")
     if troubled > _MOST_NAMED:
         warnings.append(f"{troubled - _MOST_NAMED:,} more differences have a warning; see the column `warnings`.")
     if len(unpaid) > 1:
@@ -310,4 +329,5 @@ def cases_of(campaign: Campaign, outcomes: Iterable[tuple[int, Fields | None, st
         lines=[lines[key] for key in sorted(lines)],
         tallies=list(tallies.values()),
         warnings=warnings,
+        _study=study,
     )

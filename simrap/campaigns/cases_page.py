@@ -5,11 +5,12 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from simrap.campaigns.cases import BETTER, MOST_SHOWN, NOISE, WORSE, Cases, case_name, values_text
+from simrap.campaigns.cases import BETTER, MOST_SHOWN, NOISE, WORSE, Cases, case_name
 from simrap.campaigns.variants import Campaign
 from simrap.report.drawing import GREEN, GREY, INK, RED, Chart, label, labels
 from simrap.report.page import sections_page
-from simrap.results import text
+from simrap.results.basis import Basis
+from simrap.results.labels import capitalised, path_label, setting_text
 from simrap.results.plot import Plot, Series
 from simrap.results.section import Section
 
@@ -23,14 +24,17 @@ _HOW = (
 
 
 def _axis(cases: Cases) -> str:
-    return f"Difference in {cases.measure.words if cases.measure.of_production else 'downtime'}"
+    return f"Difference in {cases.measure.words.replace('hours down a year', 'downtime')}"
 
 
 def _bars(cases: Cases) -> list[list[Any]]:
     """For each row of the chart: its name, the difference, the two ends of its bar, and the finding."""
     if cases.is_listed:
         compared = [(line, line.difference) for line in cases.lines if line.difference]
-        names = [f"{line.name}, {values_text(line.point)}" if line.point else line.name for line, _ in compared]
+        names = [
+            f"{line.name}, {setting_text(line.point, cases._study)}" if line.point else line.name
+            for line, _ in compared
+        ]
         pairs = zip(names, compared, strict=True)
         return [[name, one.value, one.low, one.high, line.finding] for name, (line, one) in pairs]
     findings = (next(iter(one.findings)) if len(one.findings) == 1 else "mixed" for one in cases.tallies)
@@ -49,7 +53,7 @@ def _chart(cases: Cases) -> Chart:
             axes.plot([low, high], [place, place], color=colour, lw=1.6, marker="|", ms=9 if low < high else 0)
             axes.plot(value, place, "o", color=colour, mfc="white" if finding == NOISE else colour, ms=5)
         axes.set_yticks(range(len(shown)), labels([row[0] for row in shown], 48))
-        axes.set(ylim=(len(shown) - 0.5, -0.5), ylabel="Case")
+        axes.set(ylim=(len(shown) - 0.5, -0.5))
         axes.set_xlabel(f"{_axis(cases)} from {label(cases.baseline, 20)}\n({cases.measure.unit})")
 
     if not cases.is_listed:
@@ -76,34 +80,34 @@ def _against(cases: Cases, path: str, *, is_alone: bool) -> Plot | None:
         xs, ys = [x for x, _ in known], [one.value for _, one in known]
         ends = [(one.low, one.high) for _, one in known]
         series.append(Series(tally.name, xs, ys, "both" if is_alone else "points", ends))
-    name = text.short_path(path)
-    return Plot(path, f"{_axis(cases)} against {name}.", name, f"Difference ({cases.measure.unit})", series)
+    name = path_label(path, cases._study)
+    return Plot("differences", f"{_axis(cases)} against {name}.", name, f"Difference ({cases.measure.unit})", series)
 
 
-def cases_page(name: str, cases: Cases, campaign: Campaign, warnings: Sequence[str]) -> str:
+def cases_page(name: str, cases: Cases, campaign: Campaign, warnings: Sequence[str], basis: Basis | None) -> str:
     paths = [*campaign.ranges, *campaign.sweep]
     drawn = paths[:_MOST_PATHS] if 0 < len(cases.tallies) <= _MOST_LINES else []
     plots = [plot for path in drawn if (plot := _against(cases, path, is_alone=len(paths) == 1))]
     changes = [
         [
             case_name(campaign, index),
-            values_text({key: one for key, one in values.items() if key != "name"}) or "nothing",
+            setting_text({key: one for key, one in values.items() if key != "name"}, campaign.study) or "nothing",
         ]
         for index, values in enumerate(campaign.listed[:_MOST_CASES])
     ]
-    how = f"Each is a variant of {campaign.study.name}, with seed {campaign.seed}."
-    how += " Its results are those of the design that `run` recommends for it." if campaign.task == "run" else ""
     header, rows = cases.table()
     sections = [
         Section(
             "differences",
             "Differences from the baseline",
-            tables=[([one[0].upper() + one[1:] if "." not in one else one for one in header], rows[:_MOST_CASES])],
+            tables=[(list(map(capitalised, header)), rows[:_MOST_CASES])],
             note=_HOW,
             rows_shown=MOST_SHOWN,
         ),
         Section("points", "Across the sweep and the sample", plots=plots),
-        Section("cases", "The cases", sentences=[how], tables=[(["Case", "What it changes"], changes)], word_columns=2),
+        Section("cases", "The cases", tables=[(["Case", "What it changes"], changes)], word_columns=2),
     ]
     charts = {"differences": [_chart(cases)] if cases.tallies else []}
-    return sections_page("Cases", name, sections, charts=charts, lead=cases.sentences(), warnings=warnings)
+    return sections_page(
+        "Cases", name, sections, charts=charts, lead=cases.sentences(), warnings=warnings, rests_on=basis
+    )

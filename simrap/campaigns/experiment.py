@@ -12,7 +12,7 @@ from scipy.special import stdtrit
 from simrap.campaigns.factors import experiment_points, plan_of, region_of
 from simrap.campaigns.limits import keeps_limits, within_limits
 from simrap.campaigns.schema import ExperimentTable
-from simrap.campaigns.surfaces.predicted import POLYNOMIALS, AnySurface, PredictedSurface, predicted_surface
+from simrap.campaigns.surfaces.predicted import POLYNOMIALS, AnySurface, PredictedSurface, predicted_surface, with_basis
 from simrap.core import checks
 from simrap.core.errors import StudyError, quoted, suggestion
 from simrap.core.intervals import Interval
@@ -24,6 +24,7 @@ from simrap.metamodel.regression import least_squares, with_known_errors
 from simrap.model import Study
 from simrap.problems.optimize import Constraints
 from simrap.problems.runs import Runs
+from simrap.results.basis import Basis
 from simrap.results.surface import GOALS, Confirmation, Surface
 
 Row = dict[str, Any]
@@ -64,6 +65,8 @@ class Experiment:
     seed: int
     limited: Study | None = None
     """The study whose limits the best point must keep. None for `run`, whose designs keep them of themselves."""
+    basis: Basis | None = None
+    """That of its runs."""
 
     def _seeded(self, values: Row, use: object) -> Row:
         """Runs share no random numbers. So their errors are independent, as the intervals and the tests need."""
@@ -108,7 +111,12 @@ class Experiment:
             result = evaluate(self._seeded(point, "confirmation"))
             return result if isinstance(result, str) else self.measured(result) or "it has no response"
 
-        return self.surface_through([self.measured(result) if result else None for result in results], confirm)
+        found, is_pfd = [], False
+        for result in results:
+            found.append(self.measured(result) if result else None)
+            is_pfd |= bool(result and result.get("safety"))
+        surface = self.surface_through(found, confirm)
+        return replace(surface, _is_pfd=is_pfd) if isinstance(surface, Surface) else surface
 
     def _polynomial(self, points: list[Point], kept: list[Confirmation], freedom: int | None) -> Surface:
         plan, observed = plan_of(self.name, self.region, points), np.array([one.value for one in kept])
@@ -157,6 +165,7 @@ class Experiment:
             surface = self._polynomial(points, kept, freedom)
         else:
             surface = self._predicted(points, kept, runs)
+        surface = with_basis(surface, self.basis) if self.basis else surface
         if left_out := len(found) - len(kept):
             surface = replace(surface, remarks=(f"{left_out} run(s) failed or have no response, and were left out.",))
         if surface.best is None:

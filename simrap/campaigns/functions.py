@@ -20,6 +20,7 @@ from simrap.core.intervals import Interval, estimate_of
 from simrap.core.sending import function_from
 from simrap.core.store import open_store
 from simrap.core.variables import Choice, Range
+from simrap.io.text import digests_of
 from simrap.io.toml import check_format, checked, read_toml
 from simrap.metamodel.region import Point
 from simrap.problems.page import problem_files
@@ -65,9 +66,12 @@ class _Job:
     keys: Mapping[str, Any]
     function: Callable[..., Any]
     where: Mapping[str, Any]
+    file: Path | None
 
     def problem(self, variables: Mapping[str, Range | Choice]) -> Problem:
-        return Problem(self.function, variables, timeout=self.keys.get("timeout"))
+        problem = Problem(self.function, variables, timeout=self.keys.get("timeout"))
+        problem._files = digests_of(self.file)
+        return problem
 
     def problem_over(self, points: list[Point]) -> Problem:
         return self.problem({name: _span([point[name] for point in points]) for name in points[0]})
@@ -150,7 +154,7 @@ def _experiment(job: _Job) -> tuple[CampaignResult, dict[str, Content]]:
 
     found = [means[response] for means in _measured(runs, points)]
     freedom = max(len(runs) // len(points) - 1, 1) if problem.is_random else None
-    surface = experiment.surface_through(found, confirm, runs=runs, freedom=freedom)
+    surface = replace(experiment, basis=runs._basis).surface_through(found, confirm, runs=runs, freedom=freedom)
     files = _run_files(runs, points) | {"surface.json": json_text(surface.to_dict())}
     return replace(result, surface=surface, outcome=None), files | {
         "report.html": surface_files_of(surface)["report.html"]
@@ -205,7 +209,7 @@ def function_campaign(
         keys = checked(ModelCampaignFile, document).given()
         name = checks.text("name", keys.get("name", file.stem if file else "Campaign"))
         seed, task = checks.whole("seed", keys.get("seed", 0), 0, 2**64), _task(keys)
-        job = _Job(name, keys, function, {**where, "seed": seed, "out": folder})
+        job = _Job(name, keys, function, {**where, "seed": seed, "out": folder}, file)
         if task == "sweep":
             result, files = _sweep(job)
         elif task == "experiment":

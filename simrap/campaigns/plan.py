@@ -16,7 +16,7 @@ from simrap.core.errors import StudyError, at, in_file, quoted
 from simrap.core.progress import Progress, counted
 from simrap.core.variables import Range
 from simrap.evaluation.evaluate import WAYS
-from simrap.io.load import as_study
+from simrap.io.load import as_study, with_digests
 from simrap.io.sheets.demand import read_demand
 from simrap.io.toml import check_format, checked, flattened, read_toml
 from simrap.model import Study
@@ -126,7 +126,7 @@ def load_campaign(source: CampaignSource, engine: Engine | None = None) -> tuple
         baseline = baseline_among(listed, keys["baseline"], [*ranges, *sweep]) if "baseline" in keys else None
         campaign = Campaign(
             name=name,
-            study=study,
+            study=study if file is None else with_digests(study, file),
             seed=study.simulation.seed,
             task=task,
             options=options,
@@ -148,7 +148,7 @@ def _with_demands(campaign: Campaign, folder: Path) -> Campaign:
     for name in dict.fromkeys(names):
         demand, sheet = read_demand(folder / name)
         demands[name] = {"levels": list(demand.levels)} | ({"shares": list(demand.shares)} if demand.shares else {})
-        study = replace(study, warnings=(*study.warnings, *sheet.warnings))
+        study = replace(with_digests(study, folder / name), warnings=(*study.warnings, *sheet.warnings))
     return replace(campaign, study=study, demands=demands) if names else campaign
 
 

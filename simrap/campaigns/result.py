@@ -3,15 +3,17 @@
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simrap.campaigns.cases import Cases, differences_in
+from simrap.campaigns.effects import Effects
 from simrap.campaigns.surfaces.predicted import AnySurface
 from simrap.campaigns.variants import Campaign
 from simrap.problems.result import ProblemResult
 from simrap.results import text
+from simrap.results.basis import Basis
 from simrap.results.mission import reliability_cells
 from simrap.results.printout import Printed, Printout
 
@@ -153,9 +155,11 @@ class CampaignResult(Printed):
     """Of a function: what the method of `Problem` gave. Where there are no variants, `computed` counts calls."""
     cases: Cases | None = None
     """Of a campaign with a baseline."""
+    _effects: Effects | None = field(default=None, compare=False)
+    _basis: Basis | None = field(default=None, compare=False)
 
     def to_dict(self) -> Row:
-        fields = {key: value for key, value in vars(self).items() if key != "outcome"}
+        fields = {key: value for key, value in vars(self).items() if key != "outcome" and key[0] != "_"}
         if self.outcome is not None and not self.variants:
             fields["outcome"] = self.outcome.to_dict()
         return fields | {
@@ -182,7 +186,7 @@ class CampaignResult(Printed):
         if not self.variants:
             return Printout(str(self.outcome))
         counts = f"{self.computed:,} computed now, {self.variants - self.computed:,} reused, {self.failed:,} failed"
-        found = self.cases or self.surface or self.outcome
+        found = self.cases or self.surface or self.outcome or self._effects
         answer = found._printout() if isinstance(found, Printed) else Printout(str(found or ""))
         return Printout(
             *answer.parts,

@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from simrap.campaigns.baseline import Baseline
+from simrap.campaigns.basis import campaign_basis, variant_warnings
 from simrap.campaigns.cases import cases_of
+from simrap.campaigns.effects import effects_of, variant_text
 from simrap.campaigns.experiment import Experiment
 from simrap.campaigns.keys import keys_of
 from simrap.campaigns.plan import check_variants
@@ -180,8 +182,13 @@ def completed(
         _complete(campaign, work, store, workers, progress)
 
         failed, first = store.failures()
-        warning = f"{counted(failed, 'variant')} failed; the column `error` gives each cause. The first: {first}"
-        warnings = [warning] if failed else []
+        warnings = variant_warnings(campaign, store.outcomes())
+        if failed:
+            where = variant_text(campaign, next(place for place, result, _ in store.outcomes() if result is None))
+            warning = f"{counted(failed, 'variant')} failed; the column `error` gives each cause. The first is {where}"
+            warnings.insert(0, f"{warning}: {first}")
+        basis = campaign_basis(campaign, is_an_experiment=experiment is not None)
+        experiment = experiment and replace(experiment, basis=basis)
         if len(versions := store.versions()) > 1:
             warnings.append(f"The results come from simrap {' and '.join(versions)}. A new --out computes all anew.")
         try:
@@ -197,6 +204,8 @@ def completed(
             failed=failed,
             surface=surface or None,
             cases=cases,
+            _effects=None if cases or experiment else effects_of(campaign, store.outcomes()),
+            _basis=basis,
             warnings=(*campaign.study.warnings, *warnings, *(cases.warnings if cases else ())),
         )
         yield result, CampaignTables(campaign, store.outcomes)

@@ -66,9 +66,14 @@ def beta_check(found: Evaluation, evaluator: Evaluator) -> BetaCheck | None:
     figures = evaluator.figures("Trying a common cause", [struck], RARE_PRECISION)[0]
     if not figures.unavailability:
         return None
+    lost, own_loss = (one.judged(True).unavailability for one in (figures, found))
+    has_production = found.production is not None and own_loss > 0
     return BetaCheck(
         beta=BETA,
         unavailability=figures.unavailability,
         unavailability_interval=figures.unavailability_interval,
         ratio=min(figures.unavailability / found.unavailability, 1e300),
+        production_loss=lost if has_production else None,
+        production_ratio=min(lost / own_loss, 1e300) if has_production else None,
+        is_pfd=found.safety is not None,
     )

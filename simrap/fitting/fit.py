@@ -18,6 +18,7 @@ from simrap.fitting.result import Fit, FitResult, GroupFits
 from simrap.fitting.sample import Sample
 from simrap.io.frames import takes_frames
 from simrap.io.sheets.components import cells_of
+from simrap.io.text import digests_of
 from simrap.model.distributions.scipy_law import shape_names
 from simrap.model.document import inline
 
@@ -264,4 +265,7 @@ def fit(
         notes.append("Where two fits differ by less than 2 in AIC, the data cannot tell them apart.")
     if any(one.fits[0].restoration == 0 for one in series):
         notes.append("With restoration = 0 a study needs maintenance at some age, or a --horizon.")
-    return FitResult(name=Path(log).name, series=tuple(series), notes=tuple(notes), warnings=tuple(warnings))
+    files = tuple(digests_of(log, register))
+    return FitResult(
+        name=Path(log).name, series=tuple(series), notes=tuple(notes), warnings=tuple(warnings), _files=files
+    )

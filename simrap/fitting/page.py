@@ -1,5 +1,6 @@
 """The files of `simrap fit`."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,18 +10,27 @@ from numpy.typing import ArrayLike
 from simrap.core.arrays import Floats
 from simrap.fitting.fleet import MeanCumulative
 from simrap.fitting.result import FitResult, GroupFits
-from simrap.report.drawing import BLUE, GREY, INK, Chart, log_scale
+from simrap.report.drawing import BLUE, GREY, INK, NARROW, Chart, log_scale
 from simrap.report.files import Content
 from simrap.report.page import sections_page
+from simrap.results.basis import Basis
 from simrap.results.front import spread
 from simrap.results.section import Section
 
 _MOST_DRAWN = 24
+_METHOD = (
+    "Each distribution was fitted by maximum likelihood, with censored times counted as such, and the fits are ranked "
+    "by AIC. The intervals hold at 95\u00a0%."
+)
 _PERCENTS = np.array([0.001, 0.01, 0.1, 1, 2, 5, 10, 20, 40, 63.2, 80, 95, 99.9])
 
 
 def _paper(shares: ArrayLike) -> Floats:
     return np.log(-np.log1p(-np.clip(np.asarray(shares), 1e-12, 1 - 1e-12)))
+
+
+def _unit(is_in_hours: bool) -> str:
+    return "h" if is_in_hours else "the log's unit"
 
 
 def _chart(result: GroupFits) -> Chart:
@@ -33,9 +43,10 @@ def _chart(result: GroupFits) -> Chart:
             axes.plot(grid, _paper(fit.distribution.law.cdf(grid)), lw=1.3, label=f"{name}, AIC {fit.aic:.1f}")
         axes.plot(times, heights, "o", color=INK, ms=3.5, label="Observed")
         axes.set_yticks(_paper(_PERCENTS / 100), [f"{percent:g}" for percent in _PERCENTS])
-        axes.set(ylim=(heights[0] - 0.6, heights[-1] + 0.6), xlabel="Time", ylabel="Share of times below, %")
+        axes.set_xlabel(f"Time to {'failure' if result.of == 'ttf' else 'repair'} ({_unit(result.is_in_hours)})")
+        axes.set(ylim=(heights[0] - 0.6, heights[-1] + 0.6), ylabel="Share of times below, %")
         log_scale(axes, "x")
-        axes.legend()
+        axes.legend(fontsize=9)
 
     rows = np.transpose([times, ranks, *(fit.distribution.law.cdf(times) for fit in result.fits)]).tolist()
     caption = "Probability plot on Weibull paper, where a Weibull distribution is a straight line."
@@ -53,7 +64,7 @@ def _cumulative_chart(curve: MeanCumulative, assets: int, is_in_hours: bool) -> 
         axes.step(times, failures, where="post", color=BLUE, label="Observed")
         axes.plot(times[[0, -1]], failures[[0, -1]], "--", color=GREY, lw=1, label="A steady rate")
         axes.set(
-            xlabel="Time up in the observation window" + ", h" * is_in_hours,
+            xlabel=f"Time up in the observation window ({_unit(is_in_hours)})",
             ylabel="Failures of one asset",
             xlim=0,
             ylim=0,
@@ -87,7 +98,11 @@ def _page(result: FitResult, charts: dict[str, list[Chart]]) -> str:
         )
     sections.append(Section("lines", result.lines[0], listing=result.to_paste))
     kind, warnings = "Fitted distributions", result.warnings
-    return sections_page(kind, result.name, sections, charts=charts, lead=lead, warnings=warnings, notes=result.notes)
+    charts = {key: [replace(chart, size=(NARROW, 3.8)) for chart in some] for key, some in charts.items()}
+    basis = Basis(method=[_METHOD], files=result._files)
+    return sections_page(
+        kind, result.name, sections, charts=charts, lead=lead, warnings=warnings, notes=result.notes, rests_on=basis
+    )
 
 
 def fit_files(result: FitResult) -> dict[str, Content]:

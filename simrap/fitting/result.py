@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from simrap.core.errors import counted
@@ -139,7 +139,7 @@ class GroupFits:
             for fit in self.fits
             for key, (value, interval) in fit.estimates.items()
         ]
-        return ["distribution", "parameter", "AIC", "estimate", "95 % from", "to"], rows
+        return ["distribution", "parameter", "AIC", "estimate", "95 % from", "95 % to"], rows
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -152,6 +152,8 @@ class FitResult(Printed, Tabular, Charted):
     series: tuple[GroupFits, ...]
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    _files: tuple[tuple[str, str], ...] = field(default=(), compare=False)
+    """The name and the SHA-256 of the log, and of any register."""
 
     @property
     def fits(self) -> tuple[Fit, ...]:

@@ -5,6 +5,7 @@ import hashlib
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 from typing import TextIO
 
@@ -44,6 +45,11 @@ def digest_of(path: Path) -> str:
     """The SHA-256 of a file of any size."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def digests_of(*paths: str | PathLike[str] | None) -> list[tuple[str, str]]:
+    """The name and the SHA-256 of each that is a file. A pipe cannot be read again."""
+    return [(Path(path).name, digest_of(Path(path))) for path in paths if path and Path(path).is_file()]
 
 
 def _encoding(content: bytes) -> str:

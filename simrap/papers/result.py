@@ -65,6 +65,14 @@ class Paper:
 class Reproduction(Tabular):
     papers: tuple[Paper, ...]
 
+    @property
+    def _finding(self) -> str:
+        verdicts = [entry.verdict for paper in self.papers for entry in paper.entries]
+        return (
+            f"Of {len(verdicts):,} printed values, {verdicts.count(MATCHES):,} match ours, "
+            f"{verdicts.count(CLOSE):,} are close, and {verdicts.count(DIFFERS):,} differ."
+        )
+
     def table(self) -> Table:
         rows = [[paper.name, *astuple(entry)] for paper in self.papers for entry in paper.entries]
         return ["paper", *(field.name for field in fields(Entry))], rows
@@ -75,9 +83,9 @@ class Reproduction(Tabular):
 
     def __str__(self) -> str:
         """One paper in full; several by their tallies."""
-        parts = []
+        parts = [self._finding]
         for paper in self.papers:
             header, rows = self.table()
             table = ([*header[1:]], [row[1:] for row in rows]) if len(self.papers) == 1 else paper.tally()
-            parts += [paper.citation, text.table_text(*table), "\n".join(f"- {line}" for line in paper.findings)]
+            parts += [paper.citation, "\n".join(f"- {line}" for line in paper.findings), text.table_text(*table)]
         return text.paragraphs(*parts)

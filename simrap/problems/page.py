@@ -1,5 +1,6 @@
 """The files of a problem's result, and its look in a notebook."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from markupsafe import Markup
@@ -9,12 +10,50 @@ from simrap.report.files import Content
 from simrap.report.page import data_url, sections_page
 from simrap.report.plots import plot_chart
 from simrap.report.tables import csv_lines, json_text
+from simrap.results.basis import Basis
+from simrap.results.labels import path_label
+from simrap.results.plot import Plot
+from simrap.results.section import Section
+
+
+def _labelled(section: Section, label: Callable[[str], str]) -> Section:
+    def of_a_plot(plot: Plot) -> Plot:
+        series = [replace(one, x=[label(x) if isinstance(x, str) else x for x in one.x]) for one in plot.series]
+        return replace(plot, caption=label(plot.caption), x_label=label(plot.x_label), series=series)
+
+    tables = [
+        (list(map(label, header)), [[label(str(cell)) for cell in row] for row in rows])
+        for header, rows in section.tables
+    ]
+    sentences, plots = list(map(label, section.sentences)), list(map(of_a_plot, section.plots))
+    return replace(section, sentences=sentences, tables=tables, plots=plots)
+
+
+def labelled_sections(result: ProblemResult) -> list[Section]:
+    """A plant's variables are paths. Python needs those as keys, but a page names them as people do."""
+    basis = result._basis
+    if basis is None or basis.study is None or basis.inputs is None:
+        return result.sections()
+    paths = sorted({str(cell) for row in basis.inputs[1] for cell in row if "." in str(cell)}, key=len, reverse=True)
+    labels = {path: path_label(path, basis.study) for path in paths}
+
+    def label(words: str) -> str:
+        for path, name in labels.items():
+            words = words.replace(path, name)
+        return words
+
+    return [_labelled(section, label) for section in result.sections()]
 
 
 def _page(result: ProblemResult) -> str:
-    first, *others = result.sections()
-    sections = [replace(first, title="", sentences=()), *others]
-    return sections_page("Problem", first.title, sections, lead=first.sentences, warnings=result.warnings)
+    """How the result was found is told with its basis."""
+    first, *others = labelled_sections(result)
+    method = [sentence for one in others if one.key == "method" for sentence in one.sentences]
+    sections = [replace(first, title="", sentences=()), *(one for one in others if one.key != "method")]
+    basis = result._basis or Basis(method=[])
+    basis = replace(basis, method=[*basis.method, *method])
+    lead, warnings = first.sentences, result.warnings
+    return sections_page("Problem", first.title, sections, lead=lead, warnings=warnings, rests_on=basis)
 
 
 def problem_files(result: ProblemResult) -> dict[str, Content]:

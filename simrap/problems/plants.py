@@ -182,6 +182,7 @@ class PlantProblem:
     function: Callable[..., dict[str, float]]
     formulas: dict[str, Callable[..., float]]
     constraints: dict[str, tuple[float | None, float | None]]
+    study: Study
 
 
 def plant_problem(
@@ -203,4 +204,5 @@ def plant_problem(
         _ExactPlant(plant, responses) if responses else _RandomPlant(plant, engine, length, tries_formulas),
         {_response_name(resource): prices.of(resource) for resource in prices.resources},
         {_response_name(resource): (None, limit) for resource, limit in limits.items()},
+        study,
     )

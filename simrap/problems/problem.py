@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -11,6 +12,8 @@ from simrap.core.progress import Progress, silent
 from simrap.core.variables import Choice, Range
 from simrap.io.load import Source
 from simrap.metamodel.region import Region
+from simrap.model import Study
+from simrap.problems.basis import problem_basis
 from simrap.problems.calls import Model
 from simrap.problems.comparison import Comparison, comparison_of
 from simrap.problems.experiment import rows_of, run_design
@@ -24,6 +27,7 @@ from simrap.problems.selection import Selection, objective_of, selection_of
 from simrap.problems.sensitivity import Sensitivity, sensitivity_of
 from simrap.problems.simulator import Definition, simulating
 from simrap.problems.validation import FormulaCheck, check_of
+from simrap.results.basis import Basis
 from simrap.simulation.engines import Engine
 
 Folder = str | PathLike[str] | None
@@ -97,6 +101,8 @@ class Problem:
         timeout = None if timeout is None else checks.positive("timeout", timeout)
         self._definition = Definition(Model(function, is_random, timeout), region, dict(formulas))
         self._limits: Constraints = {}
+        self._study: Study | None = None
+        self._files: list[tuple[str, str]] = []
 
     @classmethod
     def from_study(
@@ -129,7 +135,7 @@ class Problem:
         """
         plant = plant_problem(study, variables, by, engine, events)
         problem = cls(plant.function, variables, plant.formulas)
-        problem._limits = plant.constraints
+        problem._limits, problem._study = plant.constraints, plant.study
         return problem
 
     @property
@@ -147,6 +153,10 @@ class Problem:
     @property
     def is_random(self) -> bool:
         return self._definition.model.is_random
+
+    def _basis(self, seed: int, *method: str) -> Basis:
+        basis = problem_basis(self._definition.model, self.variables, self._study, seed)
+        return replace(basis, method=[*basis.method, *method], files=[*basis.files, *self._files])
 
     def __repr__(self) -> str:
         name = getattr(self.function, "__name__", type(self.function).__name__)
@@ -189,7 +199,10 @@ class Problem:
         """
         with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
             run_design(simulator, design, size, replications, common)
-            return simulator.runs()
+            points = f"The design is {design}." if isinstance(design, str) else "The points were given."
+            streams = f"The points have {'common' if common else 'independent'} random numbers."
+            method = [points, streams] if self.is_random else [points]
+            return simulator.runs()._resting_on(self._basis(simulator.seed, *method))
 
     def optimize(
         self,
@@ -241,7 +254,8 @@ class Problem:
             constraints = {**self._limits, **(constraints or {})}
         request = request_for(self._definition, minimize, maximize, constraints, evaluations, **how)
         with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
-            return optimum_of(simulator, request)
+            found = optimum_of(simulator, request)
+            return found._resting_on(self._basis(simulator.seed))
 
     def sensitivity(
         self,
@@ -280,7 +294,8 @@ class Problem:
         """
         confidence = checks.fraction("confidence", confidence)
         with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
-            return sensitivity_of(Response(simulator, response), method, evaluations, confidence)
+            found = sensitivity_of(Response(simulator, response), method, evaluations, confidence)
+            return found._resting_on(self._basis(simulator.seed))
 
     def compare(
         self,
@@ -317,7 +332,8 @@ class Problem:
         """
         confidence = checks.fraction("confidence", confidence)
         with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
-            return comparison_of(Response(simulator, response), points, replications, confidence)
+            found = comparison_of(Response(simulator, response), points, replications, confidence)
+            return found._resting_on(self._basis(simulator.seed))
 
     def select(
         self,
@@ -359,7 +375,8 @@ class Problem:
         response, sign = objective_of(minimize, maximize)
         confidence = checks.fraction("confidence", confidence)
         with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
-            return selection_of(Response(simulator, response), points, sign, indifference, evaluations, confidence)
+            found = selection_of(Response(simulator, response), points, sign, indifference, evaluations, confidence)
+            return found._resting_on(self._basis(simulator.seed))
 
     def validate(
         self,
@@ -407,7 +424,8 @@ class Problem:
         confidence = checks.fraction("confidence", confidence)
         with simulating(self._definition, seed, workers, scheduler, progress, out) as simulator:
             sampled, rows = Response(simulator, response), rows_of(simulator, design, size)
-            return check_of(sampled, formula, rows, replications, tolerance, common, confidence)
+            found = check_of(sampled, formula, rows, replications, tolerance, common, confidence)
+            return found._resting_on(self._basis(simulator.seed))
 
     def score(
         self,
@@ -461,4 +479,4 @@ class Problem:
             range(first, first + checks.whole("seeds", seeds, 2)),
             checks.whole("replications", replications, 1),
             truth,
-        )
+        )._resting_on(self._basis(first))

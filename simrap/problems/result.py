@@ -6,12 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from simrap.core.arrays import Floats
 from simrap.core.intervals import Estimate
 from simrap.metamodel.region import Point
 from simrap.results import text
+from simrap.results.basis import Basis
 from simrap.results.plot import Plot
 from simrap.results.section import Section, data_of
 from simrap.results.tabular import Table, Tabular
@@ -88,6 +89,12 @@ class ProblemResult(Tabular):
     kind: ClassVar[str]
     """The stem of its files' names, such as "optimum"."""
     warnings: Sequence[str] = ()
+    _basis: Basis | None = None
+
+    def _resting_on(self, basis: Basis | None) -> Self:
+        """Results are frozen, and only the problem that asked for one knows what it rests on."""
+        object.__setattr__(self, "_basis", basis)
+        return self
 
     @abstractmethod
     def sections(self) -> list[Section]: ...

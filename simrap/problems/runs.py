@@ -1,7 +1,8 @@
 """The runs of an experiment: a row for each call of a model, simrap's or another simulator's."""
 
+import hashlib
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,8 +13,11 @@ from simrap.core.errors import StudyError, quoted, suggestion
 from simrap.core.intervals import estimate_of
 from simrap.core.variables import Choice, Range
 from simrap.metamodel.region import Region
+from simrap.problems.basis import variable_table
+from simrap.problems.calls import point_text
 from simrap.problems.fit import Fit, fitted
 from simrap.problems.result import ProblemResult, cell_text, draw
+from simrap.results.basis import Basis
 from simrap.results.plot import Plot, Series
 from simrap.results.section import Section
 from simrap.results.tabular import Table
@@ -22,7 +26,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-_MOST_PRINTED, _MOST_DRAWN = 20, 2_000
+_MOST_PRINTED, _MOST_DRAWN, _MOST_LEVELS = 20, 2_000, 200
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,7 +80,13 @@ class Runs(ProblemResult):
             replications = frame.groupby(list(rows.T)).cumcount().tolist()
         source = object()
         streams = [(source, one) for one in (replications if common else range(len(rows)))]
-        return cls(region, rows, replications, {str(name): numbers[name].to_numpy(float) for name in names}, streams)
+        basis = Basis(
+            method=[f"{len(rows):,} runs were given as a table."],
+            files=[("the table, as CSV", hashlib.sha256(frame.to_csv(index=False).encode()).hexdigest())],
+            inputs=variable_table(region.domains),
+        )
+        responses = {str(name): numbers[name].to_numpy(float) for name in names}
+        return cls(region, rows, replications, responses, streams)._resting_on(basis)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -95,7 +105,14 @@ class Runs(ProblemResult):
         responses = {name: np.concatenate([self.responses[name], more.responses[name]]) for name in names}
         streams = [*(self.streams or [None] * len(self)), *(more.streams or [None] * len(more))]
         is_exact = self.streams is None and more.streams is None
-        return Runs(region, rows, [*self.replications, *more.replications], responses, None if is_exact else streams)
+        joined = Runs(region, rows, [*self.replications, *more.replications], responses, None if is_exact else streams)
+        if not (self._basis and more._basis):
+            return joined._resting_on(self._basis or more._basis)
+        both: dict[str, Any] = {
+            key: list(dict.fromkeys([*getattr(self._basis, key), *getattr(more._basis, key)]))
+            for key in ("method", "seeds", "files")
+        }
+        return joined._resting_on(replace(self._basis, inputs=variable_table(region.domains), **both))
 
     def _values(self, response: str | None) -> tuple[str, Floats]:
         name = next(iter(self.responses)) if response is None else response
@@ -140,7 +157,8 @@ class Runs(ProblemResult):
         once = sorted(calls.values())  # a call that was made twice tells no more than once
         streams_once = self.streams and [self.streams[index] for index in once]
         confidence = checks.fraction("confidence", confidence)
-        return fitted(self.region, self.rows[once], name, values[once], streams_once, metamodel, transform, confidence)
+        found = fitted(self.region, self.rows[once], name, values[once], streams_once, metamodel, transform, confidence)
+        return found._resting_on(self._basis)
 
     def table(self) -> Table:
         columns = {**self.region.columns(self.rows), "replication": self.replications}
@@ -187,6 +205,40 @@ class Runs(ProblemResult):
         series = Series("runs", list(map(str, places)) if is_choice else places, values[shown].tolist(), "points")
         return Plot(f"runs-{variable}", f"{name} of each run, against {variable}.", variable, name, [series])
 
+    def _effect(self, variable: str) -> Plot:
+        """The first response's mean at each value of a variable, or every run if the replications are not balanced.
+
+        The interval is that of the replications' means, which holds with common random numbers too.
+        """
+        (name, values), column = self._values(None), self.region.names.index(variable)
+        levels, firsts, level = np.unique(self.rows[:, column], return_index=True, return_inverse=True)
+        replications, replication = np.unique(list(map(str, self.replications)), return_inverse=True)
+        if len(levels) > _MOST_LEVELS or not np.isfinite(values).all():
+            return self._plot(None, variable)
+        counts, sums = np.zeros((2, len(levels), len(replications)))
+        np.add.at(counts, (level, replication), 1)
+        np.add.at(sums, (level, replication), values)
+        if (counts != counts[:, :1]).any():
+            return self._plot(None, variable)
+        found = [estimate_of(means, 0.95) for means in sums / counts]
+        intervals = [(one.low, one.high) for one in found] if len(replications) > 1 else []
+        places = self.region.columns(self.rows[firsts])[variable]
+        places = list(map(str, places)) if isinstance(self.region.domains[variable], Choice) else places
+        series = Series("mean", places, [one.mean for one in found], "points", intervals)
+        caption = f"The mean of {name} at each value of {variable}{', with its 95 % interval' if intervals else ''}."
+        return Plot(f"runs-{variable}", caption, variable, name, [series])
+
+    def _finding(self, points: list[list[int]]) -> list[str]:
+        if not points or not np.isfinite((first := self._values(None))[1]).all():
+            return []
+        name, values = first
+        means = np.array([values[indices].mean() for indices in points])
+        ends = [
+            f"{cell_text(float(means[at]))} at {point_text(self.region.points(self.rows[points[at][:1]])[0], 5)}"
+            for at in (int(means.argmin()), int(means.argmax()))
+        ]
+        return [f"The least mean of {name} is {ends[0]}. The greatest is {ends[1]}."] if len(points) > 1 else []
+
     def plot(self, ax: "Axes | None" = None, *, response: str | None = None, variable: str | None = None) -> "Axes":
         """Draw one response of every run against one variable, by default the first of each."""
         return draw(self._plot(response, variable or self.region.names[0]), ax)
@@ -204,9 +256,12 @@ class Runs(ProblemResult):
                 "runs",
                 "Runs",
                 data={"variables": self.region.names, "responses": list(self.responses), "runs": self.records()},
-                sentences=[sentence + (f" of the first {len(shown)}." if len(points) > len(shown) else ".")],
+                sentences=[
+                    *self._finding(points),
+                    sentence + (f" of the first {len(shown)}." if len(points) > len(shown) else "."),
+                ],
                 tables=[([*self.region.names, "runs", *self.responses], [list(map(cell_text, row)) for row in rows])],
-                plots=[self._plot(None, name) for name in self.region.names[:12]] if len(self) else (),
+                plots=[self._effect(name) for name in self.region.names[:12]] if len(self) else (),
                 word_columns=0,
             )
         ]

@@ -1,6 +1,7 @@
 """The look that all figures share, and their way into a page or a file."""
 
 import io
+import textwrap
 import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -17,6 +18,9 @@ from simrap.results.text import printable
 
 BLUE, ORANGE, GREEN, GREY, RED, INK = "#1f5fa8", "#d9730d", "#2a7f62", "#8a94a0", "#b3261e", "#1c2430"
 PURPLE, TEAL, BROWN = "#7a4fa3", "#0f8b9c", "#8c6d31"
+
+NARROW = 4.6
+"""The inches of a chart whose smallest text is still above 9 px on a phone of 390 px."""
 
 _STYLE: dict[Any, Any] = {
     "axes.edgecolor": GREY,
@@ -49,6 +53,14 @@ def label(name: str, longest: int = 32) -> str:
     name = printable(name)
     tail = (longest - 1) // 3
     return name if len(name) <= longest else f"{name[: longest - 1 - tail]}…{name[-tail:]}"
+
+
+def wrapped(name: str, width: int, lines: int = 3) -> str:
+    """A name on several lines. Of one that is too long for them, both ends are kept."""
+    length = width * lines
+    while len(parts := textwrap.wrap(label(name, length), width)) > lines:
+        length -= 2
+    return "\n".join(parts)
 
 
 def _in_common(names: Sequence[str]) -> int:
@@ -84,6 +96,19 @@ def log_scale(axes: Axes, which: Literal["x", "y"]) -> None:
     axis.set_minor_formatter(lambda value, _: f"{value:g}" if f"{value:e}"[0] in shown else "")
 
 
+def _fit_to_a_phone(figure: Figure, axes: Axes) -> None:
+    """Names beside the rows go on several lines, so that they leave room for the data."""
+    names = [tick.get_text() for tick in axes.get_yticklabels()]
+    if any(len(name) > 20 for name in names):
+        names = [wrapped(name, 20) for name in names]
+        axes.set_yticks(axes.get_yticks(), names, fontsize=9)
+        lines = max(name.count("\n") + 1 for name in names)
+        figure.set_figheight(max(figure.get_figheight(), 1.6 + (0.08 + 0.14 * lines) * len(names)))
+    axes.set_xlabel(textwrap.fill(axes.get_xlabel(), 34))
+    if axes.get_xscale() == "linear":
+        axes.locator_params("x", nbins=4)
+
+
 @dataclass(frozen=True)
 class Chart:
     """A figure with the data behind it."""
@@ -95,16 +120,24 @@ class Chart:
     rows: Sequence[Sequence[Any]]
     size: tuple[float, float] = (4.6, 3.3)
 
-    def image(self, kind: str) -> bytes:
+    @property
+    def is_wide(self) -> bool:
+        """If so, a page also holds a narrow drawing of it, which a phone shows in its place."""
+        return self.size[0] > NARROW
+
+    def image(self, kind: str, *, narrow: bool = False) -> bytes:
         content = io.BytesIO()
         with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # in SVG the browser's fonts draw the text
-            figure = Figure(self.size, layout="constrained")
-            self.draw(figure.add_subplot())
+            figure = Figure((NARROW, self.size[1]) if narrow else self.size, layout="constrained")
+            self.draw(axes := figure.add_subplot())
+            if narrow:
+                _fit_to_a_phone(figure, axes)
             figure.savefig(content, format=kind, metadata=_NO_DATES[kind])
         return content.getvalue()
 
-    def inline(self) -> Markup:
-        svg = self.image("svg").decode()
+    def inline(self, *, narrow: bool = False) -> Markup:
+        svg = self.image("svg", narrow=narrow).decode()
         svg = svg[svg.index("<svg ") + 5 :].replace("'DejaVu Sans', ", "system-ui, ")
-        return Markup('<svg role="img" aria-label="{}" ').format(self.caption) + Markup(svg)
+        where = "on-phone" if narrow else "off-phone" if self.is_wide else "anywhere"
+        return Markup('<svg role="img" class="{}" aria-label="{}" ').format(where, self.caption) + Markup(svg)

@@ -68,13 +68,14 @@ def evaluation_sections(found: Evaluation) -> list[Section]:
         sections.append(
             Section("production", "What the plant delivers", sentences=sentences, subsections=[own.pop("capacity")])
         )
-    sections.append(own.pop("stores"))
+    stores = own.pop("stores")
 
     outages = found.worst_first() if len(found.subsystems) > _MOST_IN_VIEW else found.readable()
     parts = [*own["importance"].subsections, own.pop("cut-sets"), own.pop("stocks"), own.pop("crews")]
     parts += [Section("outages", "Outages", tables=[outages], rows_shown=_MOST_IN_VIEW + 1), own.pop("units")]
     if found.subsystems:
         title = f"What causes the {'shortfalls' if found.production else 'downtime'}"
+        title = "What makes up the PFDavg" if found.safety else title
         parts_of_the_loss = [] if found.production else own["loss-parts"].sentences
         sentences = [*own["planned"].sentences, *parts_of_the_loss, *breakdown.largest_share(found)]
         sections.append(
@@ -82,6 +83,7 @@ def evaluation_sections(found: Evaluation) -> list[Section]:
         )
     return [
         *sections,
+        stores,
         Section("timeline", "The model at work"),
         *(section for section in own.values() if section.title),
     ]
@@ -108,5 +110,7 @@ def evaluation_files(found: Evaluation) -> dict[str, Content]:
 
 
 def surface_files(surface: Surface) -> dict[str, Content]:
-    report = partial(page, "surface_page.html", surface=surface, charts=surface_charts(surface))
+    about = {"kind": "Response surface", "title": f"{surface.model.plan.name}: {surface._measure}"}
+    content = {"surface": surface, "charts": surface_charts(surface), "sections": [], "warnings": surface.warnings}
+    report = partial(page, "surface_page.html", **about, **content)
     return {"surface.json": json_text(surface.to_dict()), "report.html": report}

@@ -14,9 +14,9 @@ from simrap.report.period_charts import period_charts
 from simrap.results import Evaluation
 from simrap.results.horizon import Horizon, Output
 from simrap.results.importance import SHUTDOWNS
+from simrap.results.labels import path_label
 from simrap.results.mission import MissionUncertainty
 from simrap.results.safety import SafetyFunction
-from simrap.results.text import short_path
 from simrap.results.uncertainty import Doubted
 
 _MOST_BARS, _MOST_STORES, _MOST_STEPS = 15, 12, 500
@@ -122,10 +122,12 @@ def _period(horizon: Horizon, unit: str, output: Output | None = None) -> Chart:
     return Chart(name, f"The distribution of one period's {what}.", draw, ["percentile", what.replace(" ", "_")], rows)
 
 
-def _tornado(doubt: Doubted) -> Chart:
+def _tornado(doubt: Doubted, found: Evaluation) -> Chart:
     """Of the production lost, where there is a demand."""
     if isinstance(doubt, MissionUncertainty):
         scale, loss, axis = 1.0, "unreliability", "Unreliability"
+    elif found.safety:
+        scale, loss, axis = 1.0, "unavailability", "PFDavg"
     elif doubt.production:
         scale, loss, axis = HOURS_A_YEAR, "production_loss", "Hours of production lost a year"
     else:
@@ -144,14 +146,14 @@ def _tornado(doubt: Doubted) -> Chart:
                 color=colour,
                 label=f"At its {end} end",
             )
-            axes.bar_label(bars, [f"{getattr(swing, end):.4g}" for swing in swings], padding=3, fontsize=8)
+            axes.bar_label(bars, [f"{getattr(swing, end):.4g}" for swing in swings], padding=3, fontsize=9)
         axes.axvline(centre, color=GREY, lw=1)
-        axes.set_yticks(range(len(swings)), labels([short_path(swing.path) for swing in swings], 44))
+        axes.set_yticks(range(len(swings)), labels([path_label(swing.path, found.design) for swing in swings], 52))
         axes.set(xlabel=axis, ylim=(len(swings) - 0.4, -0.6))
         axes.use_sticky_edges = False
         axes.margins(x=0.12)
         axes.grid(False, axis="y")
-        axes.legend(loc="lower right", fontsize=8)
+        axes.legend(loc="lower right", fontsize=9)
 
     header = ["path", "low", "high", f"{loss}_at_low", f"{loss}_at_high"]
     rows = [list(vars(swing).values()) for swing in doubt.tornado]
@@ -203,14 +205,14 @@ def _capacity_charts(found: Evaluation, demand: Demand) -> list[Chart]:
     ]
 
 
-def _levels(number: int, store: StoreFigures, size: float) -> Chart:
+def _levels(number: int, store: StoreFigures, size: float, unit: str) -> Chart:
     edges = np.linspace(0, size, len(store.between) + 1)
     below = np.minimum(np.cumsum([store.empty, *store.between]), 1.0)
 
     def draw(axes: Axes) -> None:
         shown = np.append(below, 1.0) > 0
         axes.plot(np.append(edges, size)[shown], 100 * np.append(below, 1.0)[shown], color=GREEN, marker="o", ms=2.5)
-        axes.set(xlabel="Level", ylabel="Time at or below it, %", xlim=(-0.02 * size, 1.02 * size))
+        axes.set(xlabel=f"Level ({label(unit)})", ylabel="Time at or below it, %", xlim=(-0.02 * size, 1.02 * size))
         log_scale(axes, "y")
 
     rows = list(zip(edges.tolist(), below.tolist(), strict=True))
@@ -225,7 +227,8 @@ def _saw_tooth(safety: SafetyFunction, unit: str) -> Chart:
         for band in (band for band in range(1, 5) if 0.03 * max(safety.pfd) < 10.0**-band < 1.3 * max(safety.pfd)):
             axes.axhline(10.0**-band, color=GREY, lw=1, ls="--", label=f"Upper limit of SIL {band}")
         axes.set(xlabel=f"Time ({label(unit)})", ylabel="Probability of failure on demand", ylim=0, xlim=0)
-        axes.legend(loc="upper left")
+        axes.set_ylim(top=1.45 * axes.get_ylim()[1])  # room for the legend
+        axes.legend(loc="upper left", ncols=2, fontsize=9)
 
     caption = "Hidden failures gather until a test finds them."
     rows = list(zip(safety.times, safety.pfd, strict=True))
@@ -248,11 +251,12 @@ def insight_charts(found: Evaluation) -> dict[str, list[Chart]]:
     """By the key of the section that each belongs to."""
     design, unit = found.design, found.design.time_unit
     stores = [(one, store.holds) for one, store in zip(found.stores, design.stores, strict=False) if store.holds]
-    charts = {"stores": [_levels(number, *pair) for number, pair in enumerate(stores[:_MOST_STORES], 1)]}
+    held = f"{design.demand.unit or 'capacity'} x {unit}" if design.demand else unit
+    charts = {"stores": [_levels(number, *pair, held) for number, pair in enumerate(stores[:_MOST_STORES], 1)]}
     if found.safety and found.safety.times:
         charts["safety"] = [_saw_tooth(found.safety, unit)]
     if (shares := found.importance) and not design._seeks_reliability:
-        measure = "time short" if found.production else "downtime"
+        measure = "time short" if found.production else "PFDavg" if found.safety else "downtime"
         charts["downtime"] = [_shares("downtime", measure, shares.subsystem_shares, shares.shutdowns_share)]
         if found.production:
             charts["production"] = [_shares("lost", "lost production", shares.lost_shares, shares.shutdowns_lost_share)]
@@ -261,5 +265,5 @@ def insight_charts(found: Evaluation) -> dict[str, list[Chart]]:
     if found.horizon:
         charts["horizon"] = _horizon_charts(found, found.horizon)
     if found.doubt:
-        charts["doubt"] = [_tornado(found.doubt)]
+        charts["doubt"] = [_tornado(found.doubt, found)]
     return charts

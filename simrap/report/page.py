@@ -3,17 +3,19 @@
 import base64
 import platform
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
-from simrap.report.drawing import Chart
+from simrap.report.drawing import NARROW, Chart
 from simrap.report.plots import plot_chart
+from simrap.report.table_layout import layout_of
 from simrap.report.tables import csv_text
 from simrap.results import basis, breakdown, money, text
+from simrap.results.labels import capitalised
 from simrap.results.section import Section
 
 _HERE = Path(__file__).parent
@@ -30,7 +32,7 @@ def _csv_url(chart: Chart) -> str:
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([_HERE / "templates", _HERE.parent]),
+        loader=jinja2.FileSystemLoader(_HERE / "templates"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -39,7 +41,8 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {
         "amount": text.amount_text,
         "availability": lambda figures: text.availability_text(figures.availability, figures.unavailability),
-        "chart": plot_chart,
+        "capitalised": capitalised,
+        "chart": partial(plot_chart, size=(NARROW, 3.4)),
         "csv_url": _csv_url,
         "data_url": data_url,
         "downtime": text.downtime_text,
@@ -52,7 +55,7 @@ def _environment() -> jinja2.Environment:
     }
     libraries = ", ".join(f"{name} {version(name)}" for name in ("simrap", "NumPy", "SciPy", "SimPy"))
     environment.globals["versions"] = f"{libraries}, Python {platform.python_version()}"
-    environment.globals |= {"basis": basis, "breakdown": breakdown, "money": money}
+    environment.globals |= {"basis": basis, "breakdown": breakdown, "money": money, "layout_of": layout_of}
     return environment
 
 
@@ -69,7 +72,8 @@ def sections_page(
     lead: Sequence[str] = (),
     warnings: Sequence[str] | None = None,
     notes: Sequence[str] = (),
+    rests_on: basis.Basis | None = None,
 ) -> str:
     """The page of any result. `charts` has, by a section's key, those that no `Plot` can describe."""
     content = {"sections": sections, "charts": charts or {}, "lead": lead, "warnings": warnings, "notes": notes}
-    return page("sections.html", kind=kind, title=title, **content)
+    return page("sections.html", kind=kind, title=title, rests_on=rests_on, **content)

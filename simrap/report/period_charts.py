@@ -28,7 +28,7 @@ def _band_chart(name: str, caption: str, names: Sequence[str], axes_names: tuple
         if name == _PROFILE:
             axes.set_ylim(bottom=0)
         axes.locator_params("x", integer=True)
-        axes.legend(loc="best", fontsize=8)
+        axes.legend(loc="best", fontsize=9)
 
     table = [[number, *row] for number, row in enumerate(rows.T.tolist(), 1)]
     unit = axes_names[1].partition(" (")[2]

@@ -4,7 +4,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from simrap.report.drawing import Chart, label, labels, log_scale
+from simrap.report.drawing import GREY, Chart, labels, log_scale, wrapped
 from simrap.results.plot import Plot
 
 _STYLES: dict[str, dict[str, Any]] = {
@@ -12,6 +12,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "steps": {"drawstyle": "steps-post"},
     "points": {"marker": "o", "ls": ""},
     "both": {"marker": "o"},
+    "faint": {"color": GREY, "alpha": 0.45, "zorder": 1.5},
 }
 
 
@@ -24,23 +25,33 @@ def plot_chart(plot: Plot, size: tuple[float, float] = (6.0, 3.9)) -> Chart:
         for one, line in zip(plot.series, lines, strict=True):
             if one.intervals:
                 axes.vlines(one.x, *zip(*one.intervals, strict=True), color=line.get_color(), lw=1)
-        axes.set(xlabel=label(plot.x_label, 60), ylabel=label(plot.y_label, 50))
+        axes.set(xlabel=wrapped(plot.x_label, 44, 2), ylabel=wrapped(plot.y_label, 34, 2))
         values = [y for one in plot.series for y in one.y]
+        if plot.y_range:
+            values += plot.y_range
+            axes.update_datalim([(0, end) for end in plot.y_range], updatex=False)
+            axes.autoscale_view()
         if plot.log_y and values and 0 < 10 * min(values) < max(values):
             log_scale(axes, "y")
         places = [x for one in plot.series for x in one.x]
         if any(isinstance(x, str) for x in places):
+            axes.margins(x=0.12)
             axes.set_xticks(
                 axes.get_xticks(),
                 labels([tick.get_text() for tick in axes.get_xticklabels()], 28),
                 rotation=20,
                 ha="right",
-                fontsize=8,
+                fontsize=9,
             )
         elif all(isinstance(x, int) for x in places):
             axes.locator_params("x", integer=True)
-        if len(lines) > 1:
-            axes.legend(lines, labels([one.name for one in plot.series], 44), fontsize=8)
+        named = [(line, one.name) for line, one in zip(lines, plot.series, strict=True) if one.style != "faint"]
+        if len(named) > 1:
+            axes.legend([line for line, _ in named], labels([name for _, name in named], 44), fontsize=9)
 
+    header = ["series", plot.x_label, plot.y_label or "value"]
     rows = [[one.name, x, y] for one in plot.series for x, y in zip(one.x, one.y, strict=True)]
-    return Chart(plot.name, plot.caption, draw, ["series", plot.x_label, plot.y_label or "value"], rows, size)
+    if any(one.intervals for one in plot.series):
+        ends: list[Any] = [pair for one in plot.series for pair in one.intervals or [(None, None)] * len(one.x)]
+        header, rows = [*header, "low", "high"], [[*row, *pair] for row, pair in zip(rows, ends, strict=True)]
+    return Chart(plot.name, plot.caption, draw, header, rows, size)

@@ -8,17 +8,15 @@ from matplotlib.ticker import MaxNLocator
 
 from simrap.core.arrays import Floats
 from simrap.metamodel import Metamodel
-from simrap.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, Chart, label
+from simrap.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, Chart, label, wrapped
 from simrap.results.surface import Surface
-from simrap.results.text import short_path
 
 _SIDE, _MOST_RUNS, _MOST_BARS = 21, 2_000, 20
 _SMALL = (3.5, 2.9)
 
 
-def _name(model: Metamodel, factor: int) -> str:
-    name = short_path(model.plan.factors[factor].name)
-    return label(name if len(name) <= 32 else f"…{name[-31:]}")
+def _name(surface: Surface, factor: int) -> str:
+    return label(surface._names[factor], 38)
 
 
 def _side(model: Metamodel, factor: int) -> Floats:
@@ -27,24 +25,24 @@ def _side(model: Metamodel, factor: int) -> Floats:
     return np.linspace(min(values), max(values), _SIDE)
 
 
-def _at(model: Metamodel, rest: Floats, values: dict[int, Floats | float]) -> Floats:
+def _at(surface: Surface, rest: Floats, values: dict[int, Floats | float]) -> Floats:
     points = np.tile(rest, (max(map(np.size, values.values())), 1))
     for factor, value in values.items():
         points[:, factor] = np.ravel(value)
-    return model.predict(points)
+    return surface._as_read(surface.model.predict(points))
 
 
-def _label_axis(axes: Axes, model: Metamodel, factor: int, which: str = "x") -> None:
+def _label_axis(axes: Axes, surface: Surface, factor: int, which: str = "x") -> None:
     axis = getattr(axes, f"{which}axis")
-    axis.set_label_text(_name(model, factor))
-    axis.set_major_locator(MaxNLocator(4, integer=model.plan.factors[factor].whole, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_label_text(_name(surface, factor))
+    axis.set_major_locator(MaxNLocator(4, integer=surface.model.plan.factors[factor].whole, steps=[1, 2, 2.5, 5, 10]))
 
 
 def _contours(surface: Surface, rest: Floats, pairs: list[tuple[int, int]]) -> list[Chart]:
     """All on one scale of colour, on which darker is higher."""
     model = surface.model
     meshes = {pair: np.meshgrid(*(_side(model, factor) for factor in pair)) for pair in pairs}
-    heights = {pair: _at(model, rest, dict(zip(pair, mesh, strict=True))) for pair, mesh in meshes.items()}
+    heights = {pair: _at(surface, rest, dict(zip(pair, mesh, strict=True))) for pair, mesh in meshes.items()}
     low, high = np.min(list(heights.values()) or 0), np.max(list(heights.values()) or 0)
 
     def chart(pair: tuple[int, int]) -> Chart:
@@ -52,25 +50,25 @@ def _contours(surface: Surface, rest: Floats, pairs: list[tuple[int, int]]) -> l
             if np.ptp(grid := heights[pair].reshape(_SIDE, _SIDE)) > 1e-12 * np.abs(grid).max():
                 filled = axes.contourf(*meshes[pair], grid, 8, cmap="Blues", vmin=low, vmax=high + (high - low) / 2)
                 axes.clabel(
-                    axes.contour(filled, colors=INK, linewidths=0.4, linestyles="solid"), fontsize=8, fmt="%.4g"
+                    axes.contour(filled, colors=INK, linewidths=0.4, linestyles="solid"), fontsize=9, fmt="%.4g"
                 )
             runs = np.unique(model.plan.runs[:_MOST_RUNS, pair], axis=0)
             axes.plot(*runs.T, "o", color="white", mec=INK, ms=4.5, clip_on=False, zorder=3)
             if surface.best:
                 axes.plot(*rest[list(pair)], "*", color=ORANGE, mec="white", ms=16, clip_on=False, zorder=4)
             axes.grid(False)
-            _label_axis(axes, model, pair[0])
-            _label_axis(axes, model, pair[1], "y")
+            _label_axis(axes, surface, pair[0])
+            _label_axis(axes, surface, pair[1], "y")
 
-        names = [_name(model, factor) for factor in pair]
+        names = [_name(surface, factor) for factor in pair]
         rows = np.column_stack(
             [*(axis[::2, ::2].ravel() for axis in meshes[pair]), heights[pair].reshape(_SIDE, -1)[::2, ::2].ravel()]
         )
         return Chart(
             "contours",
-            f"x{pair[1] + 1} against x{pair[0] + 1}.",
+            f"By {names[0]} and {names[1]}.",
             draw,
-            [*names, surface.response],
+            [*names, surface._measure],
             rows.tolist(),
             _SMALL,
         )
@@ -81,37 +79,43 @@ def _contours(surface: Surface, rest: Floats, pairs: list[tuple[int, int]]) -> l
 def _main_effects(surface: Surface, factors: list[int]) -> Chart:
     model, coded = surface.model, np.linspace(-1, 1, _SIDE)
     natural = model.plan.natural(coded[:, None])
-    curves = [_at(model, model.plan.centres, {factor: natural[:, factor]}) for factor in factors]
+    curves = [_at(surface, model.plan.centres, {factor: natural[:, factor]}) for factor in factors]
 
     def draw(axes: Axes) -> None:
         if len(model.plan.factors) == 1:
-            axes.plot(side := _side(model, 0), model.predict(side[:, None]))
-            axes.plot(model.plan.runs[:_MOST_RUNS, 0], model.observed[:_MOST_RUNS], "o", color="white", mec=INK, ms=4.5)
-            _label_axis(axes, model, 0)
+            side, observed = _side(model, 0), surface._as_read(model.observed[:_MOST_RUNS])
+            axes.plot(side, _at(surface, model.plan.centres, {0: side}))
+            axes.plot(model.plan.runs[:_MOST_RUNS, 0], observed, "o", color="white", mec=INK, ms=4.5)
+            _label_axis(axes, surface, 0)
         else:
             lines = axes.plot(coded, np.transpose(curves), lw=1.8)
             axes.set_xticks([-1, 0, 1], ["low", "centre", "high"])
-            axes.legend(lines, [_name(model, factor) for factor in factors], fontsize=8)
-        axes.set(ylabel=label(surface.response))
+            axes.set_xlabel("Place in the factor's range")
+            axes.legend(lines, [_name(surface, factor) for factor in factors], fontsize=9)
+        axes.set(ylabel=label(surface._measure))
 
-    header, rows = ["coded", *(_name(model, factor) for factor in factors)], np.column_stack([coded, *curves]).tolist()
+    header, rows = (
+        ["coded", *(_name(surface, factor) for factor in factors)],
+        np.column_stack([coded, *curves]).tolist(),
+    )
     return Chart("main-effects", "Each factor alone, with any others at the centre.", draw, header, rows, (4.6, 3.3))
 
 
 def _interaction(surface: Surface, along: int, across: int) -> Chart:
     model, side = surface.model, _side(surface.model, along)
     levels = sorted({(other := model.plan.factors[across]).low, other.middle, other.high})
-    curves = [_at(model, model.plan.centres, {along: side, across: level}) for level in levels]
+    curves = [_at(surface, model.plan.centres, {along: side, across: level}) for level in levels]
 
     def draw(axes: Axes) -> None:
         for level, curve, colour in zip(levels, curves, (BLUE, GREEN, ORANGE), strict=False):
             axes.plot(side, curve, color=colour, lw=1.8, label=f"{level:.5g}")
-        axes.legend(title=_name(model, across), fontsize=8, title_fontsize=8)
-        axes.set(ylabel=label(surface.response))
-        _label_axis(axes, model, along)
+        axes.legend(title=_name(surface, across), fontsize=9, title_fontsize=9)
+        axes.set(ylabel=label(surface._measure))
+        _label_axis(axes, surface, along)
 
-    header, rows = [_name(model, along), *map(str, levels)], np.column_stack([side, *curves]).tolist()
-    return Chart("interaction", f"x{along + 1} at each level of x{across + 1}.", draw, header, rows, _SMALL)
+    header, rows = [_name(surface, along), *map(str, levels)], np.column_stack([side, *curves]).tolist()
+    caption = f"The effect of {_name(surface, along)} at each level of {_name(surface, across)}."
+    return Chart("interaction", caption, draw, header, rows, _SMALL)
 
 
 def _effects(surface: Surface) -> Chart:
@@ -122,12 +126,12 @@ def _effects(surface: Surface) -> Chart:
         margins = [one.interval.half_width if one.interval else 0 for one in estimates]
         colours = [ORANGE if one.value > 0 else BLUE for one in estimates]
         axes.barh(range(len(sizes)), sizes, 0.66, xerr=margins if any(margins) else None, color=colours, ecolor=INK)
-        axes.set_yticks(range(len(sizes)), [one.name for one in estimates])
-        axes.set(xlabel="Size of the coded coefficient", ylim=(len(sizes) - 0.4, -0.6), xlim=(0, None))
+        axes.set_yticks(range(len(sizes)), [wrapped(surface._term_name(one.term), 26) for one in estimates], fontsize=9)
+        axes.set(xlabel="Size of coded coefficient", ylim=(len(sizes) - 0.4, -0.6), xlim=(0, None))
         axes.grid(False, axis="y")
 
     caption = "Effects by size, with any 95 % intervals. Orange raises the response, and blue lowers it."
-    return Chart("effects", caption, draw, *surface.table(), (4.6, max(3.3, 0.22 * len(estimates))))
+    return Chart("effects", caption, draw, *surface.table(), (4.6, max(3.3, 0.7 + 0.44 * len(estimates))))
 
 
 def _residuals(surface: Surface) -> list[Chart]:
@@ -140,18 +144,18 @@ def _residuals(surface: Surface) -> list[Chart]:
         axes.errorbar(
             fitted, observed - fitted, None if model.errors is None else 2 * model.errors, fmt="o", ms=4, lw=1
         )
-        axes.set(xlabel="Fitted", ylabel="Residual")
+        axes.set(xlabel=f"Fitted {label(surface.response)}", ylabel="Residual")
 
     def left_out(axes: Axes) -> None:
         axes.axline((observed.min(), observed.min()), slope=1, color=GREY, lw=1)
         axes.plot(observed, foretold, "o", ms=4)
-        axes.set(xlabel="Observed", ylabel="Foretold")
+        axes.set(xlabel=f"Observed {label(surface.response)}", ylabel="Predicted")
 
     data = ["observed", "fitted", "foretold"], columns.T.tolist()
     bars = "" if model.errors is None or not model.errors.any() else " Bars are two standard errors."
     return [
         Chart("residuals", f"Residuals. A pattern means lack of fit.{bars}", residuals, *data, (4.6, 2.9)),
-        Chart("foretold", "Each point, as a fit without it foretells it.", left_out, *data, (4.6, 2.9)),
+        Chart("foretold", "Each point, as a fit without it predicts it.", left_out, *data, (4.6, 2.9)),
     ]
 
 

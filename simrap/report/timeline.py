@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from simrap.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, Chart, label, labels
+from simrap.report.drawing import BLUE, GREEN, GREY, INK, NARROW, ORANGE, PURPLE, RED, Chart, label, labels
 from simrap.results.audit import Event, EventLog
 
 _MOST_UNITS, _MOST_STORES = 24, 6
@@ -77,12 +77,17 @@ def timeline_chart(log: EventLog, unit: str) -> Chart:
             for place, (state, colour) in enumerate(_COLOURS.items()):
                 bars(row, lanes[name].get(state, []), colour, 0.8 * (place > 1))
         titles = labels(["The plant", *(name for name, *_ in stores), *names], 34)
-        axes.set_yticks(range(len(titles)), titles, fontsize=8)
+        axes.set_yticks(range(len(titles)), titles, fontsize=9)
         axes.set(xlabel=f"Time since new ({label(unit)})", xlim=(0, log.length), ylim=(len(titles) - 0.4, -0.6))
         axes.grid(False)
         seen = {state: colour for state, colour in _COLOURS.items() if any(state in lanes[name] for name in names)}
         keys = [Patch(color=colour, label=state) for state, colour in ({"Plant down": INK} | seen).items()]
-        axes.figure.legend(handles=keys, loc="outside upper center", ncols=4, fontsize=8)
+        axes.figure.legend(
+            handles=keys,
+            loc="outside upper center",
+            ncols=4 if axes.figure.bbox.width > NARROW * axes.figure.dpi else 3,
+            fontsize=9,
+        )
 
     caption = "One simulated history." + " A store's lane shows its level." * bool(stores)
     caption += f" Of {len(lanes):,} units, it shows the {len(names)} most involved in outages." * (

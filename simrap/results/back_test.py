@@ -107,7 +107,7 @@ def _sentences(study: Study, found: BackTest) -> list[str]:
 
 
 def _class_table(found: BackTest) -> Table:
-    header = ["class", "failures in the log", "in the model", "hours down a year in the log", "in the model"]
+    header = ["class", "failures, log", "failures, model", "hours down a year, log", "hours down a year, model"]
     rows = [
         [
             one.name,

@@ -1,6 +1,7 @@
 """The basis of a study: every input with its source, and the rules that were assumed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from simrap.model import Study
@@ -32,6 +33,20 @@ _RULES = {
     "store": "Stores start full, and each stage passes as much as it can.",
     "study.demand": "The demand does not depend on the plant.",
 }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Basis:
+    """What a result rests on, so that it can be checked and made again. Its page adds the versions."""
+
+    method: Sequence[str]
+    """In sentences."""
+    seeds: Sequence[int] = ()
+    """Empty where simrap drew no random numbers."""
+    files: Sequence[tuple[str, str]] = ()
+    """The name and the SHA-256 of each."""
+    inputs: Table | None = None
+    study: Study | None = None
 
 
 def rules_assumed(design: Study) -> list[str]:

@@ -43,7 +43,10 @@ def shares_by_kind(found: Evaluation) -> dict[str, dict[str, float]]:
 
 def _table(found: Evaluation, title: str, shares: Mapping[str, float]) -> Table:
     loss = (found.production or found).unavailability
-    rows = [[name, f"{100 * share:.1f} %", text.hours_text(share * loss)] for name, share in shares.items()]
+    written = text.rounded_text if found.safety else text.hours_text
+    rows = [[name, f"{100 * share:.1f} %", written(share * loss)] for name, share in shares.items()]
+    if found.safety:
+        return [title, "Share of the PFDavg", "Part of the PFDavg"], rows
     return [title, f"Share of {measure(found.design)}", "Hours a year"], rows
 
 
@@ -59,7 +62,7 @@ def largest_share(found: Evaluation) -> list[str]:
     if (importance := found.importance) is None:
         return []
     worst, share = next(iter(importance.subsystem_shares.items()))
-    measured = "time short of the demand" if found.production else "downtime"
+    measured = "time short of the demand" if found.production else "PFDavg" if found.safety else "downtime"
     line = f"The largest share of the {measured}, {100 * share:.0f} %, comes from {worst}"
     if importance.shutdowns_share:
         line += f", leaving aside the {100 * importance.shutdowns_share:.0f} % of planned shutdowns"

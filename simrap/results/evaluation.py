@@ -11,10 +11,11 @@ from simrap.model.back_test import BackTest, BadActor
 from simrap.model.economics import LifeCycle
 from simrap.model.figures import LossParts, StoreFigures
 from simrap.model.plain import study_as_json
-from simrap.results import audit, delivery, money, operations, periods, text
+from simrap.model.units import year_in
+from simrap.results import audit, delivery, money, operations, periods, supply, text
 from simrap.results.back_test import back_test_detail, back_test_section
 from simrap.results.horizon import Horizon
-from simrap.results.importance import Importance, importance_section
+from simrap.results.importance import Importance, SafetyImportance, importance_section
 from simrap.results.mission import Mission, OnAMission, mission_section
 from simrap.results.printout import Detail, Printed, Printout, section_detail, table_detail
 from simrap.results.safety import SafetyFunction
@@ -199,6 +200,19 @@ class Evaluation(Figures, Owned, OnAMission, Printed, Tabular, Drawn):
         """The production loss, or without a demand the downtime, in its planned, unplanned and restart parts."""
         return LossParts.of(self.judged(True).unavailability, self._planned_loss, self._restart_loss)
 
+    @property
+    def _importance_as_read(self) -> Importance | None:
+        if self.safety and type(self.importance) is Importance:
+            return SafetyImportance(**vars(self.importance))
+        return self.importance
+
+    @property
+    def _outages_a_year(self) -> float | None:
+        """Of a supply that has any; None for other plants."""
+        if self.safety or not supply.is_a_supply(self.design):
+            return None
+        return supply.outages_a_year(self.design, self) or None
+
     def _loss_sections(self) -> list[Section]:
         """With a demand, these follow the headline."""
         production = Section("production", printed=delivery.loss_text(self.design, self.production))
@@ -215,19 +229,22 @@ class Evaluation(Figures, Owned, OnAMission, Printed, Tabular, Drawn):
             operations.planned_section(self, self._totals()),
             *([] if self.production else self._loss_sections()),
             Section("life-cycle", printed=money.life_cycle_text(self.design, self.life_cycle)),
-            importance_section(self.importance),
+            importance_section(self._importance_as_read),
             audit.unit_section(self.units if with_units else None),
         ]
 
     def _outlook_sections(self) -> list[Section]:
         """Those that a run also prints."""
         safety, doubt, beta = self.safety, self.doubt, self.beta_check
+        spread = doubt.sentences() if doubt else []
+        if doubt and safety:
+            spread[0] = doubt._of_the_pfd()
         return [
             mission_section(self.design, self.mission),
             safety._section() if safety else _analysis("safety", "The safety function", None, []),
             audit.first_outage_section(self.first_outage, self.design.time_unit),
             self._horizon_section(),
-            _analysis("doubt", "If the inputs are wrong", doubt, doubt.sentences() if doubt else []),
+            _analysis("doubt", "If the inputs are wrong", doubt, spread),
             _analysis("beta_check", "", beta, [beta.sentence] if beta else []),
             _analysis("slow_start", "", self.slow_start, []),
         ]
@@ -281,14 +298,23 @@ class Evaluation(Figures, Owned, OnAMission, Printed, Tabular, Drawn):
 
     @property
     def finding(self) -> str:
-        """In a sentence or two."""
-        line = f"The plant has {text.hours_text(self.judged(self.design.counts_production).unavailability)} "
-        line += money.hours_words(self.design)
+        """In a sentence or two, and in the measure that its reader counts in."""
+        options = f", with {'; '.join(map(str, self.design.taken))}" if self.design.taken else ""
+        hours = text.hours_text(self.judged(self.design.counts_production).unavailability)
+        if self.safety:
+            return f"The mean probability of failure on demand (PFDavg) is {self.safety._in_words}{options}."
         if self.production:
-            line = f"Production efficiency{self._span} is {text.percent_text(self.production.availability)}: the plant "
-            line += f"loses {text.hours_text(self.production.unavailability)} hours of production a year"
-        line += f", with {'; '.join(map(str, self.design.taken))}." if self.design.taken else "."
-        return line + (f" {self.safety.in_brief}" if self.safety else "")
+            efficiency, lost = self.production.availability, text.hours_text(self.production.unavailability)
+            line = f"Production efficiency{self._span} is {text.percent_text(efficiency)}"
+            return f"{line}: the plant loses {lost} hours of production a year{options}."
+        if outages := self._outages_a_year:
+            frequency = supply.frequency_text(outages, is_exact=not self.events)
+            line = f"The plant has {frequency}{options}. They come to {hours} hours down a year."
+            return f"{line} {supply.causes_text(self.importance)}".strip()
+        if self.unavailability_interval and self.unavailability == 0 < self.unavailability_interval.high:
+            most = text.hours_text(self.unavailability_interval.high)
+            return f"No outage was seen{options}. At 95 %, the plant has less than {most} hours down a year."
+        return f"The plant has {hours} {money.hours_words(self.design)}{options}."
 
     def horizon_sentences(self) -> list[str]:
         amount = partial(delivery.amount_text, self.design, digits=6)
@@ -309,10 +335,14 @@ class Evaluation(Figures, Owned, OnAMission, Printed, Tabular, Drawn):
     def _main_result(self) -> str:
         if self.production:
             return f"production efficiency {delivery.efficiency_text(self.production)}{self._span}"
+        if self.safety:
+            return f"PFDavg {self.safety._in_words}"
         interval = self.unavailability_interval
         if interval and self.unavailability == 0 < interval.high:
             return f"no outage seen; unavailability below {interval.high:.3g} (95 %)"
         words = f"availability {text.availability_text(self.availability, self.unavailability)}"
+        if outages := self._outages_a_year:
+            words = f"{supply.frequency_text(outages, is_exact=not self.events)}; {words}"
         return f"{words} (95 % interval {text.interval_text(interval)})" if interval else words
 
     def _headline(self) -> str:
@@ -326,11 +356,12 @@ class Evaluation(Figures, Owned, OnAMission, Printed, Tabular, Drawn):
 
     def readable(self) -> Table:
         unit = self.design.time_unit
+        year = year_in(unit) if self._outages_a_year else None
         header = [
             "",
             "availability",
             "unavailability",
-            f"outages per {unit}",
+            "outages a year" if year else f"outages per {unit}",
             f"mean up ({unit})",
             f"mean down ({unit})",
         ]
@@ -345,7 +376,9 @@ class Evaluation(Figures, Owned, OnAMission, Printed, Tabular, Drawn):
                 text.availability_text(f.availability, f.unavailability)
                 if f.unavailability or not self.events
                 else "-",
-                *map(text.number_text, (f.unavailability, f.failure_frequency, f.mean_up_time, f.mean_down_time)),
+                text.number_text(f.unavailability),
+                text.number_text(supply.outages_a_year(self.design, f) if year else f.failure_frequency),
+                *map(text.number_text, (f.mean_up_time, f.mean_down_time)),
             ]
             for name, f in named
         ]
@@ -382,7 +415,8 @@ class Evaluation(Figures, Owned, OnAMission, Printed, Tabular, Drawn):
         summary = [self._headline(), *map(str, self._loss_sections() if self.production else [])]
         summary += [str(section) for key, section in sections.items() if key not in (*_DETAILS, "importance")]
         horizon = section_detail("the table of periods", outlook.pop("horizon"), priority=2)
-        importance = self.importance
+        importance = self._importance_as_read
+        summary.append(text.printable(supply.causes_text(importance)) if self._outages_a_year else "")
         return Printout(
             "\n".join(filter(None, summary)),
             horizon,

@@ -125,6 +125,10 @@ class Cause:
     production_margin: float | None = None
     """With a demand: the same for the share of it that is lost."""
 
+    @property
+    def _words(self) -> str:
+        return _CAUSES[self.cause]
+
 
 @dataclass(frozen=True, kw_only=True)
 class CrewUse:
@@ -251,7 +255,7 @@ class Importance:
     def cause_table(self) -> Table:
         rows = [
             [
-                _CAUSES[one.cause],
+                one._words,
                 *_hours(one.unavailability, one.margin),
                 f"{100 * one.share:z.0f} %",
                 *_hours(one.production_loss, one.production_margin),
@@ -321,6 +325,26 @@ class Importance:
         line = f"The bottleneck is {name}, with {100 * share:.0f} % of the lost production{within}."
         planned = f"{SHUTDOWNS} take {100 * self.shutdowns_lost_share:.0f} %."
         return " ".join([text.printable(line), *[planned] * (self.shutdowns_lost_share > 0)]) * (share > 0)
+
+
+class SafetyImportance(Importance):
+    """The same results for a safety function, whose reader counts in PFDavg and not in hours."""
+
+    @property
+    def share_words(self) -> str:
+        return "Share of the PFDavg"
+
+    def cause_table(self) -> Table:
+        (name, _, *others), rows = super().cause_table()
+        for row, one in zip(rows, self.causes, strict=True):
+            row[1] = text.with_margin(one.unavailability, one.margin)
+        return [name, "Part of the PFDavg", *others], rows
+
+    def gain_table(self) -> Table:
+        (name, _, *others), rows = super().gain_table()
+        for row, one in zip(rows, self.gains, strict=True):
+            row[1] = text.with_margin(one.gain, one.margin)
+        return [name, "PFDavg falls by", *others], rows
 
 
 def importance_section(found: Importance | None) -> Section:

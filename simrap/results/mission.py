@@ -8,6 +8,7 @@ from simrap.core.intervals import Interval
 from simrap.model import Figures, Study
 from simrap.results import text
 from simrap.results.importance import Importance
+from simrap.results.labels import path_label
 from simrap.results.plot import Plot, Series
 from simrap.results.section import Section
 from simrap.results.tabular import Table
@@ -200,6 +201,6 @@ class MissionUncertainty(Doubted):
             "With the uncertainty in the inputs, "
             f"reliability lies from {text.interval_text(self.unavailability_interval)} "
             f"(95 % of {self.samples:,} samples; median {up_text(self.median)}). "
-            f"It is most sensitive to {text.short_path(self.tornado[0].path)}."
+            f"It is most sensitive to {path_label(self.tornado[0].path)}."
         )
         return [first, *(line.replace("downtime", "unreliability") for line in super().sentences()[1:])]

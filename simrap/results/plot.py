@@ -10,7 +10,8 @@ class Series:
     name: str
     x: Sequence[float | str]
     y: Sequence[float]
-    style: Literal["line", "steps", "points", "both"] = "line"
+    style: Literal["line", "steps", "points", "both", "faint"] = "line"
+    """A faint line stands in the background, and not in the legend."""
     intervals: Sequence[tuple[float, float]] = ()
     """The low and the high end for each `y`, if it has them."""
 
@@ -24,3 +25,5 @@ class Plot:
     series: Sequence[Series]
     log_y: bool = False
     """A logarithmic axis, where all values are positive and far apart."""
+    y_range: tuple[float, float] | None = None
+    """The least and the greatest value of several plots that are to share one scale."""

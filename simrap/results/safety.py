@@ -47,8 +47,15 @@ class SafetyFunction:
         return " or ".join(f"SIL {band}" if band else "no SIL" for band in bands)
 
     @property
+    def _in_words(self) -> str:
+        within = " (95 % interval {:.3g} to {:.3g})".format(*self.pfd_interval) if self.pfd_interval else ""
+        words = f"{self.pfd_avg:.3g}{within}, in the band of {self._bands}"
+        factor = self.risk_reduction_factor
+        return f"{words}, with a risk reduction factor of {text.rounded_text(factor)}" if factor else words
+
+    @property
     def in_brief(self) -> str:
-        return f"As a safety function it has a PFDavg of {self.pfd_avg:.3g}, in the band of {self._bands}."
+        return f"As a safety function it has a PFDavg of {self._in_words}."
 
     @property
     def sentence(self) -> str:

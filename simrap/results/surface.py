@@ -1,24 +1,37 @@
 """A fitted surface with all that is said of it."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+import re
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from simrap.core.arrays import Floats
+from simrap.core.errors import StudyError
 from simrap.core.intervals import Interval
 from simrap.metamodel import Metamodel
 from simrap.metamodel.forms import FORMS
 from simrap.metamodel.shape import Extreme, Stationary, extreme, stationary
+from simrap.metamodel.terms import Term
+from simrap.model import Study
+from simrap.model.paths import changed
+from simrap.model.units import HOURS_A_YEAR
 from simrap.results import text
+from simrap.results.basis import Basis
+from simrap.results.labels import path_label, setting_text, short_labels
 from simrap.results.printout import Printed, Printout, table_detail
 from simrap.results.tabular import Charted, Table, Tabular
 
 SURFACE_FORMAT = 1
 GOALS = ("min", "max")
 _POOR, _ALPHA = 0.8, 0.05
+_RESPONSES = {
+    "life_cycle_cost": "life-cycle cost",
+    "production_availability": "production efficiency",
+    "horizon.chance_of_missing": "chance of missing the contract",
+}
 
 
 def alias_warnings(model: Metamodel) -> list[str]:
@@ -28,7 +41,7 @@ def alias_warnings(model: Metamodel) -> list[str]:
     pairs = [
         f"{term} with {', '.join(some[:4])}{' and more' * (len(some) > 4)}" for term, some in model.aliased.items()
     ]
-    names = (f"x{i} is {text.short_path(f.name)}" for i, f in enumerate(model.plan.factors, 1))
+    names = (f"x{i} is {path_label(f.name)}" for i, f in enumerate(model.plan.factors, 1))
     return [
         f"These runs cannot tell aliased terms apart, so they were not fitted: {'; '.join(pairs)} "
         f"({', '.join(names)}). Their effect shows as lack of fit, or in the terms that they are aliased with."
@@ -39,9 +52,12 @@ def _p_text(p: float | None) -> str:
     return "-" if p is None else "< 0.0001" if p < 1e-4 else f"= {p:.2g}"
 
 
-def _point_text(point: Mapping[str, float], sign: str = "") -> str:
-    numbers = (format(value, f"{sign},.5g" if abs(value) < 1e5 else f"{sign},.0f") for value in point.values())
-    return ", ".join(f"{text.short_path(name)} = {number}" for name, number in zip(point, numbers, strict=True))
+def _is_allowed(study: Study, path: str, value: float) -> bool:
+    try:
+        changed(study, {path: value})
+    except StudyError:
+        return False
+    return True
 
 
 @dataclass(frozen=True)
@@ -76,6 +92,47 @@ class Surface(Printed, Tabular, Charted):
     notes: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
     """Warnings about the runs."""
+    _basis: Basis | None = field(default=None, compare=False)
+    _is_pfd: bool = False
+    """Whether the plant is a safety function, whose unavailability is its PFDavg."""
+
+    @property
+    def _study(self) -> Study | None:
+        return self._basis.study if self._basis else None
+
+    @property
+    def _measure(self) -> str:
+        """The response as its reader knows it. A logarithm of the unavailability is undone, by `_as_read`."""
+        name, study = self.model.response, self._study
+        if self._is_pfd and name in ("log", "unavailability"):
+            return "PFDavg"
+        if name == "log":
+            return "hours short of the demand a year" if study and study.demand else "hours down a year"
+        if study is None:
+            return self.response
+        words = _RESPONSES.get(name, self.response.replace("_", " ").replace(".", " "))
+        return f"{words} ({study.currency})" if study.currency and name.endswith("cost") else words
+
+    def _as_read(self, values: Floats) -> Floats:
+        if self.model.response != "log":
+            return values
+        return np.exp(np.minimum(values, 0.0)) * (1.0 if self._is_pfd else HOURS_A_YEAR)
+
+    def _number(self, value: float) -> str:
+        if self.model.response != "log":
+            return text.number_text(value, 5)
+        return text.rounded_text(float(self._as_read(np.array(value))))
+
+    @cached_property
+    def _names(self) -> list[str]:
+        """Of the factors, in short and with their units."""
+        return list(short_labels([one.name for one in self.model.plan.factors], self._study).values())
+
+    def _term_name(self, term: Term) -> str:
+        names = [self._names[factor] for factor in term]
+        if len(term) == 2 and term[0] == term[1]:
+            return f"{names[0]}, squared"
+        return " \N{MULTIPLICATION SIGN} ".join(names) or "intercept"
 
     @property
     def response(self) -> str:
@@ -107,7 +164,7 @@ class Surface(Printed, Tabular, Charted):
 
     @cached_property
     def prediction(self) -> dict[str, float] | None:
-        """How well each point is foretold by a fit without it."""
+        """How well each point is predicted by a fit without it."""
         missed, anova = self.model.observed - self.model.foretold, self.model.anova
         within_blocks = anova.total.sum_of_squares - (anova.blocks.sum_of_squares if anova.blocks else 0.0)
         if 2 * np.isnan(missed).sum() >= len(missed):
@@ -122,11 +179,13 @@ class Surface(Printed, Tabular, Charted):
         if self._binding and self.best is None:
             found.append(f"No point within the ranges keeps the limits ({self._binding}), so there is no best point.")
         if self.prediction is None:
-            found.append("There are too few runs to tell how well the surface foretells other points.")
+            found.append("There are too few runs to tell how well the surface predicts other points.")
         elif self.prediction["r_squared"] < _POOR:
+            is_logarithm = re.match(r"(column )?(ln|log|log10)\b", self.response, re.IGNORECASE)
+            logarithm = "" if is_logarithm or self.model.observed.min() <= 0 else ", fit a logarithm,"
             found.append(
-                "The surface poorly foretells points that it was not fitted to "
-                f"(predicted R² {self.prediction['r_squared']:.2f}). Narrow the ranges, fit a logarithm, or add runs."
+                "The surface poorly predicts points that it was not fitted to "
+                f"(predicted R² {self.prediction['r_squared']:.2f}). Narrow the ranges{logarithm} or add runs."
             )
         if p is not None and p < _ALPHA:
             found.append(
@@ -142,7 +201,9 @@ class Surface(Printed, Tabular, Charted):
             gains = np.where(self.within_limits.runs, gains, -np.inf) if self.within_limits else gains
             if gains.max() > (2 * check.interval.half_width if check.interval else 0) + 1e-9 * abs(check.value):
                 run = self.model.plan.named(self.model.plan.runs[gains.argmax()])
-                found.append(f"One of the runs did better than the surface's best point: {_point_text(run)}.")
+                found.append(
+                    f"One of the runs did better than the surface's best point: {setting_text(run, self._study)}."
+                )
         return tuple(found)
 
     def table(self) -> Table:
@@ -186,47 +247,71 @@ class Surface(Printed, Tabular, Charted):
     def equation(self, *, natural: bool) -> str:
         terms = self.model.natural_terms if natural else self.model.terms
         parts = [
-            f"{'-' if value < 0 else '+'} {abs(value):.{9 if natural else 5}g}{f' {name}' * (name != '1')}"
+            f"{'-' if value < 0 else '+'} {abs(value):.{9 if natural else 5}g}{'' if name == '1' else f' {name}'}"
             for name, value in terms.items()
         ]
-        return f"{self.response} = {' '.join(parts).removeprefix('+ ')}".replace("subsystem.", "").replace(
-            ".component.", "."
-        )
+        polynomial = " ".join(parts).removeprefix("+ ")
+        pairs = zip(self.model.plan.factors, self._names, strict=True)
+        names = {one.name: f"[{name}]" for one, name in pairs if name != one.name}
+        for path in sorted(names, key=len, reverse=True):
+            polynomial = polynomial.replace(path, names[path])
+        return f"{self.response} = {polynomial}"
 
     def value_text(self, value: float) -> str:
         hours = f" ({text.hours_text(math.exp(min(value, 0)))} hours down a year)" * (self.model.response == "log")
         return text.number_text(value, 5) + hours
 
+    def _next_values(self, point: Extreme) -> dict[str, float]:
+        """A step past the edge for each factor that can take one: whole where it must be, and of the same sign."""
+        values = {}
+        for factor in (one for one in self.model.plan.factors if one.name in point.onward):
+            now, step = point.changes[factor.name], float(f"{point.onward[factor.name]:.2g}")
+            value = now + (math.copysign(max(round(abs(step)), 1), step) if factor.whole else step)
+            if value <= 0 <= factor.low:
+                value = now // 2 if factor.whole else now / 2
+            if not factor.whole and factor.low >= 0 and factor.high <= 1:  # it may well be a share
+                value = min(value, 1.0)
+            if value > 100 >= factor.high and "%" in factor.name:
+                value = 100.0
+            value = round(value) if factor.whole else value
+            if value != now and (self._study is None or _is_allowed(self._study, factor.name, value)):
+                values[factor.name] = value
+        return values
+
+    def _about(self, goal: str) -> list[str]:
+        """The lowest or the highest point, its confirmation, and the way on from it."""
+        point, word, region = self.extremes[goal], {"min": "lowest", "max": "highest"}[goal], "the ranges"
+        if self._binding and self.best:
+            point, region = self.best, f"the ranges and the limit on {self._binding}"
+        elif self._binding:
+            region = f"the ranges, but above the limit on {self._binding},"
+        subject, value = self._measure, self._number(point.predicted)
+        if subject.startswith("hours"):
+            subject, value = "downtime", f"{value} {subject}"
+        lines = [f"The {word} {subject} within {region} is {value}, at {setting_text(point.changes, self._study)}."]
+        if check := self.confirmation:
+            ends = f" (95 % interval {' to '.join(map(self._number, check.interval))})" if check.interval else ""
+            lines.append(f"A fresh evaluation there gives {self._number(check.value)}{ends}.")
+        if point.onward and not self._binding:
+            onward = setting_text(self._next_values(point), self._study)
+            lines.append("That is at the edge of the ranges." + (f" To go on, try {onward}." if onward else ""))
+        return lines
+
+    def _shape(self) -> str:
+        """A stationary point is only placed where a design could stand."""
+        if (flat := self.stationary) is None:
+            return "The surface has no stationary point."
+        words = f"The stationary point is a {flat.kind}, {'inside' if flat.inside else 'outside'} the ranges"
+        is_a_design = flat.inside and not any(one.whole for one in self.model.plan.factors)
+        is_told = flat.kind != "saddle" and self.aim in (None, flat.kind[:3]) and not self._binding
+        return f"{words}, at {setting_text(flat.at, self._study)}." if is_a_design and not is_told else f"{words}."
+
     def findings(self) -> list[str]:
         """Where to go."""
         if len(self.model.estimates) == 1:
-            return [f"No factor has an effect on {self.response} that these runs can show."]
-        lines = []
-        for goal in [self.aim] if self.aim else GOALS:
-            point, word = self.extremes[goal], {"min": "lowest", "max": "highest"}[goal]
-            region = "the ranges"
-            if self._binding and self.best:
-                point, region = self.best, f"the ranges and the limit on {self._binding}"
-            elif self._binding:
-                region = f"the ranges, but above the limit on {self._binding},"
-            lines.append(
-                f"The {word} {self.response} within {region} is {self.value_text(point.predicted)}, "
-                f"at {_point_text(point.changes)}."
-            )
-            if check := self.confirmation:
-                ends = (
-                    f"; 95 % interval {' to '.join(text.number_text(end, 5) for end in check.interval)}"
-                    if check.interval
-                    else ""
-                )
-                lines.append(f"A fresh evaluation there gives {self.value_text(check.value)}{ends}.")
-            if point.onward and not self._binding:
-                steps = {name: float(f"{step:.2g}") for name, step in point.onward.items()}
-                lines.append(f"That is at the edge. To go on, change {_point_text(steps, '+').replace(' = ', ' by ')}.")
-        if (flat := self.stationary) is None:
-            return [*lines, "The surface has no stationary point."]
-        where = "inside" if flat.inside else "outside"
-        return [*lines, f"The stationary point is a {flat.kind}, {where} the ranges, at {_point_text(flat.at)}."]
+            return [f"No factor has an effect on {self._measure} that these runs can show."]
+        goals = [self.aim] if self.aim else GOALS
+        return [*(line for goal in goals for line in self._about(goal)), self._shape()]
 
     @property
     def standing(self) -> str:
@@ -234,7 +319,7 @@ class Surface(Printed, Tabular, Charted):
         words = f"R² is {self.model.r_squared:.4f} on {len(self.model.observed):,} runs."
         if found := self.prediction:
             words += (
-                f" A point that is left out is foretold to {text.rounded_text(found['rms_error'], 2)} as a rule, and "
+                f" A point that is left out is predicted to {text.rounded_text(found['rms_error'], 2)} as a rule, and "
                 f"{text.rounded_text(found['worst_error'], 2)} at worst (predicted R² {found['r_squared']:.4f})."
             )
         p = self.model.anova.lack_of_fit.p_value
@@ -243,7 +328,7 @@ class Surface(Printed, Tabular, Charted):
     def readable(self) -> Table:
         rows = [
             [
-                e.name,
+                self._term_name(e.term),
                 text.number_text(e.value, 5),
                 " to ".join(map(text.number_text, e.interval or ())) or "-",
                 _p_text(e.p_value).removeprefix("= "),
@@ -262,14 +347,14 @@ class Surface(Printed, Tabular, Charted):
             for row in anova.rows
             if not (is_known and row is anova.pure_error)
         ]
-        return ["source", "freedom", "squares", "F", "p"], [row[:5] for row in rows]
+        return ["source", "df", "sum of squares", "F", "p"], [row[:5] for row in rows]
 
     def factor_table(self) -> Table:
         rows = [
-            [f"x{i}", text.short_path(f.name), text.amount_text(f.low), text.amount_text(f.high)]
+            [path_label(f.name, self._study), text.amount_text(f.low), text.amount_text(f.high), f"x{i}"]
             for i, f in enumerate(self.model.plan.factors, 1)
         ]
-        return ["", "factor", "-1 is", "+1 is"], rows
+        return ["factor", "low (-1)", "high (+1)", "symbol"], rows
 
     def _printout(self) -> Printout:
         return Printout(

@@ -6,6 +6,7 @@ from typing import Any
 
 from simrap.core.intervals import Interval
 from simrap.results import text
+from simrap.results.labels import path_label
 
 
 def listed(pairs: list[tuple[str, Any]]) -> Any:
@@ -26,16 +27,27 @@ class BetaCheck:
     unavailability_interval: Interval | None
     ratio: float
     """To the design's own unavailability."""
+    production_loss: float | None = None
+    production_ratio: float | None = None
+    """With a demand: the share of it that would be lost, and its ratio to the design's own."""
+    is_pfd: bool = False
+    """Whether the design is a safety function, whose unavailability is its PFDavg."""
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self, dict_factory=listed)
 
     @property
     def sentence(self) -> str:
+        """Both results and their ratio are in the measure of the headline."""
+        after, ratio, measure = self.unavailability, self.ratio, "hours down a year"
+        if self.production_loss and self.production_ratio:
+            after, ratio, measure = self.production_loss, self.production_ratio, "hours of production lost a year"
+        written = text.rounded_text if self.is_pfd else text.hours_text
         return (
             f"So little downtime rests on units that never fail together. If {100 * self.beta:g} % of their failures "
-            f"had a common cause (beta = {self.beta:g}), it would be {'about ' * bool(self.unavailability_interval)}"
-            f"{text.downtime_text(self.unavailability)} a year, {text.rounded_text(self.ratio, 2)} times as much."
+            f"had a common cause (beta = {self.beta:g}), the {'PFDavg' if self.is_pfd else measure} would go from "
+            f"{written(after / ratio)} to {'about ' if self.unavailability_interval else ''}{written(after)}, "
+            f"{text.rounded_text(ratio, 2)} times as much."
         )
 
 
@@ -93,14 +105,21 @@ class Doubted:
         return (
             f"With the uncertainty in the inputs, production efficiency lies from {low} to {high} (95 % of "
             f"{self.samples:,} samples; median {text.percent_text(1 - self.median)}). "
-            f"It is most sensitive to {text.short_path(self.tornado[0].path)}."
+            f"It is most sensitive to {path_label(self.tornado[0].path)}."
+        )
+
+    def _of_the_pfd(self) -> str:
+        return (
+            f"With the uncertainty in the inputs, the PFDavg lies from {text.ends_text(self.unavailability_interval)} "
+            f"(95 % of {self.samples:,} samples; median {self.median:.3g}). "
+            f"It is most sensitive to {path_label(self.tornado[0].path)}."
         )
 
     def sentences(self) -> list[str]:
         lines = [
             f"With the doubt in the inputs, availability lies from {text.interval_text(self.unavailability_interval)} "
             f"(95 % of {self.samples:,} samples; median {up_text(self.median)}). "
-            f"Most turns on {text.short_path(self.tornado[0].path)}."
+            f"Most turns on {path_label(self.tornado[0].path)}."
         ]
         if self.production:
             interval = text.interval_text(self.unavailability_interval)

@@ -51,6 +51,11 @@ def surface():
     return simrap.surface(runs, response="Wear (mm)", all_terms=True)
 
 
+def plant_runs():
+    variables = {"subsystem.Sensors.component.C1.mttf": Real(2e4, 9e4)}
+    return Problem.from_study(CASES / "plant/two-of-three-sensors.toml", variables).run(size=4, workers=1)
+
+
 KINDS = {
     "plain": evaluation(DESIGNS / "mills.toml", importance=True),
     "safety function": evaluation(CASES / "plant/two-of-three-sensors.toml", importance=True),
@@ -76,7 +81,9 @@ KINDS = {
     "sweep": campaign(
         "cooling-water.toml", by="simulation", sweep={"subsystem.Pumps.crews": [1, 2], f"{PUMPS}.count": [2, 3, 4]}
     ),
-    "sample": campaign("mills.toml", sample={"size": 12, "ranges": {"subsystem.Mills.component.Mill.ttr.mean": [99, 300]}}),
+    "sample": campaign(
+        "mills.toml", sample={"size": 12, "ranges": {"subsystem.Mills.component.Mill.ttr.mean": [99, 300]}}
+    ),
     "cases": campaign(
         "mills.toml",
         baseline="Today",
@@ -93,7 +100,8 @@ KINDS = {
     "comparison": problem("compare", POINTS, "shortage", replications=10),
     "selection": problem("select", POINTS, "shortage", indifference=0.5),
     "formula": problem("validate", mean_shortage, "shortage", size=6, replications=10),
+    "plant as a problem": saved(plant_runs),
     "validation": saved(lambda: simrap.validate(CASES / "availability/one-crew.toml", precision=0.2, workers=1)),
-    "reproduction": saved(lambda: simrap.reproduce("2017")),
+    "reproduction": saved(lambda: simrap.reproduce("carpitella")),
 }
 """By its name, a function that writes report.html into a folder."""

@@ -1,7 +1,7 @@
 """A surface of any metamodel, over numbers and choices. Its best point is found from its predictions alone."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from simrap.problems.optimize import Constraints
 from simrap.problems.result import ProblemResult
 from simrap.problems.runs import Runs
 from simrap.results import text
+from simrap.results.basis import Basis
 from simrap.results.section import Section
 from simrap.results.surface import Confirmation, Surface
 from simrap.results.tabular import Table
@@ -47,6 +48,7 @@ class PredictedSurface(ProblemResult):
     confirmation: Confirmation | None = None
     notes: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
+    _basis: Basis | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:  # type: ignore[override]
@@ -61,7 +63,7 @@ class PredictedSurface(ProblemResult):
         return self.fit.table()
 
     def sections(self) -> list[Section]:
-        sentences, best, check = list(self.notes), None, self.confirmation
+        sentences, best, check = list[str](), None, self.confirmation
         if self.best:
             which = "least" if self.goal == "min" else "greatest"
             sentences.append(
@@ -73,10 +75,19 @@ class PredictedSurface(ProblemResult):
         if check:
             sentences.append(f"A fresh evaluation there gives {text.number_text(check.value, 5)}.")
         data = {"goal": self.goal, "best": best, "notes": self.notes}
-        return [*self.fit.sections(), Section("best", "The best point", data=data, sentences=sentences)]
+        sentences = sentences or ["No point within the ranges keeps the limits."]
+        return [Section("best", "The best point", data=data, sentences=[*sentences, *self.notes]), *self.fit.sections()]
 
 
 AnySurface = Surface | PredictedSurface
+
+
+def with_basis(surface: AnySurface, of_the_runs: Basis) -> AnySurface:
+    if isinstance(surface, Surface):
+        fit = f"The surface is a polynomial of {len(surface.model.estimates)} term(s), fitted by least squares."
+    else:
+        fit = f"The best point was sought among the predictions of a {surface.fit.metamodel} metamodel."
+    return replace(surface, _basis=replace(of_the_runs, method=[*of_the_runs.method, fit]))
 
 
 def _best_point(fit: Fit, goal: str, excess: Callable[[Floats], Floats], allows: Allows | None) -> BestPoint | None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from simrap import metamodel as polynomials
 from simrap.campaigns.surfaces.factors import factor_columns
-from simrap.campaigns.surfaces.predicted import POLYNOMIALS, AnySurface, PredictedSurface, predicted_surface
+from simrap.campaigns.surfaces.predicted import POLYNOMIALS, AnySurface, PredictedSurface, predicted_surface, with_basis
 from simrap.campaigns.surfaces.rows import keep_runs
 from simrap.core import checks
 from simrap.core.aliases import either
@@ -20,12 +20,14 @@ from simrap.core.variables import Choice, Range
 from simrap.io.frames import takes_frames
 from simrap.io.sheets.finding import read_sheet
 from simrap.io.sheets.table import Sheet, text_of
+from simrap.io.text import digests_of
 from simrap.metamodel.plan import Plan, factor
 from simrap.metamodel.region import Region
 from simrap.model import MetamodelSettings
 from simrap.model.units import plain, splits
 from simrap.problems.optimize import Constraints
 from simrap.problems.runs import Runs
+from simrap.results.basis import Basis
 from simrap.results.surface import GOALS, Surface
 
 MAX_FACTORS, MAX_QUADRATIC_FACTORS, MAX_BLOCKS, MAX_LEVELS = 100, 20, 200, 20
@@ -185,6 +187,7 @@ def surface(
         if len(set(taken)) < len(taken):
             raise StudyError("a column is named twice, as response, factor or block; name it once")
         keep_runs(sheet, taken[0])
+        basis = Basis(method=[f"The {len(sheet.rows):,} runs were given as a table."], files=digests_of(table))
         ranges: dict[int, Any] = dict(zip(taken[1:], given.values(), strict=False))
         bounded = {name: _column(sheet, name) for name in constraints}
         if not ranges:
@@ -214,7 +217,7 @@ def surface(
             if metamodel is None:
                 metamodel = "linear" if linear else "quadratic" if all_terms else "stepwise"
             runs = _runs(sheet, ranges, {response: taken[0], **bounded})
-            return _predicted(sheet, runs, response, metamodel, goal, constraints)
+            return with_basis(_predicted(sheet, runs, response, metamodel, goal, constraints), basis)
         plan = _plan(sheet, Path(table).name, ranges, taken[-1] if block else None)
         observed = [sheet.quantity(row, taken[0])[0] for row in sheet.rows]
         checks.number(f"a value of {quoted(response)}", max(observed, key=abs))
@@ -230,4 +233,6 @@ def surface(
         model = polynomials.stepwise(
             plan, observed, p_enter=p_enter, p_leave=settings.p_leave, response=label, linear=linear
         )
-    return Surface(model=model, goal=goal, notes=tuple(sheet.notes), remarks=tuple(sheet.warnings))
+        choice = f"Terms were chosen stepwise, entering at p = {p_enter:g} and leaving at p = {settings.p_leave:g}."
+        basis = replace(basis, method=[*basis.method, choice])
+    return with_basis(Surface(model=model, goal=goal, notes=tuple(sheet.notes), remarks=tuple(sheet.warnings)), basis)

@@ -152,4 +152,5 @@ def validate(
         engine=engine,
         seed=settings.seed,
         warnings=tuple(warnings),
+        _study=loaded,
     )

@@ -7,6 +7,7 @@ from simrap.report.drawing import BLUE, GREY, RED, Chart, label
 from simrap.report.files import Content
 from simrap.report.page import sections_page
 from simrap.report.tables import csv_lines
+from simrap.results.basis import Basis
 from simrap.results.section import Section
 
 _MOST_DRAWN = 120
@@ -24,11 +25,11 @@ def _chart(result: Validation) -> Chart:
             colour = RED if c.verdict == DISAGREES else BLUE
             axes.hlines([row, row], ends[::2], ends[1::2], color=colour, lw=[2.5, 0.7])
             axes.plot(centre, row, "o", color=colour, ms=4)
-        axes.set_yticks(range(len(drawn)), [f"{label(c.design, 52)} ({c.formula})" for c in drawn], fontsize=7)
+        axes.set_yticks(range(len(drawn)), [f"{label(c.design, 52)} ({c.formula})" for c in drawn], fontsize=9)
         axes.set(ylim=(len(drawn), -1), xlabel="Simulation above formula, % of unavailability")
 
     caption = "Simulation against each formula. Thick: the 95 % interval. Thin: widened for the number of comparisons."
-    return Chart("validation", caption, draw, *result.table(), size=(9.5, 1.2 + 0.16 * len(drawn)))
+    return Chart("validation", caption, draw, *result.table(), size=(9.0, 1.2 + 0.2 * len(drawn)))
 
 
 def charts_of(result: Validation) -> list[Chart]:
@@ -36,12 +37,20 @@ def charts_of(result: Validation) -> list[Chart]:
 
 
 def _page(result: Validation, chart: Chart) -> str:
-    standing = f"{result.standing} Engine {result.engine}, seed {result.seed}."
-    section = Section(
-        "comparisons", sentences=[standing], tables=[result.readable()], word_columns=2, rows_shown=_MOST_DRAWN
+    section = Section("comparisons", tables=[result.readable()], word_columns=2, rows_shown=_MOST_DRAWN)
+    method = (
+        f"Each design was simulated on the {result.engine} engine, and set against every formula that holds for it. "
+        "The verdicts rest on intervals that Bonferroni's rule widens for the number of comparisons."
     )
-    kind = "Formulas against simulation"
-    return sections_page(kind, result.name, [section], charts={section.key: [chart]}, warnings=result.warnings)
+    return sections_page(
+        "Formulas against simulation",
+        result.name,
+        [section],
+        charts={section.key: [chart]},
+        lead=[result.standing],
+        warnings=result.warnings,
+        rests_on=Basis(method=[method], seeds=[result.seed], study=result._study),
+    )
 
 
 def validation_files(result: Validation) -> dict[str, Content]:

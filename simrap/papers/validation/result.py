@@ -1,10 +1,11 @@
 """Formulas beside simulation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from simrap.core.errors import counted
 from simrap.core.intervals import Interval
+from simrap.model import Study
 from simrap.results import text
 from simrap.results.printout import Detail, Printed, Printout
 from simrap.results.tabular import Charted, Table, Tabular
@@ -51,6 +52,7 @@ class Validation(Printed, Tabular, Charted):
     engine: str
     seed: int
     warnings: tuple[str, ...] = ()
+    _study: Study | None = field(default=None, compare=False)
 
     @property
     def passed(self) -> bool:

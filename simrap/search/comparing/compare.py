@@ -38,7 +38,9 @@ def _of_a_run(summary: Fields) -> dict[str, str]:
 def _column(stored: Stored, prefix: str) -> dict[str, str]:
     design = stored.design
     lines = {"cost": text.amount_text(design["cost"])}
-    if design["unavailability"] is not None:
+    if stored.fields.get("safety"):
+        lines["PFDavg"] = text.rounded_text(design["unavailability"])
+    elif design["unavailability"] is not None:
         lines["hours down a year"] = text.hours_text(design["unavailability"])
     if "reliability" in design:
         lines["reliability"] = text.availability_text(design["reliability"], design["unreliability"])
@@ -89,10 +91,21 @@ def _change_in_reliability(earlier: Fields, later: Fields) -> str:
     )
 
 
+def _change_in_pfd(earlier: Fields, later: Fields) -> str:
+    def in_words(one: Fields) -> str:
+        band = f"SIL {one['safety']['sil']}" if one["safety"]["sil"] else "no SIL"
+        return f"{text.with_margin(one['unavailability'], margin_of(one, of_production=False))} ({band})"
+
+    before, after = in_words(earlier), in_words(later)
+    return f"The PFDavg stays at {after}." if before == after else f"The PFDavg goes from {before} to {after}."
+
+
 def _change_in_downtime(earlier: Fields, later: Fields) -> str:
     """The two were estimated apart, so their margins add as independent ones."""
     if None in (earlier["unavailability"], later["unavailability"]):
         return _change_in_reliability(earlier, later)
+    if earlier.get("safety") and later.get("safety"):
+        return _change_in_pfd(earlier, later)
     of_production = all(one.get("production_availability") is not None for one in (earlier, later))
     before, after = (HOURS_A_YEAR * loss_of(one, of_production=of_production) for one in (earlier, later))
     margin = HOURS_A_YEAR * math.hypot(*(margin_of(one, of_production=of_production) for one in (earlier, later)))
