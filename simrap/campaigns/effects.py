@@ -26,7 +26,7 @@ Outcome = tuple[int, Fields | None, str | None]
 _FIELDS = (
     "unavailability",
     "production_availability",
-    "unreliability",
+    "reliability",
     "failure_frequency",
     "life_cycle_cost",
     "cost",
@@ -55,7 +55,7 @@ class Metric(NamedTuple):
 
     @property
     def is_a_gain(self) -> bool:
-        return self.field == "production_availability"
+        return self.field in ("production_availability", "reliability")
 
     def number(self, value: float) -> str:
         """Of a value that is scaled already."""
@@ -75,7 +75,7 @@ class Metric(NamedTuple):
 def _metrics(study: Study, *, is_pfd: bool) -> list[Metric]:
     """The reader's own measure comes first."""
     if study._seeks_reliability:
-        found = [Metric("unreliability", "unreliability")]
+        found = [Metric("reliability", "reliability (%)", 100)]
     elif is_pfd:
         found = [Metric("unavailability", "PFDavg")]
     else:
@@ -83,7 +83,7 @@ def _metrics(study: Study, *, is_pfd: bool) -> list[Metric]:
         found = [Metric("production_availability", "production efficiency (%)", 100)]
         if is_a_supply(study):
             found.append(Metric("failure_frequency", "outages a year", year_in(study.time_unit) or 1.0))
-        found += [Metric("unavailability", short, HOURS_A_YEAR), Metric("unreliability", "unreliability")]
+        found += [Metric("unavailability", short, HOURS_A_YEAR), Metric("reliability", "reliability (%)", 100)]
     return [
         *found,
         Metric("chance_of_missing", "chance of missing the contract (%)", 100),

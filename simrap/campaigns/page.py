@@ -21,7 +21,7 @@ from simrap.results.section import Section
 from simrap.results.surface import Surface
 
 _MOST_LEVELS, _MOST_FACTORS, _MOST_METRICS, _MOST_ROWS = 100, 12, 4, 100
-_ON_A_LOG_SCALE = ("unavailability", "unreliability", "failure_frequency")
+_ON_A_LOG_SCALE = ("unavailability", "failure_frequency")
 _HOW = (
     "Each point is the mean over the variants with that value of the factor, and its bar is a 95\u00a0% interval. "
     "A point without a bar has no interval. Any grey lines are the single variants, one for each setting of the other "

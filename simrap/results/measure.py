@@ -10,6 +10,7 @@ from simrap.results.evaluation import Evaluation
 from simrap.results.mission import mission_words, reliability_text
 from simrap.results.point import Point
 from simrap.results.safety import sil_band
+from simrap.results.supply import is_a_supply
 
 UNKNOWN = "-"
 
@@ -195,11 +196,6 @@ class MissionMeasure(Measure):
         return {reliability: self._reliability(point), "Unreliability": self.number(point.loss)}
 
 
-def _is_a_supply(study: Study) -> bool:
-    has_a_reserve = study.stores or any(block.has_standby for block in study.blocks)
-    return bool(has_a_reserve and year_in(study.time_unit)) and not study.counts_production
-
-
 def _is_a_safety_function(study: Study, evaluations: Collection[Evaluation]) -> bool:
     """With no evaluation to tell, it is one if it has proof tests and most failures of each mode are hidden."""
     if evaluations:
@@ -216,6 +212,6 @@ def measure_of(study: Study, evaluated: Sequence[tuple[Point | None, Evaluation 
         return MissionMeasure(study)
     if _is_a_safety_function(study, evaluations.values()):
         return SafetyMeasure(study)
-    if _is_a_supply(study):
+    if is_a_supply(study):
         return SupplyMeasure(study, evaluations)
     return ProductionMeasure(study) if study.demand else Measure(study)

@@ -9,8 +9,8 @@ _MOST_NAMED, _LEAST_SHARE = 3, 0.05
 
 
 def is_a_supply(design: Study) -> bool:
-    is_backed = design.has_stores or any(block.active for block in design.blocks)
-    return is_backed and design.demand is None and not design._seeks_reliability and bool(year_in(design.time_unit))
+    has_a_reserve = design.stores or any(block.has_standby for block in design.blocks)
+    return bool(has_a_reserve and year_in(design.time_unit)) and not design.counts_production
 
 
 def outages_a_year(design: Study, figures: Figures) -> float | None:

@@ -230,7 +230,8 @@ def test_a_sweep_of_the_mission_time_has_a_page_of_reliabilities(tmp_path, task)
     campaign = {"study": study, "task": task, "sweep": {"mission_time": [50, 300]}}
     table = simrap.campaign(campaign, out=tmp_path, workers=1).to_frame()
     assert table["reliability"].tolist() == pytest.approx([math.exp(-0.05), math.exp(-0.3)])
-    assert "Reliability against mission_time" in (tmp_path / "report.html").read_text()
+    page = (tmp_path / "report.html").read_text()
+    assert f"reliability (%) is {100 * math.exp(-0.05):.2f}, in variant 1 (mission time (h) = 50)" in page
 
 
 def test_a_problem_has_the_reliability_as_a_response():

@@ -127,7 +127,7 @@ def test_a_front_of_production_speaks_of_production_and_shows_the_duration_curve
 
 
 CLIPPED = """() => [...document.querySelectorAll("main *")].filter((one) => {
-  if (!one.checkVisibility() || one.closest("svg *")) return false;
+  if (!one.checkVisibility() || one.closest("svg *, .scrolls")) return false;
   const hides = getComputedStyle(one).overflowX != "visible" && one.scrollWidth > one.clientWidth + 1;
   const spills = one.matches("table, svg") && one.getBoundingClientRect().width > one.parentElement.clientWidth + 1;
   return hides || spills || one.getBoundingClientRect().right > document.documentElement.clientWidth + 1;
