@@ -1,1 +1,1 @@
-"""The searches. Each gets the worth of a subsystem's options as an argument, so none knows a formula or an engine."""
+"""The searches. Each is given the worth of a subsystem's allocations, so none knows a formula or an engine."""

@@ -25,16 +25,16 @@ _NONE_FITS = 4.0
 
 @dataclass(frozen=True, eq=False)
 class Offer:
-    """The options for one input."""
+    """The allocations for one input."""
 
     prices: Ints
     up: Floats
     down: Floats
-    """[option, case]. For a diagram there is one case. For capacities: at least each level, and exactly that."""
+    """[allocation, case]. For a diagram there is one case. For capacities: at least each level, and exactly that."""
 
 
 class Decisions(NamedTuple):
-    """The decisions end to end. `states` and `rows` say where each one's states and options begin."""
+    """The decisions end to end. `states` and `rows` say where each one's states and allocations begin."""
 
     states: Ints
     high: Ints

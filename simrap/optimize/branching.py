@@ -1,4 +1,4 @@
-"""Branch and bound: one option for each input, for the least loss within the limits.
+"""Branch and bound: one allocation for each input, for the least loss within the limits.
 
 The table of bounds starts coarse, and is refined whenever the search has cost more than a finer one would.
 """
@@ -16,7 +16,7 @@ from simrap.optimize.loops.descending import Descent
 from simrap.optimize.mixes import TooLarge
 
 MAX_STEPS = 100_000_000_000
-"""Options times states, summed over the branches that are opened."""
+"""Allocations times states, summed over the branches that are opened."""
 _FIRST_CELLS, _STEPS_AT_ONCE = 256, 200_000_000
 _ANY_DESIGN = 2.0
 

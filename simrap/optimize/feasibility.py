@@ -5,30 +5,30 @@ import numpy as np
 from simrap.core.arrays import Ints
 from simrap.core.errors import StudyError
 from simrap.model import Study
+from simrap.optimize.allocations import Allocations
 from simrap.optimize.mixes import check_size, configuration_mixes
-from simrap.optimize.options import Options
 from simrap.optimize.series import best_sums, sum_over
 from simrap.optimize.space import NO_LIMIT, Space
 
 _MOST_SMALLEST_MIXES = 2_000_000
 
 
-def smallest_options(space: Space, index: int) -> Options:
-    """Every option with `min_units` units, whatever the limits. More units never take less."""
+def smallest_allocations(space: Space, index: int) -> Allocations:
+    """Every allocation with `min_units` units, whatever the limits. More units never take less."""
     fewest, unlimited = space.study.subsystems[index].fewest_units, np.full_like(space.limits, NO_LIMIT)
     check_size(space, index, _MOST_SMALLEST_MIXES, fewest)
-    return Options.joined(
+    return Allocations.joined(
         [
-            space.options(index, configuration, counts)
+            space.allocations(index, configuration, counts)
             for configuration, priced in enumerate(space.integer_prices[index])
             for counts in configuration_mixes(priced, unlimited, fewest)
         ]
     )
 
 
-def _smallest_prices(space: Space, options: list[Options]) -> list[Ints]:
+def _smallest_prices(space: Space, allocations: list[Allocations]) -> list[Ints]:
     """With the fewest copies, and last the smallest shared stocks."""
-    copies = [many * one.prices for many, one in zip(space.study.multiples, options, strict=True)]
+    copies = [many * one.prices for many, one in zip(space.study.multiples, allocations, strict=True)]
     return copies + [prices[:1] for prices in space.setting_prices]
 
 
@@ -52,7 +52,7 @@ def feasible_space(study: Study) -> Space:
         return space
 
     places = range(len(study.subsystems))
-    prices = _smallest_prices(space, [smallest_options(space, i) for i in places]) if len(limited) > 1 else None
+    prices = _smallest_prices(space, [smallest_allocations(space, i) for i in places]) if len(limited) > 1 else None
     for r in sorted(limited, key=lambda r: bool(alone[r] <= space.limits[r])):
         least = int(alone[r]) if prices is None else _least(space, prices, r)
         if least is not None and least <= space.limits[r]:
@@ -72,9 +72,9 @@ def is_feasible(space: Space) -> bool:
     return (space.limits < NO_LIMIT).sum() < 2 or len(cheapest_design(space)[0]) > 0
 
 
-def cheapest_design(space: Space) -> list[Options]:
-    """One option for each subsystem: with the first settings, the cheapest design within the limits."""
-    smallest = [smallest_options(space, index) for index in range(len(space.integer_prices))]
+def cheapest_design(space: Space) -> list[Allocations]:
+    """One allocation for each subsystem: with the first settings, the cheapest design within the limits."""
+    smallest = [smallest_allocations(space, index) for index in range(len(space.integer_prices))]
     prices = _smallest_prices(space, smallest)
     choice = best_sums(prices, [np.zeros(len(one)) for one in prices], space.limits)
     return [one.take(rows) for one, rows in zip(smallest, choice[:1].T, strict=False)]

@@ -29,10 +29,10 @@ def _curve(values: Floats) -> Curve:
 def front_of(space: Space, shortlists: Sequence[Shortlist], *, best_only: bool = False) -> Ints:
     """The Pareto-optimal designs, by rising outlay. Shared stocks are at their smallest."""
     if space.is_in_series and not space.lists:
-        choice = best_sums([s.options.prices for s in shortlists], [s.values for s in shortlists], space.limits)
+        choice = best_sums([s.allocations.prices for s in shortlists], [s.values for s in shortlists], space.limits)
         return choice[-1:] if best_only else choice
     leaves = [
-        Builds.of_a_subsystem(space, i, one.options.prices, _curve(one.values)) for i, one in enumerate(shortlists)
+        Builds.of_a_subsystem(space, i, one.allocations.prices, _curve(one.values)) for i, one in enumerate(shortlists)
     ]
     return ModularFront(space, list(map(undominated_ways, leaves)), best_only=best_only).front()
 
@@ -43,7 +43,7 @@ def prices_of(space: Space, prices: Sequence[Ints], choice: Ints) -> Ints:
 
 def cost_of(space: Space, shortlists: Sequence[Shortlist], choice: ArrayLike) -> Any:
     """The outlay, of one design or of several."""
-    found = prices_of(space, [one.options.prices for one in shortlists], np.atleast_2d(choice))[:, 0]
+    found = prices_of(space, [one.allocations.prices for one in shortlists], np.atleast_2d(choice))[:, 0]
     return found.reshape(np.shape(choice)[:-1])[()]
 
 

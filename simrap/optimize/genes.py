@@ -8,10 +8,10 @@ import numpy as np
 
 from simrap.core.arrays import Ints
 from simrap.core.checks import MAX_UNITS
+from simrap.optimize.allocations import Allocations
 from simrap.optimize.feasibility import cheapest_design
 from simrap.optimize.needs import Needs
 from simrap.optimize.neighbours import most_of_each
-from simrap.optimize.options import Options
 from simrap.optimize.space import Space
 
 
@@ -30,17 +30,17 @@ class Genes:
     def settings(self, genes: Ints) -> Ints:
         return genes[:, self._ends[-1] :]
 
-    def options(self, genes: Ints) -> list[Options]:
+    def allocations(self, genes: Ints) -> list[Allocations]:
         found = []
         for index, own in enumerate(np.split(genes, self._ends, axis=1)[:-1]):
             subsystem, counts = self.space.study.subsystems[index], own[:, 1:]
             if not self._are_mixed[index]:
                 counts = np.eye(len(subsystem.components), dtype=np.int64)[own[:, 1]] * own[:, 2:]
-            found.append(self.space.options(index, own[:, 0], counts + self._floors[index]))
+            found.append(self.space.allocations(index, own[:, 0], counts + self._floors[index]))
         return found
 
     def prices(self, genes: Ints) -> Ints:
-        return self.space.total([options.prices for options in self.options(genes)], self.settings(genes))
+        return self.space.total([allocations.prices for allocations in self.allocations(genes)], self.settings(genes))
 
     def repair(self, genes: Ints) -> Ints:
         """Add or remove units at random until each subsystem has from `min_units` to `max_units`."""
@@ -72,9 +72,11 @@ class Genes:
         cheapest, chosen = [], []
         scale = self.rng.random((size - 1, 1))
         parts = zip(self.space.study.subsystems, np.split(self.highest, self._ends), strict=False)
-        for index, ((subsystem, highest), option) in enumerate(zip(parts, cheapest_design(self.space), strict=True)):
-            counts, is_mixed = option.counts[0] - self._floors[index], self._are_mixed[index]
-            cheapest += [option.configuration[0], *(counts if is_mixed else [counts.argmax(), counts.sum()])]
+        for index, ((subsystem, highest), allocation) in enumerate(
+            zip(parts, cheapest_design(self.space), strict=True)
+        ):
+            counts, is_mixed = allocation.counts[0] - self._floors[index], self._are_mixed[index]
+            cheapest += [allocation.configuration[0], *(counts if is_mixed else [counts.argmax(), counts.sum()])]
             own, fixed = self.rng.integers(0, highest + 1, (size - 1, len(highest))), 1 if is_mixed else 2
             rivals = 1 if subsystem.max_units else len(self.space.configurations)
             own[:, fixed:] = np.rint(own[:, fixed:] * np.minimum(2 * scale / rivals / (len(highest) - fixed), 1))

@@ -19,11 +19,11 @@ _SCALE = 1e4
 
 
 def _cost(shortlists: Sequence[Shortlist], rows: Sequence[int]) -> int:
-    return int(sum_over((one.options.prices[:, 0] for one in shortlists), rows))
+    return int(sum_over((one.allocations.prices[:, 0] for one in shortlists), rows))
 
 
 def _most_available(shortlists: Sequence[Shortlist], limits: Ints) -> list[int]:
-    choice = Choice([one.options.prices for one in shortlists], limits)
+    choice = Choice([one.allocations.prices for one in shortlists], limits)
     loss = max(-sum(float(one.values.min()) for one in shortlists), 1e-300)
     while True:  # with many nines, the first solve only shows the scale at which designs differ
         values = [np.maximum(one.values / loss, -2.0) * _SCALE for one in shortlists]
@@ -37,12 +37,12 @@ def _most_available(shortlists: Sequence[Shortlist], limits: Ints) -> list[int]:
 
 
 def _bounds(shortlists: Sequence[Shortlist], limits: Ints) -> list[Floats]:
-    """For each option, a value that no design with it can exceed: Lagrange's bound, with the duals of the LP."""
+    """For each allocation, a value that no design with it can exceed: Lagrange's bound, with the duals of the LP."""
     from scipy.linalg import block_diag
     from scipy.optimize import linprog
 
     bind = limits < NO_LIMIT
-    shares = [one.options.prices[:, bind] / (limits[bind] + 1) for one in shortlists]
+    shares = [one.allocations.prices[:, bind] / (limits[bind] + 1) for one in shortlists]
     room = limits[bind] / (limits[bind] + 1)
     one_each = block_diag(*(np.ones(len(share)) for share in shares))
     losses = -np.concatenate([one.values for one in shortlists])
@@ -55,14 +55,14 @@ def _bounds(shortlists: Sequence[Shortlist], limits: Ints) -> list[Floats]:
 def most_available(shortlists: Sequence[Shortlist], limits: Ints, epsilon: int = NO_LIMIT) -> list[int]:
     """The highest availability at a cost of at most `epsilon` and, among its equals, the least cost.
 
-    The solver is given the options with the best bounds, and more until no other could beat what it found.
+    The solver is given the allocations with the best bounds, and more until no other could beat what it found.
     """
     limits = np.array([min(epsilon, limits[0]), *limits[1:]])
     bounds, size = _bounds(shortlists, limits), 16
     while True:
         kept = [np.argsort(-bound, kind="stable")[:size] for bound in bounds]
         some = [one.take(rows) for one, rows in zip(shortlists, kept, strict=True)]
-        if len(best_sums([one.options.prices for one in some], [np.zeros(len(rows)) for rows in kept], limits)):
+        if len(best_sums([one.allocations.prices for one in some], [np.zeros(len(rows)) for rows in kept], limits)):
             best = [int(rows[row]) for rows, row in zip(kept, _most_available(some, limits), strict=True)]
             value = sum_over((one.values for one in shortlists), best)
             if (needed := max(int((bound >= value * (1 + 1e-9) - 1e-12).sum()) for bound in bounds)) <= size:
@@ -74,7 +74,7 @@ def most_available(shortlists: Sequence[Shortlist], limits: Ints, epsilon: int =
 
 def extremes(shortlists: Sequence[Shortlist], limits: Ints) -> tuple[list[int], list[int]]:
     """Cost first and then availability; availability first and then cost."""
-    least = _cost(shortlists, Choice([one.options.prices for one in shortlists], limits).cheapest())
+    least = _cost(shortlists, Choice([one.allocations.prices for one in shortlists], limits).cheapest())
     return most_available(shortlists, limits, least), most_available(shortlists, limits)
 
 

@@ -21,7 +21,7 @@ class MaxMin:
 
     def __init__(self, shortlists: Sequence[Shortlist], limits: Ints) -> None:
         self.limits = limits
-        self.prices = [one.options.prices for one in shortlists]
+        self.prices = [one.allocations.prices for one in shortlists]
         self.values = [one.values for one in shortlists]
         levels = np.unique(np.concatenate(self.values))
         levels = levels[np.r_[True, np.diff(levels) > ROUNDING * np.abs(levels[1:])]]
@@ -43,7 +43,7 @@ class MaxMin:
         )
 
     def _choice(self, rank: int, limits: Ints, values: Sequence[Floats]) -> tuple[Choice, list[Ints]]:
-        """The MILP over the options that reach a rank, can fit, and are undominated by these values."""
+        """The MILP over the allocations that reach a rank, can fit, and are undominated by these values."""
         least = self._least(rank)
         rows = []
         for price, ranks, value, own in zip(self.prices, self.ranks, values, least, strict=True):

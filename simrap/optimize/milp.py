@@ -1,4 +1,4 @@
-"""A choice of one option for each subsystem as a MILP, in PuLP with HiGHS.
+"""A choice of one allocation for each subsystem as a MILP, in PuLP with HiGHS.
 
 One binary for each undominated mix is an exact linearisation of any function of the counts, products included.
 """
@@ -38,7 +38,7 @@ class Choice:
                 self.problem += self.total([amounts / scale for amounts in extra]) <= (slack + 0.5) / scale
 
     def worth(self, index: int, values: ArrayLike) -> Any:
-        """The value of the option chosen for one subsystem."""
+        """The value of the allocation chosen for one subsystem."""
         return pulp.LpAffineExpression(zip(self.chosen[index], np.asarray(values, float).tolist(), strict=True))
 
     def total(self, values: Sequence[ArrayLike]) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 from simrap.core.arrays import Ints
 from simrap.core.checks import MAX_UNITS
 from simrap.core.errors import StudyError, quoted
-from simrap.optimize.options import IntegerPrices, Options
+from simrap.optimize.allocations import Allocations, IntegerPrices
 from simrap.optimize.space import Space
 
 MAX_MIXES = 50_000_000
@@ -80,11 +80,11 @@ def configuration_mixes(priced: IntegerPrices, room: Ints, most: int | None = No
             yield counts
 
 
-def mixes(space: Space, index: int, most: int | None = None) -> Iterator[Options]:
-    """Every option of a subsystem with up to `most` units, in pieces of one configuration each."""
+def mixes(space: Space, index: int, most: int | None = None) -> Iterator[Allocations]:
+    """Every allocation of a subsystem with up to `most` units, in pieces of one configuration each."""
     for configuration, priced in enumerate(space.integer_prices[index]):
         for counts in configuration_mixes(priced, space.room(index), most):
-            yield space.options(index, configuration, counts)
+            yield space.allocations(index, configuration, counts)
 
 
 def _count(priced: IntegerPrices, room: Ints, limited: Ints, most: int, enough: int) -> float:
@@ -114,7 +114,7 @@ def _count(priced: IntegerPrices, room: Ints, limited: Ints, most: int, enough: 
 
 
 def count_mixes(space: Space, index: int, enough: int, most: int | None = None) -> float:
-    """How many options a subsystem has. The count stops at some number above `enough`."""
+    """How many allocations a subsystem has. The count stops at some number above `enough`."""
     limited = np.array([name in space.study.limits for name in space.resources])
     most = most or space.study.subsystems[index].max_units or MAX_UNITS
     total = 0.0

@@ -1,4 +1,4 @@
-"""Single options by name, and the small steps between them, for searches that cannot afford to try them all."""
+"""Single allocations by name, and the small steps between them, for searches that cannot afford to try them all."""
 
 from collections.abc import Iterable, Sequence
 
@@ -8,22 +8,22 @@ from simrap.core.arrays import Ints
 from simrap.core.checks import MAX_UNITS
 from simrap.model.option import TakenOption
 from simrap.model.study import Part
+from simrap.optimize.allocations import Allocations
 from simrap.optimize.mixes import most_more
-from simrap.optimize.options import Options
 from simrap.optimize.space import Space
 
 Key = tuple[int, ...]
-"""An option: its configuration, then its counts."""
+"""An allocation: its configuration, then its counts."""
 Plant = tuple[Key, ...]
-"""An option for each subsystem, and then each setting as a key of its own."""
+"""An allocation for each subsystem, and then each setting as a key of its own."""
 
 
-def keys_of(options: Options) -> list[Key]:
-    return list(map(tuple, np.column_stack([options.configuration, options.counts]).tolist()))
+def keys_of(allocations: Allocations) -> list[Key]:
+    return list(map(tuple, np.column_stack([allocations.configuration, allocations.counts]).tolist()))
 
 
-def plants_of(options: Sequence[Options], choice: Ints) -> list[Plant]:
-    keys = list(map(keys_of, options))
+def plants_of(allocations: Sequence[Allocations], choice: Ints) -> list[Plant]:
+    keys = list(map(keys_of, allocations))
     return [tuple(keys[i][row] if i < len(keys) else (row,) for i, row in enumerate(rows)) for rows in choice.tolist()]
 
 
@@ -39,14 +39,14 @@ def part_of(space: Space, index: int, key: Key, shared: tuple[TakenOption, ...] 
     return space.configuration(index, key[0], shared).with_counts(key[1:])
 
 
-def options_of(space: Space, index: int, keys: Iterable[Key]) -> Options:
+def allocations_of(space: Space, index: int, keys: Iterable[Key]) -> Allocations:
     table = np.array(list(keys), dtype=np.int64).reshape(-1, 1 + len(space.study.subsystems[index].components))
-    return space.options(index, table[:, 0], table[:, 1:])
+    return space.allocations(index, table[:, 0], table[:, 1:])
 
 
 def allowed(space: Space, index: int, keys: Iterable[Key]) -> list[Key]:
-    options = options_of(space, index, dict.fromkeys(keys))
-    return keys_of(options.take(space.allows(index, options)))
+    allocations = allocations_of(space, index, dict.fromkeys(keys))
+    return keys_of(allocations.take(space.allows(index, allocations)))
 
 
 def most_of_each(space: Space, index: int, configuration: int) -> list[int]:
@@ -59,7 +59,7 @@ def most_of_each(space: Space, index: int, configuration: int) -> list[int]:
     return found
 
 
-def pure_option(space: Space, index: int, configuration: int, kind: int, count: int) -> Key:
+def pure_allocation(space: Space, index: int, configuration: int, kind: int, count: int) -> Key:
     counts = space.integer_prices[index][configuration].floor.tolist()
     counts[kind] += count - sum(counts)
     return (configuration, *counts)

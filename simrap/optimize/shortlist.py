@@ -1,4 +1,4 @@
-"""A subsystem's undominated options. Subsystems share only the limits, so no other option can be of use."""
+"""A subsystem's undominated allocations. Subsystems share only the limits, so no other allocation can be of use."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -8,9 +8,9 @@ import numpy as np
 from simrap.core.arrays import Floats, Ints
 from simrap.core.checks import MAX_UNITS
 from simrap.model.study import Part
+from simrap.optimize.allocations import Allocations
 from simrap.optimize.dominance import undominated
 from simrap.optimize.mixes import configuration_mixes, most_more
-from simrap.optimize.options import Options
 from simrap.optimize.series import best_sums, sum_over
 from simrap.optimize.space import Space
 
@@ -20,24 +20,24 @@ Design = tuple[Part, ...]
 
 @dataclass(frozen=True, eq=False)
 class Shortlist:
-    options: Options
+    allocations: Allocations
     values: Floats
     """The higher the better."""
 
     def take(self, rows: Ints) -> "Shortlist":
-        return Shortlist(self.options.take(rows), self.values[rows])
+        return Shortlist(self.allocations.take(rows), self.values[rows])
 
     def undominated(self) -> "Shortlist":
-        return self.take(undominated(self.options.prices, self.values))
+        return self.take(undominated(self.allocations.prices, self.values))
 
 
-def shortlist(pieces: Iterable[Options], rate: Callable[[Options], Shortlist]) -> Shortlist:
+def shortlist(pieces: Iterable[Allocations], rate: Callable[[Allocations], Shortlist]) -> Shortlist:
     kept = [rate(piece).undominated() for piece in pieces]
-    options = Options.joined([part.options for part in kept])
-    return Shortlist(options, np.concatenate([part.values for part in kept])).undominated()
+    allocations = Allocations.joined([part.allocations for part in kept])
+    return Shortlist(allocations, np.concatenate([part.values for part in kept])).undominated()
 
 
-def parallel_options(space: Space, index: int, configuration: int, gains: Floats, spending: Floats) -> Options:
+def parallel_allocations(space: Space, index: int, configuration: int, gains: Floats, spending: Floats) -> Allocations:
     """The undominated mixes where each unit adds its type's gain and spending, whatever the others are.
 
     They are built type by type on the smallest mixes, so the millions of dominated ones are never listed.
@@ -54,17 +54,17 @@ def parallel_options(space: Space, index: int, configuration: int, gains: Floats
     if sum(int(part.sum(axis=1).max(initial=0)) for part in parts) > most:  # units are then one more resource
         prices, limits = np.column_stack([prices, np.ones(len(gains), np.int64)]), np.append(limits, most)
     choice = best_sums([part @ prices for part in parts], [part @ gains for part in parts], limits, open_ended=True)
-    return space.options(index, configuration, sum_over(parts, choice))
+    return space.allocations(index, configuration, sum_over(parts, choice))
 
 
-def designs_of(space: Space, options: Sequence[Options], choice: Ints) -> list[Design]:
-    """A choice has a row of each subsystem's options, then the settings. Like options share one `Subsystem`."""
+def designs_of(space: Space, allocations: Sequence[Allocations], choice: Ints) -> list[Design]:
+    """A choice has a row of each subsystem's allocations, then the settings. Like allocations share one `Subsystem`."""
     columns: list[Sequence[Part]] = []
-    for one, rows in zip(options, choice.T.tolist(), strict=False):
+    for one, rows in zip(allocations, choice.T.tolist(), strict=False):
         built = {row: one.subsystem(row) for row in set(rows)}
         columns.append([built[row] for row in rows])
     columns += [
         [some[setting] for setting in settings]
-        for some, settings in zip(space.lists, choice.T[len(options) :], strict=True)
+        for some, settings in zip(space.lists, choice.T[len(allocations) :], strict=True)
     ]
     return list(zip(*columns, strict=True))

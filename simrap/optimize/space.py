@@ -24,7 +24,7 @@ from simrap.model.prices import base_price, spent_on_tests, unit_price
 from simrap.model.structure.scale import scale_of
 from simrap.model.subsystem import MAX_VARIANTS
 from simrap.model.variables import Copies, PlantVariable, Setting, configurations, count_configurations, plant_variables
-from simrap.optimize.options import IntegerPrices, Options
+from simrap.optimize.allocations import Allocations, IntegerPrices
 from simrap.optimize.reach import Reach
 
 OWNERSHIP = "cost of ownership\0"
@@ -80,9 +80,9 @@ class Space:
     """A study's designs. Resource 0 is the outlay by which the front rises; the others are those with a limit.
 
     The outlay is the cost or, under `[economics]`, the cost of ownership. `integer_prices` hold the part of it that the
-    counts decide, and `with_spending` adds the repairs and jobs once an option has been evaluated.
+    counts decide, and `with_spending` adds the repairs and jobs once an allocation has been evaluated.
 
-    A design takes an option for each subsystem, and then a setting of each of the `variables` of blocks and shared
+    A design takes an allocation for each subsystem, and then a setting of each of the `variables` of blocks and shared
     resources, whose settings are in `lists`. A subsystem's own variables and stocks make its configurations, which are
     in `configurations`. The price of an existing plant is `sunk`, and its counts are lower bounds unless units may be
     replaced.
@@ -309,35 +309,35 @@ class Space:
         room: Ints = (self.limits - self.least_in_all) // self.study.multiples[index] + self.least[index]
         return room
 
-    def options(self, index: int, configuration: Ints | int, counts: Ints) -> Options:
+    def allocations(self, index: int, configuration: Ints | int, counts: Ints) -> Allocations:
         """Given mixes of one subsystem, priced."""
         which = np.broadcast_to(configuration, len(counts)).astype(np.int64)
         prices = np.empty((len(counts), len(self.resources)), dtype=np.int64)
         for v in np.unique(configuration).tolist():
             rows = which == v
             prices[rows] = self.integer_prices[index][v].prices(counts[rows])
-        return Options(self.configurations[index], which, counts, prices)
+        return Allocations(self.configurations[index], which, counts, prices)
 
     def spending_in_steps(self, spending: ArrayLike) -> Ints:
         """The present value of so much for each unit of time."""
         steps = np.asarray(spending) * (self.study.worth_of_a_rate / float(self.steps[0]))
         return np.rint(np.minimum(steps, _DEAREST)).astype(np.int64)
 
-    def with_spending(self, options: Options, spending: ArrayLike) -> Options:
+    def with_spending(self, allocations: Allocations, spending: ArrayLike) -> Allocations:
         if self.study.economics is None:
-            return options
-        prices = options.prices.copy()
+            return allocations
+        prices = allocations.prices.copy()
         prices[:, 0] += self.spending_in_steps(spending)
-        return replace(options, prices=prices)
+        return replace(allocations, prices=prices)
 
-    def allows(self, index: int, options: Options) -> NDArray[np.bool_]:
-        """Which options keep the subsystem's own rules and leave the other subsystems enough."""
-        subsystem, units = self.study.subsystems[index], options.counts.sum(axis=1)
+    def allows(self, index: int, allocations: Allocations) -> NDArray[np.bool_]:
+        """Which allocations keep the subsystem's own rules and leave the other subsystems enough."""
+        subsystem, units = self.study.subsystems[index], allocations.counts.sum(axis=1)
         allowed: NDArray[np.bool_] = (units >= subsystem.fewest_units) & (units <= (subsystem.max_units or MAX_UNITS))
-        added = options.counts - (priced := self.integer_prices[index][0]).floor
-        allowed &= (added >= 0).all(axis=1) & (options.prices <= self.room(index)).all(axis=1)
+        added = allocations.counts - (priced := self.integer_prices[index][0]).floor
+        allowed &= (added >= 0).all(axis=1) & (allocations.prices <= self.room(index)).all(axis=1)
         if priced.is_of_one_type:
-            return allowed & ((options.counts > 0).sum(axis=1) == 1)
+            return allowed & ((allocations.counts > 0).sum(axis=1) == 1)
         return allowed & (added.sum(axis=1) == added[:, priced.addable].sum(axis=1))
 
     def check_bounded(self) -> None:

@@ -14,9 +14,9 @@ from simrap.core.errors import StudyError, counted, quoted
 from simrap.metamodel import Metamodel
 from simrap.metamodel.forms import FORMS
 from simrap.model.figures import log_availabilities
+from simrap.optimize.allocations import Allocations
 from simrap.optimize.fronts import cost_of, front_of
 from simrap.optimize.mixes import check_size, mixes
-from simrap.optimize.options import Options
 from simrap.optimize.shortlist import Design, Shortlist, designs_of, shortlist
 from simrap.optimize.space import NO_LIMIT, Space
 
@@ -41,9 +41,9 @@ def alphas(step: float) -> list[float]:
 def shortlists_of(space: Space, values: Sequence[Predict], spending: Sequence[Predict] = ()) -> list[Shortlist]:
     """Each subsystem's undominated mixes by its predicted value and, if given, its spending on repairs and jobs."""
 
-    def rate(index: int, options: Options) -> Shortlist:
-        priced = space.with_spending(options, spending[index](options.counts)) if spending else options
-        return Shortlist(priced, values[index](options.counts))
+    def rate(index: int, allocations: Allocations) -> Shortlist:
+        priced = space.with_spending(allocations, spending[index](allocations.counts)) if spending else allocations
+        return Shortlist(priced, values[index](allocations.counts))
 
     for index in range(len(values)):
         check_size(space, index)
@@ -77,7 +77,7 @@ def sweep(space: Space, shortlists: Sequence[Shortlist], objective: str, budget:
         steps[float((decimal(budget) - least) / span)] = budget
     for alpha, epsilon in sorted(steps.items()):
         rows = solve(max(space.in_steps(epsilon), cheapest))
-        design = designs_of(space, [one.options for one in shortlists], np.array([rows]))[0]
+        design = designs_of(space, [one.allocations for one in shortlists], np.array([rows]))[0]
         yield SweepStep(alpha, epsilon, design, tuple(rows))
 
 

@@ -9,9 +9,9 @@ from simrap.core.arrays import Floats, Ints
 from simrap.core.errors import StudyError
 from simrap.model import Study
 from simrap.model.figures import from_log
+from simrap.optimize.allocations import Allocations
 from simrap.optimize.dominance import undominated
 from simrap.optimize.fronts import cost_of, value_of
-from simrap.optimize.options import Options
 from simrap.optimize.shortlist import Shortlist, designs_of
 from simrap.optimize.space import Space
 from simrap.search.job import Found
@@ -28,7 +28,7 @@ class Chosen:
     """Designs by rising outlay."""
 
     space: Space
-    options: Sequence[Options]
+    allocations: Sequence[Allocations]
     choice: Ints
     outlays: Ints
     values: Floats
@@ -41,7 +41,7 @@ class Chosen:
     @staticmethod
     def of(space: Space, shortlists: Sequence[Shortlist], choice: Ints) -> "Chosen":
         outlays, values = cost_of(space, shortlists, choice), value_of(space, shortlists, choice)
-        return Chosen(space, [one.options for one in shortlists], choice, outlays, values)
+        return Chosen(space, [one.allocations for one in shortlists], choice, outlays, values)
 
     def take(self, rows: Ints) -> "Chosen":
         timings = None if self.timings is None else self.timings[rows]
@@ -50,7 +50,7 @@ class Chosen:
         )
 
     def found(self, *, optimal: bool) -> Found:
-        designs = designs_of(self.space, self.options, self.choice)
+        designs = designs_of(self.space, self.allocations, self.choice)
         return Found(
             designs,
             list(map(from_log, self.values.tolist())),

@@ -38,7 +38,7 @@ class Rating:
     spending: float = 0.0
     """On repairs and jobs, for each unit of time."""
     figures: Figures | None = None
-    """None where the value came from a formula for many options at once."""
+    """None where the value came from a formula for many allocations at once."""
 
     @property
     def optimistic(self) -> float:

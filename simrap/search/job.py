@@ -33,7 +33,7 @@ class Job:
     responses: str | PathLike[str] | None = None
     budget: float | None = None
     simulate_all: bool = False
-    """Whether to simulate even the options that have a formula."""
+    """Whether to simulate even the allocations that have a formula."""
     best_only: bool = False
     """Whether only the best design within the limits is wanted. A method may find more."""
     stop: Stop = field(default_factory=Stop)

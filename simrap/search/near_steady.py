@@ -14,7 +14,7 @@ from simrap.model.life import year_ends
 from simrap.optimize.mixes import TooLarge
 from simrap.optimize.shortlist import Design
 from simrap.optimize.space import Space
-from simrap.search.exact_options import NoFormula
+from simrap.search.exact_allocations import NoFormula
 from simrap.search.job import Found, Job
 from simrap.search.proof import proven
 

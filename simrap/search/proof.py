@@ -16,19 +16,19 @@ from simrap.model.installed import LARGE
 from simrap.model.prices import running_cost
 from simrap.model.rules import BASIC
 from simrap.model.structure.bdd import BddTooLarge
+from simrap.optimize.allocations import Allocations
 from simrap.optimize.builds import plant_curve_of
 from simrap.optimize.capacities import CapacityFront, shares_of
 from simrap.optimize.fronts import front_of, prices_of
 from simrap.optimize.mixes import TooLarge, count_mixes, mixes
 from simrap.optimize.needs import Needs
-from simrap.optimize.options import Options
 from simrap.optimize.series import marginal_sums
 from simrap.optimize.shortlist import designs_of
 from simrap.results.front import ExactFront
 from simrap.results.point import SAME_OUTLAY
 from simrap.search.chosen import Chosen, never_enough, unbeaten
+from simrap.search.exact_allocations import MAX_SOLVED, NoFormula, check_independent, exact_shortlists
 from simrap.search.exact_curves import exact_curves
-from simrap.search.exact_options import MAX_SOLVED, NoFormula, check_independent, exact_shortlists
 from simrap.search.job import Job
 from simrap.search.sections import joined_sections
 from simrap.search.shared_options import InSeries, for_each_combination
@@ -56,26 +56,28 @@ def tries_formulas(study: Study) -> bool:
 
 
 def _against_demand(job: Job, most_solved: int) -> Chosen:
-    space, (options, leaves) = job.space, exact_curves(job, most_solved)
+    space, (allocations, leaves) = job.space, exact_curves(job, most_solved)
     choice = CapacityFront(space, leaves, best_only=job.best_only).front()
     if not len(choice):
         raise never_enough(job.study)
     curves = [one.curve.take(rows) for one, rows in zip(leaves, choice.T, strict=False)]
     values = log_availabilities(*shares_of(space, plant_curve_of(space, curves, choice[:, len(leaves) :])))
-    return Chosen(space, options, choice, prices_of(space, [one.prices for one in options], choice)[:, 0], values)
+    return Chosen(
+        space, allocations, choice, prices_of(space, [one.prices for one in allocations], choice)[:, 0], values
+    )
 
 
-def every_design(job: Job, most: int) -> tuple[list[Options], Ints] | None:
+def every_design(job: Job, most: int) -> tuple[list[Allocations], Ints] | None:
     space, places = job.space, range(len(job.space.configurations))
     sizes = [*(count_mixes(space, index, most) for index in places), *map(len, space.lists)]
     if math.prod(sizes) > 100 * most or max(sizes) > most:
         return None
-    options = [Options.joined(list(mixes(space, index))) for index in places]
-    choice = np.array(list(itertools.product(*map(range, [*map(len, options), *map(len, space.lists)]))))
-    choice = choice[(prices_of(space, [one.prices for one in options], choice) <= space.limits).all(axis=1)]
-    configurations = (one.configuration[rows] for one, rows in zip(options, choice.T, strict=False))
-    choice = choice[Needs(space).are_met(np.column_stack([*configurations, choice[:, len(options) :]]))]
-    return (options, choice) if len(choice) <= most else None
+    allocations = [Allocations.joined(list(mixes(space, index))) for index in places]
+    choice = np.array(list(itertools.product(*map(range, [*map(len, allocations), *map(len, space.lists)]))))
+    choice = choice[(prices_of(space, [one.prices for one in allocations], choice) <= space.limits).all(axis=1)]
+    configurations = (one.configuration[rows] for one, rows in zip(allocations, choice.T, strict=False))
+    choice = choice[Needs(space).are_met(np.column_stack([*configurations, choice[:, len(allocations) :]]))]
+    return (allocations, choice) if len(choice) <= most else None
 
 
 def _judged(design: Study) -> tuple[float, float, float, float] | None:
@@ -85,12 +87,12 @@ def _judged(design: Study) -> tuple[float, float, float, float] | None:
     return shares.availability, shares.unavailability, running_cost(design, figures), shares._timing
 
 
-def _by_trying_all(job: Job, options: Sequence[Options], choice: Ints) -> Chosen | None:
+def _by_trying_all(job: Job, allocations: Sequence[Allocations], choice: Ints) -> Chosen | None:
     """None if the chains are too large, or some design has no formula. The largest go first, to show that soon."""
-    space, prices = job.space, [one.prices for one in options]
-    units = [one.counts.sum(axis=1)[rows] for one, rows in zip(options, choice.T, strict=False)]
+    space, prices = job.space, [one.prices for one in allocations]
+    units = [one.counts.sum(axis=1)[rows] for one, rows in zip(allocations, choice.T, strict=False)]
     choice = choice[np.argsort(-(space.multiples(choice[:, len(units) :]).T * units).sum(axis=0), kind="stable")]
-    designs = designs_of(space, options, choice)
+    designs = designs_of(space, allocations, choice)
     largest = job.study.built(designs[0])
     if not exact.has_few_states(largest, MAX_STATES_TRIED // len(designs) // (_REPLAYED if largest.has_assets else 1)):
         return None
@@ -111,7 +113,7 @@ def _by_trying_all(job: Job, options: Sequence[Options], choice: Ints) -> Chosen
         raise never_enough(job.study)
     if job.study.stores:  # the fluid queue subtracts, and a gain beyond its digits is none
         rows = rows[np.diff(values[rows], prepend=-np.inf) > _FLUID_ROUNDING * np.abs(values[rows])]
-    return Chosen(space, options, choice, outlays, values, timings=timings if is_discounted else None).take(rows)
+    return Chosen(space, allocations, choice, outlays, values, timings=timings if is_discounted else None).take(rows)
 
 
 def _has_endless_outlays(study: Study) -> bool:
@@ -138,7 +140,7 @@ def proven(job: Job, most_solved: int = MAX_SOLVED, *, only_best_buys: bool = Fa
         if study.demand:
             return _against_demand(job, most_solved)
         shortlists = exact_shortlists(job, most_solved)
-        costs = [one.options.prices[:, 0] for one in shortlists]
+        costs = [one.allocations.prices[:, 0] for one in shortlists]
         is_vast = len(costs) > LARGE and len(costs) * sum(float(np.ptp(one)) for one in costs if len(one)) > _MOST_CELLS
         is_vast |= _has_endless_outlays(study)
         if (only_best_buys or is_vast) and job.space.is_in_series and not (job.space.lists or study.limits):

@@ -69,7 +69,7 @@ class Refinement:
         for surrogate, one, rows, own in zip(
             self.surrogates, shortlists, choice[order].T.tolist(), margins, strict=False
         ):
-            keys, wanted = keys_of(one.options), dict[Key, float]()
+            keys, wanted = keys_of(one.allocations), dict[Key, float]()
             for row, margin in zip(rows, own, strict=True):
                 wanted[keys[row]] = min(margin, wanted.get(keys[row], margin))
             runs += self._runs(surrogate, surrogate.next_runs(wanted))
@@ -98,11 +98,13 @@ def refined(job: Job) -> Found:
     choice, solved = _choice(job, shortlists, objective)
     solved = solved or list(sweep(space, shortlists, objective, job.budget))
     designs, places = (
-        designs_of(space, [one.options for one in shortlists], choice),
+        designs_of(space, [one.allocations for one in shortlists], choice),
         {tuple(rows): i for i, rows in enumerate(choice.tolist())},
     )
     values = value_of(space, shortlists, choice).tolist()
-    bare = [replace(one, options=space.options(i, 0, one.options.counts)) for i, one in enumerate(shortlists)]
+    bare = [
+        replace(one, allocations=space.allocations(i, 0, one.allocations.counts)) for i, one in enumerate(shortlists)
+    ]
     spending = (
         (cost_of(space, shortlists, choice) - cost_of(space, bare, choice))
         * float(space.steps[0])

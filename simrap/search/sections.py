@@ -17,8 +17,8 @@ from simrap.core.arrays import Floats, Ints
 from simrap.model import Block, Study
 from simrap.model.study import Shared
 from simrap.model.variables import identity
+from simrap.optimize.allocations import Allocations
 from simrap.optimize.mixes import count_mixes, mixes
-from simrap.optimize.options import Options
 from simrap.optimize.series import best_sums, sum_over
 from simrap.optimize.shortlist import designs_of
 from simrap.search.job import Job
@@ -80,17 +80,18 @@ def _solved(design: Study) -> tuple[float, float] | None:
     return (figures.log_availability, figures.spending.total) if figures else None
 
 
-def _ways(job: Job, section: Section, options: Sequence[Options]) -> tuple[Ints, Ints, Floats] | None:
+def _ways(job: Job, section: Section, allocations: Sequence[Allocations]) -> tuple[Ints, Ints, Floats] | None:
     """Their choices, with zeros in the other columns; their prices; and their ln A. The largest is solved first."""
-    space, size = job.space, len(options)
-    sizes = [*map(len, options), *map(len, space.lists)]
+    space, size = job.space, len(allocations)
+    sizes = [*map(len, allocations), *map(len, space.lists)]
     choice = np.zeros((math.prod(sizes[column] for column in section.columns), len(sizes)), np.int64)
     choice[::-1, section.columns] = list(itertools.product(*(range(sizes[column]) for column in section.columns)))
     each = [
-        one.prices[rows] * (i in section.columns) for i, (one, rows) in enumerate(zip(options, choice.T, strict=False))
+        one.prices[rows] * (i in section.columns)
+        for i, (one, rows) in enumerate(zip(allocations, choice.T, strict=False))
     ]
     prices = space.total(each, choice[:, size:]) - space.total([0 * one[:1] for one in each], space.first_settings)
-    designs = [section.study.built([one[i] for i in section.columns]) for one in designs_of(space, options, choice)]
+    designs = [section.study.built([one[i] for i in section.columns]) for one in designs_of(space, allocations, choice)]
     largest = max(designs, key=lambda one: sum(subsystem.units for subsystem in one.flat.subsystems))
     if not exact.has_few_states(largest, _MOST_STATES // len(designs) // (20 if largest.has_assets else 1)):
         return None
@@ -104,20 +105,20 @@ def _ways(job: Job, section: Section, options: Sequence[Options]) -> tuple[Ints,
     return choice, prices, found[:, 0]
 
 
-def joined_sections(job: Job) -> tuple[list[Options], Ints, Ints, Floats] | None:
-    """The options, and the front's choices, outlays and ln A. None unless there are several sections, all exact."""
+def joined_sections(job: Job) -> tuple[list[Allocations], Ints, Ints, Floats] | None:
+    """The allocations, and the front's choices, outlays and ln A. None unless there are several sections, all exact."""
     space, sections, places = job.space, sections_of(job), range(len(job.space.configurations))
     if len(sections) < 2:
         return None
     sizes = [*(count_mixes(space, index, MAX_WAYS) for index in places), *map(len, space.lists)]
     if any(math.prod(sizes[column] for column in one.columns) > MAX_WAYS for one in sections):
         return None
-    options, solved = [Options.joined(list(mixes(space, index))) for index in places], []
+    allocations, solved = [Allocations.joined(list(mixes(space, index))) for index in places], []
     for section in sections:
-        if (ways := _ways(job, section, options)) is None:
+        if (ways := _ways(job, section, allocations)) is None:
             return None
         solved.append(ways)
     choices, prices, values = zip(*solved, strict=True)
-    base = space.total([0 * one.prices[:1] for one in options], space.first_settings)[0]
+    base = space.total([0 * one.prices[:1] for one in allocations], space.first_settings)[0]
     rows = best_sums(prices, values, space.limits - base)
-    return options, sum_over(choices, rows), base[0] + sum_over(prices, rows)[:, 0], sum_over(values, rows)
+    return allocations, sum_over(choices, rows), base[0] + sum_over(prices, rows)[:, 0], sum_over(values, rows)

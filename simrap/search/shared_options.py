@@ -15,12 +15,12 @@ from simrap.core.arrays import Floats, Ints
 from simrap.core.progress import counted
 from simrap.model.alternatives import combinations
 from simrap.model.option import TakenOption
+from simrap.optimize.allocations import Allocations
 from simrap.optimize.dominance import undominated
 from simrap.optimize.feasibility import is_feasible
-from simrap.optimize.options import Options
 from simrap.optimize.series import best_sums, sum_over
 from simrap.search.chosen import Chosen, NeverEnough, never_enough, unbeaten
-from simrap.search.exact_options import NoFormula, check_exact_size, exact_shortlist
+from simrap.search.exact_allocations import NoFormula, check_exact_size, exact_shortlist
 from simrap.search.job import Job
 
 ALWAYS_PROVEN = 8
@@ -42,16 +42,16 @@ class _Pool:
     """The ways to build each subsystem under all combinations, numbered as they come."""
 
     def __init__(self, size: int) -> None:
-        self._parts: list[list[Options]] = [[] for _ in range(size)]
+        self._parts: list[list[Allocations]] = [[] for _ in range(size)]
         self._sizes = [0] * size
 
-    def numbers(self, index: int, options: Options) -> Ints:
-        self._parts[index].append(options)
-        self._sizes[index] += len(options)
-        return np.arange(self._sizes[index] - len(options), self._sizes[index])
+    def numbers(self, index: int, allocations: Allocations) -> Ints:
+        self._parts[index].append(allocations)
+        self._sizes[index] += len(allocations)
+        return np.arange(self._sizes[index] - len(allocations), self._sizes[index])
 
-    def options(self) -> list[Options]:
-        return list(map(Options.pooled, self._parts))
+    def allocations(self) -> list[Allocations]:
+        return list(map(Allocations.pooled, self._parts))
 
 
 def for_each_combination(job: Job, solve: Callable[[Job], Chosen]) -> Chosen:
@@ -74,7 +74,9 @@ def for_each_combination(job: Job, solve: Callable[[Job], Chosen]) -> Chosen:
             own = solve(replace(job, space=decided, budget=budget))
         except NeverEnough:
             continue
-        rows = [pool.numbers(index, options)[own.choice[:, index]] for index, options in enumerate(own.options)]
+        rows = [
+            pool.numbers(index, allocations)[own.choice[:, index]] for index, allocations in enumerate(own.allocations)
+        ]
         more = np.column_stack([*rows, own.choice[:, size:], np.tile(settings, (len(own.choice), 1))])
         choice, values = np.vstack([choice, more]), np.r_[values, own.values]
         outlays, is_whole = np.r_[outlays, own.outlays + price[0]], is_whole and own.is_whole
@@ -85,7 +87,7 @@ def for_each_combination(job: Job, solve: Callable[[Job], Chosen]) -> Chosen:
         timings = None if timings is None else timings[kept]
     if not len(choice):
         raise never_enough(job.study)
-    found = Chosen(space, pool.options(), choice, outlays, values, is_whole, timings)
+    found = Chosen(space, pool.allocations(), choice, outlays, values, is_whole, timings)
     return found.take(np.array([-1])) if job.best_only else found
 
 
@@ -148,8 +150,8 @@ class InSeries:
     def _of_a_subsystem(self, index: int, decided: Mapping[int, int]) -> _Ways:
         space = self.space.taking(self._taken(decided), places=[index])
         listed = exact_shortlist(replace(self.job, space=space), index)
-        numbers = self._pool.numbers(index, listed.options)
-        return _Ways((index,), numbers[:, None], listed.options.prices, listed.values)
+        numbers = self._pool.numbers(index, listed.allocations)
+        return _Ways((index,), numbers[:, None], listed.allocations.prices, listed.values)
 
     def _either_way(self, part: _Part, column: int, decided: Mapping[int, int]) -> _Ways:
         each = []
@@ -214,5 +216,5 @@ class InSeries:
         choice[:, list(ways.columns)] = ways.choice
         outlays = ways.prices[:, 0] + space.least_in_all[0] - space.least[:, 0].sum()
         rows = undominated(outlays[:, None], ways.values)
-        found = Chosen(space, self._pool.options(), choice, outlays, ways.values)
+        found = Chosen(space, self._pool.allocations(), choice, outlays, ways.values)
         return found.take(rows[-1:] if self.job.best_only else rows)

@@ -12,7 +12,7 @@ from simrap.metamodel.kriging import Kriging, QuadraticFields
 from simrap.model import Figures
 from simrap.model.figures import cautious, log_availabilities
 from simrap.optimize.mixes import count_mixes, mixes
-from simrap.optimize.neighbours import Key, allowed, keys_of, most_of_each, neighbours, options_of, pure_option
+from simrap.optimize.neighbours import Key, allocations_of, allowed, keys_of, most_of_each, neighbours, pure_allocation
 from simrap.optimize.shortlist import Shortlist
 from simrap.optimize.space import Space
 from simrap.search.experiment import fit
@@ -43,7 +43,7 @@ class SubsystemSurrogate:
         levels = FactorLevels(*(self.space.study.metamodel.levels or (0, 2 * -(-fewest // types))))
         cube = [(0, *mix) for mix in face_centred(self.subsystem, levels).counts.tolist() if sum(mix) <= 2 * fewest + 2]
         pure = [
-            pure_option(self.space, self.index, 0, kind, min(count, most))
+            pure_allocation(self.space, self.index, 0, kind, min(count, most))
             for kind, most in enumerate(most_of_each(self.space, self.index, 0))
             for count in (fewest, fewest + 1)
         ]
@@ -104,10 +104,10 @@ class SubsystemSurrogate:
 
     def shortlist(self, optimism: float = 0.0) -> Shortlist:
         """The undominated mixes by ln A, each taken to be `optimism` standard deviations better than predicted."""
-        options = options_of(self.space, self.index, self.candidates)
-        mean, deviation = self._model.predict(counts := options.counts.astype(float))
+        allocations = allocations_of(self.space, self.index, self.candidates)
+        mean, deviation = self._model.predict(counts := allocations.counts.astype(float))
         values = self._values(mean + optimism * deviation * (1 if self.form == "availability" else -1))
-        return Shortlist(self.space.with_spending(options, self._spending(counts)), values).undominated()
+        return Shortlist(self.space.with_spending(allocations, self._spending(counts)), values).undominated()
 
     def look_around(self, keys: Iterable[Key]) -> bool:
         """Make the neighbours of these candidates too. Whether that was new."""

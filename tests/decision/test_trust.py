@@ -8,7 +8,7 @@ import pytest
 
 import simrap
 from simrap import Doubt, Search, SimulationSettings, Study, Subsystem, System
-from simrap.search import exact_options
+from simrap.search import exact_allocations
 from tests.build import unit
 
 PUMPS = Study(
@@ -21,8 +21,8 @@ def test_a_formula_that_simulation_rules_out_is_the_first_thing_said(monkeypatch
     sound = simrap.run(PUMPS, workers=1)
     assert sound.optimal and sound.contradiction is None
 
-    values = exact_options.active_values
-    monkeypatch.setattr(exact_options, "active_values", lambda *arguments: values(*arguments) * 1.5)
+    values = exact_allocations.active_values
+    monkeypatch.setattr(exact_allocations, "active_values", lambda *arguments: values(*arguments) * 1.5)
     result = simrap.run(PUMPS, workers=1)
     assert not result.optimal and "not proven" in result.standing
     assert str(result).startswith("Warning: Simulation contradicts the formula")

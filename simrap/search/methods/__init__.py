@@ -4,7 +4,7 @@ from functools import partial
 from importlib import import_module
 
 from simrap.optimize.mixes import TooLarge
-from simrap.search.exact_options import NoFormula, is_always_active
+from simrap.search.exact_allocations import NoFormula, is_always_active
 from simrap.search.job import Found, Job
 from simrap.search.scenarios import Scenarios
 

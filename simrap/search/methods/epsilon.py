@@ -7,7 +7,7 @@ from simrap.core.progress import counted
 from simrap.optimize.fronts import cost_of, front_of, value_of
 from simrap.optimize.goal_programming import epsilon_front, most_available
 from simrap.search.chosen import Chosen
-from simrap.search.exact_options import check_independent, exact_shortlists
+from simrap.search.exact_allocations import check_independent, exact_shortlists
 from simrap.search.job import Found, Job
 from simrap.search.shared_options import for_each_combination
 

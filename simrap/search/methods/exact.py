@@ -1,4 +1,4 @@
-"""The proven front: an exact value for every option, and dynamic programming or branch and bound over the diagram."""
+"""The proven front: an exact value for every allocation, then dynamic programming or branch and bound."""
 
 from simrap.search.job import Found, Job
 from simrap.search.proof import proven

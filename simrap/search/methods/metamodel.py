@@ -20,7 +20,7 @@ from simrap.optimize.space import Space
 from simrap.optimize.sweep import alphas, epsilon_sweep, value_of
 from simrap.results.surface import alias_warnings
 from simrap.search.estimated import Estimated
-from simrap.search.exact_options import check_independent
+from simrap.search.exact_allocations import check_independent
 from simrap.search.experiment import design, filled_runs, fit, simulated_runs
 from simrap.search.job import Found, Job
 from simrap.search.refinement import refined

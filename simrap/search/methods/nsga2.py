@@ -1,4 +1,4 @@
-"""NSGA-II, for studies too large for the other methods. Options are valued by formula, else by simulation."""
+"""NSGA-II, for studies too large for the other methods. Allocations are valued by formula, else by simulation."""
 
 from collections.abc import Callable
 
@@ -19,7 +19,7 @@ from simrap.search.whole_plant.racing import Plants, searches_whole_plants
 
 
 def _choice(size: int, settings: Ints) -> Ints:
-    """Each design takes its own row of so many lists of options."""
+    """Each design takes its own row of so many lists of allocations."""
     return np.column_stack([*[np.arange(len(settings))] * size, settings])
 
 
@@ -28,7 +28,7 @@ def _archive(job: Job, appraise: Callable[[list[Plant]], tuple[Ints, Floats]]) -
     genes = Genes(job.space, rng)
 
     def plants(rows: Ints) -> list[Plant]:
-        return plants_of(options := genes.options(rows), _choice(len(options), genes.settings(rows)))
+        return plants_of(allocations := genes.allocations(rows), _choice(len(allocations), genes.settings(rows)))
 
     generations = evolve(
         genes.first_population(settings.population),

@@ -13,4 +13,4 @@ def search(job: Job) -> Found:
         return raced(job) or (None if job.simulate_all else near_steady_front(job)) or whole_plant_front(job)
     screening = Screening(job)
     shortlists, choice = screening.front()
-    return screening.found(plants_of([one.options for one in shortlists], choice))
+    return screening.found(plants_of([one.allocations for one in shortlists], choice))

@@ -79,12 +79,12 @@ class Approximation:
 
     def _waits(self, designs: Ints) -> tuple[Floats, Floats]:
         """[design, pool or stock]: the wait of a job, and the load."""
-        catalogue, options = self.catalogue, designs[:, : self.catalogue.size]
+        catalogue, allocations = self.catalogue, designs[:, : self.catalogue.size]
         copies, rows = (
             self.space.multiples(designs[:, catalogue.size :]),
-            np.arange(0, options.size + 1, catalogue.size),
+            np.arange(0, allocations.size + 1, catalogue.size),
         )
-        has = sparse.csr_array((copies.ravel(), options.ravel(), rows), (len(designs), len(catalogue.entries)))
+        has = sparse.csr_array((copies.ravel(), allocations.ravel(), rows), (len(designs), len(catalogue.entries)))
         rates, work, units = (
             has @ catalogue.jobs,
             has @ catalogue.work,
@@ -108,13 +108,17 @@ class Approximation:
         return waits, np.minimum(loads, 1.5)
 
     def of_subsystems(self, designs: Ints) -> Approximate:
-        catalogue, options = self.catalogue, designs[:, : self.catalogue.size]
-        (waits, loads), own = self._waits(designs), catalogue.table[options]
+        catalogue, allocations = self.catalogue, designs[:, : self.catalogue.size]
+        (waits, loads), own = self._waits(designs), catalogue.table[allocations]
         every = np.maximum(catalogue.jobs[:, : len(catalogue.pools)].sum(axis=1), catalogue.jobs.max(axis=1))
         shares = catalogue.jobs / np.maximum(every, 1e-300)[:, None]
-        wait, most, busiest = np.zeros(options.shape), np.zeros(options.shape), np.zeros(options.shape, np.int64)
+        wait, most, busiest = (
+            np.zeros(allocations.shape),
+            np.zeros(allocations.shape),
+            np.zeros(allocations.shape, np.int64),
+        )
         for place in np.flatnonzero(shares.any(axis=0)):
-            wait += (part := shares[options, place] * waits[:, [place]])
+            wait += (part := shares[allocations, place] * waits[:, [place]])
             most, busiest = np.maximum(most, part), np.where(part > most, place, busiest)
         stretch = 1 + wait / own["repair"]
         of_repairs = np.log1p(np.expm1(np.minimum(own["of_repairs"], 30)) * stretch ** np.minimum(own["order"], 30))
@@ -124,9 +128,9 @@ class Approximation:
             of_repairs + of_others, order, stretch, busiest, np.take_along_axis(loads, busiest, 1) * (most > 0)
         )
 
-    def _curve(self, options: Ints, stretch: Floats) -> Curve:
-        """Of one subsystem in each design. A unit that an option lacks counts as one that is always down."""
-        numbers, rows = np.unique(options, return_inverse=True)
+    def _curve(self, allocations: Ints, stretch: Floats) -> Curve:
+        """Of one subsystem in each design. A unit that an allocation lacks counts as one that is always down."""
+        numbers, rows = np.unique(allocations, return_inverse=True)
         subsystems = [self.catalogue.subsystem(number) for number in numbers.tolist()]
         counts, units, first = np.array([one.counts for one in subsystems])[rows], [], subsystems[0]
         for kind, column in enumerate(counts.T):
@@ -141,7 +145,7 @@ class Approximation:
             first.k, units, int(self._scale.needs[-1]) if any(c.capacity for c in first.components) else UNLIMITED
         )
         fulls = np.array([self._scale.full(one) for one in subsystems])[rows]
-        more = -np.expm1(-self.catalogue.table["of_others"][options])
+        more = -np.expm1(-self.catalogue.table["of_others"][allocations])
         pieces = [
             (np.minimum(curve.values, full), curve.chances * (1 - more) * (fulls == full)) for full in np.unique(fulls)
         ]

@@ -1,6 +1,6 @@
-"""The options in play, and what is known of each before any whole plant is simulated.
+"""The allocations in play, and what is known of each before any whole plant is simulated.
 
-A design is a row of whole numbers: for each subsystem the number of an option here, and then the settings.
+A design is a row of whole numbers: for each subsystem the number of an allocation here, and then the settings.
 Where a shared `[[option]]` changes a subsystem, each of its ways has an entry with those changes. `completed` gives
 a design the entries that go with its settings.
 """
@@ -23,13 +23,13 @@ from simrap.model.option import TakenOption
 from simrap.optimize.feasibility import cheapest_design
 from simrap.optimize.mixes import TooLarge
 from simrap.optimize.needs import Needs
-from simrap.optimize.neighbours import Key, keys_of, options_of, part_of
+from simrap.optimize.neighbours import Key, allocations_of, keys_of, part_of
 from simrap.optimize.shortlist import Design
 from simrap.search.estimates import Estimates
 from simrap.search.job import Job
-from simrap.search.screening import MAX_OPTIONS, Placed, first_options
+from simrap.search.screening import MAX_ALLOCATIONS, Placed, first_allocations
 
-OPTION = np.dtype(
+ALLOCATION = np.dtype(
     [
         ("home", np.int64),
         ("plain", np.int64),  # the number of the same entry without shared options
@@ -73,20 +73,20 @@ class Catalogue:
             if columns := tuple(column for column, one in shared_options if index in job.space.reach.changed[one]):
                 self._reached.setdefault(columns, []).append(index)
         self._explored: set[int] = set()
-        self.table, self.prices = np.zeros(0, OPTION), np.zeros((0, len(job.space.resources)), np.int64)
+        self.table, self.prices = np.zeros(0, ALLOCATION), np.zeros((0, len(job.space.resources)), np.int64)
         shared = {stock.name for configurations in job.space.configurations for stock in configurations[0].shelves}
         self.stocks = [stock for stock in self.study.stocks if stock.name not in shared]
         self.pools: list[str | None] = [None, *(crew.name for crew in self.study.crews)]
         """The system's crews, and then those with a name."""
         self.jobs, self.work = np.zeros((2, 0, len(self.pools) + len(self.stocks)))
-        """[option, pool or stock]: the jobs that it brings for each unit of time, and the time that they take."""
+        """[allocation, pool or stock]: the jobs that it brings for each unit of time, and the time that they take."""
         self._bare = replace(self.study, system=replace(self.study.system, crews=None), own_model=None)
         self._unshared, self._part = cache(_unshared), cache(partial(part_of, self.space))
         self._configuration = cache(self.space.configuration)
         alone = replace(job.with_settings(precision=0.1), evaluator=replace(job.evaluator, engine="fast"))
         self._alone: Estimates[Entry] = Estimates(alone, self._on_its_own, lambda placed: placed[0], True)
         cheapest = [(index, keys_of(one)[0]) for index, one in enumerate(cheapest_design(self.space))]
-        self.add([*cheapest, *((i, key) for i in range(self.size) for key in first_options(self.space, i))])
+        self.add([*cheapest, *((i, key) for i in range(self.size) for key in first_allocations(self.space, i))])
         self.cheapest = np.array([[*range(self.size), *self.space.first_settings[0]]], np.int64)
 
     def _on_its_own(self, entry: Entry) -> Study:
@@ -94,7 +94,7 @@ class Catalogue:
         return self._bare.alone(self._unshared(self._configuration(index, configuration, shared)).with_counts(counts))
 
     def of(self, index: int) -> Ints:
-        """The numbers of a subsystem's options."""
+        """The numbers of a subsystem's allocations."""
         return np.flatnonzero((self.table["home"] == index) & (self.table["plain"] == np.arange(len(self.table))))
 
     def _choices(self, designs: Ints) -> Ints:
@@ -156,9 +156,10 @@ class Catalogue:
     def add(self, wanted: Iterable[Placed]) -> int:
         """Gives how many were new."""
         new = [(*placed, ()) for placed in dict.fromkeys(wanted) if (*placed, ()) not in self.numbers]
-        if sum(not shared for *_, shared in self.entries) + len(new) > MAX_OPTIONS:
+        if sum(not shared for *_, shared in self.entries) + len(new) > MAX_ALLOCATIONS:
             raise TooLarge(
-                f"the search would look at more than {MAX_OPTIONS:,} configurations; drop types or shorten the lists"
+                f"the search would look at more than {MAX_ALLOCATIONS:,} configurations; drop types or "
+                "shorten the lists"
             )
         self._add(new)
         return len(new)
@@ -167,7 +168,7 @@ class Catalogue:
         if not (new := [entry for entry in wanted if entry not in self.numbers]):
             return
         numbers = ChainMap({entry: number for number, entry in enumerate(new, len(self.entries))}, self.numbers)
-        table, loads, with_rules = np.zeros(len(new), OPTION), [], []
+        table, loads, with_rules = np.zeros(len(new), ALLOCATION), [], []
         for row, (index, key, shared) in enumerate(new):
             subsystem, counts = self._part(index, key, shared), np.array([key[1:]])
             assert isinstance(subsystem, Subsystem)
@@ -197,7 +198,9 @@ class Catalogue:
         self.numbers |= dict(numbers.maps[0])
         self.entries += new
         self.table = np.concatenate([self.table, table])
-        self.prices = np.vstack([self.prices, *(options_of(self.space, index, [key]).prices for index, key, _ in new)])
+        self.prices = np.vstack(
+            [self.prices, *(allocations_of(self.space, index, [key]).prices for index, key, _ in new)]
+        )
         self.jobs, self.work = np.concatenate([[self.jobs, self.work], np.swapaxes(loads, 0, 1)], axis=1)
 
 

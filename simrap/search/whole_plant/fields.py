@@ -21,7 +21,7 @@ class Coordinates:
     def take(self, rows: Ints | slice) -> "Coordinates":
         return Coordinates(self.designs[rows], self.subsystems, self.loss[rows], self.load[rows], self.shares[rows])
 
-    def options(self, width: int, weights: Floats) -> sparse.csr_array:
+    def allocations(self, width: int, weights: Floats) -> sparse.csr_array:
         rows = np.arange(0, weights.size + 1, self.subsystems)
         return sparse.csr_array(
             (weights.ravel(), self.designs[:, : self.subsystems].ravel(), rows), (len(weights), width)
@@ -36,15 +36,18 @@ class DesignFields:
         return np.ones((len(self.usual), 1))
 
     def between(self, some: Coordinates, others: Coordinates) -> Floats:
-        """Correlations by the loss, the load, the settings, the options that lose, and all choices."""
+        """Correlations by the loss, the load, the settings, the allocations that lose, and all choices."""
         size, width = some.subsystems, int(max(some.designs.max(), others.designs.max())) + 1
         apart = (some.loss[:, None] - others.loss) ** 2
         near, alike_load = np.exp(-apart / 4), np.exp(-((some.load[:, None] - others.load) ** 2) / 0.08)
         settings = np.sum(some.designs[:, None, size:] != others.designs[:, size:], axis=2)
-        losing = some.options(width, np.sqrt(some.shares)) @ others.options(width, np.sqrt(others.shares)).T.toarray()
+        losing = (
+            some.allocations(width, np.sqrt(some.shares))
+            @ others.allocations(width, np.sqrt(others.shares)).T.toarray()
+        )
         same = (
-            some.options(width, np.ones_like(some.shares))
-            @ others.options(width, np.ones_like(others.shares)).T.toarray()
+            some.allocations(width, np.ones_like(some.shares))
+            @ others.allocations(width, np.ones_like(others.shares)).T.toarray()
         )
         changes, alike_picks = size - same + settings, 0.3**settings
         fields = (np.exp(-apart / 60), near * alike_load, alike_picks, near * alike_picks, losing, losing * alike_picks)

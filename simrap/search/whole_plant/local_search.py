@@ -12,9 +12,9 @@ import numpy as np
 
 from simrap.optimize.feasibility import cheapest_design
 from simrap.optimize.needs import Needs
-from simrap.optimize.neighbours import Key, Plant, keys_of, neighbours, options_of, settings_of
+from simrap.optimize.neighbours import Key, Plant, allocations_of, keys_of, neighbours, settings_of
 from simrap.search.job import Found, Job
-from simrap.search.screening import first_options
+from simrap.search.screening import first_allocations
 from simrap.search.whole_plant.racing import Plants
 
 MAX_DESIGNS = 5_000
@@ -37,7 +37,7 @@ class _LocalSearch:
         space, size = self.space, self._size
         choices = self._needs.completed(np.array([[key[0] for key in plant] for plant in plants]))
         plants = [(*one[:size], *((n,) for n in row[size:])) for one, row in zip(plants, choices.tolist(), strict=True)]
-        prices = [options_of(space, index, (plant[index] for plant in plants)).prices for index in range(size)]
+        prices = [allocations_of(space, index, (plant[index] for plant in plants)).prices for index in range(size)]
         fits = (space.total(prices, settings_of(space, plants)) <= space.limits).all(axis=1) & self._needs.are_met(
             choices
         )
@@ -52,8 +52,10 @@ class _LocalSearch:
         """Designs in which all subsystems grow together, since no single step helps while several fall short."""
         ladders: list[list[Key]] = []
         for index in range(self._size):
-            keys = [self.cheapest[index], *first_options(self.space, index)]
-            ladders.append([keys[row] for row in np.argsort(options_of(self.space, index, keys).prices[:, 0]).tolist()])
+            keys = [self.cheapest[index], *first_allocations(self.space, index)]
+            ladders.append(
+                [keys[row] for row in np.argsort(allocations_of(self.space, index, keys).prices[:, 0]).tolist()]
+            )
         return [
             (*(ladder[round(share * (len(ladder) - 1))] for ladder in ladders), *self.cheapest[self._size :])
             for share in np.linspace(0, 1, 12).tolist()

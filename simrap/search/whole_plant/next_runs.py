@@ -27,7 +27,7 @@ def evenly(found: Prediction, count: int, rng: np.random.Generator) -> Ints:
 
 
 def varied(model: PlantSurrogate, designs: Ints, rng: np.random.Generator) -> Ints:
-    """With some options exchanged for others that take as many failures to stop, and with some other settings."""
+    """With some allocations exchanged for others that take as many failures to stop, and with some other settings."""
     catalogue, found = model.catalogue, designs.copy()
     for design in found:
         share, lean = rng.uniform(0.1, 0.6), rng.normal(0, 2)  # toward more load on the crews, or less

@@ -10,7 +10,7 @@ from simrap.core.arrays import Ints
 from simrap.metamodel.loop import improve
 from simrap.model import Study
 from simrap.optimize.dominance import undominated
-from simrap.optimize.neighbours import Plant, options_of, part_of, plants_of, settings_of
+from simrap.optimize.neighbours import Plant, allocations_of, part_of, plants_of, settings_of
 from simrap.optimize.shortlist import Design
 from simrap.search.chosen import never_enough
 from simrap.search.estimates import CONTENDERS, Estimates, Race
@@ -57,9 +57,9 @@ class Plants:
 
     def prices(self, plants: Sequence[Plant]) -> Ints:
         columns = (
-            options_of(self.space, i, (plant[i] for plant in plants)) for i in range(len(self.space.configurations))
+            allocations_of(self.space, i, (plant[i] for plant in plants)) for i in range(len(self.space.configurations))
         )
-        total = self.space.total([options.prices for options in columns], settings_of(self.space, plants))
+        total = self.space.total([allocations.prices for allocations in columns], settings_of(self.space, plants))
         total[:, 0] += self.space.spending_in_steps([self.estimates.ratings[plant].spending for plant in plants])
         return total
 

@@ -15,7 +15,7 @@ _ORDERS = 4
 _FIRST_SPREADS = np.array([0.7, 0.7, 0.5, 0.3, 0.1, 0.2, 0.2, 0.1, 0.1, 0.05, 0.05])
 """Of the coefficients of each kind of term, before any run."""
 _FIXED = 7
-"""So many kinds keep that spread. The runs tell how much subsystems and options differ."""
+"""So many kinds keep that spread. The runs tell how much subsystems and allocations differ."""
 _MOST_OUTAGES = 40_000
 """That one figure counts for, since no such model holds to more digits."""
 _MOST_TERMS = 2_500
@@ -29,14 +29,14 @@ class SubsystemModel:
     def _terms(self, designs: Ints, guess: Approximate) -> list[tuple[Ints, Floats | float]]:
         """For each kind: whose term it is, as [design, subsystem], and its value."""
         catalogue, order, stretch = self.catalogue, np.minimum(guess.order, _ORDERS), np.log(guess.stretch)
-        options, settings = designs[:, : catalogue.size], designs[:, catalogue.size :]
+        allocations, settings = designs[:, : catalogue.size], designs[:, catalogue.size :]
         shared = ["", *catalogue.pools[1:], *(stock.name for stock in catalogue.stocks)]
         lists = [one.owner.name for one in catalogue.space.variables[: catalogue.space.option_columns.start]]
         sizes = np.column_stack(
-            [settings[:, lists.index(name)] if name in lists else 0 * options[:, 0] for name in shared]
+            [settings[:, lists.index(name)] if name in lists else 0 * allocations[:, 0] for name in shared]
         )
         pool = (guess.busiest * 64 + np.take_along_axis(sizes, guess.busiest, 1) % 64) * 8 + order
-        home = catalogue.table["home"][options]
+        home = catalogue.table["home"][allocations]
         with_settings = home * 4096 + (settings @ 31 ** (np.arange(settings.shape[1]) % 8) % 4096)[:, None]
         by_order = [(order, value) for value in (1.0, guess.load, guess.load**2, stretch, stretch**2)]
         return [
@@ -45,7 +45,7 @@ class SubsystemModel:
             (pool, guess.load),
             (home, 1.0),
             (home, stretch),
-            (options, 1.0),
+            (allocations, 1.0),
             (with_settings, 1.0),
         ]
 

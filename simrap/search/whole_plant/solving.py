@@ -1,7 +1,7 @@
 """The front of the metamodel.
 
 A small space is tried whole. In a large one the loss is made a sum over the subsystems about some anchors along the
-front: each option counts with all that it changes, also for the others that share its crew. The dynamic programme
+front: each allocation counts with all that it changes, also for the others that share its crew. The dynamic programme
 then solves every budget near an anchor at once, and the metamodel itself judges what that finds.
 """
 
@@ -144,7 +144,7 @@ def _contenders(found: Prediction) -> Prediction:
 
 
 def _widen(catalogue: Catalogue, front: Ints) -> int:
-    """Take up the options next to those of the front."""
+    """Take up the allocations next to those of the front."""
     numbers = np.unique(front[:, : catalogue.size]).tolist()
     return catalogue.add(
         (i, near) for i, key in catalogue.unexplored(numbers) for near in neighbours(catalogue.space, i, key)

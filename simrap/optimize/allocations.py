@@ -1,4 +1,4 @@
-"""Ways to build one subsystem, with their prices as whole numbers."""
+"""Allocations: the ways to build one subsystem, each a configuration with its counts, at integer prices."""
 
 import itertools
 import math
@@ -101,7 +101,7 @@ class IntegerPrices:
 
 
 @dataclass(frozen=True, eq=False)
-class Options:
+class Allocations:
     """Ways to build one subsystem, a row for each: which configuration, how many of each type, at what prices."""
 
     configurations: tuple[Subsystem, ...]
@@ -112,23 +112,23 @@ class Options:
     def __len__(self) -> int:
         return len(self.configuration)
 
-    def take(self, rows: NDArray[np.integer] | NDArray[np.bool_]) -> "Options":
-        return Options(self.configurations, self.configuration[rows], self.counts[rows], self.prices[rows])
+    def take(self, rows: NDArray[np.integer] | NDArray[np.bool_]) -> "Allocations":
+        return Allocations(self.configurations, self.configuration[rows], self.counts[rows], self.prices[rows])
 
     def subsystem(self, row: int) -> Subsystem:
         return self.configurations[self.configuration[row]].with_counts(self.counts[row].tolist())
 
     @staticmethod
-    def pooled(parts: Sequence["Options"]) -> "Options":
+    def pooled(parts: Sequence["Allocations"]) -> "Allocations":
         """As `joined`, of parts that each have configurations of their own."""
         every = tuple(configuration for part in parts for configuration in part.configurations)
         firsts = np.cumsum([0, *(len(part.configurations) for part in parts)])
         renumbered = zip(parts, firsts, strict=False)
-        return Options.joined(
-            [Options(every, one.configuration + first, one.counts, one.prices) for one, first in renumbered]
+        return Allocations.joined(
+            [Allocations(every, one.configuration + first, one.counts, one.prices) for one, first in renumbered]
         )
 
     @staticmethod
-    def joined(parts: Sequence["Options"]) -> "Options":
+    def joined(parts: Sequence["Allocations"]) -> "Allocations":
         columns = zip(*((part.configuration, part.counts, part.prices) for part in parts), strict=True)
-        return Options(parts[0].configurations, *(np.concatenate(column) for column in columns))
+        return Allocations(parts[0].configurations, *(np.concatenate(column) for column in columns))

@@ -1,4 +1,4 @@
-"""The exact worth, ln A, of a subsystem's options, as if the subsystem stood alone."""
+"""The exact worth, ln A, of a subsystem's allocations, as if the subsystem stood alone."""
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -14,9 +14,9 @@ from simrap.exact.missions import never_repaired
 from simrap.exact.renewal import Cycle, unit_cycle
 from simrap.model import Study, Subsystem, System
 from simrap.model.figures import log_availabilities
+from simrap.optimize.allocations import Allocations
 from simrap.optimize.mixes import TooLarge, check_size, mixes
-from simrap.optimize.options import Options
-from simrap.optimize.shortlist import Shortlist, parallel_options, shortlist
+from simrap.optimize.shortlist import Shortlist, parallel_allocations, shortlist
 from simrap.optimize.space import Space
 from simrap.results.text import mix_text
 from simrap.search.job import Job
@@ -24,11 +24,11 @@ from simrap.search.job import Job
 T = TypeVar("T")
 
 MAX_SOLVED = 100_000
-"""Options of one subsystem that are solved one at a time, because the formula for active units does not hold."""
+"""Allocations of one subsystem that are solved one at a time, because the formula for active units does not hold."""
 
 
 class NoFormula(StudyError):
-    """Some option has no exact value."""
+    """Some allocation has no exact value."""
 
 
 def check_independent(study: Study, consequence: str) -> None:
@@ -37,19 +37,19 @@ def check_independent(study: Study, consequence: str) -> None:
         raise NoFormula(cause, ("[system]",) * (study.system != System()))
 
 
-def active_values(study: Study, options: Options) -> Floats:
-    """Two rows, ln A and the spending, at once for the options of active units with enough crews; NaN for others."""
-    values = np.full((2, len(options)), np.nan)
-    for configuration in np.unique(options.configuration).tolist():
-        subsystem = study.on_its_own(options.configurations[configuration])
-        rows = options.configuration == configuration
+def active_values(study: Study, allocations: Allocations) -> Floats:
+    """Two rows, ln A and the spending, at once for allocations of active units with enough crews; NaN for others."""
+    values = np.full((2, len(allocations)), np.nan)
+    for configuration in np.unique(allocations.configuration).tolist():
+        subsystem = study.on_its_own(allocations.configurations[configuration])
+        rows = allocations.configuration == configuration
         if study._is_a_mission and study.mission_time:
-            if (rows := rows & never_repaired.applies_to(subsystem, options.counts)).any():
-                shares = never_repaired.shares(subsystem, options.counts[rows], study.mission_time)
+            if (rows := rows & never_repaired.applies_to(subsystem, allocations.counts)).any():
+                shares = never_repaired.shares(subsystem, allocations.counts[rows], study.mission_time)
                 values[0, rows], values[1, rows] = log_availabilities(*shares), 0.0
-        elif (rows := rows & active.applies_to(subsystem, options.counts)).any():
-            values[0, rows] = log_availabilities(*active.shares(subsystem, options.counts[rows]))
-            values[1, rows] = active.spent(subsystem, options.counts[rows]) if study.economics else 0.0
+        elif (rows := rows & active.applies_to(subsystem, allocations.counts)).any():
+            values[0, rows] = log_availabilities(*active.shares(subsystem, allocations.counts[rows]))
+            values[1, rows] = active.spent(subsystem, allocations.counts[rows]) if study.economics else 0.0
     return values
 
 
@@ -78,7 +78,7 @@ def _is_parallel(space: Space, index: int) -> bool:
     return subsystem.k == 1 and subsystem.mixing and many and is_always_active(space, index)
 
 
-def _candidates(space: Space, index: int) -> Iterator[Options]:
+def _candidates(space: Space, index: int) -> Iterator[Allocations]:
     if not _is_parallel(space, index):
         yield from mixes(space, index)
         return
@@ -86,34 +86,37 @@ def _candidates(space: Space, index: int) -> Iterator[Options]:
         if (space.integer_prices[index][configuration].least <= space.room(index)).all():
             downs = [max(one.unavailability, 1e-300) for one in unit_chances(space.study, subsystem)]
             each = spent(space.study, subsystem, np.eye(len(downs), dtype=np.int64))
-            yield parallel_options(space, index, configuration, -np.log(downs), each)
+            yield parallel_allocations(space, index, configuration, -np.log(downs), each)
 
 
 def solved_alone(
-    job: Job, options: Options, rows: Iterable[int], solve: Callable[[Study], T | StudyError]
+    job: Job, allocations: Allocations, rows: Iterable[int], solve: Callable[[Study], T | StudyError]
 ) -> Iterator[tuple[int, T]]:
     """Each row with its answer, as they come. The largest go first, being the likeliest to have no formula."""
-    if not (order := sorted(rows, key=lambda row: -(options.counts[row] + 1.0).prod())):
+    if not (order := sorted(rows, key=lambda row: -(allocations.counts[row] + 1.0).prod())):
         return
-    tasks = (partial(solve, job.study.alone(options.subsystem(row))) for row in order)
+    tasks = (partial(solve, job.study.alone(allocations.subsystem(row))) for row in order)
     for place, answer in job.evaluator.as_solved(tasks, len(order)):
         if isinstance(answer, StudyError):
-            mix = mix_text(options.subsystem(order[place]))
+            mix = mix_text(allocations.subsystem(order[place]))
             raise NoFormula(f"with {mix}, {answer.cause}; use --method simulation", answer.place)
         yield order[place], answer
 
 
-def _rated(job: Job, options: Options) -> Shortlist:
-    values, spending = active_values(job.study, options)
+def _rated(job: Job, allocations: Allocations) -> Shortlist:
+    values, spending = active_values(job.study, allocations)
     study, known = job.study, job.evaluator.solved if job.study.options else {}
     context = study.system, study.crews, study.stocks, study.time_unit, study.mission_time
     rows = np.flatnonzero(np.isnan(values)).tolist()
-    keys = {row: (context, options.configurations[options.configuration[row]], *options.counts[row]) for row in rows}
-    for row, answer in solved_alone(job, options, [row for row in rows if keys[row] not in known], exact.attempt):
+    keys = {
+        row: (context, allocations.configurations[allocations.configuration[row]], *allocations.counts[row])
+        for row in rows
+    }
+    for row, answer in solved_alone(job, allocations, [row for row in rows if keys[row] not in known], exact.attempt):
         known[keys[row]] = answer.system.log_availability, answer.system.spending.total
     for row in rows:
         values[row], spending[row] = known[keys[row]]
-    return Shortlist(job.space.with_spending(options, spending), values)
+    return Shortlist(job.space.with_spending(allocations, spending), values)
 
 
 def check_exact_size(space: Space, index: int, most_solved: int = MAX_SOLVED) -> None:
