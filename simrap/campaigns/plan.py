@@ -21,7 +21,7 @@ from simrap.io.sheets.demand import read_demand
 from simrap.io.toml import check_format, checked, flattened, read_toml
 from simrap.model import Study
 from simrap.model.distributions import Distribution, as_distribution
-from simrap.model.distributions.scipy_law import OwnTable
+from simrap.model.distributions.scipy_distribution import OwnTable
 from simrap.model.installed import as_it_stands
 from simrap.model.paths import places_of
 from simrap.model.ranges import RANGE_KEYS, as_ranges

@@ -152,7 +152,7 @@ def or_list(check: Check[T]) -> Check[T | tuple[T, ...]]:
 
 
 class Offers(tuple[Any, ...]):
-    """A list for the search, put in order. It remembers its `first` entry, which in a plant that stands is there."""
+    """A list for the search, put in order. It remembers its `first` entry, which an existing plant has."""
 
     first: Any
 

@@ -1,1 +1,1 @@
-"""One design's figures, by formula or by simulation: also importance, a finite horizon, and doubt in the inputs."""
+"""One design's results, by formula or by simulation: also importance, a finite horizon, and uncertain inputs."""

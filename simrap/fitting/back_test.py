@@ -18,9 +18,9 @@ from simrap.core.seed import BACK_TEST, Seed
 from simrap.core.workers import Workers
 from simrap.evaluation.evaluator import Evaluator
 from simrap.exact import exact_figures
+from simrap.fitting.observation import ObservationWindow, Outage
 from simrap.fitting.plant_downtime import Outages, downtime_by_outage
 from simrap.fitting.simulated_log import simulated_log
-from simrap.fitting.watch import Outage, Watch
 from simrap.model import Study
 from simrap.model.back_test import BackTest, ClassDowntime
 from simrap.model.installed import as_it_stands
@@ -45,7 +45,7 @@ class LoggedTag:
     equipment_class: str
     fit: str | None
     """The name of the fit that gave its life, which the tags of a class share; None for the sheet's life."""
-    watch: Watch
+    window: ObservationWindow
     outages: Sequence[Outage]
     failures: int
 
@@ -56,7 +56,7 @@ def _numbered(names: Sequence[str | None]) -> tuple[list[str], Ints]:
     return list(indices), np.array([indices[name] if name else len(indices) for name in names])
 
 
-def _logged_outages(tags: Sequence[LoggedTag | None], window: Watch) -> Outages:
+def _logged_outages(tags: Sequence[LoggedTag | None], window: ObservationWindow) -> Outages:
     """Cut to the window, with times from its start."""
     rows = [
         (number, max(outage.start, window.start), min(outage.end, window.end))
@@ -68,9 +68,9 @@ def _logged_outages(tags: Sequence[LoggedTag | None], window: Watch) -> Outages:
     return Outages(numbers.astype(np.int64), starts - window.start, ends - window.start)
 
 
-def _shares_watched(tags: Sequence[LoggedTag | None], window: Watch) -> Floats:
+def _shares_observed(tags: Sequence[LoggedTag | None], window: ObservationWindow) -> Floats:
     """For each tag, the shares of the window at which its observation began and ended."""
-    ends = np.array([tag.watch[:2] if tag else (window.start, window.start) for tag in tags])
+    ends = np.array([tag.window[:2] if tag else (window.start, window.start) for tag in tags])
     return (ends - window.start) / (window.end - window.start)
 
 
@@ -121,9 +121,9 @@ def _conditional_band(windows: _Windows, downtime: Floats, time_out: Floats, log
     return np.array([min(low, middle * (1 - _LEAST_GAP)), max(high, middle * (1 + _LEAST_GAP))])
 
 
-def _left_out(design: Study, watched: Floats) -> tuple[str, ...]:
+def _left_out(design: Study, observed: Floats) -> tuple[str, ...]:
     found = [words for start, words in _NOT_IN_A_LOG.items() if any(key.startswith(start) for key in design.rules)]
-    if (watched != (0, 1)).any():
+    if (observed != (0, 1)).any():
         found.append("the time in which a unit was not observed")
     if any(component.count != 1 and one.k < one.units for one, component in design.installed()):
         found.append("a second unit out under one tag")
@@ -140,7 +140,7 @@ def _steady_state(design: Study, by_stretch: Floats) -> tuple[float, bool] | Non
     return evaluator.figures("Back-testing", [design], _PRECISION)[0].unavailability, False
 
 
-def back_test(study: Study, logged: Mapping[str, LoggedTag], window: Watch) -> BackTest:
+def back_test(study: Study, logged: Mapping[str, LoggedTag], window: ObservationWindow) -> BackTest:
     """The `equipment_class` of each component of the study is its key in `logged`, which has the observed tags."""
     existing = as_it_stands(study)
     if error := existing.why_no_steady_state():
@@ -153,7 +153,7 @@ def back_test(study: Study, logged: Mapping[str, LoggedTag], window: Watch) -> B
     ]
     classes, class_of = _numbered([tag.equipment_class if tag else None for tag in tags])
     fits, fit_of = _numbered([tag.fit if tag else None for tag in tags])
-    watched = _shares_watched(tags, window)
+    observed = _shares_observed(tags, window)
 
     log = _logged_outages(tags, window)
     log_downtime, floor = downtime_by_outage(design, log)
@@ -162,7 +162,7 @@ def back_test(study: Study, logged: Mapping[str, LoggedTag], window: Watch) -> B
     model, length = simulated_log(design, hours, _WINDOWS)
     windows = _Windows(hours, length, Seed(design.simulation.seed, (BACK_TEST,)).generator())
     moments = model.starts / windows.stretch % 1
-    model = model.some((watched[model.tags, 0] <= moments) & (moments < watched[model.tags, 1]))
+    model = model.some((observed[model.tags, 0] <= moments) & (moments < observed[model.tags, 1]))
     model_downtime, _ = downtime_by_outage(design, model)
     by_class = windows.sums(model.starts, class_of[model.tags], len(classes) + 1, model_downtime)
     by_stretch = by_class.sum(axis=1)
@@ -176,7 +176,7 @@ def back_test(study: Study, logged: Mapping[str, LoggedTag], window: Watch) -> B
         logged_out = np.asarray(np.bincount(fit_of[log.tags], log.ends - log.starts, len(fits) + 1), float)
         conditional_band = _interval(_conditional_band(windows, downtime, time_out, logged_out), floor)
 
-    left_out, simulated = _left_out(design, watched), float(windows.mean(by_stretch))
+    left_out, simulated = _left_out(design, observed), float(windows.mean(by_stretch))
     steady_state = None if left_out else _steady_state(existing, by_stretch)
     unavailability, is_exact = steady_state or (floor + simulated, False)
     model_by_class = windows.mean(by_class) * (max(unavailability - floor, 0.0) / simulated if simulated else 0.0)

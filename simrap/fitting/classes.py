@@ -7,7 +7,7 @@ from typing import Any
 from scipy import stats
 
 from simrap.core.errors import StudyError, counted, quoted
-from simrap.fitting.fit import Laws, ranked_fits
+from simrap.fitting.fit import Candidates, ranked_fits
 from simrap.fitting.mle import Z
 from simrap.fitting.priors import Evidence
 from simrap.fitting.records import Times
@@ -20,7 +20,7 @@ _WORDS = {"ttf": ("time to failure", "failure"), "ttr": ("time to repair", "repa
 
 
 def _by_its_mean(fit: Fit) -> Distribution:
-    """So that doubt can move the mean alone."""
+    """The same distribution by its mean, so that uncertainty can move that alone."""
     law, table = fit.distribution, fit.distribution.table()
     if fit.name not in ("weibull", "gamma", "lognormal"):
         return law
@@ -39,9 +39,9 @@ def evidence_of(times: Times) -> Evidence:
 class Classes:
     """What has been learnt of each. Lives are fitted without the `bad_actors`, and repairs with them."""
 
-    def __init__(self, laws: Laws, bad_actors: Collection[str]) -> None:
+    def __init__(self, candidates: Candidates, bad_actors: Collection[str]) -> None:
         self.bad_actors = bad_actors
-        self.laws, self.keys, self.doubt = laws, dict[str, dict[str, Any]](), dict[str, Distribution]()
+        self.candidates, self.keys, self.doubt = candidates, dict[str, dict[str, Any]](), dict[str, Distribution]()
         self.said: dict[str, list[str]] = {}
         self.warnings: list[str] = []
         self.fitted: list[tuple[str, str | None, str, str]] = []
@@ -72,7 +72,7 @@ class Classes:
         fits, remarks = list[Fit](), list[str]()
         if count >= FEWEST_FAILURES:
             try:
-                found, remarks = ranked_fits(name, of, times, self.laws, choose=True)
+                found, remarks = ranked_fits(name, of, times, self.candidates, choose=True)
                 fits = list(found.fits)
             except StudyError as error:
                 remarks = [f"Nothing could be fitted: {error.cause}."]

@@ -19,14 +19,14 @@ from simrap.fitting.sample import Sample
 from simrap.io.frames import takes_frames
 from simrap.io.sheets.components import cells_of
 from simrap.io.text import digests_of
-from simrap.model.distributions.scipy_law import shape_names
+from simrap.model.distributions.scipy_distribution import shape_names
 from simrap.model.document import inline
 
 _FEW, _FAR, _TREND = 10, 5, 0.01
 
 
-class Laws:
-    """Those that are to be tried."""
+class Candidates:
+    """The distributions that are to be tried."""
 
     def __init__(self, dist: str | Sequence[str] | None, shape: float | None, restoration: float | str | None) -> None:
         self.given = [dist] if isinstance(dist, str) else list(dict.fromkeys(dist or ()))
@@ -66,7 +66,7 @@ class Laws:
 _KINDS = {"ttf": "time to failure", "ttr": "time to repair"}
 
 
-def _warnings_about(found: GroupFits, times: Times) -> list[str]:
+def _warnings_about(found: GroupFits, times: Times, candidates: Candidates) -> list[str]:
     warnings, fleet, best = [], times.fleet, found.fits[0]
     longest = max(float(times.sample.low.max()), *found.times[-1:], 0.0)
     if found.failures < _FEW:
@@ -74,7 +74,8 @@ def _warnings_about(found: GroupFits, times: Times) -> list[str]:
             f"With only {counted(found.failures, 'failure' if found.of == 'ttf' else 'repair')}, the intervals and the "
             "ranking are rough."
         )
-    if times.sample.tells_no_shape and best.intervals.get("shape", True):
+    is_asked_for = candidates.given == ["exponential"]
+    if times.sample.tells_no_shape and best.intervals.get("shape", True) and not is_asked_for:
         advice = (
             "so the time to failure was taken to be exponential"
             if best.name == "exponential"
@@ -114,13 +115,13 @@ def _warnings_about(found: GroupFits, times: Times) -> list[str]:
 
 
 def ranked_fits(
-    group: str | None, of: str, times: Times, laws: Laws, *, choose: bool = False
+    group: str | None, of: str, times: Times, candidates: Candidates, *, choose: bool = False
 ) -> tuple[GroupFits, list[str]]:
     """And their warnings. To `choose` keeps only the best of those whose maximum was reached."""
     fits, causes, (sample, fleet, is_in_hours, _) = [], dict[str, str](), times
-    for name in laws.names(of, sample):
+    for name in candidates.names(of, sample):
         try:
-            found = laws.fit(name, of, times)
+            found = candidates.fit(name, of, times)
         except StudyError as error:
             causes[name] = error.cause
             continue
@@ -147,7 +148,7 @@ def ranked_fits(
         mean_cumulative=fleet.mean_cumulative() if fleet and not choose else None,
     )
     left_out = [f"Left out {' and '.join(causes)}: {next(iter(causes.values()))}."] if causes and not choose else []
-    return series, [*left_out, *_warnings_about(series, times)]
+    return series, [*left_out, *_warnings_about(series, times, candidates)]
 
 
 @takes_frames(log="log", register="register")
@@ -224,9 +225,9 @@ def fit(
     600
     """
     since, until = either("since", window_start, since), either("until", window_end, until)
-    laws, tags = Laws(dist, shape, restoration), None
-    watch = {"since": since, "until": until, "new": new, "zone": zone, "dates": dates}
-    choice = Choice(of=of, group=group, where=where, times=times, needs_histories=restoration is not None, **watch)
+    candidates, tags = Candidates(dist, shape, restoration), None
+    window = {"since": since, "until": until, "new": new, "zone": zone, "dates": dates}
+    choice = Choice(of=of, group=group, where=where, times=times, needs_histories=restoration is not None, **window)
     if register is None:
         read = open_log(log, columns, decimal, encoding, skip_bad_rows, choice)
     else:
@@ -246,7 +247,7 @@ def fit(
         for (key, kind), found in samples.items():
             name = " / ".join(key) if key else None
             try:
-                one, remarks = ranked_fits(name, kind, found, laws)
+                one, remarks = ranked_fits(name, kind, found, candidates)
                 series.append(one)
             except StudyError as error:
                 is_bare = found.fleet and not found.sample.failed.any()

@@ -8,11 +8,11 @@ from simrap.core.errors import StudyError, counted, quoted
 from simrap.fitting.back_test import LoggedTag, back_test
 from simrap.fitting.bad_actors import Tag, bad_actors_in
 from simrap.fitting.classes import FEWEST_FAILURES, Classes, evidence_of
-from simrap.fitting.fit import Laws
+from simrap.fitting.fit import Candidates
+from simrap.fitting.observation import records_by_tag
 from simrap.fitting.priors import Evidence, exponential, rate_factor, with_exponential_mean, with_posterior_mean
 from simrap.fitting.records import Times
 from simrap.fitting.register import Register
-from simrap.fitting.watch import records_by_tag
 from simrap.io.sheets.components import ComponentSheet
 from simrap.io.sheets.register import is_on_duty
 from simrap.model import Component, Distribution, Doubt, Study
@@ -35,16 +35,16 @@ class FittedRegister:
         register: Register,
         class_of: Mapping[str, str],
         times: TimesByClass,
-        laws: Laws,
+        candidates: Candidates,
         prior: float | None,
     ) -> None:
         self.sheet, self.register, self.class_of, self.times, self.prior = sheet, register, class_of, times, prior
         self.labels = {tag: f"The tag of row {row[0]}" for tag, row in register.rows.items()}
         self.tag_of = {label: tag for tag, label in self.labels.items()}
         self.source = next((one.source for own in times.values() for one in own.values() if one.source), None)
-        self.records = records_by_tag(self.source.orders, self.source.watch, register) if self.source else {}
-        self.own_lives = self._bad_actors(is_exponential=laws.given == ["exponential"])
-        self.classes = Classes(laws, self.own_lives)
+        self.records = records_by_tag(self.source.orders, self.source.window, register) if self.source else {}
+        self.own_lives = self._bad_actors(is_exponential=candidates.given == ["exponential"])
+        self.classes = Classes(candidates, self.own_lives)
         for name in filter(None, times):
             if by_mode := {(mode, of): one for (mode, of), one in times[name].items() if mode is not None}:
                 self.classes.learn_modes(name, by_mode)
@@ -155,7 +155,7 @@ class FittedRegister:
         notes = []
         for name in dict.fromkeys([*self.classes.said, *filter(self._under_the_prior, self.evidence)]):
             note = f"Class {quoted(name)}: {'; '.join(self.classes.said.get(name, ['no order']))}."
-            if self._under_the_prior(name):
+            if self.prior and self._under_the_prior(name):
                 note += (
                     f" The sheet's times count as {counted(self.prior, 'failure')}, and the log's are added to them."
                 )
@@ -208,17 +208,17 @@ class FittedRegister:
         )
 
     def _back_test(self, study: Study) -> BackTest:
-        if self.source is None or not self.source.orders.has_ends or self.source.watch.end <= self.source.watch.start:
+        if self.source is None or not self.source.orders.has_ends or self.source.window.end <= self.source.window.start:
             raise StudyError("the log does not say when outages began and ended")
         logged = {}
         for tag, record in self.records.items():
             name, label = self.class_of.get(tag, "No class"), self.labels[tag]
             fit = label if tag in self.own_lives else name if self.classes.has_fitted(name, "ttf") else None
-            logged[label] = LoggedTag(name, fit, record.watch, record.outages, len(record.history.gaps))
+            logged[label] = LoggedTag(name, fit, record.window, record.outages, len(record.history.gaps))
         labelled = self._built(self.labels)
         if self.prior or self.own_lives:
             labelled = labelled.with_components(self._settled)
-        return back_test(replace(labelled, demand=study.demand), logged, self.source.watch)
+        return back_test(replace(labelled, demand=study.demand), logged, self.source.window)
 
     def checked(self, study: Study) -> Study:
         """The study, which has its demand by now, with its back-test and its bad actors."""

@@ -21,9 +21,9 @@ class History(NamedTuple):
     gaps: Sequence[float]
     """Each ends in a failure."""
     rest: float
-    """From the last repair to the end of the watch."""
+    """From the last repair to the end of the observation window."""
     opens_failed: bool = False
-    """Whether the watch began with a failure, which is not among the gaps."""
+    """Whether the observation window began with a failure, which is not among the gaps."""
 
     @property
     def hours_up(self) -> float:
@@ -44,14 +44,14 @@ class MeanCumulative(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    """A row for each stretch up, asset by asset. A failure that opens the watch is a stretch of no length."""
+    """A row for each stretch up, asset by asset. A failure that opens the window is a stretch of no length."""
 
     gaps: Floats
     failed: NDArray[np.bool_]
     rank: NDArray[np.int64]
     opens: NDArray[np.bool_]
     is_aged: bool
-    """Whether the assets' ages were unknown when the watch began. Otherwise they were new."""
+    """Whether the assets' ages were unknown when the observation window began. Otherwise they were new."""
 
     @staticmethod
     def of(histories: Iterable[History], *, is_aged: bool) -> "Fleet":
@@ -90,7 +90,7 @@ class Fleet:
         """Laplace's test. Its variance is that between assets (Lawless and Nadeau, 1995) or, for a few, is scaled by
         the scatter of the gaps (Lewis and Robinson, 1974), so that regular or clustered failures are no trend."""
         ages, totals = self._ages
-        within = self.counted & (ages < totals[self.asset] * (1 - 1e-9))  # not one that ended the watch
+        within = self.counted & (ages < totals[self.asset] * (1 - 1e-9))  # not one that ended the window
         if within.sum() < 5:
             return None
         ends = totals[self.asset[within]]

@@ -10,7 +10,7 @@ from simrap.core import checks
 from simrap.core.aliases import either
 from simrap.core.errors import StudyError, in_file, quoted
 from simrap.core.garbage import no_collection
-from simrap.fitting.fit import Laws
+from simrap.fitting.fit import Candidates
 from simrap.fitting.fitted_register import FittedRegister, TimesByClass
 from simrap.fitting.log import Log
 from simrap.fitting.opening import open_with_register
@@ -108,8 +108,8 @@ def from_records(
     since, until = either("since", window_start, since), either("until", window_end, until)
     if Path(register).suffix.lower() not in SUFFIXES:
         raise StudyError("--history needs a register: a CSV or XLSX sheet with a row for each tag", file=str(register))
-    laws, hours = (
-        Laws(dist, None, restoration),
+    candidates, hours = (
+        Candidates(dist, None, restoration),
         None if replacement is None else checks.positive("replacement", replacement),
     )
     prior = None if prior is None else checks.positive("prior", prior)
@@ -125,7 +125,7 @@ def from_records(
                 'no column gives the class of equipment, by which orders are pooled; give --column "HEADER=class"'
             )
     with in_file(history), no_collection():
-        fitted = FittedRegister(sheet, tags, *_by_class(sheet, tags, log, choice), laws, prior)
+        fitted = FittedRegister(sheet, tags, *_by_class(sheet, tags, log, choice), candidates, prior)
     with in_file(register):
         study = fitted.study()
     source = Path(history).name

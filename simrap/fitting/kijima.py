@@ -2,9 +2,9 @@
 
 R = 0 is the power law.
 
-Where the assets were old when the watch began, each one's virtual age then has the model's steady-state law, and is
-integrated out. With q = 1 - R, the hazard at a failure is a sum of exponentials with weights q^(shape k). A gamma law
-with its mean and variance stands for it, which is exact at R = 1.
+Where the assets were old when the observation window began, each one's virtual age then has the model's steady-state
+distribution, and is integrated out. With q = 1 - R, the hazard at a failure is a sum of exponentials with weights
+q^(shape k). A gamma law with its mean and variance stands for it, which is exact at R = 1.
 """
 
 import math

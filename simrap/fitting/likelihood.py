@@ -13,7 +13,7 @@ from simrap.core.intervals import Interval
 from simrap.fitting.mle import Z, newton, simplex
 from simrap.fitting.sample import Sample
 from simrap.model import Distribution, distribution
-from simrap.model.distributions.scipy_law import scipy_family, shape_names
+from simrap.model.distributions.scipy_distribution import scipy_family, shape_names
 
 FAMILIES = {"exponential": "expon", "weibull": "weibull_min", "gamma": "gamma", "lognormal": "lognorm"}
 _KEYS = {
@@ -65,7 +65,7 @@ def _outlasting(family: Any, values: Floats, mean: float, times: Floats) -> Floa
 def _log_likelihood(family: Any, values: Floats, sample: Sample) -> float:
     """The density of a time that was seen, else the chance of its range; given survival to the entry.
 
-    From an unknown age, the time to the first failure has the equilibrium law, with the density S(t) / mean.
+    From an unknown age, the time to the first failure has the equilibrium distribution, with the density S(t) / mean.
     """
     *shapes, scale = values
 

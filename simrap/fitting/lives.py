@@ -99,7 +99,7 @@ def _check_no_status_is_missed(log: Log) -> None:
 
 
 def _settle_start_and_end(log: Log) -> None:
-    """As numbers they bound an inspection interval or, beside a status, the stretch in which a unit was watched."""
+    """As numbers they bound an inspection interval or, beside a status, the stretch in which a unit was observed."""
     columns, sheet = log.columns, log.sheet
     if "start" not in columns or not sheet.is_numeric((start := columns["start"]).index):
         return

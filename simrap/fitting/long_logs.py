@@ -77,7 +77,7 @@ def _series(table: LongTable, vocabulary: Vocabulary, dates: DateReader, some: P
 def _telling_reports(
     table: LongTable, vocabulary: Vocabulary, dates: DateReader, named: Collection[str]
 ) -> tuple[Places, float] | None:
-    """Of regular reports: the rows that bound an asset's watch, mark a failure or change a column that the user
+    """Of regular reports: the rows that bound an asset's observation, mark a failure or change a column that the user
     names; and the period."""
     some = np.arange(0, len(table.numbers), len(table.numbers) // _PROBED + 1)
     if not (series := _series(table, vocabulary, dates, some)) or not (period := series.period()):

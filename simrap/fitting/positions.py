@@ -18,7 +18,7 @@ def _median_ranks(sample: Sample) -> tuple[Floats, Floats]:
 
 
 def _product_limit(sample: Sample) -> tuple[Floats, Floats]:
-    """Among the units under watch at each age. One more is counted at risk, so that no early failure ends the curve."""
+    """Among the units observed at each age. One more is counted at risk, so that no early failure ends the curve."""
     times, which = np.unique(sample.low[sample.failed], return_inverse=True)
     deaths, order = np.bincount(which, sample.count[sample.failed]), np.argsort(sample.entry)
     entered = np.r_[0, sample.count[order].cumsum()][np.searchsorted(sample.entry[order], times)]

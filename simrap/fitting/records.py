@@ -18,12 +18,12 @@ from simrap.fitting.lives import timed_rows
 from simrap.fitting.log import Log
 from simrap.fitting.modes import Key, parted
 from simrap.fitting.moments import Axis, Calendar, Clock
+from simrap.fitting.observation import ObservationWindow, Record, records_of, remark_on_the_fleet, window_of
 from simrap.fitting.pairs import settle_clock
 from simrap.fitting.register import Register
 from simrap.fitting.sample import Sample
 from simrap.fitting.spans import are_spans, lives_of_spans, read_spans
 from simrap.fitting.unread import warn_of_unread
-from simrap.fitting.watch import Record, Watch, records_of, remark_on_the_fleet, watch_of
 from simrap.fitting.work_orders import Dated, Mask, Orders, are_reports, orders_of, read_dated
 from simrap.io.sheets.table import text_of
 
@@ -32,7 +32,7 @@ class Source(NamedTuple):
     """Where times come from orders: those of the whole log, its observation window, and the record of the group."""
 
     orders: Orders
-    watch: Watch
+    window: ObservationWindow
     record: Record
 
 
@@ -79,7 +79,7 @@ class Choice:
         return DateReader(self.dates, zone_named(self.zone) if self.zone else None)
 
     @property
-    def watch(self) -> tuple[str | None, str | None]:
+    def window(self) -> tuple[str | None, str | None]:
         since, until = (None if moment is None else str(moment) for moment in (self.since, self.until))
         return since, until
 
@@ -99,7 +99,7 @@ def _of_spans(
             "the rows are times in service, which give no repairs and no restoration; if they are outages, give "
             "--column HEADER=start and --column HEADER=end"
         )
-    spans = lives_of_spans(log, axis, dated, has_failed, *choice.watch)
+    spans = lives_of_spans(log, axis, dated, has_failed, *choice.window)
     tags = register.spellings(asset for asset, _, _ in spans) if register else {}
     if register:
         spans = [span for span in spans if tags[span[0]] in register.rows]
@@ -147,12 +147,12 @@ def _of_orders(
         raise StudyError("no order is left that can be used")
     if choice.of == "ttr" and not orders.has_ends:
         raise StudyError('there are dates of failure but none of repair; head those "end", or give --column HEADER=end')
-    watch = watch_of(log, orders, axis, *choice.watch)
-    records, found = records_of(log, orders, watch, choice.groups, register), {}
+    window = window_of(log, orders, axis, *choice.window)
+    records, found = records_of(log, orders, window, choice.groups, register), {}
     for key, record in records.items():
         if choice.of != "ttr":
             fleet = record.fleet(is_aged=not choice.new)
-            found[key, "ttf"] = Times(fleet.sample(), fleet, is_in_hours=True, source=Source(orders, watch, record))
+            found[key, "ttf"] = Times(fleet.sample(), fleet, is_in_hours=True, source=Source(orders, window, record))
         if choice.of != "ttf" and orders.has_ends:
             repairs = Sample.of([(length, length, 0, 1, False) for length in record.repairs])
             found[key, "ttr"] = Times(repairs, is_in_hours=True)

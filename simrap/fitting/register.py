@@ -1,4 +1,4 @@
-"""The equipment that was watched, by tag."""
+"""The equipment that was observed, by tag."""
 
 import re
 from collections import Counter

@@ -17,10 +17,10 @@ class Sample:
     high: Floats
     """Equal for a time that was seen. `high` is infinite if the unit still ran, and `low` 0 if it was found failed."""
     entry: Floats
-    """The age at which the unit came under watch. One that had failed by then would be in no log."""
+    """The age at which the unit came under observation. One that had failed by then would be in no log."""
     count: Floats
     is_aged: np.ndarray
-    """Whether the time counts from the start of a watch, when the unit had run for nobody knows how long."""
+    """Whether the time counts from the start of observation, when the unit had run for nobody knows how long."""
 
     @staticmethod
     def of(rows: ArrayLike) -> "Sample":
@@ -40,7 +40,7 @@ class Sample:
 
     @property
     def tells_no_shape(self) -> bool:
-        """From unknown ages, it takes whole lives to tell one law from another."""
+        """From unknown ages, it takes whole lives to tell one distribution from another."""
         return bool(self.is_aged.any() and self.count[self.failed & ~self.is_aged].sum() < 3)
 
     @property

@@ -51,7 +51,7 @@ class Seen(NamedTuple):
     row: Row
     first: float = -math.inf
     last: float = math.inf
-    """Regular reports show when it came under watch, and when it left."""
+    """Regular reports show when it came under observation, and when it left."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +135,7 @@ def _say_which_rows_count(log: Log, marks: Marks, period: float | None) -> None:
 
 
 def _reported(log: Log, dated: Dated, usable: Mask, marks: Marks, period: float) -> tuple[Mask, dict[str, Seen]]:
-    """The reports that begin an outage, and when each asset was watched.
+    """The reports that begin an outage, and when each asset was observed.
 
     A report of whether the asset has failed stands for the period up to it, so that a fleet's hours are its rows times
     the period. A report of a state holds from its moment on.

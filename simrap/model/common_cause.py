@@ -1,4 +1,4 @@
-"""Shocks that fail many units at one instant."""
+"""Common-cause events, which fail many units at one instant."""
 
 from dataclasses import dataclass
 
@@ -32,7 +32,7 @@ class CommonCause(Keyed):
 
 @dataclass(frozen=True)
 class Shock:
-    """One process of shocks in a design with its copies laid out."""
+    """One process of common-cause events in a design with its copies laid out."""
 
     mean: float
     """Between two."""

@@ -91,7 +91,7 @@ class ByYear:
 class StockFigures:
     name: str
     fill_rate: float | None
-    """The share of requests that find a part on the shelf."""
+    """The share of requests that find a part in stock."""
     mean_wait: float | None
     """Over all requests. Both are None where there was none."""
 

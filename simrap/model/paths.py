@@ -11,7 +11,7 @@ from simrap.core.errors import StudyError, at, quoted, suggestion
 from simrap.core.keys import REQUIRED, declared
 from simrap.model.common_cause import CommonCause
 from simrap.model.distributions import Distribution
-from simrap.model.distributions.scipy_law import OwnTable
+from simrap.model.distributions.scipy_distribution import OwnTable
 from simrap.model.restart import RestartStep
 from simrap.model.routines import Test
 from simrap.model.times import with_times

@@ -10,7 +10,7 @@ from simrap.core.errors import StudyError, at, quoted, suggestion
 from simrap.core.keys import declared
 from simrap.model.component import Component
 from simrap.model.distributions import Distribution, as_distribution
-from simrap.model.distributions.scipy_law import SciPyLaw, Variable
+from simrap.model.distributions.scipy_distribution import SciPyDistribution, Variable
 from simrap.model.option import is_number
 from simrap.model.paths import Steps, array_of, changed_at, places_of
 from simrap.model.times import MEAN_KEYS
@@ -30,7 +30,7 @@ def stretched(time: Distribution, factor: float) -> Distribution:
     """The distribution of `factor` times the time. Its shape stays."""
     checks.positive("the factor on a time", factor)
     table = time.table()
-    if isinstance(time, SciPyLaw):
+    if isinstance(time, SciPyDistribution):
         if time.is_discrete:
             raise StudyError(f'{time} cannot be stretched, since SciPy gives it no scale; use dist = "empirical"')
         if isinstance(time.frozen, Variable):

@@ -1,4 +1,4 @@
-"""The best buys: the lower convex hull of outlay against loss. Each is the cheapest at some price of the loss."""
+"""Supported Pareto points: the lower convex hull of cost against loss. Each is optimal at some price of the loss."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ _ROUNDING = 1e-9
 
 
 def best_buys(outlays: Sequence[float], losses: Sequence[float]) -> list[tuple[int, float, float]]:
-    """Of a front by rising outlay: each best buy's place, and the least and the greatest price at which it is one."""
+    """Of a front by rising cost: each supported point's index, and the range of prices at which it is optimal."""
     hull = [(0, 0.0)]
     for place in range(1, len(outlays)):
         while saving := max(losses[hull[-1][0]] - losses[place], 0.0):
@@ -22,7 +22,7 @@ def best_buys(outlays: Sequence[float], losses: Sequence[float]) -> list[tuple[i
 
 
 def knee(outlays: Sequence[float], losses: Sequence[float]) -> int:
-    """The best buy whose range of prices is widest as a ratio, the two open-ended ones aside; of equals, the first.
+    """The first supported point whose range of prices is widest as a ratio, the two open-ended ones aside.
 
     Where there are only those two, the dearer wins if it divides the loss by more than it multiplies the outlay.
     """

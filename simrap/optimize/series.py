@@ -43,7 +43,7 @@ def best_sums(prices: Sequence[Ints], values: Sequence[Floats], limits: Ints, *,
     spent, worth = np.zeros((1, len(limits)), np.int64), np.zeros(1)
     trail: list[tuple[Ints, Ints]] = []
     for price, value in lists:
-        # Partial designs seldom get fewer, so their present number foretells the least that is still to do.
+        # Partial designs seldom get fewer, so their present number predicts the least that is still to do.
         to_come = [len(kept) for kept in rows[len(trail) :]]
         stored = sum(len(before) for before, _ in trail) + len(worth) * len(to_come)
         if (
@@ -72,7 +72,7 @@ def best_sums(prices: Sequence[Ints], values: Sequence[Floats], limits: Ints, *,
 def marginal_sums(costs: Sequence[Ints], values: Sequence[Floats]) -> Ints:
     """Only the choices on the convex hull of cost and value, by taking the best step for the money each time.
 
-    With no limit, the best buy at any price of downtime is among them (Barlow and Proschan, 1965).
+    With no limit, the cost-optimal design at any price of downtime is among them (Barlow and Proschan, 1965).
     """
     hulls = []
     for cost, value in zip(costs, values, strict=True):

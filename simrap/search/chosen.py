@@ -34,7 +34,7 @@ class Chosen:
     values: Floats
     """The logarithm of the availability, or of the production availability."""
     is_whole: bool = True
-    """Otherwise they are only the best buys."""
+    """Otherwise they are only the supported Pareto points."""
     timings: Floats | None = None
     """Over a life: the factor that discounting gives each loss. A design may then be here for its discounted loss."""
 

@@ -88,7 +88,7 @@ def _bare_price(subsystem: Subsystem, component: Component, resource: str) -> fl
 def factor_levels(study: Study, subsystem: Subsystem) -> FactorLevels:
     """The study's `levels`, else Eqs. 6 and 7.
 
-    Two things that the paper's example never meets are mended: the lowest run has at least k units, and the range
+    Two things that the paper's example never meets are corrected: the lowest run has at least k units, and the range
     holds three different levels.
     """
     if study.metamodel.levels is not None:

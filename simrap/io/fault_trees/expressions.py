@@ -9,7 +9,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from simrap.core.errors import StudyError, quoted, suggestion
-from simrap.io.fault_trees import laws
+from simrap.io.fault_trees import built_in
 from simrap.io.fault_trees.definitions import MOST_NESTED, Definition, Definitions, content, only, tag
 from simrap.model.units import HOURS_A_YEAR, hours_in, per_hour_in
 
@@ -32,13 +32,18 @@ _OPERATIONS: dict[str, Callable[..., float]] = {
     "mean": lambda *terms: fmean(terms),
     "and": lambda *terms: all(terms),
     "or": lambda *terms: any(terms),
-    **{"exponential": laws.exponential, "GLM": laws.glm, "Weibull": laws.weibull, "periodic-test": laws.periodic_test},
+    **{
+        "exponential": built_in.exponential,
+        "GLM": built_in.glm,
+        "Weibull": built_in.weibull,
+        "periodic-test": built_in.periodic_test,
+    },
     "uniform-deviate": lambda low, high: (low + high) / 2,
     "normal-deviate": lambda mean, deviation: mean,
-    "lognormal-deviate": laws.lognormal_mean,
+    "lognormal-deviate": built_in.lognormal_mean,
     "gamma-deviate": operator.mul,
     "beta-deviate": lambda alpha, beta: alpha / (alpha + beta),
-    "histogram": laws.histogram_mean,
+    "histogram": built_in.histogram_mean,
 }
 _OF_LIKE_TERMS = ("add", "sub", "min", "max", "mean", "mod", "uniform-deviate")
 _COMPARISONS = ("eq", "df", "lt", "gt", "leq", "geq")
@@ -103,7 +108,7 @@ def _powers_taken(kind: str, values: list[Value]) -> tuple[float, ...]:
     """Which arguments are times and which are rates, where the operation tells."""
     if kind in _OF_LIKE_TERMS or kind in _COMPARISONS:
         return (next((value.power for value in values if value.power), 0),) * len(values)
-    return laws.POWERS.get((kind, len(values)), (0,) * len(values))
+    return built_in.POWERS.get((kind, len(values)), (0,) * len(values))
 
 
 class Expressions:
@@ -118,7 +123,7 @@ class Expressions:
         return self._without_unit(self._value(element, scope, 0))
 
     def arguments(self, law: Element, scope: tuple[str, ...]) -> list[float]:
-        """Of a built-in law, in hours."""
+        """Of a built-in distribution, in hours."""
         return self._numbers(tag(law), [self._value(part, scope, 1) for part in content(law)])
 
     def _without_unit(self, value: Value) -> float:
@@ -215,7 +220,8 @@ class Expressions:
         warning = (
             "Each bin of a <histogram> was read as a range of values with a weight, as some tools do. In the standard "
             "a bin's width is its weight, and its second number is the value. The first histogram has the mean "
-            f"{mean:.4g} here, and {laws.standard_histogram_mean(*numbers):.4g} by the standard. To settle it, write "
+            f"{mean:.4g} here, and {built_in.standard_histogram_mean(*numbers):.4g} by the standard. To "
+            "settle it, write "
             "the mean as a <float>."
         )
         self.warnings[warning] = None

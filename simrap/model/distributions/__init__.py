@@ -12,7 +12,7 @@ from simrap.model.distributions.exponential import Exponential
 from simrap.model.distributions.gamma import Gamma
 from simrap.model.distributions.lognormal import Lognormal
 from simrap.model.distributions.normal import Normal
-from simrap.model.distributions.scipy_law import OwnTable, SciPyLaw, Variable
+from simrap.model.distributions.scipy_distribution import OwnTable, SciPyDistribution, Variable
 from simrap.model.distributions.weibull import Weibull
 
 __all__ = ["KINDS", "Distribution", "Exponential", "Fixed", "Uniform", "as_distribution", "distribution"]
@@ -53,7 +53,7 @@ def distribution(dist: str, /, **parameters: Any) -> Distribution:
     100.0
     """
     if dist.startswith("scipy."):
-        return _with_a_mean(SciPyLaw.named(dist.removeprefix("scipy."), parameters))
+        return _with_a_mean(SciPyDistribution.named(dist.removeprefix("scipy."), parameters))
     if dist not in KINDS:
         raise StudyError(f"unknown distribution {quoted(dist)}. {suggestion(dist, [*KINDS, 'scipy.<name>'])}")
     kind = KINDS[dist]
@@ -97,5 +97,5 @@ def as_distribution(value: Any) -> Distribution:
     elif hasattr(value, "freeze") and not value.shapes:  # such as a histogram's
         value = value.freeze()
     if hasattr(value, "dist") and hasattr(value, "rvs"):
-        return _with_a_mean(SciPyLaw(value))
+        return _with_a_mean(SciPyDistribution(value))
     raise StudyError(f'expected a distribution such as {{ dist = "fixed", value = 8 }}, not {quoted(value)}')

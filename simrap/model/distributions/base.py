@@ -37,7 +37,7 @@ class Distribution(ABC):
 
     @abstractmethod
     def _scipy(self, stats: Any) -> Any:
-        """The same law as a frozen distribution of `scipy.stats`."""
+        """The same distribution as a frozen distribution of `scipy.stats`."""
 
     @cached_property
     def law(self) -> Any:

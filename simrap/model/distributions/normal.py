@@ -12,7 +12,7 @@ from simrap.core.errors import StudyError
 from simrap.model.distributions.base import Distribution
 
 _DEEPEST_CUT = 5
-"""How many sd the mean may lie below 0. Further out, next to nothing of the normal law is left."""
+"""How many sd the mean may lie below 0. Further out, next to nothing of the normal distribution is left."""
 
 
 @dataclass(frozen=True)

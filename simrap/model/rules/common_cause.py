@@ -1,4 +1,4 @@
-"""Shocks that fail many units at one instant."""
+"""Common-cause events, which fail many units at one instant."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

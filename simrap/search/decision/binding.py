@@ -75,7 +75,7 @@ class Limits:
         return point.loss if self.question.target is None else point.outlay
 
     def _row(self, name: str, outlays: Floats, losses: Floats) -> int:
-        """The answer to the same question. That to a compromise is the next best buy, or the best for its outlay."""
+        """The answer to the same question. For a compromise, the next supported point or the best for its cost."""
         study, target = self.best.study, self.question.target
         reaches = losses <= (1 if target is None else (1 - target) * (1 + 1e-9))
         if self.is_priced and study.economics:

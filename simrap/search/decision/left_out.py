@@ -1,7 +1,7 @@
 """The best option that a recommendation leaves out, and the price at which it would be taken.
 
-Each such option is tried in the recommended design, and wherever a best buy of the front has it. For the one that
-comes nearest, a proven search is then repeated with that option for nothing, since it may pay only in place of
+Each such option is tried in the recommended design, and wherever a supported point of the front has it. For the one
+that comes nearest, a proven search is then repeated with that option for nothing, since it may pay only in place of
 another purchase.
 """
 
@@ -71,7 +71,7 @@ class OptionsLeftOut:
         return float(one.price(resource, is_installed=self._study.search.installed))
 
     def _worth_of_the_loss(self) -> float:
-        """By the price of downtime or, without one, the highest price at which the recommendation is a best buy."""
+        """By the price of downtime or, without one, the highest price at which the recommendation is cost-optimal."""
         study, scale = self._study, self._study.worth_of_a_rate or HOURS_A_YEAR
         if self._chosen.rule == LEAST_COST and study.economics:
             return scale * (study.economics.downtime_cost or 0.0)

@@ -43,7 +43,7 @@ def break_even(front: Sequence[Point], places: range) -> list[BestBuy]:
 
 
 def neighbours(front: Sequence[Point], best: int) -> list[Point]:
-    """The next best buys below and above."""
+    """The next cost-optimal designs below and above."""
     places = [buy.place for buy in break_even(front, range(len(front)))]
     below, above = [place for place in places if place < best], [place for place in places if place > best]
     return [front[place] for place in below[-1:] + above[:1]]

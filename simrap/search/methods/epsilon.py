@@ -32,7 +32,7 @@ def _swept(job: Job) -> Chosen:
     )
     if job.budget is not None:
         rows.append(most_available(shortlists, limits, job.space.in_steps(job.budget)))
-    if job.study.economics and (price := job.study.economics.downtime_cost):  # the steps may pass over the best buy
+    if job.study.economics and (price := job.study.economics.downtime_cost):  # the steps may pass over the optimum
         choice = front_of(job.space, shortlists)
         downtime = job.space.spending_in_steps(-price * np.expm1(value_of(job.space, shortlists, choice)))
         rows.append(choice[(cost_of(job.space, shortlists, choice) + downtime).argmin()].tolist())

@@ -12,7 +12,7 @@ from simrap.core import checks
 from simrap.core.arrays import Floats
 from simrap.core.errors import StudyError, quoted, suggestion
 from simrap.model.distributions.base import Distribution
-from simrap.model.distributions.checked_law import CheckedLaw, quietly
+from simrap.model.distributions.checked_scipy import CheckedSciPy, quietly
 
 
 def scipy_family(name: str) -> Any:
@@ -37,7 +37,7 @@ def _parameter(key: str, value: Any) -> float:
 
 
 class OwnTable(dict[str, Any]):
-    """The table of a law that SciPy does not know by name. It keeps the family, to be changed and rebuilt."""
+    """The table of a distribution that SciPy does not know by name. It keeps the family, to be changed and rebuilt."""
 
     family: Any
 
@@ -64,10 +64,10 @@ class Variable:
 
 
 @dataclass(frozen=True)
-class SciPyLaw(Distribution):
+class SciPyDistribution(Distribution):
     frozen: Any = field(compare=False, repr=False)
     family: str = field(init=False)
-    """As in a study file. A user's own law has a fingerprint of its values here, since its name may be shared."""
+    """As in a study file. A user's own has a fingerprint of its values here, since its name may be shared."""
     parameters: checks.Amounts = field(init=False)
 
     def __post_init__(self) -> None:
@@ -95,7 +95,7 @@ class SciPyLaw(Distribution):
         return hashlib.sha256(" ".join(f"{value:.10g}" for value in values).encode()).hexdigest()[:16]
 
     @classmethod
-    def named(cls, name: str, given: dict[str, Any]) -> "SciPyLaw":
+    def named(cls, name: str, given: dict[str, Any]) -> "SciPyDistribution":
         family = scipy_family(name)
         keys = [*shape_names(family), "loc", *([] if hasattr(family, "pmf") else ["scale"])]
         for key in given:
@@ -106,7 +106,7 @@ class SciPyLaw(Distribution):
         return cls(family(**{key: _parameter(key, value) for key, value in given.items()}))
 
     @classmethod
-    def from_parameters(cls, **given: Any) -> "SciPyLaw":
+    def from_parameters(cls, **given: Any) -> "SciPyDistribution":
         return cls.named(given.pop("family"), given)
 
     @cached_property
@@ -147,7 +147,7 @@ class SciPyLaw(Distribution):
             )
 
     def _scipy(self, stats: Any) -> Any:
-        return CheckedLaw(self.frozen, is_discrete=self.is_discrete)
+        return CheckedSciPy(self.frozen, is_discrete=self.is_discrete)
 
     @property
     def is_exponential(self) -> bool:

@@ -1,4 +1,4 @@
-"""From orders to histories: which assets were watched, from when to when, and what each went through."""
+"""From orders to histories: which assets were observed, from when to when, and what each went through."""
 
 import math
 from collections import Counter
@@ -27,17 +27,17 @@ class Outage:
     end: float
 
 
-class Watch(NamedTuple):
+class ObservationWindow(NamedTuple):
     start: float
     end: float
     opens_failed: bool
     """Whether a failure sets its start. That one then says nothing of how often they come."""
 
-    def of(self, asset: Seen | None) -> "Watch":
+    def of(self, asset: Seen | None) -> "ObservationWindow":
         """The part of it in which the asset was reported on."""
         if asset is None:
             return self
-        return Watch(
+        return ObservationWindow(
             max(self.start, asset.first), min(self.end, asset.last), self.opens_failed and asset.first <= self.start
         )
 
@@ -52,10 +52,10 @@ class Record:
     merged: int = 0
 
     def add(
-        self, asset: str, outages: Sequence[Outage], watch: Watch, running: float, others: Sequence[Outage]
+        self, asset: str, outages: Sequence[Outage], window: ObservationWindow, running: float, others: Sequence[Outage]
     ) -> None:
         """An asset, which runs for that share of its time up. A mode does not age in the outages of `others`."""
-        since, gaps, opens_failed = watch.start, [], False
+        since, gaps, opens_failed = window.start, [], False
         if others:
             edges = np.array([edge for one in others for edge in (one.start, one.end)])
             stood = np.cumsum(np.diff(edges, prepend=0.0) * (np.arange(len(edges)) % 2))
@@ -64,16 +64,16 @@ class Record:
             lost = float(np.interp(end, edges, stood) - np.interp(begin, edges, stood)) if others else 0.0
             return running * round(end - begin - lost, 6)
 
-        for outage in (one for one in outages if one.start <= watch.end and one.end >= watch.start):
-            if outage.start < watch.start + _SAME_INSTANT * watch.opens_failed:
+        for outage in (one for one in outages if one.start <= window.end and one.end >= window.start):
+            if outage.start < window.start + _SAME_INSTANT * window.opens_failed:
                 opens_failed = True
             else:
                 gaps.append(time_up(since, outage.start))
-            if outage.start >= watch.start and (length := round(outage.end - outage.start, 6)):
+            if outage.start >= window.start and (length := round(outage.end - outage.start, 6)):
                 self.repairs.append(length)
             self.instants += outage.end == outage.start
             since = outage.end
-        self.histories[asset] = History(gaps, time_up(since, watch.end), opens_failed)
+        self.histories[asset] = History(gaps, time_up(since, window.end), opens_failed)
 
     def fleet(self, *, is_aged: bool, without: Collection[str] = ()) -> Fleet:
         return Fleet.of((one for asset, one in self.histories.items() if asset not in without), is_aged=is_aged)
@@ -82,13 +82,13 @@ class Record:
 class TagRecord(NamedTuple):
     """What one tag went through, whatever the cause."""
 
-    watch: Watch
+    window: ObservationWindow
     outages: list[Outage]
     history: History
     repairs: list[float]
 
 
-def watch_of(log: Log, orders: Orders, axis: Axis, since: str | None, until: str | None) -> Watch:
+def window_of(log: Log, orders: Orders, axis: Axis, since: str | None, until: str | None) -> ObservationWindow:
     earliest, latest = orders.extent or (math.inf, -math.inf)
     opens_failed = not since and orders.starts.min(initial=math.inf) <= earliest
     with at("--window-start"):
@@ -119,7 +119,7 @@ def watch_of(log: Log, orders: Orders, axis: Axis, since: str | None, until: str
                 f"No order begins from {span}. If a date is wrong or the log was not kept then, the times to failure "
                 "come out too long."
             )
-    return Watch(start, end, bool(opens_failed))
+    return ObservationWindow(start, end, bool(opens_failed))
 
 
 def _outages(orders: Orders, places: Iterable[int]) -> list[Outage]:
@@ -182,7 +182,7 @@ def _groups(
 
 
 def records_of(
-    log: Log, orders: Orders, watch: Watch, groups: Sequence[str], register: Register | None
+    log: Log, orders: Orders, window: ObservationWindow, groups: Sequence[str], register: Register | None
 ) -> dict[Key, Record]:
     records, of_asset = {}, dict[str, set[int]]()
     for place, asset in enumerate(orders.assets if groups else ()):
@@ -191,7 +191,7 @@ def records_of(
         records[key] = record = Record()
         for asset, places in assets.items():
             outages, others = _outages(orders, places), _outages(orders, of_asset.get(asset, set()).difference(places))
-            own = watch.of(orders.seen.get(asset))
+            own = window.of(orders.seen.get(asset))
             if own.start <= own.end:
                 record.add(asset, outages, own, register.running.get(asset, 1.0) if register else 1.0, others)
             record.merged += len(places) - len(outages)
@@ -202,13 +202,13 @@ def records_of(
     return records
 
 
-def records_by_tag(orders: Orders, watch: Watch, register: Register) -> dict[str, TagRecord]:
+def records_by_tag(orders: Orders, window: ObservationWindow, register: Register) -> dict[str, TagRecord]:
     places: dict[str, list[int]] = {tag: [] for tag in register.rows}
     for place, tag in enumerate(orders.assets):
         places[tag].append(place)
     found = {}
     for tag, own_places in places.items():
-        record, outages, own = Record(), _outages(orders, own_places), watch.of(orders.seen.get(tag))
+        record, outages, own = Record(), _outages(orders, own_places), window.of(orders.seen.get(tag))
         if own.start <= own.end:
             record.add(tag, outages, own, register.running.get(tag, 1.0), ())
             found[tag] = TagRecord(own, outages, record.histories[tag], record.repairs)

@@ -33,7 +33,7 @@ def _attempt(function: Callable[[Floats], Any], at: Floats) -> Floats:
         return np.full(np.shape(at), np.nan)
 
 
-class CheckedLaw:
+class CheckedSciPy:
     def __init__(self, frozen: Any, *, is_discrete: bool) -> None:
         self._frozen, self._is_discrete = frozen, is_discrete
         self.support = frozen.support
@@ -42,7 +42,7 @@ class CheckedLaw:
     def spline(self) -> Any:
         """ln(quantile - least time) over the logit of the share, where SciPy would search for each quantile anew.
 
-        None for other laws, and unless the spline gives the share between all its knots to five digits.
+        None for other distributions, and unless the spline gives the share between all its knots to five digits.
         """
         from scipy import interpolate, special, stats
 

@@ -1,4 +1,4 @@
-"""The standard's built-in laws, and the means of its deviates. Times are in hours."""
+"""The standard's built-in distributions, and the means of its deviates. Times are in hours."""
 
 import itertools
 import math
@@ -19,7 +19,7 @@ POWERS = {
     ("periodic-test", 5): (-1, -1, 1, 1, 1),
     ("periodic-test", 11): (-1, -1, -1, 1, 1, 0, 1, 0, 0, 0, 1),
 }
-"""For each law and number of arguments: 1 where it takes a time, and -1 where it takes a rate."""
+"""For each distribution and number of arguments: 1 where it takes a time, and -1 where it takes a rate."""
 
 
 def exponential(rate: float, time: float) -> float:
