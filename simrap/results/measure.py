@@ -4,13 +4,12 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from simrap.model import Study
-from simrap.model.units import year_in
 from simrap.results import money, text
 from simrap.results.evaluation import Evaluation
 from simrap.results.mission import mission_words, reliability_text
 from simrap.results.point import Point
 from simrap.results.safety import sil_band
-from simrap.results.supply import is_a_supply
+from simrap.results.supply import is_a_supply, outages_a_year
 
 UNKNOWN = "-"
 
@@ -113,9 +112,8 @@ class SupplyMeasure(Measure):
     def _outages(self, point: Point) -> str | None:
         """In a year. They are known of a design that was evaluated in detail or simulated."""
         figures = self.evaluations.get(id(point), point.simulated)
-        if figures is None or not figures.failure_frequency:
-            return None
-        return text.rounded_text(figures.failure_frequency * (year_in(self.study.time_unit) or 0.0))
+        outages = figures and outages_a_year(self.study, figures)
+        return text.rounded_text(outages) if outages else None
 
     def of(self, point: Point) -> str:
         outages = self._outages(point)
@@ -128,8 +126,7 @@ class SupplyMeasure(Measure):
         return f"and {now} outages a year become {then}, while {hours.removeprefix('and ')}"
 
     def results(self, point: Point) -> dict[str, str]:
-        found = {"Outages a year": self._outages(point) or UNKNOWN, **super().results(point)}
-        return found | {"Production efficiency": _efficiency(point)} if self.study.demand else found
+        return {"Outages a year": self._outages(point) or UNKNOWN, **super().results(point)}
 
 
 class SafetyMeasure(Measure):
