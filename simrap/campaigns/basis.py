@@ -26,7 +26,7 @@ def campaign_basis(campaign: Campaign, *, is_an_experiment: bool) -> Basis:
     if campaign.ranges:
         method.append(f"The sample is a Latin hypercube of {campaign.samples:,} points.")
     if is_an_experiment:
-        method.append("Each run has a seed of its own, which is made from the campaign's and stands in results.csv.")
+        method.append("Each run has a seed of its own, which is made from the campaign's and listed in results.csv.")
     paths = [path for path in campaign.paths if not (is_an_experiment and path == "simulation.seed")]
     rows = [[key.replace("_", " "), value_text(value)] for key, value in campaign.options.items()]
     rows += [[path_label(path, study), path] for path in paths if path_label(path, study) != path]

@@ -79,7 +79,7 @@ def _metrics(study: Study, *, is_pfd: bool) -> list[Metric]:
     elif is_pfd:
         found = [Metric("unavailability", "PFDavg")]
     else:
-        short = "hours short of the demand a year" if study.demand else "hours down a year"
+        short = "hours below demand a year" if study.demand else "hours down a year"
         found = [Metric("production_availability", "production efficiency (%)", 100)]
         if is_a_supply(study):
             found.append(Metric("failure_frequency", "outages a year", year_in(study.time_unit) or 1.0))

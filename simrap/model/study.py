@@ -270,7 +270,7 @@ class Study(Equipment):
 
     @property
     def has_timed_demand(self) -> bool:
-        """Whether the order of its levels matters: from new, to a store, or since the plant follows a calendar too."""
+        """Whether the order of its levels matters: from new, to a buffer, or since the plant follows a calendar too."""
         if self.demand is None or self.demand.step is None or len(self.demand.cycle) < 2:
             return False
         if self._is_from_new or self._life or self.has_stores:

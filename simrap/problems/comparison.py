@@ -66,7 +66,7 @@ class Comparison(FramedResult):
         caption = f"{self.response} at each point, less that at the first."
         method = (
             f"The intervals come from {self.replications:,} paired replications, "
-            f"and hold all together with {percent_text(self.confidence)} confidence."
+            f"and hold simultaneously with {percent_text(self.confidence)} confidence."
         )
         return [
             Section(

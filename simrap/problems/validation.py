@@ -40,7 +40,7 @@ class SharedError:
 class FormulaCheck(FramedResult):
     """`agrees` is false if the runs refute the formula. Its frame has `formula`, `mean`, `low`, `high` and `p`.
 
-    The intervals hold all together, and each `p` is adjusted for the number of points.
+    The intervals are simultaneous, and each `p` is adjusted for the number of points.
     """
 
     kind = "validation"
@@ -145,7 +145,7 @@ class FormulaCheck(FramedResult):
         if self.replications > 1:
             header += [f"{percent_text(self.confidence)} interval", "p"]
             method = [
-                f"Each point had {self.replications:,} replications. The intervals hold all together, and each p is "
+                f"Each point had {self.replications:,} replications. The intervals are simultaneous, and each p is "
                 "adjusted for the number of points."
             ]
         else:

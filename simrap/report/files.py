@@ -99,7 +99,7 @@ def write_files(folder: Path, contents: Mapping[str, Content]) -> list[Path]:
     """The results, and then the pictures. If those fail, no earlier ones are left beside the new results."""
     for path in (paths := [folder / name for name in contents]):
         if path.is_dir():
-            raise StudyError("a folder stands where this file belongs; choose another --out", file=str(path))
+            raise StudyError("there is a folder where this file belongs; choose another --out", file=str(path))
     pictures = {name: content for name, content in contents.items() if callable(content)}
     held = _write_together(folder, {name: content for name, content in contents.items() if name not in pictures})
     try:

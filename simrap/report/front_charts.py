@@ -115,7 +115,7 @@ def causes_charts(causes: TodayAndAfter) -> list[Chart]:
 def _whole_plant_chart(result: RunResult) -> Chart | None:
     points = [point for point in result.front if point.simulated and point.predicted is not None]
     measure = result._measure
-    name = "hours short of the demand a year" if result.study.counts_production else measure.name
+    name = "hours below demand a year" if result.study.counts_production else measure.name
     rows = [[p.cost, *(measure.scale * down for down in (1 - (p.predicted or 0.0), *_simulated(p)))] for p in points]
     rows = [row for row in rows if row[1] > 0 and row[2] > 0]
 

@@ -155,7 +155,7 @@ class Selection:
         if study._seeks_reliability:
             return
         if study.demand and not study.counts_production:
-            yield "This price is paid on the time short of the demand; run --downtime-cost pays it on lost production."
+            yield "This price is paid on the time below demand; run --downtime-cost pays it on lost production."
         if not study.economics:
             unit = "" if hours_in(study.time_unit) == 1 else f", and takes the price for 1 {study.time_unit}"
             yield f"This price counts for one year. With --downtime-cost, run also counts any running costs{unit}."

@@ -89,7 +89,7 @@ def timeline_chart(log: EventLog, unit: str) -> Chart:
             fontsize=9,
         )
 
-    caption = "One simulated history." + " A store's lane shows its level." * bool(stores)
+    caption = "One simulated history." + " A buffer's lane shows its level." * bool(stores)
     caption += f" Of {len(lanes):,} units, it shows the {len(names)} most involved in outages." * (
         len(names) < len(lanes)
     )

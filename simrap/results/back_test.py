@@ -43,7 +43,7 @@ def _missed_band(found: BackTest) -> Interval:
 
 
 def _comparison(study: Study, found: BackTest) -> str:
-    hours = "hours a year short of the demand" if study.demand else "hours down a year"
+    hours = "hours a year below demand" if study.demand else "hours down a year"
     model = "The fitted model of the plant without options" if study.taken else "The fitted model"
     about = "" if found.is_exact else "about "
     return (
@@ -82,11 +82,11 @@ def bad_actor_warnings(actors: Sequence[BadActor]) -> list[str]:
     warnings = [
         f"{quoted(one.tag)} is a bad actor: it failed {one.failures:,} times, against "
         f"{_count_text(one.expected_failures)} at the rate of the rest of class {quoted(one.equipment_class)}. It has "
-        f"its own mean life of {text.number_text(one.mean_life, 3)} h, and the class's life is fitted without it."
+        f"its own MTBF of {text.number_text(one.mean_life, 3)} h, and the class is fitted without it."
         for one in actors[:_ROWS_SHOWN]
     ]
     if others := [quoted(one.tag) for one in actors[_ROWS_SHOWN:]]:
-        warnings.append(f"Further bad actors, each with its own life: {_listed(others)}.")
+        warnings.append(f"Further bad actors, each with its own MTBF: {_listed(others)}.")
     return warnings
 
 
@@ -94,7 +94,7 @@ def _sentences(study: Study, found: BackTest) -> list[str]:
     sentences = [f"{_comparison(study, found)}, and {_band_text(found.band)} in 95 % of such windows."]
     if found.conditional_band != found.band:
         sentences.append(
-            "Since it was fitted to this same log, the log should lie in a closer band: "
+            "Since it was fitted to this same log, the log should lie in a narrower band: "
             f"{_band_text(found.conditional_band)}."
         )
     if found.agrees:
@@ -133,7 +133,7 @@ def _actor_table(actors: Sequence[BadActor]) -> Table:
         ]
         for one in actors
     ]
-    return ["bad actor", "class", "failures", "at the rate of its class", "mean life (h)"], rows
+    return ["bad actor", "class", "failures", "at the rate of its class", "MTBF (h)"], rows
 
 
 def _back_test_dict(found: BackTest) -> dict[str, Any]:

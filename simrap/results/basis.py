@@ -12,11 +12,13 @@ from simrap.results.tabular import Table
 
 _MOST_LISTED = 12
 _ALWAYS = (
-    "All equipment is new at the start, and the figures are those of the long run unless a horizon or a life is named.",
+    "All equipment is new at the start, and the results are those of the steady state unless a horizon or a "
+    "life is named.",
     "Units fail and are repaired independently, except through the rules below. A year has 8,760 hours.",
 )
 _RULES = {
-    "subsystem.active": "A spare takes over when a running unit goes out, and ages only if it has a standby life.",
+    "subsystem.active": "A spare takes over when a running unit goes out, and ages only if it has a standby "
+    "time to failure.",
     "subsystem.switch": "A switch to a spare may take time or fail.",
     "subsystem.while_down": "Where ageing is suspended, no unit fails while its subsystem is down.",
     "study.system.while_down": "No unit ages while the plant is down.",
@@ -24,13 +26,13 @@ _RULES = {
     "component.modes": "Each failure mode ages on its own, and its repair leaves the other modes as they were.",
     "component.restoration": "A repair takes only a share of the age away (Kijima's second model).",
     "component.hidden": "A hidden failure lasts until a test finds it. A test takes no time.",
-    "component.stock": "Each failure orders one part, and its repair waits for a part if the shelf is empty.",
+    "component.stock": "Each failure orders one part, and its repair waits for a part if the stock is empty.",
     "subsystem.common_cause": "A common cause fails all the units of its subsystem at once.",
     "block.common_cause": "A common cause of a block fails all its units at once.",
     "block.active": "A member that stands by is started when one on duty can no longer serve.",
-    "crew.shift": "Work stands still outside a crew's shift. Time 0 is Monday, 00:00.",
+    "crew.shift": "Work pauses outside a crew's shift. Time 0 is Monday, 00:00.",
     "shutdown": "Units that are shut down do not age and need no crew.",
-    "store": "Stores start full, and each stage passes as much as it can.",
+    "store": "Buffers start full, and each stage passes as much as it can.",
     "study.demand": "The demand does not depend on the plant.",
 }
 
@@ -58,7 +60,7 @@ def rules_assumed(design: Study) -> list[str]:
         found.append("A mission begins with all equipment new, and fails at the first outage of any length.")
     if first_never_repaired(design):
         found.append("A unit with no repair time is never repaired, even after a switch to it has failed.")
-    found += ["A repair leaves what it mends as good as new."] * ("component.restoration" not in keys)
+    found += ["A repair leaves the repaired unit or mode as good as new."] * ("component.restoration" not in keys)
     return found + [words for start, words in _RULES.items() if any(key.startswith(start) for key in keys)]
 
 

@@ -62,7 +62,7 @@ def largest_share(found: Evaluation) -> list[str]:
     if (importance := found.importance) is None:
         return []
     worst, share = next(iter(importance.subsystem_shares.items()))
-    measured = "time short of the demand" if found.production else "PFDavg" if found.safety else "downtime"
+    measured = "time below demand" if found.production else "PFDavg" if found.safety else "downtime"
     line = f"The largest share of the {measured}, {100 * share:.0f} %, comes from {worst}"
     if importance.shutdowns_share:
         line += f", leaving aside the {100 * importance.shutdowns_share:.0f} % of planned shutdowns"

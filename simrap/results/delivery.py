@@ -14,6 +14,9 @@ from simrap.results.section import Section
 from simrap.results.tabular import Table
 
 _ROWS_PRINTED, _MOST_CAPACITIES = 8, 40
+_NO_PROBABILITY = (
+    "A cut set of subsystems that depend on each other has no probability here, since theirs do not multiply."
+)
 
 
 @dataclass(frozen=True)
@@ -40,12 +43,14 @@ def cut_set_section(design: Study, cuts: Sequence[CutSet]) -> Section:
         ]
         for cut in cuts
     ]
-    header = ["Down together", "Probability", "Hours a year"]
-    note = "The plant stands while all subsystems of one row are down. A number in brackets is that of a copy."
+    header = ["Minimal cut set", "Probability", "Hours a year"]
+    note = "The plant is down while all subsystems of one row are. A number in brackets is that of a copy."
     if any(cut.probability is None for cut in cuts):
-        note += " Subsystems that are tied together have no figure, since the product of their shares would be wrong."
+        note += f" {_NO_PROBABILITY}"
     tables = [] if design.has_stores else [(header, rows)]
     printed = text.table_text(header, rows[:_ROWS_PRINTED])
+    if any(cut.probability is None for cut in cuts[:_ROWS_PRINTED]):
+        printed += f"\n{_NO_PROBABILITY}"
     return Section("cut-sets", "The likeliest cut sets", data=data, note=note, tables=tables, printed=printed)
 
 
@@ -91,9 +96,12 @@ def loss_text(study: Study, production: Figures | None) -> str:
     if production is None or study.demand is None:
         return ""
     lost, unit = study.demand.mean * production.unavailability, f" {study.demand.unit}" * bool(study.demand.unit)
-    line = f"Of a mean demand of {text.rounded_text(study.demand.mean, 4)}{unit}, {text.rounded_text(lost)} is not met"
+    line = (
+        f"Of a mean demand of {text.rounded_text(study.demand.mean, 4)}{unit}, "
+        f"{text.rounded_text(lost)}{unit} is not met"
+    )
     if year := year_in(study.time_unit):
-        line += f". In a year that is as much as {text.hours_text(production.unavailability)} hours of production"
+        line += f". That is a production loss of {text.hours_text(production.unavailability)} hours a year"
         line += f", or {amount_text(study, lost * year)}" * bool(unit)
     return text.printable(f"{line}.")
 
@@ -130,5 +138,5 @@ def stock_section(design: Study, stocks: Sequence[StockFigures]) -> Section:
         ]
         for stock, one in zip(design.stocks, stocks, strict=False)
     ]
-    header = ["Stock", "Size", "Filled from the shelf", f"Mean wait ({design.time_unit})"]
+    header = ["Stock", "Size", "Fill rate", f"Mean wait ({design.time_unit})"]
     return Section("stocks", "Spare parts", data={"stocks": list(map(asdict, stocks))}, tables=[(header, rows)])

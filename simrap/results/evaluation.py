@@ -1,4 +1,4 @@
-"""The figures of one design."""
+"""The results of one design."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -244,7 +244,7 @@ class Evaluation(Figures, Owned, OnAMission, Printed, Tabular, Drawn):
             safety._section() if safety else _analysis("safety", "The safety function", None, []),
             audit.first_outage_section(self.first_outage, self.design.time_unit),
             self._horizon_section(),
-            _analysis("doubt", "If the inputs are wrong", doubt, spread),
+            _analysis("doubt", "Uncertainty of the inputs", doubt, spread),
             _analysis("beta_check", "", beta, [beta.sentence] if beta else []),
             _analysis("slow_start", "", self.slow_start, []),
         ]
@@ -356,7 +356,7 @@ class Evaluation(Figures, Owned, OnAMission, Printed, Tabular, Drawn):
 
     def readable(self) -> Table:
         unit = self.design.time_unit
-        year = year_in(unit) if self._outages_a_year else None
+        year = year_in(unit)
         header = [
             "",
             "availability",
@@ -393,9 +393,8 @@ class Evaluation(Figures, Owned, OnAMission, Printed, Tabular, Drawn):
     def _totals(self) -> str:
         amounts = [f"cost {money.priced(self.design, self.cost)}"] if self.cost else []
         amounts += [f"{name} {text.amount_text(use)}" for name, use in self.uses.items()]
-        line = (
-            f"{'Short of the demand' if self.production else 'Down'} {text.downtime_text(self.unavailability)} a year"
-        )
+        state = "Below demand for" if self.production else "Unable to act for" if self.safety else "Down"
+        line = f"{state} {text.downtime_text(self.unavailability)} a year"
         if self.production and self.unavailability_interval:
             line += f" (availability {text.interval_text(self.unavailability_interval)} at 95 %)"
         if self.design.taken:
@@ -409,12 +408,20 @@ class Evaluation(Figures, Owned, OnAMission, Printed, Tabular, Drawn):
             return Detail("the subsystems", full)
         return worst._replace(full=full, priority=1)
 
+    def _horizon_detail(self, section: Section) -> str | Detail:
+        """The years of a field's life are its answer. A safety function has its own sentence on the same time."""
+        if self.production and self.design._life:
+            return str(section)
+        if self.safety and self.design._service_life:
+            return Detail("the simulated availability from new", str(section), priority=-1)
+        return section_detail("the table of periods", section, priority=2)
+
     def _printout(self) -> Printout:
         sections = {section.key: section for section in self._steady_state_sections(with_units=bool(self.importance))}
         outlook = {section.key: section for section in self._outlook_sections()}
         summary = [self._headline(), *map(str, self._loss_sections() if self.production else [])]
         summary += [str(section) for key, section in sections.items() if key not in (*_DETAILS, "importance")]
-        horizon = section_detail("the table of periods", outlook.pop("horizon"), priority=2)
+        horizon = self._horizon_detail(outlook.pop("horizon"))
         importance = self._importance_as_read
         summary.append(text.printable(supply.causes_text(importance)) if self._outages_a_year else "")
         return Printout(

@@ -146,7 +146,7 @@ class RunResult(Printed, Tabular, Drawn):
     steps: tuple[Step, ...] = ()
     metamodels: Mapping[str, Metamodel] = field(default_factory=dict, compare=False)
     evaluation: Evaluation | None = field(default=None, compare=False)
-    """The recommended design in detail, with its importance, horizon and doubt."""
+    """The recommended design in detail, with its importance, horizon and uncertainty."""
     exact_front: ExactFront | None = None
     """Where the method proves nothing but a proven front can be had."""
     warnings: tuple[str, ...] = ()

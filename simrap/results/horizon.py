@@ -106,14 +106,19 @@ class Horizon:
     def to_dict(self) -> dict[str, Any]:
         return asdict(self, dict_factory=listed)
 
+    def _percentiles_sentence(self, unit: str) -> str:
+        period, keys = f"{self.period:,.10g} {unit}", ("5", "25", "50", "75", "95")
+        if not any(self.percentiles[key] for key in keys):
+            return f"At least 95 % of the periods of {period} have no downtime."
+        listed = ", ".join(f"{up_text(1 - self.percentiles[key])} ({key} %)" for key in keys)
+        return f"The percentiles of the availability in one period of {period} are {listed}."
+
     def sentences(self, unit: str, amount: Callable[[float], str] | None = None) -> list[str]:
         low, high = self.mean_interval
         lines = [
             f"Over the first {self.length:,.10g} {unit}, availability averages {up_text(1 - self.mean)} (95 % interval "
             f"{up_text(1 - low)} to {up_text(1 - high)}; {self.missions:,} histories).",
-            f"Over a period of {self.period:,.10g} {unit} its percentiles are "
-            + ", ".join(f"{up_text(1 - self.percentiles[key])} ({key} %)" for key in ("5", "25", "50", "75", "95"))
-            + ".",
+            self._percentiles_sentence(unit),
         ]
         if self.reliability:
             lines.append(

@@ -90,7 +90,7 @@ class Gain:
         if self.crew:
             return f"{self.crew}: {'around the clock' if self.around_the_clock else 'one more crew'}"
         if self.store:
-            return f"{self.store}: half as large again, {text.amount_text(self.size or 0)}"
+            return f"{self.store}: 50 % larger, at {text.amount_text(self.size or 0)}"
         if self.block or self.stock:
             return f"{self.block}: one more copy" if self.block else f"{self.stock}: one more in stock"
         return f"{self.subsystem}: one more {self.component or 'crew'}" if self.subsystem else "One more shared crew"
@@ -170,7 +170,7 @@ class Importance:
 
     @property
     def share_words(self) -> str:
-        return "Share of the time short" if self.has_production else "Share of downtime"
+        return "Share of time below demand" if self.has_production else "Share of downtime"
 
     @property
     def lost_shares(self) -> dict[str, float]:
@@ -279,8 +279,8 @@ class Importance:
         ]
         return [
             "Step",
-            "Hours gained a year",
-            *["Hours of production"] * self.has_production,
+            "Hours saved a year",
+            *["Production hours saved"] * self.has_production,
             *["Cost"] * has_costs,
             *["Yearly cost"] * has_yearly_costs,
         ], rows
@@ -293,7 +293,7 @@ class Importance:
 
     def _sections(self) -> list[Section]:
         causes = "What would go if one cause did. Causes act together, so their shares need not add up."
-        gains = "Each step on its own, whatever the limits. A figure with ± is simulated, with its 95 % margin."
+        gains = "Each step on its own, whatever the limits. A value with ± is simulated, with its 95 % margin."
         return [
             Section("components", "Components", tables=[self.component_table()]),
             Section("modes", "Failure modes", tables=[self.mode_table()], word_columns=2),

@@ -56,7 +56,7 @@ def hours_words(study: Study) -> str:
         return "unreliability"
     if study.demand is None:
         return "hours down a year"
-    return "hours of production lost a year" if study.counts_production else "hours short of the demand a year"
+    return "hours of production lost a year" if study.counts_production else "hours below demand a year"
 
 
 def loss_scale(study: Study) -> float:
@@ -138,4 +138,6 @@ def worth_text(study: Study) -> str:
         return "a failed mission costs"
     if study.economics:
         return f"{_unit_down(study)} costs"
-    return f"an hour {'more production' if study.counts_production else 'less downtime'} a year is worth"
+    return (
+        f"an hour {'more production' if study.counts_production else 'less downtime'} a year justifies an investment of"
+    )

@@ -18,7 +18,7 @@ def planned_section(figures: Figures, totals: str) -> Section:
     }
     if rest is None or figures.planned_unavailability <= 1e-9 * figures.unavailability:
         return Section("planned", data=data, printed=totals)
-    line = f"Of those, {text.hours_text(figures.planned_unavailability)} hours a year fall in planned shutdowns"
+    line = f"Of that time, {text.hours_text(figures.planned_unavailability)} hours a year fall in planned shutdowns"
     line += f" and {text.hours_text(rest.unavailability)} are unplanned"
     line += f" (95 % interval {text.hours_interval_text(interval)})" if interval else ""
     sentence = f"There are {text.hours_text(figures.unavailability)} such hours a year. {line}."
@@ -54,6 +54,6 @@ def store_section(design: Study, figures: Figures) -> Section:
         ]
         for store, one in zip(design.stores, figures.stores, strict=False)
     ]
-    header = ["Store", "Size", "Mean level", "Empty", "Full"]
+    header = ["Buffer", "Size", "Mean level", "Empty", "Full"]
     records = [asdict(store) | {"between": list(store.between)} for store in figures.stores]
-    return Section("stores", "The stores", data={"stores": records}, tables=[(header, rows)])
+    return Section("stores", "Buffers", data={"stores": records}, tables=[(header, rows)])

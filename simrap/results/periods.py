@@ -120,8 +120,8 @@ def _life_sentences(design: Study, horizon: Horizon) -> list[str]:
     demanded, lost, p90, p50, p10 = (amount(getattr(total, key)) for key in ("demanded", "lost", "p90", "p50", "p10"))
     source = "The means are exact, and the percentiles" if horizon.is_exact else "Margins are 95 %. The results"
     return [
-        f"Over the life, {demanded} are demanded and {lost} are lost on average.",
-        f"Nine lives in ten deliver at least {p90} (P90), half {p50} (P50), and one in ten {p10} (P10).",
+        f"Over the plant's life, {demanded} are demanded and {lost} are lost on average.",
+        f"With a probability of 90 % the plant delivers at least {p90} (P90). P50 is {p50}, and P10 is {p10}.",
         f"{source} rest on {horizon.missions:,} histories.",
         *output._contract_sentences(horizon.contract),
     ]

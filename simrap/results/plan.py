@@ -135,7 +135,7 @@ def purchase_table(measure: Measure, purchases: tuple[Purchase, ...]) -> Table:
         return header, [row + _returns(one) for row, one in zip(rows, purchases, strict=True)]
     if gain_name:
         return header, rows
-    header.append("Cost of an hour a year")
+    header.append("Cost per hour saved")
     return header, [row + _cost_of_an_hour(one) for row, one in zip(rows, purchases, strict=True)]
 
 

@@ -63,7 +63,7 @@ class SafetyFunction:
         peak = f", and peaks at {max(self.pfd):.2g} before a test" if self.pfd else ""
         return (
             f"As a safety function, its mean probability of failure on demand (PFDavg) is {self.pfd_avg:.3g}{within}"
-            f"{peak}. That figure alone falls in the band of {self._bands} of IEC 61508; a SIL also asks for fault "
+            f"{peak}. That value alone falls in the band of {self._bands} of IEC 61508; a SIL also requires fault "
             "tolerance and systematic capability."
         )
 

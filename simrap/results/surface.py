@@ -107,7 +107,7 @@ class Surface(Printed, Tabular, Charted):
         if self._is_pfd and name in ("log", "unavailability"):
             return "PFDavg"
         if name == "log":
-            return "hours short of the demand a year" if study and study.demand else "hours down a year"
+            return "hours below demand a year" if study and study.demand else "hours down a year"
         if study is None:
             return self.response
         words = _RESPONSES.get(name, self.response.replace("_", " ").replace(".", " "))

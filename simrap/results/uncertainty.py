@@ -1,4 +1,4 @@
-"""What a sure study leaves out: common causes, and doubt in the inputs."""
+"""What a single result leaves out: common causes, and the uncertainty of the inputs."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -44,7 +44,7 @@ class BetaCheck:
             after, ratio, measure = self.production_loss, self.production_ratio, "hours of production lost a year"
         written = text.rounded_text if self.is_pfd else text.hours_text
         return (
-            f"So little downtime rests on units that never fail together. If {100 * self.beta:g} % of their failures "
+            f"This result assumes that redundant units fail independently. If {100 * self.beta:g} % of their failures "
             f"had a common cause (beta = {self.beta:g}), the {'PFDavg' if self.is_pfd else measure} would go from "
             f"{written(after / ratio)} to {'about ' if self.unavailability_interval else ''}{written(after)}, "
             f"{text.rounded_text(ratio, 2)} times as much."
@@ -71,7 +71,7 @@ class Robustness:
     median_shortfall: float
     worst_shortfall: float
     rivals: int | None
-    """How many designs it was compared with; None where the best was proven anew for each sample."""
+    """How many designs it was compared with; None where the best was optimised again for each sample."""
     ratio: Mapping[str, float] | None = None
     """The `mean`, `median` and `worst` of its hours down for each hour up, over those of the best."""
     within_limits: float = 1.0
@@ -117,19 +117,20 @@ class Doubted:
 
     def sentences(self) -> list[str]:
         lines = [
-            f"With the doubt in the inputs, availability lies from {text.interval_text(self.unavailability_interval)} "
+            "With the uncertainty in the inputs, availability lies from "
+            f"{text.interval_text(self.unavailability_interval)} "
             f"(95 % of {self.samples:,} samples; median {up_text(self.median)}). "
-            f"Most turns on {path_label(self.tornado[0].path)}."
+            f"It is most sensitive to {path_label(self.tornado[0].path)}."
         ]
         if self.production:
             interval = text.interval_text(self.unavailability_interval)
             lines = [self.production._of_production(), f"Availability then lies from {interval}."]
         if robust := self.robustness:
-            rivals = "proven anew for each sample" if robust.rivals is None else f"among {robust.rivals} rivals"
+            rivals = "optimised again for each sample" if robust.rivals is None else f"among {robust.rivals} rivals"
             if ratio := robust.ratio:
                 lines.append(
-                    f"The design then has {ratio['mean']:,.2f} times the least downtime that its cost could buy on "
-                    f"average, and {ratio['worst']:,.2f} times at worst ({rivals})."
+                    f"Over these samples, its downtime is {ratio['mean']:,.2f} times that of the best design for its "
+                    f"cost on average, and {ratio['worst']:,.2f} times at worst ({rivals})."
                 )
             if robust.within_limits < 1:
                 lines.append(f"It breaks a limit in {100 * (1 - robust.within_limits):.3g} % of the samples.")

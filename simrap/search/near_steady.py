@@ -21,7 +21,8 @@ from simrap.search.proof import proven
 _CYCLES, _REPAIRS = 10, 50
 """A life must last so many cycles of a unit that ages, and so many repairs of any unit."""
 _NOT_PROVEN = (
-    "This life has too many designs to try each. These are the best in the steady state against its levels of demand, "
+    "There are too many designs to evaluate each over the plant's life. These are the best in the steady state "
+    "against its levels of demand, "
     "with their results over the life. A design between them may be slightly better."
 )
 

@@ -57,7 +57,7 @@ def test_the_default_is_the_knee_and_says_for_which_prices():
     assert [buy["low"], buy["high"]] == pytest.approx(
         [(103_000 - cheaper.cost) / saved[0], (dearer.cost - 103_000) / saved[1]]
     )
-    assert "cost-optimal if an hour less downtime a year is worth between" in str(result)
+    assert "cost-optimal if an hour less downtime a year justifies an investment of between" in str(result)
     for price, same in ((0.99 * buy["low"], False), (1.01 * buy["low"], True), (1.01 * buy["high"], False)):
         assert (run(downtime_cost=price).recommended.cost == 103_000) == same
 

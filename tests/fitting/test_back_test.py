@@ -103,7 +103,7 @@ def test_with_a_demand_the_plant_is_down_while_it_falls_short(read):
     register = "Tag,Group,Class,Capacity,MTBF,MTTR\nA,G,Pump,60,900,100\nB,G,Pump,60,900,100\n"
     found = simrap.evaluate(read(register, [("A", 0, 90), ("B", 50, 200)], demand=100))
     assert found.back_test.logged_unavailability * HOURS == pytest.approx(200)
-    assert found.back_test.model_unavailability == pytest.approx(0.19) and "year short of the demand" in str(found)
+    assert found.back_test.model_unavailability == pytest.approx(0.19) and "year below demand" in str(found)
 
 
 @pytest.mark.parametrize("events", [1e6, 5e3], ids=["whole windows", "windows from stretches"])
