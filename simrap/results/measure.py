@@ -126,7 +126,8 @@ class SupplyMeasure(Measure):
         return f"and {now} outages a year become {then}, while {hours.removeprefix('and ')}"
 
     def results(self, point: Point) -> dict[str, str]:
-        return {"Outages a year": self._outages(point) or UNKNOWN, **super().results(point)}
+        found = {"Outages a year": self._outages(point) or UNKNOWN, **super().results(point)}
+        return found | {"Production efficiency": _efficiency(point)} if self.study.demand else found
 
 
 class SafetyMeasure(Measure):

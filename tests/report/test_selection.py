@@ -187,8 +187,10 @@ def test_a_front_of_10000_designs_makes_a_small_page_with_no_element_for_each(ch
     few = simrap.run(Study([Subsystem("S", [unit(cost=1)], max_units=2)]), **QUICK)
     front = [replace(few.front[0], cost=n, availability=1 - 1 / n, unavailability=1 / n) for n in range(2, 10_002)]
     many = replace(few, front=tuple(front), recommended=front[2500], neighbours=(), break_even=())
+    show(chromium_tab, few, tmp_path)
+    elements = chromium_tab.page.locator("*").count()
     show(chromium_tab, many, tmp_path)
     chromium_tab.fill("#budget", "9876.5")
     assert chromium_tab.text("#total") == "9,876"
-    assert chromium_tab.page.locator("*").count() < 900
+    assert chromium_tab.page.locator("*").count() < elements + 50  # the ticks of the chart differ
     assert (tmp_path / "report.html").stat().st_size < 150 * len(front)
