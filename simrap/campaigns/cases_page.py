@@ -107,7 +107,7 @@ def cases_page(name: str, cases: Cases, campaign: Campaign, warnings: Sequence[s
         Section("points", "Across the sweep and the sample", plots=plots),
         Section("cases", "The cases", tables=[(["Case", "What it changes"], changes)], word_columns=2),
     ]
+    baseline, *findings = cases.sentences()
+    lead = [" ".join([baseline, *findings[:1]]), *findings[1:]]
     charts = {"differences": [_chart(cases)] if cases.tallies else []}
-    return sections_page(
-        "Cases", name, sections, charts=charts, lead=cases.sentences(), warnings=warnings, rests_on=basis
-    )
+    return sections_page("Cases", name, sections, charts=charts, lead=lead, warnings=warnings, rests_on=basis)

@@ -181,6 +181,9 @@ def _factors(campaign: Campaign) -> list[Factor]:
 def variant_text(campaign: Campaign, position: int) -> str:
     """Its number and what it sets. The seed of an experiment's run is no part of the design."""
     values = {path: value for path, value in campaign.values(position).items() if path != "simulation.seed"}
+    if campaign.baseline and "name" in values:
+        shared = setting_text({path: values[path] for path in campaign.baseline.shared_paths}, campaign.study)
+        return f"variant {position + 1:,} ({'; '.join(filter(None, [values['name'], shared]))})"
     shown = dict(itertools.islice(values.items(), 6))
     setting = setting_text(shown, campaign.study) + ("; and more" if len(shown) < len(values) else "")
     return f"variant {position + 1:,}" + (f" ({setting})" if setting else "")

@@ -16,6 +16,7 @@ from simrap.report.page import sections_page
 from simrap.results.basis import Basis
 from simrap.results.front import spread
 from simrap.results.section import Section
+from simrap.results.tabular import Table
 
 _MOST_DRAWN = 24
 _METHOD = (
@@ -88,14 +89,20 @@ def charts_of(result: FitResult) -> list[Chart]:
     return [chart for one in result.series for chart in _charts(one)]
 
 
+def _table(result: GroupFits) -> Table:
+    rows = [
+        [f"{name}, {key}", estimate, f"{low} to {high}" if low != "-" else "-", aic]
+        for name, key, aic, estimate, low, high in result.readable()[1]
+    ]
+    return ["Parameter", "Estimate", "95 % interval", "AIC"], rows
+
+
 def _page(result: FitResult, charts: dict[str, list[Chart]]) -> str:
     lead, sections = [], []
     for place, one in enumerate(result.series):
         lead.append(f"{one.title}. {one.learnt}" if len(result.series) > 1 or one.group else one.learnt)
         standing = f"{one.standing}. The lowest AIC is the best."
-        sections.append(
-            Section(f"fit-{place}", one.title, sentences=[standing], tables=[one.readable()], word_columns=2)
-        )
+        sections.append(Section(f"fit-{place}", one.title, sentences=[standing], tables=[_table(one)]))
     sections.append(Section("lines", result.lines[0], listing=result.to_paste))
     kind, warnings = "Fitted distributions", result.warnings
     charts = {key: [replace(chart, size=(NARROW, 3.8)) for chart in some] for key, some in charts.items()}

@@ -40,7 +40,7 @@ class Times(NamedTuple):
     sample: Sample
     fleet: Fleet | None = None
     is_in_hours: bool = False
-    """As times between dates are. Plain times keep their own unit."""
+    """As times between dates are, and those whose header names a unit. Others keep their own."""
     source: Source | None = None
 
     def without(self, tags: Collection[str]) -> "Times":
@@ -190,11 +190,12 @@ def _of_plain_times(log: Log, choice: Choice, register: Register | None, hint: s
         fleets = histories(log, groups, choice.times, is_needed=choice.needs_histories) if of == "ttf" else {}
         failures = [row for row, life in rows if life[1] < math.inf]
         warn_of_unread(log, failures, log.free(), by_words=of == "ttf")
+        column = log.columns.get(of) or log.columns.get("time")
+        is_in_hours = column is not None and log.unit(column) is not None
         for key, some in groups.items():
             fleet = fleets.get(key)
-            found[key, of] = (
-                Times(fleet.sample(), fleet) if fleet else Times(Sample.of([(*one, False) for _, one in some]))
-            )
+            sample = fleet.sample() if fleet else Sample.of([(*one, False) for _, one in some])
+            found[key, of] = Times(sample, fleet or None, is_in_hours)
     first = {key: place for place, key in enumerate(dict.fromkeys(key for key, _ in found))}
     return dict(sorted(found.items(), key=lambda pair: first[pair[0][0]]))
 

@@ -1,5 +1,6 @@
 """Several points against the first, on common random numbers."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -49,12 +50,17 @@ class Comparison(FramedResult):
 
     def sections(self) -> list[Section]:
         verdicts, is_random = self._verdicts(), self.replications > 1
-        counts = ", ".join(f"{verdicts.count(verdict)} {verdict}" for verdict in sorted(set(verdicts)))
-        finding = f"The mean of {self.response} at each point, against that at {point_text(self.points[0], 5)}"
+        counts = ", ".join(f"{verdict} at {verdicts.count(verdict)}" for verdict in sorted(set(verdicts)))
+        finding = (
+            f"Against the baseline, {point_text(self.points[0], 5)}, the mean of {self.response} is {counts} "
+            f"of the {len(verdicts):,} other point{'s' if len(verdicts) > 1 else ''}."
+        )
         interval = f"{percent_text(self.confidence)} interval"
         rows = [[*point_cells(self.points[0]), number_text(self.means[0], 5), "", "", "baseline"]]
         for index, verdict in enumerate(verdicts, 1):
             ends = ends_text((self.low[index], self.high[index])) if is_random else "exact"
+            if is_random and math.isclose(self.low[index], self.high[index], rel_tol=1e-7):
+                ends = "no scatter"
             cells = [number_text(self.means[index], 5), number_text(self.differences[index]), ends, verdict]
             rows.append([*point_cells(self.points[index]), *cells])
         intervals = list(zip(self.low.tolist(), self.high.tolist(), strict=True))
@@ -63,7 +69,7 @@ class Comparison(FramedResult):
             Series("difference", labels, self.differences.tolist(), "points", intervals),
             Series("no difference", labels, [0.0] * len(labels)),
         ]
-        caption = f"{self.response} at each point, less that at the first."
+        caption = f"The mean of {self.response} at each point, less that at the first."
         method = (
             f"The intervals come from {self.replications:,} paired replications, "
             f"and hold simultaneously with {percent_text(self.confidence)} confidence."
@@ -73,7 +79,7 @@ class Comparison(FramedResult):
                 "comparison",
                 "Comparison",
                 data={"points": self.records(), "replications": self.replications},
-                sentences=[f"{finding}: {counts}."],
+                sentences=[finding],
                 tables=[([*self.points[0], "mean", "difference", interval, "verdict"], rows)],
                 plots=[Plot("differences", caption, "Point", f"Difference in {self.response}", series)],
                 word_columns=0,

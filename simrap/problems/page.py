@@ -1,7 +1,9 @@
 """The files of a problem's result, and its look in a notebook."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from markupsafe import Markup
 
@@ -11,31 +13,47 @@ from simrap.report.page import data_url, sections_page
 from simrap.report.plots import plot_chart
 from simrap.report.tables import csv_lines, json_text
 from simrap.results.basis import Basis
-from simrap.results.labels import path_label
+from simrap.results.labels import path_label, response_labels
 from simrap.results.plot import Plot
 from simrap.results.section import Section
+
+_HEADINGS = {
+    "std_error": "standard error",
+    "p_value": "p",
+    "f_ratio": "F",
+    "freedom": "df",
+    "sum_of_squares": "sum of squares",
+    "mean_square": "mean square",
+}
+"""The frames' names for the columns of a regression."""
 
 
 def _labelled(section: Section, label: Callable[[str], str]) -> Section:
     def of_a_plot(plot: Plot) -> Plot:
         series = [replace(one, x=[label(x) if isinstance(x, str) else x for x in one.x]) for one in plot.series]
-        return replace(plot, caption=label(plot.caption), x_label=label(plot.x_label), series=series)
+        names: dict[str, Any] = {key: label(getattr(plot, key)) for key in ("caption", "x_label", "y_label")}
+        return replace(plot, series=series, **names)
 
     tables = [
-        (list(map(label, header)), [[label(str(cell)) for cell in row] for row in rows])
+        ([_HEADINGS.get(name) or label(name) for name in header], [[label(str(cell)) for cell in row] for row in rows])
         for header, rows in section.tables
     ]
     sentences, plots = list(map(label, section.sentences)), list(map(of_a_plot, section.plots))
     return replace(section, sentences=sentences, tables=tables, plots=plots)
 
 
+def _plant_labels(basis: Basis | None) -> dict[str, str]:
+    """For the paths that its inputs name, and for the responses of a plant."""
+    if basis is None or basis.study is None or basis.inputs is None:
+        return {}
+    paths = {str(cell) for row in basis.inputs[1] for cell in row if "." in str(cell) or cell == "mission_time"}
+    labels = {path: path_label(path, basis.study) for path in paths} | response_labels(basis.study)
+    return {name: labels[name] for name in sorted(labels, key=len, reverse=True)}
+
+
 def labelled_sections(result: ProblemResult) -> list[Section]:
     """A plant's variables are paths. Python needs those as keys, but a page names them as people do."""
-    basis = result._basis
-    if basis is None or basis.study is None or basis.inputs is None:
-        return result.sections()
-    paths = sorted({str(cell) for row in basis.inputs[1] for cell in row if "." in str(cell)}, key=len, reverse=True)
-    labels = {path: path_label(path, basis.study) for path in paths}
+    labels = _plant_labels(result._basis)
 
     def label(words: str) -> str:
         for path, name in labels.items():
@@ -49,10 +67,11 @@ def _page(result: ProblemResult) -> str:
     """How the result was found is told with its basis."""
     first, *others = labelled_sections(result)
     method = [sentence for one in others if one.key == "method" for sentence in one.sentences]
+    method = [re.sub(r" The seed is \d+\.$", "", sentence) for sentence in method]  # the basis gives it
     sections = [replace(first, title="", sentences=()), *(one for one in others if one.key != "method")]
     basis = result._basis or Basis(method=[])
     basis = replace(basis, method=[*basis.method, *method])
-    lead, warnings = first.sentences, result.warnings
+    lead, warnings = [" ".join(first.sentences[:2]), *first.sentences[2:]], result.warnings
     return sections_page("Problem", first.title, sections, lead=lead, warnings=warnings, rests_on=basis)
 
 

@@ -16,15 +16,28 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
+def _places(axes: Axes, plot: Plot) -> list[Any]:
+    """The x of each series. Where several have intervals at the same names, they stand side by side."""
+    with_bars = [one for one in plot.series if one.intervals and one.x and isinstance(one.x[0], str)]
+    places: list[Any] = []
+    for one in plot.series:
+        if len(with_bars) < 2 or one not in with_bars:
+            places.append(one.x)
+            continue
+        axes.xaxis.update_units(one.x)
+        shift = 0.3 * (with_bars.index(one) / (len(with_bars) - 1) - 0.5)
+        places.append(axes.xaxis.convert_units(one.x) + shift)
+    return places
+
+
 def plot_chart(plot: Plot, size: tuple[float, float] = (6.0, 3.9)) -> Chart:
     def draw(axes: Axes) -> None:
         styles = [_STYLES[one.style if len(one.x) > 1 else "points"] for one in plot.series]
-        lines = [
-            axes.plot(one.x, one.y, lw=1.3, ms=3.5, **style)[0] for one, style in zip(plot.series, styles, strict=True)
-        ]
-        for one, line in zip(plot.series, lines, strict=True):
+        lines = []
+        for one, style, places in zip(plot.series, styles, _places(axes, plot), strict=True):
+            lines += axes.plot(places, one.y, lw=1.3, ms=3.5, **style)
             if one.intervals:
-                axes.vlines(one.x, *zip(*one.intervals, strict=True), color=line.get_color(), lw=1)
+                axes.vlines(places, *zip(*one.intervals, strict=True), color=lines[-1].get_color(), lw=1)
         axes.set(xlabel=wrapped(plot.x_label, 44, 2), ylabel=wrapped(plot.y_label, 34, 2))
         values = [y for one in plot.series for y in one.y]
         if plot.y_range:
@@ -33,8 +46,8 @@ def plot_chart(plot: Plot, size: tuple[float, float] = (6.0, 3.9)) -> Chart:
             axes.autoscale_view()
         if plot.log_y and values and 0 < 10 * min(values) < max(values):
             log_scale(axes, "y")
-        places = [x for one in plot.series for x in one.x]
-        if any(isinstance(x, str) for x in places):
+        every_x = [x for one in plot.series for x in one.x]
+        if any(isinstance(x, str) for x in every_x):
             axes.margins(x=0.12)
             axes.set_xticks(
                 axes.get_xticks(),
@@ -43,7 +56,7 @@ def plot_chart(plot: Plot, size: tuple[float, float] = (6.0, 3.9)) -> Chart:
                 ha="right",
                 fontsize=9,
             )
-        elif all(isinstance(x, int) for x in places):
+        elif all(isinstance(x, int) for x in every_x):
             axes.locator_params("x", integer=True)
         named = [(line, one.name) for line, one in zip(lines, plot.series, strict=True) if one.style != "faint"]
         if len(named) > 1:

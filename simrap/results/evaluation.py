@@ -314,7 +314,10 @@ class Evaluation(Figures, Owned, OnAMission, Printed, Tabular, Drawn):
         if self.unavailability_interval and self.unavailability == 0 < self.unavailability_interval.high:
             most = text.hours_text(self.unavailability_interval.high)
             return f"No outage was seen{options}. At 95 %, the plant has less than {most} hours down a year."
-        return f"The plant has {hours} {money.hours_words(self.design)}{options}."
+        line = f"The plant has {hours} {money.hours_words(self.design)}{options}."
+        if supply.is_a_supply(self.design) and self.failure_frequency is None and self.by == "exact":
+            return f"{line} Its formula does not count the outages; a simulation does."
+        return line
 
     def horizon_sentences(self) -> list[str]:
         amount = partial(delivery.amount_text, self.design, digits=6)

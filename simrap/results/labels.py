@@ -110,6 +110,22 @@ def short_labels(paths: Sequence[str], study: Study | None = None) -> dict[str, 
     }
 
 
+def response_labels(study: Study) -> dict[str, str]:
+    """For the fields of an evaluation whose names are no words."""
+    time, money = study.time_unit, f" ({study.currency})" if study.currency else ""
+    rate = f" ({study.demand.unit})" if study.demand and study.demand.unit else ""
+    return {
+        "failure_frequency": f"outages per {time}",
+        "mean_up_time": f"mean up time ({time})",
+        "mean_down_time": f"mean down time ({time})",
+        "production_availability": "production efficiency",
+        "lost_production": f"lost production{rate}",
+        "ownership_cost": f"cost of ownership{money}",
+        "life_cycle_cost": f"life-cycle cost{money}",
+        "horizon.chance_of_missing": "chance of missing the contract",
+    }
+
+
 def capitalised(words: str) -> str:
     """Unlike `str.capitalize`, it leaves "PFDavg" and a user's names as they are."""
     return words[:1].upper() + words[1:]

@@ -21,7 +21,8 @@ def planned_section(figures: Figures, totals: str) -> Section:
     line = f"Of that time, {text.hours_text(figures.planned_unavailability)} hours a year fall in planned shutdowns"
     line += f" and {text.hours_text(rest.unavailability)} are unplanned"
     line += f" (95 % interval {text.hours_interval_text(interval)})" if interval else ""
-    sentence = f"There are {text.hours_text(figures.unavailability)} such hours a year. {line}."
+    state = "below demand" if figures.production else "down"
+    sentence = f"The plant is {state} for {text.hours_text(figures.unavailability)} hours a year. {line}."
     return Section("planned", data=data, sentences=[sentence], printed=f"{totals}\n{line}")
 
 

@@ -20,18 +20,13 @@ from simrap.model.paths import changed
 from simrap.model.units import HOURS_A_YEAR
 from simrap.results import text
 from simrap.results.basis import Basis
-from simrap.results.labels import path_label, setting_text, short_labels
+from simrap.results.labels import path_label, response_labels, setting_text, short_labels
 from simrap.results.printout import Printed, Printout, table_detail
 from simrap.results.tabular import Charted, Table, Tabular
 
 SURFACE_FORMAT = 1
 GOALS = ("min", "max")
 _POOR, _ALPHA = 0.8, 0.05
-_RESPONSES = {
-    "life_cycle_cost": "life-cycle cost",
-    "production_availability": "production efficiency",
-    "horizon.chance_of_missing": "chance of missing the contract",
-}
 
 
 def alias_warnings(model: Metamodel) -> list[str]:
@@ -110,8 +105,7 @@ class Surface(Printed, Tabular, Charted):
             return "hours below demand a year" if study and study.demand else "hours down a year"
         if study is None:
             return self.response
-        words = _RESPONSES.get(name, self.response.replace("_", " ").replace(".", " "))
-        return f"{words} ({study.currency})" if study.currency and name.endswith("cost") else words
+        return response_labels(study).get(name) or self.response.replace("_", " ").replace(".", " ")
 
     def _as_read(self, values: Floats) -> Floats:
         if self.model.response != "log":

@@ -116,14 +116,13 @@ class Doubted:
         )
 
     def sentences(self) -> list[str]:
+        interval = text.interval_text(self.unavailability_interval)
         lines = [
-            "With the uncertainty in the inputs, availability lies from "
-            f"{text.interval_text(self.unavailability_interval)} "
+            f"With the uncertainty in the inputs, availability lies from {interval} "
             f"(95 % of {self.samples:,} samples; median {up_text(self.median)}). "
             f"It is most sensitive to {path_label(self.tornado[0].path)}."
         ]
         if self.production:
-            interval = text.interval_text(self.unavailability_interval)
             lines = [self.production._of_production(), f"Availability then lies from {interval}."]
         if robust := self.robustness:
             rivals = "optimised again for each sample" if robust.rivals is None else f"among {robust.rivals} rivals"

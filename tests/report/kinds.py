@@ -18,7 +18,7 @@ def mean_shortage(spares, mttr, rule):
 
 
 def shop(spares, mttr, rule, rng):
-    return {"shortage": mean_shortage(spares, mttr, rule) + rng.normal(0, 0.3)}
+    return {"shortage": mean_shortage(spares, mttr, rule) + rng.normal(0, 0.1 + 0.05 * spares)}
 
 
 def saved(make):
@@ -57,9 +57,9 @@ def plant_runs():
 
 
 KINDS = {
-    "plain": evaluation(DESIGNS / "mills.toml", importance=True),
+    "plain": evaluation(DESIGNS / "mills.toml"),
     "safety function": evaluation(CASES / "plant/two-of-three-sensors.toml", importance=True),
-    "supply": evaluation(DESIGNS / "data-centre.toml", importance=True),
+    "supply": evaluation(CASES / "operations/battery.toml", importance=True),
     "demand": evaluation(CASES / "plant/half-size-trains.toml", importance=True),
     "life": evaluation(DESIGNS / "declining-field.toml", changes={"simulation.missions": 40}),
     "mission": evaluation(CASES / "missions/cold-spare.toml", importance=True),

@@ -18,7 +18,7 @@ MILLS, THE_MODEL = DESIGNS / "mills.toml", ROOT / "tests/report/kinds.py"
 EXPECTED = {
     "plain": (r"The plant has [\d.]+ hours down a year", MILLS),
     "safety function": (r"PFDavg\) is 0\.0137, .*SIL 1, .*factor of 73\.2", CASES / "plant/two-of-three-sensors.toml"),
-    "supply": (r"outages a year.* main causes are: (Grid|Diesels)", DESIGNS / "data-centre.toml"),
+    "supply": (r"outages a year.* main causes are: \w+", CASES / "operations/battery.toml"),
     "demand": (r"Production efficiency is 97\.13", CASES / "plant/half-size-trains.toml"),
     "life": (r"Production efficiency over a life of 15 years", DESIGNS / "declining-field.toml"),
     "mission": (r"The reliability over", CASES / "missions/cold-spare.toml"),
@@ -34,7 +34,7 @@ EXPECTED = {
     "metamodel": (r"metamodel of shortage", THE_MODEL),
     "optimum": (r"spares = 6", THE_MODEL),
     "sensitivity": (r"most sensitive to spares", THE_MODEL),
-    "comparison": (r"2 lower", THE_MODEL),
+    "comparison": (r"lower at 2 of the 2 other points", THE_MODEL),
     "selection": (r"spares = 4.* has the least mean shortage", THE_MODEL),
     "formula": (r"formula", THE_MODEL),
     "plant as a problem": (r"Sensors: C1, MTTF \(h\) =", CASES / "plant/two-of-three-sensors.toml"),

@@ -1,6 +1,7 @@
 """Every formula that holds for a design, against simulation of the same design."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from scipy.special import stdtrit
@@ -152,5 +153,5 @@ def validate(
         engine=engine,
         seed=settings.seed,
         warnings=tuple(warnings),
-        _study=loaded,
+        _study=loaded and replace(loaded, simulation=settings),
     )

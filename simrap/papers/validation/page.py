@@ -2,7 +2,7 @@
 
 from matplotlib.axes import Axes
 
-from simrap.papers.validation.result import DISAGREES, Validation
+from simrap.papers.validation.result import DISAGREES, Comparison, Validation
 from simrap.report.drawing import BLUE, GREY, RED, Chart, label
 from simrap.report.files import Content
 from simrap.report.page import sections_page
@@ -10,14 +10,17 @@ from simrap.report.tables import csv_lines
 from simrap.results.basis import Basis
 from simrap.results.section import Section
 
-_MOST_DRAWN = 120
+_MOST_DRAWN, _ON_ONE_SHEET = 120, 36
 
 
-def _chart(result: Validation) -> Chart:
+def _drawn(result: Validation) -> list[Comparison]:
     drawn = [comparison for comparison in result.comparisons if comparison.exact > 0]
     if len(drawn) > _MOST_DRAWN:
         drawn = sorted(drawn, key=lambda comparison: comparison.verdict != DISAGREES)[:_MOST_DRAWN]
+    return drawn
 
+
+def _chart(result: Validation, drawn: list[Comparison]) -> Chart:
     def draw(axes: Axes) -> None:
         axes.axvline(0, color=GREY, lw=1)
         for row, c in enumerate(drawn):
@@ -33,10 +36,12 @@ def _chart(result: Validation) -> Chart:
 
 
 def charts_of(result: Validation) -> list[Chart]:
-    return [_chart(result)]
+    return [_chart(result, _drawn(result))]
 
 
-def _page(result: Validation, chart: Chart) -> str:
+def _page(result: Validation) -> str:
+    drawn = _drawn(result)
+    charts = [_chart(result, drawn[start : start + _ON_ONE_SHEET]) for start in range(0, len(drawn), _ON_ONE_SHEET)]
     section = Section("comparisons", tables=[result.readable()], word_columns=2, rows_shown=_MOST_DRAWN)
     method = (
         f"Each design was simulated on the {result.engine} engine, and set against every formula that holds for it. "
@@ -46,7 +51,7 @@ def _page(result: Validation, chart: Chart) -> str:
         "Formulas against simulation",
         result.name,
         [section],
-        charts={section.key: [chart]},
+        charts={section.key: charts},
         lead=[result.standing],
         warnings=result.warnings,
         rests_on=Basis(method=[method], seeds=[result.seed], study=result._study),
@@ -54,9 +59,9 @@ def _page(result: Validation, chart: Chart) -> str:
 
 
 def validation_files(result: Validation) -> dict[str, Content]:
-    chart = _chart(result)
+    chart = _chart(result, _drawn(result))
     return {
         "validation.csv": csv_lines(*result.table()),
         "validation.svg": lambda: chart.image("svg"),
-        "report.html": lambda: _page(result, chart),
+        "report.html": lambda: _page(result),
     }
