@@ -183,8 +183,8 @@ class CampaignResult(Printed):
         return frame.rename(columns=lambda name: name.removeprefix("'")).replace("^'", "", regex=True)
 
     def _printout(self) -> Printout:
-        if not self.variants:
-            return Printout(str(self.outcome))
+        if self.outcome is not None and not self.variants:
+            return self.outcome._printout()
         counts = f"{self.computed:,} computed now, {self.variants - self.computed:,} reused, {self.failed:,} failed"
         found = self.cases or self.surface or self.outcome or self._effects
         answer = found._printout() if isinstance(found, Printed) else Printout(str(found or ""))

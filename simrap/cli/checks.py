@@ -83,7 +83,9 @@ def reproduce(
     out: options.Out = None,
     as_json: options.Json = False,
 ) -> None:
-    """Set a paper's printed values beside ours, each with a verdict, and redraw its figures.
+    """Recompute the published results of a paper.
+
+    Each printed value gets a verdict, and each chart is drawn again.
 
     \b
     simrap reproduce

@@ -33,7 +33,9 @@ def fit(
     verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
-    """Fit distributions to a log of times or to work orders, and print them as lines for a study.
+    """Fit distributions to a log of times or to work orders.
+
+    It prints them as lines to paste into a study.
 
     \b
     simrap fit pump-log.csv

@@ -76,7 +76,7 @@ def init(
 
 
 def schema(kind: Annotated[str, typer.Argument(metavar="[study|campaign]")] = "study") -> None:
-    """Print the JSON Schema with which an editor checks and completes a file.
+    """Print the JSON Schema of a study or a campaign, for an editor.
 
     \b
     simrap schema > study.schema.json

@@ -119,12 +119,12 @@ def run(
     target: Annotated[
         float | None,
         typer.Option(
-            metavar="AVAILABILITY", help="Recommend the cheapest design that reaches this, or this reliability."
+            metavar="AVAILABILITY", help="Recommend the cheapest design that reaches this availability, or reliability."
         ),
     ] = None,
     rule: Annotated[str, typer.Option(metavar="auto|knee|topsis", help="How to choose from the front.")] = "auto",
     best_only: Annotated[
-        bool, typer.Option("--best-only", help="Prove the best design for a budget, and no front.")
+        bool, typer.Option("--best-only", help="Find only the best design for the budget, and no front.")
     ] = False,
     existing: options.Existing = False,
     may_replace: Annotated[
@@ -154,7 +154,9 @@ def run(
     verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
-    """Find the cost-availability front, and write front.csv, summary.json and report.html.
+    """Find the cost-availability front, and recommend a design.
+
+    It writes front.csv, summary.json and report.html.
 
     \b
     simrap run pumps.toml
@@ -206,7 +208,7 @@ def design(
     study: options.StudyPath,
     reading: OfAPlainStudy,
 ) -> None:
-    """Print the run sheet of the experiment, for another simulator to fill.
+    """Print a run sheet for another simulator to fill.
 
     \b
     simrap design pumps.toml > runs.csv
@@ -229,7 +231,9 @@ def compare(
     verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
-    """Compare stored results: which inputs changed, and whether the earlier recommendation still holds.
+    """Compare the results of earlier runs or evaluations.
+
+    It says which inputs changed, and whether the earlier recommendation still holds.
 
     \b
     simrap compare runs/last-year runs/this-year

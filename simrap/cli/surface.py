@@ -47,7 +47,9 @@ def surface(
     verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
-    """Fit a response surface to a table of runs, and write surface.json and report.html.
+    """Fit a response surface to a table of runs.
+
+    It writes surface.json and report.html.
 
     \b
     simrap surface runs.csv --response Yield

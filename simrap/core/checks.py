@@ -7,6 +7,7 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any, NoReturn, TypeVar
 
+from simrap.core.aliases import taught
 from simrap.core.errors import StudyError, quoted, suggestion
 
 T = TypeVar("T")
@@ -196,7 +197,7 @@ def tables(kind: type[T], most: int, *, optional: bool = True) -> Check[tuple[T,
 
 
 def _named(kind: type[T], items: Iterable[T], most: int, optional: bool) -> tuple[T, ...]:
-    word = kind.__name__.lower()
+    word = taught(kind.__name__.lower())
     if not isinstance(items, Iterable):
         raise StudyError(f"{word}s must be a list, not {quoted(items)}")
     checked = tuple(instance(f"each {word}", item, kind) for item in items)

@@ -15,6 +15,7 @@ def _keyword(flag: re.Match[str]) -> str:
 
 
 _FLAGS: _Rewrites = {
+    r"--no-validate": "validate=False",
     r"--(by|method|dist|of|times|dates|decimal) (?!(?:out|is|gives)\b)([\w-]+|[.,])": r'\1="\2"',
     r"--column HEADER=(\w+)": r'columns={HEADER: "\1"}',
     r"(?<![\w-])--([a-z][a-z-]*)(?: (?=[A-Z]{2}|\d))?": _keyword,

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from simrap.core import checks
-from simrap.core.aliases import with_aliases
+from simrap.core.aliases import taught, with_aliases
 from simrap.core.errors import StudyError, at, quoted, suggestion
 from simrap.core.keys import declare
 from simrap.core.seed import SAMPLES, Seed
@@ -544,7 +544,7 @@ class Study(Equipment):
             with at(f"subsystem {quoted(subsystem.name)}"):
                 subsystem.check_design()
         for one in self.choices:
-            with at(f"{type(one).__name__.lower()} {quoted(one.name)}"):
+            with at(f"{taught(type(one).__name__.lower())} {quoted(one.name)}"):
                 check_decided(one)
 
     def why_no_steady_state(self) -> StudyError | None:

@@ -337,7 +337,9 @@ def plant_variables(blocks: Iterable[object], resources: Iterable[object]) -> li
 
 def check_decided(owner: object) -> None:
     for variable in open_variables(owner):
-        raise StudyError(f"a list for {variable.KEY} is for `run`; give one value to evaluate")
+        raise StudyError(
+            f"a list for {variable.KEY} is for `run`; give one value to evaluate, or --existing to take its first"
+        )
 
 
 def count_configurations(owner: object) -> int:

@@ -14,6 +14,7 @@ from simrap.metamodel.region import Point
 from simrap.results import text
 from simrap.results.basis import Basis
 from simrap.results.plot import Plot
+from simrap.results.printout import Printed, Printout
 from simrap.results.section import Section, data_of
 from simrap.results.tabular import Table, Tabular
 
@@ -83,7 +84,7 @@ def as_json(value: Any) -> Any:
     )
 
 
-class ProblemResult(Tabular):
+class ProblemResult(Printed, Tabular):
     """A subclass gives its `table`, and its `sections`. The first of those has the finding and the chart."""
 
     kind: ClassVar[str]
@@ -115,8 +116,8 @@ class ProblemResult(Tabular):
         """Draw its main chart on these Matplotlib axes, or on new ones, and return them."""
         return draw(self.plots()[0], ax)
 
-    def __str__(self) -> str:
-        return text.paragraphs(*map(str, self.sections()), warnings=self.warnings)
+    def _printout(self) -> Printout:
+        return Printout(*map(str, self.sections()), warnings=self.warnings)
 
     def _repr_html_(self) -> str:
         found: str = import_module("simrap.problems.page").notebook_html(self)

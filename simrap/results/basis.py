@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from simrap.core.aliases import taught
 from simrap.model import Study
 from simrap.model.never_repaired import first_never_repaired
 from simrap.model.plain import plain
@@ -67,7 +68,8 @@ def rules_assumed(design: Study) -> list[str]:
 def _words(value: Any) -> str:
     if isinstance(value, Mapping):
         pairs = (
-            f"{'' if key == 'dist' else key.replace('_', ' ')} {_inner(one)}".strip() for key, one in value.items()
+            f"{'' if key == 'dist' else taught(key).replace('_', ' ')} {_inner(one)}".strip()
+            for key, one in value.items()
         )
         return ", ".join(pairs)
     if isinstance(value, list):
@@ -118,5 +120,5 @@ def settings_table(study: Study) -> Table:
             name = f" {one.pop('name')}" if isinstance(value, list) else ""
             own = {inner: said for inner, said in one.items() if inner != "component"} if name else one
             if key != "name" and (words := _words(own)):
-                rows.append([key.replace("_", " ").capitalize() + name, words])
+                rows.append([taught(key).replace("_", " ").capitalize() + name, words])
     return ["Part of the study", "Inputs"], rows

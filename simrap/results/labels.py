@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any
 
+from simrap.core.aliases import released
 from simrap.core.keys import Keyed, declared
 from simrap.model import Study
 from simrap.model.paths import ARRAYS
@@ -81,13 +82,13 @@ def _parts(path: str, study: Study | None) -> tuple[str, str, str]:
         return owner, f"factor on {words}", ""
     if first in ("limits", "options") and rest:
         return "", f"limit on {rest}" if first == "limits" else f"option {rest}", ""
-    if first in _OWNERS and "." in rest:
+    if released(first) in _OWNERS and "." in rest:
         *names, rest = re.split(r"\.(?:component|mode)\.(?=.+\.)", rest)
         name, keys = _name_and_keys(rest)
         names.append(name)
         owner = ", ".join([text.within(*names[:2]), *names[2:]]) if len(names) > 1 else name
         return f"Class {owner}" if first == "class" else owner, _words(keys), _unit(keys, study)
-    if first in _SETTINGS and (rest or study):
+    if released(first) in _SETTINGS and (rest or study):
         keys = path.split(".")
         return "", _words(keys), _unit(keys, study)
     return "", path, ""

@@ -66,7 +66,7 @@ def test_intervals_and_lack_of_fit_hold_on_a_simulated_surface_that_is_exactly_l
     ("table", "keys", "cause"),
     [
         ({"factors": FACTORS, "response": "availabilty"}, {}, 'Did you mean "availability"'),
-        ({"factors": FACTORS}, {"sweep": {"name": ["a"]}}, "in place of"),
+        ({"factors": FACTORS}, {"sweep": {"name": ["a"]}}, "takes the place of"),
         ({"factors": {f"{A}.mttf": [5, 5]}}, {}, "low value below"),
         ({"factors": {f"{A}.mttf": [5, 6]}, "design": "box-behnken"}, {}, "face-centred design would do"),
         ({"factors": {f"{A}.count": [0, 2]}}, {}, "k = 1 is above"),

@@ -13,6 +13,7 @@ from simrap import Search, Study, StudyError
 from simrap.cli import app
 from simrap.io.study_writer import study_text
 from simrap.model.paths import changed
+from simrap.results.labels import path_label
 
 LINE = """
 [search]
@@ -103,6 +104,7 @@ def test_written_files_messages_and_the_schema_teach_the_alias():
 def test_a_path_takes_the_alias(path, released, value):
     study = simrap.load("old.toml")
     assert changed(study, {path: value}) == changed(study, {released: value}) != study
+    assert path_label("buffer.Tank.size") == path_label("store.Tank.size") == "Tank: size"
     with pytest.raises(StudyError, match="two names"):
         changed(study, {path: value, released: value})
 

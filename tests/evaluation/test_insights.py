@@ -177,7 +177,7 @@ def test_how_often_the_recommended_design_stays_within_one_percent(method):
 
 
 def test_a_range_that_the_study_cannot_take_is_refused():
-    with pytest.raises(simrap.StudyError, match=r"doubt.*mttr must be positive"):
+    with pytest.raises(simrap.StudyError, match=r"uncertainty.*mttr must be positive"):
         simrap.evaluate(replace(single(unit(1)), doubt=Doubt(ranges={f"{PART}.mttr": [-1, 5]})))
 
 
