@@ -58,7 +58,7 @@ def labelled_sections(result: ProblemResult) -> list[Section]:
     def label(words: str) -> str:
         for path, name in labels.items():
             words = words.replace(path, name)
-        return words
+        return re.sub(r"(^|\bof )log\b", r"\1ln unavailability", words) if labels else words
 
     return [_labelled(section, label) for section in result.sections()]
 

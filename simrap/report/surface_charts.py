@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from simrap.core.arrays import Floats
 from simrap.metamodel import Metamodel
-from simrap.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, Chart, label, wrapped
+from simrap.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, Chart, label, labels, wrapped
 from simrap.results.surface import Surface
 
 _SIDE, _MOST_RUNS, _MOST_BARS = 21, 2_000, 20
@@ -16,7 +16,7 @@ _SMALL = (3.5, 2.9)
 
 
 def _name(surface: Surface, factor: int) -> str:
-    return label(surface._names[factor], 38)
+    return labels(surface._names, 34)[factor]
 
 
 def _side(model: Metamodel, factor: int) -> Floats:
@@ -34,7 +34,7 @@ def _at(surface: Surface, rest: Floats, values: dict[int, Floats | float]) -> Fl
 
 def _label_axis(axes: Axes, surface: Surface, factor: int, which: str = "x") -> None:
     axis = getattr(axes, f"{which}axis")
-    axis.set_label_text(_name(surface, factor))
+    axis.set_label_text(wrapped(_name(surface, factor), 28))
     axis.set_major_locator(MaxNLocator(4, integer=surface.model.plan.factors[factor].whole, steps=[1, 2, 2.5, 5, 10]))
 
 
@@ -120,18 +120,21 @@ def _interaction(surface: Surface, along: int, across: int) -> Chart:
 
 def _effects(surface: Surface) -> Chart:
     estimates = sorted(surface.model.estimates[1:], key=lambda one: -abs(one.value))[:_MOST_BARS]
+    names = labels(surface._names, 34)
 
     def draw(axes: Axes) -> None:
         sizes = [abs(one.value) for one in estimates]
         margins = [one.interval.half_width if one.interval else 0 for one in estimates]
         colours = [ORANGE if one.value > 0 else BLUE for one in estimates]
         axes.barh(range(len(sizes)), sizes, 0.66, xerr=margins if any(margins) else None, color=colours, ecolor=INK)
-        axes.set_yticks(range(len(sizes)), [wrapped(surface._term_name(one.term), 26) for one in estimates], fontsize=9)
+        axes.set_yticks(
+            range(len(sizes)), [wrapped(surface._term_name(one.term, names), 26) for one in estimates], fontsize=9
+        )
         axes.set(xlabel="Size of coded coefficient", ylim=(len(sizes) - 0.4, -0.6), xlim=(0, None))
         axes.grid(False, axis="y")
 
     caption = "Effects by size, with any 95 % intervals. Orange raises the response, and blue lowers it."
-    return Chart("effects", caption, draw, *surface.table(), (4.6, max(3.3, 0.7 + 0.44 * len(estimates))))
+    return Chart("effects", caption, draw, *surface.table(), (4.6, max(3.3, 0.7 + 0.48 * len(estimates))))
 
 
 def _residuals(surface: Surface) -> list[Chart]:

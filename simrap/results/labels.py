@@ -136,7 +136,8 @@ def value_text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, Mapping):
-        return f"({', '.join(f'{key} {value_text(one)}' for key, one in value.items())})"
+        pairs = (value_text(one) if key == "dist" else f"{key} {value_text(one)}" for key, one in value.items())
+        return f"({', '.join(pairs)})"
     if isinstance(value, list | tuple):
         return f"({', '.join(map(value_text, value))})"
     if isinstance(value, int):

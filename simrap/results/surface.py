@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
@@ -122,8 +123,9 @@ class Surface(Printed, Tabular, Charted):
         """Of the factors, in short and with their units."""
         return list(short_labels([one.name for one in self.model.plan.factors], self._study).values())
 
-    def _term_name(self, term: Term) -> str:
-        names = [self._names[factor] for factor in term]
+    @staticmethod
+    def _term_name(term: Term, of_the_factors: Sequence[str]) -> str:
+        names = [of_the_factors[factor] for factor in term]
         if len(term) == 2 and term[0] == term[1]:
             return f"{names[0]}, squared"
         return " \N{MULTIPLICATION SIGN} ".join(names) or "intercept"
@@ -322,7 +324,7 @@ class Surface(Printed, Tabular, Charted):
     def readable(self) -> Table:
         rows = [
             [
-                self._term_name(e.term),
+                self._term_name(e.term, self._names),
                 text.number_text(e.value, 5),
                 " to ".join(map(text.number_text, e.interval or ())) or "-",
                 _p_text(e.p_value).removeprefix("= "),

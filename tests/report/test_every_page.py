@@ -57,6 +57,7 @@ FLAWS = """() => {
     const scale = isDrawn ? Math.hypot(one.getScreenCTM().a, one.getScreenCTM().b) : 1;
     if (one.tagName != "svg" && scale * parseFloat(getComputedStyle(one).fontSize) < 9) note("too small", one);
     if (box.right > room.right + 2 || box.left < room.left - 2) note("cut off", one);
+    if (isDrawn && (box.top < room.top - 2 || box.bottom > room.bottom + 2)) note("cut off", one);
     if (one.matches("th, td") && one.scrollWidth > one.clientWidth + 1) note("runs into its neighbour", one);
   }
   return found;

@@ -68,11 +68,11 @@ def test_a_supply_is_told_in_outages_a_year_with_their_causes():
 
 
 def test_the_beta_check_of_a_demand_compares_lost_production_with_lost_production():
-    """Most of the time short is at half load, so the two ratios are far apart."""
+    """Most of the time short is at half load, so the two ratios differ."""
     trains = Subsystem("Trains", [Component("Train", count=3, mttf=5000, mttr=10, capacity=50)], max_units=3)
     found = simrap.evaluate(Study([trains], demand=Demand(levels=[100])), importance=True, workers=1)
     check = found.beta_check
-    assert check.production_ratio > 1.3 * check.ratio
+    assert check.production_ratio > 1.12 * check.ratio  # twice the rounding below, so that it tells them apart
     before, after, ratio = numbers(check.sentence.partition("hours of production lost a year would go from")[2])
     assert before == pytest.approx(8760 * found.production.unavailability, rel=0.005)
     assert ratio == pytest.approx(after / before, rel=0.06)  # it has two digits

@@ -1,5 +1,6 @@
 """A surface of any metamodel, over numbers and choices. Its best point is found from its predictions alone."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 
 from simrap.core import checks
 from simrap.core.arrays import Floats
-from simrap.core.errors import StudyError, at, quoted
+from simrap.core.errors import StudyError, at, counted, quoted
 from simrap.metamodel.designs import design_rows
 from simrap.metamodel.region import Point
 from simrap.problems.calls import point_text
@@ -62,18 +63,32 @@ class PredictedSurface(ProblemResult):
     def table(self) -> Table:
         return self.fit.table()
 
+    @property
+    def _is_log_of_a_plant(self) -> bool:
+        return self.fit.response == "log" and self._basis is not None and self._basis.study is not None
+
+    @property
+    def _response(self) -> str:
+        return "unavailability" if self._is_log_of_a_plant else self.fit.response
+
+    def _value_text(self, value: float) -> str:
+        if not self._is_log_of_a_plant:
+            return text.number_text(value, 5)
+        unavailability = math.exp(min(value, 0.0))
+        return f"{text.rounded_text(unavailability)}, or {text.hours_text(unavailability)} hours a year"
+
     def sections(self) -> list[Section]:
         sentences, best, check = list[str](), None, self.confirmation
         if self.best:
             which = "least" if self.goal == "min" else "greatest"
             sentences.append(
-                f"The {which} {self.fit.response} is predicted at {point_text(self.best.changes, 5)}: "
-                f"{text.number_text(self.best.predicted, 5)}."
+                f"The {which} {self._response} is predicted at {point_text(self.best.changes, 5)}: "
+                f"{self._value_text(self.best.predicted)}."
             )
             best = vars(self.best) | {"confirmed": check and check.value}
             best["confirmed_interval"] = list(check.interval) if check and check.interval else None
         if check:
-            sentences.append(f"A fresh evaluation there gives {text.number_text(check.value, 5)}.")
+            sentences.append(f"A fresh evaluation there gives {self._value_text(check.value)}.")
         data = {"goal": self.goal, "best": best, "notes": self.notes}
         sentences = sentences or ["No point within the ranges keeps the limits."]
         return [Section("best", "The best point", data=data, sentences=[*sentences, *self.notes]), *self.fit.sections()]
@@ -84,7 +99,9 @@ AnySurface = Surface | PredictedSurface
 
 def with_basis(surface: AnySurface, of_the_runs: Basis) -> AnySurface:
     if isinstance(surface, Surface):
-        fit = f"The surface is a polynomial of {len(surface.model.estimates)} term(s), fitted by least squares."
+        fit = (
+            f"The surface is a polynomial of {counted(len(surface.model.estimates), 'term')}, fitted by least squares."
+        )
     else:
         fit = f"The best point was sought among the predictions of a {surface.fit.metamodel} metamodel."
     return replace(surface, _basis=replace(of_the_runs, method=[*of_the_runs.method, fit]))
