@@ -22,7 +22,8 @@ INSTEAD = {
     r"most turns on": "is most sensitive to",
     r"(?<=--)(installed|until|whole)": "its alias",
 }
-HEADERS_THAT_ARE_READ = "ccf mttf, shock mttf, time between shocks"
+KEPT = ("ccf mttf, shock mttf, time between shocks", "the best buy")
+"""Headers that are still read, and the released words of one JSON field."""
 
 
 def dialect_in(text):
@@ -37,7 +38,7 @@ def phrases(path):
     docstrings = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
     for node in ast.walk(tree):
         is_text = isinstance(node, ast.Constant) and isinstance(node.value, str) and id(node) not in docstrings
-        if is_text and " " in node.value and node.value != HEADERS_THAT_ARE_READ:
+        if is_text and " " in node.value and node.value not in KEPT:
             yield f"{path.relative_to(ROOT)}:{node.lineno}", node.value
 
 

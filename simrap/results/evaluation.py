@@ -407,14 +407,17 @@ class Evaluation(Figures, Owned, OnAMission, Printed, Tabular, Drawn):
     def _subsystem_detail(self) -> Detail:
         worst = table_detail("all subsystems", self.worst_first(), rows_kept=1 + _WORST_KEPT)
         full = text.table_text(*self.readable())
-        if self.importance:  # it names the worst parts itself
+        if self.importance or self.design._life:  # these have tables of their own that matter more
             return Detail("the subsystems", full)
         return worst._replace(full=full, priority=1)
 
-    def _horizon_detail(self, section: Section) -> str | Detail:
+    def _horizon_detail(self, section: Section) -> Detail:
         """The years of a field's life are its answer. A safety function has its own sentence on the same time."""
         if self.production and self.design._life:
-            return str(section)
+            narrower = (text.without_columns(*table, ["Availability (%)"]) for table in section.tables)
+            sentences = "\n".join(map(text.printable, section.sentences))
+            brief = text.paragraphs(sentences, *(text.shortened(*table) for table in narrower))
+            return Detail("each period's availability", str(section), brief, priority=2)
         if self.safety and self.design._service_life:
             return Detail("the simulated availability from new", str(section), priority=-1)
         return section_detail("the table of periods", section, priority=2)

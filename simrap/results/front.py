@@ -38,6 +38,13 @@ KNEE, TOPSIS, LEAST_COST = "knee", "TOPSIS", "least life-cycle cost"
 _ROWS_PRINTED, _ROWS_KEPT = 12, 5
 _LISTED_WHOLE, _MOST_PARTS_LISTED, _FEWEST_LISTED = 60, 20_000, 50
 """Subsystems up to which summary.json has the whole front. Beyond: designs times subsystems and options; designs."""
+_RELEASED_WORDS = {
+    " among the designs that qualify": "",
+    "cost-optimal": "the best buy",
+    "justifies an investment of": "is worth",
+    "the best design for a budget of": "the best for",
+    "cheapest design that": "cheapest that",
+}
 
 
 def spread(items: Sequence[T], most: int) -> list[T]:
@@ -86,6 +93,13 @@ class ExactFront:
             for cost, best in zip(self.costs, self.log_availabilities, strict=True)
             if (place := bisect.bisect_right(outlays, cost))
         ] or [max(odds_ratio(front[0].judged.log_availability, self.log_availabilities[-1]), 1.0)]
+
+
+def _as_released(reason: str) -> str:
+    """The field `reason` of a summary keeps its released words, so that stored summaries compare equal."""
+    for words, released in _RELEASED_WORDS.items():
+        reason = reason.replace(words, released)
+    return reason
 
 
 def _metamodel_dict(model: Metamodel) -> dict[str, Any]:
@@ -501,7 +515,7 @@ class RunResult(Printed, Tabular, Drawn):
         data = {
             "recommended": best.to_dict(),
             "recommended_by": self.recommended_by,
-            "reason": self.reason,
+            "reason": _as_released(self.reason),
             "binding_limits": [self._without_hours(one.to_dict(), "hours_a_year") for one in self.binding_limits],
         }
         return Section("recommended", data=data, printed="\n".join(map(text.printable, why)))

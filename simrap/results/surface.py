@@ -315,7 +315,8 @@ class Surface(Printed, Tabular, Charted):
         words = f"R² is {self.model.r_squared:.4f} on {len(self.model.observed):,} runs."
         if found := self.prediction:
             words += (
-                f" A point that is left out is predicted to {text.rounded_text(found['rms_error'], 2)} as a rule, and "
+                f" A point that is left out is predicted with an error of {text.rounded_text(found['rms_error'], 2)} "
+                "(root mean square), and "
                 f"{text.rounded_text(found['worst_error'], 2)} at worst (predicted R² {found['r_squared']:.4f})."
             )
         p = self.model.anova.lack_of_fit.p_value
