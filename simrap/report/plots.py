@@ -46,6 +46,8 @@ def plot_chart(plot: Plot, size: tuple[float, float] = (6.0, 3.9)) -> Chart:
             axes.autoscale_view()
         if plot.log_y and values and 0 < 10 * min(values) < max(values):
             log_scale(axes, "y")
+        elif values and 1e4 <= max(values) < 1e12 and max(values) - min(values) > 10:
+            axes.yaxis.set_major_formatter("{x:,.0f}")  # a power of ten above the axis is easily missed
         every_x = [x for one in plot.series for x in one.x]
         if any(isinstance(x, str) for x in every_x):
             axes.margins(x=0.12)
@@ -65,6 +67,8 @@ def plot_chart(plot: Plot, size: tuple[float, float] = (6.0, 3.9)) -> Chart:
     header = ["series", plot.x_label, plot.y_label or "value"]
     rows = [[one.name, x, y] for one in plot.series for x, y in zip(one.x, one.y, strict=True)]
     if any(one.intervals for one in plot.series):
-        ends: list[Any] = [pair for one in plot.series for pair in one.intervals or [(None, None)] * len(one.x)]
+        ends: list[Any] = []
+        for one in plot.series:
+            ends += one.intervals if one.intervals else [("", "") for _ in one.x]
         header, rows = [*header, "low", "high"], [[*row, *pair] for row, pair in zip(rows, ends, strict=True)]
     return Chart(plot.name, plot.caption, draw, header, rows, size)

@@ -50,7 +50,7 @@ def hours_interval_text(interval: Interval) -> str:
 
 def with_margin(value: float, margin: float) -> str:
     """No more digits than the margin bears."""
-    if not margin:
+    if margin <= 1e-12 * abs(value):
         return number_text(value, 3)
     decimals = max(-math.floor(math.log10(margin / 3)), 0)
     return f"{value:z,.{decimals}f} ± {margin:,.{decimals}f}" if decimals < 6 else f"{value:.3g} ± {margin:.1g}"

@@ -54,7 +54,7 @@ def test_a_small_change_is_named_and_the_recommendation_stands(compare):
     printed, found = compare(run(plant()), run(plant(pump_life=900)))
     assert found["inputs"] == [{"what": f"{PUMP}.mttf", "from": 990, "to": 900}]
     assert (found["stands"], found["purchases"]) == (True, [])
-    assert "Pumps.Pump.mttf 990 900" in " ".join(printed.split()) and "recommendation still holds" in printed
+    assert "Pumps: Pump, MTTF 990 900" in " ".join(printed.split()) and "recommendation still holds" in printed
 
 
 def test_keeping_a_design_that_has_left_the_front_is_priced_under_the_new_rates(compare):

@@ -116,6 +116,8 @@ class ChromiumTab(Tab):
         return self.page.pdf(format="A4")
 
     def troubles(self):
+        if not self.page.is_closed():
+            self.page.wait_for_timeout(1)  # Playwright hands events over only during a call
         found, self._troubles = self._troubles, []
         return found
 

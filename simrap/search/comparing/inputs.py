@@ -7,6 +7,7 @@ from typing import Any
 from simrap.core.aliases import taught
 from simrap.model.document import inline
 from simrap.results import text
+from simrap.results.labels import path_label
 from simrap.search.comparing.stored import Fields, Stored
 
 _LONGEST_VALUE = 60
@@ -25,7 +26,10 @@ class ChangedInput:
         missing = "not there" if _WHOLE in (self.before, self.after) else "not given"
         values = (missing if one is None else _value_text(one) for one in (self.before, self.after))
         first, dot, rest = self.path.partition(".")
-        return [text.short_path(taught(first) + dot + (taught(rest) if first == "search" else rest)), *values]
+        path = taught(first) + dot + (taught(rest) if first == "search" else rest)
+        if _WHOLE in (self.before, self.after):
+            return [path.replace(".", " ", 1).replace(".component.", ", component "), *values]
+        return [path_label(path), *values]
 
 
 def _value_text(value: Any) -> str:
