@@ -448,8 +448,15 @@ class RunResult(Printed, Tabular, Drawn):
         header = ["", "cost", "reliability", "by", "unreliability", "simulated, 95 %"]
         return text.table_text([*header, "availability"] if has_steady_state else header, rows)
 
-    def _front_table(self, most: int) -> str:
+    def _shown(self, most: int) -> list[Point]:
+        """The designs that were simulated, with exact ones between them where there is room."""
         shown = spread([point for point in self.front if point.simulated] or self.front, most)
+        if len(shown) < most and all(point.by == "exact" for point in self.front):
+            shown += spread(self.front, most - len(shown) + 2)[1:-1]
+        return shown
+
+    def _front_table(self, most: int) -> str:
+        shown = self._shown(most)
         if self.study._seeks_reliability:
             return self._mission_table(shown)
         has_missions = all(point.mission for point in self.front)

@@ -13,7 +13,7 @@ from simrap.evaluation.evaluator import QUICK_STATES, RARE_PRECISION
 from simrap.exact import has_few_states
 from simrap.model import Figures, Subsystem
 from simrap.model.figures import cautious, log_availabilities
-from simrap.model.installed import LARGE, cost_of
+from simrap.model.installed import cost_of
 from simrap.model.option import TakenOption
 from simrap.model.prices import life_cycle
 from simrap.model.study import Part
@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from simrap.simulation.estimate import Estimate
 
 _MOST_SOLVED, _MOST_NAMED = 1_000, 8
+_MANY = 24
+"""Subsystems, from which the designs of a front are mostly the same ones in other combinations."""
 _LONG, _VAGUE = 100, 0.1
 _AFTER_A_STOP, _BRIEF = 0.7, 500_000
 """The seconds that simulations may still take in all, and the events of each."""
@@ -173,8 +175,8 @@ class Revalidation:
         self.contradiction: str | None = None
         """Said once two independent simulations have ruled out a result that was called exact."""
         self._seconds_after_a_stop = _AFTER_A_STOP
-        is_vast = sum(job.study.multiples) > LARGE and job.has_default_effort
-        self.is_of_a_vast_proof = is_vast and all(point.by == "exact" for point in points)
+        is_large = sum(job.study.multiples) > _MANY and job.has_default_effort
+        self.is_of_a_large_proof = is_large and all(point.by == "exact" for point in points)
         """Such designs share most of their subsystems, so few are checked. Each has one replication, since to set up
         and warm up ten would take longer than the run."""
 
@@ -198,7 +200,7 @@ class Revalidation:
     def _simulate(self, job: Job, places: Sequence[int]) -> None:
         new = [place for place in places if place not in self.estimates]
         runs = [job.run(self.points[place].design, VALIDATION, place) for place in new]
-        if self.is_of_a_vast_proof:
+        if self.is_of_a_large_proof:
             runs = [replace(run, settings=replace(run.settings, replications=1)) for run in runs]
         for place, outcome in zip(new, job.evaluator.outcomes("Re-validating", runs), strict=True):
             self.estimates[place] = outcome.simulated
@@ -270,17 +272,24 @@ class Revalidation:
             if self.points[place].by == "predicted":
                 self.points[place] = _scaled(point, float(np.exp(moves[place])))
 
+    def _is_doubtful(self, place: int) -> bool:
+        """Whether a simulation's warnings are worth passing on.
+
+        Under the default effort they are not if the result is exact anyway, or if the interval is merely wider than
+        was aimed at. The interval then speaks for itself.
+        """
+        found = self.estimates[place]
+        if not self.job.has_default_effort:
+            return bool(found.warnings)
+        if self.points[place].by == "exact":
+            return False
+        is_merely_wide = found.stopped_by == "budget" and (not found.too_few or found.precision < RARE_PRECISION)
+        return len(found.warnings) > (1 if is_merely_wide else 0)
+
     @property
     def warnings(self) -> list[str]:
         warnings, estimates = [], {place: one for place, one in self.estimates.items() if self.points[place].simulated}
-        # Under the default effort, an interval that is merely wider than was aimed at speaks for itself.
-        harmless = self.job.has_default_effort
-        if doubtful := [
-            place
-            for place, e in sorted(estimates.items())
-            if len(e.warnings)
-            > (harmless and e.stopped_by == "budget" and (not e.too_few or e.precision < RARE_PRECISION))
-        ]:
+        if doubtful := [place for place in sorted(estimates) if self._is_doubtful(place)]:
             warnings.append(
                 f"{len(doubtful)} of the {len(estimates)} re-validations came with a warning, for "
                 f"{_by_their_costs([self.points[place] for place in doubtful])}; `precision` and `events` under "

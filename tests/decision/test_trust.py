@@ -32,6 +32,31 @@ def test_a_formula_that_simulation_rules_out_is_the_first_thing_said(monkeypatch
     assert page.index("Simulation contradicts") < page.index('id="decision"') and "Proven:" not in page
 
 
+def _many_pairs():
+    pairs = [Subsystem(f"S{n}", [unit(1, 900 + 10 * n, 10, cost=2 + n % 7)], max_units=2) for n in range(30)]
+    return Study(pairs)
+
+
+def test_few_designs_check_every_subsystem_of_a_large_proven_front():
+    result = simrap.run(_many_pairs(), workers=1)
+    checked = [point for point in result.front if point.simulated]
+    assert result.recommended in checked and len(checked) <= 3
+    assert len({subsystem for point in checked for subsystem in point.subsystems}) >= 0.9 * 60
+    assert result.optimal and not result.warnings
+    assert len(result._front_table(5).splitlines()) >= 2 + 4  # the table still shows the course of the front
+
+
+def test_a_large_proven_front_is_contradicted_by_a_formula_that_is_wrong_only_for_pairs(monkeypatch):
+    values = exact_allocations.active_values
+
+    def wrong_for_pairs(study, allocations):
+        return values(study, allocations) * (1 + (allocations.counts.sum(axis=1) == 2))
+
+    monkeypatch.setattr(exact_allocations, "active_values", wrong_for_pairs)
+    result = simrap.run(_many_pairs(), budget=280, workers=1)
+    assert result.contradiction and not result.optimal
+
+
 def test_the_responses_of_another_simulator_are_named_and_their_disagreement_is_told(tmp_path):
     def responses(mttr):
         rows = [

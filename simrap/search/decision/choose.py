@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from simrap.model.installed import LARGE
 from simrap.results import Point
 from simrap.results.front import KNEE, spread
 from simrap.search.decision.request import Request
 from simrap.search.revalidate import Revalidation, pareto
 
 MOST_VALIDATED, _FEWEST_VALIDATED, _SUBSYSTEMS_VALIDATED = 50, 8, 600
+_NEW_SHARE = 0.1
+"""Of a design's subsystems, those that must still be unchecked for it to be worth a simulation."""
 
 
 @dataclass(frozen=True)
@@ -30,9 +33,25 @@ def _sample(revalidation: Revalidation) -> list[Point]:
     So does a plant that the search has simulated as a whole already.
     """
     size = sum(revalidation.job.study.multiples) * (2 if revalidation.is_dense else 1)
-    if revalidation.is_of_a_vast_proof:
+    if revalidation.is_of_a_large_proof and size > LARGE:
         return spread(revalidation.points, 2)
     return spread(revalidation.points, max(min(MOST_VALIDATED - 1, _SUBSYSTEMS_VALIDATED // size), _FEWEST_VALIDATED))
+
+
+def _covering(chosen: Point, sample: Sequence[Point]) -> list[Point]:
+    """The chosen design, and those of the sample that it takes to check nearly all their distinct subsystems.
+
+    A formula is one of a subsystem, so a design that only combines checked ones anew would show nothing more. The
+    most costly is always kept, because in the others a weak subsystem can hide an error in the strong ones.
+    """
+    parts = {point: {*point.design.subsystems, *point.others} for point in (chosen, *sample)}
+    kept, checked = [chosen, sample[-1]], parts[chosen] | parts[sample[-1]]
+    while True:
+        newest = max(parts, key=lambda point: len(parts[point] - checked))
+        if len(parts[newest] - checked) <= _NEW_SHARE * len(parts[newest]):
+            return kept
+        kept.append(newest)
+        checked = checked | parts[newest]
 
 
 def _needs_an_estimate(revalidation: Revalidation) -> bool:
@@ -57,7 +76,8 @@ def choose(revalidation: Revalidation, request: Request, steps: Sequence[Point])
         index, rule = request.question.answer(front)
         chosen = front[index]
         if request.validate and not stop.reason:
-            has_moved = revalidation.check([chosen, *sample])
+            is_thinned = revalidation.is_of_a_large_proof and not steps
+            has_moved = revalidation.check(_covering(chosen, sample) if is_thinned else [chosen, *sample])
         elif chosen.by != "exact" and _needs_an_estimate(revalidation):
             has_moved = revalidation.check([chosen], is_essential=True)
         else:
