@@ -42,26 +42,50 @@ from simrap.simulation.streams import is_deterministic
 
 _NOTES_AT_ONCE = 2**19
 _FLIPS_AT_ONCE = _CELLS_AT_ONCE = 2**21
-_TRIALS = 512
+_TRIALS, _FEW_UNITS = 512, 8
 _EVENTS_OF_A_RECORD = 30
 """To begin and write down a life takes about as long as to share out the losses of so many events."""
 
 
+def _merged(states: NDArray[Any], time: Floats) -> tuple[NDArray[Any], Floats]:
+    """The distinct rows of states and the time in each, where a few units make far fewer of them than sojourns."""
+    shape = (int(states.max(initial=0)) + 1,) * states.shape[1]
+    if len(shape) > _FEW_UNITS or math.prod(shape) > len(states):
+        return states, time
+    totals = np.bincount(np.ravel_multi_index(tuple(states.T), shape), time).astype(float)
+    seen = np.flatnonzero(totals)
+    return np.column_stack(np.unravel_index(seen, shape)), totals[seen]
+
+
+class _Series:
+    """A design whose subsystems are simply in series. Its methods take a row of units for each state."""
+
+    def __init__(self, design: Study) -> None:
+        self.sizes, self.k = np.transpose([(subsystem.units, subsystem.k) for subsystem in design.subsystems])
+        self.home = np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    def count(self, units: NDArray[np.bool_]) -> NDArray[np.int16]:
+        """In each subsystem."""
+        counts: NDArray[np.int16] = np.add.reduceat(units, self.sizes.cumsum() - self.sizes, axis=1, dtype=np.int16)
+        return counts
+
+    def is_critical(self, works: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Whether the plant is up with a unit and down without it."""
+        working = self.count(works)
+        is_short = working < self.k
+        others_suffice = is_short.sum(axis=1, keepdims=True) == is_short
+        decides = working[:, self.home] - works == self.k[self.home] - 1
+        critical: NDArray[np.bool_] = decides & others_suffice[:, self.home]
+        return critical
+
+
 def _tally_in_series(design: Study, found: Findings) -> Floats:
-    states, time = found.notes["state"], found.sojourns["weight"] * found.sojourns["length"]
-    sizes, k = np.transpose([(subsystem.units, subsystem.k) for subsystem in design.subsystems])
-    home = np.repeat(np.arange(len(sizes)), sizes)
-
-    def each_subsystem(units: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(units, sizes.cumsum() - sizes, axis=1, dtype=np.int16)
-
-    works, is_out = states < WAITING, states >= SWITCHING
-    working, down = each_subsystem(works), each_subsystem(states == RUNNING) < k
-    parts = down / np.maximum(down.sum(axis=1, keepdims=True) * each_subsystem(is_out), 1)
-    others_suffice = (working < k).sum(axis=1, keepdims=True) == (working < k)
-    critical = (working[:, home] - works == k[home] - 1) & others_suffice[:, home]
-    blame = time @ (parts[:, home] * is_out)
-    return np.array([blame, time @ critical, time @ (states == IN_REPAIR), blame])
+    states, time = _merged(found.notes["state"], found.sojourns["weight"] * found.sojourns["length"])
+    series, is_out = _Series(design), states >= SWITCHING
+    down = series.count(states == RUNNING) < series.k
+    parts = down / np.maximum(down.sum(axis=1, keepdims=True) * series.count(is_out), 1)
+    blame = time @ (parts[:, series.home] * is_out)
+    return np.array([blame, time @ series.is_critical(states < WAITING), time @ (states == IN_REPAIR), blame])
 
 
 def _shapley_values(
@@ -90,13 +114,15 @@ def _shapley_values(
     return found
 
 
-def _critical_time(supply: Supply, states: np.ndarray, time: Floats, rng: np.random.Generator) -> Floats:
+def _critical_time(design: Study, supply: Supply, states: np.ndarray, time: Floats, rng: np.random.Generator) -> Floats:
     """Of many states a sample is taken, since each is tried without every unit in turn."""
     units = states.shape[1]
     if len(states) > (most := max(_FLIPS_AT_ONCE // units**2, 8)):
         rows = np.searchsorted(time.cumsum(), (np.arange(most) + rng.random()) / most * time.cumsum()[-1])
         states, time = states[rows], np.full(most, time.sum() / most)
     works, step = states < WAITING, max(_FLIPS_AT_ONCE // states.size, 1)
+    if not needs_diagram(design):
+        return time @ _Series(design).is_critical(works)
     as_it_is, found = supply.losses(works)[1], []
     for first in range(0, units, step):
         flips = np.arange(first, min(first + step, units))[:, None, None] == np.arange(units)
@@ -121,7 +147,7 @@ def _tally(design: Study, found: Findings, rng: np.random.Generator) -> Floats:
         design, lambda works, _: supply.losses(works), np.array(True), worse == RUNNING, worse >= SWITCHING, rng
     )
     lost, down = time[is_worse[alike]] @ blame
-    critical = _critical_time(supply, states[firsts], np.bincount(alike, time).astype(float), rng)
+    critical = _critical_time(design, supply, states[firsts], np.bincount(alike, time).astype(float), rng)
     return np.array([down, critical, time @ (states == IN_REPAIR), lost])
 
 
@@ -279,7 +305,8 @@ class _Blame:
             for own, loss, share in zip(table, losses, shares, strict=True):
                 own += np.bincount(cells, (loss[rows, None] * share).ravel(), own.size).reshape(own.shape)
         _, firsts, alike = np.unique(found.states @ self.rng.integers(0, 2**40, units), True, True)
-        critical = _critical_time(self.supply, found.states[firsts], np.bincount(alike, time).astype(float), self.rng)
+        time_in_each = np.bincount(alike, time).astype(float)
+        critical = _critical_time(self.design, self.supply, found.states[firsts], time_in_each, self.rng)
         lost, down = table.sum(axis=1)
         return np.vstack(
             [down, critical, time @ found.jobs, lost, table[::-1, :-1].transpose(1, 0, 2).reshape(-1, units)]
