@@ -8,7 +8,6 @@ from typing import Any
 
 from simrap.core.aliases import taught
 from simrap.core.errors import StudyError, at, in_file
-from simrap.io.schema import StudyFile
 from simrap.io.text import NOT_UNICODE, decode, is_unicode, read_bytes
 from simrap.io.toml import Document, Table, check_format, checked, entry_place, flattened, parse_toml
 from simrap.model import Demand, Option, Study
@@ -29,6 +28,8 @@ def read_study(path: str | PathLike[str], encoding: str | None = None, mission_t
 
 def study_from(document: Document, file: str | None = None) -> Study:
     """The study that the parsed TOML describes."""
+    from simrap.io.schema import StudyFile  # slow to build, and a sheet does without it
+
     check_format(document, FORMAT)
     if "subsystem" not in document and set(document) <= set(StudyFile.model_fields):
         raise StudyError("there is no [[subsystem]]; a study needs at least one")
