@@ -75,7 +75,8 @@ def timeline_chart(log: EventLog, unit: str) -> Chart:
             axes.fill_between(times, row + 0.42, row + 0.42 - 0.84 * np.array(levels), color=GREEN, alpha=0.6, lw=0.4)
         for row, name in enumerate(names, 1 + len(stores)):
             for place, (state, colour) in enumerate(_COLOURS.items()):
-                bars(row, lanes[name].get(state, []), colour, 0.8 * (place > 1))
+                if state in lanes[name]:
+                    bars(row, lanes[name][state], colour, 0.8 * (place > 1))
         titles = labels(["The plant", *(name for name, *_ in stores), *names], 34)
         axes.set_yticks(range(len(titles)), titles, fontsize=9)
         axes.set(xlabel=f"Time since new ({label(unit)})", xlim=(0, log.length), ylim=(len(titles) - 0.4, -0.6))
