@@ -8,6 +8,7 @@ The other checkout needs no environment of its own, but must have its compiled m
 """
 
 import argparse
+import compileall
 import json
 import os
 import subprocess
@@ -135,6 +136,8 @@ def main():
     checkouts, found = [ROOT, *filter(None, [given.other])], {}
     with tempfile.TemporaryDirectory() as temporary:
         write_inputs(folder := Path(temporary), given.tags)
+        for checkout in checkouts:  # as an installation does, so that no job pays for it
+            compileall.compile_dir(checkout / "simrap", quiet=2)
         print(f"{'':36}" + "".join(f"{name:38}" for name in ("this checkout", "the other")[: len(checkouts)]))
         for name, job in jobs(given.tags).items():
             if given.only in name:
