@@ -25,7 +25,7 @@ T = TypeVar("T")
 MAX_WORKERS = 1024
 _WORTH_PROCESSES = 3.0
 """Seconds of work ahead from which it pays to start processes, each of which must import NumPy and SciPy."""
-_WORTH_THREADS = 100_000
+WORTH_THREADS = 100_000
 """Events in one task from which the compiled engine, which frees the GIL, outweighs the Python around it."""
 _TRIES = 3
 """How often a task is sent that Dask gives up. A task with a method `given_up` then has its result from that."""
@@ -133,7 +133,7 @@ class Workers:
     def map(self, tasks: Sequence[Callable[[], T]], *, compiled_events: int = 0) -> Iterator[T]:
         """The results in the order of the tasks. `compiled_events` is the size of a task that is all fast engine."""
         ended = threading.Event()
-        if self._pool is None and self.count > 1 and compiled_events >= _WORTH_THREADS:
+        if self._pool is None and self.count > 1 and compiled_events >= WORTH_THREADS:
             threads = ThreadPoolExecutor(self.count, initializer=stopping.stop_on, initargs=(ended,))
             self._open.callback(ended.set)
             self._open.callback(threads.shutdown, wait=False, cancel_futures=True)

@@ -95,7 +95,7 @@ def _of_a_part(part: Study, frequency: float, seed: Seed, evaluator: Evaluator) 
     units, is_traced = sum(one.units for one in part.subsystems), part.has_assets or part.follows_the_flow
     is_traced = is_traced or bool(part._restarts or part._life)
     is_rare = not part._life and needed > 5 * _MOST_EVENTS * max(units / 10, 1)  # splitting is slow among many units
-    split = is_rare and (can_branch(part, evaluator.engine) and not part.has_stores if is_traced else can_split(part))
+    split = is_rare and (can_branch(part, evaluator.engine) and not part._restarts if is_traced else can_split(part))
     events = (
         _SPLIT_EVENTS if split else int(min(max(needed, _SPLIT_EVENTS, 2 * memory), default_effort(part, _MOST_EVENTS)))
     )

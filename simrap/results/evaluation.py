@@ -355,6 +355,8 @@ class Evaluation(Figures, Owned, OnAMission, Printed, Tabular, Drawn):
         if not self.subsystems:
             return f"{line}, {self.method}"
         ended = {"precision": ", to the precision asked", "budget": ", the whole budget"}.get(self.stopped_by or "", "")
+        if self.stopped_by == "budget" and self.precision:
+            ended += f", to a precision of {100 * self.precision:.2g} %"
         return f"{line}\nBy {self.method} simulation: {self.events:,} events in {self.seconds:.2f} s{ended}"
 
     def readable(self) -> Table:

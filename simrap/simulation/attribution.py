@@ -33,7 +33,7 @@ from simrap.simulation.plant import (
     WAITING,
     needs_diagram,
 )
-from simrap.simulation.rare.branching import Branching
+from simrap.simulation.rare.branching import LONGEST_WARM_UP, Branching, first_guide
 from simrap.simulation.rare.forcing import Forcing
 from simrap.simulation.rare.splitting import NEGLIGIBLE, SETTLING
 from simrap.simulation.sojourns import EVERY_LEVEL, Findings, Splitter
@@ -42,7 +42,7 @@ from simrap.simulation.streams import is_deterministic
 
 _NOTES_AT_ONCE = 2**19
 _FLIPS_AT_ONCE = _CELLS_AT_ONCE = 2**21
-_TRIALS, _FEW_UNITS = 512, 8
+_TRUNK_EVENTS, _FEW_UNITS = 2_000, 8
 _EVENTS_OF_A_RECORD = 30
 """To begin and write down a life takes about as long as to share out the losses of so many events."""
 
@@ -346,7 +346,9 @@ class Tracing:
             yield from self._lives(life, piece)
             return
         if self.pilot_seed:
-            yield Branching(self.design, self.seed.child(0), self.pilot_seed, _TRIALS, self.warm_up).spells(10 * piece)
+            memory = min(self.warm_up, LONGEST_WARM_UP)
+            guide, _ = first_guide(self.design, self.pilot_seed, memory)
+            yield Branching(self.design, self.seed.child(0), guide, memory, _TRUNK_EVENTS).spells(10 * piece)
             return
         plant = recorder(self.design, self.seed.child(0), self.engine)
         plant.skip(self.warm_up)

@@ -10,24 +10,19 @@ from simrap.model import Figures, SimulationSettings, Study
 from simrap.simulation.engines import default_effort
 from simrap.simulation.mission import simulate_mission
 from simrap.simulation.rare.branching import MAX_MODES, can_branch
-from simrap.simulation.rare.rounds import first_round_events, split
-from simrap.simulation.rare.splitting import KNOWS, MAX_UNITS, can_split, event_cost
+from simrap.simulation.rare.choice import after_a_rare_start, patience_of
+from simrap.simulation.rare.splitting import KNOWS, MAX_UNITS, can_split
 from simrap.simulation.statistics import plain
-from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES, Measured
+from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES
 from simrap.simulation.statistics.life_estimate import SimulatedLife, simulate_life
 from simrap.simulation.statistics.rounds import Outcome, Run, RunTasks, one_by_one
 
 LIFE = "whole-life"
 DEFAULT_PRECISION = 0.01
 DEFAULT_BUDGET = 100_000_000
-_SPLITTING = 2**32 - 1
-"""The branch of the seed for splitting, apart from those of the plain replications."""
-_SLACK, _BRANCH_COST = 30, 2
-_SET_ASIDE = (
-    "Rare-event simulation cannot answer here: it gave an estimate that plain simulation rules out, so it "
-    "was set aside. "
-    "A distribution may be unsound far in its tail."
-)
+_MOST_TASKS = 8
+USABLE = 0.1
+"""Where no precision was asked for, a result that is known so well needs no warning."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,68 +41,12 @@ class Estimate:
     events: int
     time: float = 0.0
     """That plain simulation measured."""
+    work: float = 0.0
+    """Of branching: the events of plain simulation that would have taken as long."""
     seconds: float
     warnings: tuple[str, ...]
     life: SimulatedLife | None = field(default=None, compare=False, repr=False)
     """Of a life that is evaluated on its own: its histories, from which the results of its periods come too."""
-
-
-def _may_split(design: Study, engine: str) -> bool:
-    return can_split(design) or (not design.rules <= KNOWS and can_branch(design, engine))
-
-
-def _patience(design: Study, engine: str, budget: int, precision: float, rough: bool) -> float:
-    """The most events that plain simulation may need before splitting is preferred; infinite where it cannot be used.
-
-    It is the last resort in a large coupled plant, where it is slow, with branches, which cost more, and with
-    maintenance, which it forces only approximately.
-    """
-    if not _may_split(design, engine) or (least := first_round_events(design, rough=rough)) > budget / 2:
-        return math.inf
-    if design.is_coupled and least * event_cost(design) > budget / 2:
-        return budget * max(0.3 / precision, 1.0) ** 2
-    if not can_split(design):
-        return budget * max(0.05 / precision, 1.0) ** 2
-    if any(component.is_maintained for _, component in design.installed()):
-        return budget
-    return min(budget, 20 * least * max(0.05 / precision, 1.0) ** 2)
-
-
-def _bears_out(pilot: Measured, found: Measured) -> bool:
-    """Plain simulation bounds the unavailability even where it sees no outage. Splitting must keep near that."""
-    ours, bounds = found.figures.unavailability_interval, pilot.figures.unavailability_interval
-    assert ours is not None and bounds is not None
-    return found.point.unavailability <= _SLACK * bounds.high and _SLACK * ours.high >= bounds.low * (pilot.outages > 5)
-
-
-def _does_better(pilot: Outcome, trial: Outcome) -> bool:
-    """For each event. Branching gains nothing where one long repair makes the outage, as behind a store."""
-    ours, theirs = (one.system.precision**2 * one.events for one in (trial, pilot))
-    return not trial.system.too_few and (pilot.system.too_few or _BRANCH_COST * ours < theirs)
-
-
-def _rare(
-    run: Run, pilot: Outcome, budget: float, precision: float, replications: int, rough: bool
-) -> tuple[str, Outcome]:
-    """The method, and its outcome with all events so far. Branching must first show on a trial that it is worth it."""
-    run, events = replace(run, seed=run.seed.child(_SPLITTING)), pilot.events
-    rare = replace(run, precision=precision, budget=int(budget))
-    found = split(rare if can_split(run.design) else replace(rare, budget=rare.budget // 8), rough=rough)
-    method, events = "splitting", events + found.events
-    if not _bears_out(pilot.system, found.system):
-        return "plain", replace(pilot, events=events, warnings=[*pilot.warnings, _SET_ASIDE])
-    if not (can_split(run.design) or rare.is_met_by(found.system)):
-        if not _does_better(pilot, found):
-            rest = replace(run, seed=run.seed.child(_SPLITTING), budget=max(run.budget - events, pilot.events))
-            method, found = "plain", plain.simulate(rest, replications, fixed_length=False, patience=math.inf)
-        elif rare.budget > 3 * found.events:
-            found = split(
-                replace(rare, seed=run.seed.child(_SPLITTING), budget=rare.budget - found.events), rough=rough
-            )
-        else:
-            return method, replace(found, events=events)
-        events += found.events
-    return method, replace(found, events=events)
 
 
 def _of_a_life(run: Run, *, is_on_its_own: bool, fixed_length: bool) -> Estimate:
@@ -183,7 +122,9 @@ def estimate(
     design = design.flat
     fixed_length = settings.events is not None and settings.precision is None
     target, budget = settings.precision or DEFAULT_PRECISION, settings.events or default_effort(design, DEFAULT_BUDGET)
-    run = Run(design, seed or Seed(settings.seed), engine, run_tasks, target, budget)
+    run = Run(
+        design, seed or Seed(settings.seed), engine, run_tasks, target, budget, min(settings.replications, _MOST_TASKS)
+    )
     if design._is_a_mission:
         return _of_a_mission(
             run, fixed_length=fixed_length, rare_precision=rare_precision, rough=rough, may_split=may_split
@@ -194,15 +135,16 @@ def estimate(
     patience = (
         math.inf
         if fixed_length or not may_split
-        else _patience(design, engine, budget, coarser, rough) * (coarser / target) ** 2
+        else patience_of(design, engine, budget, coarser, rough=rough) * (coarser / target) ** 2
     )
 
     method, began = "plain", time.perf_counter()
     outcome = plain.simulate(run, settings.replications, fixed_length=fixed_length, patience=patience)
     counted = dict(outcome.counted)
     if outcome.events <= budget / 2 and plain.is_too_rare(run, outcome, patience):
-        left = (budget - outcome.events) / (event_cost(design) if rare_precision else 1)
-        method, outcome = _rare(run, outcome, left, coarser, settings.replications, rough)
+        method, outcome = after_a_rare_start(
+            run, outcome, coarser, settings.replications, rough=rough, is_one_of_many=rare_precision > 0
+        )
         run = replace(run, precision=coarser) if method == "splitting" else run
         counted["spending"] = replace(counted["spending"], correlation=0.0)
 
@@ -215,12 +157,17 @@ def estimate(
         too_few=outcome.system.too_few,
         events=outcome.events,
         time=outcome.time,
+        work=outcome.work,
         seconds=time.perf_counter() - began,
-        warnings=(*_shortfall(run, outcome, fixed_length), *outcome.warnings, *_endless_tails(design)),
+        warnings=(
+            *_shortfall(run, outcome, fixed_length, settings.precision is not None),
+            *outcome.warnings,
+            *_endless_tails(design),
+        ),
     )
 
 
-def _shortfall(run: Run, outcome: Outcome, fixed_length: bool) -> list[str]:
+def _shortfall(run: Run, outcome: Outcome, fixed_length: bool, is_asked: bool) -> list[str]:
     system = outcome.system
     if system.too_few:
         seen = "no outage" if system.outages == 0 else f"only {counted(system.outages, 'outage')}"
@@ -245,9 +192,9 @@ def _shortfall(run: Run, outcome: Outcome, fixed_length: bool) -> list[str]:
             + remedy
             + ("." if run.design.own_model else ", or use --by exact where a formula holds.")
         ]
-    if fixed_length or run.is_met_by(system):
+    if fixed_length or run.is_met_by(system) or (not is_asked and system.precision <= USABLE):
         return []
-    needed = outcome.events * (system.precision / run.precision) ** 2
+    needed = max(outcome.events, outcome.work) * (system.precision / run.precision) ** 2
     return [
         f"The budget of {run.budget:,} events ended at a precision of {system.precision:.2g}, short of "
         f"{run.precision:g}. About {needed:.1g} events would reach it: raise --events, or ask for less precision."

@@ -7,6 +7,7 @@ import numpy as np
 
 from simrap.core.arrays import Floats
 from simrap.model.distributions.base import Distribution
+from simrap.model.distributions.lognormal import Lognormal
 from simrap.model.distributions.weibull import Weibull
 
 _ENDLESS = 1e15
@@ -29,6 +30,10 @@ def age_at(life: Distribution, hazard: Floats) -> Floats:
         return hazard * life.mean
     if isinstance(life, Weibull):
         return life.scale * hazard ** (1 / life.shape)
+    if isinstance(life, Lognormal):
+        from scipy.special import ndtri_exp
+
+        return np.exp(life.mu - life.sigma * ndtri_exp(-hazard))
     age, young = np.empty_like(hazard), hazard < math.log(1000)
     age[young] = life.law.ppf(-np.expm1(-hazard[young]))
     if not young.all():

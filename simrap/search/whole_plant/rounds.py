@@ -57,7 +57,7 @@ class WholePlant:
                 job.study.built(catalogue.parts(design.tolist())),
                 replace(job.settings, precision=precision, events=self.budget, replications=1),
                 job.seed(EXPERIMENT, 3, self._done, number),
-                rare_precision=0.15,
+                rare_precision=0.02,
                 rough=True,
                 may_split=bool(catalogue.table["units"][design[: catalogue.size]].sum() <= _MOST_SPLIT),
                 key=tuple(design.tolist()),

@@ -151,7 +151,9 @@ class PlantSurrogate:
         judged = (found.system.judged(study.counts_production) for found in self.results)
         seen, errors = np.transpose(list(map(observed, judged, places.loss)))
         self.plant = Kriging(DesignFields(), places, seen - places.loss, errors**2 + 1e-8)
-        self._efforts = np.array([seen, np.log(errors**2 * [max(found.events, 1) for found in self.results])])
+        self._efforts = np.array(
+            [seen, np.log(errors**2 * [max(found.events, found.work, 1) for found in self.results])]
+        )
         spent = np.column_stack(
             [[found.system.spending.total for found in self.results], self._typical_spending(self.runs)]
         )

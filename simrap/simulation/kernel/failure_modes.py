@@ -57,6 +57,10 @@ class FailureMode(WorkOrder):
     tests: FloatRows
     shelf: Shelf | None = None
     lead_times: Draws | None
+    has_fixed_work: bool = False
+    fixed_for_a_breakdown: bool = False
+    fixed_work: float = 0.0
+    """Branching draws the next repair time of a fault that it forces."""
 
     def __init__(
         self, asset: Asset, subsystem: Subsystem, own: Component, draws: dict[int, Draws], roster: Roster | None
@@ -215,6 +219,10 @@ class FailureMode(WorkOrder):
     @step
     def draw_work(self) -> float:
         self.asset.repair_costs += self.breakdown_cost if self.has_broken else self.cost
+        if self.has_fixed_work:
+            self.has_fixed_work = False
+            if self.fixed_for_a_breakdown == self.has_broken:
+                return self.fixed_work
         return self.breakdown_times.next() if self.has_broken else self.repair_times.next()
 
     @step

@@ -1,8 +1,13 @@
-"""One replication of splitting by branches, which takes any rules. `kernel/branching.py` follows the histories."""
+"""Splitting by branches, which takes any rules: learning a first guide, and one replication under a guide.
+
+`kernel/branching.py` follows the histories.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -14,94 +19,119 @@ from simrap.core.seed import Seed
 from simrap.model import Study
 from simrap.model.rules import TAUGHT
 from simrap.simulation.history import History
-from simrap.simulation.plant import Reading
-from simrap.simulation.rare.splitting import NEGLIGIBLE
+from simrap.simulation.rare.guide import DEEPEST, Guide, Lessons
 from simrap.simulation.statistics.intervals import long_outage
 from simrap.simulation.statistics.replication import Batches
 from simrap.simulation.statistics.run_length import batch_period
 
 MAX_MODES = 300
 """Of all units. Every event looks at each."""
-_DEEPEST = 12
-_PILOT_EVENTS, _PILOT_BRANCHES = 1_000, 60
-_RINGS_FOR_A_TRIAL = 24
+LONGEST_WARM_UP = 1_000_000
+_PILOT_EVENTS, _FIRST_BRANCHES = 400, 20
+_MOST_PILOT_RINGS = 2_000_000
+_NEGLIGIBLE = 1e-3
+"""Where the deepest branches add less than this share of the loss, none need go deeper."""
 
 
-@dataclass(frozen=True, eq=False)
-class Pilot:
-    usual: int
-    faults: Floats
-    """[depth, hazard]: the weight of the faults that lead one deeper, for each event of the trunk."""
-    rings: Floats
-    """Of a branch from each depth."""
+def can_branch(design: Study, engine: str) -> bool:
+    """Only the kernel can go back to a state."""
+    modes = sum(c.count or 0 for _, c in design.installed_by_mode())
+    is_forced = bool(design.shocks) or not all(c.times[0].is_discrete for _, c in design.installed_by_mode())
+    return engine == "fast" and not design.own_model and design.rules <= TAUGHT and modes <= MAX_MODES and is_forced
+
+
+def cost_of_a_ring(design: Study) -> float:
+    """In events of plain simulation. Each ring looks at every mode, and a branch copies the state of every unit."""
+    return 1.5 + sum(c.count or 0 for _, c in design.installed_by_mode()) / 4
+
+
+def brancher_of(design: Study, seed: Seed, mission_time: float = math.inf) -> Any:
+    from simrap.simulation.kernel.branching import Brancher
+
+    return fastest(Brancher)(design, seed, mission_time)
 
 
 def _started(design: Study, seed: Seed, memory: int) -> Any:
-    from simrap.simulation.kernel.branching import Brancher
-
-    brancher = fastest(Brancher)(design, seed)
+    brancher = brancher_of(design, seed)
     brancher.plant.advance(memory)
     return brancher
 
 
-def _shared_out(faults: Floats, branches: Floats) -> Floats:
-    """Half by weight. The other half goes evenly, since a rare shock may be what stops the plant."""
-    shares = faults / np.maximum(faults.sum(axis=1, keepdims=True), 1e-300)
-    return np.ascontiguousarray(branches[:, None] * (shares + 1 / max(faults.shape[1], 1)) / 2)
+def longest_outage(design: Study) -> float:
+    return max(long_outage(design, subsystem) for subsystem in design.subsystems) or 1.0
+
+
+def learnt(brancher: Any, guide: Guide, events: int, losses: Callable[[], Floats]) -> tuple[Guide, int]:
+    """A guide from short runs, each deeper than the last until that adds nothing; and their rings.
+
+    `losses` makes one run of so many events, and gives the loss at each depth. A second row is that of production.
+    """
+    guide, rings, runs_at_full_depth = replace(guide, fewest=_FIRST_BRANCHES / events), 0, 0
+    while runs_at_full_depth < 2 and rings < _MOST_PILOT_RINGS:
+        brancher.follow_guide(guide, events)
+        loss, *others = losses()
+        rings += int(np.sum(brancher.rings))
+        if others and loss.sum() and others[0].sum():
+            guide = replace(guide, worth_of_production=float(np.clip(loss.sum() / others[0].sum(), 1, 1000)))
+        is_deep_enough = (loss.sum() and loss[-1] <= _NEGLIGIBLE * loss.sum()) or not brancher.rings[guide.deepest]
+        runs_at_full_depth += bool(is_deep_enough or guide.deepest == DEEPEST)
+        guide = guide.after(brancher.situations.lessons(events))
+        guide = replace(guide, deepest=min(guide.deepest + 1 + guide.deepest // 6, DEEPEST))
+    return guide, rings
 
 
 @lru_cache(maxsize=16)
-def _pilot(design: Study, seed: Seed, memory: int) -> Pilot:
-    """It goes deeper until all that is deeper still can add next to nothing."""
-    brancher, spell = _started(design, seed, memory), max(long_outage(design, one) for one in design.subsystems)
-    usual, faults = brancher.usual_level(200), np.zeros((0, len(brancher.hazards)))
-    for depth in range(1, _DEEPEST + 1):
-        faults = np.vstack([faults, np.zeros(len(brancher.hazards))])
-        quotas = _shared_out(faults, np.full(depth, max(_PILOT_BRANCHES, len(brancher.hazards))))
-        brancher.explore(usual, quotas, faults, _PILOT_EVENTS, 0.0)
-        faults, totals = np.array(brancher.gathered), np.array(brancher.totals)[:depth].sum(axis=0)
-        system, planned = totals[len(totals) // 2 - 2 : len(totals) // 2]
-        if faults[-1].sum() * spell <= NEGLIGIBLE * (system - planned):
-            faults = faults[:-1]
-            break
-    rings = (np.array(brancher.rings) / np.maximum(brancher.branches, 1))[1 : len(faults) + 1]
-    return Pilot(usual, faults / _PILOT_EVENTS, np.maximum(rings, 1.0))
+def first_guide(design: Study, seed: Seed, memory: int) -> tuple[Guide, int]:
+    """For the steady state, with the rings that it took."""
+    brancher, longest = _started(design, seed, memory), longest_outage(design)
+
+    def unplanned_losses() -> Floats:
+        brancher.explore(_PILOT_EVENTS, 0.0)
+        totals, width = np.asarray(brancher.totals), brancher.width
+        planned = totals[:, width - 1]
+        down, lost = totals[:, width - 2] - planned, np.maximum(totals[:, width - 3] - totals[:, -1], 0.0)
+        down = np.where(down > 1e-9 * planned, down, 0.0)
+        return np.array([down, lost] if design.demand else [down])
+
+    guide = Guide(brancher.usual_level(200), longest, longest, float(design.demand is not None))
+    return learnt(brancher, guide, _PILOT_EVENTS, unplanned_losses)
 
 
 @dataclass(frozen=True)
 class Branching:
     design: Study
     seed: Seed
-    pilot_seed: Seed
-    trials: int
+    guide: Guide
     memory: int
-
-    def _explored(self, notes: int) -> tuple[Any, Reading, History]:
-        """The brancher, a reading from where its trunk began, and the spells."""
-        pilot = _pilot(self.design, self.pilot_seed, self.memory)
-        brancher = _started(self.design, self.seed, self.memory)
-        events = max(4 * self.trials, min(self.memory, notes // 4 or self.memory))
-        found = brancher.recorder.begin(notes)
-        quotas = _shared_out(pilot.faults, self.trials * np.clip(_RINGS_FOR_A_TRIAL / pilot.rings, 0.1, 4.0))
-        if period := batch_period(self.design, events):
-            brancher.plant.advance(2**62, (brancher.calendar.now // period + 1) * period)
-        first = brancher.plant.read()
-        brancher.explore(pilot.usual, quotas, pilot.faults * events, events, period)
-        return brancher, first, found.cut(brancher.recorder.written)
+    """Events after which the plant has forgotten its state."""
+    events: int
+    """Of the trunk in each batch."""
+    batches: int = 1
 
     def spells(self, most: int) -> History:
         """In no order, and each as long as the time that it stands for."""
-        return self._explored(most)[2]
+        brancher = _started(self.design, self.seed, self.memory)
+        found: History = brancher.recorder.begin(most)
+        brancher.follow_guide(self.guide, self.events)
+        brancher.explore(self.events, 0.0)
+        return found.cut(brancher.recorder.written)
 
-    def __call__(self) -> Batches:
-        brancher, first, _ = self._explored(0)
-        last = brancher.plant.read()
-        sums, seen = np.sum(brancher.totals, axis=0).reshape(2, -1), np.sum(brancher.unweighted, axis=0).reshape(2, -1)
-        # Planned downtime is not rare, so the trunk knows it better than the branches do.
+    def _batch(self, brancher: Any, period: float) -> Batches:
+        plant = brancher.plant
+        plant.advance(brancher.calendar.events + min(self.memory, 2 * self.events))
+        if period:
+            plant.advance(2**62, (brancher.calendar.now // period + 1) * period)
+        first = plant.read()
+        brancher.explore(self.events, period)
+        last, totals = plant.read(), np.sum(brancher.totals, axis=0)
+        sums, seen = totals[:-1].reshape(2, -1), np.sum(brancher.unweighted, axis=0)[:-1].reshape(2, -1)
+        # Planned losses are not rare, so the trunk knows them better than the branches do.
         planned = last.counters["planned"] - first.counters["planned"]
         sums[:, -2] += planned - sums[:, -1]
+        if self.design.demand:
+            sums[0, -3] += last.counters["losses"][0] - first.counters["losses"][0] - totals[-1]
         return Batches(
-            events=np.array([self.memory + np.sum(brancher.rings)]),
+            events=np.array([float(np.sum(brancher.rings))]),
             time=np.array([last.time - first.time]),
             downtime=sums[:1, :-1],
             outages=sums[1:, :-1],
@@ -110,9 +140,9 @@ class Branching:
             readings=[{"planned": np.array([[0, 0, 0], [*planned, seen[1, -1]]])}],
         )
 
-
-def can_branch(design: Study, engine: str) -> bool:
-    """Only the kernel can go back to a state."""
-    modes = sum(c.count or 0 for _, c in design.installed_by_mode())
-    is_forced = bool(design.shocks) or not all(c.times[0].is_discrete for _, c in design.installed_by_mode())
-    return engine == "fast" and not design.own_model and design.rules <= TAUGHT and modes <= MAX_MODES and is_forced
+    def __call__(self) -> tuple[Batches, Lessons]:
+        """The `events` of a batch are the rings of its trunk and its branches."""
+        brancher, period = _started(self.design, self.seed, self.memory), batch_period(self.design, self.events)
+        brancher.follow_guide(self.guide, self.batches * self.events)
+        batches = Batches.joined([self._batch(brancher, period) for _ in range(self.batches)])
+        return batches, brancher.situations.lessons(self.batches * self.events)

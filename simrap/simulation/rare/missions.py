@@ -1,101 +1,72 @@
-"""A rare failure of a mission, by branching from new. `kernel/mission_branches.py` follows the histories.
+"""A rare failure of a mission, by branching from new. `kernel/branching.py` follows the histories.
 
-Each independent part in series is simulated on its own, in batches that are alike and independent. A pilot, which
-enters no result, sets how deep the branches go and how they are shared out.
+Each independent part in series is simulated on its own, in batches of independent histories. A pilot, which enters
+no result, learns the first guide.
 """
 
 import math
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from simrap.core.arrays import Floats
-from simrap.core.compiled import fastest
 from simrap.core.intervals import Interval, skewed_t_margins
 from simrap.core.seed import Seed
 from simrap.model import Figures, Study
 from simrap.model.figures import in_series, others_up
 from simrap.model.structure.series_parts import as_a_plant, series_parts, without_idle_repairs
-from simrap.simulation.rare.branching import can_branch
+from simrap.simulation.rare.branching import brancher_of, can_branch, cost_of_a_ring, learnt, longest_outage
+from simrap.simulation.rare.guide import Guide, Lessons
 from simrap.simulation.statistics.histories import events_in
 from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES
 from simrap.simulation.statistics.rounds import Run, next_share
 from simrap.simulation.streams import is_deterministic
 
-_BRANCHES = 200
-"""From each depth, in one batch."""
-_EVENTS_OF_THE_TRUNKS = 1_000
-_DEPTHS = (3, 6, 12, 24, 48)
-_NEGLIGIBLE = 1e-3
-"""Of the unreliability. Faults that weigh less than this in all are left to come by themselves."""
-_FIRST_BATCHES, _ROUGH_BATCHES, _FEWEST_BATCHES, _BATCHES_OF_A_TASK = 40, 8, 4, 200
-_PILOT, _CREDITS = 2**31, 2
-
-
-def _brancher(part: Study, seed: Seed) -> Any:
-    from simrap.simulation.kernel.mission_branches import MissionBrancher
-
-    assert part.mission_time is not None
-    return fastest(MissionBrancher)(part, seed, part.mission_time)
-
-
-def _quotas(faults: Floats) -> Floats:
-    """Half by weight. The other half goes evenly, since a rare fault may be what ends the mission."""
-    shares = faults / np.maximum(faults.sum(axis=1, keepdims=True), 1e-300)
-    return _BRANCHES * (shares + 1 / max(faults.shape[1], 1)) / 2
+_EVENTS_OF_THE_TRUNKS, _EVENTS_OF_A_START = 700, 5
+"""In one batch; and what it takes to begin a trunk anew."""
+_FIRST_BATCHES, _ROUGH_BATCHES, _FEWEST_BATCHES, _BATCHES_OF_A_TASK = 40, 8, 4, 100
+_PILOT = 2**31
 
 
 @dataclass(frozen=True, eq=False)
 class _Plan:
     """How one batch of a part is simulated, and what the pilot saw."""
 
-    histories: int
-    faults: Floats
-    """[depth, hazard]: the weight of the faults that lead one deeper."""
+    missions: int
+    trunk_events: int
+    guide: Guide
     unreliability: float
     events: int
 
 
-@dataclass(frozen=True)
-class _Pilot:
-    part: Study
-    seed: Seed
+def _plan(part: Study, seed: Seed) -> _Plan:
+    assert part.mission_time is not None
+    brancher, each = brancher_of(part, seed, part.mission_time), events_in(part, part.mission_time) + _EVENTS_OF_A_START
+    missions = math.ceil(_EVENTS_OF_THE_TRUNKS / each)
 
-    def __call__(self) -> _Plan:
-        """It goes deeper until all that is deeper still can add next to nothing."""
-        brancher, rng = _brancher(self.part, self.seed), self.seed.child(_CREDITS).generator()
-        histories = math.ceil(min(_EVENTS_OF_THE_TRUNKS / events_in(self.part, brancher.mission_time), _BRANCHES))
-        faults, events = np.zeros((0, len(brancher.hazards))), 0
-        for depth in _DEPTHS:
-            faults = np.vstack([faults, np.zeros((depth - len(faults), faults.shape[1]))])
-            brancher.explore(_quotas(faults), faults, rng.random(faults.shape), histories)
-            faults, failed, events = (
-                np.array(brancher.gathered),
-                float(np.sum(brancher.failed)),
-                events + brancher.rings,
-            )
-            if (is_negligible := faults.sum(axis=1) <= _NEGLIGIBLE * failed)[1:].any():
-                faults = faults[: 1 + is_negligible[1:].argmax()]
-                break
-        return _Plan(histories, faults, failed / histories, events)
+    def failures() -> Floats:
+        brancher.fly(missions)
+        return np.array(brancher.failed)[None, :, 0]
+
+    trunk_events = math.ceil(missions * each)
+    guide, events = learnt(
+        brancher, Guide(0, min(longest_outage(part), part.mission_time), most_value=1.0), trunk_events, failures
+    )
+    return _Plan(missions, trunk_events, guide, float(np.sum(brancher.failed, axis=0)[0]) / missions, events)
 
 
-@dataclass(frozen=True, eq=False)
-class _Batches:
-    part: Study
-    seed: Seed
-    plan: _Plan
-    count: int
-
-    def __call__(self) -> Floats:
-        """A row for each batch: its estimate, the outages that it rests on, and its events."""
-        brancher, rng, plan = _brancher(self.part, self.seed), self.seed.child(_CREDITS).generator(), self.plan
-        quotas, rows = _quotas(plan.faults), []
-        for _ in range(self.count):
-            brancher.explore(quotas, plan.faults, rng.random(quotas.shape), plan.histories)
-            rows.append((np.sum(brancher.failed) / plan.histories, brancher.outages, brancher.rings))
-        return np.array(rows)
+def _batches(part: Study, seed: Seed, plan: _Plan, count: int) -> tuple[Floats, Lessons]:
+    """A row for each batch: its estimate, the outages that it rests on, and its events."""
+    assert part.mission_time is not None
+    brancher, rows = brancher_of(part, seed, part.mission_time), []
+    brancher.follow_guide(plan.guide, count * plan.trunk_events)
+    for _ in range(count):
+        brancher.fly(plan.missions)
+        weight, outages = np.sum(brancher.failed, axis=0)
+        rows.append((weight / plan.missions, outages, np.sum(brancher.rings)))
+    return np.array(rows), brancher.situations.lessons(count * plan.trunk_events)
 
 
 @dataclass
@@ -104,12 +75,16 @@ class _Part:
     seed: Seed
     plan: _Plan
     done: list[Floats] = field(default_factory=list)
+    lessons: list[Lessons] = field(default_factory=list)
 
-    def tasks(self, batches: int) -> list[_Batches]:
+    def tasks(self, batches: int) -> list[Callable[[], tuple[Floats, Lessons]]]:
+        if self.lessons:
+            self.lessons = [Lessons.joined(self.lessons)]
+            self.plan = replace(self.plan, guide=self.plan.guide.after(self.lessons[0]))
         tasks = math.ceil(batches / _BATCHES_OF_A_TASK)
         counts = (len(range(task, batches, tasks)) for task in range(tasks))
         return [
-            _Batches(self.design, self.seed.child(n), self.plan, count)
+            partial(_batches, self.design, self.seed.child(n), self.plan, count)
             for n, count in enumerate(counts, len(self.done))
         ]
 
@@ -123,8 +98,8 @@ class _Part:
 
     @property
     def work(self) -> float:
-        """In events of plain simulation. Every event looks at each hazard, and a branch copies the whole state."""
-        return (self.events + len(self.batches) * self.plan.histories) * (6 + self.plan.faults.shape[1])
+        """In events of plain simulation."""
+        return (self.events + _EVENTS_OF_A_START * len(self.batches) * self.plan.missions) * cost_of_a_ring(self.design)
 
 
 @dataclass(frozen=True)
@@ -173,18 +148,21 @@ def parts_to_branch(design: Study, engine: str) -> list[Study]:
 def branched(run: Run, designs: list[Study], *, rough: bool) -> Branched:
     """Rounds of batches until the precision is met or the budget ends. A part gets them by its unreliability."""
     seeds = [run.seed.child(number) for number in range(len(designs))]
-    plans = run.run_tasks([_Pilot(design, seed.child(_PILOT)) for design, seed in zip(designs, seeds, strict=True)], 0)
+    plans = run.run_tasks(
+        [partial(_plan, design, seed.child(_PILOT)) for design, seed in zip(designs, seeds, strict=True)], 0
+    )
     parts = list(map(_Part, designs, seeds, plans))
     weights = np.array([part.plan.unreliability for part in parts])
     first = _ROUGH_BATCHES if rough else _FIRST_BATCHES
     wanted = np.maximum(first * weights / weights.max(), _FEWEST_BATCHES) if weights.any() else weights + first
     while True:
         tasks = [(part, task) for part, many in zip(parts, wanted, strict=True) for task in part.tasks(math.ceil(many))]
-        size = max(task.count * part.plan.events for part, task in tasks)
-        for (part, _), rows in zip(tasks, run.run_tasks([task for _, task in tasks], size), strict=True):
+        results = run.run_tasks([task for _, task in tasks], int(wanted.max()) * _EVENTS_OF_THE_TRUNKS)
+        for (part, _), (rows, lessons) in zip(tasks, results, strict=True):
             part.done.append(rows)
+            part.lessons.append(lessons)
         found, work = _joined(parts), sum(part.work for part in parts)
-        share = min(next_share(min(found.precision / run.precision, 4.0)), run.budget / work - 1)
+        share = min(next_share(min(found.precision / run.precision, 2.0)), run.budget / work - 1)
         if found.precision <= run.precision or share < 0.1:
             return found
         spreads = np.array([part.batches[:, 0].std() for part in parts])

@@ -39,6 +39,8 @@ class Run:
     run_tasks: RunTasks
     precision: float
     budget: int
+    tasks_at_once: int = 1
+    """Into how many tasks a round of branching is cut."""
 
     def is_met_by(self, system: Measured) -> bool:
         return system.precision <= self.precision and not system.too_few
@@ -56,3 +58,5 @@ class Outcome:
     time: float = 0.0
     counted: Mapping[str, Any] = field(default_factory=dict)
     """The fields of `Figures` that only plain simulation gives."""
+    work: float = 0.0
+    """Of branching: the events of plain simulation that would have taken as long."""

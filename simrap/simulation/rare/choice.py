@@ -1,0 +1,79 @@
+"""The choice between plain simulation and splitting, which rests on counts of events and never on the clock."""
+
+import math
+from dataclasses import replace
+
+from simrap.model import Study
+from simrap.simulation.rare.rounds import first_round_events, goes_by_branches, split
+from simrap.simulation.rare.splitting import can_split, event_cost
+from simrap.simulation.statistics import plain
+from simrap.simulation.statistics.intervals import Measured
+from simrap.simulation.statistics.rounds import Outcome, Run
+
+_SPLITTING = 2**32 - 1
+"""The branch of the seed for splitting, apart from those of the plain replications."""
+_SLACK = 30
+_FAVOUR = 3
+"""A plain run with few outages mostly seems surer than it is, and a guide still has to learn."""
+_SET_ASIDE = (
+    "Rare-event simulation cannot answer here: it gave an estimate that plain simulation rules out, so it was set "
+    "aside. A distribution may be unsound far in its tail."
+)
+
+
+def patience_of(design: Study, engine: str, budget: int, precision: float, *, rough: bool) -> float:
+    """The most events that plain simulation may need before splitting is tried; infinite where it cannot be used.
+
+    Splitting by levels is the last resort in a large coupled plant, where it is slow, and with maintenance, which it
+    forces only approximately.
+    """
+    by_branches = goes_by_branches(design, engine)
+    if not (by_branches or can_split(design)):
+        return math.inf
+    if (least := first_round_events(design, engine, rough=rough)) > (0.8 if by_branches else 0.5) * budget:
+        return math.inf
+    if by_branches:
+        return min(budget, 4 * least)
+    if design.is_coupled and least * event_cost(design) > budget / 2:
+        return budget * max(0.3 / precision, 1.0) ** 2
+    if any(component.is_maintained for _, component in design.installed()):
+        return budget
+    return min(budget, 20 * least * max(0.05 / precision, 1.0) ** 2)
+
+
+def _bears_out(pilot: Measured, found: Measured) -> bool:
+    """Plain simulation bounds the unavailability even where it sees no outage. Splitting must keep near that."""
+    ours, bounds = found.figures.unavailability_interval, pilot.figures.unavailability_interval
+    assert ours is not None and bounds is not None
+    return found.point.unavailability <= _SLACK * bounds.high and _SLACK * ours.high >= bounds.low * (pilot.outages > 5)
+
+
+def _surer(plain_run: Measured, branched: Measured) -> Measured:
+    """Branches follow the outages of the plant, so a plain run may know more of a subsystem's."""
+    is_narrower = plain_run.below + plain_run.above < branched.below + branched.above
+    return plain_run if is_narrower and not plain_run.too_few else branched
+
+
+def after_a_rare_start(
+    run: Run, pilot: Outcome, precision: float, replications: int, *, rough: bool, is_one_of_many: bool
+) -> tuple[str, Outcome]:
+    """The method that goes on from a plain run with rare outages, and its outcome with all events so far."""
+    by_branches = goes_by_branches(run.design, run.engine)
+
+    def is_beaten(trial: Outcome) -> bool:
+        if not by_branches or pilot.system.too_few:
+            return by_branches and not trial.system.outages
+        return trial.system.precision**2 * trial.work > _FAVOUR * pilot.system.precision**2 * pilot.events
+
+    left = (run.budget - pilot.events) / (event_cost(run.design) if is_one_of_many and not by_branches else 1)
+    rare = replace(run, seed=run.seed.child(_SPLITTING), precision=precision, budget=int(left))
+    found = split(rare, rough=rough, is_beaten=is_beaten)
+    events, work = pilot.events + found.events, pilot.events + found.work
+    if not _bears_out(pilot.system, found.system):
+        return "plain", replace(pilot, events=events, warnings=[*pilot.warnings, _SET_ASIDE])
+    if is_beaten(found) and not rare.is_met_by(found.system):
+        rest = replace(run, seed=rare.seed.child(_SPLITTING), budget=max(int(run.budget - work), pilot.events))
+        found = plain.simulate(rest, replications, fixed_length=False, patience=math.inf)
+        return "plain", replace(found, events=events + found.events)
+    subsystems = list(map(_surer, pilot.subsystems, found.subsystems)) if by_branches else found.subsystems
+    return "splitting", replace(found, subsystems=subsystems, events=events, work=work)
