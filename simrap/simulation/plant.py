@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from simrap.core.arrays import Floats
 from simrap.model import Block, Component, Study, Subsystem
-from simrap.model.rules import ACTIVE_UNITS
+from simrap.model.rules import ACTIVE_UNITS, ASSETS
+from simrap.model.rules.named_crews import NamedCrews
 from simrap.model.structure.gates import UNLIMITED
 from simrap.model.structure.scale import Supply, scale_of
 
@@ -144,9 +145,39 @@ def bin_shift(design: Study) -> int:
     return (most // (BINS - 1)).bit_length()
 
 
+def _sharing(design: Study) -> tuple[list[set[int]], set[int]]:
+    """The groups of subsystems that share crews or a stock; and those whose crews take more than a plain queue."""
+    served: dict[str | int, set[int]] = {}
+    are_special = set[int]()
+    for place, subsystem in enumerate(design.subsystems):
+        jobs = (job for component in subsystem.installed for job in (component, *component.by_mode))
+        crews = {design.crew_of(place, job) for job in jobs}
+        for key, crew in filter(None, crews):
+            served.setdefault(key, set()).add(place)
+            if len(crews) > 1 or crew.shift or crew.call_out:
+                are_special.add(place)
+    for places in served.values():
+        if len({design.subsystems[place].priority for place in places}) > 1:
+            are_special |= places
+    return [*served.values(), *(set(design.drawing_on(stock)) for stock in design.stocks)], are_special
+
+
+def plain_subsystems(design: Study) -> set[int]:
+    """The places of those that the kernel can build of plain units, which are quicker than assets."""
+    every = set(range(len(design.subsystems)))
+    if not design.has_assets:
+        return every
+    (groups, assets), keys = _sharing(design), ASSETS - NamedCrews.keys
+    assets.update(place for place in every if design.subsystems[place].rules & keys)
+    assets.update(place for stop in design.stops for place in stop.places)
+    while mixed := [group for group in groups if group & assets and group - assets]:
+        assets.update(*mixed)
+    return every - assets
+
+
 def independent_subsystems(design: Study) -> set[int]:
     """The places of those whose units only run and are repaired, each on its own."""
-    if design.asked or design.system.suspends or design.has_assets:
+    if design.asked or design.system.suspends:
         return set()
     tied = {place for places in design.ties for place in places}
     return {
@@ -154,4 +185,5 @@ def independent_subsystems(design: Study) -> set[int]:
         for place, one in enumerate(design.subsystems)
         if one.rules <= ACTIVE_UNITS | {"subsystem.active", "subsystem.crews"}
         and not (place in tied or one.has_spares or one.own_crews < one.units or design.shares_crews(one))
+        and not any(component.times[0].is_discrete for component in one.installed)  # its events may coincide
     }

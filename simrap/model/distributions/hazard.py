@@ -55,3 +55,9 @@ def hazard_table(life: Distribution, stretch: float) -> Floats:
         return np.array([np.r_[0.0, ages.repeat(2)] * stretch, np.r_[0.0, hazards]])
     slope = (ages[-1] - ages[-2]) / (hazards[-1] - hazards[-2])
     return np.array([np.r_[0.0, ages, ages[-1] + slope * _ENDLESS] * stretch, np.r_[0.0, hazards, _ENDLESS]])
+
+
+def slopes_of(xs: Floats, ys: Floats) -> Floats:
+    """Of the straight lines between knots; 0 where a line is upright."""
+    widths = np.diff(xs)
+    return np.divide(np.diff(ys), widths, out=np.zeros(len(widths)), where=widths > 0)

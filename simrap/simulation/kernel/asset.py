@@ -106,6 +106,8 @@ class Asset(Link):
     switchover: Start
     repair_costs: float = 0.0
     job_costs: float = 0.0
+    has_one_job_at_a_time: bool = False
+    """Then it neither runs nor stands by while a job is open, and its jobs share its place in the calendar."""
 
     def __init__(self, group: Group, subsystem: Subsystem, draws: dict[int, Draws], capacity: int) -> None:
         Link.__init__(self, group.calendar)
@@ -169,8 +171,9 @@ class Asset(Link):
             self.spare_life.leave()
         self.group.switching -= self.role == SWITCHING
         self.group.hidden -= self.role == HIDDEN
+        if self.role in (RUNNING, SPARE, SWITCHING):
+            self.life.cancel()
         self.role = WAITING
-        self.life.cancel()
 
     @step
     def start_running(self, now: float) -> None:

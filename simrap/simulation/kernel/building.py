@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from simrap.core.arrays import Floats
 from simrap.core.compiled import compiled
 from simrap.model import Component, Study
 from simrap.model.structure.gates import network_of
-from simrap.model.structure.scale import scale_of
+from simrap.model.structure.scale import CapacityScale, scale_of
 from simrap.model.units import hours_in
-from simrap.simulation.dates import tests_of
 from simrap.simulation.kernel.asset import Asset
 from simrap.simulation.kernel.calendar import Calendar
 from simrap.simulation.kernel.diagram import Diagram
@@ -29,6 +29,7 @@ class Site:
 
     calendar: Calendar
     design: Study
+    scale: CapacityScale
     assets: list[Asset]
     rosters: dict[str | int, Roster]
     permits: dict[int, Permits]
@@ -36,32 +37,31 @@ class Site:
     takers: dict[str, list[FailureMode]]
     """Of the parts in each stock."""
 
-    def __init__(self, calendar: Calendar, design: Study, groups: list[Group], slots: list[Slot]) -> None:
-        """The standby blocks take the first places of the calendar, and each asset those of its jobs."""
-        self.calendar, self.design, self.assets, self.rosters, self.takers = calendar, design, [], {}, {}
-        self.permits = {}
+    def __init__(self, calendar: Calendar, design: Study) -> None:
+        """The standby blocks take the first places of the calendar, and each asset then those of its jobs."""
+        self.calendar, self.design, self.scale, self.assets = calendar, design, scale_of(design), []
+        self.rosters, self.permits, self.takers = {}, {}, {}
         self.duty_blocks = [DutyBlock(calendar, block) for block, _ in standby_blocks(design)]
-        scale = scale_of(design)
-        for slot, tests in zip(slots, tests_of(design), strict=True):
-            subsystem, component = design.subsystems[slot.subsystem], slot.component
-            draws = {key: Draws(calendar, stream) for key, stream in slot.streams.items()}
-            asset, modes = Asset(groups[slot.subsystem], subsystem, draws, scale.of(component)), []
-            for number, own in enumerate(component.by_mode):
-                modes.append(
-                    mode := FailureMode(asset, subsystem, own, of_mode(draws, number), self._roster(slot, own))
-                )
-                mode.tests = tests
-                if component.modes and (share := component.modes[number].runs_at):
-                    mode.run_degraded(component.modes[number], scale.of(component, share))
-                self.takers.setdefault(own.stock or "", []).append(mode)
-            if component.is_maintained:
-                self._add_overhaul(asset, slot, draws, modes)
-            asset.onsets.close()
-            asset.newborn = newborn = np.zeros(len(modes), np.int64)
-            calendar.arrays += [newborn, *asset.onsets.arrays]
-            self.assets.append(asset)
-        if self.duty_blocks:
-            self._add_members(groups)
+
+    def add_asset(self, group: Group, slot: Slot, tests: Floats) -> Asset:
+        subsystem, component = self.design.subsystems[slot.subsystem], slot.component
+        draws = {key: Draws(self.calendar, stream) for key, stream in slot.streams.items()}
+        asset, modes = Asset(group, subsystem, draws, self.scale.of(component)), []
+        runs_on = any(one.runs_at for one in component.modes) or (component.maintenance and component.maintenance.waits)
+        asset.has_one_job_at_a_time = not runs_on
+        for number, own in enumerate(component.by_mode):
+            modes.append(mode := FailureMode(asset, subsystem, own, of_mode(draws, number), self._roster(slot, own)))
+            mode.tests = tests
+            if component.modes and (share := component.modes[number].runs_at):
+                mode.run_degraded(component.modes[number], self.scale.of(component, share))
+            self.takers.setdefault(own.stock or "", []).append(mode)
+        if component.is_maintained:
+            self._add_overhaul(asset, slot, draws, modes)
+        asset.onsets.close()
+        asset.newborn = newborn = np.zeros(len(modes), np.int64)
+        self.calendar.arrays += [newborn, *asset.onsets.arrays]
+        self.assets.append(asset)
+        return asset
 
     def _add_overhaul(self, asset: Asset, slot: Slot, draws: dict[int, Draws], modes: list[FailureMode]) -> None:
         subsystem, component = self.design.subsystems[slot.subsystem], slot.component
@@ -83,7 +83,7 @@ class Site:
             self.rosters[key] = Roster(self.calendar, crew, priorities, hours_in(self.design.time_unit) or 1.0)
         return self.rosters.get(key)
 
-    def _add_members(self, groups: list[Group]) -> None:
+    def add_members(self, groups: list[Group]) -> None:
         network = network_of(self.design.layout)
         fitness, nodes = Diagram(self.calendar, self.design, network, Monitor(self.calendar), False), network.nodes
         outputs, pairs = groups[0].diagram or fitness, standby_blocks(self.design)
@@ -118,7 +118,3 @@ class Site:
             permits.place = self.calendar.new_place()
         for roster in self.rosters.values():
             roster.place = self.calendar.new_place()
-
-    def crew_figures(self) -> list[tuple[float, float, float]]:
-        rosters = [self.rosters.get(crew.name) for crew in self.design.crews]
-        return [(0, 0.0, 0.0) if one is None else (one.jobs_taken, one.waited, one.worked) for one in rosters]

@@ -2,6 +2,9 @@
 
 A tournament tree over the places knows the earliest timer. Setting one replays the matches from its leaf to the root.
 That takes log n steps with no branch to mispredict, and moves or cancels in place. Of equal times the first place wins.
+
+Two things are put off until the calendar is next read, since they are mostly not needed at all: a cancellation, which a
+new time for the same place makes void, and the setting of a timer for the present instant, which can ring at once.
 """
 
 from __future__ import annotations
@@ -36,6 +39,10 @@ class Calendar:
     goal: int = 0
     rung: Borrowed[Timer]
     """The timer that rang last."""
+    cancelled: int = 0
+    """The leaf whose cancellation is put off, or 0."""
+    has_a_prompt_timer: bool = False
+    prompt_timer: Borrowed[Timer]
     error: BaseException | None = None
     """What Python raised in the middle of an event. The run then ends with that event."""
 
@@ -56,7 +63,7 @@ class Calendar:
     @step
     def restart(self) -> None:
         """Just before time 0: nothing runs, waits or is due."""
-        self.now, self.events = 0.0, 0
+        self.now, self.events, self.cancelled, self.has_a_prompt_timer = 0.0, 0, 0, False
         for node in range(2 * self.leaves):
             self.tree[2 * node] = bits_of(inf)
         for number in range(len(self.links)):
@@ -64,9 +71,7 @@ class Calendar:
             entry(Link, self.links, number).reset()
 
     @step
-    def schedule(self, place: int, timer: int, time: float) -> None:
-        node = self.leaves + place
-        due: int = bits_of(time)
+    def _replay_matches(self, node: int, timer: int, due: int) -> None:
         while node > 1:
             rival, its_timer = self.tree[2 * (node ^ 1)], self.tree[2 * (node ^ 1) + 1]
             self.tree[2 * node], self.tree[2 * node + 1] = due, timer
@@ -76,25 +81,73 @@ class Calendar:
         self.tree[2], self.tree[3] = due, timer
 
     @step
+    def schedule(self, place: int, timer: int, time: float) -> None:
+        leaf: int = self.leaves + place
+        self.cancelled = 0 if self.cancelled == leaf else self.cancelled
+        self._replay_matches(leaf, timer, bits_of(time))
+
+    @step
+    def clear(self, place: int) -> None:
+        leaf: int = self.leaves + place
+        if leaf != self.cancelled and self.tree[2 * leaf] != bits_of(inf):
+            self._do_the_cancellation()
+            self.cancelled = leaf
+
+    @step
+    def _do_the_cancellation(self) -> None:
+        if self.cancelled:
+            self._replay_matches(self.cancelled, 0, bits_of(inf))
+            self.cancelled = 0
+
+    @step
+    def prompt(self, timer: Timer) -> None:
+        """It rings at this instant, in the order of its place. Nothing may set or cancel it before."""
+        if self.has_a_prompt_timer:
+            timer.set(self.now)
+        else:
+            self.has_a_prompt_timer, self.prompt_timer = True, timer
+
+    @step
+    def catch_up(self) -> None:
+        self._do_the_cancellation()
+        if self.has_a_prompt_timer:
+            self.has_a_prompt_timer = False
+            self.prompt_timer.set(self.now)
+
+    @step
     def due_at(self, place: int) -> float:
+        self.catch_up()
         return float_of(self.tree[2 * (self.leaves + place)])
 
     @step
-    def next_time(self) -> float:
+    def _first_time(self) -> float:
         time: float = float_of(self.tree[2])
         return self.now if self.slack > 0 and coincides(time, self.now, self.slack) else time
+
+    @step
+    def next_time(self) -> float:
+        self.catch_up()
+        return self._first_time()
 
     @step
     def run(self, events: int, until: float) -> None:
         """Go on to so many events since time 0, or to the time `until`."""
         self.goal = events if self.error is None else 0
         while self.events < self.goal:
-            now: float = self.next_time()
-            if now > min(until, 1e308):
+            self._do_the_cancellation()
+            now: float = self._first_time()
+            if self.has_a_prompt_timer and now > self.now:
+                self.has_a_prompt_timer = False
+                self.events += self.prompt_timer.ring(self.now)
+            elif self.has_a_prompt_timer:
+                self.catch_up()
+            elif now > min(until, 1e308):
                 self.now = until
                 break
-            self.now, self.rung = now, by_handle(Timer, self.links, self.tree[3])
-            self.events += self.rung.ring(now)
+            else:
+                self.now, self.rung = now, by_handle(Timer, self.links, self.tree[3])
+                self.events += self.rung.ring(now)
+        self.catch_up()
 
 
 @compiled
@@ -146,11 +199,12 @@ class Timer(Link):
 
     @step
     def is_next(self) -> bool:
+        self.calendar.catch_up()
         return self.calendar.tree[3] == handle_of(self, self.number)
 
     @step
     def cancel(self) -> None:
-        self.calendar.schedule(self.place, handle_of(self, self.number), inf)
+        self.calendar.clear(self.place)
 
     @step
     def ring(self, now: float) -> bool:

@@ -10,14 +10,24 @@ class Crews(Queue):
 
     size: int
     idle: int = 0
+    jobs_taken: int = 0
+    waited: float = 0.0
+    worked: float = 0.0
 
     def __init__(self, calendar: Calendar, size: int) -> None:
         Queue.__init__(self, calendar)
         self.size = size
 
+    def figures(self) -> tuple[float, float, float]:
+        return self.jobs_taken, self.waited, self.worked
+
     @step
     def reset(self) -> None:
-        self.idle = self.size
+        self.idle, self.jobs_taken, self.waited, self.worked = self.size, 0, 0.0, 0.0
+
+    @step
+    def take_on(self, work: float, wait: float) -> None:
+        self.jobs_taken, self.waited, self.worked = self.jobs_taken + 1, self.waited + wait, self.worked + work
 
     @step
     def request(self, job: Timer) -> bool:

@@ -58,6 +58,8 @@ class Delivery(Link):
     beyond: Floats
     share_of_a_step: float
     """These five are those of the `CapacityScale`."""
+    is_read: bool
+    """Whether its meters are. Where the flow is followed, those of the line take their place."""
     bins: FloatRows
     shift: int
     capacity: int = 0
@@ -67,6 +69,7 @@ class Delivery(Link):
         self.lost, self.short, scale = Meter(calendar), Meter(calendar), scale_of(design)
         Link.__init__(self, calendar)
         self.lost.floor, self.short.floor = least_losses(design)
+        self.is_read = not design.follows_the_flow
         self.needs, self.share_of_a_step = scale.needs, scale.share_of_a_step
         self.levels, self.above, self.beyond = scale.table[:3]
         self.bins, self.shift = np.zeros((2, BINS)), bin_shift(design)
@@ -89,7 +92,14 @@ class Delivery(Link):
             place: int = min(self.capacity >> self.shift, BINS - 1)
             self.bins[0, place] = self.capacity
             self.bins[1, place] += now - self.since
-        self.capacity, self.since, met, high = capacity, now, 0, len(self.needs)
+        self.capacity, self.since = capacity, now
+        if self.is_read:
+            self._meter(capacity, now)
+
+    @step
+    def _meter(self, capacity: int, now: float) -> None:
+        met: int = 0
+        high: int = len(self.needs)
         while met < high:
             if self.needs[(met + high) >> 1] <= capacity:
                 met = ((met + high) >> 1) + 1

@@ -5,6 +5,9 @@ from simrap.core.compiled import compiled, gil, prefetch, step
 from simrap.simulation.kernel.calendar import Calendar
 from simrap.simulation.streams import Stream
 
+_GAP = 24
+"""Between blocks, so that their starts fall on different sets of the cache."""
+
 
 @compiled
 class Draws:
@@ -18,7 +21,7 @@ class Draws:
 
     def __init__(self, calendar: Calendar, stream: Stream) -> None:
         self.calendar, self.stream, self.start = calendar, stream, calendar.room
-        calendar.room += stream.longest
+        calendar.room += stream.longest + _GAP
 
     def refill(self) -> None:
         """The one place where a run calls Python, and so where Ctrl-C and a distribution's errors arrive."""
@@ -45,6 +48,7 @@ class Draws:
     @step
     def next(self) -> float:
         place = self.take()
+        prefetch(self.calendar.variates, place + 8)
         return self.calendar.variates[place]
 
     @step

@@ -1,6 +1,7 @@
 """A design built of the kernel's parts, which can be advanced and read."""
 
 from math import inf
+from typing import cast
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.hidden_failures import HiddenFailure
 from simrap.simulation.kernel.independent_units import Alternation
 from simrap.simulation.kernel.monitors import Monitor
+from simrap.simulation.kernel.named_crews import Roster
 from simrap.simulation.kernel.output import Output
 from simrap.simulation.kernel.shutdowns import PlannedTime, Stoppage
 from simrap.simulation.kernel.spare_parts import PartRequest, Shelf
@@ -40,6 +42,7 @@ from simrap.simulation.plant import (
     counters,
     independent_subsystems,
     needs_diagram,
+    plain_subsystems,
 )
 from simrap.simulation.streams import Slot, drawn_by, restart_streams, shock_streams, shutdown_streams, slots
 
@@ -51,7 +54,10 @@ class FastPlant:
     groups: list[Group]
     units: list[Unit]
     assets: list[Asset]
-    """It has the one or the other."""
+    by_rank: list[Unit | Asset]
+    """A subsystem has the one or the other. The last list has both, in the order of the file."""
+    crews: list[Crews | Roster | None]
+    """For each named crew."""
     site: Site | None = None
     duty_blocks: list[DutyBlock]
     shocks: list[Shocks]
@@ -78,12 +84,9 @@ class FastPlant:
         self.slots, self.units, self.assets, self.duty_blocks = slots(design, seed, events), [], [], []
         self.calendar.slack = slack_of(design, drawn_by(self.slots))
         self._add_subsystems(design)
-        if as_assets or design.has_assets:
-            self.site = Site(self.calendar, design, self.groups, self.slots)
-            self.assets, self.duty_blocks = self.site.assets, self.site.duty_blocks
-            self.monitors[: len(self.groups)] = [group.readiness or group.monitor for group in self.groups]
-        else:
-            self._add_units(design)
+        plain = set[int]() if as_assets else plain_subsystems(design)
+        self._add_units(design, plain)
+        self._add_crews(design, plain)
         self.shocks = [
             Shocks(self.calendar, self._victims_in(set(shock.places)), shock.spares, streams)
             for shock, streams in zip(design.shocks, shock_streams(design, seed), strict=True)
@@ -95,22 +98,23 @@ class FastPlant:
         self._add_output(design, seed)
         if self.planned is not None:
             self.planned.system = self.monitors[len(self.monitors) - 1]
-        self.short_cuts = list(map(Alternation, self._units_of(independent_subsystems(design)))) * takes_short_cuts
+        self.short_cuts = (
+            list(map(Alternation, self._units_of(independent_subsystems(design) & plain))) * takes_short_cuts
+        )
         self.calendar.close()
         self.restart()
 
     def __del__(self) -> None:
         """Its parts refer to each other, and would keep their blocks of draws until Python looks for such circles."""
-        self.calendar.variates = self.calendar.array = self.calendar.array[:0].copy()  # at exit, np may be gone
+        if self.calendar.leaves:
+            self.calendar.variates = self.calendar.array = self.calendar.array[:0].copy()  # at exit, np may be gone
 
     def _units_of(self, places: set[int]) -> list[Unit]:
         return [unit for unit in self.units if unit.group.place in places]
 
     def _victims_in(self, places: set[int]) -> list[Victim]:
-        return [
-            *map(StruckUnit, self._units_of(places)),
-            *[StruckAsset(a) for a in self.assets if a.group.place in places],
-        ]
+        struck = [one for one in self.by_rank if one.group.place in places]
+        return [StruckUnit(one) if isinstance(one, Unit) else StruckAsset(one) for one in struck]
 
     def _add_subsystems(self, design: Study) -> None:
         calendar, system = self.calendar, Monitor(self.calendar)
@@ -133,34 +137,56 @@ class FastPlant:
                 group.monitor.add_halt(halt)
         self.monitors = [*(group.monitor for group in self.groups), system]
 
-    def _add_units(self, design: Study) -> None:
-        scale = scale_of(design)
-        self.units = [
-            Unit(self.groups[one.subsystem], design.subsystems[one.subsystem], one, scale.of(one.component))
-            for one in self.slots
-        ]
-        self.costs = np.array([(slot.component.repair_cost, slot.component.job_cost) for slot in self.slots])
-        for unit, slot, tests in zip(self.units, self.slots, tests_of(design), strict=True):
+    def _add_units(self, design: Study, plain: set[int]) -> None:
+        site = self.site = Site(self.calendar, design) if len(plain) < len(self.groups) else None
+        scale, costs, self.by_rank = scale_of(design), [], []
+        for slot, tests in zip(self.slots, tests_of(design), strict=True):
+            group, component = self.groups[slot.subsystem], slot.component
+            if site is not None and slot.subsystem not in plain:
+                self.by_rank.append(site.add_asset(group, slot, tests))
+                continue
+            unit = Unit(group, design.subsystems[slot.subsystem], slot, scale.of(component))
             if HIDDEN_UNIFORM in slot.streams:
-                unit.hiding = HiddenFailure(unit, slot.component, slot.streams[HIDDEN_UNIFORM], tests)
+                unit.hiding = HiddenFailure(unit, component, slot.streams[HIDDEN_UNIFORM], tests)
+            self.units.append(unit)
+            self.by_rank.append(unit)
+            costs.append((component.repair_cost, component.job_cost))
+        self.costs = np.array(costs, float).reshape(-1, 2)
+        if site is not None:
+            self.assets, self.duty_blocks = site.assets, site.duty_blocks
+            if site.duty_blocks:
+                site.add_members(self.groups)
+                self.monitors[: len(self.groups)] = [group.readiness or group.monitor for group in self.groups]
+
+    def _add_crews(self, design: Study, plain: set[int]) -> None:
+        """A named crew of plain units is like any other crews."""
+        self.crews = []
+        for crew in design.crews:
+            if served := plain.intersection(design.served_by(crew)):
+                self.crews.append(own := Crews(self.calendar, crew.offers[0] or 2**60))
+                for place in served:
+                    self.groups[place].crews = own
+            else:
+                self.crews.append(None if self.site is None else self.site.rosters.get(crew.name))
 
     def _add_spare_parts(self, design: Study) -> None:
         self.shelves = []
         for stock in design.stocks:
-            if self.site is not None:
+            if self.site is not None and stock.name in self.site.takers:
                 self.shelves.append(self.site.add_shelf(stock.name, stock.counts[0]))
                 continue
-            users = [rank for rank, slot in enumerate(self.slots) if slot.component.stock == stock.name]
+            ranks = (rank for rank, slot in enumerate(self.slots) if slot.component.stock == stock.name)
+            users = [rank for rank in ranks if isinstance(self.by_rank[rank], Unit)]
             self.shelves.append(Shelf(self.calendar, stock.counts[0], len(users)))
             for rank in users:
-                unit, lead_times = self.units[rank], self.slots[rank].streams[LEAD_TIME]
+                unit, lead_times = cast(Unit, self.by_rank[rank]), self.slots[rank].streams[LEAD_TIME]
                 unit.part = PartRequest(unit, self.shelves[len(self.shelves) - 1], lead_times)
 
     def _add_shutdowns(self, design: Study, seed: Seed) -> None:
         self.stoppages = []
         for stop, stream in zip(design.stops, shutdown_streams(design, seed), strict=True):
             self.planned = self.planned or PlannedTime(self.calendar, design)
-            assets = [self.assets[rank] for rank in design.units_of(stop)]
+            assets = [cast(Asset, self.by_rank[rank]) for rank in design.units_of(stop)]
             self.stoppages.append(Stoppage(self.planned, stop, assets, Draws(self.calendar, stream)))
 
     def _add_output(self, design: Study, seed: Seed) -> None:
@@ -210,9 +236,11 @@ class FastPlant:
     def review_duties(self) -> None:
         """That belongs to the last event."""
         n: int = 0
+        self.calendar.catch_up()
         while n < len(self.duty_blocks):
             if entry(DutyBlock, self.duty_blocks, n).is_due:
                 entry(DutyBlock, self.duty_blocks, n).ring(self.calendar.now)
+                self.calendar.catch_up()
                 n = 0
             else:
                 n += 1
@@ -278,7 +306,7 @@ class FastPlant:
             counters(
                 spent=[self.spent(False), self.spent(True)],
                 stocks=[shelf.figures() for shelf in self.shelves],
-                crews=self.site.crew_figures() if self.site else [],
+                crews=[(0, 0, 0) if crew is None else crew.figures() for crew in self.crews],
                 stores=[store.figures() for store in self.output.stores] if self.output else [],
                 planned=self.planned.figures() if self.planned else (0, 0),
                 losses=[self.planned_loss(), self.loss_by_restarts()],
@@ -286,6 +314,4 @@ class FastPlant:
         )
 
     def states(self) -> list[int]:
-        return [unit.state for unit in self.units] + [
-            entry(Asset, self.assets, n).state() for n in range(len(self.assets))
-        ]
+        return [one.state if isinstance(one, Unit) else cast(Asset, one).state() for one in self.by_rank]

@@ -178,12 +178,12 @@ class FailureMode(WorkOrder):
             if self.tests[n, 0] > coverage:
                 found_at = min(found_at, next_date(now, self.tests[n, 1], self.tests[n, 2], self.tests[n, 3]))
         self.stage = UNNOTICED
-        self.set(now + (found_at - now))  # rounded as SimPy rounds a delay
         if self.stops:
             self.down_since = min(self.down_since, now)
             self.asset.conceal(self, now)
         else:
             self.asset.run_on(now)
+        self.set(now + (found_at - now))  # rounded as SimPy rounds a delay
 
     @step
     def notice(self, now: float) -> None:

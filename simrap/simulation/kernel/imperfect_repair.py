@@ -7,7 +7,7 @@ import numpy as np
 from simrap.core.arrays import Floats, Ints
 from simrap.core.compiled import bits_of, compiled, step
 from simrap.model import Distribution
-from simrap.model.distributions.hazard import hazard_table
+from simrap.model.distributions.hazard import hazard_table, slopes_of
 from simrap.simulation.kernel.calendar import Calendar, Link
 
 
@@ -17,6 +17,7 @@ class Polyline:
 
     xs: Floats
     ys: Floats
+    slopes: Floats
     guide: Ints
     """For each cell of such bits: the last knot at or below it."""
     lowest: int
@@ -25,7 +26,8 @@ class Polyline:
     def __init__(self, xs: Floats, ys: Floats) -> None:
         ends = np.append(xs[xs > 0], 1.0)[[0]].view(np.int64)[0], xs[-2:].view(np.int64)[0]
         self.xs, self.ys, self.lowest, self.shift = xs, ys, ends[0], 0
-        while (ends[1] - ends[0]) >> self.shift > 2 * len(xs):
+        self.slopes = slopes_of(xs, ys)
+        while (ends[1] - ends[0]) >> self.shift > 4 * len(xs):
             self.shift += 1
         edges = np.arange(ends[0], max(ends), np.int64(1) << self.shift)[1:].view(float)
         self.guide = np.minimum(np.r_[0, np.searchsorted(xs, edges, "right") - 1, len(xs)], len(xs) - 2)
@@ -33,15 +35,17 @@ class Polyline:
     @step
     def at(self, x: float) -> float:
         cell: int = min((max(bits_of(x), self.lowest) - self.lowest) >> self.shift, len(self.guide) - 2)
-        low, high = self.guide[cell], self.guide[cell + 1] + 1
-        while high - low > 1:
+        low: int = self.guide[cell]
+        high: int = self.guide[cell + 1] + 1
+        while high - low > 2:
             if self.xs[(low + high) >> 1] <= x:
                 low = (low + high) >> 1
             else:
                 high = (low + high) >> 1
         if x >= self.xs[high]:
             return self.ys[high]
-        return self.ys[low] + (self.ys[high] - self.ys[low]) * ((x - self.xs[low]) / (self.xs[high] - self.xs[low]))
+        low += self.xs[low + 1] <= x  # the last step of the search, with no branch to mispredict
+        return self.ys[low] + self.slopes[low] * (x - self.xs[low])
 
 
 @lru_cache(maxsize=64)

@@ -34,6 +34,9 @@ class Roster(Timer):
         self.size, self.shift = crew.offers[0] or 2**60, ShiftClock(crew.shift, hours_in_a_unit) if crew.shift else None
         self.priorities, self.by_priority = priorities, [Queue(calendar) for _ in priorities]
 
+    def figures(self) -> tuple[float, float, float]:
+        return self.jobs_taken, self.waited, self.worked
+
     @step
     def reset(self) -> None:
         self.idle, self.jobs_waiting, self.jobs_taken, self.waited, self.worked = self.size, 0, 0, 0.0, 0.0
@@ -81,7 +84,9 @@ class WorkOrder(Concern):
     since: float = 0.0
 
     def __init__(self, asset: Asset, roster: Roster | None, priority: int, call_outs: Draws | None) -> None:
-        Timer.__init__(self, asset.calendar, asset.calendar.new_place())
+        Timer.__init__(
+            self, asset.calendar, asset.life.place if asset.has_one_job_at_a_time else asset.calendar.new_place()
+        )
         self.asset, self.roster, self.call_outs = asset, roster, call_outs
         if roster is not None:
             self.queue = roster.by_priority[roster.priorities.index(priority)]

@@ -24,7 +24,8 @@ def turns_until(now: float, first_date: float, every: float) -> float:
 
 @step
 def next_date(now: float, first_date: float, every: float, ticks: float) -> float:
-    return max(on_a_tick(first_date + turns_until(now, first_date, every) * every, ticks), now)
+    date: float = first_date + turns_until(now, first_date, every) * every
+    return max(date if ticks == 1 else on_a_tick(date, ticks), now)
 
 
 @step

@@ -44,6 +44,7 @@ class Snapshot:
 
     @step
     def remember(self) -> None:
+        self.calendar.catch_up()
         self.now = self.calendar.now
         save_fields(self.links, self.room)
         for n in range(len(self.copies)):
@@ -51,6 +52,7 @@ class Snapshot:
 
     @step
     def go_back(self) -> None:
+        self.calendar.catch_up()
         self.calendar.now = self.now
         load_fields(self.links, self.room)
         for n in range(len(self.copies)):

@@ -79,7 +79,7 @@ class DutyBlock(Timer):
     def wake(self, now: float) -> bool:
         if not self.is_due:
             self.is_due = True
-            self.set(now)
+            self.calendar.prompt(self)
         return True
 
     @step

@@ -125,9 +125,11 @@ class Stage(Link):
     def wake(self, now: float) -> bool:
         self.line.capacities[self.index] = self.line.quanta(self.node.delivers)
         self.line.touch(self.index, self.index)
-        if not self.line.is_due:
+        if not (
+            self.line.is_due or (self.line.is_at_rest and self.line.capacities[self.index] >= self.line.clock.peak)
+        ):
             self.line.is_due = True
-            self.line.set(now)
+            self.calendar.prompt(self.line)
         return True
 
 
@@ -205,6 +207,8 @@ class Line(Timer):
     high: int = 0
     """The stages from one to the other have changed."""
     is_due: bool = False
+    is_at_rest: bool = False
+    """Whether all stores are full and the peak can be met. No flow changes for as long as that holds."""
 
     def __init__(
         self, calendar: Calendar, design: Study, plan: LinePlan, diagram: Diagram, counts_events: bool
@@ -231,6 +235,7 @@ class Line(Timer):
     @step
     def reset(self) -> None:
         self.not_full, self.low, self.high, self.is_due = 0, 0, len(self.stores), True
+        self.is_at_rest = False
         self.set(0.0)
 
     @step
@@ -258,12 +263,12 @@ class Line(Timer):
         missing: int = self.demand - self.flows[len(self.stores)]
         self.lost.set_rate(missing * self.share_of_a_quantum, now)
         self.short.set_rate(1.0 if missing else 0.0, now)
-        is_at_rest: bool = meets_the_peak and not self.not_full
-        if self.clock.is_awake and is_at_rest:
+        self.is_at_rest = meets_the_peak and not self.not_full
+        if self.clock.is_awake and self.is_at_rest:
             self.clock.is_awake = False
             self.clock.cancel()
         if self.leaf >= 0:
-            self._hand_on(self.clock.peak if is_at_rest else self.flows[len(self.stores)], now)
+            self._hand_on(self.clock.peak if self.is_at_rest else self.flows[len(self.stores)], now)
 
     @step
     def _hand_on(self, flow: int, now: float) -> None:

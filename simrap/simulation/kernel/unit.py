@@ -90,6 +90,7 @@ class Unit:
 
     @step
     def repair(self, now: float) -> None:
+        self.job.since = now
         if self.group.crews is None or self.group.crews.request(self.job):
             self.job.wake(now)
         else:
@@ -202,6 +203,7 @@ class Job(Timer):
     lives: Draws
     repair_times: Draws
     maintenance_times: Draws
+    since: float = 0.0
     repairs: int = 0
     renewals: int = 0
     """Of those that have begun."""
@@ -215,10 +217,13 @@ class Job(Timer):
         self.unit.state = IN_REPAIR
         if self.unit.needs_maintenance:
             self.renewals += 1
-            self.set(now + self.maintenance_times.next())
+            work: float = self.maintenance_times.next()
         else:
             self.repairs += 1
-            self.set(now + self.repair_times.next())
+            work = self.repair_times.next()
+        self.set(now + work)
+        if self.group.crews is not None:
+            self.group.crews.take_on(work, now - self.since)
         return True
 
     @step

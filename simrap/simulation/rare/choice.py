@@ -61,6 +61,8 @@ def after_a_rare_start(
     by_branches = goes_by_branches(run.design, run.engine)
 
     def is_beaten(trial: Outcome) -> bool:
+        if run.budget - pilot.events < 2 * trial.work:  # too little is left to begin anew
+            return False
         if not by_branches or pilot.system.too_few:
             return by_branches and not trial.system.outages
         return trial.system.precision**2 * trial.work > _FAVOUR * pilot.system.precision**2 * pilot.events

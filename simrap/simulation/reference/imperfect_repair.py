@@ -14,7 +14,7 @@ def _between_knots(xs: Floats, ys: Floats, x: float) -> float:
     low = max(int(xs.searchsorted(x, "right")) - 1, 0)
     if low == len(xs) - 1:
         return float(ys[low])
-    return float(ys[low] + (ys[low + 1] - ys[low]) * ((x - xs[low]) / (xs[low + 1] - xs[low])))
+    return float(ys[low] + (ys[low + 1] - ys[low]) / (xs[low + 1] - xs[low]) * (x - xs[low]))
 
 
 class Wears(BareUnit):
