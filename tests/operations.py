@@ -182,7 +182,8 @@ def as_it_is_run(draw, lives=positive_times, delays=any_times, subsystems=3, typ
     try:
         for rule in rules:
             study = draw(rule(study)) if draw(st.booleans()) else study
-    except StudyError:  # a part of a copied block is named outside it
+        study._check_that_reverting_takes_time()
+    except StudyError:  # a part of a copied block is named outside it, or time would stand still
         reject()
     return study
 

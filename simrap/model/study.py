@@ -569,8 +569,17 @@ class Study(Equipment):
                             "at the end of its life it would fail again and again in no time; give the repair a time, "
                             "or a restoration above 0"
                         )
+        self._check_that_reverting_takes_time()
         if (units := sum(subsystem.units for subsystem in self.flat.subsystems)) > MAX_SIMULATED_UNITS:
             raise StudyError(f"the design has {units:,} units, above the {MAX_SIMULATED_UNITS:,} that can be simulated")
+
+    def _check_that_reverting_takes_time(self) -> None:
+        reverting = (block for block in self.blocks if block.revert and block.has_standby)
+        for one in (self.subsystems[place] for block in reverting for place in self.layout.inside(block.name)):
+            repairs = (component.by_mode[0].times[1].mean for component in one.installed)
+            if not (one.switch.success or one.switch.time.mean or all(repairs)):
+                cause = "it would fail to start again and again in no time; give the switch or the repair a time"
+                raise StudyError(cause, (f"subsystem {quoted(one.name)}",))
 
     @property
     def runs_in_lockstep(self) -> bool:

@@ -66,3 +66,10 @@ def test_a_shift_is_open_from_its_first_instant_and_closed_from_its_last(hours_i
         assert clock.until_open((begins + shift.length) / hours_in_a_unit) * hours_in_a_unit > 16
         work = clock.time_for(20 / hours_in_a_unit, (begins + 1) / hours_in_a_unit) * hours_in_a_unit
         assert begins + 1 + work == pytest.approx(shift.ends_work(begins + 1, 20))
+
+
+def test_a_member_that_would_fail_to_start_for_ever_at_one_instant_is_refused():
+    member = simrap.Subsystem("S", [unit(1, fixed(2), fixed(0))], switch=simrap.Switch(success=0))
+    pair = simrap.Block("Pair", copies_of="S", copies=2, active=1, revert=True)
+    with pytest.raises(simrap.StudyError, match="again and again in no time"):
+        simrap.evaluate(simrap.Study([member], blocks=[pair]), horizon=20, events=1000, workers=1)
