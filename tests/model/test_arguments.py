@@ -13,6 +13,7 @@ from simrap.core.aliases import taught
 from simrap.core.keys import REQUIRED, Keyed, declared
 from simrap.io.study_file import study_from
 from simrap.model.document import document_of
+from simrap.model.economics import NOT_GIVEN
 from simrap.model.paths import changed
 
 
@@ -35,7 +36,7 @@ def test_every_default_would_pass_its_check():
     """Defaults are not checked when a table is made."""
     for kind in Keyed.__subclasses__():
         for name, (default, check, _) in declared(kind).items():
-            if default not in (REQUIRED, None, ()):
+            if default not in (REQUIRED, None, ()) and default is not NOT_GIVEN:
                 assert check(name, default) == default
 
 

@@ -49,8 +49,17 @@ HARD = {
 }
 
 
+@pytest.fixture
+def by_levels(monkeypatch):
+    """The method that SimPy has, on the kernel, where it is quicker."""
+    monkeypatch.setattr("simrap.simulation.rare.rounds.can_branch", lambda *_: False)
+
+
+@pytest.mark.parametrize("method", ["by branches", "by levels"])
 @pytest.mark.parametrize("design", HARD.values(), ids=HARD)
-def test_splitting_agrees_with_the_formulas_under_every_rule(design):
+def test_splitting_agrees_with_the_formulas_under_every_rule(design, method, request):
+    if method == "by levels":
+        request.getfixturevalue("by_levels")
     result = simulated(design, 0.1)
     assert result.method == "splitting"
     assert agrees(result, simrap.evaluate(design, by="exact").unavailability)
@@ -84,7 +93,7 @@ def test_a_cold_pair_agrees_with_gavers_formula_whatever_scipy_does_in_the_tail(
     assert (list(recwarn), result.warnings) == ([], ())
 
 
-def test_an_estimate_that_plain_simulation_rules_out_is_set_aside(monkeypatch):
+def test_an_estimate_that_plain_simulation_rules_out_is_set_aside(monkeypatch, by_levels):
     monkeypatch.setattr(
         "simrap.simulation.rare.forcing.Forcing._long_repairs", lambda self, notes, *_: np.full(len(notes), 1e4)
     )

@@ -203,7 +203,7 @@ def test_each_copy_of_a_line_has_a_store_and_pays_for_it():
 
 
 def test_a_restart_that_outlasts_a_store_is_blamed_on_the_trip():
-    times = {"Grid": 100, "Chiller": 900, "Pump": 1e7}
+    times = {"Grid": 100, "Chiller": 900, "Pump": 1000}
     plant = [Subsystem(name, [Component("C", count=1, mttf=life, mttr=0.001)]) for name, life in times.items()]
     cooler = Block("Cooler", series=["Grid", "Chiller"], restart=RestartStep(lasts=2))
     lines = [Block("Cooling", series=["Cooler", "Tank"]), Block("Water", series=["Pump", "Basin"])]

@@ -21,6 +21,7 @@ from simrap.core.compiled import Borrowed, FloatRows, by_handle, compiled, entry
 from simrap.core.seed import Seed
 from simrap.model import Distribution, Study
 from simrap.model.distributions import Uniform, distribution
+from simrap.simulation.guide import CHANCES_OF_STRATA, DEEPEST, STRATA, Guide, mark_of
 from simrap.simulation.kernel.calendar import Calendar, Timer
 from simrap.simulation.kernel.draws import Draws
 from simrap.simulation.kernel.engine import FastPlant
@@ -30,7 +31,6 @@ from simrap.simulation.kernel.outlook import Outlook
 from simrap.simulation.kernel.recorder import FastRecorder
 from simrap.simulation.kernel.situations import Situations
 from simrap.simulation.kernel.snapshots import Snapshot
-from simrap.simulation.rare.guide import CHANCES_OF_STRATA, DEEPEST, STRATA, Guide, mark_of
 from simrap.simulation.streams import Stream
 
 _WIDTH_OF_A_STRATUM = 1.3862943611198906

@@ -47,6 +47,10 @@ from simrap.simulation.plant import (
 from simrap.simulation.streams import Slot, drawn_by, restart_streams, shock_streams, shutdown_streams, slots
 
 
+def _state_of(asset: Asset) -> int:
+    return asset.state()
+
+
 @compiled
 class FastPlant:
     calendar: Calendar
@@ -161,7 +165,7 @@ class FastPlant:
     def _add_crews(self, design: Study, plain: set[int]) -> None:
         """A named crew of plain units is like any other crews."""
         self.crews = []
-        for crew in design.crews:
+        for crew in design.crews if self.site is not None or design.has_assets else ():
             if served := plain.intersection(design.served_by(crew)):
                 self.crews.append(own := Crews(self.calendar, crew.offers[0] or 2**60))
                 for place in served:
@@ -314,4 +318,4 @@ class FastPlant:
         )
 
     def states(self) -> list[int]:
-        return [one.state if isinstance(one, Unit) else cast(Asset, one).state() for one in self.by_rank]
+        return [one.state if isinstance(one, Unit) else _state_of(one) for one in self.by_rank]

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 from simrap.core.compiled import compiled, entry, step
 from simrap.model import Component, Distribution, Study, Subsystem
+from simrap.simulation.guide import mark_of
 from simrap.simulation.kernel.asset import Asset
 from simrap.simulation.kernel.common_cause import Shocks
 from simrap.simulation.kernel.engine import FastPlant
 from simrap.simulation.kernel.failure_modes import FailureMode
 from simrap.simulation.kernel.imperfect_repair import Polyline, hazard_and_inverse
 from simrap.simulation.plant import RUNNING, SOUND, SPARE, SWITCHING
-from simrap.simulation.rare.guide import mark_of
 
 
 @compiled

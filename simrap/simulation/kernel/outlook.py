@@ -8,6 +8,7 @@ import numpy as np
 
 from simrap.core.arrays import Ints
 from simrap.core.compiled import Borrowed, IntRows, compiled, entry, step, truncated
+from simrap.simulation.guide import DEEPEST, mark_of
 from simrap.simulation.kernel.asset import Asset
 from simrap.simulation.kernel.engine import FastPlant
 from simrap.simulation.kernel.failure_modes import FailureMode
@@ -16,8 +17,7 @@ from simrap.simulation.kernel.shutdowns import Stoppage
 from simrap.simulation.kernel.spare_parts import Shelf
 from simrap.simulation.kernel.stores import Level
 from simrap.simulation.kernel.subsystem import Group
-from simrap.simulation.plant import FULL, RESTARTING, RUNNING, SOUND, UNNOTICED
-from simrap.simulation.rare.guide import DEEPEST, mark_of
+from simrap.simulation.plant import FULL, RESTARTING, RUNNING, SOUND, SWITCHING, UNNOTICED
 
 _MOST_KINDS = 24
 """Of failure modes. In a larger plant, a fault's situation holds only the open faults of its own subsystem."""
@@ -36,7 +36,7 @@ class Outlook:
     of_a_long_job: int
     of_a_low_store: int
     of_a_depth: int
-    """In a larger plant, the depth stands for the faults of the other subsystems."""
+    of_a_switch: int
     longest_outage: float = 0.0
     regions: Ints
     """For each subsystem: the region to whose mark its units add."""
@@ -57,7 +57,7 @@ class Outlook:
         self.of_stocks = np.array([mark_of("stock", n) for n in range(len(plant.shelves))], np.int64)
         self.of_a_long_job, self.of_a_low_store = mark_of("long job"), mark_of("low store")
         self.regions = np.arange(len(plant.groups), dtype=np.int64) * (len(set(kinds)) > _MOST_KINDS)
-        self.of_a_depth = mark_of("depth") if len(set(kinds)) > _MOST_KINDS else 0
+        self.of_a_depth, self.of_a_switch = mark_of("depth"), mark_of("switch")
         self.marks = np.zeros((DEEPEST + 1, len(plant.groups)), np.int64)
 
     @step
@@ -114,6 +114,8 @@ class Outlook:
                 self.marks[row, self.regions[mode_seen.asset.group.place]] += mark
         for n in range(len(self.plant.assets)):
             asset_seen: Borrowed[Asset] = entry(Asset, self.plant.assets, n)
+            if asset_seen.role == SWITCHING:
+                self.marks[row, self.regions[asset_seen.group.place]] += self.of_a_switch
             if asset_seen.shutdowns:
                 self.marks[row, self.regions[asset_seen.group.place]] += self.of_assets[n, 0]
             if asset_seen.overhaul is not None and asset_seen.overhaul.stage != SOUND:

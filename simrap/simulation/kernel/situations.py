@@ -1,7 +1,7 @@
 """The situations in which branches begin: how many to start in each, and what came of them.
 
 A situation is a kind of fault that befalls a plant with certain faults open. It is known by a key, and has a row in
-every table here. `rare/guide.py` turns what was noted in one run into the guide for the next.
+every table here. `simulation/guide.py` turns what was noted in one run into the guide for the next.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ import numpy as np
 
 from simrap.core.arrays import Floats, Ints
 from simrap.core.compiled import FloatRows, compiled, step
-from simrap.simulation.rare.guide import STRATA, Guide, Lessons
+from simrap.simulation.guide import STRATA, Guide, Lessons
 
 MOST_SITUATIONS = 16384
 """Further ones share the last row."""

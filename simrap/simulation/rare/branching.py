@@ -18,8 +18,8 @@ from simrap.core.compiled import fastest
 from simrap.core.seed import Seed
 from simrap.model import Study
 from simrap.model.rules import TAUGHT
+from simrap.simulation.guide import DEEPEST, Guide, Lessons
 from simrap.simulation.history import History
-from simrap.simulation.rare.guide import DEEPEST, Guide, Lessons
 from simrap.simulation.statistics.intervals import long_outage
 from simrap.simulation.statistics.replication import Batches
 from simrap.simulation.statistics.run_length import batch_period

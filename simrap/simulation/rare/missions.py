@@ -17,8 +17,8 @@ from simrap.core.seed import Seed
 from simrap.model import Figures, Study
 from simrap.model.figures import in_series, others_up
 from simrap.model.structure.series_parts import as_a_plant, series_parts, without_idle_repairs
+from simrap.simulation.guide import Guide, Lessons
 from simrap.simulation.rare.branching import brancher_of, can_branch, cost_of_a_ring, learnt, longest_outage
-from simrap.simulation.rare.guide import Guide, Lessons
 from simrap.simulation.statistics.histories import events_in
 from simrap.simulation.statistics.intervals import ENOUGH_OUTAGES
 from simrap.simulation.statistics.rounds import Run, next_share

@@ -5,13 +5,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
+from simrap.core.errors import quoted
 from simrap.core.seed import Seed
 from simrap.core.workers import WORTH_THREADS
 from simrap.model import Study
 from simrap.model.structure.joining import can_join, weights_of
+from simrap.simulation.guide import Lessons
 from simrap.simulation.rare.branching import LONGEST_WARM_UP, Branching, can_branch, cost_of_a_ring, first_guide
-from simrap.simulation.rare.guide import Lessons
-from simrap.simulation.rare.splitting import Splitting
+from simrap.simulation.rare.splitting import Splitting, can_split
 from simrap.simulation.statistics.intervals import Measured, degrees_of_freedom, joined, measure
 from simrap.simulation.statistics.replication import Batches
 from simrap.simulation.statistics.rounds import Outcome, Run
@@ -118,10 +119,11 @@ def _independent(design: Study) -> list[Study]:
 
 
 def goes_by_branches(design: Study, engine: str) -> bool:
-    """Branching is the quicker wherever the kernel can do it. Splitting by levels also runs on SimPy."""
-    return all(can_branch(part, engine) or is_deterministic(part) for part in _independent(design)) and any(
-        can_branch(part, engine) for part in _independent(design)
-    )
+    """Branching is the quicker, but only splitting by levels runs on SimPy, and forces maintenance to fall due."""
+    if can_split(design) and any(component.is_maintained for _, component in design.installed()):
+        return False
+    can = {part: can_branch(part, engine) for part in _independent(design)}
+    return any(can.values()) and all(branches or is_deterministic(part) for part, branches in can.items())
 
 
 def first_round_events(design: Study, engine: str, *, rough: bool) -> int:
@@ -156,6 +158,25 @@ def _warnings(design: Study) -> list[str]:
     return [warning] * (any(may_wait))
 
 
+def _overlapping_maintenance(design: Study, unavailability: float) -> list[str]:
+    """Branching forces faults alone. It sees two overhauls at once often enough, but hardly ever three."""
+    for subsystem in design.subsystems:
+        shares = [
+            component.maintenance.duration.mean / component.maintenance_age
+            for component in subsystem.installed
+            if component.maintenance and component.maintenance.waits != "redundancy"
+            for _ in range(component.count or 0)
+        ]
+        out = subsystem.units - subsystem.k + 1
+        if 3 <= out <= len(shares) and 1e-7 > math.prod(sorted(shares)[-out:]) > 0.02 * unavailability:
+            return [
+                f"Subsystem {quoted(subsystem.name)} is down when {out} units are in maintenance at once, which "
+                "rare-event simulation seldom meets, so the unavailability may be too low. If they are maintained in "
+                'turn, give their maintenance waits = "redundancy".'
+            ]
+    return []
+
+
 def _going_on(design: Study, parts: list[_Part], wholes: list[Measured]) -> list[_Part]:
     """Only the parts that matter to the interval go on."""
     margins = [whole.below + whole.above for whole in wholes]
@@ -169,11 +190,15 @@ def _going_on(design: Study, parts: list[_Part], wholes: list[Measured]) -> list
 
 
 def split(run: Run, *, rough: bool = False, is_beaten: Callable[[Outcome], bool] = lambda _: False) -> Outcome:
-    """It gives up early if it `is_beaten` by plain simulation, once its guide has had two rounds to learn."""
+    """It gives up early if it `is_beaten` by plain simulation, once its guide has had two rounds to learn.
+
+    Branching ends only with a round that was planned to be the last. To end at the first narrow interval would favour
+    the runs that missed their largest outages.
+    """
     by_branches = goes_by_branches(run.design, run.engine)
     kind = _ByBranches if by_branches else _ByLevels
     parts: list[_Part] = [kind(one, run.seed.child(index)) for index, one in enumerate(_independent(run.design))]
-    going_on, share, rounds = parts, None, 0
+    going_on, share, rounds, may_end = parts, None, 0, rough or not by_branches
     while True:
         tasks = [part.tasks(run, _replications(rough), share) for part in going_on]
         every = [task for some in tasks for task in some]
@@ -182,9 +207,14 @@ def split(run: Run, *, rough: bool = False, is_beaten: Callable[[Outcome], bool]
             part.take([next(results) for _ in some])
         system, subsystems, wholes = _measured(run.design, parts)
         events, work, rounds = sum(part.events for part in parts), sum(part.work for part in parts), rounds + 1
-        found = Outcome(system, subsystems, events, [] if by_branches else _warnings(run.design), work=work)
+        down = (system.unplanned or system).point.unavailability
+        warnings = _overlapping_maintenance(run.design, down) if by_branches else _warnings(run.design)
+        found = Outcome(system, subsystems, events, warnings, work=work)
 
         going_on = _going_on(run.design, parts, wholes)
-        share = min(run.next_share(system), 0.9 * (run.budget - work) / sum(part.work for part in going_on))
-        if run.is_met_by(system) or share < 0.1 or (rounds > 1 and is_beaten(found)):
+        affordable = 0.9 * (run.budget - work) / sum(part.work for part in going_on)
+        share = min(run.next_share(system), affordable)
+        if (run.is_met_by(system) and may_end) or share < 0.1 or (rounds > 1 and is_beaten(found)):
             return found
+        may_end = rough or not by_branches or share <= _FASTEST_GROWTH
+        share = max(share, min(1.0, affordable)) if by_branches and rounds == 1 else share

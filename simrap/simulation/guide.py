@@ -18,7 +18,7 @@ import numpy as np
 from simrap.core.arrays import Floats, Ints
 
 DEEPEST = 40
-STRATA = 10
+STRATA = 16
 CHANCES_OF_STRATA = np.append(0.75 * 0.25 ** np.arange(STRATA - 1), 0.25 ** (STRATA - 1))
 """Each stratum of a repair time begins where a quarter of what lay beyond the start of the last is left."""
 _SPREAD = 1 / np.arange(2, STRATA + 2) / (1 / np.arange(2, STRATA + 2)).sum()
@@ -109,7 +109,7 @@ class Guide:
         tries, rates = np.maximum(lessons.tries, 1), lessons.faults / lessons.events
         squares = np.maximum.accumulate(lessons.squares / tries, axis=1)  # a longer repair does no less harm
         costs = np.maximum.accumulate(lessons.rings / tries, axis=1) + _EVENTS_OF_A_START
-        tilts = self._tilts(CHANCES_OF_STRATA * np.sqrt(squares / costs))
+        tilts = _tilts(CHANCES_OF_STRATA * np.sqrt(squares / costs), costs)
         cost = (tilts * costs).sum(axis=1)
         importance = np.sqrt((CHANCES_OF_STRATA**2 * squares / tilts).sum(axis=1) / cost)
 
@@ -130,10 +130,13 @@ class Guide:
             tilts=tilts,
         )
 
-    def _tilts(self, wanted: Floats) -> Floats:
-        totals = wanted.sum(axis=1, keepdims=True)
-        learnt = np.where(totals > 0, wanted / np.maximum(totals, 1e-300), self.first_tilt)
-        return 0.7 * learnt + 0.3 * self.first_tilt
+
+def _tilts(wanted: Floats, costs: Floats) -> Floats:
+    """Most goes as the lessons want. The rest is spread, but less of it over strata whose branches are very long."""
+    spread = _SPREAD * np.minimum(4 * costs[:, :1] / costs, 1.0)
+    unlearnt = (CHANCES_OF_STRATA + spread / spread.sum(axis=1, keepdims=True)) / 2
+    totals = wanted.sum(axis=1, keepdims=True)
+    return 0.6 * np.where(totals > 0, wanted / np.maximum(totals, 1e-300), unlearnt) + 0.4 * unlearnt
 
 
 def _even_share(needs: Floats) -> float:
