@@ -52,16 +52,20 @@ class Lessons:
 
     @staticmethod
     def joined(parts: Sequence[Lessons]) -> Lessons:
-        keys, rows = np.unique(np.concatenate([part.keys for part in parts]), return_inverse=True)
-        tables = []
-        for name in ("faults", "value_sums", "value_counts", "tries", "squares", "rings"):
-            stacked = np.concatenate([getattr(part, name) for part in parts])
-            np.add.at(table := np.zeros((len(keys), *stacked.shape[1:])), rows, stacked)
-            tables.append(table)
-        return Lessons(sum(part.events for part in parts), keys, *tables)
+        keys = np.unique(np.concatenate([part.keys for part in parts]))
+        totals = [np.zeros((len(keys), *table.shape[1:])) for table in parts[0].tables]
+        for part in parts:
+            rows = np.searchsorted(keys, part.keys)
+            for total, table in zip(totals, part.tables, strict=True):
+                total[rows] += table
+        return Lessons(sum(part.events for part in parts), keys, *totals)
+
+    @property
+    def tables(self) -> list[Floats]:
+        return [self.faults, self.value_sums, self.value_counts, self.tries, self.squares, self.rings]
 
     def of_rows(self, rows: Ints) -> Lessons:
-        return Lessons(self.events, *(table[rows] for table in list(vars(self).values())[1:]))
+        return Lessons(self.events, self.keys[rows], *(table[rows] for table in self.tables))
 
 
 def _none() -> Floats:

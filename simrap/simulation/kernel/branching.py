@@ -203,9 +203,14 @@ class Brancher:
 
     @step
     def _branch_in_a_spell(self, depth: int, weight: float, now: float, end: float) -> None:
-        """A fault shortly before a planned stop is in another situation than one long before."""
-        self.outlook.write_marks(depth, now)
-        near: float = min(max(self.outlook.next_planned_stop(now) - self.notice, now), end)
+        """The situation is another shortly before a planned stop, and again if the open jobs last until then."""
+        jobs_end: float = self.outlook.first_job_ends()
+        stop: float = self.outlook.next_planned_stop(now)
+        self.outlook.write_marks(depth, jobs_end - now, now)
+        if stop < jobs_end < inf:
+            self._branch(depth, weight, now, end, 2 * self.mark_of_notice)
+            return
+        near: float = min(max(stop - self.notice, now), end)
         if near > now or near == end:
             self._branch(depth, weight, now, near, 0)
         if near < end:

@@ -76,16 +76,21 @@ class Outlook:
         return entry(Shelf, self.plant.shelves, stock).parts <= 0 < entry(Shelf, self.plant.shelves, stock).size
 
     @step
-    def _mark_of_the_time_left(self, now: float) -> int:
-        """Until the first open job goes on: a mark for each fourfold beyond the longest outage."""
+    def first_job_ends(self) -> float:
+        """Or a test finds a hidden failure. It is infinite where no open job has such a date yet."""
         soonest: float = inf
         for n in range(len(self.failure_modes)):
             mode_seen: Borrowed[FailureMode] = entry(FailureMode, self.failure_modes, n)
             if mode_seen.stage != SOUND:
                 soonest = min(soonest, self.plant.calendar.due_at(mode_seen.place))
+        return soonest
+
+    @step
+    def _mark_of_the_time_left(self, time_left: float) -> int:
+        """A mark for each fourfold beyond the longest outage."""
         mark: int = 0
         bound: float = self.longest_outage
-        while bound < soonest - now < inf:
+        while bound < time_left < inf:
             mark, bound = mark + self.of_a_long_job, 4 * bound
         return mark
 
@@ -100,8 +105,8 @@ class Outlook:
         return truncated(3 * (1 - fullness)) * self.of_a_low_store
 
     @step
-    def write_marks(self, row: int, now: float) -> None:
-        common: int = self._mark_of_the_time_left(now) + self._mark_of_the_stores(now) + row * self.of_a_depth
+    def write_marks(self, row: int, time_left: float, now: float) -> None:
+        common: int = self._mark_of_the_time_left(time_left) + self._mark_of_the_stores(now) + row * self.of_a_depth
         for n in range(len(self.plant.shelves)):
             common += self.of_stocks[n] if self._is_sold_out(n) else 0
         for n in range(self.regions[len(self.regions) - 1] + 1):

@@ -8,12 +8,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from simrap.core.arrays import Floats, Ints
+from simrap.core.arrays import Ints
 from simrap.core.compiled import FloatRows, compiled, step
 from simrap.simulation.guide import STRATA, Guide, Lessons
 
 MOST_SITUATIONS = 16384
 """Further ones share the last row."""
+_WEIGHT = 0
+_PER_QUOTA = 1
+_FAULTS = 2
+_MEAN_VALUE = 3
+_VALUES_SEEN = 4
+"""The weight of a branch; the inverse of the number of branches from which on that weight grows, since more faults come
+than were foreseen; the faults so far; the mean value of a branch, and how many branches that rests on."""
 
 
 @compiled
@@ -24,38 +31,34 @@ class Situations:
     keys: Ints
     least_weight: float
     fewest: float
-    weights: Floats
-    quotas: Floats
-    """The weight of a branch; and the branches from which on it grows, since more faults come than were foreseen."""
+    table: FloatRows
+    """Its columns stand side by side, since every spell reads them for every hazard."""
     tilts: FloatRows
     """The chance of each stratum of the repair time. A row that the guide did not know has that of row 0."""
-    value_sums: Floats
-    value_counts: Floats
-    """Their ratio is the mean value of a branch, by the guide and by this run together."""
-    faults: Floats
     tries: FloatRows
     squares: FloatRows
     rings: FloatRows
-    """These four are the `Lessons`."""
+    """These three are those of the `Lessons`."""
 
     def __init__(self, guide: Guide, events: int) -> None:
         """For so many events of the trunk. Row 0 belongs to no situation."""
         self.known, self.slots = 1, np.zeros(2 * MOST_SITUATIONS, np.int64)
         self.keys, rows = np.zeros(MOST_SITUATIONS, np.int64), slice(1, 1 + len(guide.keys))
         self.least_weight, self.fewest = guide.least_weight, max(guide.fewest * events, 1.0)
-        weights, quotas, sums, counts, self.faults = np.zeros((5, MOST_SITUATIONS))
-        self.weights, self.quotas, self.value_sums, self.value_counts = weights, quotas, sums, counts
+        self.table = table = np.zeros((MOST_SITUATIONS, _VALUES_SEEN + 1))
         self.tries, self.squares, self.rings = np.zeros((3, MOST_SITUATIONS, STRATA))
         self.tilts = np.vstack([guide.first_tilt, guide.tilts])
         for key in guide.keys.tolist():
             self.row_of(key)
-        weights[rows], quotas[rows] = guide.weights, self.fewest + guide.quotas * events
-        sums[rows], counts[rows] = guide.values * guide.trust, guide.trust
+        table[rows, _WEIGHT], table[rows, _PER_QUOTA] = guide.weights, 1 / (self.fewest + guide.quotas * events)
+        table[rows, _MEAN_VALUE], table[rows, _VALUES_SEEN] = guide.values, guide.trust
 
     def lessons(self, events: int) -> Lessons:
-        rows = np.flatnonzero(np.asarray(self.faults)[: self.known])
-        tables = [self.keys, self.faults, self.value_sums, self.value_counts, self.tries, self.squares, self.rings]
-        return Lessons(events, *[np.asarray(table)[rows] for table in tables])
+        table = np.asarray(self.table)
+        rows = np.flatnonzero(table[: self.known, _FAULTS])
+        faults, means, seen = table[rows, _FAULTS], table[rows, _MEAN_VALUE], table[rows, _VALUES_SEEN]
+        by_stratum = np.asarray(self.tries)[rows], np.asarray(self.squares)[rows], np.asarray(self.rings)[rows]
+        return Lessons(events, np.asarray(self.keys)[rows], faults, means * seen, seen, *by_stratum)
 
     @step
     def row_of(self, key: int) -> int:
@@ -66,19 +69,19 @@ class Situations:
             slot = (slot + 1) & (2 * MOST_SITUATIONS - 1)
         if self.known < MOST_SITUATIONS:
             self.keys[self.known], self.slots[slot] = key, self.known + 1
-            self.weights[self.known], self.quotas[self.known] = self.least_weight, self.fewest
+            self.table[self.known, _WEIGHT], self.table[self.known, _PER_QUOTA] = self.least_weight, 1 / self.fewest
             self.known += 1
         return self.known - 1
 
     @step
     def weight_of_a_branch(self, row: int, faults: float) -> float:
         """Once these further faults are counted."""
-        self.faults[row] += faults
-        return max(self.weights[row], self.faults[row] / self.quotas[row])
+        self.table[row, _FAULTS] += faults
+        return max(self.table[row, _WEIGHT], self.table[row, _FAULTS] * self.table[row, _PER_QUOTA])
 
     @step
     def mean_value(self, row: int) -> float:
-        return self.value_sums[row] / self.value_counts[row] if self.value_sums[row] > 0 else 0.0
+        return self.table[row, _MEAN_VALUE]
 
     @step
     def tilt(self, row: int, stratum: int) -> float:
@@ -95,8 +98,8 @@ class Situations:
     @step
     def note(self, row: int, stratum: int, value: float, likelihood: float, rings: int) -> None:
         """Of a branch that has ended. Its repair time was `likelihood` times as likely as it was made to be."""
-        self.value_sums[row] += likelihood * value
-        self.value_counts[row] += 1
+        self.table[row, _VALUES_SEEN] += 1
+        self.table[row, _MEAN_VALUE] += (likelihood * value - self.mean_value(row)) / self.table[row, _VALUES_SEEN]
         self.tries[row, stratum] += 1
         self.squares[row, stratum] += value * value
         self.rings[row, stratum] += rings

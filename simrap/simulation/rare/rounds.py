@@ -28,7 +28,7 @@ _MOST_NOTES = 2**16
 """Trials times units in one replication, which bounds its memory."""
 _TRUNK_EVENTS, _RINGS_FOR_EACH, _PILOT_RINGS = 700, 6, 40_000
 """Of a first batch of branching; the rings that one such event brings about; and those of a first guide."""
-_FASTEST_GROWTH = 3.0
+_FASTEST_GROWTH = 2.0
 """Of the branches, so that the guide learns before it is much used."""
 _OUTGROWN = 0.15
 """The first rounds had the poorest guides. They are dropped once they are less than this share of all."""
