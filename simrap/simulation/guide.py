@@ -43,6 +43,8 @@ class Lessons:
     keys: Ints
     faults: Floats
     """Their expected number, with the weights of the histories in which they could come."""
+    reaches: Floats
+    """The same, each times how many times the longest outage its open jobs were still to last."""
     value_sums: Floats
     value_counts: Floats
     tries: Floats
@@ -62,7 +64,7 @@ class Lessons:
 
     @property
     def tables(self) -> list[Floats]:
-        return [self.faults, self.value_sums, self.value_counts, self.tries, self.squares, self.rings]
+        return [self.faults, self.reaches, self.value_sums, self.value_counts, self.tries, self.squares, self.rings]
 
     def of_rows(self, rows: Ints) -> Lessons:
         return Lessons(self.events, self.keys[rows], *(table[rows] for table in self.tables))
@@ -119,9 +121,10 @@ class Guide:
 
         scale = float((rates * importance * cost).sum()) / GUIDED
         least = scale * np.sqrt(2 * _EVENTS_OF_A_START) / (self.most_value * (1 + self.worth_of_production))
-        even = _even_share(rates * cost / max(least, 1e-200))
+        most = lessons.reaches / lessons.events / max(least, 1e-200)
+        even = _even_share(most * cost)
         guided = rates * importance / scale if scale else 0.0
-        branches = np.maximum(guided, np.minimum(even / cost, rates / max(least, 1e-200)))
+        branches = np.maximum(guided, np.minimum(even / cost, most))
         return replace(
             self,
             fewest=even / (2 * _EVENTS_OF_A_START),

@@ -73,6 +73,8 @@ class Brancher:
     """Of the branch under way: its own unplanned loss, and what is to be expected of the faults that may befall it."""
     failed: FloatRows
     """In a mission: the weight and the number of the histories that ended in an outage which counts."""
+    reaches: Floats
+    """How many times the longest outage the open jobs still last, and so a fault may cost."""
     rings: Ints
 
     def __init__(self, design: Study, seed: Seed, mission_time: float = inf) -> None:
@@ -85,7 +87,7 @@ class Brancher:
         self.own_calendar.new_place()
         self.own_calendar.close()
         self.mark_of_notice = mark_of("notice")
-        self.width, self.values = len(self.plant.monitors) + 1, np.zeros(DEEPEST + 1)
+        self.width, (self.values, self.reaches) = len(self.plant.monitors) + 1, np.zeros((2, DEEPEST + 1))
 
     def _own_draws(self, of: Distribution, seed: Seed) -> Draws:
         return Draws(self.own_calendar, Stream(of, seed.generator(), 0, 8192))
@@ -207,6 +209,7 @@ class Brancher:
         jobs_end: float = self.outlook.first_job_ends()
         stop: float = self.outlook.next_planned_stop(now)
         self.outlook.write_marks(depth, jobs_end - now, now)
+        self.reaches[depth] = max((jobs_end - now) / self.outlook.longest_outage, 1.0) if jobs_end < inf else 1.0
         if stop < jobs_end < inf:
             self._branch(depth, weight, now, end, 2 * self.mark_of_notice)
             return
@@ -227,8 +230,8 @@ class Brancher:
             if faults <= 0:
                 continue
             key: int = mark + hazard_seen.mark + self.outlook.marks[depth, self.outlook.regions[hazard_seen.home]]
-            row: int = self.situations.row_of(key)
-            each: float = self.situations.weight_of_a_branch(row, weight * faults)
+            row: int = self.situations.row_of(key, self.reaches[depth])
+            each: float = self.situations.weight_of_a_branch(row, weight * faults, self.reaches[depth])
             credit += weight * faults / each
             while credit >= 1:
                 credit -= 1

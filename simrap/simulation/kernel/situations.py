@@ -19,8 +19,10 @@ _PER_QUOTA = 1
 _FAULTS = 2
 _MEAN_VALUE = 3
 _VALUES_SEEN = 4
+_REACH = 5
 """The weight of a branch; the inverse of the number of branches from which on that weight grows, since more faults come
-than were foreseen; the faults so far; the mean value of a branch, and how many branches that rests on."""
+than were foreseen; the faults so far; the mean value of a branch, and how many branches that rests on; and the
+sum over those faults of how many times the longest outage their open jobs still last."""
 
 
 @compiled
@@ -45,11 +47,11 @@ class Situations:
         self.known, self.slots = 1, np.zeros(2 * MOST_SITUATIONS, np.int64)
         self.keys, rows = np.zeros(MOST_SITUATIONS, np.int64), slice(1, 1 + len(guide.keys))
         self.least_weight, self.fewest = guide.least_weight, max(guide.fewest * events, 1.0)
-        self.table = table = np.zeros((MOST_SITUATIONS, _VALUES_SEEN + 1))
+        self.table = table = np.zeros((MOST_SITUATIONS, _REACH + 1))
         self.tries, self.squares, self.rings = np.zeros((3, MOST_SITUATIONS, STRATA))
         self.tilts = np.vstack([guide.first_tilt, guide.tilts])
         for key in guide.keys.tolist():
-            self.row_of(key)
+            self.row_of(key, 1.0)
         table[rows, _WEIGHT], table[rows, _PER_QUOTA] = guide.weights, 1 / (self.fewest + guide.quotas * events)
         table[rows, _MEAN_VALUE], table[rows, _VALUES_SEEN] = guide.values, guide.trust
 
@@ -58,10 +60,12 @@ class Situations:
         rows = np.flatnonzero(table[: self.known, _FAULTS])
         faults, means, seen = table[rows, _FAULTS], table[rows, _MEAN_VALUE], table[rows, _VALUES_SEEN]
         by_stratum = np.asarray(self.tries)[rows], np.asarray(self.squares)[rows], np.asarray(self.rings)[rows]
-        return Lessons(events, np.asarray(self.keys)[rows], faults, means * seen, seen, *by_stratum)
+        return Lessons(
+            events, np.asarray(self.keys)[rows], faults, table[rows, _REACH], means * seen, seen, *by_stratum
+        )
 
     @step
-    def row_of(self, key: int) -> int:
+    def row_of(self, key: int, reach: float) -> int:
         slot: int = key & (2 * MOST_SITUATIONS - 1)
         while self.slots[slot]:
             if self.keys[self.slots[slot] - 1] == key:
@@ -69,14 +73,18 @@ class Situations:
             slot = (slot + 1) & (2 * MOST_SITUATIONS - 1)
         if self.known < MOST_SITUATIONS:
             self.keys[self.known], self.slots[slot] = key, self.known + 1
-            self.table[self.known, _WEIGHT], self.table[self.known, _PER_QUOTA] = self.least_weight, 1 / self.fewest
+            self.table[self.known, _WEIGHT], self.table[self.known, _PER_QUOTA] = (
+                self.least_weight / reach,
+                1 / self.fewest,
+            )
             self.known += 1
         return self.known - 1
 
     @step
-    def weight_of_a_branch(self, row: int, faults: float) -> float:
+    def weight_of_a_branch(self, row: int, faults: float, reach: float) -> float:
         """Once these further faults are counted."""
         self.table[row, _FAULTS] += faults
+        self.table[row, _REACH] += faults * reach
         return max(self.table[row, _WEIGHT], self.table[row, _FAULTS] * self.table[row, _PER_QUOTA])
 
     @step
