@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from simrap.model import Study
+from simrap.simulation.plant import independent_subsystems
 from simrap.simulation.rare.rounds import first_round_events, goes_by_branches, split
 from simrap.simulation.rare.splitting import can_split, event_cost
 from simrap.simulation.statistics import plain
@@ -12,13 +13,20 @@ from simrap.simulation.statistics.rounds import Outcome, Run
 
 _SPLITTING = 2**32 - 1
 """The branch of the seed for splitting, apart from those of the plain replications."""
-_SLACK = 30
-_FAVOUR = 3
-"""A plain run with few outages mostly seems surer than it is, and a guide still has to learn."""
+_SLACK, _FOR_A_REPORT = 30, 2.5
+_FAVOUR, _VAGUE = 2, 0.2
+"""A vague plain run mostly seems surer than it is, so branching then gets the benefit of the doubt."""
 _SET_ASIDE = (
     "Rare-event simulation cannot answer here: it gave an estimate that plain simulation rules out, so it was set "
     "aside. A distribution may be unsound far in its tail."
 )
+
+
+def _quickness(design: Study) -> float:
+    """How many of its plain events take as long as one of assets, in which the work of branching is counted."""
+    if design.has_assets or design.follows_the_flow:
+        return 1.0
+    return 5.0 if len(independent_subsystems(design)) == len(design.subsystems) else 2.5
 
 
 def patience_of(design: Study, engine: str, budget: int, precision: float, *, rough: bool) -> float:
@@ -33,7 +41,7 @@ def patience_of(design: Study, engine: str, budget: int, precision: float, *, ro
     if (least := first_round_events(design, engine, rough=rough)) > (0.8 if by_branches else 0.5) * budget:
         return math.inf
     if by_branches:
-        return min(budget, 4 * least)
+        return min(budget, 4 * least * _quickness(design))
     if design.is_coupled and least * event_cost(design) > budget / 2:
         return budget * max(0.3 / precision, 1.0) ** 2
     if any(component.is_maintained for _, component in design.installed()):
@@ -65,9 +73,14 @@ def after_a_rare_start(
             return False
         if not by_branches or pilot.system.too_few:
             return by_branches and not trial.system.outages
-        return trial.system.precision**2 * trial.work > _FAVOUR * pilot.system.precision**2 * pilot.events
+        theirs = pilot.system.precision**2 * pilot.events / _quickness(run.design)
+        return trial.system.precision**2 * trial.work > theirs * (_FAVOUR if pilot.system.precision > _VAGUE else 1)
 
-    left = (run.budget - pilot.events) / (event_cost(run.design) if is_one_of_many and not by_branches else 1)
+    left = float(run.budget - pilot.events)
+    if is_one_of_many and not by_branches:
+        left /= event_cost(run.design)
+    elif is_one_of_many and not rough:  # its result is reported, and its budget was meant for plain runs
+        left *= _FOR_A_REPORT
     rare = replace(run, seed=run.seed.child(_SPLITTING), precision=precision, budget=int(left))
     found = split(rare, rough=rough, is_beaten=is_beaten)
     events, work = pilot.events + found.events, pilot.events + found.work
