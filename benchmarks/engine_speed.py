@@ -1,8 +1,7 @@
-"""Events a second on one core: `simrap.evaluate` against a plain SimPy model, RePyability and the bare random draws."""
+"""Events a second on one core: `simrap.evaluate` against a plain SimPy model and the bare random draws."""
 
 import statistics
 from functools import partial
-from importlib.util import find_spec
 
 import numpy as np
 import plain_simpy
@@ -13,7 +12,6 @@ from simrap.core.seed import Seed
 from simrap.simulation.engines import start
 
 UNITS, EVENTS, SIMPY_EVENTS = 6, 20_000_000, 200_000
-PEER_EVENTS, PEER_RUNS = 2_000_000, 200
 SPARES = {"k": 2, "active": 2, "crews": 1}
 RNG = np.random.default_rng(1)
 TIMES = {  # time to failure and time to repair: simrap's distribution, and one draw by NumPy
@@ -63,32 +61,6 @@ def report(title, rivals):
         print(f"  {name:14} {rate:7.2f} million a second; simrap is {ratio(seconds, timings['simrap'])} times as fast")
 
 
-def peer(kind, ttf, ttr, horizon, standby=None):
-    """RePyability's Numba engine, by the quickest route that it offers: no exact twin, and a coarse curve."""
-    import surpyval
-    from repyability import RepairableRBD
-
-    def model(time):
-        if kind == "gamma":
-            return surpyval.Gamma.from_params([time.shape, 1 / time.scale])
-        return surpyval.Weibull.from_params([time.scale, time.shape])
-
-    unit = {"reliability": model(ttf), "repairability": model(ttr)}
-    nodes = {"group": unit | {"standby": standby}} if standby else dict.fromkeys(range(UNITS), unit)
-    edges = [edge for node in nodes for edge in (("in", node), (node, "out"))]
-    diagram = RepairableRBD(edges, nodes, **({"repair_crews": 1} if standby else {}))
-    plain = {"engine": "numba", "curve_points": 1, "control_variate": False, "conditional": False}
-    return partial(diagram.availability, horizon, mc_samples=PEER_RUNS, seed=1, **plain)
-
-
-def with_peer(rivals, kind, ttf, ttr, event_rate, standby=None):
-    """The peer does not count its events, so they are taken from the plant's long-run rate."""
-    if find_spec("repyability") is None:
-        return rivals
-    simulate = peer(kind, ttf, ttr, PEER_EVENTS / PEER_RUNS / event_rate, standby)
-    return rivals | {"RePyability": lambda: (simulate(), PEER_EVENTS)[1]}
-
-
 def event_rate(ttf, ttr, **rules):
     plant = start(design(ttf, ttr, **rules), Seed(0))
     plant.advance(1_000_000)
@@ -97,8 +69,6 @@ def event_rate(ttf, ttr, **rules):
 
 if __name__ == "__main__":
     pin_to_one_core()
-    if find_spec("repyability") is None:
-        print("`pip install repyability` adds the peer.")
     for kind, ((ttf, draw_ttf), (ttr, draw_ttr)) in TIMES.items():
         rate = event_rate(ttf, ttr)
         rivals = {
@@ -106,16 +76,13 @@ if __name__ == "__main__":
             "plain SimPy": partial(plain_simpy.parallel, UNITS, draw_ttf, draw_ttr, SIMPY_EVENTS / rate),
             "bare draws": partial(bare_draws, ttf, ttr),
         }
-        report(f"Six parallel units, {kind} times", with_peer(rivals, kind, ttf, ttr, rate))
+        report(f"Six parallel units, {kind} times", rivals)
         rate = event_rate(ttf, ttr, **SPARES)
         rivals |= {
             "simrap": partial(fast_engine, ttf, ttr, **SPARES),
             "plain SimPy": partial(plain_simpy.with_spares, UNITS, 2, draw_ttf, draw_ttr, SIMPY_EVENTS / rate),
         }
-        standby = {"units": UNITS, "k": 2}
-        report(
-            f"Two running, four cold spares, one crew, {kind} times", with_peer(rivals, kind, ttf, ttr, rate, standby)
-        )
+        report(f"Two running, four cold spares, one crew, {kind} times", rivals)
         sizes = seconds_each({units: partial(fast_engine, ttf, ttr, units) for units in (10, 1000)})
         print(f"An event among 1,000 units takes {ratio(sizes[1000], sizes[10])} times as long as among 10")
     plant = crowded_plant()
