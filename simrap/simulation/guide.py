@@ -84,6 +84,8 @@ class Guide:
     """It stands for the value of a branch of which nothing is known."""
     worth_of_production: float = 0.0
     """In a branch's value: that of the production lost, beside the downtime."""
+    sees_the_whole_plant: bool = True
+    """Otherwise a fault's situation holds only the open faults of its own subsystem, which makes them far fewer."""
     deepest: int = 2
     fewest: float = 0.0
     """The branches of a situation that could matter, at the least, for each event of the trunk."""

@@ -76,6 +76,8 @@ class Brancher:
     reaches: Floats
     """How many times the longest outage the open jobs still last, and so a fault may cost."""
     rings: Ints
+    rings_left: int
+    """Once they are spent, no more branches start. Only a pilot, which enters no result, has such a limit."""
 
     def __init__(self, design: Study, seed: Seed, mission_time: float = inf) -> None:
         self.recorder, self.mission_time = FastRecorder(design, seed.child(0)), mission_time
@@ -101,11 +103,13 @@ class Brancher:
             times[level] += self.calendar.now - began
         return int(times.argmax())
 
-    def follow_guide(self, guide: Guide, events: int) -> None:
+    def follow_guide(self, guide: Guide, events: int, most_rings: int = 2**62) -> None:
         """For about so many events of the trunk in all."""
         self.situations, self.usual, self.deepest = Situations(guide, events), guide.usual, guide.deepest
         self.notice, self.worth_of_production = guide.notice, guide.worth_of_production
         self.outlook.longest_outage = guide.longest_outage
+        self.rings_left = most_rings
+        self.outlook.look_at(the_whole_plant=guide.sees_the_whole_plant)
         self.snapshots += [Snapshot(self.calendar) for _ in range(guide.deepest - len(self.snapshots))]
 
     def _run_a_trunk(self, level: int, events: int, period: float) -> None:
@@ -160,6 +164,7 @@ class Brancher:
             is_a_fault |= entry(Hazard, self.hazards, n).comes_next()
         self.calendar.now = self.calendar.next_time()
         self.rings[depth] += 1
+        self.rings_left -= 1
         return by_handle(Timer, self.calendar.links, self.calendar.tree[3]).ring(self.calendar.now) and is_a_fault
 
     @step
@@ -187,7 +192,7 @@ class Brancher:
                 self._tally(depth, weight * counts)
                 counts = not counts
             self.recorder.write_spell(counts * weight * (end - now))
-            if level == own and depth < self.deepest and (end > now or end < until):
+            if level == own and depth < self.deepest and self.rings_left > 0 and (end > now or end < until):
                 self._branch_in_a_spell(depth, weight, now, end)
             if end == until:
                 self.calendar.now = end
@@ -230,6 +235,8 @@ class Brancher:
             if faults <= 0:
                 continue
             key: int = mark + hazard_seen.mark + self.outlook.marks[depth, self.outlook.regions[hazard_seen.home]]
+            if not self.situations.has_room_for(key):
+                key = hazard_seen.mark - (depth + 1) * self.outlook.of_a_depth
             row: int = self.situations.row_of(key, self.reaches[depth])
             each: float = self.situations.weight_of_a_branch(row, weight * faults, self.reaches[depth])
             credit += weight * faults / each

@@ -19,9 +19,6 @@ from simrap.simulation.kernel.stores import Level
 from simrap.simulation.kernel.subsystem import Group
 from simrap.simulation.plant import FULL, RESTARTING, RUNNING, SOUND, SWITCHING, UNNOTICED
 
-_MOST_KINDS = 24
-"""Of failure modes. In a larger plant, a fault's situation holds only the open faults of its own subsystem."""
-
 
 @compiled
 class Outlook:
@@ -39,7 +36,7 @@ class Outlook:
     of_a_switch: int
     longest_outage: float = 0.0
     regions: Ints
-    """For each subsystem: the region to whose mark its units add."""
+    """For each subsystem: the region to whose mark its units add. A fault's situation has only its own region's."""
     marks: IntRows
     """A row for each depth, and a column for each region."""
 
@@ -56,9 +53,12 @@ class Outlook:
         )
         self.of_stocks = np.array([mark_of("stock", n) for n in range(len(plant.shelves))], np.int64)
         self.of_a_long_job, self.of_a_low_store = mark_of("long job"), mark_of("low store")
-        self.regions = np.arange(len(plant.groups), dtype=np.int64) * (len(set(kinds)) > _MOST_KINDS)
+        self.regions = np.zeros(len(plant.groups), np.int64)
         self.of_a_depth, self.of_a_switch = mark_of("depth"), mark_of("switch")
         self.marks = np.zeros((DEEPEST + 1, len(plant.groups)), np.int64)
+
+    def look_at(self, *, the_whole_plant: bool) -> None:
+        self.regions = np.arange(len(self.regions), dtype=np.int64) * (not the_whole_plant)
 
     @step
     def open_faults(self) -> int:

@@ -13,7 +13,8 @@ from simrap.core.compiled import FloatRows, compiled, step
 from simrap.simulation.guide import STRATA, Guide, Lessons
 
 MOST_SITUATIONS = 16384
-"""Further ones share the last row."""
+_MOST_IN_DETAIL = 12000
+"""Further situations are told apart only by the fault and its depth. Past the first limit they share the last row."""
 _WEIGHT = 0
 _PER_QUOTA = 1
 _FAULTS = 2
@@ -65,12 +66,21 @@ class Situations:
         )
 
     @step
-    def row_of(self, key: int, reach: float) -> int:
+    def _slot_of(self, key: int) -> int:
         slot: int = key & (2 * MOST_SITUATIONS - 1)
-        while self.slots[slot]:
-            if self.keys[self.slots[slot] - 1] == key:
-                return self.slots[slot] - 1
+        while self.slots[slot] and self.keys[self.slots[slot] - 1] != key:
             slot = (slot + 1) & (2 * MOST_SITUATIONS - 1)
+        return slot
+
+    @step
+    def has_room_for(self, key: int) -> bool:
+        return self.known < _MOST_IN_DETAIL or self.slots[self._slot_of(key)] > 0
+
+    @step
+    def row_of(self, key: int, reach: float) -> int:
+        slot: int = self._slot_of(key)
+        if self.slots[slot]:
+            return self.slots[slot] - 1
         if self.known < MOST_SITUATIONS:
             self.keys[self.known], self.slots[slot] = key, self.known + 1
             self.table[self.known, _WEIGHT], self.table[self.known, _PER_QUOTA] = (

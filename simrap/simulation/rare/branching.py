@@ -28,7 +28,9 @@ MAX_MODES = 300
 """Of all units. Every event looks at each."""
 LONGEST_WARM_UP = 1_000_000
 _PILOT_EVENTS, _FIRST_BRANCHES = 400, 20
-_MOST_PILOT_RINGS = 2_000_000
+_MOST_PILOT_RINGS = 1_200_000
+_MOST_TO_LEARN = 3_000
+"""Situations in a short run. Of more, each would get too few branches to learn from."""
 _NEGLIGIBLE = 1e-3
 """Where the deepest branches add less than this share of the loss, none need go deeper."""
 
@@ -66,11 +68,16 @@ def learnt(brancher: Any, guide: Guide, events: int, losses: Callable[[], Floats
 
     `losses` makes one run of so many events, and gives the loss at each depth. A second row is that of production.
     """
-    guide, rings, runs_at_full_depth = replace(guide, fewest=_FIRST_BRANCHES / events), 0, 0
+    guide = blank = replace(guide, fewest=_FIRST_BRANCHES / events)
+    rings, runs_at_full_depth = 0, 0
     while runs_at_full_depth < 2 and rings < _MOST_PILOT_RINGS:
-        brancher.follow_guide(guide, events)
+        brancher.follow_guide(guide, events, _MOST_PILOT_RINGS // 4)
         loss, *others = losses()
         rings += int(np.sum(brancher.rings))
+        if brancher.rings_left <= 0 or (guide.sees_the_whole_plant and brancher.situations.known > _MOST_TO_LEARN):
+            blank = replace(blank, fewest=blank.fewest / 2, sees_the_whole_plant=False)
+            guide, runs_at_full_depth = replace(blank, deepest=guide.deepest), 0
+            continue
         if others and loss.sum() and others[0].sum():
             guide = replace(guide, worth_of_production=float(np.clip(loss.sum() / others[0].sum(), 1, 1000)))
         is_deep_enough = (loss.sum() and loss[-1] <= _NEGLIGIBLE * loss.sum()) or not brancher.rings[guide.deepest]

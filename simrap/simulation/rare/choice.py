@@ -56,6 +56,12 @@ def _bears_out(pilot: Measured, found: Measured) -> bool:
     return found.point.unavailability <= _SLACK * bounds.high and _SLACK * ours.high >= bounds.low * (pilot.outages > 5)
 
 
+def _is_well_below(branched: Measured, plain_run: Measured) -> bool:
+    """Then the branches have missed a kind of outage that the plain run has seen often."""
+    gap = plain_run.point.unavailability - branched.point.unavailability
+    return gap > 2 * math.hypot(plain_run.below, branched.above)
+
+
 def _surer(plain_run: Measured, branched: Measured) -> Measured:
     """Branches follow the outages of the plant, so a plain run may know more of a subsystem's."""
     is_narrower = plain_run.below + plain_run.above < branched.below + branched.above
@@ -73,6 +79,8 @@ def after_a_rare_start(
             return False
         if not by_branches or pilot.system.too_few:
             return by_branches and not trial.system.outages
+        if _is_well_below(trial.system, pilot.system):
+            return True
         theirs = pilot.system.precision**2 * pilot.events / _quickness(run.design)
         return trial.system.precision**2 * trial.work > theirs * (_FAVOUR if pilot.system.precision > _VAGUE else 1)
 
@@ -86,7 +94,8 @@ def after_a_rare_start(
     events, work = pilot.events + found.events, pilot.events + found.work
     if not _bears_out(pilot.system, found.system):
         return "plain", replace(pilot, events=events, warnings=[*pilot.warnings, _SET_ASIDE])
-    if is_beaten(found) and not rare.is_met_by(found.system):
+    is_wrong = by_branches and not pilot.system.too_few and _is_well_below(found.system, pilot.system)
+    if is_wrong or (is_beaten(found) and not rare.is_met_by(found.system)):
         rest = replace(run, seed=rare.seed.child(_SPLITTING), budget=max(int(run.budget - work), pilot.events))
         found = plain.simulate(rest, replications, fixed_length=False, patience=math.inf)
         return "plain", replace(found, events=events + found.events)
