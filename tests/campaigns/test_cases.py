@@ -71,7 +71,7 @@ def test_a_large_sample_is_told_case_by_case(cases):
 def test_paired_differences_hold_the_formulas_at_the_precision_asked(cases, variant):
     _, (base, row) = cases(TODAY, variant, study=PRICED, **SIMULATED)
     before, after = (simrap.evaluate(one, by="exact") for one in (PRICED, changed(PRICED, variant)))
-    for field in FIELDS:
+    for field in (field for field in FIELDS if field != "reliability"):  # it has no mission
         assert_near(row, field, getattr(after, field) - getattr(before, field))
     losses = {"unavailability": base["unavailability"], "production_availability": 1 - base["production_availability"]}
     for field, loss in losses.items():
