@@ -8,7 +8,7 @@ from simrap.results import money, text
 from simrap.results.evaluation import Evaluation
 from simrap.results.mission import mission_words, reliability_text
 from simrap.results.point import Point
-from simrap.results.safety import sil_band
+from simrap.results.safety import seems_a_safety_function, sil_band
 from simrap.results.supply import is_a_supply, outages_a_year
 
 UNKNOWN = "-"
@@ -195,12 +195,7 @@ class MissionMeasure(Measure):
 
 
 def _is_a_safety_function(study: Study, evaluations: Collection[Evaluation]) -> bool:
-    """With no evaluation to tell, it is one if it has proof tests and most failures of each mode are hidden."""
-    if evaluations:
-        return any(found.safety for found in evaluations)
-    modes = (mode for subsystem in study.subsystems for component in subsystem.components for mode in component.by_mode)
-    has_tests = any(subsystem.tests for subsystem in study.subsystems)
-    return has_tests and not study.asked and all(mode.hidden > 0.5 for mode in modes)
+    return any(found.safety for found in evaluations) if evaluations else seems_a_safety_function(study)
 
 
 def measure_of(study: Study, evaluated: Sequence[tuple[Point | None, Evaluation | None]] = ()) -> Measure:

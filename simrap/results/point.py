@@ -23,6 +23,7 @@ from simrap.results.mission import (
     reliability_dict,
     reliability_text,
 )
+from simrap.results.safety import seems_a_safety_function
 
 SAME_OUTLAY = 1e-9
 """Costs of ownership that are closer than this, relatively, count as equal."""
@@ -253,6 +254,9 @@ class Point(Owned, OnAMission):
         if self.mission and self.study._seeks_reliability:
             return f"reliability {reliability_text(self.mission)} ({self.by})"
         shares, interval = self.judged, self.judged.unavailability_interval
+        if seems_a_safety_function(self.study):
+            within = f" (95 % interval {text.ends_text(interval)})" if interval else ""
+            return f"PFDavg {self.loss:.3g} ({self.by}){within}"
         figure = f"availability {text.availability_text(shares.availability, shares.unavailability)}"
         if shares is not self:
             figure = f"production efficiency {text.percent_text(shares.availability)}"

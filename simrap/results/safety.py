@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from simrap.core.intervals import Interval
+from simrap.model import Study
 from simrap.results import text
 from simrap.results.section import Section
 from simrap.results.uncertainty import listed
@@ -13,6 +14,13 @@ from simrap.results.uncertainty import listed
 def sil_band(pfd: float) -> int:
     """The safety integrity level in whose range of IEC 61508-1, table 2, the figure lies; 0 from 0.1 on."""
     return 4 if pfd <= 0 else min(max(math.ceil(-math.log10(pfd)) - 1, 0), 4)
+
+
+def seems_a_safety_function(study: Study) -> bool:
+    """With no evaluation to tell, it is one if it has proof tests and most failures of each mode are hidden."""
+    modes = (mode for subsystem in study.subsystems for component in subsystem.components for mode in component.by_mode)
+    has_tests = any(subsystem.tests for subsystem in study.subsystems)
+    return has_tests and not study.asked and all(mode.hidden > 0.5 for mode in modes)
 
 
 @dataclass(frozen=True, kw_only=True)
