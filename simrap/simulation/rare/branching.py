@@ -67,6 +67,7 @@ def learnt(brancher: Any, guide: Guide, events: int, losses: Callable[[], Floats
     """A guide from short runs, each deeper than the last until that adds nothing; and their rings.
 
     `losses` makes one run of so many events, and gives the loss at each depth. A second row is that of production.
+    If no run shows any loss, the guide starts no branches.
     """
     guide = blank = replace(guide, fewest=_FIRST_BRANCHES / events)
     rings, runs_at_full_depth = 0, 0
@@ -84,7 +85,7 @@ def learnt(brancher: Any, guide: Guide, events: int, losses: Callable[[], Floats
         runs_at_full_depth += bool(is_deep_enough or guide.deepest == DEEPEST)
         guide = guide.after(brancher.situations.lessons(events))
         guide = replace(guide, deepest=min(guide.deepest + 1 + guide.deepest // 6, DEEPEST))
-    return guide, rings
+    return guide if guide.least_weight else replace(blank, deepest=0), rings
 
 
 @lru_cache(maxsize=16)
