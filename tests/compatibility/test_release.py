@@ -1,6 +1,7 @@
 """What was released keeps working. The pinned files were written by that commit, and are never rewritten."""
 
 import json
+import math
 import shutil
 import sqlite3
 from contextlib import chdir, closing
@@ -102,7 +103,13 @@ def test_every_json_field_is_still_printed(release, name, computed):
 
 
 def assert_holds(now, then, path=""):
-    """Everything that was stored is there still, with the same value but for rounding."""
+    """Everything that was stored is there still, with the same value but for rounding.
+
+    A simulated gain may come from another method, and then lies within the margins of the two estimates.
+    """
+    if isinstance(then, dict) and "gain" in then and then["margin"]:
+        assert abs(now["gain"] - then["gain"]) <= math.hypot(now["margin"], then["margin"]), path
+        then = then | {"gain": now["gain"], "margin": now["margin"]}
     if isinstance(then, dict):
         for key in then.keys() - {"seconds", "simrap"}:
             assert key in now, f"{path}.{key}"

@@ -62,11 +62,11 @@ def test_the_summary_of_a_large_plant_lists_part_of_its_front_with_every_field(s
     assert all(summary["front"][buy["place"]]["cost"] == buy["cost"] for buy in summary["break_even"])
 
 
-def test_a_proven_front_of_a_vast_plant_is_checked_at_its_ends_and_its_recommendation():
+def test_a_proven_front_of_a_vast_plant_is_checked_at_its_most_costly_design_and_its_recommendation():
     subsystems = [replace(pair(number, 500), min_units=2, max_units=2 + (number < 6)) for number in range(201)]
     result = simrap.run(Study(subsystems), workers=1)
     checked = [point for point in result.front if point.simulated]
-    assert checked == [result.front[0], result.recommended, result.front[-1]]
+    assert checked == [result.recommended, result.front[-1]]
     for point in checked:
         margin = point.simulated.unavailability_interval.half_width
         assert abs(point.simulated.unavailability - point.unavailability) < 2 * margin

@@ -103,7 +103,7 @@ def test_with_no_subsystem_column_each_row_is_one_and_the_notes_say_what_was_rea
         ("G1", pytest.approx(0.1)),
         ("G2", pytest.approx(0.04)),
     ]
-    said = str(simrap.evaluate(study))
+    said = simrap.evaluate(study).to_text(verbose=True)
     assert all(words in said for words in ('"MTBF" as mtbf', 'ignored: "Min Up Time Hr"', "read as mean up time"))
 
 
