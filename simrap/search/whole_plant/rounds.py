@@ -22,6 +22,8 @@ from simrap.simulation.engines import default_effort
 _RUNS, _FEWEST_ROUNDS, _MOST_ROUNDS = 20, 3, 10
 _EVENTS_FOR_A_SUBSYSTEM, _FEWEST_EVENTS, _MOST_EVENTS = 150_000, 1_500_000, 20_000_000
 """The budget of one run."""
+_RUNS_OF_BRANCHING = 100
+"""The search ends once its rare outages have taken the budgets of so many runs, since each takes about two."""
 _MOST_SPLIT = 24
 """Units. In a larger plant, plain runs tell more, since they count the outages of all subsystems together."""
 _FIRST_LOOK = 0.08
@@ -45,6 +47,8 @@ class WholePlant:
 
     def _planned(self) -> list[Planned]:
         model, found, precision, done = self.model, self.found, self.precision, self._done
+        if done >= _FEWEST_ROUNDS and sum(run.work for run in model.results) > _RUNS_OF_BRANCHING * self.budget:
+            return []
         if done >= (1 if is_small(model.catalogue) else _FEWEST_ROUNDS):
             return most_telling(model, found, [precision * 2**power for power in (3, 2, 1, 0, -1)], self.budget, _RUNS)
         designs = [*evenly(found, _RUNS // 2, self.rng), *varied(model, evenly(found, _RUNS // 2, self.rng), self.rng)]
@@ -57,7 +61,7 @@ class WholePlant:
                 job.study.built(catalogue.parts(design.tolist())),
                 replace(job.settings, precision=precision, events=self.budget, replications=1),
                 job.seed(EXPERIMENT, 3, self._done, number),
-                rare_precision=0.02,
+                rare_precision=0.15,
                 rough=True,
                 may_split=bool(catalogue.table["units"][design[: catalogue.size]].sum() <= _MOST_SPLIT),
                 key=tuple(design.tolist()),
