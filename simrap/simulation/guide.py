@@ -129,7 +129,7 @@ class Guide:
         branches = np.maximum(guided, np.minimum(even / cost, most))
         return replace(
             self,
-            fewest=even / (2 * _EVENTS_OF_A_START),
+            fewest=even / float(np.median(cost)),
             least_weight=least,
             keys=lessons.keys,
             weights=rates / branches,

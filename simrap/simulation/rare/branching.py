@@ -27,7 +27,7 @@ from simrap.simulation.statistics.run_length import batch_period
 MAX_MODES = 300
 """Of all units. Every event looks at each."""
 LONGEST_WARM_UP = 1_000_000
-_PILOT_EVENTS, _FIRST_BRANCHES = 400, 20
+_PILOT_EVENTS, _FIRST_BRANCHES = 400, 6
 _MOST_PILOT_RINGS = 1_200_000
 _MOST_TO_LEARN = 3_000
 """Situations in a short run. Of more, each would get too few branches to learn from."""
@@ -77,7 +77,7 @@ def learnt(brancher: Any, guide: Guide, events: int, losses: Callable[[], Floats
         rings += int(np.sum(brancher.rings))
         if brancher.rings_left <= 0 or (guide.sees_the_whole_plant and brancher.situations.known > _MOST_TO_LEARN):
             blank = replace(blank, fewest=blank.fewest / 2, sees_the_whole_plant=False)
-            guide, runs_at_full_depth = replace(blank, deepest=guide.deepest), 0
+            guide, runs_at_full_depth = replace(blank, deepest=guide.deepest, least_weight=guide.least_weight), 0
             continue
         if others and loss.sum() and others[0].sum():
             guide = replace(guide, worth_of_production=float(np.clip(loss.sum() / others[0].sum(), 1, 1000)))
