@@ -18,7 +18,6 @@ from pathlib import Path
 from side_by_side import ratio
 
 import simrap
-from simrap.core.workers import Workers
 
 ROOT = Path(__file__).parent.parent
 SMALL = ("pumps-on-a-shift", "grid-diesels-battery", "pumps-and-a-tank", "between-turnarounds")
@@ -95,6 +94,8 @@ def times(other, seeds="3"):
 
 def coverage(seeds="400", *names):
     """Where no formula holds, the truth is taken from one run on other seeds, ten times as precise."""
+    from simrap.core.workers import Workers  # an older checkout, which also runs this file, has it elsewhere
+
     with Workers() as workers:
         for name in names or PLANTS:
             design = PLANTS[name]()
