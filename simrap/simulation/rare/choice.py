@@ -56,6 +56,16 @@ def _bears_out(pilot: Measured, found: Measured) -> bool:
     return found.point.unavailability <= _SLACK * bounds.high and _SLACK * ours.high >= bounds.low * (pilot.outages > 5)
 
 
+def _is_common_enough(design: Study, pilot: Outcome, trial: Outcome) -> bool:
+    """Whether plain units would be quicker on their own, going by how often the branches say that outages come.
+
+    Where lengths vary as exponential ones do, `n` outages give a precision whose square is 8 / n.
+    """
+    outages_an_event = (trial.system.point.failure_frequency or 0.0) * pilot.time / pilot.events
+    quickness = _quickness(design)
+    return quickness > 1 and trial.system.precision**2 * trial.work * outages_an_event * quickness > 8
+
+
 def _is_well_below(branched: Measured, plain_run: Measured) -> bool:
     """Then the branches have missed a kind of outage that the plain run has seen often."""
     gap = plain_run.point.unavailability - branched.point.unavailability
@@ -77,8 +87,10 @@ def after_a_rare_start(
     def is_beaten(trial: Outcome) -> bool:
         if run.budget - pilot.events < 2 * trial.work:  # too little is left to begin anew
             return False
-        if not by_branches or pilot.system.too_few:
-            return by_branches and not trial.system.outages
+        if not by_branches:
+            return False
+        if pilot.system.too_few:
+            return not trial.system.outages or _is_common_enough(run.design, pilot, trial)
         if _is_well_below(trial.system, pilot.system):
             return True
         theirs = pilot.system.precision**2 * pilot.events / _quickness(run.design)
