@@ -64,7 +64,7 @@ def test_a_wheel_is_compiled_passes_its_checks_of_bounds_and_never_runs_an_edite
         assert not command("validate", DESIGN.with_name(study), "--precision", 0.1, "--workers", 1).stderr
 
     before, crews = simulated(command)[0], tmp_path / "site/simrap/simulation/kernel/crews.py"
-    crews.write_text(crews.read_text().replace("self.idle = self.size", "self.idle = 100"))
+    crews.write_text(crews.read_text().replace("= self.size, 0,", "= 100, 0,"))
     after, said = simulated(command)
     assert after < 0.9 * before and "other sources" in said
 

@@ -95,7 +95,7 @@ def test_a_usable_result_has_no_warning_unless_more_was_asked(monkeypatch):
 
 
 def test_three_overhauls_at_once_get_a_warning():
-    modes = [Mode(name, ttf=exponential(1e6), ttr=exponential(5)) for name in "AB"]
+    modes = [Mode(name, ttf=exponential(1e5), ttr=exponential(5)) for name in "AB"]
     pump = Component("Pump", count=3, modes=modes, maintenance=Maintenance(age=1e4, duration=exponential(5)))
     found = simrap.evaluate(single(pump), by="simulation", precision=0.3, events=3_000_000, workers=1)
     assert any("3 units are in maintenance at once" in warning for warning in found.warnings)
